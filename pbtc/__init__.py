@@ -1,0 +1,1 @@
+"""A reversible-arithmetic compiler for port-based teleportation."""

@@ -1,0 +1,1 @@
+"""The only callers of qdk's runtime and the Azure SDK."""

@@ -1,0 +1,41 @@
+"""Loading a Q# project into qdk, with telemetry off and qdk's failures turned into messages."""
+
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from types import ModuleType
+from typing import Any
+
+from pbtc.errors import Code, PbtError, error
+
+
+def import_qdk() -> ModuleType:
+    # qdk reads this once, when it is imported.
+    if "QSHARP_PYTHON_TELEMETRY" not in os.environ:
+        os.environ.setdefault("QDK_PYTHON_TELEMETRY", "none")
+    import qdk
+
+    return qdk
+
+
+@contextmanager
+def qdk_errors(doing: str) -> Iterator[None]:
+    try:
+        yield
+    except (PbtError, KeyboardInterrupt, SystemExit, MemoryError):
+        raise
+    except BaseException as failure:  # A Rust panic is not an Exception.
+        raise error(Code.QDK, f"qdk failed while {doing}: {failure}") from failure
+
+
+def load_project(files: Mapping[str, str], profile: str = "Unrestricted") -> Any:
+    """A fresh `qdk.Context` holding the project whose files are given by relative path."""
+    qdk = import_qdk()
+    with TemporaryDirectory(prefix="pbtc-") as root, qdk_errors("loading the Q# project"):
+        for name, text in files.items():
+            path = Path(root, name)
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(text, encoding="utf-8")
+        return qdk.Context(project_root=root, target_profile=getattr(qdk.TargetProfile, profile))

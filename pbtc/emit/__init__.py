@@ -1,0 +1,1 @@
+"""Circuits to Q# text, and QIR fitted to a target."""
