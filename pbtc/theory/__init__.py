@@ -1,0 +1,1 @@
+"""Young diagrams, closed forms and dense definitions, independent of the compiler."""
