@@ -1,0 +1,33 @@
+"""The weights f_μ of the named resource states, in the order of `diagrams(n, d)`."""
+
+import numpy as np
+
+from pbtc.theory.diagrams import diagrams
+from pbtc.theory.dimensions import Floats, log_dimension_ratios, log_unitary_dimensions
+
+
+def epr_weights(n: int, d: int) -> Floats:
+    """f_μ = d_μ m_μ / dⁿ."""
+    shapes = diagrams(n, d)
+    return _from_logs(2 * log_unitary_dimensions(shapes) + log_dimension_ratios(shapes))
+
+
+def optimal_probabilistic_weights(n: int, d: int) -> Floats:
+    """f_μ ∝ m_μ²."""
+    return _from_logs(2 * log_unitary_dimensions(diagrams(n, d)))
+
+
+def optimal_deterministic_weights(n: int, d: int) -> Floats:
+    """The f_μ that maximise the deterministic measurement's fidelity."""
+    # Imported here because it loads scipy, which commands that only check a file never need.
+    from pbtc.theory.optimum import optimal_amplitudes
+
+    return _normalised(np.square(optimal_amplitudes(n, d)))
+
+
+def _from_logs(logs: Floats) -> Floats:
+    return _normalised(np.exp(logs - logs.max()))
+
+
+def _normalised(weights: Floats) -> Floats:
+    return weights / float(weights.sum())
