@@ -1,0 +1,1 @@
+"""Azure Quantum. Every module here imports without the SDK; only connecting needs it."""

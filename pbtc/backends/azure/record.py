@@ -1,0 +1,127 @@
+"""The job record: a file, written once, from which a job can be found again and decoded."""
+
+import json
+import os
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import asdict, dataclass, fields
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+from uuid import UUID, uuid4
+
+from pbtc.backends.azure.submission import Submission
+from pbtc.errors import Code, error
+from pbtc.readout import Layout
+
+FORMAT = "pbtc-job"
+VERSION = 1
+
+
+@dataclass(frozen=True)
+class JobRecord:
+    job_id: str
+    workspace: str  # Its resource id, which is no secret.
+    target: str
+    shots: int
+    name: str
+    description: str
+    qir_sha256: str
+    layout: Layout
+
+    @property
+    def fingerprint(self) -> str:
+        """The same for two records that ask the same work of the same machine."""
+        work = (self.workspace.lower(), self.target, self.shots, self.qir_sha256)
+        return sha256(json.dumps([*work, asdict(self.layout)]).encode()).hexdigest()
+
+    @property
+    def default_path(self) -> Path:
+        stem = re.sub(r"[^A-Za-z0-9_]+", "-", self.name).strip("-")[:60] or "pbtc"
+        return Path(f"{stem}-{self.fingerprint[:10]}.job.json")
+
+
+def new_record(submission: Submission, workspace: str, target: str, shots: int) -> JobRecord:
+    return JobRecord(
+        job_id=str(uuid4()),
+        workspace=workspace,
+        target=target,
+        shots=shots,
+        name=submission.name,
+        description=submission.description,
+        qir_sha256=sha256(submission.qir.encode()).hexdigest(),
+        layout=submission.layout,
+    )
+
+
+def write_record(record: JobRecord, path: Path) -> None:
+    """The file appears whole or not at all, and never replaces another."""
+    text = json.dumps({"format": FORMAT, "version": VERSION, **asdict(record)}, indent=2)
+    draft = path.parent / f".{record.job_id}.tmp"
+    try:
+        with draft.open("w", encoding="utf-8") as file:
+            file.write(text + "\n")
+            file.flush()
+            os.fsync(file.fileno())
+        _publish(draft, path)
+    except OSError as failure:
+        raise error(
+            Code.JOB_RECORD,
+            f"cannot write the job record {path}: {failure.strerror}",
+            help="no job was sent; name another file with `--record`",
+        ) from failure
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def _publish(draft: Path, path: Path) -> None:
+    try:
+        os.link(draft, path)  # Unlike a rename, this fails if the name is taken.
+    except OSError:
+        path.touch(exist_ok=False)  # Some file systems have no hard links: claim the name first.
+        draft.replace(path)
+
+
+def read_record(path: Path) -> JobRecord:
+    try:
+        data = json.loads(path.read_bytes())
+    except OSError as failure:
+        message = f"cannot read the job record {path}: {failure.strerror}"
+        raise error(Code.JOB_RECORD, message) from failure
+    except (ValueError, RecursionError):
+        data = None
+    if not isinstance(data, dict) or data.get("format") != FORMAT:
+        raise error(Code.JOB_RECORD, f"{path} is not a pbtc job record")
+    if data.get("version") != VERSION:
+        raise error(
+            Code.JOB_RECORD,
+            f"{path} is a job record of version {data.get('version')}; this pbtc reads {VERSION}",
+            help="use the pbtc that wrote it",
+        )
+    try:
+        record = JobRecord(**_checked_fields(JobRecord, data))
+        _check_job_id(record.job_id)
+    except ValueError as failure:
+        raise error(Code.JOB_RECORD, f"the job record {path} is damaged: {failure}") from failure
+    return record
+
+
+def _checked_fields(kind: type[JobRecord | Layout], data: Mapping[str, object]) -> dict[str, Any]:
+    checked = {}
+    for field in fields(kind):
+        value = data.get(field.name)
+        if field.type is Layout and isinstance(value, dict):
+            value = Layout(**_checked_fields(Layout, value))
+        if type(value) is not field.type or (isinstance(value, int) and value < 1):
+            raise ValueError(f"`{field.name}` is missing or invalid")
+        checked[field.name] = value
+    return checked
+
+
+def _check_job_id(job_id: str) -> None:
+    try:
+        UUID(job_id)
+    except ValueError:
+        raise ValueError("`job_id` is not a UUID") from None
