@@ -5,13 +5,12 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from types import ModuleType
 from typing import Any
 
 from pbtc.errors import Code, PbtError, error
 
 
-def import_qdk() -> ModuleType:
+def import_qdk() -> Any:
     # qdk reads this once, when it is imported.
     if "QSHARP_PYTHON_TELEMETRY" not in os.environ:
         os.environ.setdefault("QDK_PYTHON_TELEMETRY", "none")

@@ -1,0 +1,1 @@
+"""Exact formulas over registers and loop counters, shared by every later stage."""

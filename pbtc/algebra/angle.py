@@ -1,0 +1,65 @@
+"""Angles given by exact formulas."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pbtc.algebra.evaluate import Values, evaluate_exactly
+from pbtc.algebra.expr import Expr, Leaf
+from pbtc.algebra.ratio import Ratio
+
+
+@dataclass(frozen=True)
+class Weights:
+    """The angle in [0, π/2] whose cos² and sin² are as Σ|cos| to Σ|sin|; 0 if both are zero."""
+
+    cos: tuple[Ratio, ...]
+    sin: tuple[Ratio, ...]
+
+    @property
+    def ratios(self) -> tuple[Ratio, ...]:
+        return self.cos + self.sin
+
+    def substitute(self, values: Mapping[Leaf, Expr]) -> Weights:
+        cos, sin = (tuple(r.substitute(values) for r in side) for side in (self.cos, self.sin))
+        return Weights(cos, sin)
+
+    def radians(self, values: Values) -> Any:
+        known: dict[Expr, Any] = {}
+        cos, sin = (
+            sum(np.nan_to_num(abs(r.approximate(values, known)), posinf=0) for r in side)
+            for side in (self.cos, self.sin)
+        )
+        return np.arctan2(np.sqrt(sin), np.sqrt(cos))
+
+
+@dataclass(frozen=True)
+class Turns:
+    """The angle 2π·ratio."""
+
+    ratio: Ratio
+
+    @property
+    def ratios(self) -> tuple[Ratio, ...]:
+        return (self.ratio,)
+
+    def substitute(self, values: Mapping[Leaf, Expr]) -> Turns:
+        return Turns(self.ratio.substitute(values))
+
+    def radians(self, values: Values) -> Any:
+        above = evaluate_exactly(self.ratio.numerator, values)
+        below = evaluate_exactly(self.ratio.denominator, values)
+        # Whole turns go before rounding, or they would take the digits with them.
+        fraction = np.frompyfunc(lambda p, q: int(p) % int(q) / int(q) if q else 0.0, 2, 1)
+        return 2 * np.pi * np.asarray(fraction(above, below)).astype(float)
+
+
+Angle = Weights | Turns
+
+
+def leaves_of(angle: Angle) -> frozenset[Leaf]:
+    return frozenset().union(*(ratio.leaves for ratio in angle.ratios))

@@ -1,0 +1,93 @@
+"""The value of a formula, at one point (ints) or at many (numpy arrays)."""
+
+from collections.abc import Mapping
+from functools import reduce
+from operator import mul
+from typing import Any
+
+import numpy as np
+
+from pbtc.algebra.expr import Expr, Kind, Leaf, Term
+
+Values = Mapping[Leaf, Any]
+
+
+def evaluate(value: Expr, values: Values) -> Any:
+    """Exact for ints and arrays of objects; int64 arrays are the caller's risk."""
+    total: Any = value.constant
+    for atom, factor in value.terms:
+        if isinstance(atom, Term):
+            operands = [evaluate(operand, values) for operand in atom.operands]
+            total = total + factor * _apply(atom.kind, operands)
+        else:
+            total = total + factor * values[atom]
+    return total
+
+
+def _apply(kind: Kind, operands: list[Any]) -> Any:
+    first, last = operands[0], operands[-1]
+    match kind:
+        case Kind.PRODUCT | Kind.ALL:
+            return reduce(mul, operands)
+        case Kind.QUOTIENT:
+            return first // (last + _number(last == 0, last)) * _number(last != 0, last)
+        case Kind.REMAINDER:
+            return first % (last + _number(last == 0, last))
+        case Kind.NEGATIVE:
+            return _number(first < 0, first)
+        case Kind.ZERO:
+            return _number(first == 0, first)
+        case Kind.AND:
+            return first & last
+        case Kind.OR:
+            return first | last
+        case Kind.XOR:
+            return first ^ last
+        case Kind.MIN:
+            return last + (first - last) * _number(first < last, first - last)
+        case Kind.MAX:
+            return last + (first - last) * _number(first > last, first - last)
+        case Kind.ABS:
+            return abs(first)
+        case Kind.SELECT:
+            return _select(first, operands[1:])
+
+
+def _number(truth: Any, like: Any) -> Any:
+    if isinstance(like, np.ndarray):
+        return truth.astype(np.int64).astype(like.dtype)
+    return int(truth)
+
+
+def _select(index: Any, options: list[Any]) -> Any:
+    if not isinstance(index, np.ndarray):
+        return options[min(max(index, 0), len(options) - 1)]
+    chosen = np.clip(index, 0, len(options) - 1).astype(np.int64)
+    if not any(isinstance(option, np.ndarray) for option in options):
+        return np.array(options, dtype=index.dtype)[chosen]
+    columns = [np.broadcast_to(np.asarray(option, index.dtype), index.shape) for option in options]
+    return np.stack(columns)[chosen, np.arange(len(chosen))]
+
+
+def magnitude(value: Expr) -> int:
+    """A bound on every number met while evaluating, for any values of the leaves."""
+    total = abs(value.constant)
+    for atom, factor in value.terms:
+        if isinstance(atom, Term):
+            sizes = [max(1, magnitude(operand)) for operand in atom.operands]
+            size = reduce(mul, sizes) if atom.kind is Kind.PRODUCT else 2 * max(sizes)
+        else:
+            size = max(1, -atom.low, atom.high)
+        total += abs(factor) * size
+    return total
+
+
+def fits_int64(value: Expr) -> bool:
+    return magnitude(value) < 1 << 62
+
+
+def evaluate_exactly(value: Expr, values: Values) -> Any:
+    """`evaluate` on arrays, switching to Python's integers where int64 could overflow."""
+    if fits_int64(value):
+        return evaluate(value, values)
+    return evaluate(value, {leaf: np.asarray(values[leaf]).astype(object) for leaf in value.leaves})

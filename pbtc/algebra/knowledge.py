@@ -1,0 +1,226 @@
+"""What is known at one point of a program: an interval for each of some formulas."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from itertools import product as combinations
+
+from pbtc.algebra.expr import Atom, Cell, Expr, Kind, Leaf, Term, width_of
+from pbtc.algebra.operators import substitute
+
+Interval = tuple[int, int]
+
+
+class Impossible(Exception):
+    """The facts contradict each other, so this point is never reached."""
+
+
+def hull(intervals: Iterable[Interval]) -> Interval:
+    lows, highs = zip(*intervals, strict=True)
+    return min(lows), max(highs)
+
+
+class Knowledge:
+    """Immutable. `bounds` is keyed by the forms that `Expr.split` gives."""
+
+    def __init__(self, bounds: dict[Expr, Interval] | None = None) -> None:
+        self.bounds = bounds or {}
+        self._atoms: dict[Atom, Interval] = {}
+        self._learns_counters = False
+
+    def interval(self, value: Expr) -> Interval:
+        low = high = value.constant
+        for atom, factor in value.terms:
+            least, most = self._atom(atom)
+            low += factor * (least if factor > 0 else most)
+            high += factor * (most if factor > 0 else least)
+        if len(value.terms) > 1:
+            scale, form = value.split()
+            if form in self.bounds:
+                least, most = sorted(scale * end + value.constant for end in self.bounds[form])
+                low, high = max(low, least), min(high, most)
+        return low, max(low, high)
+
+    def tight(self, value: Expr) -> Interval:
+        """Slower than `interval`: also tries the value as one known form plus a rest."""
+        low, high = self.interval(value)
+        if len(value.terms) < 2:
+            return low, high
+        factors = dict(value.terms)
+        for form, known in self.bounds.items():
+            if len(form.terms) < 2 or form.leaves.isdisjoint(value.leaves):
+                continue
+            shared = [
+                factors[a] // f for a, f in form.terms if a in factors and factors[a] % f == 0
+            ]
+            for scale in set(shared) if len(shared) > 1 else ():
+                rest = self.interval(value - form * scale)
+                least, most = sorted(scale * end for end in known)
+                low, high = max(low, rest[0] + least), min(high, rest[1] + most)
+        return low, max(low, high)
+
+    def simplify(self, value: Expr) -> Expr:
+        low, high = self.interval(value)
+        return Expr(low) if low == high else value
+
+    def proves(self, condition: Expr) -> bool:
+        if self.interval(condition)[0] == 1:
+            return True
+        term, wanted = condition.terms[0] if len(condition.terms) == 1 else (None, 0)
+        if not isinstance(term, Term):
+            return False
+        if term.kind is Kind.ALL:
+            parts = term.operands
+            if wanted > 0:
+                return all(map(self.proves, parts))
+            return any(self.proves(1 - part) for part in parts)
+        if term.kind in (Kind.NEGATIVE, Kind.ZERO):
+            truth = _term_interval(term.kind, [self.tight(term.operands[0])])
+            return all(condition.constant + wanted * end == 1 for end in truth)
+        return False
+
+    def given(self, *conditions: Expr) -> Knowledge:
+        """Raises Impossible if the conditions cannot hold.
+
+        Learns nothing about counters alone: gates under a false guard still run, so what they
+        index must be in range whatever the registers hold.
+        """
+        return self._with([(condition, 1, 1) for condition in conditions], False)
+
+    def given_classically(self, *conditions: Expr) -> Knowledge:
+        """`given`, for conditions without which the gates do not run at all."""
+        return self._with([(condition, 1, 1) for condition in conditions], True)
+
+    def bounded(self, value: Expr, low: int, high: int) -> Knowledge:
+        return self._with([(value, low, high)], False)
+
+    def overlap(self, one: Cell, other: Cell) -> bool:
+        """Whether the cells may share a qubit."""
+        if one.register is not other.register or not (one.width and other.width):
+            return False
+        low, high = self.interval(one.offset - other.offset)
+        return low < other.width and high > -one.width
+
+    def forgetting(self, lost: Callable[[Cell], bool]) -> Knowledge:
+        leaves: frozenset[Leaf] = frozenset().union(*(form.leaves for form in self.bounds))
+        gone = {leaf for leaf in leaves if isinstance(leaf, Cell) and lost(leaf)}
+        if not gone:
+            return self
+        return Knowledge(
+            {f: known for f, known in self.bounds.items() if gone.isdisjoint(f.leaves)}
+        )
+
+    def shifted(self, cell: Cell, amount: int) -> Knowledge:
+        """After `cell += amount`."""
+        bounds = {}
+        for form, (low, high) in self.bounds.items():
+            moved = substitute(form, {cell: Expr.of(cell) - amount})
+            if moved.terms == form.terms:
+                bounds[form] = low - moved.constant, high - moved.constant
+        return Knowledge(bounds)
+
+    def either(self, other: Knowledge) -> Knowledge:
+        """What holds whichever of the two does."""
+        bounds = {}
+        for form in self.bounds | other.bounds:
+            if form in self.bounds and form in other.bounds:
+                bounds[form] = hull((self.bounds[form], other.bounds[form]))
+            elif len(form.terms) > 1:
+                bounds[form] = hull((self.interval(form), other.interval(form)))
+        return Knowledge(bounds)
+
+    def _with(self, facts: list[tuple[Expr, int, int]], classically: bool) -> Knowledge:
+        new = Knowledge(dict(self.bounds))
+        new._learns_counters = classically
+        for value, low, high in facts:
+            new._restrict(value, low, high)
+        return self if new.bounds == self.bounds else new
+
+    def _atom(self, atom: Atom) -> Interval:
+        if atom not in self._atoms:
+            if isinstance(atom, Term):
+                low, high = _term_interval(atom.kind, list(map(self.interval, atom.operands)))
+            else:
+                low, high = atom.low, atom.high
+            least, most = self.bounds.get(Expr.of(atom), (low, high))
+            low = max(low, least)
+            self._atoms[atom] = low, max(low, min(high, most))
+        return self._atoms[atom]
+
+    def _restrict(self, value: Expr, low: int, high: int, spread: bool = True) -> None:
+        least, most = self.interval(value)
+        if max(low, least) > min(high, most):
+            raise Impossible
+        if (low <= least and most <= high) or (value.is_classical and not self._learns_counters):
+            return
+        scale, form = value.split()
+        low, high = max(low, least) - value.constant, min(high, most) - value.constant
+        if scale < 0:
+            low, high, scale = -high, -low, -scale
+        low, high = -(-low // scale), high // scale
+        if low > high:
+            raise Impossible
+        if isinstance(form.atom, Term) and low == high and self._unpack(form.atom, low):
+            return
+        self.bounds[form] = low, high
+        self._atoms = {a: known for a, known in self._atoms.items() if not isinstance(a, Term)}
+        if form.atom is not None:
+            self._atoms.pop(form.atom, None)
+        elif spread:
+            for atom, factor in form.terms:
+                part = Expr(0, ((atom, factor),))
+                least, most = self.interval(form - part)
+                self._restrict(part, low - most, high - least, spread=False)
+
+    def _unpack(self, term: Term, truth: int) -> bool:
+        """Passes a condition's truth on to its operands, and says if nothing is left of it."""
+        operand = term.operands[0]
+        low, high = self.interval(operand)
+        if term.kind is Kind.NEGATIVE:
+            self._restrict(operand, *((low, -1) if truth else (0, high)))
+        elif term.kind is Kind.ZERO and truth:
+            self._restrict(operand, 0, 0)
+        elif term.kind is Kind.ZERO and 0 in (low, high):
+            self._restrict(operand, low + (low == 0), high - (high == 0))
+        elif term.kind is Kind.ALL and truth:
+            for part in term.operands:
+                self._restrict(part, 1, 1)
+        else:
+            return False
+        return True
+
+
+def _term_interval(kind: Kind, operands: list[Interval]) -> Interval:
+    (low, high), (least, most) = operands[0], operands[-1]
+    match kind:
+        case Kind.PRODUCT | Kind.ALL:
+            for other in operands[1:]:
+                ends = [a * b for a, b in combinations((low, high), other)]
+                low, high = min(ends), max(ends)
+            return low, high
+        case Kind.QUOTIENT:
+            divisors = [d for d in (least, most, -1, 1) if d and least <= d <= most] or [1]
+            ends = [a // d for a, d in combinations((low, high), divisors)]
+            return min(ends), max(ends)
+        case Kind.REMAINDER:
+            top = min(high, most - 1) if low >= 0 and least >= 0 else most - 1
+            return min(0, least + 1), max(0, top)
+        case Kind.NEGATIVE:
+            return int(high < 0), int(low < 0)
+        case Kind.ZERO:
+            return int(low == high == 0), int(low <= 0 <= high)
+        case Kind.AND if low >= 0 or least >= 0:
+            return 0, min(top for bottom, top in operands if bottom >= 0)
+        case Kind.AND | Kind.OR | Kind.XOR:
+            low, high = hull(operands)
+            span = 1 << width_of(low, high)
+            return (0, span - 1) if low >= 0 else (-span // 2, span // 2 - 1)
+        case Kind.MIN:
+            return min(low, least), min(high, most)
+        case Kind.MAX:
+            return max(low, least), max(high, most)
+        case Kind.ABS:
+            return max(0, low, -high), max(-low, high)
+        case Kind.SELECT:
+            options = operands[1:]
+            return hull(options[max(low, 0) : max(high, 0) + 1] or options[-1:])

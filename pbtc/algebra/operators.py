@@ -1,0 +1,176 @@
+"""The operators that are not linear. Each folds what it can. Truth is 1 and falsehood 0."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import product as combinations
+from math import gcd
+
+from pbtc.algebra.expr import ONE, ZERO, Expr, Kind, Leaf, Term
+
+
+def factors_of(value: Expr) -> tuple[int, list[Expr]]:
+    """A constant and the factors that `value` was built from, each in lowest terms."""
+    if value.is_constant:
+        return value.constant, []
+    scale = gcd(value.constant, *(factor for _, factor in value.terms))
+    if value.terms[0][1] < 0:
+        scale = -scale
+    if scale != 1:
+        value = Expr(value.constant // scale, tuple((a, f // scale) for a, f in value.terms))
+    if isinstance(value.atom, Term) and value.atom.kind is Kind.PRODUCT:
+        return scale, list(value.atom.operands)
+    return scale, [value]
+
+
+def product(values: Iterable[Expr]) -> Expr:
+    scale, factors = 1, []
+    for value in values:
+        constant, more = factors_of(value)
+        scale *= constant
+        factors += more
+    if scale == 0 or not factors:
+        return Expr(scale)
+    return (factors[0] if len(factors) == 1 else _sorted_term(Kind.PRODUCT, factors)) * scale
+
+
+def multiplied_out(value: Expr) -> Expr:
+    """The same value with small products expanded, if so much cancels that it gets shorter."""
+    parts = [Expr(value.constant)]
+    for atom, factor in value.terms:
+        if isinstance(atom, Term) and atom.kind is Kind.PRODUCT and atom.size <= 12:
+            sums = [
+                [Expr(part.constant), *(Expr(0, (term,)) for term in part.terms)]
+                for part in atom.operands
+            ]
+            parts += [product(choice) * factor for choice in combinations(*sums)]
+        else:
+            parts.append(Expr.of(atom) * factor)
+    return min(value, Expr.sum(parts), key=lambda form: form.size)
+
+
+def quotient(dividend: Expr, divisor: Expr) -> Expr:
+    """Rounds down. A zero divisor, which the checker keeps out of reach, gives 0."""
+    if divisor in (ZERO, ONE):
+        return dividend * divisor.constant
+    if dividend.is_constant and divisor.is_constant:
+        return Expr(dividend.constant // divisor.constant)
+    return _term(Kind.QUOTIENT, dividend, divisor)
+
+
+def remainder(dividend: Expr, divisor: Expr) -> Expr:
+    if divisor in (ZERO, ONE):
+        return ZERO
+    if dividend.is_constant and divisor.is_constant:
+        return Expr(dividend.constant % divisor.constant)
+    return _term(Kind.REMAINDER, dividend, divisor)
+
+
+def is_negative(value: Expr) -> Expr:
+    if value.is_constant:
+        return Expr(int(value.constant < 0))
+    scale, form = value.split()
+    if scale < 0:
+        return 1 - is_negative(-1 - value)
+    return _term(Kind.NEGATIVE, form + value.constant // scale)
+
+
+def at_least(value: Expr, bound: Expr | int) -> Expr:
+    return 1 - is_negative(value - bound)
+
+
+def is_zero(value: Expr) -> Expr:
+    if value.is_constant:
+        return Expr(int(value.constant == 0))
+    scale, form = value.split()
+    if value.constant % scale:
+        return ZERO
+    return _term(Kind.ZERO, form + value.constant // scale)
+
+
+def all_of(conditions: Iterable[Expr]) -> Expr:
+    parts: set[Expr] = set()
+    for condition in conditions:
+        if isinstance(condition.atom, Term) and condition.atom.kind is Kind.ALL:
+            parts.update(condition.atom.operands)
+        elif condition != ONE:
+            parts.add(condition)
+    if ZERO in parts:
+        return ZERO
+    return _sorted_term(Kind.ALL, parts) if len(parts) > 1 else next(iter(parts), ONE)
+
+
+def any_of(conditions: Iterable[Expr]) -> Expr:
+    return 1 - all_of(1 - condition for condition in conditions)
+
+
+def bitwise(kind: Kind, left: Expr, right: Expr) -> Expr:
+    if left.is_constant and right.is_constant:
+        a, b = left.constant, right.constant
+        return Expr({Kind.AND: a & b, Kind.OR: a | b, Kind.XOR: a ^ b}[kind])
+    if ZERO in (left, right):
+        return ZERO if kind is Kind.AND else left + right
+    return _sorted_term(kind, (left, right))
+
+
+def extreme(kind: Kind, left: Expr, right: Expr) -> Expr:
+    gap = left - right
+    if gap.is_constant:
+        return left if (gap.constant < 0) == (kind is Kind.MIN) else right
+    return _sorted_term(kind, (left, right))
+
+
+def absolute(value: Expr) -> Expr:
+    return Expr(abs(value.constant)) if value.is_constant else _term(Kind.ABS, value)
+
+
+def select(index: Expr, options: Sequence[Expr]) -> Expr:
+    """`options[index]`. An index out of range, which is never reached, takes the nearest."""
+    if index.is_constant:
+        return options[min(max(index.constant, 0), len(options) - 1)]
+    if len(set(options)) == 1:
+        return options[0]
+    return _term(Kind.SELECT, index, *options)
+
+
+def substitute(value: Expr, values: Mapping[Leaf, Expr]) -> Expr:
+    if value.leaves.isdisjoint(values):
+        return value
+    parts = [Expr(value.constant)]
+    for atom, factor in value.terms:
+        if isinstance(atom, Term):
+            new = _rebuild(atom.kind, [substitute(operand, values) for operand in atom.operands])
+        else:
+            new = values.get(atom, Expr.of(atom))
+        parts.append(new * factor)
+    return Expr.sum(parts)
+
+
+def _rebuild(kind: Kind, operands: list[Expr]) -> Expr:
+    match kind:
+        case Kind.PRODUCT:
+            return product(operands)
+        case Kind.QUOTIENT:
+            return quotient(*operands)
+        case Kind.REMAINDER:
+            return remainder(*operands)
+        case Kind.NEGATIVE:
+            return is_negative(*operands)
+        case Kind.ZERO:
+            return is_zero(*operands)
+        case Kind.ALL:
+            return all_of(operands)
+        case Kind.AND | Kind.OR | Kind.XOR:
+            return bitwise(kind, *operands)
+        case Kind.MIN | Kind.MAX:
+            return extreme(kind, *operands)
+        case Kind.ABS:
+            return absolute(*operands)
+        case Kind.SELECT:
+            return select(operands[0], operands[1:])
+
+
+def _term(kind: Kind, *operands: Expr) -> Expr:
+    return Expr.of(Term(kind, operands))
+
+
+def _sorted_term(kind: Kind, operands: Iterable[Expr]) -> Expr:
+    return _term(kind, *sorted(operands, key=lambda operand: operand.key))

@@ -1,0 +1,1 @@
+"""The gate-level form, with calls and loops kept."""

@@ -1,0 +1,23 @@
+"""How many gates of each kind something takes."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+
+class Counts(NamedTuple):
+    toffoli: int = 0
+    t: int = 0
+    rotations: int = 0
+    measurements: int = 0
+    two_qubit: int = 0
+    gates: int = 0
+    branches: int = 0  # Places where later gates depend on a measurement.
+    error: float = 0.0  # A bound on what rounded angles add to the operator-norm distance.
+
+    @property
+    def cost(self) -> float:
+        return self.toffoli + self.t / 4 + 6 * self.rotations
+
+    def plus(self, other: Counts, times: int = 1) -> Counts:
+        return Counts._make([a + b * times for a, b in zip(self, other, strict=True)])

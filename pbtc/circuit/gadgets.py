@@ -1,0 +1,95 @@
+"""The small gadgets of qsharp_lib/src/Pbtc/Gates.qs."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import pi
+
+from pbtc.algebra.evaluate import Values, evaluate
+from pbtc.algebra.expr import Expr
+from pbtc.circuit.counts import Counts
+from pbtc.circuit.gates import rotation_counts
+from pbtc.circuit.instructions import Argument, Gadget
+
+
+@dataclass(frozen=True)
+class XorValue(Gadget):
+    """XORs the low bits of a classical value into a register."""
+
+    value: Expr
+    width: int
+
+    @property
+    def name(self) -> str:
+        return "Pbtc.Gates.XorValue"
+
+    @property
+    def arguments(self) -> tuple[Argument, ...]:
+        return (self.value,)
+
+    def counts(self, adjoint: bool) -> Counts:
+        return Counts(gates=self.width)
+
+    def depth(self, adjoint: bool) -> int:
+        return 1
+
+    def act(self, registers: list[list[int]], lanes: int, values: Values, adjoint: bool) -> None:
+        value = evaluate(self.value, values)
+        for place in range(self.width):
+            registers[0][place] ^= (value >> place & 1) * ((1 << lanes) - 1)
+
+
+@dataclass(frozen=True)
+class Multiplexer(Gadget):
+    """Ry by each angle in turn, negated where the address has odd parity under its mask."""
+
+    masks: tuple[int, ...]
+    angles: tuple[float, ...]
+
+    @property
+    def name(self) -> str:
+        return "Pbtc.Gates.MultiplexedRy"
+
+    @property
+    def arguments(self) -> tuple[Argument, ...]:
+        return (self.masks, self.angles)
+
+    def counts(self, adjoint: bool) -> Counts:
+        return self._counts
+
+    @cached_property
+    def _counts(self) -> Counts:
+        path = zip((0, *self.masks), (*self.masks, 0), strict=True)
+        cnots = sum((here ^ there).bit_count() for here, there in path)
+        kinds = [rotation_counts(angle) for angle in self.angles]
+        return Counts(
+            t=sum(kind.t for kind in kinds),
+            rotations=sum(kind.rotations for kind in kinds),
+            two_qubit=cnots,
+            gates=cnots + len(kinds),
+        )
+
+
+@dataclass(frozen=True)
+class PrepareGradient(Gadget):
+    """Prepares `qubits` qubits as phase gradients of `lane` qubits each."""
+
+    lane: int
+    qubits: int
+
+    @property
+    def name(self) -> str:
+        return "Pbtc.Gates.PrepareGradient"
+
+    @property
+    def arguments(self) -> tuple[Argument, ...]:
+        return (self.lane,)
+
+    def counts(self, adjoint: bool) -> Counts:
+        total = Counts(gates=self.qubits)
+        for place in range(self.lane):
+            copies = len(range(place, self.qubits, self.lane))
+            total = total.plus(rotation_counts(-pi / 2**place), copies)
+        return total
+
+    def depth(self, adjoint: bool) -> int:
+        return 2

@@ -1,0 +1,176 @@
+"""Operations, and the instructions that their bodies hold."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from pbtc.algebra.evaluate import Values
+from pbtc.algebra.expr import Expr, Var
+from pbtc.circuit.counts import Counts
+from pbtc.circuit.gates import Gate, Index, Qubit
+from pbtc.circuit.table import Table
+
+# No name in a source file can start with a dot.
+SCRATCH = ".scratch"  # Zero before and after, unless the operation's adjoint is to erase it.
+GRADIENT = ".gradient"  # Qubit i of each lane holds |0⟩ + exp(−2πi / 2^(i+1)) |1⟩.
+CONTROL = ".control"
+
+
+class Slice(NamedTuple):
+    register: str
+    start: Index
+    length: int
+
+
+Wires = tuple[Slice, ...]
+
+
+def wires_of(qubits: Iterable[Qubit]) -> Wires:
+    slices: list[Slice] = []
+    for register, position in qubits:
+        last = slices[-1] if slices else None
+        if last and last.register == register and last.start + last.length == position:
+            slices[-1] = last._replace(length=last.length + 1)
+        else:
+            slices.append(Slice(register, position, 1))
+    return tuple(slices)
+
+
+@dataclass(frozen=True, eq=False)
+class Operation:
+    name: str
+    registers: dict[str, int]
+    body: Block
+    counters: tuple[Var, ...] = ()
+    doc: str = ""
+    origin: str | None = None  # The source operation that its cost goes to; else the caller's.
+
+
+Argument = bool | int | Expr | Table | tuple[int, ...] | tuple[float, ...]
+
+
+class Gadget(ABC):
+    """An operation of qsharp_lib, taking `arguments` and then arrays of qubits."""
+
+    @property
+    @abstractmethod
+    def name(self) -> str: ...
+
+    @property
+    @abstractmethod
+    def arguments(self) -> tuple[Argument, ...]: ...
+
+    @abstractmethod
+    def counts(self, adjoint: bool) -> Counts: ...
+
+    def depth(self, adjoint: bool) -> int:
+        return self.counts(adjoint).gates
+
+    def act(self, registers: list[list[int]], lanes: int, values: Values, adjoint: bool) -> None:
+        """Updates `registers` in place; each int holds one qubit's bit in each of `lanes` runs."""
+        raise ValueError(f"{self.name} does not keep basis states")
+
+
+@dataclass(frozen=True)
+class Call:
+    callee: Operation | Gadget
+    registers: tuple[Wires, ...]
+    values: tuple[Expr, ...] = ()
+    adjoint: bool = False
+
+
+@dataclass(frozen=True)
+class Loop:
+    """Runs for first..last, or last down to first; not at all if last < first."""
+
+    counter: Var
+    first: Expr
+    last: Expr
+    body: Block
+    descending: bool = False
+    parallel: bool = False  # No two turns share a qubit.
+
+
+@dataclass(frozen=True)
+class Passed:
+    """Instructions handed to handwritten Q# as an operation."""
+
+    body: Block
+
+
+@dataclass(frozen=True)
+class Extern:
+    """A call to handwritten Q#. `model` stands for it when counting and simulating on bits."""
+
+    name: str
+    arguments: tuple[Wires | Passed, ...]
+    model: Block
+    adjoint: bool = False
+
+
+@dataclass(frozen=True)
+class Remark:
+    """A comment for the reader, and the rounding error of the angle that follows it."""
+
+    text: str
+    error: float = 0.0
+
+
+Instruction = Gate | Call | Loop | Extern | Remark
+Block = tuple[Instruction, ...]
+
+
+def inverse(block: Sequence[Instruction]) -> Block:
+    return tuple(_inverse(instruction) for instruction in reversed(block))
+
+
+def _inverse(instruction: Instruction) -> Instruction:
+    match instruction:
+        case Gate():
+            return instruction.inverse()
+        case Call():
+            return replace(instruction, adjoint=not instruction.adjoint)
+        case Loop(body=body, descending=descending):
+            return replace(instruction, body=inverse(body), descending=not descending)
+        case Extern(model=model, adjoint=adjoint):
+            return replace(instruction, model=inverse(model), adjoint=not adjoint)
+        case Remark(error=error):
+            return Remark("", error)
+
+
+def walk(block: Block) -> Iterator[Instruction]:
+    """Every instruction, through loops and models but not into calls."""
+    for instruction in block:
+        yield instruction
+        if isinstance(instruction, Loop):
+            yield from walk(instruction.body)
+        elif isinstance(instruction, Extern):
+            yield from walk(instruction.model)
+
+
+def moved(block: Block, move: Callable[[str, Index], Index]) -> Block:
+    """The same instructions with every position changed by `move`."""
+
+    def wires(old: Wires) -> Wires:
+        return tuple(Slice(name, move(name, start), length) for name, start, length in old)
+
+    def one(instruction: Instruction) -> Instruction:
+        match instruction:
+            case Gate(kind, qubits, angle):
+                return Gate(kind, tuple(Qubit(name, move(name, at)) for name, at in qubits), angle)
+            case Call(registers=registers):
+                return replace(instruction, registers=tuple(map(wires, registers)))
+            case Loop(body=body):
+                return replace(instruction, body=moved(body, move))
+            case Extern(arguments=arguments, model=model):
+                arguments = tuple(
+                    Passed(moved(a.body, move)) if isinstance(a, Passed) else wires(a)
+                    for a in arguments
+                )
+                return replace(instruction, arguments=arguments, model=moved(model, move))
+        return instruction
+
+    return tuple(map(one, block))

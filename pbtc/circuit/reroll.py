@@ -1,0 +1,76 @@
+"""Turning runs of like gates back into loops, since flat Q# is slow to load and to read."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+
+from pbtc.algebra.expr import Expr, Var
+from pbtc.circuit.gates import Gate, Index, index_of
+from pbtc.circuit.instructions import Block, Call, Instruction, Loop, moved
+
+_LONGEST_PERIOD = 24
+_FEWEST_TURNS = 3
+
+_Shape = tuple[Hashable, tuple[int, ...]]
+
+
+def reroll(block: Block) -> Block:
+    shapes = [_shape(step, place) for place, step in enumerate(block)]
+    rolled: list[Instruction] = []
+    start = 0
+    while start < len(block):
+        period, turns = max(
+            ((p, _turns(shapes, start, p)) for p in range(1, _LONGEST_PERIOD + 1)),
+            key=lambda run: run[0] * (run[1] - 1) if run[1] >= _FEWEST_TURNS else 0,
+        )
+        if turns >= _FEWEST_TURNS and period * (turns - 1) > 2:
+            rolled.append(_loop(block, shapes, start, period, turns))
+            start += period * turns
+        else:
+            step = block[start]
+            rolled.append(replace(step, body=reroll(step.body)) if isinstance(step, Loop) else step)
+            start += 1
+    return tuple(rolled)
+
+
+def _shape(step: Instruction, place: int) -> _Shape:
+    """What must repeat exactly, and the positions that may advance."""
+    if isinstance(step, Gate):
+        kind: Hashable = (step.kind, step.angle)
+        spots = [(name, position, 1) for name, position in step.qubits]
+    elif isinstance(step, Call):
+        kind = (id(step.callee), step.values, step.adjoint, tuple(map(len, step.registers)))
+        spots = list(sum(step.registers, ()))
+    else:
+        return place, ()
+    fixed = tuple((name, () if isinstance(at, int) else at.terms, size) for name, at, size in spots)
+    return (kind, fixed), tuple(at if isinstance(at, int) else at.constant for _, at, _ in spots)
+
+
+def _strides(shapes: list[_Shape], start: int, period: int) -> list[int] | None:
+    if start + 2 * period > len(shapes):
+        return None
+    strides = []
+    for place in range(start, start + period):
+        (kind, here), (next_kind, there) = shapes[place], shapes[place + period]
+        if kind != next_kind:
+            return None
+        strides += [b - a for a, b in zip(here, there, strict=True)]
+    return strides
+
+
+def _turns(shapes: list[_Shape], start: int, period: int) -> int:
+    strides = _strides(shapes, start, period)
+    turns = 1
+    while strides is not None and _strides(shapes, start + (turns - 1) * period, period) == strides:
+        turns += 1
+    return turns
+
+
+def _loop(block: Block, shapes: list[_Shape], start: int, period: int, turns: int) -> Loop:
+    counter = Var("i", 0, turns - 1)
+    strides = iter(_strides(shapes, start, period) or ())
+
+    def advance(register: str, position: Index) -> Index:
+        return index_of(Expr.of(counter) * next(strides) + position)
+
+    return Loop(counter, Expr(0), Expr(turns - 1), moved(block[start : start + period], advance))

@@ -1,0 +1,63 @@
+// The classical arithmetic of generated code: loop bounds, and the entries of angle tables.
+
+import Std.Convert.IntAsBigInt, Std.Convert.IntAsDouble;
+import Std.Math.*;
+
+/// # Summary
+/// Rounds down, unlike `/`. A zero divisor, which only unreachable table rows have, gives 0.
+function Quotient(dividend : Int, divisor : Int) : Int {
+    divisor == 0 ? 0 | (dividend - Remainder(dividend, divisor)) / divisor
+}
+
+/// # Summary
+/// Has the divisor's sign, unlike `%`.
+function Remainder(dividend : Int, divisor : Int) : Int {
+    divisor == 0 ? 0 | (dividend % divisor + divisor) % divisor
+}
+
+function Truth(condition : Bool) : Int {
+    condition ? 1 | 0
+}
+
+function Pick(index : Int, options : Int[]) : Int {
+    options[MinI(MaxI(index, 0), Length(options) - 1)]
+}
+
+/// # Summary
+/// |scale · Π above / Π below|, or 0 if a factor below is zero.
+function Fraction(scale : Double, above : Int[], below : Int[]) : Double {
+    mutable value = scale;
+    for factor in above {
+        set value *= IntAsDouble(factor);
+    }
+    for factor in below {
+        set value = factor == 0 ? 0.0 | value / IntAsDouble(factor);
+    }
+    AbsD(value)
+}
+
+/// # Summary
+/// The angle whose cos² and sin² are as the two weights, in steps of 2^-precision of a turn.
+function WeightsStep(cos : Double, sin : Double, precision : Int) : Int {
+    Nearest(ArcTan2(Sqrt(sin), Sqrt(cos)) / (2.0 * PI()), precision)
+}
+
+/// # Summary
+/// The fraction above / below of a turn, in steps of 2^-precision of a turn.
+function TurnsStep(above : Int, below : Int, precision : Int) : Int {
+    below == 0 ? 0 | Nearest(IntAsDouble(Remainder(above, below)) / IntAsDouble(below), precision)
+}
+
+function Nearest(turns : Double, precision : Int) : Int {
+    Truncate(turns * IntAsDouble(1 <<< precision) + 0.5)
+}
+
+/// # Summary
+/// The low `width` bits of each field, side by side from the low end.
+function Packed(width : Int, fields : Int[]) : BigInt {
+    mutable word = 0L;
+    for field in fields[...-1...] {
+        set word = (word <<< width) + IntAsBigInt(field % (1 <<< width));
+    }
+    word
+}
