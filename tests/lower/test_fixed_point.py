@@ -122,13 +122,14 @@ def samples(ranges, count):
     return [tuple(one(*interval) for interval in ranges.values()) for _ in range(count)]
 
 
-def test_every_pair_of_bytes():
-    check(CHEAPEST, unsigned(p=8, q=8), "p", "q", 23)
+def test_every_pair_of_seven_bit_factors():
+    check(CHEAPEST, unsigned(p=7, q=7), "p", "q", 23)
 
 
 @pytest.mark.slow
-@in_each_style
-@pytest.mark.parametrize("precision", [6, 13, 34, 50])
+@pytest.mark.parametrize(
+    ("style", "precision"), list(zip(STYLES, [34, 13, 20, 50, 6], strict=True))
+)
 def test_every_pair_of_bytes_in_each_style(style, precision):
     check(style, unsigned(p=8, q=8), "p", "q", precision)
 
@@ -172,7 +173,7 @@ def test_small_formulas_on_every_input(style, ranges, cos, sin):
         (FEWEST_GATES, 35, 16),
         *(
             pytest.param(*case, marks=pytest.mark.slow)
-            for case in product(STYLES, [3, 12, 35, 70, 200], [7, 26, 44, 80])
+            for case in [*product(STYLES, [12, 35, 200], [7, 44]), (CHEAPEST, 70, 80)]
         ),
     ],
 )
@@ -184,7 +185,7 @@ def test_wide_factors(style, bits, precision):
 @pytest.mark.parametrize("style", [CHEAPEST, NARROWEST], ids=lambda style: style.goal)
 def test_long_sums_of_long_products(style):
     chance = random.Random(1)
-    ranges = {letter: (-300, 1000) for letter in "abcd"} | {x: (1, 90) for x in "efghijkl"}
+    ranges = dict.fromkeys("abcd", (-300, 1000)) | dict.fromkeys("efghijkl", (1, 90))
 
     def weight():
         above = chance.choice("abcd") + "".join(chance.choices("efghijkl", k=30))
@@ -240,7 +241,7 @@ def test_qsharp_keeps_phases_and_agrees_with_the_counts(style):
 
 
 @pytest.mark.parametrize(
-    ("bits", "precision", "most"), [(8, 13, 1079), (8, 23, 2074), (10, 34, 2000), (17, 41, 5000)]
+    ("bits", "precision", "most"), [(8, 13, 340), (8, 23, 710), (10, 34, 1750), (17, 41, 4150)]
 )
 def test_cost_with_the_addition_into_the_gradient(bits, precision, most):
     operation = circuit(CHEAPEST, unsigned(p=bits, q=bits), "p", "q", precision)

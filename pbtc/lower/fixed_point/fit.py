@@ -30,7 +30,7 @@ def fit(plan: Plan) -> Fit:
     steps = [Step(0, 0)]
     if plan.degree:
         sizes = [(max(map(abs, column)) + 1) / (1 << _EXTRA_BITS) for column in columns]
-        steps = Horner(sizes, plan.digits, plan.in_place).steps(plan.slack)
+        steps = Horner(sizes, plan.digits).steps(plan.slack)
         # With half a unit added, dropping the guard bits rounds to the nearest.
         columns[0] = [value + (1 << _EXTRA_BITS - 1) for value in columns[0]]
     words, width, ranges = [0] * plan.pieces, 0, []
@@ -45,7 +45,10 @@ def fit(plan: Plan) -> Fit:
 
 
 def _interpolated(plan: Plan) -> list[list[int]]:
-    """For each power of x, every piece's coefficient, with extra bits below the result's last."""
+    """For each power of x, every piece's coefficient, with extra bits below the result's last.
+
+    x falls from 1 to −1 across a piece, so that a digit of 1 subtracts its row.
+    """
     task = plan.task
     # Passing from values to powers of x loses under two bits for each degree.
     bits = task.precision + _EXTRA_BITS + 2 * plan.degree + 8
@@ -56,7 +59,7 @@ def _interpolated(plan: Plan) -> list[list[int]]:
         ]
         half_piece = mpmath.ldexp(1, plan.digits - 1 - task.fraction)
         values = [
-            [_fixed(task.curve.at((2 * piece + 1 + x) * half_piece), bits) for x in nodes]
+            [_fixed(task.curve.at((2 * piece + 1 - x) * half_piece), bits) for x in nodes]
             for piece in range(plan.pieces)
         ]
         basis = [[_fixed(c, bits) for c in _lagrange(nodes, k)] for k in range(len(nodes))]

@@ -17,7 +17,6 @@ class Horner(NamedTuple):
 
     sizes: Sequence[float]  # Bounds on the coefficients, from the constant up.
     digits: int
-    in_place: bool  # Whether each row is added at the coefficient's full width.
 
     def steps(self, tolerance: float) -> list[Step]:
         """Cheap steps whose errors add up to at most `tolerance`, found greedily."""
@@ -43,11 +42,10 @@ class Horner(NamedTuple):
 
     def adder_bits(self, order: int, step: Step) -> float:
         """About how many bits this step's adders have in all."""
-        own = self.coefficient_bits(order, step)
-        if self.in_place or not step.rows:
-            return step.rows * own
+        if not step.rows:
+            return 0
         widest = max(step.rows, log2(self._inner(order)) + step.guard + 1.5)
-        return own + step.rows * (widest - (step.rows - 1) / 2)
+        return self.coefficient_bits(order, step) + step.rows * (widest - (step.rows - 1) / 2)
 
     def _inner(self, order: int) -> float:
         return sum(self.sizes[order + 1 :])

@@ -12,7 +12,7 @@ from pbtc.lower.lookup import lookup_price
 
 # Both keep the Q# small and the fitting quick.
 MOST_ROWS = 1 << 12
-_MOST_PIECES = 1 << 10
+_MOST_PIECES = 1280
 
 _HIGHEST_DEGREE = 200
 _FITTING_ERROR = 2.0**-20
@@ -39,7 +39,6 @@ class Plan:
     task: Task
     digits: int
     degree: int
-    in_place: bool
 
     @property
     def pieces(self) -> int:
@@ -50,7 +49,7 @@ class Plan:
         """What interpolation at Chebyshev's nodes leaves of the tolerance."""
         if not self.digits:
             return self.task.tolerance
-        return self.task.tolerance - self.size(self.degree + 1) / 2**self.degree - _FITTING_ERROR
+        return self.task.tolerance - self.size(self.degree + 1) / 2.0**self.degree - _FITTING_ERROR
 
     def size(self, order: int) -> float:
         """A bound on a Taylor coefficient in x, where a piece is −1 < x < 1."""
@@ -70,9 +69,10 @@ def is_narrow(style: Style) -> bool:
 
 def adder_price(style: Style) -> float:
     """One bit of an addition and of its erase, in the units of `lookup_price`."""
+    passes = 1 if style.keeps_garbage else 2
     if style.goal == "gates":
-        return 32 if style.measures else 42
-    return (1 if style.measures else 2) * (1 if style.keeps_garbage else 2)
+        return passes * (19 if style.measures else 24)
+    return passes * (1 if style.measures else 2)
 
 
 def coarsened(count: int) -> int:
@@ -87,7 +87,7 @@ def cheapest_plan(style: Style, task: Task) -> Priced:
     best = Priced(inf, None)
     # The highest degrees are slow to price and seldom win, so they come last.
     for digits in range((task.inputs - 1).bit_length() + 1):
-        plans = (Plan(task, digits, n, is_narrow(style)) for n in range(_HIGHEST_DEGREE))
+        plans = (Plan(task, digits, n) for n in range(_HIGHEST_DEGREE))
         pieces = (task.inputs - 1 >> digits) + 1
         if pieces > MOST_ROWS or (digits and not task.tolerance):
             continue
@@ -108,8 +108,9 @@ def cheapest_plan(style: Style, task: Task) -> Priced:
 def _price(style: Style, plan: Plan) -> float:
     if not plan.degree:
         return lookup_price(style, plan.pieces, max(1, plan.task.precision))
-    horner = Horner([plan.size(n) for n in range(plan.degree + 1)], plan.digits, plan.in_place)
+    horner = Horner([plan.size(n) for n in range(plan.degree + 1)], plan.digits)
     steps = list(enumerate(horner.steps(plan.slack)))
     width = ceil(sum(horner.coefficient_bits(*step) for step in steps))
     adding = sum(horner.adder_bits(*step) for step in steps)
-    return lookup_price(style, plan.pieces, width) + adding * adder_price(style)
+    repeats = 2 if is_narrow(style) else 1
+    return lookup_price(style, plan.pieces, width) + repeats * adding * adder_price(style)

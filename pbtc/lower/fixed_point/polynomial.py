@@ -1,23 +1,25 @@
 """A piecewise polynomial as a circuit. It leaves garbage: call it inside `computed`."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 from pbtc.algebra.expr import width_of
 from pbtc.circuit.gates import Qubit
 from pbtc.lower.adders import accumulate
-from pbtc.lower.bits import Bit, Number, negated
+from pbtc.lower.bits import Bit, Number
 from pbtc.lower.builder import Builder
 from pbtc.lower.fixed_point.fit import fit
-from pbtc.lower.fixed_point.plan import Plan
+from pbtc.lower.fixed_point.plan import Plan, is_narrow
 from pbtc.lower.fixed_point.weights import Interval
 from pbtc.lower.lookup import look_up
 from pbtc.lower.outline import outlined
 
 
 class _Row(NamedTuple):
-    """± the value over 2^shift, rounded: plus where the digit is 1."""
+    """A value over 2^shift, rounded, and negated where `minus` is 1."""
 
-    digit: Bit
+    minus: Bit
     shift: int
     largest: int
 
@@ -34,57 +36,54 @@ def evaluate_pieces(
     fitted = fit(plan)
     word = look_up(builder, fitted.table, argument[plan.digits :], control)
     digits = Number(tuple(argument)).low(plan.digits)[::-1]
-    value, largest, inner_guard = Number(()), 0, 0
+    value, largest, point = Number(()), 0, 0
     for order in reversed(range(plan.degree + 1)):
         (guard, count), own = fitted.steps[order], fitted.ranges[order]
         start = len(word) - width_of(*own)
         word, coefficient = word[:start], Number(tuple(word[start:]), own.low < 0)
         rows = [
-            _Row(
-                digit,
-                shift,
-                (2 * largest + (1 << max(shift, 0)) << max(-shift, 0)) >> max(shift, 0) + 1,
-            )
-            for shift, digit in enumerate(digits[:count], inner_guard - guard + 1)
+            _Row(digit, shift, _shifted_bound(largest, shift))
+            for shift, digit in enumerate(digits[:count], point - guard + 1)
         ]
         taken = False if order else borrow
         reach = sum(row.largest for row in rows)
         total = Interval(own.low - reach - ((taken is not False) << guard), own.high + reach)
         target = builder.plain(coefficient.low(width_of(*total)))
-        _add_product(builder, target, value, rows, (taken, guard), plan.in_place)
-        value, largest, inner_guard = Number(tuple(target), total.low < 0), total.largest, guard
-    return Number(
-        tuple(value.low(max(len(value.bits), inner_guard + 1))[inner_guard:]), value.signed
-    )
+        if total != own:
+            add_result(builder, target, partial(_product, builder, value, rows, taken, guard))
+        value, largest, point = Number(tuple(target), total.low < 0), total.largest, guard
+    return Number(tuple(value.low(max(len(value.bits), point + 1))[point:]), value.signed)
 
 
-def _add_product(
-    builder: Builder,
-    target: list[Qubit],
-    value: Number,
-    rows: list[_Row],
-    borrow: tuple[Bit, int],
-    in_place: bool,
-) -> None:
-    """target += the rows, less a bit at a given place."""
-    taken, place = borrow
-    rows = [row for row in reversed(rows) if row.largest]
-    if in_place or not rows:
-        if taken is not False:
-            accumulate(builder, target[place:], [taken] * len(target[place:]))
-        for row in rows:
-            _add_shifted(builder, target, value, row)
-        return
-    # The smallest row comes first, so that each adder is no wider than its row.
-    reach = (taken is not False) << place
-    product = builder.copy([*[False] * place, taken]) if reach else []
-    for row in rows:
-        reach += row.largest
-        extension = builder.fresh(width_of(-reach, reach) - len(product))
-        builder.xor(extension, product[-1:] * len(extension))
-        product += extension
-        _add_shifted(builder, product, value, row)
-    accumulate(builder, target, Number(tuple(product), True).low(len(target)))
+def add_result(builder: Builder, target: list[Qubit], compute: Callable[[], Number]) -> None:
+    """target += what `compute` returns, which is erased at once if qubits are scarce."""
+    if is_narrow(builder.style):
+        with builder.computed(compute) as result:
+            accumulate(builder, target, result.low(len(target)))
+    else:
+        accumulate(builder, target, compute().low(len(target)))
+
+
+def _shifted_bound(largest: int, shift: int) -> int:
+    return largest << -shift if shift <= 0 else (largest >> shift - 1) + 1 >> 1
+
+
+def _product(builder: Builder, value: Number, rows: list[_Row], borrow: Bit, place: int) -> Number:
+    """The sum of the rows, less `borrow` · 2^place."""
+    reach = (borrow is not False) << place
+    widest = reach + sum(row.largest for row in rows)
+    product = builder.fresh(width_of(-widest, widest))
+    used = place + 1 if reach else 0
+    builder.xor(product[place:used], [borrow])
+    # The smallest row comes first, so that each adder is hardly wider than its row.
+    for row in reversed(rows):
+        if row.largest:
+            reach += row.largest
+            before, used = used, width_of(-reach, reach)
+            if before:
+                builder.xor(product[before:used], [product[before - 1]] * used)
+            _add_shifted(builder, product[:used], value, row)
+    return Number(tuple(product[:used]), True)
 
 
 def _add_shifted(builder: Builder, target: list[Qubit], value: Number, row: _Row) -> None:
@@ -92,14 +91,14 @@ def _add_shifted(builder: Builder, target: list[Qubit], value: Number, row: _Row
     padded = Number((*[False] * max(0, 1 - row.shift), *value.bits), value.signed)
     first = max(0, row.shift - 1)
     carry, *addend = padded.low(first + 1 + len(target))[first:]
-    _add_or_subtract(builder, target, addend, carry, row.digit)
+    _add_or_subtract(builder, target, addend, carry, row.minus)
 
 
 @outlined
 def _add_or_subtract(
-    builder: Builder, target: list[Qubit], addend: list[Bit], carry: Bit, plus: Bit
+    builder: Builder, target: list[Qubit], addend: list[Bit], carry: Bit, minus: Bit
 ) -> None:
-    """target += addend + carry where `plus` is 1, and target −= addend + carry elsewhere."""
-    builder.xor(target, [negated(plus)] * len(target))
+    """target += addend + carry, or target −= addend + carry where `minus` is 1."""
+    builder.xor(target, [minus] * len(target))
     accumulate(builder, target, addend, carry)
-    builder.xor(target, [negated(plus)] * len(target))
+    builder.xor(target, [minus] * len(target))

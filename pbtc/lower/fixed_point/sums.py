@@ -11,7 +11,7 @@ from pbtc.lower.builder import Builder
 from pbtc.lower.fixed_point.budget import Budget
 from pbtc.lower.fixed_point.logarithm import fixed_logarithm, logarithm
 from pbtc.lower.fixed_point.plan import Plan, is_narrow
-from pbtc.lower.fixed_point.polynomial import evaluate_pieces
+from pbtc.lower.fixed_point.polynomial import add_result, evaluate_pieces
 from pbtc.lower.fixed_point.weights import Monomial
 from pbtc.lower.multiply import masked
 from pbtc.lower.outline import outlined
@@ -91,16 +91,10 @@ def _add_weights(
     subtract(builder, term, total)
     both = builder.all_of([present, joins])
     larger = builder.all_of([joins, negated(builder.all_of([present, term[-1]]))])
-
-    def excess() -> list[Bit]:
-        return evaluate_pieces(builder, plan, distance(builder, term), both).low(len(total))
-
-    for part in lambda: masked(builder, list(term), larger), excess:
-        if is_narrow(builder.style):
-            with builder.computed(part) as bits:
-                accumulate(builder, total, bits)
-        else:
-            accumulate(builder, total, part())
+    add_result(builder, total, lambda: Number(tuple(masked(builder, list(term), larger))))
+    add_result(
+        builder, total, lambda: evaluate_pieces(builder, plan, distance(builder, term), both)
+    )
     return builder.any_of([present, joins])
 
 
