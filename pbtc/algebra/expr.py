@@ -54,13 +54,26 @@ class Var(_Node):
         self.leaves = frozenset([self])
         self.size = 1
 
+    def shown(self, value: int) -> str:
+        return f"{self.name} = {value}"
+
 
 class Cell(_Node):
     """The integer held by `width` qubits of a register, little-endian, in two's complement."""
 
-    __slots__ = ("offset", "register", "signed", "width")
+    __slots__ = ("bias", "name", "offset", "register", "signed", "width")
 
-    def __init__(self, register: Register, offset: Expr, width: int, signed: bool) -> None:
+    def __init__(
+        self,
+        register: Register,
+        offset: Expr,
+        width: int,
+        signed: bool,
+        name: str = "",
+        bias: int = 0,
+    ) -> None:
+        """`name` and `bias` only serve messages, which show what the source calls the value."""
+        self.name, self.bias = name or register.name, bias
         self.register, self.offset, self.width, self.signed = register, offset, width, signed
         self.key = (1, register.serial, offset.key, width, signed)
         self._hash = hash((register.serial, offset, width))
@@ -74,6 +87,9 @@ class Cell(_Node):
     @property
     def high(self) -> int:
         return self.low + (1 << self.width) - 1
+
+    def shown(self, value: int) -> str:
+        return f"{self.name} = {value + self.bias}"
 
 
 class Kind(StrEnum):

@@ -73,7 +73,8 @@ def _data_function(name: str, data: _Data) -> list[str]:
 def _angle_function(name: str, table: AngleTable) -> list[str]:
     names = Names(["words"])
     counters = ", ".join(f"{names.variable(c, c.name)} : Int" for c in table.counters)
-    fields = [f"{formulas.steps(angle, table.precision, names)}," for angle in table.angles]
+    steps = (formulas.steps(angle, table.precision, names) for angle in table.angles)
+    fields = ",\n".join(steps).split("\n")
     body = [
         "mutable words = [];",
         f"for {names.variable(table.row, table.row.name)} in 0..{table.length - 1} {{",

@@ -54,8 +54,14 @@ def outlined(build: Callable[Concatenate[Builder, P], T]) -> Callable[Concatenat
         ):
             return build(builder, *args, **kwargs)
         builder.call(operation, map(wires_of, actuals.values()))
-        actuals[SCRATCH] = builder.fresh(kept)
-        placed: T = _mapped(result, lambda qubit: actuals[qubit.register][qubit.position])
+        base, builder.top = builder.top, builder.top + kept
+
+        def actual(qubit: Qubit) -> Qubit:
+            name, at = qubit
+            assert isinstance(at, int)
+            return Qubit(SCRATCH, base + at) if name == SCRATCH else actuals[name][at]
+
+        placed: T = _mapped(result, actual)
         return placed
 
     return call

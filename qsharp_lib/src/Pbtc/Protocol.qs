@@ -14,6 +14,7 @@ struct Protocol {
 /// # Summary
 /// Teleports `input` to one of Bob's ports, which start at zero, and returns that port's
 /// number, or 0 for failure. `input` ends at zero.
+@Config(not Base)
 operation Teleport(protocol : Protocol, input : Qubit[], bob : Qubit[][]) : Int {
     let outcome = ResultArrayAsInt(MeasureOutcome(protocol, input, bob));
     outcome <= Length(bob) ? outcome | 0

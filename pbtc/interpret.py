@@ -1,0 +1,229 @@
+"""The meaning of a checked program, on sparse states and with no gates.
+
+A basis state is one integer that holds all registers side by side, the first lowest.
+"""
+
+from __future__ import annotations
+
+import cmath
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from math import cos, sin, sqrt
+
+from pbtc import limits
+from pbtc.algebra.angle import leaves_of
+from pbtc.algebra.evaluate import evaluate
+from pbtc.algebra.expr import Cell, Expr, Leaf, Register, Var, in_order
+from pbtc.errors import Code, PbtError, error
+from pbtc.program import statements as s
+from pbtc.source import Span
+
+State = dict[int, complex]
+
+_NEGLIGIBLE = 1e-13
+
+
+def interpret(operation: s.Operation, state: Mapping[int, complex], inverse: bool = False) -> State:
+    """Raises a BROKEN_PROMISE error where the state does not keep one."""
+    bases, top = {}, 0
+    for parameter in operation.parameters:
+        bases[parameter.register] = top
+        top += parameter.register.width
+    return _Frame(bases, {}, top, inverse).run(operation.body, dict(state))
+
+
+@dataclass(frozen=True)
+class _Frame:
+    bases: dict[Register, int]
+    counters: dict[Leaf, int]
+    top: int
+    backwards: bool
+
+    def run(self, block: s.Block, state: State) -> State:
+        for statement in reversed(block) if self.backwards else block:
+            if state:
+                state = self._statement(statement, state)
+        return state
+
+    def _statement(self, step: s.Statement, state: State) -> State:
+        match step:
+            case s.Update():
+                return {self._updated(step, key): amplitude for key, amplitude in state.items()}
+            case s.Swap(_, left, right):
+                return {
+                    self._write(key, (left, right), self._level(key, (right, left))): amplitude
+                    for key, amplitude in state.items()
+                }
+            case s.Rotate():
+                levels = step.first, step.second
+                return self._mixed(step.cells, levels, lambda k: self._rotation(step, k), state)
+            case s.Transform():
+                return self._mixed(step.cells, step.levels, lambda k: self._matrix(step, k), state)
+            case s.Phase():
+                turn = -1j if self.backwards else 1j
+                return {k: a * cmath.exp(turn * self._radians(step, k)) for k, a in state.items()}
+            case s.Load():
+                return self._loaded(step, state)
+            case s.Assume():
+                for key in state:
+                    if self._value(step.condition, key) != 1:
+                        raise self._broken(step.claim, step.span, step.condition.leaves, key)
+                return state
+            case s.If():
+                chosen = {k: a for k, a in state.items() if self._value(step.condition, k)}
+                others = {k: a for k, a in state.items() if k not in chosen}
+                return self.run(step.then, chosen) | self.run(step.otherwise, others)
+            case s.Loop():
+                turns = range(self._value(step.first, 0), self._value(step.last, 0) + 1)
+                for turn in reversed(turns) if step.descending != self.backwards else turns:
+                    inner = replace(self, counters=self.counters | {step.counter: turn})
+                    state = inner.run(step.body, state)
+                return state
+            case s.Let():
+                return self._with_temporary(step, state)
+            case s.Local():
+                state = self._with_register(step.register).run(step.body, state)
+                if any(key >> self.top for key in state):
+                    claim = f"`{step.register.name}` ends at zero"
+                    raise self._broken(claim, step.span, (), 0)
+                return state
+            case s.Within():
+                state = replace(self, backwards=False).run(step.outer, state)
+                return replace(self, backwards=True).run(step.outer, self.run(step.inner, state))
+            case s.Inverse():
+                return replace(self, backwards=not self.backwards).run(step.body, state)
+            case s.Call():
+                callee = step.operation
+                registers = (parameter.register for parameter in callee.parameters)
+                bases = dict(zip(registers, map(self._start, step.arguments), strict=True))
+                values = [self._value(value, 0) for value in step.values]
+                counters: dict[Leaf, int] = dict(zip(callee.counters, values, strict=True))
+                return replace(self, bases=bases, counters=counters).run(callee.body, state)
+            case s.Extern():
+                return self.run(step.model, state)
+
+    def _updated(self, step: s.Update, key: int) -> int:
+        old, value = self._read(key, step.target), self._value(step.value, key)
+        new = old ^ value if step.xor else old - value if self.backwards else old + value
+        ends = (new, old) if self.backwards else (old, new)
+        if not step.wraps:
+            for end, (low, high) in zip(ends, (step.before, step.after), strict=True):
+                if not low <= end <= high:
+                    claim = f"`{step.target.name}` stays in its range"
+                    raise self._broken(claim, step.span, {step.target, *step.value.leaves}, key)
+        return self._write(key, (step.target,), (new,))
+
+    def _with_register(self, register: Register) -> _Frame:
+        bases = self.bases | {register: self.top}
+        return replace(self, bases=bases, top=self.top + register.width)
+
+    def _with_temporary(self, step: s.Let, state: State) -> State:
+        inner = self._with_register(step.cell.register)
+        state = {
+            inner._write(key, (step.cell,), (self._value(step.value, key),)): amplitude
+            for key, amplitude in state.items()
+        }
+        return {key % (1 << self.top): a for key, a in inner.run(step.body, state).items()}
+
+    def _radians(self, step: s.Rotate | s.Phase, key: int) -> float:
+        values = self._values(leaves_of(step.angle), key)
+        if any(evaluate(f, values) == 0 for ratio in step.angle.ratios for f in ratio.below):
+            raise self._broken("no denominator is zero", step.span, values, key)
+        return float(step.angle.radians(values))
+
+    def _rotation(self, step: s.Rotate, key: int) -> list[list[float]]:
+        angle = self._radians(step, key)
+        return [[cos(angle), -sin(angle)], [sin(angle), cos(angle)]]
+
+    def _matrix(self, step: s.Transform, key: int) -> list[list[float]]:
+        def entry(root: s.Root) -> float:
+            values = self._values(root.square.leaves, key)
+            try:
+                return root.sign * sqrt(root.square.exact(values))
+            except (ZeroDivisionError, ValueError):
+                raise self._broken("each entry is a real number", step.span, values, key) from None
+
+        return [list(map(entry, row)) for row in step.matrix]
+
+    def _mixed(
+        self,
+        cells: tuple[Cell, ...],
+        levels: Sequence[s.Level],
+        matrix_at: Callable[[int], list[list[float]]],
+        state: State,
+    ) -> State:
+        mixed: State = defaultdict(complex)
+        matrices: dict[int, list[list[float]]] = {}
+        for key, amplitude in state.items():
+            if (level := self._level(key, cells)) not in levels:
+                mixed[key] += amplitude
+                continue
+            keys = [self._write(key, cells, other) for other in levels]
+            if keys[0] not in matrices:
+                matrices[keys[0]] = matrix_at(key)
+            matrix, old = matrices[keys[0]], levels.index(level)
+            for new, target in enumerate(keys):
+                mixed[target] += amplitude * (
+                    matrix[old][new] if self.backwards else matrix[new][old]
+                )
+        return _pruned(mixed)
+
+    def _loaded(self, step: s.Load, state: State) -> State:
+        zero = (0,) * len(step.cells)
+        amplitudes = {
+            tuple(map(int, level)): sqrt(weight)
+            for level, weight in zip(step.levels, step.weights, strict=True)
+        }
+        loaded: State = defaultdict(complex)
+        for key, amplitude in state.items():
+            level = self._level(key, step.cells)
+            if self.backwards:
+                loaded[self._write(key, step.cells, zero)] += amplitude * amplitudes.get(level, 0)
+            elif level == zero:
+                for other, share in amplitudes.items():
+                    loaded[self._write(key, step.cells, other)] += amplitude * share
+        if _norm(loaded) < _norm(state) * (1 - 1e-9):
+            raise self._broken("the diagram is prepared from a single row", step.span, (), 0)
+        return _pruned(loaded)
+
+    def _start(self, cell: Cell) -> int:
+        return self.bases[cell.register] + int(evaluate(cell.offset, self.counters))
+
+    def _read(self, key: int, cell: Cell) -> int:
+        return ((key >> self._start(cell)) - cell.low) % (1 << cell.width) + cell.low
+
+    def _level(self, key: int, cells: tuple[Cell, ...]) -> s.Level:
+        return tuple(self._read(key, cell) for cell in cells)
+
+    def _write(self, key: int, cells: tuple[Cell, ...], level: s.Level) -> int:
+        for cell, value in zip(cells, level, strict=True):
+            start = self._start(cell)
+            key ^= ((key >> start) ^ value) % (1 << cell.width) << start
+        return key
+
+    def _values(self, leaves: Iterable[Leaf], key: int) -> dict[Leaf, int]:
+        return {
+            leaf: self.counters[leaf] if isinstance(leaf, Var) else self._read(key, leaf)
+            for leaf in leaves
+        }
+
+    def _value(self, value: Expr, key: int) -> int:
+        return int(evaluate(value, self._values(value.leaves, key)))
+
+    def _broken(self, claim: str, span: Span, leaves: Iterable[Leaf], key: int) -> PbtError:
+        values = self._values(leaves, key)
+        shown = ", ".join(leaf.shown(values[leaf]) for leaf in in_order(values)[:8])
+        where = f" where {shown}" if shown else ""
+        return error(Code.BROKEN_PROMISE, f"the promise that {claim} fails{where}", span)
+
+
+def _norm(state: State) -> float:
+    return sum(abs(amplitude) ** 2 for amplitude in state.values())
+
+
+def _pruned(state: State) -> State:
+    if len(state) > limits.SIMULATED_AMPLITUDES:
+        message = f"the state has more than {limits.SIMULATED_AMPLITUDES:,} amplitudes"
+        raise error(Code.LIMIT, message, help="`pbtc estimate` counts a circuit without running it")
+    return {key: amplitude for key, amplitude in state.items() if abs(amplitude) > _NEGLIGIBLE}

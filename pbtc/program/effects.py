@@ -1,0 +1,99 @@
+"""What a block of statements reads, writes and relies on."""
+
+from collections.abc import Iterable, Iterator
+from weakref import WeakKeyDictionary
+
+from pbtc.algebra.angle import leaves_of
+from pbtc.algebra.expr import Cell, Leaf, in_order
+from pbtc.program import statements as s
+
+_kinds_in: WeakKeyDictionary[s.Operation, frozenset[type]] = WeakKeyDictionary()
+
+
+def blocks_in(statement: s.Statement) -> tuple[s.Block, ...]:
+    match statement:
+        case s.If():
+            return statement.then, statement.otherwise
+        case s.Within():
+            return statement.outer, statement.inner
+        case s.Loop() | s.Let() | s.Local() | s.Inverse():
+            return (statement.body,)
+        case s.Extern():
+            return (statement.model,)
+    return ()
+
+
+def walk(block: s.Block) -> Iterator[s.Statement]:
+    """Every statement, but not those of called operations."""
+    for statement in block:
+        yield statement
+        for inner in blocks_in(statement):
+            yield from walk(inner)
+
+
+def written(block: s.Block) -> list[Cell]:
+    cells: list[Cell] = []
+    for statement in walk(block):
+        match statement:
+            case s.Update():
+                cells.append(statement.target)
+            case s.Swap():
+                cells += statement.left, statement.right
+            case s.Rotate() | s.Transform() | s.Load():
+                cells += statement.cells
+            case s.Call():
+                pairs = zip(statement.arguments, statement.operation.parameters, strict=True)
+                cells += [cell for cell, parameter in pairs if parameter.mode != "const"]
+    return list(dict.fromkeys(cells))
+
+
+def touched(block: s.Block) -> list[Cell]:
+    """The cells whose qubits the block's gates use."""
+    leaves: set[Leaf] = set(written(block))
+    for statement in walk(block):
+        leaves.update(_read(statement))
+    return [leaf for leaf in in_order(leaves) if isinstance(leaf, Cell)]
+
+
+def assumed(block: s.Block) -> list[Cell]:
+    claims = [statement for statement in walk(block) if isinstance(statement, s.Assume)]
+    return [cell for claim in claims for cell in claim.condition.cells]
+
+
+def has_gates(block: s.Block) -> bool:
+    return not _kinds(block).isdisjoint({s.Update, s.Swap, s.Rotate, s.Phase, s.Transform, s.Load})
+
+
+def keeps_basis_states(block: s.Block) -> bool:
+    return _kinds(block).isdisjoint({s.Rotate, s.Transform, s.Load})
+
+
+def is_clean_on_any_input(block: s.Block) -> bool:
+    """Whether its scratch returns to zero even where its promises are broken."""
+    return _kinds(block).isdisjoint({s.Local, s.Transform})
+
+
+def _kinds(block: s.Block) -> frozenset[type]:
+    kinds: set[type] = set()
+    for statement in walk(block):
+        kinds.add(type(statement))
+        if isinstance(statement, s.Call):
+            if statement.operation not in _kinds_in:
+                _kinds_in[statement.operation] = _kinds(statement.operation.body)
+            kinds |= _kinds_in[statement.operation]
+    return frozenset(kinds)
+
+
+def _read(statement: s.Statement) -> Iterable[Leaf]:
+    match statement:
+        case s.Update() | s.Let():
+            return statement.value.leaves
+        case s.If():
+            return statement.condition.leaves
+        case s.Rotate() | s.Phase():
+            return leaves_of(statement.angle)
+        case s.Transform():
+            return [leaf for row in statement.matrix for e in row for leaf in e.square.leaves]
+        case s.Call() | s.Extern():
+            return [argument for argument in statement.arguments if isinstance(argument, Cell)]
+    return ()

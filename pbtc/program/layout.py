@@ -1,0 +1,103 @@
+"""Where a type's integers lie in a register's qubits."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from pbtc.algebra.expr import width_of
+from pbtc.algebra.knowledge import Interval, Knowledge
+from pbtc.program.types import Array, Integer, Pattern, Staircase, Type
+
+
+@dataclass(frozen=True)
+class Scalar:
+    width: int
+    signed: bool = False
+    bias: int = 0
+
+    @property
+    def range(self) -> Interval:
+        low = self.bias - (1 << self.width - 1 if self.signed else 0)
+        return low, low + (1 << self.width) - 1
+
+
+@dataclass(frozen=True)
+class Fields:
+    parts: tuple[Layout, ...]
+
+    @cached_property
+    def width(self) -> int:
+        return self.offset(len(self.parts))
+
+    def offset(self, part: int) -> int:
+        return sum(earlier.width for earlier in self.parts[:part])
+
+
+@dataclass(frozen=True)
+class Repeated:
+    element: Layout
+    count: int
+
+    @property
+    def width(self) -> int:
+        return self.element.width * self.count
+
+
+Layout = Scalar | Fields | Repeated
+
+
+def row_range(type: Staircase, row: int, knowledge: Knowledge) -> Interval:
+    low = -(knowledge.interval(type.minus)[1] // (type.rows - row + 1))
+    high = knowledge.interval(type.plus)[1] // row
+    if row == type.rows and type.last_row is not None:
+        high = min(high, type.last_row)
+    return low, high
+
+
+def integer_range(type: Integer, knowledge: Knowledge) -> Interval:
+    return knowledge.interval(type.low)[0], knowledge.interval(type.high)[1]
+
+
+def layout_of(type: Type, knowledge: Knowledge) -> Layout:
+    """The fewest qubits that hold the type for every value of the counters in it."""
+    match type:
+        case Integer(bias=bias):
+            low, high = integer_range(type, knowledge)
+            return _scalar((low - bias, high - bias), bias)
+        case Staircase(rows=rows, sized=sized):
+            stored = [
+                _scalar(row_range(type, row, knowledge)) for row in range(1 + sized, rows + 1)
+            ]
+            return Fields((*[Scalar(0)] * sized, *stored))
+        case Pattern(rows=rows):
+            return Fields(tuple(layout_of(type.level(s), knowledge) for s in range(1, rows + 1)))
+        case Array(element=element):
+            return Repeated(layout_of(element, knowledge), type.count)
+
+
+def holds(layout: Layout, type: Type, knowledge: Knowledge) -> bool:
+    """Whether `layout`, made for a type of the same kind, has room for every value of `type`."""
+    match type, layout:
+        case Integer(wraps=True), _:
+            return layout == layout_of(type, knowledge)
+        case Integer(), Scalar():
+            return _covers(layout, integer_range(type, knowledge))
+        case Staircase(), Fields(parts):
+            rows = range(1 + type.sized, type.rows + 1)
+            return all(_covers(parts[row - 1], row_range(type, row, knowledge)) for row in rows)
+        case Pattern(), Fields(parts):
+            return all(holds(part, type.level(s), knowledge) for s, part in enumerate(parts, 1))
+        case Array(), Repeated(element):
+            return holds(element, type.element, knowledge)
+    return False
+
+
+def _scalar(bounds: Interval, bias: int = 0) -> Scalar:
+    return Scalar(width_of(*bounds), bounds[0] < 0, bias)
+
+
+def _covers(layout: Layout, bounds: Interval) -> bool:
+    return (
+        isinstance(layout, Scalar) and layout.range[0] <= bounds[0] <= bounds[1] <= layout.range[1]
+    )

@@ -1,0 +1,207 @@
+"""Checked statements. They speak of cells' stored values, and each is reversible.
+
+`known` is what holds just before a statement; the lowering takes widths and reachable values
+from it. The interpreter uses none of it.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from pbtc.algebra.angle import Angle, Turns
+from pbtc.algebra.expr import Cell, Expr, Register, Var
+from pbtc.algebra.knowledge import Interval, Knowledge
+from pbtc.algebra.ratio import Ratio
+from pbtc.program.layout import Layout
+from pbtc.program.types import Type
+from pbtc.source import Span
+
+Level = tuple[int, ...]  # A value for each of a statement's cells.
+
+
+@dataclass(frozen=True)
+class Root:
+    """sign · √square."""
+
+    sign: int
+    square: Ratio
+
+
+@dataclass(frozen=True, eq=False)
+class Update:
+    """target += value, or target ^= value. Unless it wraps, it stays in `before` and `after`."""
+
+    span: Span
+    known: Knowledge
+    target: Cell
+    value: Expr
+    xor: bool
+    wraps: bool
+    before: Interval
+    after: Interval
+
+
+@dataclass(frozen=True, eq=False)
+class Swap:
+    span: Span
+    left: Cell
+    right: Cell
+
+
+@dataclass(frozen=True, eq=False)
+class Rotate:
+    """|first⟩ → cos |first⟩ + sin |second⟩, and |second⟩ → cos |second⟩ − sin |first⟩."""
+
+    span: Span
+    known: Knowledge
+    cells: tuple[Cell, ...]
+    first: Level
+    second: Level
+    angle: Angle
+
+
+@dataclass(frozen=True, eq=False)
+class Phase:
+    span: Span
+    known: Knowledge
+    angle: Turns
+
+
+@dataclass(frozen=True, eq=False)
+class Transform:
+    """|levels[j]⟩ → Σ_i matrix[i][j] |levels[i]⟩."""
+
+    span: Span
+    known: Knowledge
+    cells: tuple[Cell, ...]
+    levels: tuple[Level, ...]
+    matrix: tuple[tuple[Root, ...], ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Load:
+    """Takes cells that hold zero to Σ_k √weights[k] |levels[k]⟩. Both are numpy arrays."""
+
+    span: Span
+    cells: tuple[Cell, ...]
+    levels: Any
+    weights: Any
+
+
+@dataclass(frozen=True, eq=False)
+class Assume:
+    span: Span
+    condition: Expr
+    claim: str
+
+
+@dataclass(frozen=True, eq=False)
+class If:
+    span: Span
+    known: Knowledge
+    condition: Expr
+    then: Block
+    otherwise: Block
+
+
+@dataclass(frozen=True, eq=False)
+class Loop:
+    counter: Var
+    first: Expr
+    last: Expr
+    body: Block
+    descending: bool = False
+    parallel: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Let:
+    """`cell` holds `value` during the body, which changes neither."""
+
+    span: Span
+    known: Knowledge
+    cell: Cell
+    value: Expr
+    body: Block
+
+
+@dataclass(frozen=True, eq=False)
+class Local:
+    """`register` is zero before the body, and promised to be zero after it."""
+
+    span: Span
+    register: Register
+    body: Block
+
+
+@dataclass(frozen=True, eq=False)
+class Within:
+    """outer, inner, then the inverse of outer."""
+
+    outer: Block
+    inner: Block
+
+
+@dataclass(frozen=True, eq=False)
+class Inverse:
+    body: Block
+
+
+@dataclass(frozen=True, eq=False)
+class Call:
+    span: Span
+    operation: Operation
+    values: tuple[Expr, ...]
+    arguments: tuple[Cell, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Extern:
+    """A call to handwritten Q#, which the source promises to act as `model` does."""
+
+    span: Span
+    name: str
+    arguments: tuple[Cell | Block, ...]
+    model: Block
+
+
+Statement = (
+    Update
+    | Swap
+    | Rotate
+    | Phase
+    | Transform
+    | Load
+    | Assume
+    | If
+    | Loop
+    | Let
+    | Local
+    | Within
+    | Inverse
+    | Call
+    | Extern
+)
+Block = tuple[Statement, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Parameter:
+    register: Register
+    layout: Layout
+    before: Type
+    after: Type
+    mode: str  # "", "const" or "work".
+
+
+@dataclass(frozen=True, eq=False)
+class Operation:
+    """One source operation with its compile-time arguments filled in, but for `counters`."""
+
+    name: str
+    doc: str
+    span: Span
+    counters: tuple[Var, ...]
+    parameters: tuple[Parameter, ...]
+    body: Block

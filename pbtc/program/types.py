@@ -1,0 +1,70 @@
+"""The types of registers. Their bounds may depend on loop counters."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from pbtc.algebra.expr import Expr, Leaf, Var
+from pbtc.algebra.operators import substitute
+
+
+@dataclass(frozen=True)
+class Integer:
+    low: Expr
+    high: Expr
+    wraps: bool = False  # `bit` and `uint` count modulo their size.
+    bias: int = 0  # A row r is stored as r − 1.
+
+
+@dataclass(frozen=True)
+class Staircase:
+    """Falling rows, reached by adding `plus` cells and removing `minus`.
+
+    With `minus` 0 it is a Young diagram. If `sized`, the rows sum to plus − minus and the first
+    takes no qubits; otherwise it is one level of a pattern.
+    """
+
+    plus: Expr
+    minus: Expr
+    rows: int
+    last_row: int | None = None  # The most that the last row holds.
+    sized: bool = True
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """The levels 1..rows of a Gelfand-Tsetlin pattern; level s has s entries."""
+
+    plus: Expr
+    minus: Expr
+    rows: int
+
+    def level(self, rows: int) -> Staircase:
+        return Staircase(self.plus, self.minus, rows, sized=False)
+
+
+@dataclass(frozen=True)
+class Array:
+    index: Var
+    element: Type
+
+    @property
+    def count(self) -> int:
+        return self.index.high - self.index.low + 1
+
+    def at(self, index: Expr) -> Type:
+        return _substituted(self.element, {self.index: index})
+
+
+Type = Integer | Staircase | Pattern | Array
+
+BIT = Integer(Expr(0), Expr(1), wraps=True)
+
+
+def _substituted(type: Type, values: dict[Leaf, Expr]) -> Type:
+    match type:
+        case Integer(low, high):
+            return replace(type, low=substitute(low, values), high=substitute(high, values))
+        case Array(element=element):
+            return replace(type, element=_substituted(element, values))
+    return replace(type, plus=substitute(type.plus, values), minus=substitute(type.minus, values))

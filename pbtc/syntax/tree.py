@@ -1,0 +1,226 @@
+"""The syntax tree. grammar/pbt.lark says how each node is written."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import dataclass_transform
+
+from pbtc.source import Span
+
+
+@dataclass_transform(frozen_default=True, eq_default=False)
+class _Frozen:
+    def __init_subclass__(cls) -> None:
+        dataclass(frozen=True, eq=False)(cls)
+
+
+class Node(_Frozen):
+    span: Span
+
+
+class Name(Node):
+    text: str
+
+
+class String(Node):
+    text: str
+
+
+class Number(Node):
+    value: Fraction
+
+
+class Unary(Node):
+    operator: str
+    operand: Expression
+
+
+class Chain(Node):
+    """Operands joined by operators of one precedence."""
+
+    operands: tuple[Expression, ...]
+    operators: tuple[str, ...]
+
+
+class Conditional(Node):
+    condition: Expression
+    then: Expression
+    otherwise: Expression
+
+
+class Call(Node):
+    callee: Expression
+    arguments: tuple[Expression, ...]
+
+
+class Index(Node):
+    base: Expression
+    indices: tuple[Expression, ...]
+
+
+class Listing(Node):
+    items: tuple[Expression, ...]
+
+
+class Comprehension(Node):
+    item: Expression
+    clauses: tuple[tuple[Name, Expression], ...]
+    condition: Expression | None
+
+
+class Anonymous(Node):
+    parameters: tuple[Name, ...]
+    body: Expression
+
+
+Expression = (
+    Name | Number | Unary | Chain | Conditional | Call | Index | Listing | Comprehension | Anonymous
+)
+
+
+class Update(Node):
+    promised: bool
+    target: Expression
+    operator: str
+    value: Expression
+
+
+class Swap(Node):
+    promised: bool
+    left: Expression
+    right: Expression
+
+
+class Invoke(Node):
+    promised: bool
+    inverse: bool
+    call: Call
+
+
+class Inverse(Node):
+    body: Block
+
+
+class Branch(Node):
+    condition: Expression
+    then: Block
+    otherwise: Block
+
+
+class Loop(Node):
+    parallel: bool
+    counter: Name
+    over: Expression
+    body: Block
+
+
+class Let(Node):
+    name: Name
+    value: Expression
+
+
+class Constant(Node):
+    name: Name
+    value: Expression
+
+
+class Local(Node):
+    name: Name
+    type: Expression
+
+
+class Assume(Node):
+    condition: Expression
+
+
+class Require(Node):
+    condition: Expression
+    message: String | None
+
+
+class Within(Node):
+    outer: Block
+    inner: Block
+
+
+class Quantum(Node):
+    """`rotate`, `prepare` or `transform`."""
+
+    verb: str
+    target: Expression
+    between: tuple[Expression, Expression] | None
+    form: Name
+    formula: Expression
+
+
+class Phase(Node):
+    form: Name
+    formula: Expression
+
+
+Statement = (
+    Update
+    | Swap
+    | Invoke
+    | Inverse
+    | Branch
+    | Loop
+    | Let
+    | Constant
+    | Local
+    | Assume
+    | Require
+    | Within
+    | Quantum
+    | Phase
+)
+Block = tuple[Statement, ...]
+
+
+class Formal(Node):
+    name: Name
+    mode: str  # "", "const", "work", or "op" for an operation handed to Q#.
+    before: Expression | None
+    after: Expression | None
+
+
+class Import(Node):
+    path: str
+    from_library: bool
+
+
+class Parameter(Node):
+    name: Name
+    value: Expression
+
+
+class Function(Node):
+    name: Name
+    parameters: tuple[Name, ...]
+    body: Expression
+
+
+class Macro(Node):
+    name: Name
+    parameters: tuple[Name, ...]
+    body: Block
+
+
+class Operation(Node):
+    name: Name
+    statics: tuple[Name, ...]
+    formals: tuple[Formal, ...]
+    body: Block
+    doc: str
+    qsharp_name: String | None = None
+    qsharp_file: String | None = None
+
+
+class Protocol(Node):
+    fields: tuple[tuple[Name, Expression], ...]
+    doc: str
+
+
+Declaration = Parameter | Constant | Function | Macro | Operation
+Item = Import | Declaration | Protocol
