@@ -1,0 +1,30 @@
+# The handwritten Q# of qsharp_lib/src/Pbtc/Fourier.qs. Each body says what that Q# does, gate
+# for gate: the interpreter runs it, and the counts come from it.
+
+macro hadamard(qubit) {
+    phase by turns = qubit / 2
+    rotate qubit by turns = 1 / 8
+}
+
+## |x⟩ → Σ_y exp(2πi x y / 2^b) |y⟩ / √(2^b)
+extern op qft[b](register: uint(b)) = "Pbtc.Fourier.Qft" {
+    const q = bits(register)
+    for high in reversed(0..b - 1) {
+        hadamard(q[high])
+        for low in reversed(0..high - 1) {
+            if q[low] { phase by turns = q[high] / 2**(high - low + 1) }
+        }
+    }
+    for low in 0..b // 2 - 1 {
+        swap q[low], q[b - 1 - low]
+    }
+}
+
+## Phase estimation. `powers` applies U^i where `index` holds i.
+extern op estimate_phase[b](index: uint(b), powers: op) = "Pbtc.Fourier.EstimatePhase" {
+    for place in 0..b - 1 {
+        hadamard(bits(index)[place])
+    }
+    powers()
+    inverse qft[b](index)
+}

@@ -1,0 +1,111 @@
+# The paper's circuit in the Yamanouchi encoding. At most one letter is d + 1, so the dilation is
+# one register, `position`, that says which: 0 for none. That letter's own qudit holds row 1.
+
+import std.fourier
+import std.measurements
+import std.qpe
+import std.young
+
+## Moves the i-th dilated letter into `wide`.
+op take_letter[i, n, d](letter: row(d), position: int(0..n), wide: work row(d + 1)) {
+    widen[d](letter, wide)
+    if position == i { promise wide ^= d + 1 }
+    if wide == d + 1 { promise position ^= i }
+}
+
+# σ_1 first and σ_{n−1} last, each where `applies(i)` holds. One running diagram serves them all.
+macro transpose_in_turn(n, d, letters, position, top, applies) {
+    local running: dilated(n, d)
+    local here: row(d + 1)
+    local next: row(d + 1)
+    take_letter[1, n, d](letters[1], position, here)
+    for i in 1..n - 1 {
+        take_letter[i + 1, n, d](letters[i + 1], position, next)
+        if applies(i) { transpose_dilated[i, d](running, here, next) }
+        record_dilated[i, d](running, here)
+        inverse take_letter[i, n, d](letters[i], position, here)
+        swap here, next
+    }
+    record_dilated[n, d](running, here)
+    inverse take_letter[n, n, d](letters[n], position, here)
+    promise running ^= top
+}
+
+## π† = σ_{n−1} … σ_1. `top` holds the diagram of all n letters.
+op cycle_letters[n, d](letters: row(d)[n], position: int(0..n), top: const dilated(n, d)) {
+    transpose_in_turn(n, d, letters, position, top, fn(i) = 1)
+}
+
+## Moves the last letter into `last`, and takes its cell from `top`.
+op take_last_letter[n, d](
+    letter: row(d),
+    position: int(0..n),
+    top: dilated(n, d) -> dilated(n - 1, d),
+    last: work row(d + 1),
+) {
+    take_letter[n, n, d](letter, position, last)
+    inverse record_dilated[n, d](top, last)
+}
+
+## U^index, where U = Σ_k exp(2πi k / 2^b) Π_k.
+op mark_ports_yamanouchi[n, d](
+    letters: row(d)[n],
+    position: int(0..n),
+    top: dilated(n, d),
+    cell: row(d + 1),
+    active: const bit,
+    index: const outcomes(n),
+) {
+    for k in 1..n {
+        cycle_letters[n, d](letters, position, top)
+        local last: row(d + 1)
+        within { take_last_letter[n, d](letters[n], position, top, last) } apply {
+            mark_port[k, n, d](top, last, cell, active, index)
+        }
+    }
+}
+
+## Moves μ and the input's letter into their dilated registers.
+op dilate_top[n, d](
+    shape: young(n, d) -> young(0, d),
+    input: row(d),
+    top: work dilated(n, d),
+    cell: work row(d + 1),
+) {
+    top ^= shape
+    promise shape ^= top
+    widen[d](input, cell)
+}
+
+## Alice's measurement by phase estimation, on O(log n) work qubits.
+op measure_by_qpe_yamanouchi[n, d, g, restore](
+    ports: row(d)[n],
+    input: row(d),
+    outcome: outcomes(n),
+    lower: work pattern(n, 1, d - 1),
+    shape: work young(n, d),
+    inside: work bit,
+    reject: work bit,
+    active: work bit,
+    position: work int(0..n),
+    top: work dilated(n, d),
+    cell: work row(d + 1),
+) {
+    begin_measurement[n, d, g](ports, input, lower, shape, inside, reject, active)
+    const guesses = not never_accepts_diagrams(g, shape)
+    dilate_top[n, d](shape, input, top, cell)
+    estimate_phase[qubits(n + 1)](
+        outcome,
+        mark_ports_yamanouchi[n, d](ports, position, top, cell, active, outcome),
+    )
+    if guesses and not inside and not reject { any_port[n](outcome) }
+    if restore {
+        transpose_in_turn(n, d, ports, position, top, fn(i) = active and outcome <= i)
+        local last: row(d + 1)
+        within { take_last_letter[n, d](ports[n], position, top, last) } apply {
+            undo_w[n, d](top, last, cell, active)
+        }
+        inverse dilate_top[n, d](shape, input, top, cell)
+        restore_state[n, d, g](ports, input, outcome, lower, shape, inside, reject, active)
+    }
+}
