@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 from uuid import UUID, uuid4
 
+from pbtc.atomic import write_synced
 from pbtc.backends.azure.submission import Submission
 from pbtc.errors import Code, error
 from pbtc.readout import Layout
@@ -60,10 +61,7 @@ def write_record(record: JobRecord, path: Path) -> None:
     text = json.dumps({"format": FORMAT, "version": VERSION, **asdict(record)}, indent=2)
     draft = path.parent / f".{record.job_id}.tmp"
     try:
-        with draft.open("w", encoding="utf-8") as file:
-            file.write(text + "\n")
-            file.flush()
-            os.fsync(file.fileno())
+        write_synced(draft, f"{text}\n".encode())
         _publish(draft, path)
     except OSError as failure:
         raise error(
