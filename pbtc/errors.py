@@ -4,7 +4,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 from enum import StrEnum
+from typing import Any
 
+from pbtc import limits
+from pbtc.excerpt import excerpt, printable
 from pbtc.source import Span
 
 
@@ -70,12 +73,22 @@ class Diagnostic:
     def __str__(self) -> str:
         lines = [f"error[{self.code}]: {self.message}"]
         if self.span:
-            lines += _excerpt(self.span, "^")
+            lines += excerpt(self.span, "^")
         for note in self.notes:
-            lines += [f"note: {note.message}", *_excerpt(note.span, "-")]
+            lines += [f"note: {note.message}", *excerpt(note.span, "-")]
         if self.help:
             lines.append(f"help: {self.help}")
-        return "\n".join(lines)
+        return printable("\n".join(lines))
+
+    def as_dict(self) -> dict[str, Any]:
+        """Lines and columns count characters from 1, and the end is just past the last one."""
+        return {
+            "code": self.code.value,
+            "message": self.message,
+            **_place(self.span),
+            "help": self.help,
+            "notes": [{"message": note.message, **_place(note.span)} for note in self.notes],
+        }
 
 
 class PbtError(Exception):
@@ -86,7 +99,10 @@ class PbtError(Exception):
         self.diagnostics = diagnostics
 
     def __str__(self) -> str:
-        return "\n\n".join(map(str, self.diagnostics))
+        shown = [str(diagnostic) for diagnostic in self.diagnostics[: limits.SHOWN_ERRORS]]
+        if len(self.diagnostics) > len(shown):
+            shown.append(f"only the first {len(shown)} errors are shown")
+        return "\n\n".join(shown)
 
 
 def error(
@@ -105,13 +121,10 @@ def did_you_mean(name: str, known: Iterable[str]) -> str | None:
     return f"did you mean `{close[0]}`?" if close else None
 
 
-def _excerpt(span: Span, mark: str) -> list[str]:
-    line = span.source.text.split("\n")[span.line - 1].replace("\t", " ")
-    start = span.column - 1
-    length = max(1, min(span.end - span.start, len(line) - start))
-    gutter = " " * len(str(span.line))
-    return [
-        f"{gutter}--> {span}",
-        f"{span.line} | {line}",
-        f"{gutter} | {' ' * start}{mark * length}",
-    ]
+def _place(span: Span | None) -> dict[str, str | int | None]:
+    keys = ("file", "line", "column", "end_line", "end_column")
+    if span is None:
+        return dict.fromkeys(keys)
+    end = Span(span.source, span.end, span.end)
+    values = (span.source.name, span.line, span.column, end.line, end.column)
+    return dict(zip(keys, values, strict=True))

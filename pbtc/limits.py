@@ -1,6 +1,8 @@
 """The sizes past which pbtc refuses rather than hangs. docs/limits.md lists them."""
 
 FILE_BYTES = 2_000_000
+FILE_TOKENS = 150_000
+SHOWN_ERRORS = 20
 NESTING = 100
 IMPORT_DEPTH = 32
 CALL_DEPTH = 64

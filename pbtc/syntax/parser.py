@@ -3,19 +3,20 @@
 import unicodedata
 from fractions import Fraction
 from functools import cache
+from itertools import islice
 from typing import Any
 
-from lark import Lark, Token, Tree, UnexpectedInput
+from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken
 
 from pbtc import limits
-from pbtc.errors import Code, error
+from pbtc.errors import Code, Diagnostic, PbtError, error
 from pbtc.resources import bundled
 from pbtc.source import Source, Span
 from pbtc.syntax import tree
-from pbtc.syntax.mistakes import syntax_error
+from pbtc.syntax.mistakes import END, NAME, NUMBER, STRING, Stuck, diagnose
+from pbtc.syntax.words import PASTED_SIGNS, Word, declarations_of, words_of
 
-# One character for one, so that spans still point into the user's text.
-_PASTED_SIGNS = str.maketrans("−–×·⋅∗÷“”", '--****/""')
+_SPELLINGS = {"NAME": NAME, "NUMBER": NUMBER, "STRING": STRING, "$END": END, "COMPARE": "=="}
 _COMPARISONS = {"≤": "<=", "≥": ">=", "≠": "!="}
 _CHAINS = {
     "disjunction",
@@ -57,35 +58,87 @@ def _lark() -> Lark:
 
 
 def parse(source: Source) -> tuple[tree.Item, ...]:
-    items: tuple[tree.Item, ...] = _parse(source, "start")
+    _check_length(source)
+    try:
+        items: tuple[tree.Item, ...] = _parse(Span(source, 0, len(source.text)), "start")
+    except Stuck as stuck:
+        raise PbtError(*_mistakes(list(words_of(source)), stuck)) from None
     return items
 
 
 def parse_expression(source: Source) -> tree.Expression:
-    expression: tree.Expression = _parse(source, "expr")
+    _check_length(source)
+    whole = Span(source, 0, len(source.text))
+    try:
+        expression: tree.Expression = _parse(whole, "expr")
+    except Stuck as stuck:
+        if words := list(words_of(source)):
+            raise PbtError(diagnose(words, stuck)) from None
+        raise error(Code.SYNTAX, "expected an expression, found nothing", whole) from None
     return expression
 
 
-def _parse(source: Source, start: str) -> Any:
-    try:
-        parsed = _lark().parse(source.text.translate(_PASTED_SIGNS), start)
-    except UnexpectedInput as failure:
-        raise syntax_error(source, failure, _lark()) from None
-    return _convert(source, parsed, 0)
-
-
-def _convert(source: Source, node: Tree[Token] | Token | None, depth: int) -> Any:
-    if not isinstance(node, Tree):
-        return None if node is None else str(node)
-    span = Span(source, *((0, 0) if node.meta.empty else (node.meta.start_pos, node.meta.end_pos)))
-    if depth > limits.NESTING:
+def _check_length(source: Source) -> None:
+    most = limits.FILE_TOKENS
+    if len(source.text) > most and (excess := next(islice(words_of(source), most, None), None)):
         raise error(
             Code.LIMIT,
-            f"this is nested more than {limits.NESTING} deep",
-            span,
-            help="move the inner part into an `op`, a `def` or a `let` of its own",
+            f"{source.name} has more than {most:,} names, numbers and signs",
+            excess.span,
+            help="write repeated statements as loops, or split the file and import its parts",
         )
-    return _node(str(node.data), span, [_convert(source, c, depth + 1) for c in node.children])
+
+
+def _mistakes(words: list[Word], stuck: Stuck) -> list[Diagnostic]:
+    """The first mistake of each declaration, given where the whole file got `stuck`."""
+    mistakes: list[Diagnostic] = []
+    for declaration in declarations_of(words):
+        first, last = declaration[0].span, declaration[-1].span
+        try:
+            if not mistakes and first.start <= stuck.position < last.end:
+                mistakes.append(diagnose(declaration, stuck))
+            else:
+                _parse(Span(first.source, first.start, last.end), "start")
+        except Stuck as again:
+            mistakes.append(diagnose(declaration, again))
+        except PbtError as refusal:
+            mistakes += refusal.diagnostics
+        if len(mistakes) > limits.SHOWN_ERRORS:
+            break
+    return mistakes or [diagnose(words, stuck)]
+
+
+def _parse(part: Span, start: str) -> Any:
+    try:
+        parsed = _lark().parse(part.text.translate(PASTED_SIGNS), start)
+    except (UnexpectedCharacters, UnexpectedToken) as failure:
+        ended = isinstance(failure, UnexpectedToken) and failure.token.type == "$END"
+        position = part.end if ended else part.start + (failure.pos_in_stream or 0)
+        parser: Any = failure.interactive_parser
+        # Asking what it accepts unwinds the stack for each token, and no rule is 20 symbols long.
+        if len(parser.parser_state.state_stack) > 20 * limits.NESTING:
+            raise _too_deep(Span(part.source, position, position)) from None
+        raise Stuck(position, set(map(_spelling, parser.accepts()))) from None
+    return _convert(part, parsed, 0)
+
+
+def _spelling(terminal: str) -> str:
+    return _SPELLINGS.get(terminal) or _lark().get_terminal(terminal).pattern.value
+
+
+def _convert(part: Span, node: Tree[Token] | Token | None, depth: int) -> Any:
+    if not isinstance(node, Tree):
+        return None if node is None else str(node)
+    start, end = (0, 0) if node.meta.empty else (node.meta.start_pos, node.meta.end_pos)
+    span = Span(part.source, part.start + start, part.start + end)
+    if depth > limits.NESTING:
+        raise _too_deep(span)
+    return _node(str(node.data), span, [_convert(part, c, depth + 1) for c in node.children])
+
+
+def _too_deep(span: Span) -> PbtError:
+    hint = "move the inner part into an `op`, a `def` or a `let` of its own"
+    return error(Code.LIMIT, f"this is nested more than {limits.NESTING} deep", span, help=hint)
 
 
 def _node(rule: str, span: Span, parts: list[Any]) -> Any:
@@ -117,12 +170,7 @@ def _node(rule: str, span: Span, parts: list[Any]) -> Any:
         case "invoke", [promised, inverse, tree.Call() as call]:
             return tree.Invoke(span, bool(promised), bool(inverse), call)
         case "invoke", [_, _, other]:
-            raise error(
-                Code.SYNTAX,
-                f"`{other.span.text}` is not a statement",
-                other.span,
-                help="update a register with `+=`, `-=` or `^=`, or call an operation with `(…)`",
-            )
+            raise Stuck(other.span.start, set(), other.span)
         case "inverse", [_, body]:
             return tree.Inverse(span, body)
         case "branch", [condition, then, otherwise]:
