@@ -1,0 +1,97 @@
+import Std.Diagnostics.*;
+import Std.Math.*;
+import Pbtc.Protocol.*;
+
+/// # Summary
+/// One port of EPR pairs, and a Bell measurement that succeeds only on their own state.
+function OnePort() : Protocol {
+    new Protocol { OutcomeQubits = 1, WorkQubits = 0, PrepareResource = Pairs, Dilate = Project }
+}
+
+operation Pairs(alice : Qubit[][], bob : Qubit[][]) : Unit is Adj {
+    for place in 0..Length(alice[0]) - 1 {
+        H(alice[0][place]);
+        CNOT(alice[0][place], bob[0][place]);
+    }
+}
+
+operation Project(ports : Qubit[][], input : Qubit[], outcome : Qubit[], work : Qubit[]) : Unit {
+    Adjoint Pairs(ports, [input]);
+    ApplyControlledOnInt(0, X, ports[0] + input, outcome[0]);
+}
+
+/// # Summary
+/// Always reads `k`, and leaves Alice's side dirty and Bob's second port set.
+function Announcing(k : Int) : Protocol {
+    new Protocol {
+        OutcomeQubits = 2,
+        WorkQubits = 3,
+        PrepareResource = (_, bob) => X(bob[1][0]),
+        Dilate = (ports, _, outcome, work) => {
+            ApplyXorInPlace(k, outcome);
+            ApplyToEach(X, ports[0] + [work[2]]);
+        }
+    }
+}
+
+operation Tilt(qudit : Qubit[]) : Unit is Adj {
+    Ry(1.1, qudit[0]);
+    R1(0.4, qudit[0]);
+}
+
+// A quarter of the runs succeed, so all 100 agree less than once in 10^12.
+@Test()
+operation TeleportDeliversTheStateWhenItSucceeds() : Unit {
+    mutable successes = 0;
+    for _ in 1..100 {
+        use (input, port) = (Qubit[1], Qubit[1]);
+        Tilt(input);
+        let k = Teleport(OnePort(), input, [port]);
+        Adjoint Tilt(port);
+        Fact(CheckAllZero(input), "the input is not reset");
+        Fact(k == 0 or CheckAllZero(port), "another state arrived");
+        set successes += k;
+        ResetAll(port);
+    }
+    Fact(0 < successes and successes < 100, $"{successes} successes");
+}
+
+@Test()
+operation AnOutcomePastTheLastPortIsFailure() : Unit {
+    for (read, returned) in [(0, 0), (1, 1), (2, 2), (3, 0)] {
+        use (input, bob) = (Qubit[1], Qubit[2]);
+        Fact(Teleport(Announcing(read), input, [[bob[0]], [bob[1]]]) == returned, $"read {read}");
+        ResetAll(bob);
+    }
+}
+
+@Test()
+operation AFaithfulExperimentReadsZero() : Unit {
+    for _ in 1..100 {
+        Fact(Experiment(OnePort(), 1, 1, Tilt) != [One, One], "the port is not zero");
+    }
+}
+
+@Test()
+operation ExperimentListsTheOutcomeThenEachPort() : Unit {
+    let results = Experiment(Announcing(2), 2, 2, qudit => X(qudit[1]));
+    Fact(results == [Zero, One, Zero, One, One, One], $"read {results}");
+}
+
+@Test()
+operation PrepareQuditIsLittleEndianWithPhases() : Unit {
+    use qudit = Qubit[2];
+    let amplitudes = [ComplexPolar(Cos(0.55), 0.0), ComplexPolar(Sin(0.55), 0.4), ComplexPolar(0.0, 0.0)];
+    PrepareQudit(amplitudes + [ComplexPolar(0.0, 0.0)], qudit);
+    Adjoint Tilt(qudit);
+    Fact(CheckAllZero(qudit), "another state was prepared");
+}
+
+@Test()
+operation PrepareQuditTakesThreeAmplitudesOnTwoQubits() : Unit {
+    use qudit = Qubit[2];
+    PrepareQudit([ComplexPolar(0.6, 0.0), ComplexPolar(0.0, 0.0), ComplexPolar(0.8, 0.4)], qudit);
+    R1(-0.4, qudit[1]);
+    Ry(-2.0 * ArcCos(0.6), qudit[1]);
+    Fact(CheckAllZero(qudit), "another state was prepared");
+}
