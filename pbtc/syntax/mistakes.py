@@ -126,6 +126,9 @@ def _unexpected(words: list[Word], first: int, at: int, stuck: Stuck) -> Diagnos
         message, span = f"expected {wanted} after {previous.quoted}", _after(previous)
     else:
         message, span = f"expected {wanted}, found {word.quoted}", word.span
+    for place in range(first + 1, at):
+        if words[place].text in STATEMENTS and words[place - 1].text in ("{", ";"):
+            first = place
     form = _FORMS.get(words[first].text)
     inside_expression = not {NUMBER, "then", "else"}.isdisjoint(expected)
     hint = f"the form is `{form}`" if form and first != at and not inside_expression else None

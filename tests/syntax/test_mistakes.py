@@ -82,6 +82,11 @@ def test_too_much_is_refused(text):
     assert [found.code for found in refusal(text).diagnostics] == [Code.LIMIT]
 
 
+def test_the_form_shown_is_that_of_the_innermost_statement():
+    (found,) = refusal("op f() { for i of 1..3 { g() } }").diagnostics
+    assert found.help == "the form is `for i in 1..n { … }`"
+
+
 def test_a_flood_of_errors_is_cut_short():
     shown = str(refusal("const a = !\n" * 1000))
     assert shown.count("error[") == limits.SHOWN_ERRORS
