@@ -1,7 +1,7 @@
 """A user's mistakes as data. docs/errors.md explains each code."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from enum import StrEnum
 from typing import Any
@@ -60,6 +60,7 @@ class Note:
 
     message: str
     span: Span
+    is_call: bool = False
 
 
 @dataclass(frozen=True)
@@ -103,6 +104,17 @@ class PbtError(Exception):
         if len(self.diagnostics) > len(shown):
             shown.append(f"only the first {len(shown)} errors are shown")
         return "\n\n".join(shown)
+
+    def reached_from(self, message: str, span: Span) -> "PbtError":
+        """The same mistakes, noting the outermost call that leads to them."""
+
+        def noted(mistake: Diagnostic) -> Diagnostic:
+            if mistake.span in (None, span):
+                return replace(mistake, span=span)
+            causes = tuple(note for note in mistake.notes if not note.is_call)
+            return replace(mistake, notes=(*causes, Note(message, span, is_call=True)))
+
+        return PbtError(*map(noted, self.diagnostics))
 
 
 def error(

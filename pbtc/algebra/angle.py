@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,6 +19,11 @@ class Weights:
 
     cos: tuple[Ratio, ...]
     sin: tuple[Ratio, ...]
+
+    @staticmethod
+    def of(cos: Iterable[Ratio], sin: Iterable[Ratio]) -> Weights:
+        """Leaves out the weights that are zero."""
+        return Weights(*(tuple(ratio for ratio in side if ratio.scale) for side in (cos, sin)))
 
     @property
     def ratios(self) -> tuple[Ratio, ...]:
@@ -63,3 +68,15 @@ Angle = Weights | Turns
 
 def leaves_of(angle: Angle) -> frozenset[Leaf]:
     return frozenset().union(*(ratio.leaves for ratio in angle.ratios))
+
+
+def splits(low: int, high: int) -> Iterator[tuple[int, int, int]]:
+    """The rotations (low, middle, high) that spread level `low` over low..high − 1.
+
+    Each splits at a power of two, so that it turns a single qubit.
+    """
+    if high - low > 1:
+        middle = low + (1 << (high - low - 1).bit_length() - 1)
+        yield low, middle, high
+        yield from splits(low, middle)
+        yield from splits(middle, high)

@@ -74,9 +74,13 @@ class Builder:
 
     def fresh(self, count: int) -> list[Qubit]:
         """Zero qubits, lent until the enclosing `scope` or `computed` ends."""
+        return [Qubit(SCRATCH, position) for position in range(self.reserve(count), self.top)]
+
+    def reserve(self, count: int) -> int:
+        """`fresh`, giving only the first qubit's position."""
         self.top += count
         self.peak = max(self.peak, self.top)
-        return [Qubit(SCRATCH, position) for position in range(self.top - count, self.top)]
+        return self.top - count
 
     @contextmanager
     def scope(self) -> Iterator[None]:

@@ -1,5 +1,7 @@
 """Products and quotients of numbers. All leave garbage: call them inside `computed`."""
 
+from collections.abc import Sequence
+
 from pbtc.lower.adders import accumulate, accumulate_signed
 from pbtc.lower.bits import Bit, Number, negated
 from pbtc.lower.builder import Builder
@@ -50,6 +52,31 @@ def divide(
         was_negative = rest[place + size]
     accumulate(builder, rest[:size], masked(builder, divisor, was_negative))
     return [negated(sign) for sign in rest[size:]], list(rest[:size])
+
+
+def floor_divide(builder: Builder, dividend: Number, divisor: Number) -> tuple[Number, Number]:
+    """The quotient rounded down, and the remainder, which has the divisor's sign."""
+    size, flipped = len(divisor.bits), divisor.sign
+    if not size or not dividend.bits:
+        return Number(()), Number(())
+    positive = negated_if(builder, divisor, flipped, size)
+    if flipped is not False:
+        width = len(dividend.bits) + 1
+        dividend = Number(tuple(negated_if(builder, dividend, flipped, width)), True)
+    # For a < 0: a // b = ~(~a // b), and a % b = b + ~(~a % b).
+    sign = dividend.sign
+
+    def complemented(bits: Sequence[Bit]) -> list[Bit]:
+        return [builder.parity([bit, sign]) for bit in bits]
+
+    magnitude = complemented(dividend.bits[: len(dividend.bits) - dividend.signed]) or [False]
+    quotient, remainder = map(complemented, divide(builder, magnitude, positive))
+    if sign is not False:
+        corrected = builder.copy(remainder)
+        accumulate(builder, corrected, masked(builder, positive, sign))
+        remainder = list(corrected)
+    remainder = negated_if(builder, Number(tuple(remainder)), flipped, size + 1)
+    return Number((*quotient, sign), True), Number(tuple(remainder), True)
 
 
 def negated_if(builder: Builder, number: Number, minus: Bit, width: int) -> list[Bit]:

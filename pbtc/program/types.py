@@ -53,7 +53,7 @@ class Array:
         return self.index.high - self.index.low + 1
 
     def at(self, index: Expr) -> Type:
-        return _substituted(self.element, {self.index: index})
+        return substituted(self.element, {self.index: index})
 
 
 Type = Integer | Staircase | Pattern | Array
@@ -61,10 +61,10 @@ Type = Integer | Staircase | Pattern | Array
 BIT = Integer(Expr(0), Expr(1), wraps=True)
 
 
-def _substituted(type: Type, values: dict[Leaf, Expr]) -> Type:
+def substituted(type: Type, values: dict[Leaf, Expr]) -> Type:
     match type:
         case Integer(low, high):
             return replace(type, low=substitute(low, values), high=substitute(high, values))
         case Array(element=element):
-            return replace(type, element=_substituted(element, values))
+            return replace(type, element=substituted(element, values))
     return replace(type, plus=substitute(type.plus, values), minus=substitute(type.minus, values))

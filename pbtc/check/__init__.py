@@ -1,0 +1,1 @@
+"""Names, types, ranges and reversibility: from syntax trees to the checked program."""

@@ -1,0 +1,127 @@
+"""Checks a block, statement by statement, collecting its mistakes."""
+
+from dataclasses import replace
+
+from pbtc import limits
+from pbtc.algebra.expr import ONE
+from pbtc.algebra.knowledge import Impossible
+from pbtc.check import coerce, control, temporaries
+from pbtc.check.calls import invoke
+from pbtc.check.diagrams import add_to_row, xor_diagram
+from pbtc.check.expressions import condition, evaluate, named
+from pbtc.check.frame import Frame, Unreachable
+from pbtc.check.loops import loop
+from pbtc.check.places import described
+from pbtc.check.quantum import phase, quantum
+from pbtc.check.scope import AlreadyReported, Binding, Scope
+from pbtc.check.updates import swap, update_integer
+from pbtc.check.values import Place, Row, Value, wrong_kind
+from pbtc.errors import Code, PbtError, error
+from pbtc.program import statements as s
+from pbtc.program.types import Integer, Staircase
+from pbtc.syntax import tree
+
+
+class Body(Frame):
+    def block(self, body: tree.Block, scope: Scope) -> s.Block:
+        inner, mistakes, promising = scope.child(self.owner), len(self.mistakes), self.promising
+
+        def check_all() -> None:
+            for node in body:
+                if len(self.mistakes) < limits.MISTAKES:
+                    self._checked(node, inner)
+
+        try:
+            flat = self.collected(check_all)
+        finally:
+            self.promising = promising
+        return temporaries.nested(self, flat, sound=len(self.mistakes) == mistakes)
+
+    def _checked(self, node: tree.Statement, scope: Scope) -> None:
+        entry = self.state
+        self.promising = getattr(node, "promised", False)
+        try:
+            self.context.spend(10 + len(entry.known.bounds) // 4, node.span)
+            self._statement(node, scope)
+        except Impossible:
+            raise Unreachable(node.span) from None
+        except (PbtError, AlreadyReported) as failure:
+            found = failure.diagnostics if isinstance(failure, PbtError) else ()
+            placed = [replace(mistake, span=mistake.span or node.span) for mistake in found]
+            if any(mistake.code is Code.LIMIT for mistake in placed):
+                raise PbtError(*placed) from None
+            self.mistakes += placed
+            self.state = entry
+            if isinstance(node, tree.Let | tree.Local | tree.Constant):
+                scope.bindings.setdefault(node.name.text, Binding(None))
+
+    def _statement(self, node: tree.Statement, scope: Scope) -> None:
+        def checked(body: tree.Block) -> control.Build:
+            return lambda: self.block(body, scope)
+
+        match node:
+            case tree.Update():
+                target = evaluate(self, node.target, scope)
+                control.for_each_choice(
+                    self, target, node.target.span, lambda t: self._update(node, t, scope)
+                )
+            case tree.Swap():
+                left, right = (evaluate(self, side, scope) for side in (node.left, node.right))
+
+                def with_left(one: Value) -> None:
+                    control.for_each_choice(
+                        self,
+                        right,
+                        node.right.span,
+                        lambda other: swap(self, one, other, node.span),
+                    )
+
+                control.for_each_choice(self, left, node.left.span, with_left)
+            case tree.Invoke():
+                invoke(self, node, scope)
+            case tree.Inverse():
+                control.inverted(self, checked(node.body), node.span)
+            case tree.Branch():
+                truth, span = condition(self, node.condition, scope), node.condition.span
+                control.branch(self, truth, span, checked(node.then), checked(node.otherwise))
+            case tree.Within():
+                control.within(self, checked(node.outer), checked(node.inner), node.span)
+            case tree.Loop():
+                loop(self, node, scope)
+            case tree.Let():
+                temporaries.let(self, node, scope)
+            case tree.Local():
+                temporaries.local(self, node, scope)
+            case tree.Constant():
+                value = evaluate(self, node.value, scope)
+                scope.declare(node.name, named(self, value, node.name.span))
+            case tree.Assume():
+                claim = f"`{' '.join(node.condition.span.text.split())}` holds"
+                self.assume(condition(self, node.condition, scope), claim, node.span)
+            case tree.Require():
+                if condition(self, node.condition, scope) != ONE:
+                    message = node.message.text if node.message else "this is not known to hold"
+                    raise error(Code.REQUIREMENT, message, node.condition.span)
+            case tree.Quantum():
+                quantum(self, node, scope)
+            case tree.Phase():
+                phase(self, node, scope)
+
+    def _update(self, node: tree.Update, target: Value, scope: Scope) -> None:
+        value, xor = evaluate(self, node.value, scope), node.operator == "^="
+        span, at = node.span, node.value.span
+        if not isinstance(target, Place | Row):
+            raise wrong_kind("a register to update", target, node.target.span)
+        type = self.type_of(target) if isinstance(target, Place) else None
+        if isinstance(target, Place) and isinstance(type, Staircase) and xor:
+            xor_diagram(self, target, type, value, span, at)
+            return
+        amount = coerce.integer(self, value, at) * (-1 if node.operator == "-=" else 1)
+        if isinstance(target, Place) and isinstance(type, Integer):
+            update_integer(self, target, type, amount, xor, span, at)
+        elif isinstance(target, Row) and not xor:
+            add_to_row(self, target, amount, span, at)
+        else:
+            message = f"`{node.operator}` does not apply to {described(type) if type else 'a row'}"
+            hint = "update an element of an array, or add to a row of a diagram"
+            raise error(Code.WRONG_KIND, message, node.target.span, help=hint)

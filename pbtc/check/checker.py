@@ -1,0 +1,175 @@
+"""One file with its parameters set: its names, its operations, and all its mistakes."""
+
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from fractions import Fraction
+from functools import partial
+
+from pbtc import limits
+from pbtc.algebra.knowledge import Impossible, Knowledge
+from pbtc.check import numbers
+from pbtc.check.blocks import Body
+from pbtc.check.builtins import BUILTINS
+from pbtc.check.expressions import closure, evaluate
+from pbtc.check.externs import qsharp_name
+from pbtc.check.frame import Context, Unreachable
+from pbtc.check.names import unknown_names
+from pbtc.check.operations import distinct, instance
+from pbtc.check.scope import Binding, Scope
+from pbtc.check.signatures import own_layout, signature_of
+from pbtc.check.values import Procedure, Value
+from pbtc.errors import Code, Diagnostic, Note, PbtError, did_you_mean, error
+from pbtc.program.statements import Operation
+from pbtc.source import Span
+from pbtc.syntax import tree
+from pbtc.syntax.modules import Module, library_module, library_names
+
+_BUILTINS = Scope(None, bindings={name: Binding(value) for name, value in BUILTINS.items()})
+_PYTHON_FRAMES = 6_000
+
+
+class Checker:
+    """`goal` decides only which loops are unrolled."""
+
+    def __init__(self, module: Module, defines: Mapping[str, int | Fraction], goal: str) -> None:
+        self.module, self.context = module, Context(goal)
+        self._scopes: dict[Module, Scope] = {}
+        self._values: dict[tree.Declaration, Binding | None] = {}
+        declared = module.declarations
+        parameters = [name for name in declared if isinstance(declared[name], tree.Parameter)]
+        for name, value in defines.items():
+            if name not in parameters:
+                listed = f"its parameters are {', '.join(parameters)}" if parameters else None
+                message = f"{module.source.name} has no parameter `{name}`"
+                raise error(Code.OPTION, message, help=did_you_mean(name, parameters) or listed)
+            span = declared[name].span
+            self._values[declared[name]] = Binding(
+                numbers.bounded(numbers.of_fraction(value), span), span
+            )
+
+    def frame(self) -> Body:
+        return Body(self.context)
+
+    def value(self, node: tree.Expression, module: Module | None = None) -> Value:
+        with guarded(node.span):
+            return evaluate(self.frame(), node, self._scope(module or self.module))
+
+    def operation(self, callee: Procedure, span: Span) -> Operation:
+        """The operation with each register in the fewest qubits that its type allows."""
+        frame = self.frame()
+        with guarded(span):
+            signature, _ = signature_of(frame, callee, span)
+            layouts = (own_layout(f.largest, Knowledge(), f.node.span) for f in signature.formals)
+            return instance(frame, signature, tuple(layouts), span)
+
+    def library_operation(
+        self, home: str, name: str, statics: tuple[Value, ...], span: Span
+    ) -> Operation:
+        module = library_module(home)
+        node = module.declarations[name]
+        assert isinstance(node, tree.Operation)
+        return self.operation(Procedure(node, self._scope(module), statics), span)
+
+    def check_names(self) -> None:
+        """Also works out every constant of the file."""
+        library = (
+            {library_module(name) for name in library_names()} if self.module.imports else set()
+        )
+        mistakes: list[Diagnostic] = []
+        for module in _with_imports(self.module, library):
+            with guarded(None):
+                mistakes += unknown_names(module, self._scope(module).names())
+        if mistakes:
+            raise PbtError(*mistakes[: limits.MISTAKES])
+        constants = self.module.declarations.values()
+        gathered([partial(self.value, node.name) for node in constants])
+
+    def exports(self) -> list[Operation]:
+        """The file's own operations that need no compile-time arguments."""
+        scope, found = self._scope(self.module), []
+
+        def export(node: tree.Operation) -> None:
+            if node.qsharp_name:
+                qsharp_name(self.frame(), node, scope)
+            elif not node.statics:
+                found.append(self.operation(Procedure(node, scope), node.name.span))
+
+        declared = self.module.declarations.values()
+        gathered([partial(export, node) for node in declared if isinstance(node, tree.Operation)])
+        return found
+
+    def _scope(self, module: Module) -> Scope:
+        if module not in self._scopes:
+            imported = Scope(_BUILTINS)
+            homes: dict[str, list[Module]] = {}
+            for other in module.imports:
+                for name in other.declarations:
+                    homes.setdefault(name, []).append(other)
+            for name, found in homes.items():
+                imported.bindings[name] = partial(self._declared, found, name)
+            own = {name: partial(self._declared, [module], name) for name in module.declarations}
+            self._scopes[module] = Scope(imported, None, module.folder, dict(own))
+        return self._scopes[module]
+
+    def _declared(self, homes: list[Module], name: str, span: Span) -> Binding:
+        node = homes[0].declarations[name]
+        if len(homes) > 1:
+            notes = tuple(
+                Note("it is declared here", m.declarations[name].name.span) for m in homes
+            )
+            message = f"more than one imported file declares `{name}`"
+            raise PbtError(Diagnostic(Code.DUPLICATE_NAME, message, span, "rename one", notes))
+        if node not in self._values:
+            self._values[node] = None
+            try:
+                self._values[node] = Binding(self._made(node, self._scope(homes[0])), node.span)
+            except BaseException:
+                del self._values[node]
+                raise
+        if (binding := self._values[node]) is None:
+            raise error(Code.NOT_CONSTANT, f"`{name}` is defined in terms of itself", span)
+        return binding
+
+    def _made(self, node: tree.Declaration, scope: Scope) -> Value:
+        if isinstance(node, tree.Function):
+            return closure(node.name.text, node.parameters, node.body, scope)
+        if isinstance(node, tree.Macro | tree.Operation):
+            return Procedure(node, scope)
+        return evaluate(self.frame(), node.value, scope)
+
+
+@contextmanager
+def guarded(span: Span | None) -> Iterator[None]:
+    """Turns the ways in which checking can run out into messages."""
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), _PYTHON_FRAMES))
+    try:
+        yield
+    except RecursionError:
+        hint = "split it into smaller operations or definitions"
+        raise error(Code.LIMIT, "this is nested too deeply", span, help=hint) from None
+    except (Unreachable, Impossible) as failure:
+        at = failure.span if isinstance(failure, Unreachable) else span
+        raise error(Code.BROKEN_PROMISE, "no state can keep this promise", at) from None
+
+
+def gathered(checks: list[Callable[[], object]]) -> None:
+    """Runs every check, and raises all their mistakes together."""
+    mistakes: list[Diagnostic] = []
+    for check in checks:
+        try:
+            check()
+        except PbtError as failure:
+            mistakes += failure.diagnostics
+            if len(mistakes) >= limits.MISTAKES or mistakes[-1].code is Code.LIMIT:
+                break
+    if mistakes:
+        raise PbtError(*distinct(mistakes))
+
+
+def _with_imports(module: Module, seen: set[Module]) -> Iterator[Module]:
+    seen.add(module)
+    yield module
+    for other in module.imports:
+        if other not in seen:
+            yield from _with_imports(other, seen)

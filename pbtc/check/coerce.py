@@ -1,0 +1,76 @@
+"""Taking a value as the kind that its place in the source asks for."""
+
+from pbtc import limits
+from pbtc.algebra.expr import Expr
+from pbtc.algebra.knowledge import Knowledge
+from pbtc.algebra.operators import is_zero
+from pbtc.check.frame import Frame
+from pbtc.check.numbers import as_integer, not_constant
+from pbtc.check.places import part_of, read, read_rows
+from pbtc.check.values import Place, Range, Value, wrong_kind
+from pbtc.errors import Code, error
+from pbtc.program.types import Array, Integer, Staircase, Type
+from pbtc.source import Span
+
+
+def integer(frame: Frame, value: Value, span: Span) -> Expr:
+    return as_integer(read(frame, value, span), span)
+
+
+def classical(frame: Frame, value: Value, span: Span) -> Expr:
+    """An integer that may depend on loop counters, but on no register."""
+    number = integer(frame, value, span)
+    if not number.is_classical:
+        raise not_constant(number, span)
+    return number if number.is_constant else frame.classical.simplify(number)
+
+
+def constant(frame: Frame, value: Value, span: Span) -> int:
+    number = classical(frame, value, span)
+    if not number.is_constant:
+        raise not_constant(number, span)
+    return number.constant
+
+
+def condition(frame: Frame, value: Value, span: Span) -> Expr:
+    number = integer(frame, value, span)
+    low, high = frame.known.interval(number)
+    if low < 0 or high > 1:
+        message = f"a condition is 0 or 1, but this can be {low if low < 0 else high}"
+        raise error(Code.WRONG_KIND, message, span, help=f"compare it: `{span.text} != 0`")
+    low, high = Knowledge().interval(number)
+    return frame.decide(number if low >= 0 and high <= 1 else 1 - is_zero(number))
+
+
+def type_value(value: Value, span: Span) -> Type:
+    if not isinstance(value, Type):
+        raise wrong_kind("a type", value, span, "such as `bit`, `uint(8)`, `int(0..5)` or `row(3)`")
+    return value
+
+
+def items(frame: Frame, value: Value, span: Span) -> tuple[Value, ...]:
+    if isinstance(value, tuple):
+        return value
+    if isinstance(value, Range):
+        turns = _span(
+            frame, constant(frame, value.first, span), constant(frame, value.last, span), span
+        )
+        return tuple(map(Expr, reversed(turns) if value.descending else turns))
+    if not isinstance(value, Place) or isinstance(type := frame.type_of(value), Integer):
+        raise wrong_kind("a list", value, span)
+    if isinstance(type, Staircase):
+        return tuple(read_rows(frame, value))
+    ends = (type.index.low, type.index.high) if isinstance(type, Array) else (1, type.rows)
+    return tuple(part_of(value, type, Expr(index)) for index in _span(frame, *ends, span))
+
+
+def check_length(length: int, span: Span) -> None:
+    if length > limits.LIST_LENGTH:
+        message = f"this list has more than {limits.LIST_LENGTH:,} items"
+        raise error(Code.LIMIT, message, span, help="a `for` statement over a range needs no list")
+
+
+def _span(frame: Frame, first: int, last: int, span: Span) -> range:
+    check_length(last - first + 1, span)
+    frame.context.spend(max(0, last - first + 1), span)
+    return range(first, last + 1)

@@ -1,0 +1,164 @@
+"""`if`, `inverse` and `within`."""
+
+from collections.abc import Callable, Iterable
+
+from pbtc.algebra.expr import ONE, ZERO, Cell, Expr, Var
+from pbtc.algebra.knowledge import Impossible, Knowledge
+from pbtc.algebra.operators import is_zero
+from pbtc.check.frame import Frame, State, Unreachable
+from pbtc.check.places import described
+from pbtc.check.values import Chosen, Value, Variable
+from pbtc.errors import Code, Note, error
+from pbtc.program import effects
+from pbtc.program import statements as s
+from pbtc.program.types import Staircase
+from pbtc.source import Span
+
+Build = Callable[[], s.Block]
+
+
+def branch(frame: Frame, condition: Expr, span: Span, then: Build, otherwise: Build) -> None:
+    if condition.is_constant:
+        frame.out += (then if condition.constant else otherwise)()
+        return
+    entry = frame.state
+    blocks, ends = [], []
+    for truth, build in (condition, then), (1 - condition, otherwise):
+        block, end = _side(frame, entry, truth, build, span)
+        blocks.append(block)
+        ends += [end] if end else []
+    frame.state = entry
+    if not ends:
+        raise Impossible
+    check_same_sizes(frame, ends[0].sizes, ends[-1].sizes, "the two branches", span)
+    learned = {key: facts for key, facts in ends[0].learned.items() if key in ends[-1].learned}
+    if condition.is_classical:
+        for truth, block in zip((condition, 1 - condition), blocks, strict=True):
+            frame.out += [s.Loop(Var("", 1, 1), ONE, truth, block)] if block else []
+    elif any(blocks):
+        if change := first_write(entry.known, blocks[0] + blocks[1], condition.cells):
+            raise error(
+                Code.WRITES_GUARD,
+                f"`{change[0].name}` changes inside a branch that depends on it",
+                change[1],
+                help="copy the condition into a `local` bit, and erase that afterwards",
+                note=Note("the condition is here", span),
+            )
+        frame.out.append(s.If(span, entry.known, condition, *blocks))
+    # A fact about counters alone must hold even where an outer guard is false.
+    joined = ends[0].known.either(ends[-1].known).bounds
+    bounds = {form: known for form, known in joined.items() if not form.is_classical}
+    frame.state = State(Knowledge(frame.classical.bounds | bounds), learned, ends[0].sizes)
+
+
+def for_each_choice(frame: Frame, value: Value, span: Span, act: Callable[[Value], None]) -> None:
+    """Acts on the value; if an index picks it, on each option where the index picks that."""
+    if not isinstance(value, Chosen):
+        act(value)
+        return
+    for position, option in enumerate(value.options):
+
+        def then(option: Value = option) -> s.Block:
+            return frame.collected(lambda: for_each_choice(frame, option, span, act))
+
+        branch(frame, frame.decide(is_zero(value.index - position)), span, then, tuple)
+
+
+def inverted(frame: Frame, build: Build, span: Span) -> None:
+    """The block is checked forwards, so what is known now says nothing of where it starts."""
+    entry, mistakes, reads = frame.state, len(frame.mistakes), frame.old_reads
+    try:
+        block = build()
+    except Unreachable:
+        # What is known now may be all that is to blame.
+        frame.state = entry
+        frame.state = entry = State(frame.classical, {}, entry.sizes)
+        block = build()
+    start = entry
+    while True:
+        end, frame.state = frame.state, start
+        frame.forget(effects.written(block))
+        if frame.known is start.known and reads == frame.old_reads:
+            break
+        start = frame.state
+        del frame.mistakes[mistakes:]
+        block = build()
+        reads = frame.old_reads
+    check_same_sizes(frame, entry.sizes, end.sizes, "the start and the end of this block", span)
+    frame.out += [s.Inverse(block)] if block else []
+
+
+def within(frame: Frame, outer: Build, inner: Build, span: Span) -> None:
+    entry, time, mistakes = frame.state, len(frame.writes), len(frame.mistakes)
+    first = outer()
+    middle = frame.state.sizes
+    second = inner()
+    check_same_sizes(frame, middle, frame.state.sizes, "the start and the end of `apply`", span)
+    # The undoing ends in a state that differs from the first one, and must be right there too.
+    changed, later = effects.written(second), frame.writes[time:]
+    while True:
+        disturbed = first_write(entry.known, second, effects.touched(first))
+        if disturbed or not effects.keeps_basis_states(first):
+            changed += effects.written(first)
+        frame.state = entry
+        frame.forget(changed)
+        if frame.known is entry.known:
+            break
+        entry = frame.state
+        if len(frame.mistakes) == mistakes:
+            del frame.writes[time:]
+            first = outer()
+            frame.writes += later
+    frame.out += [s.Within(first, second)] if first else second
+
+
+def first_write(
+    known: Knowledge, block: s.Block, cells: Iterable[Cell]
+) -> tuple[Cell, Span] | None:
+    """The first of `cells` that the block may change, and where."""
+    watched = list(cells)
+    registers = {cell.register for cell in watched}
+    for statement in effects.walk(block):
+        if isinstance(statement, s.Update | s.Swap | s.Rotate | s.Transform | s.Load | s.Call):
+            for target in effects.written((statement,)):
+                for cell in watched if target.register in registers else ():
+                    if known.overlap(cell, target):
+                        return cell, statement.span
+    return None
+
+
+def same_size(frame: Frame, one: Staircase, other: Staircase) -> bool:
+    gaps = one.plus - other.plus, one.minus - other.minus
+    return all(gap == ZERO or frame.classical.interval(gap) == (0, 0) for gap in gaps)
+
+
+def check_same_sizes(
+    frame: Frame,
+    first: dict[Variable, Staircase],
+    second: dict[Variable, Staircase],
+    where: str,
+    span: Span,
+) -> None:
+    for variable, type in first.items():
+        if not same_size(frame, type, other := second.get(variable, type)):
+            raise error(
+                Code.TYPE_MISMATCH,
+                f"{where} disagree on the size of `{variable.register.name}`: "
+                f"{described(type)} and {described(other)}",
+                span,
+                help="a diagram's size must be known when compiling",
+            )
+
+
+def _side(
+    frame: Frame, entry: State, truth: Expr, build: Build, span: Span
+) -> tuple[s.Block, State | None]:
+    frame.state = entry
+    try:
+        frame.known = (entry.known.given_classically if truth.is_classical else entry.known.given)(
+            truth
+        )
+        return build(), frame.state
+    except (Impossible, Unreachable) as failure:
+        at = failure.span if isinstance(failure, Unreachable) else span
+        return (s.Assume(at, ZERO, "this is never reached"),), None

@@ -1,0 +1,224 @@
+"""The value of an expression."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+from pbtc.algebra.expr import ONE, ZERO, Cell, Expr
+from pbtc.algebra.knowledge import Impossible
+from pbtc.algebra.operators import all_of
+from pbtc.check import coerce, numbers
+from pbtc.check.frame import Frame
+from pbtc.check.indexing import indexed
+from pbtc.check.places import read
+from pbtc.check.scope import AlreadyReported, Binding, Scope
+from pbtc.check.values import (
+    Function,
+    Number,
+    Procedure,
+    Range,
+    Value,
+    is_static,
+    leaves_in,
+    wrong_kind,
+)
+from pbtc.errors import Code, Note, PbtError, error
+from pbtc.source import Span
+from pbtc.syntax import tree
+
+_COMPARISONS = {"==", "!=", "<", "<=", ">", ">="}
+
+
+def evaluate(frame: Frame, node: tree.Expression, scope: Scope) -> Value:
+    frame.context.spend(1, node.span)
+    return _RULES[type(node)](frame, node, scope)
+
+
+def number(frame: Frame, node: tree.Expression, scope: Scope) -> Number:
+    return read(frame, evaluate(frame, node, scope), node.span)
+
+
+def integer(frame: Frame, node: tree.Expression, scope: Scope) -> Expr:
+    return coerce.integer(frame, evaluate(frame, node, scope), node.span)
+
+
+def condition(frame: Frame, node: tree.Expression, scope: Scope) -> Expr:
+    return coerce.condition(frame, evaluate(frame, node, scope), node.span)
+
+
+def named(frame: Frame, value: Value, span: Span) -> Binding:
+    """A binding that outlives the present statement."""
+    cells = {leaf for leaf in leaves_in(value) if isinstance(leaf, Cell)}
+    return Binding(value, span, tuple(cells), len(frame.writes))
+
+
+def closure(
+    name: str, parameters: Sequence[tree.Name], body: tree.Expression, scope: Scope
+) -> Function:
+    def call(frame: Frame, arguments: list[Value], span: Span) -> Value:
+        inner = scope.child(frame.owner)
+        for parameter, argument in zip(parameters, arguments, strict=True):
+            inner.declare(parameter, Binding(argument, parameter.span))
+        try:
+            with frame.context.deeper(span):
+                return evaluate(frame, body, inner)
+        except PbtError as failure:
+            raise failure.reached_from(f"`{name}` is used here", span) from None
+
+    return Function(name, range(len(parameters), len(parameters) + 1), call)
+
+
+def apply(frame: Frame, function: Value, arguments: list[Value], span: Span) -> Value:
+    if not isinstance(function, Function):
+        hint = "a call to it is a statement" if isinstance(function, Procedure) else None
+        raise wrong_kind("a function", function, span, hint)
+    check_count(function.name, "argument", function.arities, len(arguments), span)
+    return function.call(frame, arguments, span)
+
+
+def check_count(name: str, thing: str, allowed: range, given: int, span: Span) -> None:
+    if given not in allowed:
+        most = "" if len(allowed) == 1 else f" or {allowed[-1] if len(allowed) == 2 else 'more'}"
+        plural = "" if allowed == range(1, 2) else "s"
+        message = f"`{name}` takes {allowed[0]}{most} {thing}{plural}, not {given}"
+        raise error(Code.ARGUMENTS, message, span)
+
+
+def _name(frame: Frame, node: tree.Name, scope: Scope) -> Value:
+    binding, owner = scope.find(node)
+    if binding.value is None:
+        raise AlreadyReported
+    if owner is not None and owner is not frame.owner and not is_static(binding.value):
+        message = f"`{node.text}` belongs to another operation, and is not known when compiling"
+        raise error(Code.NOT_CONSTANT, message, node.span, help="pass it as an argument")
+    if binding.cells:
+        frame.old_reads += 1
+        for cell, span in frame.writes[binding.time :]:
+            if any(frame.known.overlap(cell, source) for source in binding.cells):
+                raise error(
+                    Code.STALE_TEMPORARY,
+                    f"`{node.text}` was worked out from `{cell.name}`, which has changed since",
+                    node.span,
+                    help="work it out again after the change",
+                    note=Note("it changes here", span),
+                )
+    return binding.value
+
+
+def _number(frame: Frame, node: tree.Number, scope: Scope) -> Value:
+    value = node.value
+    return Expr(value.numerator) if value.denominator == 1 else numbers.of_fraction(value)
+
+
+def _unary(frame: Frame, node: tree.Unary, scope: Scope) -> Value:
+    if node.operator == "not":
+        return 1 - condition(frame, node.operand, scope)
+    if node.operator == "~":
+        return -1 - integer(frame, node.operand, scope)
+    return numbers.negative(number(frame, node.operand, scope))
+
+
+def _chain(frame: Frame, node: tree.Chain, scope: Scope) -> Value:
+    kind, span = node.operators[0], node.span
+    if kind in ("and", "or"):
+        return _logical(frame, node.operands, scope, kind == "and")
+    if kind == "..":
+        ends = (coerce.classical(frame, evaluate(frame, e, scope), e.span) for e in node.operands)
+        return Range(next(ends), next(ends))
+    values = [number(frame, operand, scope) for operand in node.operands]
+    steps = list(zip(node.operators, values, values[1:], node.operands[1:], strict=False))
+    if kind in _COMPARISONS:
+        return all_of(numbers.compare(frame, sign, a, b, span) for sign, a, b, _ in steps)
+    if kind in "+-":
+        signed = [b if sign == "+" else numbers.negative(b) for sign, _, b, _ in steps]
+        return numbers.total([values[0], *signed], span)
+    result = values[0]
+    for sign, _, right, operand in steps:
+        result = numbers.binary(frame, sign, result, right, span, operand.span)
+    return result
+
+
+def _logical(frame: Frame, operands: Sequence[tree.Expression], scope: Scope, both: bool) -> Expr:
+    """An operand matters only while those before it leave the answer open."""
+    still_open = ONE
+    for operand in operands:
+        truth = ZERO
+        with frame.supposing(still_open):
+            value = condition(frame, operand, scope)
+            truth = value if both else 1 - value
+        still_open = all_of([still_open, truth])
+        if still_open == ZERO:
+            break
+    return still_open if both else 1 - still_open
+
+
+def _conditional(frame: Frame, node: tree.Conditional, scope: Scope) -> Value:
+    truth = condition(frame, node.condition, scope)
+    if truth.is_constant:
+        return evaluate(frame, node.then if truth.constant else node.otherwise, scope)
+    results: list[Value] = []
+    for supposed, branch in (1 - truth, node.otherwise), (truth, node.then):
+        with frame.supposing(supposed):
+            results.append(evaluate(frame, branch, scope))
+    if not results:
+        raise Impossible
+    return _merged(frame, truth, results[0], results[-1], node.span)
+
+
+def _merged(frame: Frame, truth: Expr, no: Value, yes: Value, span: Span) -> Value:
+    if no == yes:
+        return no
+    if isinstance(no, tuple) and isinstance(yes, tuple) and len(no) == len(yes):
+        return tuple(_merged(frame, truth, *pair, span) for pair in zip(no, yes, strict=True))
+    return numbers.choice(truth, [read(frame, no, span), read(frame, yes, span)], span)
+
+
+def _call(frame: Frame, node: tree.Call, scope: Scope) -> Value:
+    function = evaluate(frame, node.callee, scope)
+    return apply(frame, function, [evaluate(frame, a, scope) for a in node.arguments], node.span)
+
+
+def _index(frame: Frame, node: tree.Index, scope: Scope) -> Value:
+    base = evaluate(frame, node.base, scope)
+    indices = [evaluate(frame, index, scope) for index in node.indices]
+    return indexed(frame, base, indices, node.base.span, (node.indices or (node,))[0].span)
+
+
+def _listing(frame: Frame, node: tree.Listing, scope: Scope) -> Value:
+    return tuple(evaluate(frame, item, scope) for item in node.items)
+
+
+def _comprehension(frame: Frame, node: tree.Comprehension, scope: Scope) -> Value:
+    def scopes(depth: int, outer: Scope) -> Iterator[Scope]:
+        if depth == len(node.clauses):
+            yield outer
+            return
+        name, over = node.clauses[depth]
+        for item in coerce.items(frame, evaluate(frame, over, outer), over.span):
+            inner = outer.child(frame.owner)
+            inner.bindings[name.text] = Binding(item, name.span)
+            yield from scopes(depth + 1, inner)
+
+    kept, test = [], node.condition
+    for inner in scopes(0, scope):
+        if not test or coerce.constant(frame, condition(frame, test, inner), test.span):
+            kept.append(evaluate(frame, node.item, inner))
+            coerce.check_length(len(kept), node.span)
+    return tuple(kept)
+
+
+def _anonymous(frame: Frame, node: tree.Anonymous, scope: Scope) -> Value:
+    return closure("fn", node.parameters, node.body, scope)
+
+
+_RULES: dict[type, Callable[[Frame, Any, Scope], Value]] = {
+    tree.Name: _name,
+    tree.Number: _number,
+    tree.Unary: _unary,
+    tree.Chain: _chain,
+    tree.Conditional: _conditional,
+    tree.Call: _call,
+    tree.Index: _index,
+    tree.Listing: _listing,
+    tree.Comprehension: _comprehension,
+    tree.Anonymous: _anonymous,
+}

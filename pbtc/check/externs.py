@@ -1,0 +1,108 @@
+"""Calls of handwritten Q#, whose declared bodies stand for it everywhere but in the output."""
+
+import re
+from dataclasses import replace
+from itertools import combinations
+
+from pbtc.algebra.expr import Cell, Expr, Leaf
+from pbtc.check.control import check_same_sizes
+from pbtc.check.expressions import evaluate
+from pbtc.check.frame import Frame, State
+from pbtc.check.matching import contains, same_kind
+from pbtc.check.places import check_writable, described
+from pbtc.check.scope import Binding, Scope
+from pbtc.check.signatures import Formal, signature_of
+from pbtc.check.values import Passed, Place, Procedure, Value, wrong_kind
+from pbtc.errors import Code, Note, error
+from pbtc.program import statements as s
+from pbtc.program.layout import layout_of
+from pbtc.program.types import substituted
+from pbtc.source import Span
+from pbtc.syntax import tree
+from pbtc.syntax.reading import read_source
+
+_QSHARP_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*(\.[A-Za-z_][A-Za-z0-9_]*)*")
+
+
+def call_extern(frame: Frame, call: tree.Call, callee: Procedure, scope: Scope) -> None:
+    signature, values = signature_of(frame, callee, call.span)
+    node = signature.node
+    name = qsharp_name(frame, node, callee.scope)
+    inner = callee.scope.child(frame.owner)
+    for static, value in zip(node.statics, callee.statics or (), strict=True):
+        inner.declare(static, Binding(value, static.span))
+    # The Q# acts on any state, so its model may not lean on what is known here.
+    entry = frame.state
+    blank = State(frame.classical, {}, entry.sizes)
+    counters: dict[Leaf, Expr] = dict(zip(signature.counters, values, strict=True))
+    arguments: list[Cell | s.Block] = []
+    for formal, argument in zip(signature.formals, call.arguments, strict=True):
+        frame.state = blank
+        if formal.node.mode == "op":
+            if not isinstance(argument, tree.Call):
+                message = "expected a call such as `step(a, b)`, for the Q# to make"
+                raise error(Code.WRONG_KIND, message, argument.span)
+            body = frame.block((tree.Invoke(argument.span, False, False, argument),), scope)
+            check_same_sizes(
+                frame, entry.sizes, frame.state.sizes, "the two ends of this call", argument.span
+            )
+            inner.declare(formal.node.name, Binding(Passed(body), formal.node.span))
+            arguments.append(body)
+        else:
+            place = _register(
+                frame, formal, counters, evaluate(frame, argument, scope), argument.span
+            )
+            inner.declare(formal.node.name, Binding(place, formal.node.span))
+            arguments.append(place.cell)
+    for one, other in combinations([a for a in arguments if isinstance(a, Cell)], 2):
+        if frame.known.overlap(one, other):
+            raise error(
+                Code.ALIASED, f"`{one.name}` and `{other.name}` may share qubits", call.span
+            )
+    frame.state, time = blank, len(frame.writes)
+    with frame.context.deeper(call.span):
+        model = frame.block(node.body, inner)
+    check_same_sizes(frame, entry.sizes, frame.state.sizes, "the two ends of this call", call.span)
+    frame.state = entry
+    frame.forget(cell for cell, _ in frame.writes[time:])
+    frame.out.append(s.Extern(call.span, name, tuple(arguments), model))
+
+
+def qsharp_name(frame: Frame, node: tree.Operation, scope: Scope) -> str:
+    """Also notes the file that holds the Q#, so that the project can carry a copy."""
+    name, file = node.qsharp_name, node.qsharp_file
+    assert name
+    if not _QSHARP_NAME.fullmatch(name.text):
+        hint = 'write it with its namespace, as in "Mine.Reflect"'
+        raise error(Code.SYNTAX, "this is not the name of a Q# operation", name.span, help=hint)
+    if file:
+        path = scope.folder / file.text
+        text = read_source(path, file.span).text
+        if path.suffix != ".qs" or not _QSHARP_NAME.fullmatch(path.stem):
+            message = "a Q# file is named after its namespace, and ends in `.qs`"
+            raise error(Code.IMPORT, message, file.span)
+        taken = path.stem.lower() in ("main", "circuits", "pbtc", "std")
+        if taken or frame.context.qsharp_files.setdefault(path.name, text) != text:
+            message = f"the project already has a namespace `{path.stem}`"
+            raise error(Code.DUPLICATE_NAME, message, file.span, help="rename the file")
+    return name.text
+
+
+def _register(
+    frame: Frame, formal: Formal, counters: dict[Leaf, Expr], value: Value, span: Span
+) -> Place:
+    if not isinstance(value, Place):
+        raise wrong_kind("a register", value, span)
+    actual, wanted = frame.type_of(value), substituted(formal.before, counters)
+    exact = same_kind(frame, actual, wanted) and value.layout == layout_of(wanted, frame.classical)
+    if not (exact and contains(frame, actual, wanted) and contains(frame, wanted, actual)):
+        raise error(
+            Code.TYPE_MISMATCH,
+            f"`{value.name}` is {described(actual)}, but Q# is promised exactly {described(wanted)}",
+            span,
+            note=Note("the parameter is declared here", formal.node.span),
+        )
+    if formal.node.mode == "const":
+        return replace(value, type=wanted, read_only="it is `const`")
+    check_writable(value, span)
+    return replace(value, type=wanted)

@@ -1,0 +1,84 @@
+"""The meaning of `base[index]`."""
+
+from dataclasses import replace
+
+from pbtc import limits
+from pbtc.algebra.expr import Expr, Var
+from pbtc.algebra.operators import all_of, at_least
+from pbtc.check import coerce
+from pbtc.check.frame import Frame
+from pbtc.check.numbers import not_constant
+from pbtc.check.places import part_of
+from pbtc.check.values import Chosen, Place, Procedure, Range, Row, Value, wrong_kind
+from pbtc.errors import Code, error
+from pbtc.program.types import Array, Integer, Staircase, Type
+from pbtc.source import Span
+
+# A counter with so few values is better unrolled than used to pick between qubits.
+_WORTH_UNROLLING = 64
+
+
+def indexed(frame: Frame, base: Value, indices: list[Value], span: Span, at: Span) -> Value:
+    """`span` is the base's and `at` the first index's."""
+    if isinstance(base, Procedure) and base.statics is None:
+        return replace(base, statics=tuple(indices))
+    if len(indices) != 1:
+        message = f"expected one index, not {len(indices)}"
+        raise error(Code.ARGUMENTS, message, at, help="index a list of lists as `m[i][j]`")
+    if isinstance(base, Type):
+        return array_type(base, Var("i", 1, coerce.constant(frame, indices[0], at)), at)
+    if isinstance(base, Chosen):
+        options = (indexed(frame, option, indices, span, at) for option in base.options)
+        return Chosen(base.index, tuple(options))
+    index = coerce.integer(frame, indices[0], at)
+    if isinstance(base, tuple | Range):
+        listed = coerce.items(frame, base, span)
+        values = _values(frame, index, 1, len(listed), at)
+        return _picked(index, values, [listed[value - 1] for value in values], at)
+    if not isinstance(base, Place) or isinstance(type := frame.type_of(base), Integer):
+        hint = f"its bits are `bits({span.text})[…]`" if isinstance(base, Place) else None
+        raise wrong_kind("a list, an array or a diagram", base, span, hint)
+    ends = (type.index.low, type.index.high) if isinstance(type, Array) else (1, type.rows)
+    values = _values(frame, index, *ends, at)
+    if isinstance(type, Array) and index.is_classical:
+        return part_of(base, type, frame.classical.simplify(index))
+    _check_choice(index, values, at)
+    if isinstance(type, Staircase):
+        return Row(base, Expr(values[0]) if len(values) == 1 else index)
+    return _picked(index, values, [part_of(base, type, Expr(value)) for value in values], at)
+
+
+def array_type(element: Type, index: Var, span: Span) -> Array:
+    if index.high < index.low:
+        raise error(Code.BAD_TYPE, "an array needs at least one element", span)
+    if index.high - index.low >= limits.REGISTER_QUBITS:
+        message = f"an array can have at most {limits.REGISTER_QUBITS:,} elements"
+        raise error(Code.LIMIT, message, span, help="use a smaller size")
+    return Array(index, element)
+
+
+def _values(frame: Frame, index: Expr, first: int, last: int, span: Span) -> range:
+    """The values that the index can take, once it is known to lie in first..last."""
+    low, high = (frame.classical if index.is_classical else frame.known).tight(index)
+    if low < first or high > last:
+        message = f"the index {'is' if low == high else 'can be'} {low if low < first else high}"
+        refusal = error(Code.INDEX, f"{message}, outside {first}..{last}", span)
+        if index.is_classical or low > last or high < first:
+            raise refusal
+        inside = all_of([at_least(index, first), at_least(Expr(last), index)])
+        frame.demand(inside, f"`{span.text}` lies in {first}..{last}", lambda: refusal, span)
+    return range(max(low, first), min(high, last) + 1)
+
+
+def _picked(index: Expr, values: range, options: list[Value], span: Span) -> Value:
+    _check_choice(index, values, span)
+    return options[0] if len(options) == 1 else Chosen(index - values[0], tuple(options))
+
+
+def _check_choice(index: Expr, values: range, span: Span) -> None:
+    if len(values) > limits.LEVELS:
+        message = f"this index picks among more than {limits.LEVELS:,} things"
+        raise error(Code.LIMIT, message, span, help="loop over them, with `if` on the index")
+    few = all(leaf.high - leaf.low < _WORTH_UNROLLING for leaf in index.leaves)
+    if len(values) > 1 and index.is_classical and few:
+        raise not_constant(index, span)

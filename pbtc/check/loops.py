@@ -1,0 +1,213 @@
+"""`for`: kept as a loop where it can be, and unrolled where it is short or must be."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import combinations, pairwise
+
+from pbtc import limits
+from pbtc.algebra.evaluate import fits_int64
+from pbtc.algebra.expr import ZERO, Cell, Expr, Kind, Register, Var
+from pbtc.algebra.knowledge import Impossible
+from pbtc.algebra.operators import at_least, extreme, substitute
+from pbtc.check import coerce
+from pbtc.check.control import check_same_sizes
+from pbtc.check.expressions import evaluate, named
+from pbtc.check.frame import Frame, Unreachable
+from pbtc.check.scope import Scope
+from pbtc.check.values import Range, Value, Variable
+from pbtc.errors import Code, PbtError, error
+from pbtc.program import effects
+from pbtc.program import statements as s
+from pbtc.program.types import Staircase
+from pbtc.syntax import tree
+
+# An unrolled turn knows its counter, so its tables are smaller; a kept loop compiles once.
+_UNROLLED = {"gates": 40, "toffoli": 8, "qubits": 8}
+_UNROLLED_IN_ALL = 2_000
+
+_Growth = dict[Variable, tuple[Expr, Expr]]
+
+
+def loop(frame: Frame, node: tree.Loop, scope: Scope) -> None:
+    over = evaluate(frame, node.over, scope)
+    if not isinstance(over, Range):
+        _unroll(frame, node, scope, coerce.items(frame, over, node.over.span))
+        return
+    turns = frame.classical.tight(over.last - over.first + 1)[1]
+    if turns <= 0:
+        return
+    fixed = over.first.is_constant and over.last.is_constant
+    goal = frame.context.goal
+    short = turns <= _UNROLLED[goal] and turns * frame.unrolled <= _UNROLLED_IN_ALL
+    if not (fixed and short and (goal == "gates" or not node.parallel)):
+        if turns > limits.LOOP_TURNS:
+            message = f"this loop has more than {limits.LOOP_TURNS:,} turns"
+            raise error(Code.LIMIT, message, node.over.span, help="use a shorter range")
+        if _kept(frame, node, scope, over, may_fail=fixed and turns <= limits.UNROLLED_TURNS):
+            return
+    _unroll(frame, node, scope, coerce.items(frame, over, node.over.span))
+
+
+def _turn(frame: Frame, node: tree.Loop, scope: Scope, value: Value) -> s.Block:
+    inner = scope.child(frame.owner)
+    inner.declare(node.counter, named(frame, value, node.counter.span))
+    return frame.block(node.body, inner)
+
+
+def _unroll(frame: Frame, node: tree.Loop, scope: Scope, values: Sequence[Value]) -> None:
+    if len(values) > limits.UNROLLED_TURNS:
+        message = f"a loop over a list can have at most {limits.UNROLLED_TURNS:,} turns"
+        raise error(Code.LIMIT, message, node.over.span, help="loop over a range, and index")
+    # The items were read before the first turn, so they go stale like any named value.
+    bindings = [named(frame, value, node.counter.span) for value in values]
+    mistakes, blocks, outer = len(frame.mistakes), [], frame.unrolled
+    frame.unrolled *= len(values)
+    try:
+        for binding in bindings:
+            inner = scope.child(frame.owner)
+            inner.declare(node.counter, binding)
+            blocks.append(frame.block(node.body, inner))
+            frame.out += blocks[-1]
+            if len(frame.mistakes) > mistakes:
+                return
+    finally:
+        frame.unrolled = outer
+    if node.parallel:
+        _check_apart(frame, node, blocks)
+
+
+def _kept(frame: Frame, node: tree.Loop, scope: Scope, over: Range, may_fail: bool) -> bool:
+    """Tries to check the body once for all turns. If that `may_fail`, it leaves no trace."""
+    entry, time, emitted = frame.state, len(frame.writes), len(frame.out)
+    mistakes = len(frame.mistakes)
+    try:
+        growth = _growth(frame, node, scope, over)
+        for band in _bands(frame, over, growth) if len(frame.mistakes) == mistakes else ():
+            _keep(frame, node, scope, band, growth)
+    except PbtError as failure:
+        frame.mistakes += failure.diagnostics
+    except (Unreachable, Impossible):
+        if frame.classical.proves(at_least(over.last, over.first)):
+            raise
+        frame.state = entry
+        frame.out.append(
+            s.Assume(node.span, at_least(over.first - 1, over.last), "this loop is empty")
+        )
+    found = frame.mistakes[mistakes:]
+    if not found or not may_fail or any(mistake.code is Code.LIMIT for mistake in found):
+        return True
+    frame.state = entry
+    del frame.mistakes[mistakes:], frame.writes[time:], frame.out[emitted:]
+    return False
+
+
+def _growth(frame: Frame, node: tree.Loop, scope: Scope, over: Range) -> _Growth:
+    """How the first turn changes each diagram's size."""
+    entry, time = frame.state, len(frame.writes)
+    if not entry.sizes:
+        return {}
+    frame.known = entry.known.given_classically(at_least(over.last, over.first))
+    _turn(frame, node, scope, over.last if over.descending else over.first)
+    after, frame.state = frame.state.sizes, entry
+    del frame.writes[time:]
+    changes = {
+        variable: (after[variable].plus - type.plus, after[variable].minus - type.minus)
+        for variable, type in entry.sizes.items()
+    }
+    return {
+        v: (Expr(p.constant), Expr(m.constant))
+        for v, (p, m) in changes.items()
+        if p != ZERO or m != ZERO
+    }
+
+
+def _bands(frame: Frame, over: Range, growth: _Growth) -> list[Range]:
+    """While a diagram is small its rows are narrow, so the early turns get gates of their own."""
+    if not growth or frame.context.goal != "toffoli" or over.first.terms or over.last.terms:
+        return [over]
+    first, last = over.first.constant, over.last.constant
+    top = 1 << max(0, last.bit_length() - 1)
+    cuts = [cut for cut in (top // 2, top) if first + 64 < cut < last - last // 8]
+    ends = pairwise([first, *cuts, last + 1])
+    bands = [Range(Expr(start), Expr(stop - 1), over.descending) for start, stop in ends]
+    return bands[::-1] if over.descending else bands
+
+
+def _keep(frame: Frame, node: tree.Loop, scope: Scope, over: Range, growth: _Growth) -> None:
+    classical, sizes = frame.classical, frame.state.sizes
+    counter = Var(node.counter.text, classical.tight(over.first)[0], classical.tight(over.last)[1])
+    here = Expr.of(counter)
+    if not all(map(fits_int64, (here, over.first, over.last))):
+        raise error(Code.RANGE, "this counter does not fit in 62 bits", node.over.span)
+
+    def grown(turns: Expr) -> dict[Variable, Staircase]:
+        return sizes | {
+            variable: replace(
+                sizes[variable],
+                plus=sizes[variable].plus + turns * plus.constant,
+                minus=sizes[variable].minus + turns * minus.constant,
+            )
+            for variable, (plus, minus) in growth.items()
+        }
+
+    done = over.last - here if over.descending else here - over.first
+    mistakes, reads = len(frame.mistakes), frame.old_reads
+    while True:
+        entry = frame.state
+        frame.known = entry.known.given_classically(
+            at_least(here, over.first), at_least(over.last, here)
+        )
+        frame.state = frame.state._replace(sizes=grown(done))
+        body = _turn(frame, node, scope, here)
+        if len(frame.mistakes) == mistakes:
+            check_same_sizes(frame, grown(done + 1), frame.state.sizes, "the turns", node.over.span)
+        frame.state = entry
+        frame.forget(effects.written(body))
+        if len(frame.mistakes) > mistakes or (
+            frame.known is entry.known and reads in (-1, frame.old_reads)
+        ):
+            break
+        reads = -1
+    turns = over.last - over.first + 1
+    if classical.tight(turns)[0] < 0:
+        turns = extreme(Kind.MAX, turns, ZERO)
+    frame.state = frame.state._replace(sizes=grown(turns))
+    if node.parallel:
+        _check_strides(frame, node, counter, body)
+    if body:
+        frame.out.append(
+            s.Loop(counter, over.first, over.last, body, over.descending, node.parallel)
+        )
+
+
+def _shared(block: s.Block) -> list[Cell]:
+    """The cells that the block uses and does not make for itself."""
+    own: set[Register] = set()
+    for statement in effects.walk(block):
+        if isinstance(statement, s.Let | s.Local):
+            own.add(statement.cell.register if isinstance(statement, s.Let) else statement.register)
+    return [cell for cell in effects.touched(block) if cell.width and cell.register not in own]
+
+
+def _not_parallel(node: tree.Loop, cell: Cell) -> PbtError:
+    message = f"two turns of this parallel loop may both use `{cell.name}`"
+    return error(Code.NOT_PARALLEL, message, node.over.span, help="leave out `parallel`")
+
+
+def _check_apart(frame: Frame, node: tree.Loop, blocks: list[s.Block]) -> None:
+    uses = [(turn, cell) for turn, block in enumerate(blocks) for cell in _shared(block)]
+    frame.context.spend(len(uses) ** 2 // 8, node.span)
+    for (turn, one), (other_turn, other) in combinations(uses, 2):
+        if turn != other_turn and frame.classical.overlap(one, other):
+            raise _not_parallel(node, one)
+
+
+def _check_strides(frame: Frame, node: tree.Loop, counter: Var, body: s.Block) -> None:
+    if counter.low == counter.high:
+        return
+    known, cells = frame.classical, _shared(body)
+    later = Expr.of(counter) + Expr.of(Var("gap", 1, counter.high - counter.low))
+    for one in cells:
+        moved = Cell(one.register, substitute(one.offset, {counter: later}), one.width, False)
+        if any(known.overlap(moved, other) for other in cells):
+            raise _not_parallel(node, one)

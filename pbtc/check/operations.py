@@ -1,0 +1,91 @@
+"""Checks the body of an operation, once for each signature and layout that it is called with."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from pbtc.algebra.expr import Register
+from pbtc.check.control import same_size
+from pbtc.check.frame import Frame, Unreachable
+from pbtc.check.places import claims, described, emptied, learn_zero, new_place
+from pbtc.check.scope import Binding
+from pbtc.check.signatures import Formal, Signature
+from pbtc.check.values import Place, Variable
+from pbtc.errors import Code, Diagnostic, PbtError
+from pbtc.program import statements as s
+from pbtc.program.layout import Layout
+from pbtc.program.types import Staircase
+from pbtc.source import Span
+
+
+def instance(
+    caller: Frame, signature: Signature, layouts: tuple[Layout, ...], span: Span
+) -> s.Operation:
+    """Raises Unreachable if no input gets through the body."""
+    made, key = caller.context.made, (signature, layouts)
+    if key not in made:
+        with caller.context.deeper(span):
+            frame = type(caller)(caller.context, signature.scope.owner)
+            try:
+                made[key] = _operation(frame, signature, layouts)
+            except (PbtError, Unreachable) as failure:
+                made[key] = failure
+    found = made[key]
+    if isinstance(found, PbtError):
+        raise found.reached_from(f"`{signature.node.name.text}` is called here", span)
+    if isinstance(found, Unreachable):
+        raise found
+    assert isinstance(found, s.Operation)
+    return found
+
+
+def distinct(mistakes: Iterable[Diagnostic]) -> list[Diagnostic]:
+    """The first mistake of each kind at each place."""
+    first: dict[object, Diagnostic] = {}
+    for mistake in mistakes:
+        first.setdefault((mistake.code, mistake.span or mistake.message), mistake)
+    return list(first.values())
+
+
+def _operation(frame: Frame, signature: Signature, layouts: tuple[Layout, ...]) -> s.Operation:
+    node, scope = signature.node, signature.scope.child(frame.owner)
+    places: list[tuple[Formal, Place]] = []
+    opening: s.Block = ()
+    for formal, layout in zip(signature.formals, layouts, strict=True):
+        name, mode = formal.node.name, formal.node.mode
+        variable = Variable(Register(name.text, layout.width), formal.after, formal.node.span)
+        before = emptied(formal.before) if mode == "work" else formal.before
+        place = new_place(frame, variable, layout, before, "it is `const`" * (mode == "const"))
+        scope.declare(name, Binding(place, name.span))
+        opening += claims(frame, place, before, formal.node.span, zero=mode == "work")
+        if mode == "work":
+            learn_zero(frame, place)
+        places.append((replace(formal, before=before), place))
+    try:
+        body = frame.block(node.body, scope)
+    except Unreachable:
+        if not frame.mistakes:
+            raise
+    parameters, closing = [], []
+    for formal, place in places if not frame.mistakes else ():
+        after, mode = frame.type_of(place), formal.node.mode
+        if isinstance(after, Staircase) and mode != "work":
+            assert isinstance(formal.after, Staircase)
+            if not same_size(frame, after, formal.after):
+                message = (
+                    f"`{place.name}` ends as {described(after)}, not {described(formal.after)}"
+                )
+                hint = "declare the change, as in `young(m, d) -> young(m + 1, d)`"
+                frame.mistakes.append(
+                    Diagnostic(Code.TYPE_MISMATCH, message, formal.node.span, hint)
+                )
+            after = formal.after
+        closing += claims(frame, place, after, formal.node.span)
+        parameters.append(
+            s.Parameter(place.variable.register, place.layout, formal.before, after, mode)
+        )
+    if frame.mistakes:
+        raise PbtError(*distinct(frame.mistakes))
+    whole = (*opening, *body, *closing)
+    return s.Operation(
+        node.name.text, node.doc, node.name.span, signature.counters, tuple(parameters), whole
+    )

@@ -1,0 +1,203 @@
+"""Reading registers and their parts, and what their types say about them."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from pbtc.algebra.expr import ONE, ZERO, Cell, Expr, Register, Var
+from pbtc.algebra.knowledge import Knowledge
+from pbtc.algebra.operators import all_of, at_least, is_zero, select
+from pbtc.check.frame import Frame
+from pbtc.check.numbers import choice
+from pbtc.check.values import Chosen, Number, Place, Row, Value, Variable, wrong_kind
+from pbtc.errors import Code, Note, error
+from pbtc.program import statements as s
+from pbtc.program.layout import Fields, Layout, Repeated, Scalar
+from pbtc.program.types import Array, Integer, Pattern, Staircase, Type
+from pbtc.source import Span
+
+# Knowing that each cell of a longer array is zero would slow every later step.
+_MOST_ZEROS = 32
+
+
+def is_sized(type: Type) -> bool:
+    return isinstance(type, Staircase) and type.sized
+
+
+def emptied(type: Type) -> Type:
+    """A diagram that starts at zero has no cells; any other type stays as it is."""
+    return replace(type, plus=ZERO, minus=ZERO) if isinstance(type, Staircase) else type
+
+
+def new_place(
+    frame: Frame, variable: Variable, layout: Layout, type: Type, read_only: str = ""
+) -> Place:
+    if isinstance(type, Staircase):
+        frame.resize(variable, type)
+    fixed = None if is_sized(type) else type
+    return Place(variable, ZERO, layout, fixed, variable.register.name, read_only)
+
+
+def part_of(place: Place, type: Type, index: Expr) -> Place:
+    """An element of an array, a level of a pattern, or a stored row of a diagram."""
+    layout, name = place.layout, f"{place.name}[{shown(index)}]"
+    if isinstance(type, Array):
+        assert isinstance(layout, Repeated)
+        offset = place.offset + (index - type.index.low) * layout.element.width
+        return replace(place, offset=offset, layout=layout.element, type=type.at(index), name=name)
+    assert isinstance(layout, Fields)
+    position = index.constant - 1
+    inner = type.level(index.constant) if isinstance(type, Pattern) else Integer(ZERO, ZERO)
+    offset = place.offset + layout.offset(position)
+    return replace(place, offset=offset, layout=layout.parts[position], type=inner, name=name)
+
+
+def stored_rows(place: Place, type: Staircase) -> dict[int, Cell]:
+    rows = range(1 + type.sized, type.rows + 1)
+    return {row: part_of(place, type, Expr(row)).cell for row in rows}
+
+
+def all_rows(type: Staircase, stored: list[Expr]) -> list[Expr]:
+    return [type.plus - type.minus - Expr.sum(stored), *stored] if type.sized else stored
+
+
+def staircase_facts(type: Staircase, rows: list[Expr]) -> list[Expr]:
+    facts = [at_least(Expr(type.last_row), rows[-1])] if type.last_row is not None else []
+    for place, row in enumerate(rows):
+        facts += (
+            at_least(row * (type.rows - place), -type.minus),
+            at_least(type.plus, row * (place + 1)),
+        )
+    return facts + [at_least(upper, lower) for upper, lower in zip(rows, rows[1:], strict=False)]
+
+
+def range_facts(type: Integer, value: Expr) -> list[Expr]:
+    return [at_least(value, type.low), at_least(type.high, value)]
+
+
+def facts_of(frame: Frame, place: Place, type: Integer | Staircase) -> list[Expr]:
+    """What the type says beyond what the qubits can hold."""
+    key = (facts_of, place.variable, place.offset, place.layout, type)
+    if key not in frame.context.made:
+        if isinstance(type, Integer):
+            facts = range_facts(type, Expr.of(place.cell) + type.bias)
+        else:
+            stored = [Expr.of(c) if c.width else ZERO for c in stored_rows(place, type).values()]
+            facts = staircase_facts(type, all_rows(type, stored))
+        frame.context.made[key] = [fact for fact in facts if not Knowledge().proves(fact)]
+    found: list[Expr] = frame.context.made[key]
+    return found
+
+
+def recall(frame: Frame, place: Place) -> None:
+    type = frame.type_of(place)
+    if isinstance(type, Integer | Staircase):
+        key: tuple[Register, object] = (place.variable.register, (place.offset, type))
+        frame.learn(key, facts_of(frame, place, type))
+
+
+def read_rows(frame: Frame, place: Place) -> list[Expr]:
+    type = frame.type_of(place)
+    assert isinstance(type, Staircase)
+    recall(frame, place)
+    cells = stored_rows(place, type).values()
+    return all_rows(type, [frame.known.simplify(Expr.of(cell)) for cell in cells])
+
+
+def read(frame: Frame, value: Value, span: Span) -> Number:
+    if isinstance(value, Number):
+        return value
+    if isinstance(value, Row):
+        return select(value.index - 1, read_rows(frame, value.diagram))
+    if isinstance(value, Chosen):
+        return choice(value.index, [read(frame, option, span) for option in value.options], span)
+    if not isinstance(value, Place):
+        raise wrong_kind("a number", value, span)
+    type = frame.type_of(value)
+    if not isinstance(type, Integer):
+        message = f"`{value.name}` is {described(type)}, not a number"
+        raise error(Code.WRONG_KIND, message, span, help=f"pick a part of it: `{value.name}[…]`")
+    recall(frame, value)
+    return frame.known.simplify(Expr.of(value.cell)) + type.bias
+
+
+def claims(frame: Frame, place: Place, type: Type, span: Span, zero: bool = False) -> s.Block:
+    """Statements that let the interpreter check that `place` holds a `type`, or holds zero."""
+    if zero:
+        return (s.Assume(span, is_zero(Expr.of(place.cell)), f"`{place.name}` is zero"),)
+    if isinstance(type, Integer | Staircase):
+        condition = all_of(facts_of(frame, place, type))
+        claim = f"`{place.name}` is {described(type)}"
+        return (s.Assume(span, condition, claim),) if condition != ONE else ()
+    if isinstance(type, Pattern):
+        levels = (part_of(place, type, Expr(level)) for level in range(1, type.rows + 1))
+        return sum((claims(frame, part, frame.type_of(part), span) for part in levels), ())
+    counter = Var("i", type.index.low, type.index.high)
+    part = part_of(place, type, Expr.of(counter))
+    body = claims(frame, part, frame.type_of(part), span)
+    return (s.Loop(counter, Expr(counter.low), Expr(counter.high), body),) if body else ()
+
+
+def learn_zero(frame: Frame, place: Place) -> None:
+    for count, cell in enumerate(_scalars(place, frame.type_of(place))):
+        if count == _MOST_ZEROS:
+            break
+        frame.known = frame.known.bounded(Expr.of(cell), 0, 0)
+
+
+def holds_zero(frame: Frame, type: Type) -> bool:
+    if isinstance(type, Integer):
+        return frame.known.proves(all_of(range_facts(type, Expr(type.bias))))
+    return holds_zero(frame, type.element) if isinstance(type, Array) else True
+
+
+def check_writable(place: Place, span: Span) -> None:
+    if place.read_only:
+        note = Note("it is declared here", place.variable.span)
+        message = f"`{place.name}` cannot be changed: {place.read_only}"
+        raise error(Code.READ_ONLY, message, span, note=note)
+
+
+def shown(value: Expr) -> str:
+    text = ""
+    for atom, factor in value.terms:
+        name = getattr(atom, "name", "…")
+        text += f" {'+-'[factor < 0]} {name if abs(factor) == 1 else f'{abs(factor)}*{name}'}"
+    if value.constant or not text:
+        text += f" {'+-'[value.constant < 0]} {abs(value.constant)}"
+    return text[3:] if text[1] == "+" else "-" + text[3:]
+
+
+def described(type: Type) -> str:
+    text = spelt(type)
+    return f"{'an' if text.startswith(('int', 'array')) else 'a'} `{text}`"
+
+
+def spelt(type: Type) -> str:
+    match type:
+        case Integer(wraps=True):
+            return "bit" if type.high == ONE else f"uint({type.high.constant.bit_length()})"
+        case Integer(bias=1):
+            return f"row({shown(type.high)})"
+        case Integer():
+            return f"int({shown(type.low)}..{shown(type.high)})"
+        case Staircase(sized=True) if type.minus == ZERO:
+            cap = "" if type.last_row is None else f", {type.last_row}"
+            return f"young({shown(type.plus)}, {type.rows}{cap})"
+        case Staircase() | Pattern():
+            name = "pattern" if isinstance(type, Pattern) else "staircase"
+            return f"{name}({shown(type.plus)}, {shown(type.minus)}, {type.rows})"
+        case Array():
+            return f"{spelt(type.element)}[{type.count}]"
+
+
+def _scalars(place: Place, type: Type) -> Iterator[Cell]:
+    if isinstance(place.layout, Scalar):
+        yield place.cell
+    elif isinstance(type, Staircase):
+        yield from stored_rows(place, type).values()
+    elif isinstance(type, Array | Pattern):
+        ends = (type.index.low, type.index.high) if isinstance(type, Array) else (1, type.rows)
+        for index in range(ends[0], ends[1] + 1):
+            part = part_of(place, type, Expr(index))
+            assert part.type
+            yield from _scalars(part, part.type)

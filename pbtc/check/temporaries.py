@@ -1,0 +1,97 @@
+"""`let` and `local`, which hold their qubits until their last use."""
+
+from dataclasses import replace
+
+from pbtc.algebra.expr import Expr, Register
+from pbtc.check import coerce
+from pbtc.check.control import first_write
+from pbtc.check.expressions import evaluate, integer
+from pbtc.check.frame import Frame
+from pbtc.check.places import described, emptied, learn_zero, new_place
+from pbtc.check.scope import Binding, Scope
+from pbtc.check.signatures import check_starts_at_zero, own_layout
+from pbtc.check.values import Variable
+from pbtc.errors import Code, Diagnostic, Note
+from pbtc.program import effects
+from pbtc.program import statements as s
+from pbtc.program.types import Integer
+from pbtc.syntax import tree
+
+
+def let(frame: Frame, node: tree.Let, scope: Scope) -> None:
+    value = integer(frame, node.value, scope)
+    low, high = frame.known.tight(value)
+    if low == high or value.is_classical:
+        scope.declare(node.name, Binding(Expr(low) if low == high else value, node.name.span))
+        return
+    type = Integer(Expr(low), Expr(high))
+    layout = own_layout(type, frame.known, node.span)
+    variable = Variable(Register(node.name.text, layout.width), type, node.span)
+    place = new_place(frame, variable, layout, type, "a `let` is erased by working it out again")
+    scope.declare(node.name, Binding(place, node.name.span))
+    frame.out.append(s.Let(node.span, frame.known, place.cell, value, ()))
+    frame.known = frame.known.bounded(Expr.of(place.cell), low, high)
+    frame.known = frame.known.bounded(value - Expr.of(place.cell), 0, 0)
+
+
+def local(frame: Frame, node: tree.Local, scope: Scope) -> None:
+    type = coerce.type_value(evaluate(frame, node.type, scope), node.type.span)
+    check_starts_at_zero(frame, type, node.type.span)
+    layout = own_layout(type, frame.classical, node.type.span)
+    variable = Variable(Register(node.name.text, layout.width), type, node.span)
+    place = new_place(frame, variable, layout, emptied(type))
+    scope.declare(node.name, Binding(place, node.name.span))
+    frame.out.append(s.Local(node.span, variable.register, ()))
+    learn_zero(frame, place)
+
+
+def nested(frame: Frame, flat: s.Block, sound: bool) -> s.Block:
+    """Moves into each declaration the statements up to its last use."""
+    opened = {
+        position: statement.cell.register if isinstance(statement, s.Let) else statement.register
+        for position, statement in enumerate(flat)
+        if isinstance(statement, s.Let | s.Local) and not statement.body
+    }
+    if not opened:
+        return flat
+    last_use: dict[Register, int] = {}
+    for position, statement in enumerate(flat):
+        for cell in effects.touched((statement,)) + effects.assumed((statement,)):
+            last_use[cell.register] = position
+    # Each entry is a finished statement and the position of the last one inside it.
+    later: list[tuple[s.Statement, int]] = []
+    for position, statement in reversed(list(enumerate(flat))):
+        end, body = position, []
+        if position in opened and isinstance(statement, s.Let | s.Local):
+            while later and end < last_use.get(opened[position], 0):
+                inner, end = later.pop()
+                body.append(inner)
+            if not body:
+                continue
+            statement = replace(statement, body=tuple(body))
+            if isinstance(statement, s.Let):
+                _check_inputs_stay(frame, statement)
+        later.append((statement, end))
+    _close(frame, set(opened.values()), sound)
+    return tuple(statement for statement, _ in reversed(later))
+
+
+def _check_inputs_stay(frame: Frame, let: s.Let) -> None:
+    if change := first_write(let.known, let.body, let.value.cells):
+        message = f"`{change[0].name}` changes while `{let.cell.name}` still needs it to be erased"
+        hint = f"move this after the last use of `{let.cell.name}`"
+        notes = (Note("it is worked out here", let.span),)
+        frame.mistakes.append(Diagnostic(Code.STALE_TEMPORARY, message, change[1], hint, notes))
+
+
+def _close(frame: Frame, registers: set[Register], sound: bool) -> None:
+    sizes = frame.state.sizes
+    for variable, type in sizes.items():
+        if sound and variable.register in registers and type != emptied(type):
+            message = f"`{variable.register.name}` must end empty, but ends as {described(type)}"
+            frame.mistakes.append(Diagnostic(Code.TYPE_MISMATCH, message, variable.span))
+    kept = {
+        variable: type for variable, type in sizes.items() if variable.register not in registers
+    }
+    frame.known = frame.known.forgetting(lambda cell: cell.register in registers)
+    frame.state = frame.state._replace(sizes=kept)

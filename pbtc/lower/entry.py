@@ -1,0 +1,69 @@
+"""Operations as a caller from outside sees them, with their phase gradient prepared."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from pbtc.algebra.expr import Expr, Var
+from pbtc.circuit.gadgets import PrepareGradient
+from pbtc.circuit.gates import G, Gate, Qubit
+from pbtc.circuit.instructions import GRADIENT, SCRATCH, Block, Call, Loop, Operation, Slice
+from pbtc.circuit.validate import validate
+from pbtc.lower.budget import Budget
+from pbtc.lower.builder import Workshop
+from pbtc.lower.statements import Lowering
+from pbtc.options import Options
+from pbtc.program import effects
+from pbtc.program import statements as s
+
+GRADIENT_ORIGIN = "phase gradient"
+
+# qdk refuses to release a qubit whose amplitude to be 1 is above 5e-6.
+_RELEASABLE = 4e-6
+
+
+class Entries:
+    """Operations that run in one circuit, and so share one error budget."""
+
+    def __init__(
+        self, sources: Sequence[s.Operation], options: Options, workshop: Workshop
+    ) -> None:
+        self._lowering = Lowering(options, Budget.of(options.error, sources), workshop)
+        self._census = workshop.census
+
+    def of(self, source: s.Operation, controlled: bool = False) -> Operation:
+        """Its scratch and its gradient both start and end at zero."""
+        inner = self._lowering.operation(source, controlled)
+        validate([inner])
+        registers = tuple(
+            (Slice(name, 0, size),) if size else () for name, size in inner.registers.items()
+        )
+        body: Block = (Call(inner, registers),)
+        if size := inner.registers.get(GRADIENT):
+            gadget = Call(PrepareGradient(self._lowering.budget.lane, size), registers[-1:])
+            prepare = Operation(
+                "phase_gradient", {GRADIENT: size}, (gadget,), origin=GRADIENT_ORIGIN
+            )
+            body = (
+                Call(prepare, registers[-1:]),
+                *body,
+                Call(prepare, registers[-1:], adjoint=True),
+            )
+        if self._census.of(inner).total.error > _RELEASABLE and _may_leak(source):
+            resets = tuple(
+                _resets(name, inner.registers[name])
+                for name in (SCRATCH, GRADIENT)
+                if name in inner.registers
+            )
+            body = (*resets, *body, *resets)
+        return inner if len(body) == 1 else replace(inner, name=f"whole_{inner.name}", body=body)
+
+
+def _may_leak(source: s.Operation) -> bool:
+    """Whether rounded angles can leave a little amplitude on scratch that is not zero."""
+    return not effects.is_clean_on_any_input(source.body)
+
+
+def _resets(register: str, size: int) -> Loop:
+    position = Var("i", 0, size - 1)
+    reset = Gate(G.DISCARD, (Qubit(register, Expr.of(position)),))
+    return Loop(position, Expr(0), Expr(size - 1), (reset,), parallel=True)
