@@ -173,7 +173,7 @@ class _Frame:
         zero = (0,) * len(step.cells)
         amplitudes = {
             tuple(map(int, level)): sqrt(weight)
-            for level, weight in zip(step.levels, step.weights, strict=True)
+            for level, weight in zip(*step.table(), strict=True)
         }
         loaded: State = defaultdict(complex)
         for key, amplitude in state.items():

@@ -67,6 +67,12 @@ class PhysicalDesign:
     error: float
 
 
+def check_model(hardware: str, budget: float) -> None:
+    check_choice("hardware", hardware, tuple(HARDWARE))
+    if not isinstance(budget, int | float) or not 0 < budget < 1:
+        raise error(Code.OPTION, f"--budget must lie between 0 and 1, not {budget}")
+
+
 def physical_designs(
     qubits: int, counts: Counts, depth: int, hardware: str, budget: float
 ) -> list[PhysicalDesign]:
@@ -75,9 +81,7 @@ def physical_designs(
     A slower design is listed only if it saves 1% of the qubits.
     `budget` bounds the chance that the whole run fails.
     """
-    check_choice("hardware", hardware, tuple(HARDWARE))
-    if not isinstance(budget, int | float) or not 0 < budget < 1:
-        raise error(Code.OPTION, f"--budget must lie between 0 and 1, not {budget}")
+    check_model(hardware, budget)
     model = HARDWARE[hardware]
     qubits = max(qubits, 1)
     # qre drops rotations that have no depth, and a layer holds at most one for each qubit.

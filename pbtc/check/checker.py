@@ -8,6 +8,7 @@ from functools import partial
 
 from pbtc import limits
 from pbtc.algebra.knowledge import Impossible, Knowledge
+from pbtc.algebra.ratio import Ratio
 from pbtc.check import numbers
 from pbtc.check.blocks import Body
 from pbtc.check.builtins import BUILTINS
@@ -43,10 +44,8 @@ class Checker:
                 listed = f"its parameters are {', '.join(parameters)}" if parameters else None
                 message = f"{module.source.name} has no parameter `{name}`"
                 raise error(Code.OPTION, message, help=did_you_mean(name, parameters) or listed)
-            span = declared[name].span
-            self._values[declared[name]] = Binding(
-                numbers.bounded(numbers.of_fraction(value), span), span
-            )
+            exact = numbers.bounded(Ratio(Fraction(value)), declared[name].span)
+            self._values[declared[name]] = Binding(numbers.simplest(exact), declared[name].span)
 
     def frame(self) -> Body:
         return Body(self.context)
@@ -70,6 +69,16 @@ class Checker:
         node = module.declarations[name]
         assert isinstance(node, tree.Operation)
         return self.operation(Procedure(node, self._scope(module), statics), span)
+
+    def operation_names(self) -> list[str]:
+        """Those that the file declares or imports, but for handwritten ones."""
+        return [
+            name
+            for module in (self.module, *self.module.imports)
+            for name, node in module.declarations.items()
+            if isinstance(node, tree.Operation) and not node.qsharp_name
+            if self.module.declarations.get(name, node) is node
+        ]
 
     def check_names(self) -> None:
         """Also works out every constant of the file."""

@@ -1,6 +1,7 @@
 """Updates of diagrams, whose sizes the checker follows."""
 
 from dataclasses import replace
+from functools import partial
 
 from pbtc.algebra.expr import ZERO, Cell, Expr, Kind
 from pbtc.algebra.operators import all_of, bitwise, is_zero, product
@@ -37,15 +38,16 @@ def add_to_row(frame: Frame, row: Row, amount: Expr, span: Span, at: Span) -> No
     rows = read_rows(frame, place)
     added = [value + product([amount, is_zero(index - r)]) for r, value in enumerate(rows, 1)]
     _begin(frame, place, old, new, added, span)
+
+    def add(number: int, cell: Cell) -> s.Block:
+        reach = frame.known.tight(Expr.of(cell) + amount)
+        after = clipped(reach, row_range(new, number, frame.classical))
+        return frame.collected(lambda: emit_update(frame, cell, amount, False, False, after, span))
+
     for number, cell in stored_rows(place, old).items():
-
-        def add(number: int = number, cell: Cell = cell) -> None:
-            reach = frame.known.tight(Expr.of(cell) + amount)
-            after = clipped(reach, row_range(new, number, frame.classical))
-            emit_update(frame, cell, amount, False, False, after, span)
-
-        chosen = frame.decide(is_zero(index - number))
-        branch(frame, chosen, span, lambda add=add: frame.collected(add), tuple)  # type: ignore[misc]
+        branch(
+            frame, frame.decide(is_zero(index - number)), span, partial(add, number, cell), tuple
+        )
     _end(frame, place, new, span)
 
 

@@ -98,7 +98,7 @@ def _register(
     if not (exact and contains(frame, actual, wanted) and contains(frame, wanted, actual)):
         raise error(
             Code.TYPE_MISMATCH,
-            f"`{value.name}` is {described(actual)}, but Q# is promised exactly {described(wanted)}",
+            f"`{value.name}` is {described(actual)}, but the Q# needs exactly {described(wanted)}",
             span,
             note=Note("the parameter is declared here", formal.node.span),
         )

@@ -4,6 +4,7 @@ All such values are tried where they are few, and otherwise a sample with the ex
 """
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -32,7 +33,7 @@ def settled(frame: Frame, ratio: Ratio, span: Span) -> Ratio:
             seen[factor] = Expr(low) if low == high else factor
         return seen[factor]
 
-    seen = frame.context.made.setdefault((settled, frame.known), {})
+    seen: dict[Expr, Expr] = frame.context.made.setdefault((settled, frame.known), {})
     try:
         return Ratio.of(map(fixed, ratio.above), map(fixed, ratio.below), ratio.scale)
     except ZeroDivisionError:
@@ -43,9 +44,7 @@ def check_denominators(frame: Frame, ratios: Iterable[Ratio], span: Span) -> Non
     for factor in dict.fromkeys(factor for ratio in ratios for factor in ratio.below):
         low, high = frame.known.tight(factor)
         if low <= 0 <= high:
-            zero = _found(
-                frame, factor.leaves, _POINTS, lambda p, f=factor: evaluate_exactly(f, p) == 0
-            )  # type: ignore[misc]
+            zero = _found(frame, factor.leaves, _POINTS, partial(_is_zero, factor))
             if zero is not None:
                 raise error(Code.ZERO_DIVISOR, f"this divides by zero{zero}", span, help=_HINT)
 
@@ -69,6 +68,10 @@ def check_orthogonal(frame: Frame, matrix: Sequence[Sequence[Root]], span: Span)
     if (where := _found(frame, leaves, _MATRIX_POINTS, skewed)) is not None:
         message = f"this matrix is not real and orthogonal{where}"
         raise error(Code.BAD_FORMULA, message, span, help=_HINT if where else None)
+
+
+def _is_zero(factor: Expr, points: Points) -> Any:
+    return evaluate_exactly(factor, points) == 0
 
 
 def _leaves(ratios: Sequence[Ratio]) -> frozenset[Leaf]:

@@ -45,7 +45,7 @@ class Context:
                 Code.LIMIT,
                 f"checking takes more than {limits.CHECK_STEPS:,} steps",
                 span,
-                help="look for a recursion that branches, or a long list that could be a `for` loop",
+                help="look for a recursion that branches, or a long list that could be a loop",
             )
 
     @contextmanager

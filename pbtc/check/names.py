@@ -56,5 +56,7 @@ def _visit(node: object, known: _Names) -> Iterator[Diagnostic]:
 
 
 def _import_hint(name: str) -> str | None:
+    if name == "range":
+        return "a range is written with both its ends, as in `0..7`"
     homes = (home for home in library_names() if name in library_module(home).declarations)
     return next((f"it is in the standard library: add `import std.{home}`" for home in homes), None)

@@ -96,7 +96,9 @@ def product(frame: Frame, numbers: Sequence[Number], span: Span) -> Number:
         roots = [as_root(frame, number, span) for number in numbers]
         square = product(frame, [root.square for root in roots], span)
         return Root((-1) ** sum(root.sign < 0 for root in roots), as_ratio(square, span))
-    scale, above, below = Fraction(1), [], []
+    scale = Fraction(1)
+    above: list[Expr] = []
+    below: list[Expr] = []
     for number in numbers:
         if isinstance(number, Expr) and number.terms:
             above.append(number)

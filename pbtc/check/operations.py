@@ -65,7 +65,8 @@ def _operation(frame: Frame, signature: Signature, layouts: tuple[Layout, ...]) 
     except Unreachable:
         if not frame.mistakes:
             raise
-    parameters, closing = [], []
+    parameters = []
+    closing: s.Block = ()
     for formal, place in places if not frame.mistakes else ():
         after, mode = frame.type_of(place), formal.node.mode
         if isinstance(after, Staircase) and mode != "work":

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
 
 from pbtc.algebra.expr import ONE, ZERO, Cell, Expr, Register, Var
 from pbtc.algebra.knowledge import Knowledge
@@ -67,7 +68,7 @@ def staircase_facts(type: Staircase, rows: list[Expr]) -> list[Expr]:
             at_least(row * (type.rows - place), -type.minus),
             at_least(type.plus, row * (place + 1)),
         )
-    return facts + [at_least(upper, lower) for upper, lower in zip(rows, rows[1:], strict=False)]
+    return facts + [at_least(upper, lower) for upper, lower in pairwise(rows)]
 
 
 def range_facts(type: Integer, value: Expr) -> list[Expr]:

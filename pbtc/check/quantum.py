@@ -1,7 +1,9 @@
 """`rotate`, `prepare`, `transform` and `phase`."""
 
 from collections.abc import Sequence
+from functools import cache
 from itertools import combinations
+from typing import Any
 
 from pbtc import limits
 from pbtc.algebra.angle import Angle, Turns, Weights, leaves_of, splits
@@ -17,7 +19,7 @@ from pbtc.check.places import check_writable, claims, emptied, read, recall, sto
 from pbtc.check.scope import Scope
 from pbtc.check.tabulate import diagram_weights
 from pbtc.check.updates import check_unread
-from pbtc.check.values import Levels, Place, Range, Value
+from pbtc.check.values import Levels, NamedWeights, Place, Range, Value
 from pbtc.errors import Code, did_you_mean, error
 from pbtc.program import statements as s
 from pbtc.program.types import Staircase
@@ -200,10 +202,16 @@ def _load(frame: Frame, node: tree.Quantum, place: Place, weights: Value) -> Non
         message = f"`{place.name}` must be empty here, and declared as a `young(m, d)`"
         raise error(Code.TYPE_MISMATCH, message, node.target.span)
     size = coerce.constant(frame, new.plus, node.target.span)
-    values = diagram_weights(frame, weights, size, new.rows, node.formula.span)
-    used = values > 0
+
+    @cache
+    def table() -> tuple[Any, Any]:
+        values = diagram_weights(frame, weights, size, new.rows, node.formula.span)
+        return diagrams(size, new.rows)[values > 0, 1:], values[values > 0]
+
+    if not isinstance(weights, NamedWeights):
+        table()
     cells = tuple(stored_rows(place, new).values())
-    frame.out.append(s.Load(span, cells, diagrams(size, new.rows)[used, 1:], values[used]))
+    frame.out.append(s.Load(span, cells, table))
     frame.wrote(cells, span)
     frame.resize(place.variable, new)
     frame.out += claims(frame, place, new, span)

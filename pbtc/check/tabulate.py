@@ -17,6 +17,8 @@ from pbtc.program.statements import Root
 from pbtc.source import Span
 from pbtc.theory.diagrams import Shapes, diagrams
 
+_HUGE = Fraction(10**300)
+
 
 def tabulate(
     frame: Frame,
@@ -33,8 +35,8 @@ def tabulate(
     if values is not None:
         return values
     exact = [_at(frame, function, shape, more, span) for shape in shapes.tolist()]
-    scale = (max(map(abs, exact)) or 1) if scaled else 1
-    return np.array([float(max(-(10**300), min(value / scale, 10**300))) for value in exact])
+    scale = (max(abs(value) for value in exact) or 1) if scaled else 1
+    return np.array([float(max(-_HUGE, min(value / scale, _HUGE))) for value in exact])
 
 
 def diagram_weights(frame: Frame, weights: Value, size: int, rows: int, span: Span) -> Any:
@@ -42,7 +44,7 @@ def diagram_weights(frame: Frame, weights: Value, size: int, rows: int, span: Sp
     if isinstance(weights, NamedWeights):
         return weights.compute(size, rows)
     if not isinstance(weights, Function):
-        hint = "name a function of the diagram, or `epr`, `optimal_probabilistic`, `optimal_deterministic`"
+        hint = "give a function, `epr`, `optimal_probabilistic` or `optimal_deterministic`"
         raise wrong_kind("weights for diagrams", weights, span, hint)
     shapes = diagrams(size, rows)
     values = tabulate(frame, weights, shapes, [], span, scaled=True)

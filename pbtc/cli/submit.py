@@ -2,18 +2,20 @@
 
 import json
 import sys
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import click
 
+from pbtc.api.submit import submission_of
 from pbtc.backends.azure import jobs
 from pbtc.backends.azure.failures import redact
 from pbtc.backends.azure.record import read_record
 from pbtc.backends.azure.submission import Submission
 from pbtc.backends.azure.workspace import connect, is_configured, list_targets
+from pbtc.cli import flags
 from pbtc.emit.targets import TARGETS, Target, check_qubits, find_target
 from pbtc.errors import Code, error
 
@@ -34,7 +36,10 @@ _FILE = click.Path(path_type=Path)
     metavar="NAME_OR_ID",
     help="The workspace's name or resource id. Default: from AZURE_QUANTUM_CONNECTION_STRING.",
 )
-@click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+@flags.defines
+@flags.state
+@flags.circuit
+@flags.as_json
 def submit(
     spec: Path | None,
     target_name: str | None,
@@ -82,17 +87,9 @@ def submit(
 
 
 def _submission(
-    spec: Path,
-    target: Target,
-    defines: Mapping[str, int] | None = None,
-    state: str = "+",
-    **circuit_options: Any,
+    spec: Path, target: Target, defines: Sequence[str], state: str, **options: Any
 ) -> Submission:
-    from pbtc.api import load
-
-    protocol = load(spec, defines or {})
-    submission: Submission = protocol.submission(target, state=state, **circuit_options)
-    return submission
+    return submission_of(flags.loaded(spec, defines), target, state, **flags.given(options))
 
 
 def _refuse_job_options(mode: str) -> None:

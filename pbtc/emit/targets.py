@@ -58,7 +58,7 @@ def find_target(name: str) -> Target:
     raise error(Code.TARGET, f"unknown target `{name}`", help=hint)
 
 
-def check_qubits(target: Target, qubits: int) -> None:
+def check_qubits(target: Target, qubits: int, at_least: bool = False) -> None:
     if target.qubits is None or qubits <= target.qubits:
         return
     hint = "try smaller parameters or `--goal qubits`"
@@ -66,6 +66,7 @@ def check_qubits(target: Target, qubits: int) -> None:
         hint += f", or a target with room: {', '.join(wider)}"
     raise error(
         Code.TARGET,
-        f"the circuit needs {qubits:,} qubits, and `{target.name}` has {target.qubits}",
+        f"the circuit needs {'more than ' * at_least}{qubits:,} qubits, "
+        f"and `{target.name}` has {target.qubits}",
         help=hint,
     )

@@ -206,7 +206,7 @@ class Lowering:
 
 
 def _fill(site: Site, cell: Cell, value: Expr) -> None:
-    """Puts the value in a cell of zeros. Unless qubits are scarce, the garbage waits for the erasing."""
+    """Puts the value in a cell of zeros. Garbage that is kept makes the erasing free."""
     builder = site.builder
 
     def bits() -> list[Bit]:

@@ -1,4 +1,4 @@
-"""Sums of multiples of numbers, as a heap of bits. All leave garbage: call them inside `computed`."""
+"""Sums of multiples of numbers, as a heap of bits. They leave garbage for `computed` to erase."""
 
 from collections.abc import Iterable, Iterator
 from itertools import zip_longest

@@ -74,7 +74,7 @@ def _by_givens(site: Site, step: s.Transform) -> bool:
 
 
 def _givens(matrices: Any) -> tuple[dict[tuple[int, int], Any], Any]:
-    """Rotations whose product, the first leftmost, is each matrix but for its last column's sign."""
+    """Rotations whose product, the first leftmost, is each matrix up to its last column's sign."""
     rotations, size = {}, matrices.shape[1]
     for upper in range(size - 1):
         for lower in range(upper + 1, size):

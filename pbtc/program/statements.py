@@ -6,6 +6,7 @@ from it. The interpreter uses none of it.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -81,12 +82,14 @@ class Transform:
 
 @dataclass(frozen=True, eq=False)
 class Load:
-    """Takes cells that hold zero to Σ_k √weights[k] |levels[k]⟩. Both are numpy arrays."""
+    """Takes cells that hold zero to Σ_k √weights[k] |levels[k]⟩.
+
+    `table` gives both as numpy arrays. It is a function, as checking a file needs neither.
+    """
 
     span: Span
     cells: tuple[Cell, ...]
-    levels: Any
-    weights: Any
+    table: Callable[[], tuple[Any, Any]]
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,203 @@
+"""`verify` for operations: the emitted Q# against the interpreter, phases included."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass
+from itertools import product
+from math import sqrt
+from random import Random
+from typing import Any
+
+from pbtc.api import inputs, simulation
+from pbtc.api.display import Result, Table
+from pbtc.api.verify import SIMULATOR_ERROR
+from pbtc.backends.simulator import DUMP, Simulator, State, check_size
+from pbtc.compilation import Compilation
+from pbtc.emit.main import Export
+from pbtc.errors import Code, PbtError, error
+from pbtc.interpret import interpret
+from pbtc.program.encoding import some_value
+from pbtc.program.statements import Operation
+
+_MOST_INPUTS = 256
+_LISTED_BITS = 12
+_TRIES = 4096
+_AMPLITUDES = 20_000
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`distance` is the largest, over the inputs, for the plain, adjoint and controlled forms."""
+
+    operation: str
+    inputs: int
+    exhaustive: bool
+    distance: float
+    tolerance: float
+    problem: str | None
+
+    @property
+    def ok(self) -> bool:
+        return self.problem is None
+
+
+@dataclass(frozen=True)
+class OperationVerification(Result):
+    operations: tuple[Comparison, ...]
+
+    @property
+    def ok(self) -> bool:
+        return all(one.ok for one in self.operations)
+
+    def as_dict(self) -> dict[str, Any]:
+        return {
+            "operations": [asdict(one) | {"ok": one.ok} for one in self.operations],
+            "ok": self.ok,
+        }
+
+    def _sections(self) -> Sequence[Table | str]:
+        rows = [["operation", "inputs", "distance from the interpreter", ""]]
+        for one in self.operations:
+            tried = f"all {one.inputs}" if one.exhaustive else f"{one.inputs} sampled"
+            rows.append(
+                [
+                    one.operation,
+                    tried,
+                    f"{one.distance:.1e}",
+                    f"FAILED: {one.problem}" if one.problem else "ok",
+                ]
+            )
+        return [rows]
+
+
+def verify_operations(compilation: Compilation) -> OperationVerification:
+    return OperationVerification(
+        tuple(
+            _compare(compilation, source) for source in compilation.sources or [compilation.source]
+        )
+    )
+
+
+def _compare(compilation: Compilation, source: Operation) -> Comparison:
+    export = compilation.export(source)
+    assert export.controlled
+    total = compilation.tally(export.controlled).total
+    check_size(1, total.gates)
+    cases, exhaustive = _cases(source)
+    simulation.check_circuits(
+        compilation, [export.plain, export.controlled], 2 * sum(map(len, cases.values())), 2
+    )
+    tolerance = (
+        4 * max(total.error, compilation.tally(export.plain).total.error) + 10 * SIMULATOR_ERROR
+    )
+    simulator = Simulator(compilation.files([export]))
+    try:
+        distance, where = max(distances(simulator, export, cases))
+    except PbtError as failure:
+        if "released while not in" not in str(failure):
+            raise
+        return Comparison(
+            source.name,
+            len(cases),
+            exhaustive,
+            1.0,
+            tolerance,
+            "a scratch qubit does not end at zero",
+        )
+    return Comparison(
+        source.name,
+        len(cases),
+        exhaustive,
+        distance,
+        tolerance,
+        where if distance > tolerance else None,
+    )
+
+
+def distances(
+    simulator: Simulator, export: Export, cases: dict[int, State]
+) -> Iterator[tuple[float, str]]:
+    """Runs all cases at once, each tagged by an index register that is in superposition."""
+    width, starts = inputs.width_of(export.source), list(cases)
+    tag_bits = (len(starts) - 1).bit_length()
+    starts += starts[: (1 << tag_bits) - len(starts)]
+    call, arguments = f"Main.{export.name}", f"({export.arguments('qubits')})"
+    statements = [
+        f"let (control, tag) = (qubits[{width}], qubits[{width + 1}...]);",
+        "ApplyToEach(H, tag);",
+        f"let starts = [{', '.join(f'{start}L' for start in starts)}];",
+        "for (i, bits) in Std.Arrays.Enumerated(starts) {",
+        f"ApplyControlledOnInt(i, ApplyXorInPlaceL, tag, (bits, qubits[...{width - 1}])); }}",
+        f"{call}{arguments}; {DUMP} Adjoint {call}{arguments}; {DUMP} H(control);",
+        f"Controlled {call}([control], {arguments}); {DUMP}",
+        f"Controlled Adjoint {call}([control], {arguments}); {DUMP}",
+    ]
+    dumps = simulator.states(width + 1 + tag_bits, statements)
+    half, on = sqrt(0.5), 1 << width
+    for form, dump in zip(
+        ("plain", "adjoint", "controlled", "controlled adjoint"), dumps, strict=True
+    ):
+        by_tag: dict[int, State] = defaultdict(dict)
+        for key, amplitude in dump.items():
+            by_tag[key >> width + 1][key % (2 * on)] = amplitude * sqrt(len(starts))
+        for tag, start in enumerate(starts):
+            wanted = {start: 1 + 0j} if "adjoint" in form else cases[start]
+            if "controlled" in form:
+                wanted = {start: half + 0j} | {key | on: half * a for key, a in wanted.items()}
+            got = by_tag[tag]
+            distance = sqrt(
+                sum(abs(got.get(key, 0) - wanted.get(key, 0)) ** 2 for key in got | wanted)
+            )
+            yield (
+                distance,
+                f"the {form} form differs on {inputs.unpacked(export.source, start, after=False)}",
+            )
+
+
+def _cases(source: Operation) -> tuple[dict[int, State], bool]:
+    """What the interpreter makes of inputs that keep every promise, and whether that is all."""
+    given = [parameter for parameter in source.parameters if parameter.mode != "work"]
+    listed = sum(parameter.layout.width for parameter in given) <= _LISTED_BITS
+    cases: dict[int, State] = {}
+    amplitudes, broken = 0, None
+    for start in _every_input(source) if listed else _some_inputs(source):
+        if len(cases) == _MOST_INPUTS or amplitudes > _AMPLITUDES:
+            return cases, False
+        try:
+            cases[start] = interpret(source, {start: 1})
+            amplitudes += len(cases[start])
+        except PbtError as failure:
+            if failure.diagnostics[0].code is not Code.BROKEN_PROMISE:
+                raise
+            broken = failure.diagnostics[0]
+    if not cases:
+        message = f"no input was found that keeps the promises of `{source.name}`"
+        raise error(
+            Code.BROKEN_PROMISE,
+            message,
+            broken.span if broken else source.span,
+            help=broken.message if broken else None,
+        )
+    return cases, listed
+
+
+def _every_input(source: Operation) -> list[int]:
+    choices, shift = [], 0
+    for parameter in source.parameters:
+        values = range(1 if parameter.mode == "work" else 1 << parameter.layout.width)
+        choices.append([value << shift for value in values])
+        shift += parameter.layout.width
+    starts = [sum(choice) for choice in product(*choices)]
+    Random(0).shuffle(starts)
+    return starts
+
+
+def _some_inputs(source: Operation) -> Iterator[int]:
+    random = Random(0)
+    for _ in range(_TRIES):
+        values = {
+            p.register.name: some_value(p.before, random)
+            for p in source.parameters
+            if p.mode != "work"
+        }
+        yield inputs.packed(source, values)

@@ -1,0 +1,183 @@
+"""`estimate`: the counts of the circuit that `build` writes, and what it takes on hardware."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from pbtc.api.display import Result, Table
+from pbtc.backends.estimator import HARDWARE, PhysicalDesign, physical_designs
+from pbtc.circuit.counts import Counts
+from pbtc.circuit.instructions import Operation
+from pbtc.compilation import Compilation, log
+from pbtc.emit.main import Export
+
+_COUNTED = ("qubits", "toffoli", "t", "rotations", "measurements", "two_qubit", "depth", "cost")
+_SHOWN_PARTS = 12
+_SHOWN_DESIGNS = 6
+
+
+@dataclass(frozen=True)
+class Cost:
+    """`cost` is toffoli + t/4 + 6·rotations; `by_operation` splits it by source operation.
+
+    `qubits` is all of them at the peak, and `ancillas` those that are not ports, input or outcome,
+    nor an operation's own registers. `error` bounds what rounded angles add to the distance.
+    """
+
+    qubits: int
+    ancillas: int
+    toffoli: int
+    t: int
+    rotations: int
+    measurements: int
+    two_qubit: int
+    gates: int
+    depth: int
+    cost: float
+    error: float
+    by_operation: dict[str, float]
+
+
+@dataclass(frozen=True)
+class Estimate(Result):
+    """A protocol has a `measurement` and a `resource`; `physical` is for both together."""
+
+    measurement: Cost | None
+    resource: Cost | None
+    operation: Cost | None
+    error_budget: float
+    hardware: str
+    physical: tuple[PhysicalDesign, ...]
+    notes: tuple[str, ...]
+    build_command: str
+
+    def as_dict(self) -> dict[str, Any]:
+        listed = {"physical": [asdict(row) for row in self.physical], "notes": list(self.notes)}
+        return {key: value for key, value in asdict(self).items() if value is not None} | listed
+
+    def _sections(self) -> Sequence[Table | str]:
+        named = {
+            "measurement": self.measurement,
+            "resource": self.resource,
+            "operation": self.operation,
+        }
+        parts = {name: part for name, part in named.items() if part}
+        counts = [
+            [key.replace("_", "-"), *(f"{round(getattr(p, key)):,}" for p in parts.values())]
+            for key in _COUNTED
+        ]
+        total = sum(part.cost for part in parts.values())
+        shares = sorted(
+            (
+                (cost, name, side)
+                for side, part in parts.items()
+                for name, cost in part.by_operation.items()
+            ),
+            reverse=True,
+        )
+        breakdown = [
+            [name, side, f"{round(cost):,}", f"{cost / total:.1%}"] for cost, name, side in shares
+        ]
+        rows = self.physical
+        step = max(1, (len(rows) - 1) / (_SHOWN_DESIGNS - 1))
+        shown = [rows[round(i * step)] for i in range(min(len(rows), _SHOWN_DESIGNS))]
+        used = sum(part.error for part in parts.values())
+        return [
+            [["", *parts], *counts],
+            [["source operation", "in", "cost", "share"], *breakdown[:_SHOWN_PARTS]]
+            if breakdown
+            else "",
+            f"Rounded angles use {used:.2g} of the error budget {self.error_budget:g}.",
+            f"On {self.hardware} ({HARDWARE[self.hardware].description}):" if rows else "",
+            [
+                ["physical qubits", "runtime"],
+                *([f"{row.qubits:,}", duration(row.seconds)] for row in shown),
+            ]
+            if rows
+            else "",
+            *(f"Note: {note}." for note in self.notes),
+            f"This circuit is written by: {self.build_command}",
+        ]
+
+
+def duration(seconds: float) -> str:
+    units = (
+        ("years", 31_557_600),
+        ("days", 86_400),
+        ("h", 3600),
+        ("min", 60),
+        ("s", 1),
+        ("ms", 1e-3),
+    )
+    unit, size = next((pair for pair in units if seconds >= pair[1]), ("µs", 1e-6))
+    return f"{seconds / size:,.1f} {unit}"
+
+
+def estimate(
+    compilation: Compilation, hardware: str, budget: float, physical: bool = True
+) -> Estimate:
+    measurement = resource = operation = None
+    if compilation.is_protocol:
+        exports, protocol = compilation.protocol_exports, compilation.protocol
+        resource, measurement = (_cost(compilation, export) for export in exports)
+        qubits = max(
+            resource.qubits + protocol.qudit_width,
+            measurement.qubits + protocol.ports * protocol.qudit_width,
+        )
+        circuits = [export.plain for export in exports]
+    else:
+        export = compilation.export(compilation.source, controlled=False)
+        operation = _cost(compilation, export)
+        qubits, circuits = operation.qubits, [export.plain]
+    designs = _designs(compilation, circuits, qubits, hardware, budget) if physical else []
+    notes = list(compilation.notes)
+    if physical and not designs:
+        notes.append(
+            f"no design on {hardware} is feasible at a failure probability of {budget:g}; "
+            "try another `--hardware` or a larger `--budget`"
+        )
+    command = compilation.build_command(compilation.module.source.name)
+    return Estimate(
+        measurement,
+        resource,
+        operation,
+        compilation.options.error,
+        hardware,
+        tuple(designs),
+        tuple(notes),
+        command,
+    )
+
+
+def _cost(compilation: Compilation, export: Export) -> Cost:
+    log.info("counting")
+    tally, qubits = compilation.tally(export.plain), sum(export.plain.registers.values())
+    total = tally.total
+    parts = sorted(tally.parts.items(), key=lambda part: -part[1].cost)
+    return Cost(
+        qubits=qubits,
+        ancillas=qubits - sum(parameter.layout.width for parameter in export.given),
+        toffoli=total.toffoli,
+        t=total.t,
+        rotations=total.rotations,
+        measurements=total.measurements,
+        two_qubit=total.two_qubit,
+        gates=total.gates,
+        depth=tally.depth,
+        cost=total.cost,
+        error=total.error,
+        by_operation={name: counts.cost for name, counts in parts if name and counts.cost},
+    )
+
+
+def _designs(
+    compilation: Compilation, circuits: list[Operation], qubits: int, hardware: str, budget: float
+) -> list[PhysicalDesign]:
+    log.info("asking the resource estimator")
+    total, depth = Counts(), 0
+    for tally in map(compilation.tally, circuits):
+        total, depth = total.plus(tally.total), depth + tally.depth
+    # Every run ends by measuring, and the estimator needs at least one step.
+    return physical_designs(
+        max(1, qubits), total.plus(Counts(measurements=1)), depth + 1, hardware, budget
+    )

@@ -1,0 +1,130 @@
+"""`run`: sampled shots of a protocol or of one operation."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pbtc.api import inputs, simulation
+from pbtc.api.display import Result, Table
+from pbtc.backends.simulator import DUMP, Simulator, check_size
+from pbtc.compilation import Compilation
+from pbtc.emit.project import EXPERIMENT, qudit_preparation
+from pbtc.interpret import interpret
+from pbtc.readout import Layout, RunResult, decode
+
+_SHOWN_STATES = 32
+
+
+@dataclass(frozen=True)
+class BasisState:
+    """`amplitude` is None under noise, where only counts are known."""
+
+    registers: dict[str, Any]
+    count: int
+    amplitude: complex | None
+
+
+@dataclass(frozen=True)
+class OperationRun(Result):
+    """What the registers hold after one operation, the likeliest first."""
+
+    operation: str
+    shots: int
+    states: tuple[BasisState, ...]
+
+    def as_dict(self) -> dict[str, Any]:
+        states = [
+            {"registers": state.registers, "count": state.count}
+            | (
+                {}
+                if state.amplitude is None
+                else {"amplitude": [state.amplitude.real, state.amplitude.imag]}
+            )
+            for state in self.states
+        ]
+        return {"operation": self.operation, "shots": self.shots, "states": states}
+
+    def _sections(self) -> Sequence[Table | str]:
+        exact = self.states[0].amplitude is not None
+        rows = [[*self.states[0].registers, "count", *["amplitude"] * exact]]
+        for state in self.states[:_SHOWN_STATES]:
+            amplitude = [] if state.amplitude is None else [_shown(state.amplitude)]
+            rows.append([*map(str, state.registers.values()), str(state.count), *amplitude])
+        hidden = len(self.states) - _SHOWN_STATES
+        return rows, f"and {hidden:,} more, which `--json` lists" * (hidden > 0)
+
+
+def run_protocol(
+    compilation: Compilation, shots: int, seed: int | None, state: inputs.QuditState, noise: float
+) -> RunResult:
+    protocol, random = compilation.protocol, np.random.default_rng(seed)
+    amplitudes = inputs.qudit_state(state, protocol.dimension, seed)
+    layout = Layout(protocol.ports, protocol.dimension, protocol.outcome_width)
+    simulator = simulation.protocol_simulator(compilation, amplitudes, shots if noise else 1)
+    if noise:
+        return decode(layout, simulator.shots(EXPERIMENT, shots, noise, _qdk_seed(random)))
+    prepare = f"let prepare = {qudit_preparation(amplitudes)}; prepare(input);"
+    final = simulation.after_measurement(
+        compilation, simulator, prepare, "ApplyToEach(Adjoint prepare, bob);"
+    )
+    chances: dict[int, float] = defaultdict(float)
+    for key, amplitude in final.items():
+        chances[key % (1 << layout.width)] += abs(amplitude) ** 2
+    counts = _sampled(chances, shots, random)
+    return decode(
+        layout, {tuple(key >> i & 1 for i in range(layout.width)): n for key, n in counts.items()}
+    )
+
+
+def run_operation(
+    compilation: Compilation, shots: int, seed: int | None, values: Mapping[str, Any], noise: float
+) -> OperationRun:
+    source, random = compilation.source, np.random.default_rng(seed)
+    bits, export = inputs.packed(source, values), compilation.export(source, controlled=False)
+    check_size(1, compilation.tally(export.plain).total.gates)
+    # The interpreter says which promise an input breaks, where the circuit would just go wrong.
+    size = len(interpret(source, {bits: 1}))
+    simulation.check_circuits(compilation, [export.plain], size, shots if noise else 1)
+    simulator = Simulator(compilation.files([export], bits=bits))
+    final: Mapping[int, complex] = {}
+    if noise:
+        shot_counts = simulator.shots(EXPERIMENT, shots, noise, _qdk_seed(random))
+        counts = Counter(
+            {sum(bit << i for i, bit in enumerate(shot)): n for shot, n in shot_counts.items()}
+        )
+    else:
+        statements = [
+            f"ApplyXorInPlaceL({bits}L, qubits);",
+            f"Main.{export.name}({export.arguments('qubits')});",
+            DUMP,
+        ]
+        (final,) = simulator.states(inputs.width_of(source), statements)
+        counts = _sampled(
+            {key: abs(amplitude) ** 2 for key, amplitude in final.items()}, shots, random
+        )
+    order = sorted(counts, key=lambda key: (-round(abs(final.get(key, counts[key])), 9), key))
+    states = (
+        BasisState(inputs.unpacked(source, key), counts[key], final.get(key)) for key in order
+    )
+    return OperationRun(source.name, shots, tuple(states))
+
+
+def _sampled(chances: Mapping[int, float], shots: int, random: np.random.Generator) -> Counter[int]:
+    keys = sorted(chances)
+    weights = np.array([chances[key] for key in keys])
+    return Counter(
+        dict(zip(keys, random.multinomial(shots, weights / weights.sum()).tolist(), strict=True))
+    )
+
+
+def _qdk_seed(random: np.random.Generator) -> int:
+    """qdk seeds shot i with seed + i, so nearby seeds would share their shots."""
+    return int(random.integers(1 << 31))
+
+
+def _shown(amplitude: complex) -> str:
+    real, imaginary = (round(part, 6) + 0.0 for part in (amplitude.real, amplitude.imag))
+    return f"{real:.6f}" + f"{imaginary:+.6f}i" * bool(imaginary)

@@ -1,0 +1,169 @@
+"""A file with its parameters set, and all that can be done with it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
+from fractions import Fraction
+from numbers import Real
+from os import PathLike
+from pathlib import Path
+from typing import Any, TypedDict, Unpack
+
+from pbtc.api import inputs
+from pbtc.api.build import Project, Qir, build_project, build_qir
+from pbtc.api.check import Checked, check
+from pbtc.api.compare import OperationVerification, verify_operations
+from pbtc.api.estimate import Estimate, estimate
+from pbtc.api.run import OperationRun, run_operation, run_protocol
+from pbtc.api.theory import Theory, smallest_protocol, theory
+from pbtc.api.verify import Verification, verify_protocol
+from pbtc.backends.estimator import DEFAULT_BUDGET, DEFAULT_HARDWARE, check_model
+from pbtc.compilation import Compilation
+from pbtc.emit.targets import PROFILES, find_target
+from pbtc.errors import Code, did_you_mean, error
+from pbtc.options import Options, check_choice
+from pbtc.readout import RunResult
+from pbtc.syntax.modules import Module, load_module, module_of
+from pbtc.syntax.reading import source_of
+
+Number = int | float | Fraction
+
+
+class CircuitOptions(TypedDict, total=False):
+    """The keywords that choose a circuit. Each is the command-line flag of the same name."""
+
+    method: str
+    goal: str
+    lowering: str
+    error: float
+    restore: bool
+    erase: str
+    op: str | None
+
+
+def load(path: str | PathLike[str], /, **parameters: Number) -> Spec:
+    """Reads a `.pbt` file. Keywords override its parameters, as `-D` does."""
+    return Spec(load_module(Path(path)), {}).with_parameters(**parameters)
+
+
+def loads(text: str, /, **parameters: Number) -> Spec:
+    """`load` for source text. Its imports are found from the current folder."""
+    return Spec(module_of(source_of(text, "spec.pbt"), Path()), {}).with_parameters(**parameters)
+
+
+@dataclass(frozen=True)
+class Spec:
+    """Made by `load`. Each method raises `PbtError` for a mistake in the file or an argument."""
+
+    _module: Module = field(repr=False)
+    parameters: Mapping[str, int | Fraction]
+
+    @property
+    def name(self) -> str:
+        """The path that it was loaded from."""
+        return self._module.source.name
+
+    def with_parameters(self, /, **parameters: Number) -> Spec:
+        exact = {name: _exact(name, value) for name, value in parameters.items()}
+        spec = replace(self, parameters={**self.parameters, **exact})
+        spec._compilation({})
+        return spec
+
+    def check(self, **options: Unpack[CircuitOptions]) -> Checked:
+        """Checks the file's operations and its protocol, without making gates."""
+        return check(self._compilation(options))
+
+    def build(
+        self, *, state: inputs.QuditState = "+", **options: Unpack[CircuitOptions]
+    ) -> Project:
+        """The Q# project. `state` is what its `Experiment` teleports."""
+        return build_project(self._compilation(options), state)
+
+    def qir(
+        self,
+        *,
+        profile: str | None = None,
+        target: str | None = None,
+        state: inputs.QuditState = "+",
+        values: Mapping[str, Any] | None = None,
+        **options: Unpack[CircuitOptions],
+    ) -> Qir:
+        """QIR that teleports `state`, or applies an operation to `values`, and measures."""
+        found = find_target(target) if target is not None else None
+        profile = profile or (found.profile if found else "base")
+        check_choice("profile", profile, tuple(PROFILES))
+        if profile == "base" and options.get("erase", "auto") == "auto":
+            options["erase"] = "gates"
+        return build_qir(self._compilation(options, values), profile, found, state, values or {})
+
+    def run(
+        self,
+        *,
+        shots: int = 1000,
+        seed: int | None = None,
+        state: inputs.QuditState = "+",
+        noise: float = 0.0,
+        values: Mapping[str, Any] | None = None,
+        **options: Unpack[CircuitOptions],
+    ) -> RunResult | OperationRun:
+        """Simulates the Q#: the protocol on `state`, or an operation on its registers' `values`."""
+        inputs.check_sampling(shots, seed, noise)
+        compilation = self._compilation(options, values)
+        if compilation.is_protocol:
+            return run_protocol(compilation, shots, seed, state, noise)
+        return run_operation(compilation, shots, seed, values or {}, noise)
+
+    def verify(self, **options: Unpack[CircuitOptions]) -> Verification | OperationVerification:
+        """Holds the simulated Q# against theory, or for operations against the interpreter."""
+        compilation = self._compilation(options)
+        return (verify_protocol if compilation.is_protocol else verify_operations)(compilation)
+
+    def estimate(
+        self,
+        *,
+        hardware: str = DEFAULT_HARDWARE,
+        budget: float = DEFAULT_BUDGET,
+        physical: bool = True,
+        **options: Unpack[CircuitOptions],
+    ) -> Estimate:
+        """Counts the circuit; the default goal is `toffoli`.
+
+        `budget` is the probability with which error correction may fail on the `hardware`.
+        """
+        check_model(hardware, budget)
+        return estimate(
+            self._compilation({"goal": "toffoli", **options}), hardware, budget, physical
+        )
+
+    def theory(self, *, fidelity: float | None = None, success: float | None = None) -> Theory:
+        """The closed forms; with a goal, at the fewest ports that reach it."""
+        given = {"fidelity": fidelity, "success": success}
+        goals = {name: goal for name, goal in given.items() if goal is not None}
+        compilation = self._compilation({})
+        return smallest_protocol(compilation, goals) if goals else theory(compilation)
+
+    def _compilation(
+        self, options: Mapping[str, Any], values: Mapping[str, Any] | None = None
+    ) -> Compilation:
+        known = [option.name for option in fields(Options)]
+        for name in options.keys() - known:
+            raise error(Code.OPTION, f"there is no option `{name}`", help=did_you_mean(name, known))
+        compilation = Compilation(self._module, self.parameters, Options(**options))
+        if values and compilation.is_protocol:
+            hint = "pick an operation with `--op`; a protocol's input is `--state`"
+            raise error(Code.OPTION, "`--set` gives values to an operation's registers", help=hint)
+        return compilation
+
+
+def _exact(name: str, value: object) -> int | Fraction:
+    try:
+        if not isinstance(value, Real):
+            raise ValueError
+        # As written, so that 0.1 is a tenth.
+        exact = Fraction(value) if isinstance(value, int | Fraction) else Fraction(str(value))
+    except ValueError:
+        raise error(
+            Code.OPTION, f"the parameter `{name}` must be a number, not {value!r}"
+        ) from None
+    return exact.numerator if exact.denominator == 1 else exact

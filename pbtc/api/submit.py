@@ -1,0 +1,31 @@
+"""A protocol compiled for an Azure Quantum target."""
+
+from pathlib import PurePath
+from typing import Unpack
+
+from pbtc.api.spec import CircuitOptions, Spec
+from pbtc.backends.azure.submission import Submission
+from pbtc.emit.targets import Target
+from pbtc.errors import Code, error
+from pbtc.readout import Layout
+
+
+def submission_of(
+    spec: Spec, target: Target, state: str, **options: Unpack[CircuitOptions]
+) -> Submission:
+    checked = spec.check(**options)
+    if checked.ports is None or checked.dimension is None:
+        hint = f"`pbtc build --emit qir --target {target.name}` writes an operation's QIR"
+        raise error(Code.PROTOCOL, "only a protocol can be submitted", help=hint)
+    n, d = checked.ports, checked.dimension
+    qir = spec.qir(target=target.name, state=state, **options)
+    assert qir.two_qubit is not None, "no target takes QIR with loops"
+    chosen = "".join(f", {name} {value}" for name, value in options.items())
+    return Submission(
+        name=PurePath(spec.name).stem,
+        qir=qir.text,
+        layout=Layout(n, d, n.bit_length()),
+        qubits=qir.qubits,
+        two_qubit_gates=qir.two_qubit,
+        description=f"n = {n}, d = {d}, state {state}{chosen}",
+    )

@@ -1,0 +1,64 @@
+"""Running emitted Q# on qdk's sparse simulator."""
+
+import logging
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from pbtc import limits
+from pbtc.backends.runtime import import_qdk, load_project, qdk_errors
+from pbtc.errors import Code, error
+
+log = logging.getLogger("pbtc")
+
+DUMP = "Std.Diagnostics.DumpMachine();"
+
+State = dict[int, complex]
+
+# About as many amplitude updates as take ten seconds.
+_LONG_WORK = 2e9
+
+
+def check_size(amplitudes: float, gates: float = 0, help: str | None = None) -> None:
+    """`amplitudes` is about how many are not zero at once, and `gates` counts over all shots."""
+    advice = (
+        help or "`pbtc estimate` counts a circuit of any size, and `pbtc theory` gives its fidelity"
+    )
+    work = gates * (amplitudes + 200)
+    if amplitudes > limits.SIMULATED_AMPLITUDES:
+        message = f"simulating this needs more than {limits.SIMULATED_AMPLITUDES:,} amplitudes"
+        raise error(Code.LIMIT, message, help=advice)
+    if work > limits.SIMULATED_WORK:
+        message = (
+            f"simulating {gates:,.0f} gates on about {amplitudes:,.0f} amplitudes would take hours"
+        )
+        raise error(Code.LIMIT, message, help=advice)
+    if gates:
+        level = logging.WARNING if work > _LONG_WORK else logging.INFO
+        log.log(
+            level,
+            "simulating %s gates on about %s amplitudes",
+            f"{gates:,.0f}",
+            f"{amplitudes:,.0f}",
+        )
+
+
+class Simulator:
+    def __init__(self, files: Mapping[str, str]) -> None:
+        self._context = load_project(files)
+
+    def states(self, width: int, statements: Sequence[str]) -> list[State]:
+        """The state at each `DUMP`. Bit i of a key is `qubits[i]`; they all start at zero."""
+        # qdk makes the first qubit that is allocated the highest bit.
+        start = f"use all = Qubit[{width}]; let qubits = Std.Arrays.Reversed(all);"
+        program = "\n".join(["{", start, *statements, "ResetAll(all);", "}"])
+        with qdk_errors("simulating"):
+            (shot,) = self._context.run(program, 1, save_events=True, seed=0)
+        return [{key: dump[key] for key in dump} for dump in shot["dumps"]]
+
+    def shots(self, entry: str, shots: int, noise: float, seed: int) -> Counter[tuple[int, ...]]:
+        """How often `entry` returned each list of bits, under depolarising noise."""
+        qdk: Any = import_qdk()
+        with qdk_errors("simulating"):
+            results = self._context.run(entry, shots, noise=qdk.DepolarizingNoise(noise), seed=seed)
+        return Counter(tuple(int(bit == qdk.Result.One) for bit in shot) for shot in results)

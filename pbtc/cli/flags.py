@@ -1,0 +1,132 @@
+"""The flags that several commands share, and how their text is read."""
+
+import json
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, TypeVar
+from unicodedata import normalize
+
+import click
+
+from pbtc import limits
+from pbtc.api.spec import Spec, load
+from pbtc.errors import Code, error
+from pbtc.options import ERASURES, GOALS, LOWERINGS, METHODS
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+spec = click.argument("spec", type=click.Path(path_type=Path))
+defines = click.option(
+    "-D", "defines", multiple=True, metavar="NAME=VALUE", help="Override a parameter of the file."
+)
+as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+state = click.option(
+    "--state",
+    default="+",
+    metavar="STATE",
+    help="What to teleport: 0, 1, … d-1, + (the default), random, or amplitudes such as 0.6,0.8j.",
+)
+values = click.option(
+    "--set",
+    "values",
+    multiple=True,
+    metavar="REGISTER=VALUE",
+    help="An operation's input, such as a=5 or shape=2,1. The default is zero bits.",
+)
+
+_CIRCUIT = [
+    click.option("--op", metavar="NAME", help="Act on this operation instead of the protocol."),
+    click.option(
+        "--method", metavar="|".join(METHODS), help="The measurement's circuit. Default: sweep."
+    ),
+    click.option(
+        "--goal",
+        metavar="|".join(GOALS),
+        help="Fewest two-qubit gates (the default), lowest fault-tolerant cost "
+        "(the default of estimate), or fewest qubits.",
+    ),
+    click.option(
+        "--lowering", metavar="|".join(LOWERINGS), help="How angles are computed. Default: auto."
+    ),
+    click.option(
+        "--error",
+        type=float,
+        metavar="E",
+        help="Bound on the distance from the ideal circuit. Default: 1e-6.",
+    ),
+    click.option(
+        "--restore",
+        is_flag=True,
+        default=None,
+        help="Leave the post-measurement state, and clear the work qubits.",
+    ),
+    click.option(
+        "--erase",
+        metavar="|".join(ERASURES),
+        help="How temporaries are erased. Default: by gates under --goal gates.",
+    ),
+]
+
+
+def circuit(command: F) -> F:
+    for option in reversed(_CIRCUIT):
+        command = option(command)
+    return command
+
+
+def given(options: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def loaded(path: Path, defines: Sequence[str]) -> Spec:
+    return load(
+        path, **{name: number(name, text) for name, text in assignments("-D", defines).items()}
+    )
+
+
+def assignments(flag: str, texts: Sequence[str]) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for text in texts:
+        name, equals, value = (part.strip() for part in normalize("NFKC", text).partition("="))
+        if not (name and equals and value):
+            raise error(Code.OPTION, f"`{flag} {text}` is not of the form `{flag} name=value`")
+        if name in found:
+            raise error(Code.OPTION, f"`{flag}` gives `{name}` twice")
+        found[name] = value.replace("−", "-")
+    return found
+
+
+def number(name: str, text: str) -> Fraction:
+    try:
+        # Fraction would work out a huge exponent digit by digit.
+        exponent = text.lower().partition("e")[2]
+        if exponent and abs(int(exponent)) > limits.INTEGER_BITS // 3:
+            raise error(
+                Code.LIMIT,
+                f"`{name}` has more than {limits.INTEGER_BITS:,} bits",
+                help="use a smaller value",
+            )
+        return Fraction(text)
+    except (ValueError, ZeroDivisionError):
+        hint = (
+            "only `estimate`, `theory` and `verify` take several values"
+            if "," in text or ".." in text
+            else None
+        )
+        raise error(
+            Code.OPTION, f"the parameter `{name}` must be a number, not `{text}`", help=hint
+        ) from None
+
+
+def register_values(texts: Sequence[str]) -> dict[str, Any]:
+    found = {}
+    for name, text in assignments("--set", texts).items():
+        try:
+            listed = json.loads(f"[{text}]")
+        except (ValueError, RecursionError):
+            raise error(
+                Code.OPTION, f"`--set {name}` needs a whole number or a list of them, not `{text}`"
+            ) from None
+        found[name] = listed[0] if len(listed) == 1 else listed
+    return found

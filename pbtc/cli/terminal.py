@@ -1,0 +1,73 @@
+"""Results on standard output; progress on standard error."""
+
+import json
+import logging
+import signal
+import sys
+import threading
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, Protocol
+
+import click
+
+_QUIET_SECONDS = 3
+
+
+class Printable(Protocol):
+    def as_dict(self) -> Mapping[str, Any]: ...
+
+
+def show(result: Printable, as_json: bool, **more: Any) -> None:
+    if not as_json:
+        click.echo(str(result))
+        return
+    fields = {**result.as_dict(), **more}
+    for note in fields.get("notes", ()):
+        click.echo(f"note: {note}", err=True)
+    click.echo(json.dumps(fields))
+
+
+class _Progress(logging.Handler):
+    """A terminal gets one line that is rewritten. A log gets lines, but only for long work."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._start = time.monotonic()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        seconds = time.monotonic() - self._start
+        line = f"[{seconds:.0f} s] {record.getMessage()} …"
+        if sys.stderr.isatty():
+            click.echo(f"\r\x1b[K{line}", err=True, nl=False)
+        elif seconds > _QUIET_SECONDS or record.levelno > logging.INFO:
+            click.echo(line, err=True)
+
+
+@contextmanager
+def progress() -> Iterator[None]:
+    log, handler = logging.getLogger("pbtc"), _Progress()
+    level = log.level
+    log.setLevel(logging.INFO)
+    log.addHandler(handler)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(level)
+        if sys.stderr.isatty():
+            click.echo("\r\x1b[K", err=True, nl=False)
+
+
+@contextmanager
+def stoppable() -> Iterator[None]:
+    """Python sees Ctrl-C only when qdk returns, so work that writes no file just ends on it."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    handler = signal.signal(signal.SIGINT, signal.SIG_DFL)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)

@@ -1,0 +1,1 @@
+"""A `protocol` declaration, wired to the operations of the standard library."""

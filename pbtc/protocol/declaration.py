@@ -1,0 +1,98 @@
+"""Reading a file's `protocol { … }`."""
+
+from dataclasses import dataclass
+
+from pbtc import limits
+from pbtc.check import coerce
+from pbtc.check.checker import Checker, gathered
+from pbtc.check.values import Function, NamedWeights, Value, wrong_kind
+from pbtc.errors import Code, Note, did_you_mean, error
+from pbtc.source import Span
+from pbtc.syntax import tree
+
+_FIELDS = ("ports", "dimension", "measurement", "resource")
+
+
+@dataclass(frozen=True)
+class Protocol:
+    ports: int
+    dimension: int
+    g_cell: Function
+    g_diagram: Function
+    weights: Function | NamedWeights
+    fields: dict[str, tree.Expression]
+    doc: str
+
+    @property
+    def qudit_width(self) -> int:
+        return (self.dimension - 1).bit_length()
+
+    @property
+    def outcome_width(self) -> int:
+        return self.ports.bit_length()
+
+    @property
+    def has_epr_pairs(self) -> bool:
+        return isinstance(self.weights, NamedWeights) and self.weights.name == "epr"
+
+
+def read_protocol(checker: Checker) -> Protocol:
+    node = checker.module.protocol
+    if node is None:
+        message = f"{checker.module.source.name} declares no protocol"
+        hint = "add `protocol { … }`, or pick one of its operations with `--op`"
+        raise error(Code.PROTOCOL, message, help=hint)
+    fields = _fields(node)
+    values = {name: checker.value(field) for name, field in fields.items()}
+    spans = {name: field.span for name, field in fields.items()}
+    sizes: dict[str, int] = {}
+
+    def size(name: str, least: int, most: int) -> None:
+        sizes[name] = coerce.constant(checker.frame(), values[name], spans[name])
+        if sizes[name] < least:
+            message = f"`{name}` must be at least {least}, not {sizes[name]}"
+            raise error(Code.PROTOCOL, message, spans[name])
+        if sizes[name] > most:
+            message = f"`{name}` can be at most {most:,}, not {sizes[name]:,}"
+            hint = "estimate smaller sizes, and extend the growth that they show"
+            raise error(Code.LIMIT, message, spans[name], help=hint)
+
+    gathered(
+        [lambda: size("ports", 1, limits.PORTS), lambda: size("dimension", 2, limits.DIMENSION)]
+    )
+    weights = values["resource"]
+    if not isinstance(weights, Function | NamedWeights):
+        hint = "give a function, `epr`, `optimal_probabilistic` or `optimal_deterministic`"
+        raise wrong_kind("a resource state", weights, spans["resource"], hint)
+    g_cell, g_diagram = _measurement(values["measurement"], spans["measurement"])
+    return Protocol(
+        sizes["ports"], sizes["dimension"], g_cell, g_diagram, weights, fields, node.doc
+    )
+
+
+def _fields(node: tree.Protocol) -> dict[str, tree.Expression]:
+    fields: dict[str, tree.Expression] = {}
+    for name, value in node.fields:
+        if name.text not in _FIELDS:
+            hint = did_you_mean(name.text, _FIELDS) or f"its fields are {', '.join(_FIELDS)}"
+            raise error(Code.PROTOCOL, f"a protocol has no `{name.text}`", name.span, help=hint)
+        if name.text in fields:
+            note = Note("it is first given here", fields[name.text].span)
+            raise error(Code.DUPLICATE_NAME, f"`{name.text}` is given twice", name.span, note=note)
+        fields[name.text] = value
+    if missing := [name for name in _FIELDS if name not in fields]:
+        raise error(Code.PROTOCOL, f"this protocol lacks `{'`, `'.join(missing)}`", node.span)
+    return fields
+
+
+def _measurement(value: Value, span: Span) -> tuple[Function, Function]:
+    match value:
+        case (Function() as g_cell, Function() as g_diagram):
+            if 2 in g_cell.arities and 1 in g_diagram.arities:
+                return g_cell, g_diagram
+            message = "`generic` takes a function of (λ, a) and then a function of μ"
+            raise error(Code.ARGUMENTS, message, span)
+    hint = (
+        "give `standard_pgm`, `deterministic`, `probabilistic_epr` or `generic(g_cell, g_diagram)`"
+    )
+    raise wrong_kind("a measurement", value, span, hint)

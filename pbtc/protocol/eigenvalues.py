@@ -1,0 +1,74 @@
+"""A protocol's g and f as numbers, for checking them and for the closed forms."""
+
+from typing import Any
+
+import numpy as np
+
+from pbtc.algebra.expr import Expr
+from pbtc.check.checker import Checker, guarded
+from pbtc.check.tabulate import diagram_weights, tabulate, written
+from pbtc.check.values import Function, Value
+from pbtc.errors import Code, error
+from pbtc.protocol.declaration import Protocol
+from pbtc.theory.diagrams import Shapes, addable, count_diagrams, sample_diagrams
+from pbtc.theory.merit import figures_of_merit
+
+_CHECKED_DIAGRAMS = 100_000
+_SAMPLED_DIAGRAMS = 5_000
+_ROUNDING = 1e-12
+
+
+class Eigenvalues:
+    def __init__(self, checker: Checker, protocol: Protocol) -> None:
+        self._checker, self._protocol = checker, protocol
+
+    def g_cell(self, shapes: Shapes, row: int) -> Any:
+        return self._g(self._protocol.g_cell, shapes, row)
+
+    def g_diagram(self, shapes: Shapes) -> Any:
+        return self._g(self._protocol.g_diagram, shapes, None)
+
+    def weights(self) -> Any:
+        protocol, span = self._protocol, self._protocol.fields["resource"].span
+        with guarded(span):
+            frame = self._checker.frame()
+            return diagram_weights(
+                frame, protocol.weights, protocol.ports, protocol.dimension, span
+            )
+
+    def figures(self) -> tuple[float, float]:
+        n, d = self._protocol.ports, self._protocol.dimension
+        return figures_of_merit(n, d, self.g_cell, self.g_diagram, self.weights())
+
+    def check(self) -> list[str]:
+        """Refuses a g outside [0, 1]. Returns a note if only some diagrams could be tried."""
+        n, d = self._protocol.ports, self._protocol.dimension
+        total = count_diagrams(n, d)
+        tried = total if total <= _CHECKED_DIAGRAMS else _SAMPLED_DIAGRAMS
+        smaller, larger = (sample_diagrams(size, d, tried) for size in (n - 1, n))
+        for row in range(1, d + 1):
+            self.g_cell(smaller[addable(smaller, row)], row)
+        self.g_diagram(larger[larger[:, -1] == 0])
+        if tried == total:
+            return []
+        return [
+            f"there are {total:,} diagrams, so 0 ≤ g ≤ 1 was checked on a sample of {tried:,} "
+            "that includes the extreme ones"
+        ]
+
+    def _g(self, function: Function, shapes: Shapes, row: int | None) -> Any:
+        span = self._protocol.fields["measurement"].span
+        more: list[Value] = [Expr(row)] if row else []
+        with guarded(span):
+            values = tabulate(self._checker.frame(), function, shapes, more, span)
+        if (outside := (values < 0) | (values > 1 + _ROUNDING)).any():
+            bad = int(np.argmax(outside))
+            where = (
+                f"λ = {written(shapes[bad])} and a = {row}"
+                if row
+                else f"μ = {written(shapes[bad])}"
+            )
+            name = ("g_cell" if row else "g_diagram") if function.name == "fn" else function.name
+            message = f"`{name}` is {values[bad]:.6g} for {where}, outside [0, 1]"
+            raise error(Code.PROTOCOL, message, span)
+        return np.minimum(values, 1.0)
