@@ -49,12 +49,11 @@ class Simulator:
 
     def states(self, width: int, statements: Sequence[str]) -> list[State]:
         """The state at each `DUMP`. Bit i of a key is `qubits[i]`; they all start at zero."""
-        # qdk makes the first qubit that is allocated the highest bit.
-        start = f"use all = Qubit[{width}]; let qubits = Std.Arrays.Reversed(all);"
-        program = "\n".join(["{", start, *statements, "ResetAll(all);", "}"])
+        program = "\n".join([f"{{ use qubits = Qubit[{width}];", *statements, "ResetAll(qubits); }"])
         with qdk_errors("simulating"):
             (shot,) = self._context.run(program, 1, save_events=True, seed=0)
-        return [{key: dump[key] for key in dump} for dump in shot["dumps"]]
+        # qdk prints the first qubit as the highest bit.
+        return [{int(f"{key:0{width}b}"[::-1], 2): dump[key] for key in dump} for dump in shot["dumps"]]
 
     def shots(self, entry: str, shots: int, noise: float, seed: int) -> Counter[tuple[int, ...]]:
         """How often `entry` returned each list of bits, under depolarising noise."""

@@ -49,7 +49,7 @@ _COUNTS = {
     G.CCNOT: Counts(toffoli=1, two_qubit=6, gates=1),
     G.AND: Counts(toffoli=1, two_qubit=6, gates=1),
     G.UNAND: Counts(measurements=1, two_qubit=1, gates=1, branches=1),
-    G.MARGOLUS: Counts(t=4, two_qubit=3, gates=7),
+    G.MARGOLUS: Counts(t=4, two_qubit=3, gates=8),
 }
 _CLIFFORD, _T, _ROTATION = Counts(gates=1), Counts(t=1, gates=1), Counts(rotations=1, gates=1)
 

@@ -14,6 +14,9 @@ operation Margolus(first : Qubit, second : Qubit, target : Qubit) : Unit is Adj 
         Ry(-PI() / 4.0, target);
         CNOT(second, target);
         Ry(-PI() / 4.0, target);
+        // The sparse simulator puts off an Ry until its qubit is used again, which would double
+        // the stored state for each idle ancilla. This identity is such a use.
+        Rz(0.0, target);
     }
     adjoint self;
 }
