@@ -11,7 +11,7 @@ from pbtc.program.layout import Repeated
 
 # Names that Main.qs declares or relies on, whatever the source holds.
 RESERVED = ("WorkQubits", "Experiment", "Reset", "ResetAll", "MResetEachZ")
-PROTOCOL_NAMES = ("OutcomeQubits", "PrepareResource", "Dilate", "Teleport", "Protocol")
+PROTOCOL_NAMES = ("OutcomeQubits", "PrepareResource", "Dilate", "Teleport")
 
 
 @dataclass(frozen=True)

@@ -39,7 +39,7 @@ def qudit_preparation(amplitudes: Sequence[complex]) -> str:
 
 def protocol_items(ports: int, state: Sequence[complex], work_qubits: int) -> list[list[str]]:
     width = (len(state) - 1).bit_length()
-    fields = "OutcomeQubits = OutcomeQubits(), WorkQubits = WorkQubits()"
+    protocol = "PrepareResource, Dilate, OutcomeQubits(), WorkQubits()"
     return [
         constant("OutcomeQubits", "The length of `Dilate`'s outcome register.", ports.bit_length()),
         constant("WorkQubits", "The length of `Dilate`'s work register.", work_qubits),
@@ -47,7 +47,7 @@ def protocol_items(ports: int, state: Sequence[complex], work_qubits: int) -> li
             *doc_comment("Teleports `input` to Bob's port k and returns k, or 0 for failure."),
             "@Config(not Base)",
             "operation Teleport(input : Qubit[], bob : Qubit[][]) : Int {",
-            "    Pbtc.Protocol.Teleport(Protocol(), input, bob)",
+            f"    Pbtc.Protocol.Teleport({protocol}, input, bob)",
             "}",
         ],
         [
@@ -57,15 +57,7 @@ def protocol_items(ports: int, state: Sequence[complex], work_qubits: int) -> li
             ),
             "operation Experiment() : Result[] {",
             f"    let prepare = {qudit_preparation(state)};",
-            f"    Pbtc.Protocol.Experiment(Protocol(), {ports}, {width}, prepare)",
-            "}",
-        ],
-        [
-            "function Protocol() : Pbtc.Protocol.Protocol {",
-            "    new Pbtc.Protocol.Protocol {",
-            f"        {fields},",
-            "        PrepareResource = PrepareResource, Dilate = Dilate,",
-            "    }",
+            f"    Pbtc.Protocol.Experiment({protocol}, {ports}, {width}, prepare)",
             "}",
         ],
     ]

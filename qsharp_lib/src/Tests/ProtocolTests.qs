@@ -2,12 +2,6 @@ import Std.Diagnostics.*;
 import Std.Math.*;
 import Pbtc.Protocol.*;
 
-/// # Summary
-/// One port of EPR pairs, and a Bell measurement that succeeds only on their own state.
-function OnePort() : Protocol {
-    new Protocol { OutcomeQubits = 1, WorkQubits = 0, PrepareResource = Pairs, Dilate = Project }
-}
-
 operation Pairs(alice : Qubit[][], bob : Qubit[][]) : Unit is Adj {
     for place in 0..Length(alice[0]) - 1 {
         H(alice[0][place]);
@@ -15,23 +9,22 @@ operation Pairs(alice : Qubit[][], bob : Qubit[][]) : Unit is Adj {
     }
 }
 
+/// # Summary
+/// A Bell measurement on one port, which succeeds only on the state of `Pairs`.
 operation Project(ports : Qubit[][], input : Qubit[], outcome : Qubit[], work : Qubit[]) : Unit {
     Adjoint Pairs(ports, [input]);
     ApplyControlledOnInt(0, X, ports[0] + input, outcome[0]);
 }
 
+operation SetSecondPort(alice : Qubit[][], bob : Qubit[][]) : Unit {
+    X(bob[1][0]);
+}
+
 /// # Summary
-/// Always reads `k`, and leaves Alice's side dirty and Bob's second port set.
-function Announcing(k : Int) : Protocol {
-    new Protocol {
-        OutcomeQubits = 2,
-        WorkQubits = 3,
-        PrepareResource = (_, bob) => X(bob[1][0]),
-        Dilate = (ports, _, outcome, work) => {
-            ApplyXorInPlace(k, outcome);
-            ApplyToEach(X, ports[0] + [work[2]]);
-        }
-    }
+/// Always reads `k`, and leaves Alice's side dirty.
+operation Announce(k : Int, ports : Qubit[][], input : Qubit[], outcome : Qubit[], work : Qubit[]) : Unit {
+    ApplyXorInPlace(k, outcome);
+    ApplyToEach(X, ports[0] + [work[2]]);
 }
 
 operation Tilt(qudit : Qubit[]) : Unit is Adj {
@@ -46,7 +39,7 @@ operation TeleportDeliversTheStateWhenItSucceeds() : Unit {
     for _ in 1..100 {
         use (input, port) = (Qubit[1], Qubit[1]);
         Tilt(input);
-        let k = Teleport(OnePort(), input, [port]);
+        let k = Teleport(Pairs, Project, 1, 0, input, [port]);
         Adjoint Tilt(port);
         Fact(CheckAllZero(input), "the input is not reset");
         Fact(k == 0 or CheckAllZero(port), "another state arrived");
@@ -60,7 +53,8 @@ operation TeleportDeliversTheStateWhenItSucceeds() : Unit {
 operation AnOutcomePastTheLastPortIsFailure() : Unit {
     for (read, returned) in [(0, 0), (1, 1), (2, 2), (3, 0)] {
         use (input, bob) = (Qubit[1], Qubit[2]);
-        Fact(Teleport(Announcing(read), input, [[bob[0]], [bob[1]]]) == returned, $"read {read}");
+        let k = Teleport(SetSecondPort, Announce(read, _, _, _, _), 2, 3, input, [[bob[0]], [bob[1]]]);
+        Fact(k == returned, $"read {read}");
         ResetAll(bob);
     }
 }
@@ -68,13 +62,13 @@ operation AnOutcomePastTheLastPortIsFailure() : Unit {
 @Test()
 operation AFaithfulExperimentReadsZero() : Unit {
     for _ in 1..100 {
-        Fact(Experiment(OnePort(), 1, 1, Tilt) != [One, One], "the port is not zero");
+        Fact(Experiment(Pairs, Project, 1, 0, 1, 1, Tilt) != [One, One], "the port is not zero");
     }
 }
 
 @Test()
 operation ExperimentListsTheOutcomeThenEachPort() : Unit {
-    let results = Experiment(Announcing(2), 2, 2, qudit => X(qudit[1]));
+    let results = Experiment(SetSecondPort, Announce(2, _, _, _, _), 2, 3, 2, 2, qudit => X(qudit[1]));
     Fact(results == [Zero, One, Zero, One, One, One], $"read {results}");
 }
 
