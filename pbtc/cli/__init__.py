@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import click
 
 from pbtc import limits
-from pbtc.cli import commands, figures, submit
+from pbtc.cli import commands, figures, report, submit
 from pbtc.errors import Code, PbtError, error
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
@@ -24,6 +24,7 @@ _FAILURES = {Code.QDK, Code.AZURE, Code.JOB_FAILED}
         figures.verify,
         figures.estimate,
         figures.theory,
+        report.report,
         submit.submit,
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},

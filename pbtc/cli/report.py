@@ -1,0 +1,54 @@
+"""`report`."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+from pbtc import output
+from pbtc.backends.estimator import HARDWARE
+from pbtc.cli import flags
+from pbtc.cli.terminal import progress, show, stoppable
+from pbtc.errors import PbtError
+from pbtc.report import report as make_report
+
+
+@click.command()
+@flags.spec
+@click.option(
+    "-o", "path", type=click.Path(path_type=Path), help="Where to write. Default: build/NAME.html."
+)
+@click.option("--hardware", metavar="MODEL", help=f"As for estimate: {', '.join(HARDWARE)}.")
+@click.option("--budget", type=float, metavar="P", help="As for estimate.")
+@flags.defines
+@flags.circuit
+@flags.as_json
+def report(
+    spec: Path, path: Path | None, defines: Sequence[str], as_json: bool, **options: Any
+) -> None:
+    """Write one HTML page with pictures of SPEC's fidelity, cost and circuit."""
+    path = path or Path("build", f"{spec.stem}.html")
+    _refuse_clash(path)
+    with progress(), stoppable():
+        result = make_report(flags.loaded(spec, defines), **flags.given(options))
+    result.write(path)
+    if as_json:
+        show(result, True, path=str(path))
+    else:
+        click.echo(f"Wrote {click.format_filename(path)}: {result}")
+    if not result.ok:
+        raise click.exceptions.Exit(1)
+
+
+def _refuse_clash(path: Path) -> None:
+    """What writing would refuse, found before the long work."""
+    with output._output_errors(path):
+        output._check_folder(path.parent)
+        if not path.exists():
+            return
+        reason = output._obstacle(path)
+        if not reason and (present := output._content(path)):
+            reason = output._why_not_marked(present, output.HTML_COMMENT)
+    if reason:
+        raise PbtError(output._refusal(path, reason))

@@ -1,0 +1,180 @@
+"""The charts: numbers in, SVG out."""
+
+from collections.abc import Mapping, Sequence
+from itertools import cycle
+from math import log10
+
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+
+from pbtc.api.estimate import duration
+from pbtc.api.theory import Theory
+from pbtc.api.verify import Verification
+from pbtc.backends.estimator import PhysicalDesign
+from pbtc.options import METHODS
+from pbtc.report.canvas import BLUE, GREEN, GREY, INK, ORANGE, RED, sheet, styled, svg_of
+
+_WIDTH = 5.8
+_COLOURS = (BLUE, ORANGE, GREEN, "#8250df", "#bf3989")
+_MARKERS = "os^D"
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_TIME_UNITS = (1e-6, 1e-3, 1, 60, 3600, 86_400, 31_557_600)
+
+
+def merit_chart(curve: Sequence[Theory], verified: Sequence[Verification], own: int) -> str:
+    with styled():
+        figure, axes = _chart("ports n", "")
+        ports = [point.ports for point in curve]
+        axes.plot(ports, [p.fidelity for p in curve], ".-", color=BLUE, label="fidelity F")
+        axes.plot(ports, [p.success for p in curve], "--", color=ORANGE, label="success p")
+        kinds = (True, "o", INK, "verified on the circuit"), (False, "X", RED, "circuit differs")
+        for ok, marker, colour, label in kinds:
+            if found := [one for one in verified if one.ok == ok]:
+                axes.scatter(
+                    [one.expected.ports for one in found] * 2,
+                    [one.fidelity for one in found] + [one.success for one in found],
+                    s=70,
+                    marker=marker,
+                    facecolors="none" if ok else colour,
+                    edgecolors=colour,
+                    label=label,
+                    zorder=3,
+                )
+        axes.set(xscale="log", ylim=(-0.03, 1.05))
+        _log_ticks(axes.xaxis)
+        _mark_own(axes, own, 0.02)
+        return _with_legend(figure)
+
+
+def cost_chart(
+    costs: Mapping[str, Mapping[int, float]], own: int | None = None, ink: str = INK
+) -> str:
+    """`costs` maps each method to its cost by number of ports."""
+    with styled(ink):
+        figure, axes = _chart("ports n", "Toffoli + T/4 + 6 · rotations")
+        for method, by_ports in costs.items():
+            place = METHODS.index(method)
+            points = sorted((n, cost) for n, cost in by_ports.items() if cost)
+            look = _MARKERS[place] + ("-", "--", ":")[place]
+            (line,) = axes.plot(*zip(*points, strict=True), look, color=_COLOURS[place], ms=5)
+            line.set_label(method)
+            if method == "qpe-standard":  # The other encoding's points often lie on top of these.
+                line.set(markersize=9, markerfacecolor="none")
+        axes.set(xscale="log", yscale="log")
+        _log_ticks(axes.xaxis)
+        _log_ticks(axes.yaxis, powers=True)
+        if own:
+            # The curves rise, so the top left and the bottom right are free.
+            _mark_own(axes, own, 0.94 if own <= min(min(c) for c in costs.values()) else 0.02)
+        return _with_legend(figure)
+
+
+def physical_chart(designs: Mapping[str, Sequence[PhysicalDesign]]) -> str:
+    with styled():
+        figure, axes = _chart("runtime", "physical qubits")
+        for (name, rows), colour, marker in zip(designs.items(), cycle(_COLOURS), cycle(_MARKERS)):
+            seconds, qubits = [row.seconds for row in rows], [row.qubits for row in rows]
+            axes.plot(seconds, qubits, f"{marker}-", color=colour, label=_cut(name, 18), ms=5)
+        axes.set(xscale="log", yscale="log")
+        _log_ticks(axes.yaxis)
+        _time_ticks(axes)
+        if len(designs) == 1:
+            return svg_of(figure)
+        figure.set_figheight(4.4)
+        return _with_legend(figure)
+
+
+def share_chart(bars: Sequence[tuple[str, str, float]], total: float | None) -> str:
+    """A bar is a label, a group and a cost. With a `total`, shares are shown."""
+    width, left, right, pitch = _WIDTH * 72, 135, 125, 21
+    groups = sorted({group for _, group, _ in bars})
+    top = 26 if len(groups) > 1 else 4
+    longest = max(cost for _, _, cost in bars)
+    with styled():
+        figure, axes = sheet(width, top + pitch * len(bars))
+        for place, (label, group, cost) in enumerate(bars):
+            y, length = top + pitch * (place + 0.5), (width - left - right) * cost / longest
+            colour = _COLOURS[groups.index(group)]
+            amount = _short(cost) + (f" ({cost / total:.1%})" if total else "")
+            axes.barh(y, max(length, 0.5), pitch * 0.7, left, color=colour)
+            axes.text(left - 6, y, _cut(label, 21), ha="right", va="center")
+            axes.text(left + length + 5, y, amount, va="center")
+        if len(groups) > 1:
+            keys = [Patch(color=c, label=g) for g, c in zip(groups, _COLOURS, strict=False)]
+            figure.legend(handles=keys, loc="upper center", ncols=2, borderaxespad=0)
+        return svg_of(figure)
+
+
+def _chart(x: str, y: str) -> tuple[Figure, Axes]:
+    figure = Figure(figsize=(_WIDTH, 3.8), layout="constrained")
+    axes = figure.add_subplot(xlabel=x, ylabel=y)
+    axes.grid()
+    return figure, axes
+
+
+def _with_legend(figure: Figure) -> str:
+    lines = [*figure.axes[0].lines, *figure.axes[0].collections]
+    named = [line for line in lines if not str(line.get_label()).startswith("_child")]
+    labels = [str(line.get_label()) for line in named]
+    figure.legend(named, labels, loc="outside upper center", ncols=3, columnspacing=1.2)
+    return svg_of(figure)
+
+
+def _mark_own(axes: Axes, ports: int, height: float) -> None:
+    axes.axvline(ports, color=GREY, linewidth=1, zorder=1)
+    low, high = map(log10, axes.get_xlim())
+    leftwards = log10(ports) > (low + high) / 2
+    axes.annotate(
+        f"n = {ports:,}",
+        (ports, height),
+        (-4 if leftwards else 4, 0),
+        xycoords=("data", "axes fraction"),
+        textcoords="offset points",
+        ha="right" if leftwards else "left",
+    )
+
+
+def _log_ticks(axis: Axis, powers: bool = False) -> None:
+    low, high = axis.get_view_interval()
+    decades = log10(high / low)
+    steps = (1,) if decades > 2.5 else (1, 2, 5)
+    axis.set_major_locator(LogLocator(subs=steps, numticks=9) if decades > 1 else MaxNLocator(5))
+    axis.set_minor_locator(NullLocator())
+    written = _power if powers and decades > 2.5 else _short
+    axis.set_major_formatter(FuncFormatter(lambda value, _: written(value)))
+
+
+def _time_ticks(axes: Axes) -> None:
+    """At round numbers of the unit that `duration` picks."""
+    low, high = axes.get_xlim()
+    low, high = low / 1.3, high * 1.3
+    steps = (1, 2, 5) if high > 8 * low else (1, 1.5, 2, 3, 4, 5, 7)
+    ticks = [
+        unit * step * 10**power
+        for unit, limit in zip(_TIME_UNITS, (*_TIME_UNITS[1:], high * 2), strict=True)
+        for power in range(12)
+        for step in steps
+        if low <= unit * step * 10**power <= min(high, limit * 0.75)
+    ]
+    ticks = ticks[:: len(ticks) // 7 + 1]
+    axes.set_xticks(ticks, [duration(tick * (1 + 1e-12)).replace(".0 ", " ") for tick in ticks])
+    axes.set_xlim(low, high)
+    axes.xaxis.set_minor_locator(NullLocator())
+
+
+def _power(value: float) -> str:
+    return "10" + str(round(log10(value))).translate(_RAISED)
+
+
+def _short(value: float) -> str:
+    if value < 1e7:
+        return f"{value:,.0f}" if value >= 100 else f"{value:g}"
+    digits, exponent = f"{value:.2e}".split("e")
+    return f"{float(digits):g}×{_power(10 ** int(exponent))}"
+
+
+def _cut(text: str, length: int) -> str:
+    return text if len(text) <= length else text[: length - 1] + "…"

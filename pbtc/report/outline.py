@@ -1,0 +1,102 @@
+"""The top level of a gate-level operation, as a short list of steps."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import groupby
+
+from pbtc.circuit.gates import Gate
+from pbtc.circuit.instructions import (
+    Block,
+    Call,
+    Extern,
+    Instruction,
+    Loop,
+    Operation,
+    Passed,
+    Remark,
+    Wires,
+    walk,
+)
+
+_MOST_STEPS = 24
+
+
+@dataclass(frozen=True)
+class Step:
+    """`kind` is "call", "loop" or "gates"."""
+
+    kind: str
+    label: str
+    registers: frozenset[str]
+
+
+def outline(operation: Operation) -> list[Step]:
+    steps = list(_steps(_opened(operation)))
+    if len(steps) <= _MOST_STEPS:
+        return steps
+    rest = steps[_MOST_STEPS - 1 :]
+    registers = frozenset(name for step in rest for name in step.registers)
+    return [*steps[: _MOST_STEPS - 1], Step("gates", f"{len(rest):,} more steps", registers)]
+
+
+def _opened(operation: Operation) -> Block:
+    """Its body. If it only wraps another with a phase gradient, that one's body is put in place."""
+    block: list[Instruction] = []
+    for step in operation.body:
+        callee = step.callee if isinstance(step, Call) else None
+        if isinstance(callee, Operation) and operation.name == f"whole_{callee.name}":
+            block += callee.body
+        else:
+            block.append(step)
+    return tuple(block)
+
+
+def _steps(block: Block) -> Iterator[Step]:
+    acting = (step for step in block if not isinstance(step, Remark))
+    for are_gates, group in groupby(acting, lambda step: isinstance(step, Gate)):
+        run = tuple(group)
+        if are_gates:
+            yield Step("gates", _gates(run), _registers(run))
+            continue
+        for step in run:
+            if isinstance(step, Loop):
+                turns = (step.last - step.first).constant + 1
+                label = f"{turns:,} × {_called(step.body) or 'gates'}"
+                yield Step("loop", label, _registers((step,)))
+            else:
+                yield Step("call", _called((step,)), _registers((step,)))
+
+
+def _gates(run: Block) -> str:
+    only = run[0]
+    return only.kind.value if len(run) == 1 and isinstance(only, Gate) else f"{len(run):,} gates"
+
+
+def _called(block: Block) -> str:
+    names = list(dict.fromkeys(_names(block)))
+    return ", ".join(names[:2] + ["…"] * (len(names) > 2))
+
+
+def _names(block: Block) -> Iterator[str]:
+    for step in block:
+        if isinstance(step, Loop):
+            yield from _names(step.body)
+        elif isinstance(step, Call | Extern):
+            name = step.callee.name if isinstance(step, Call) else step.name
+            yield name.rpartition(".")[2] + "†" * step.adjoint
+
+
+def _registers(block: Block) -> frozenset[str]:
+    found: set[str] = set()
+    for step in walk(block):
+        if isinstance(step, Gate):
+            found.update(qubit.register for qubit in step.qubits)
+        elif isinstance(step, Call):
+            found.update(_of_wires(step.registers))
+        elif isinstance(step, Extern):
+            found.update(_of_wires(a for a in step.arguments if not isinstance(a, Passed)))
+    return frozenset(found)
+
+
+def _of_wires(arguments: Iterable[Wires]) -> Iterator[str]:
+    return (part.register for wires in arguments for part in wires if part.length)

@@ -1,0 +1,140 @@
+"""What a report is about: a spec, its flags, and the commands that repeat each figure."""
+
+from __future__ import annotations
+
+import shlex
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from pbtc.api.estimate import Cost, Estimate, estimate
+from pbtc.backends.estimator import check_model
+from pbtc.compilation import Compilation
+from pbtc.emit.main import Export
+from pbtc.errors import Code, PbtError
+from pbtc.syntax import tree
+
+if TYPE_CHECKING:
+    from pbtc.api.spec import Spec
+
+_MOST_OPERATIONS = 10
+
+
+class Subject:
+    """A protocol or one operation. It is compiled once, for its counts and for its picture."""
+
+    def __init__(self, study: Study, compilation: Compilation) -> None:
+        self._study, self.compilation = study, compilation
+        self.op = compilation.options.op
+        self.name = "the protocol" if compilation.is_protocol else str(self.op)
+
+    def estimate(self, physical: bool) -> Estimate:
+        return estimate(self.compilation, self._study.hardware, self._study.budget, physical)
+
+    @cached_property
+    def counts(self) -> Estimate:
+        return self.estimate(physical=False)
+
+    @property
+    def costs(self) -> dict[str, Cost]:
+        named = (
+            ("measurement", self.counts.measurement),
+            ("resource", self.counts.resource),
+            (self.name, self.counts.operation),
+        )
+        return {name: cost for name, cost in named if cost}
+
+    @property
+    def exports(self) -> Sequence[Export]:
+        if self.compilation.is_protocol:
+            return self.compilation.protocol_exports
+        return [self.compilation.export(self.compilation.source, controlled=False)]
+
+
+class Study:
+    """Making one refuses bad input, before any long work."""
+
+    def __init__(
+        self, spec: Spec, options: Mapping[str, Any], hardware: str, budget: float
+    ) -> None:
+        check_model(hardware, budget)
+        self.spec, self.options, self.hardware, self.budget = spec, options, hardware, budget
+        self.compilation = self._counted()
+        self.protocol = self.compilation.protocol if self.compilation.is_protocol else None
+        self.notes: list[str] = []
+        try:
+            self.compilation.check()
+        except PbtError as failure:
+            # A protocol too large to compile may still have figures, and smaller sizes to show.
+            if not self.protocol or any(d.code != Code.LIMIT for d in failure.diagnostics):
+                raise
+        self.subjects = self._subjects()
+
+    @property
+    def model(self) -> dict[str, Any]:
+        return {"hardware": self.hardware, "budget": self.budget}
+
+    @property
+    def flags(self) -> dict[str, Any]:
+        """Those of the counted circuits, defaults included."""
+        return asdict(self.compilation.options) | self.model
+
+    @property
+    def parameters(self) -> dict[str, str]:
+        return {
+            name: str(self.spec.parameters.get(name, declaration.value.span.text))
+            for name, declaration in self.compilation.module.declarations.items()
+            if isinstance(declaration, tree.Parameter)
+        }
+
+    @cached_property
+    def ports_parameter(self) -> str | None:
+        """The parameter that sets the number of ports and leaves the dimension alone."""
+        field = self.protocol.fields["ports"] if self.protocol else None
+        if not (self.protocol and isinstance(field, tree.Name) and field.text in self.parameters):
+            return None
+        try:
+            other = self.spec.with_parameters(**{field.text: self.protocol.ports + 1})
+            same = other._compilation({}).protocol.dimension == self.protocol.dimension
+        except PbtError:
+            same = True  # Each size that the file refuses gets a note of its own.
+        return field.text if same else None
+
+    def at(self, ports: int) -> Spec:
+        name = self.ports_parameter
+        return self.spec.with_parameters(**{name: ports}) if name else self.spec
+
+    def verified_circuit(self, ports: int) -> Compilation:
+        return self.at(ports)._compilation(self.options)
+
+    def command(self, verb: str, ports: Sequence[int] = (), **more: Any) -> str:
+        """With the user's flags, except for `theory`, which takes none."""
+        defines = {name: str(value) for name, value in self.spec.parameters.items()}
+        if ports and self.ports_parameter:
+            defines[self.ports_parameter] = ",".join(map(str, ports))
+        words = ["pbtc", verb, self.spec.name]
+        for name, value in sorted(defines.items()):
+            words += "-D", f"{name}={value}"
+        flags = {} if verb == "theory" else {**self.options, **more}
+        for flag in sorted(flags, key=list(self.flags).index):
+            if flags[flag] is True:
+                words.append(f"--{flag}")
+            elif flags[flag]:
+                words += f"--{flag}", str(flags[flag])
+        return shlex.join(words)
+
+    def _counted(self, **more: str) -> Compilation:
+        return self.spec._compilation({"goal": "toffoli", **self.options, **more})
+
+    def _subjects(self) -> list[Subject]:
+        if self.protocol or self.compilation.options.op:
+            return [Subject(self, self.compilation)]
+        # With no operation at all, `source` raises the error that says so.
+        sources = self.compilation.sources or [self.compilation.source]
+        if len(sources) > _MOST_OPERATIONS:
+            self.notes.append(
+                f"only the first {_MOST_OPERATIONS} of the {len(sources):,} operations are shown; "
+                "pick another with `--op`"
+            )
+        return [Subject(self, self._counted(op=s.name)) for s in sources[:_MOST_OPERATIONS]]
