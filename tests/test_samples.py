@@ -1,0 +1,87 @@
+"""Every sample works wherever it is copied, and the two applications agree with their theory."""
+
+import shutil
+from collections import Counter
+from fractions import Fraction
+from itertools import product
+
+import numpy as np
+import pytest
+
+import pbtc
+from pbtc.theory.diagrams import diagrams
+from tests.protocols.harness import cases, columns, qudit_width
+from tests.samples import SAMPLES, sample
+
+
+@pytest.mark.parametrize("path", sorted(SAMPLES.glob("*.pbt")), ids=lambda path: path.stem)
+def test_a_copy_needs_no_other_file(path, tmp_path):
+    checked = pbtc.load(shutil.copy(path, tmp_path)).check()
+    assert checked.ports or checked.operations
+
+
+@pytest.mark.parametrize("name", ["processor", "spectrum"])
+def test_the_applications_verify(name):
+    assert sample(name, n=2).verify().ok
+
+
+def stored_unitary(d):
+    unitary = np.eye(d)
+    for level in range(d - 1):
+        rotation = np.array([[1, -(2**0.5)], [2**0.5, 1]]) / 3**0.5
+        unitary[level : level + 2] = rotation @ unitary[level : level + 2]
+    return np.diag(np.exp(2j * np.pi * np.arange(1, d + 1) / 5)) @ unitary
+
+
+@pytest.mark.parametrize(
+    ("n", "d"), cases([(1, 2), (3, 2), (5, 2), (2, 3), (3, 3), (2, 4)], quick=[(3, 2), (2, 3)])
+)
+def test_the_processor_applies_exactly_the_stored_unitary(n, d):
+    context, width = sample("processor", n=n, d=d).build().context(), qudit_width(d)
+    outcome, work = 2 * width, 2 * width + n.bit_length()
+    call = f"""Main.Processor(
+        q[...{width - 1}], q[{outcome}..{work - 1}], q[{width}..{outcome - 1}], q[{work}...]
+    );"""
+    images = columns(context, 1, d, work + context.eval("Main.WorkQubits()"), call)
+
+    # One Kraus operator, from input to output, for each value of all the other registers.
+    operators = {}
+    for value, image in enumerate(images):
+        for key, amplitude in image.items():
+            if key % (1 << work) >> outcome:
+                others = key % (1 << width), key >> outcome
+                operator = operators.setdefault(others, np.zeros((d, d), complex))
+                operator[key % (1 << outcome) >> width, value] = amplitude
+    kraus = np.array(list(operators.values()))
+    factors = np.einsum("ij,kij->k", stored_unitary(d).conj(), kraus) / d
+    assert np.allclose(kraus, factors[:, None, None] * stored_unitary(d), rtol=0, atol=1e-9)
+    assert sum(abs(factors) ** 2) == pytest.approx(n / (n + d**2 - 1), abs=1e-9)
+
+
+def inserted_shape(word, d):
+    """By Robinson-Schensted-Knuth insertion. Of a random word, it has the chance d_λ s_λ."""
+    rows = [[] for _ in range(d)]
+    for letter in word:
+        for row in rows:
+            place = sum(entry <= letter for entry in row)
+            if place == len(row):
+                row.append(letter)
+                break
+            letter, row[place] = row[place], letter
+    return tuple(map(len, rows))
+
+
+@pytest.mark.parametrize(
+    ("n", "d", "ratio"),
+    [(1, 2, 2), (5, 2, Fraction(1, 3)), (3, 2, 0), (3, 3, Fraction(1, 2)), (2, 4, 1)],
+)
+def test_weak_schur_sampling(n, d, ratio):
+    spectrum = float(ratio) ** np.arange(d)
+    spectrum /= spectrum.sum()
+    wanted, got = Counter(), Counter()
+    for word in product(range(d), repeat=n):
+        wanted[inserted_shape(word, d)] += spectrum[list(word)].prod()
+    for state in sample("spectrum", n=n, d=d, ratio=ratio).run().states:
+        got[tuple(state.registers["shape"])] += abs(state.amplitude) ** 2
+    shapes = list(map(tuple, diagrams(n, d).tolist()))
+    assert [got[s] for s in shapes] == pytest.approx([wanted[s] for s in shapes], abs=1e-9)
