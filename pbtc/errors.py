@@ -109,8 +109,9 @@ class PbtError(Exception):
         """The same mistakes, noting the outermost call that leads to them."""
 
         def noted(mistake: Diagnostic) -> Diagnostic:
-            if mistake.span in (None, span):
-                return replace(mistake, span=span)
+            at = mistake.span or span
+            if at.source is span.source and span.start <= at.start < span.end:
+                return replace(mistake, span=at)
             causes = tuple(note for note in mistake.notes if not note.is_call)
             return replace(mistake, notes=(*causes, Note(message, span, is_call=True)))
 

@@ -10,7 +10,7 @@ from pbtc.check.expressions import apply
 from pbtc.check.frame import Frame
 from pbtc.check.indexing import array_type
 from pbtc.check.places import described, range_facts
-from pbtc.check.values import Levels, Place, Range, Value, wrong_kind
+from pbtc.check.values import Chosen, Levels, Place, Range, Rule, Value, wrong_kind
 from pbtc.errors import Code, error
 from pbtc.program.layout import Repeated, Scalar, integer_range, layout_of
 from pbtc.program.types import BIT, Array, Integer, Pattern, Staircase
@@ -74,6 +74,22 @@ def bits(frame: Frame, arguments: list[Value], span: Span) -> Value:
         name=f"bits({place.name})",
         read_only=place.read_only or reason,
     )
+
+
+def for_each_option(view: Rule) -> Rule:
+    """Lets a view of a register take one that an index picks."""
+
+    def rule(frame: Frame, arguments: list[Value], span: Span) -> Value:
+        first, *rest = arguments
+        registers = first if isinstance(first, tuple) else (first,)
+        for position, register in enumerate(registers):
+            if isinstance(register, Chosen):
+                picked = [(*registers[:position], one, *registers[position + 1 :]) for one in register.options]
+                given = picked if isinstance(first, tuple) else register.options
+                return Chosen(register.index, tuple(rule(frame, [one, *rest], span) for one in given))
+        return view(frame, arguments, span)
+
+    return rule
 
 
 def levels(frame: Frame, arguments: list[Value], span: Span) -> Levels:

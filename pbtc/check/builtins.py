@@ -13,14 +13,13 @@ from pbtc.algebra.ratio import Ratio
 from pbtc.check import builtin_types, coerce, numbers
 from pbtc.check.frame import Frame
 from pbtc.check.places import read
-from pbtc.check.values import Function, NamedWeights, Number, Place, Range, Value
+from pbtc.check.values import Function, NamedWeights, Number, Place, Range, Rule, Value
 from pbtc.errors import Code, error
 from pbtc.program.statements import Root
 from pbtc.program.types import BIT, Array
 from pbtc.source import Span
 from pbtc.theory import weights
 
-_Rule = Callable[[Frame, list[Value], Span], Value]
 
 
 def _numbers(frame: Frame, arguments: list[Value], span: Span) -> list[Number]:
@@ -92,7 +91,7 @@ def _qubits(frame: Frame, arguments: list[Value], span: Span) -> Value:
     return Expr(max(0, coerce.constant(frame, arguments[0], span) - 1).bit_length())
 
 
-def _real(function: Callable[[float], float]) -> _Rule:
+def _real(function: Callable[[float], float]) -> Rule:
     def rule(frame: Frame, arguments: list[Value], span: Span) -> Value:
         value = numbers.fraction_of(read(frame, arguments[0], span), span)
         try:
@@ -104,7 +103,7 @@ def _real(function: Callable[[float], float]) -> _Rule:
     return rule
 
 
-_ONE_ARGUMENT: dict[str, _Rule] = {
+_ONE_ARGUMENT: dict[str, Rule] = {
     "len": _length,
     "reversed": _reversed,
     "sum": lambda frame, a, span: numbers.total(_numbers(frame, a, span), span),
@@ -121,7 +120,7 @@ _ONE_ARGUMENT: dict[str, _Rule] = {
     "uint": builtin_types.uint,
     "int": builtin_types.int_,
     "row": builtin_types.row,
-    "bits": builtin_types.bits,
+    "bits": builtin_types.for_each_option(builtin_types.bits),
 }
 _NAMED: list[Function | NamedWeights] = [
     *(Function(name, range(1, 2), rule) for name, rule in _ONE_ARGUMENT.items()),
@@ -130,7 +129,7 @@ _NAMED: list[Function | NamedWeights] = [
     Function("staircase", range(3, 4), builtin_types.staircase),
     Function("pattern", range(3, 4), builtin_types.pattern),
     Function("array", range(2, 3), builtin_types.array),
-    Function("levels", range(2, 3), builtin_types.levels),
+    Function("levels", range(2, 3), builtin_types.for_each_option(builtin_types.levels)),
     NamedWeights("epr", weights.epr_weights),
     NamedWeights("optimal_probabilistic", weights.optimal_probabilistic_weights),
     NamedWeights("optimal_deterministic", weights.optimal_deterministic_weights),

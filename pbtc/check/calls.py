@@ -51,9 +51,11 @@ def invoke(frame: Frame, node: tree.Invoke, scope: Scope) -> None:
         declared.name.text, "argument", range(count, count + 1), len(call.arguments), call.span
     )
     if isinstance(declared, tree.Operation) and not declared.qsharp_name:
-        signature, values = signature_of(frame, callee, call.span)
         arguments = [evaluate(frame, argument, scope) for argument in call.arguments]
-        _choose(frame, node, signature, values, arguments)
+        try:
+            _choose(frame, node, *signature_of(frame, callee, call.span), arguments)
+        except PbtError as failure:
+            raise failure.reached_from(f"`{declared.name.text}` is called here", node.span) from None
         return
 
     def inlined() -> s.Block:

@@ -68,7 +68,10 @@ class Checker:
         module = library_module(home)
         node = module.declarations[name]
         assert isinstance(node, tree.Operation)
-        return self.operation(Procedure(node, self._scope(module), statics), span)
+        try:
+            return self.operation(Procedure(node, self._scope(module), statics), span)
+        except PbtError as failure:
+            raise failure.reached_from("it is needed for this", span) from None
 
     def operation_names(self) -> list[str]:
         """Those that the file declares or imports, but for handwritten ones."""

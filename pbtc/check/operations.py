@@ -30,10 +30,8 @@ def instance(
             except (PbtError, Unreachable) as failure:
                 made[key] = failure
     found = made[key]
-    if isinstance(found, PbtError):
-        raise found.reached_from(f"`{signature.node.name.text}` is called here", span)
-    if isinstance(found, Unreachable):
-        raise found
+    if isinstance(found, PbtError | Unreachable):
+        raise found.with_traceback(None)
     assert isinstance(found, s.Operation)
     return found
 

@@ -14,7 +14,7 @@ from pbtc.check.frame import Frame
 from pbtc.check.places import described, holds_zero
 from pbtc.check.scope import Binding, Scope
 from pbtc.check.values import Place, Procedure, Row, Value, is_static
-from pbtc.errors import Code, PbtError, error
+from pbtc.errors import Code, error
 from pbtc.program.layout import Layout, layout_of
 from pbtc.program.types import BIT, Staircase, Type
 from pbtc.source import Span
@@ -73,10 +73,7 @@ def signature_of(frame: Frame, callee: Procedure, span: Span) -> tuple[Signature
             raise error(Code.NOT_CONSTANT, message, span)
     key = (Signature, node, tuple(keys))
     if key not in frame.context.made:
-        try:
-            frame.context.made[key] = _signature(frame, node, callee.scope, statics, keys)
-        except PbtError as failure:
-            raise failure.reached_from(f"`{node.name.text}` is called here", span) from None
+        frame.context.made[key] = _signature(frame, node, callee.scope, statics, keys)
     return frame.context.made[key], values
 
 

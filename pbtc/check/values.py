@@ -80,7 +80,7 @@ class Range:
 class Function:
     name: str
     arities: range
-    call: Callable[[Frame, list[Value], Span], Value]
+    call: Rule
 
 
 @dataclass(frozen=True)
@@ -122,13 +122,15 @@ Value = (
     | Passed
     | tuple["Value", ...]
 )
+Rule = Callable[["Frame", list[Value], Span], Value]
 
 _KINDS: list[tuple[Any, str]] = [
     (Expr, "an integer"),
     (Ratio, "a fraction"),
     (Root, "a square root"),
     (Type, "a type"),
-    (Place | Chosen, "a register"),
+    (Place, "a register"),
+    (Chosen, "picked by an index that is not known when compiling"),
     (Row, "a row of a diagram"),
     (Levels, "a set of levels"),
     (Range, "a range"),

@@ -34,7 +34,7 @@ def run_on_bits(
     adjoint: bool = False,
 ) -> dict[str, list[int]]:
     """Every register's final bits, unsigned, for each input. Registers not given start at 0."""
-    machine = _Machine(max(map(len, inputs.values()), default=1))
+    machine = Machine(max(map(len, inputs.values()), default=1))
     wires = {}
     for name, width in operation.registers.items():
         wires[name] = list(range(len(machine.planes), len(machine.planes) + width))
@@ -46,7 +46,7 @@ def run_on_bits(
     }
 
 
-class _Machine:
+class Machine:
     def __init__(self, lanes: int) -> None:
         self.lanes = lanes
         self.planes: list[int] = []
@@ -63,13 +63,13 @@ class _Machine:
 
         for step in block:
             if isinstance(step, Gate):
-                self._gate(step.kind, [wires[name][at(position)] for name, position in step.qubits])
+                self.gate(step, [wires[name][at(position)] for name, position in step.qubits])
             elif isinstance(step, Call):
                 registers = [
                     [w for name, start, size in slices for w in wires[name][at(start) :][:size]]
                     for slices in step.registers
                 ]
-                self._call(step, registers, values)
+                self.call(step, registers, values)
             elif isinstance(step, Loop):
                 turns = range(at(step.first), at(step.last) + 1)
                 for turn in reversed(turns) if step.descending else turns:
@@ -77,7 +77,7 @@ class _Machine:
             elif isinstance(step, Extern):
                 self.run(step.model, wires, values)
 
-    def _call(self, call: Call, registers: list[list[int]], values: dict[Leaf, int]) -> None:
+    def call(self, call: Call, registers: list[list[int]], values: dict[Leaf, int]) -> None:
         callee = call.callee
         if sum(map(len, registers)) != len(set().union(*registers)):
             raise AssertionError(f"{callee.name} is given a qubit twice")
@@ -95,8 +95,8 @@ class _Machine:
             for wire, plane in zip(register, results, strict=True):
                 self.planes[wire] = plane
 
-    def _gate(self, kind: G, wires: list[int]) -> None:
-        planes, target = self.planes, wires[-1]
+    def gate(self, gate: Gate, wires: list[int]) -> None:
+        kind, planes, target = gate.kind, self.planes, wires[-1]
         if kind is G.CNOT:
             planes[target] ^= planes[wires[0]]
         elif kind is G.X:

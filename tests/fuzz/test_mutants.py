@@ -1,0 +1,88 @@
+"""Real files with a few tokens changed must compile, or be refused with a message."""
+
+import re
+from random import Random
+
+import pytest
+from hypothesis import given, seed
+from hypothesis import strategies as st
+
+import pbtc
+from pbtc.resources import STANDARD_LIBRARY
+from tests.fuzz.programs import Program
+from tests.fuzz.settings import SHARDS, one_shard
+from tests.samples import SAMPLES
+
+_TOKEN = re.compile(r"\w+|[-+^<>=!]=|\.\.|//|\*\*|->|\S")
+_ODD = (
+    "0 1 -1 2 65 1/2 0.5 10**30 [] [1,2] 1..0 0..3 bit row(2) uint(2) young(2,2) pattern(1,1,2) "
+    "sqrt(2) pi epr len bits levels reversed fn(x)=x promise inverse const work parallel λ @"
+)
+
+
+def _library_as_one_file():
+    names = "young interlacing schur measurements sweep fourier qpe qpe_yamanouchi qpe_standard resources"
+    text = "".join(
+        (STANDARD_LIBRARY / f"{name}.pbt").read_text(encoding="utf-8") for name in names.split()
+    )
+    return re.sub("import .*", "", text)
+
+
+def _without_comments(text):
+    return re.sub("#.*", "", text)
+
+
+SOURCES = [
+    _without_comments(path.read_text(encoding="utf-8")) for path in sorted(SAMPLES.glob("*.pbt"))
+]
+LIBRARY = _without_comments(_library_as_one_file())
+LIBRARY_OPERATIONS = [
+    "measure_by_sweep[2, 2, probabilistic_epr, 1]",
+    "measure_by_qpe_standard[2, 2, deterministic, 1]",
+    "measure_by_qpe_yamanouchi[2, 2, standard_pgm, 1]",
+    "weighted_resource[2, 2, unitary_dimension]",
+]
+
+
+def mutant(text, random):
+    for _ in range(random.choice([1, 1, 2])):
+        tokens = list(_TOKEN.finditer(text))
+        old = random.choice(tokens)
+        alike = [token[0] for token in tokens if token[0][0].isalnum() == old[0][0].isalnum()]
+        new = random.choice([*[random.choice(alike)] * 3, *[random.choice(_ODD.split())] * 2, ""])
+        text = text[: old.start()] + new + text[old.end() :]
+    return text
+
+
+def try_mutant(random):
+    """Whether it was accepted."""
+    kind, options = random.random(), {}
+    if kind < 0.15:
+        text, options = mutant(LIBRARY, random), {"op": random.choice(LIBRARY_OPERATIONS)}
+    else:
+        text = mutant(random.choice(SOURCES) if kind < 0.5 else Program(random, False).text, random)
+    try:
+        pbtc.loads(text).estimate(
+            physical=False, goal="gates", **options
+        ) if options else pbtc.loads(text).build()
+    except pbtc.PbtError as failure:
+        assert str(failure).startswith("error[E")
+        return False
+    except Exception as failure:
+        failure.add_note(text)
+        raise
+    return True
+
+
+@pytest.mark.parametrize("shard", range(SHARDS))
+def test_mutants_never_crash_the_compiler(shard):
+    accepted = set()
+
+    @seed(shard)
+    @one_shard
+    @given(st.integers())
+    def survive(number):
+        accepted.add(try_mutant(Random(f"{shard} {number}")))
+
+    survive()
+    assert accepted == {True, False}
