@@ -8,6 +8,7 @@ from pbtc.api.check import Checked
 from pbtc.api.compare import OperationVerification
 from pbtc.api.estimate import Cost, Estimate
 from pbtc.api.run import OperationRun
+from pbtc.api.scan.result import Scan, ScanPoint
 from pbtc.api.spec import Spec, load, loads
 from pbtc.api.theory import Theory
 from pbtc.api.verify import Verification
@@ -24,6 +25,8 @@ __all__ = [
     "Project",
     "Qir",
     "RunResult",
+    "Scan",
+    "ScanPoint",
     "Spec",
     "Theory",
     "Verification",

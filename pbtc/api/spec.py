@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from numbers import Real
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypedDict, Unpack
+from typing import Any, Literal, TypedDict, Unpack
 
 from pbtc.api import inputs
 from pbtc.api.build import Project, Qir, build_project, build_qir
@@ -16,6 +16,9 @@ from pbtc.api.check import Checked, check
 from pbtc.api.compare import OperationVerification, verify_operations
 from pbtc.api.estimate import Estimate, estimate
 from pbtc.api.run import OperationRun, run_operation, run_protocol
+from pbtc.api.scan.grid import grid
+from pbtc.api.scan.result import Scan
+from pbtc.api.scan.run import run_scan
 from pbtc.api.theory import Theory, smallest_protocol, theory
 from pbtc.api.verify import Verification, verify_protocol
 from pbtc.backends.estimator import DEFAULT_BUDGET, DEFAULT_HARDWARE, check_model
@@ -40,6 +43,16 @@ class CircuitOptions(TypedDict, total=False):
     restore: bool
     erase: str
     op: str | None
+
+
+class ScanOptions(CircuitOptions, total=False):
+    """The keywords of the methods that `Spec.scan` runs."""
+
+    hardware: str
+    budget: float
+    physical: bool
+    fidelity: float | None
+    success: float | None
 
 
 def load(path: str | PathLike[str], /, **parameters: Number) -> Spec:
@@ -142,6 +155,26 @@ class Spec:
         goals = {name: goal for name, goal in given.items() if goal is not None}
         compilation = self._compilation({})
         return smallest_protocol(compilation, goals) if goals else theory(compilation)
+
+    def scan(
+        self,
+        command: Literal["estimate", "theory", "verify"],
+        over: Mapping[str, Iterable[Number]],
+        *,
+        jobs: int | None = None,
+        scheduler: str | None = None,
+        **options: Unpack[ScanOptions],
+    ) -> Scan:
+        """Calls the method named `command`, with `options`, at every combination of `over`.
+
+        Points run on `jobs` local processes, or on the Dask cluster at `scheduler`. A point that
+        fails keeps its error in the result, and Ctrl-C returns the points finished so far.
+        """
+        points = [
+            {**self.parameters, **{name: _exact(name, value) for name, value in point.items()}}
+            for point in grid(over)
+        ]
+        return run_scan(self._module, command, points, dict(options), jobs, scheduler)
 
     def _compilation(
         self, options: Mapping[str, Any], values: Mapping[str, Any] | None = None

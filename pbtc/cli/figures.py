@@ -1,28 +1,30 @@
-"""`verify`, `estimate` and `theory`."""
+"""`verify`, `estimate` and `theory`, at one point or as a scan."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import click
 
+from pbtc.api.spec import Spec
 from pbtc.backends.estimator import DEFAULT_BUDGET, DEFAULT_HARDWARE, HARDWARE
-from pbtc.cli import flags
-from pbtc.cli.terminal import progress, show, stoppable
+from pbtc.cli import flags, ranges
+from pbtc.cli.scan_output import scan_status, show_scan
+from pbtc.cli.scan_progress import scan_progress
+from pbtc.cli.terminal import FAILED, progress, show, stoppable
+from pbtc.errors import Code, error
+from pbtc.options import Options
+from pbtc.syntax.modules import load_module
 
 
 @click.command()
 @flags.spec
-@flags.defines
+@flags.scan
 @flags.circuit
-@flags.as_json
-def verify(spec: Path, defines: Sequence[str], as_json: bool, **options: Any) -> None:
+def verify(**arguments: Any) -> None:
     """Hold the simulated circuit against theory, or operations against the interpreter."""
-    with progress(), stoppable():
-        result = flags.loaded(spec, defines).verify(**flags.given(options))
-    show(result, as_json)
-    if not result.ok:
-        raise click.exceptions.Exit(1)
+    _answer("verify", **arguments)
 
 
 @click.command()
@@ -38,24 +40,61 @@ def verify(spec: Path, defines: Sequence[str], as_json: bool, **options: Any) ->
     metavar="P",
     help=f"The chance that error correction may fail. Default: {DEFAULT_BUDGET}.",
 )
-@flags.defines
+@flags.scan
 @flags.circuit
-@flags.as_json
-def estimate(spec: Path, defines: Sequence[str], as_json: bool, **options: Any) -> None:
+def estimate(**arguments: Any) -> None:
     """Count the circuit's qubits and gates, and its physical qubits and runtime."""
-    with progress():
-        result = flags.loaded(spec, defines).estimate(**flags.given(options))
-    show(result, as_json)
+    _answer("estimate", **arguments)
 
 
 @click.command()
 @flags.spec
 @click.option("--fidelity", type=float, metavar="X", help="Find the fewest ports with F ≥ X.")
 @click.option("--success", type=float, metavar="X", help="Find the fewest ports with p ≥ X.")
-@flags.defines
-@flags.as_json
-def theory(spec: Path, defines: Sequence[str], as_json: bool, **goals: Any) -> None:
-    """Give the protocol's fidelity F and success probability p from the closed forms."""
-    with progress():
-        result = flags.loaded(spec, defines).theory(**goals)
+@flags.scan
+@flags.circuit
+def theory(**arguments: Any) -> None:
+    """Give the protocol's fidelity F and success probability p from the closed forms.
+
+    They are the same for every circuit, so the flags that choose one change nothing here.
+    """
+    circuit = Options(**flags.given({name: arguments.pop(name) for name in vars(Options())}))
+    if circuit.op is not None:
+        hint = "`pbtc verify --op` checks an operation"
+        raise error(Code.OPTION, "`theory` is about a protocol, so it takes no `--op`", help=hint)
+    _answer("theory", **arguments)
+
+
+def _answer(
+    command: Literal["estimate", "theory", "verify"],
+    spec: Path,
+    defines: Sequence[str],
+    jobs: int | None,
+    scheduler: str | None,
+    as_csv: bool,
+    as_json: bool,
+    **options: Any,
+) -> None:
+    if as_csv and as_json:
+        raise error(Code.OPTION, "give only one of `--csv` and `--json`")
+    texts, options = flags.assignments("-D", defines), flags.given(options)
+    several = any(map(ranges.is_scan, texts.values()))
+    if several or as_csv or scheduler is not None:
+        over = {name: ranges.values(name, text) for name, text in texts.items()}
+        with scan_progress():
+            # Not `load`, which would check the file at defaults that no point may have.
+            unchecked = Spec(load_module(spec), {})
+            scan = unchecked.scan(command, over, jobs=jobs, scheduler=scheduler, **options)
+        if not several and scan.points and scan.points[0].error:
+            raise scan.points[0].error
+        if several or as_csv or scan.unfinished:
+            show_scan(scan, as_json, as_csv)
+            raise click.exceptions.Exit(scan_status(scan))
+        result = scan.points[0].result
+        assert result
+    else:
+        with progress(), stoppable() if command == "verify" else nullcontext():
+            result = getattr(flags.loaded(spec, defines), command)(**options)
     show(result, as_json)
+    if not getattr(result, "ok", True):
+        raise click.exceptions.Exit(FAILED)

@@ -68,9 +68,37 @@ _CIRCUIT = [
     ),
 ]
 
+_SCAN = [
+    click.option(
+        "-D",
+        "defines",
+        multiple=True,
+        metavar="NAME=VALUES",
+        help="Override a parameter of the file, or scan it: n=10,100,1000 or n=2..8, "
+        "in steps n=10..50:10, by factors n=10..1e5:x10. Several make a grid.",
+    ),
+    click.option(
+        "--jobs",
+        type=click.IntRange(min=1),
+        metavar="N",
+        help="How many points of a scan run at once. Default: one a core, up to 8.",
+    ),
+    click.option("--scheduler", metavar="ADDRESS", help="Run the points on this Dask cluster."),
+    click.option("--csv", "as_csv", is_flag=True, help="Print CSV, with a row for each point."),
+    as_json,
+]
+
 
 def circuit(command: F) -> F:
-    for option in reversed(_CIRCUIT):
+    return _with_options(command, _CIRCUIT)
+
+
+def scan(command: F) -> F:
+    return _with_options(command, _SCAN)
+
+
+def _with_options(command: F, options: Sequence[Callable[[F], F]]) -> F:
+    for option in reversed(options):
         command = option(command)
     return command
 

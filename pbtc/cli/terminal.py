@@ -12,7 +12,16 @@ from typing import Any, Protocol
 
 import click
 
-_QUIET_SECONDS = 3
+from pbtc.errors import Code, PbtError
+
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+QUIET_SECONDS = 3
+
+_FAILURES = {Code.QDK, Code.AZURE, Code.JOB_FAILED}
+
+
+def exit_status(failure: PbtError) -> int:
+    return FAILED if failure.diagnostics[0].code in _FAILURES else BAD_INPUT
 
 
 class Printable(Protocol):
@@ -41,13 +50,13 @@ class _Progress(logging.Handler):
         line = f"[{seconds:.0f} s] {record.getMessage()} …"
         if sys.stderr.isatty():
             click.echo(f"\r\x1b[K{line}", err=True, nl=False)
-        elif seconds > _QUIET_SECONDS or record.levelno > logging.INFO:
+        elif seconds > QUIET_SECONDS or record.levelno > logging.INFO:
             click.echo(line, err=True)
 
 
 @contextmanager
-def progress() -> Iterator[None]:
-    log, handler = logging.getLogger("pbtc"), _Progress()
+def listening(handler: logging.Handler) -> Iterator[None]:
+    log = logging.getLogger("pbtc")
     level = log.level
     log.setLevel(logging.INFO)
     log.addHandler(handler)
@@ -56,6 +65,14 @@ def progress() -> Iterator[None]:
     finally:
         log.removeHandler(handler)
         log.setLevel(level)
+
+
+@contextmanager
+def progress() -> Iterator[None]:
+    try:
+        with listening(_Progress()):
+            yield
+    finally:
         if sys.stderr.isatty():
             click.echo("\r\x1b[K", err=True, nl=False)
 

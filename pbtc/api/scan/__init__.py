@@ -1,0 +1,1 @@
+"""One command at many parameter values. docs/scans.md is the guide."""

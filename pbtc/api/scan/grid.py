@@ -1,0 +1,42 @@
+"""The points of a scan: every combination of the parameters' values."""
+
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from itertools import islice, product
+from math import prod
+from typing import TypeVar
+
+from pbtc.errors import Code, error
+
+MOST_POINTS = 10_000
+
+Parameters = Mapping[str, int | Fraction]
+T = TypeVar("T")
+
+
+def grid(over: Mapping[str, Iterable[T]]) -> list[dict[str, T]]:
+    """The last parameter changes fastest."""
+    if not isinstance(over, Mapping):
+        message = f"a scan needs values by parameter, such as {{'n': [2, 3]}}, not {over!r}"
+        raise error(Code.OPTION, message)
+    axes = {name: _axis(name, values) for name, values in over.items()}
+    if prod(map(len, axes.values())) > MOST_POINTS:
+        raise error(
+            Code.LIMIT,
+            f"this scan has more than {MOST_POINTS:,} points",
+            help="take larger steps, as in `n=100..100000:100` or `n=10..100000:x10`",
+        )
+    return [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
+
+
+def label(parameters: Parameters) -> str:
+    return ", ".join(f"{name}={value}" for name, value in parameters.items())
+
+
+def _axis(name: str, values: Iterable[T]) -> list[T]:
+    if isinstance(values, str | bytes) or not isinstance(values, Iterable):
+        raise error(Code.OPTION, f"scanning `{name}` needs a list of numbers, not {values!r}")
+    listed = list(islice(values, MOST_POINTS + 1))
+    if not listed:
+        raise error(Code.OPTION, f"there are no values of `{name}` to scan")
+    return listed

@@ -1,0 +1,89 @@
+import json
+import logging
+import socket
+import sys
+from threading import Thread
+
+import pytest
+from distributed import LocalCluster
+
+from pbtc.cli.terminal import listening
+from tests.samples import SAMPLES, sample
+from tests.scan.processes import eventually, kill_first_worker, workers_of
+
+EPR = SAMPLES / "dpbt_epr.pbt"
+
+
+@pytest.fixture(scope="module")
+def scheduler():
+    with LocalCluster(
+        n_workers=1,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        # Even without a dashboard, these serve health checks.
+        worker_dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+    ) as cluster:
+        yield cluster.scheduler_address
+
+
+def test_points_and_errors_come_back(command, scheduler):
+    status, out, _ = command("theory", EPR, "-D", "n=0,3", "--json", "--scheduler", scheduler)
+    bad, good = json.loads(out)["points"]
+    assert (status, bad["errors"][0]["code"], bad["errors"][0]["line"]) == (2, "E501", 8)
+    assert good["fidelity"] == pytest.approx(0.625)
+
+
+def test_one_point_keeps_its_keys(command, scheduler):
+    status, out, _ = command("theory", EPR, "--json", "--scheduler", scheduler)
+    assert (status, json.loads(out)) == (0, sample("dpbt_epr").theory().as_dict())
+
+
+def test_workers_need_none_of_the_files(scheduler, spec_without_files):
+    scan = spec_without_files.scan("verify", {"w": [2]}, scheduler=scheduler)
+    assert [(row["inputs"], row["ok"]) for row in scan.rows] == [(8, True)]
+
+
+def test_a_killed_process_costs_one_point(scheduler):
+    killer = Thread(target=kill_first_worker)
+    killer.start()
+    scan = sample("dpbt_epr").scan("theory", {"n": [2, 3]}, scheduler=scheduler)
+    killer.join()
+    assert sorted(point.ok for point in scan.points) == [False, True]
+
+
+def test_an_interrupt_stops_the_running_point(scheduler):
+    stopped = []
+
+    class CtrlC(logging.Handler):
+        def emit(self, record):
+            if getattr(record, "points", None) == (1, 2):
+                stopped.extend(eventually(workers_of))
+                stopped[0].suspend()  # So that it cannot end by finishing.
+                raise KeyboardInterrupt
+
+    with listening(CtrlC()):
+        scan = sample("dpbt_epr").scan("theory", {"n": [2, 3]}, scheduler=scheduler)
+    assert (len(scan.points), len(scan.unfinished), scan.ok) == (1, 1, False)
+    assert eventually(lambda: not stopped[0].is_running())
+
+
+@pytest.mark.parametrize("listens", [False, True], ids=["refuses", "silent"])
+def test_an_unreachable_scheduler(command, monkeypatch, listens):
+    monkeypatch.setattr("pbtc.api.scan.cluster._CONNECT_SECONDS", 0.5)
+    with socket.socket() as own:
+        own.bind(("127.0.0.1", 0))
+        if listens:
+            own.listen()
+        address = f"tcp://127.0.0.1:{own.getsockname()[1]}"
+        status, out, err = command("theory", EPR, "-D", "n=2,3", "--scheduler", address)
+    assert (status, out) == (2, "")
+    assert f"cannot reach a Dask scheduler at `{address}`" in err
+
+
+def test_without_dask(command, monkeypatch, scheduler):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    status, _, err = command("theory", EPR, "-D", "n=2,3", "--scheduler", scheduler)
+    assert status == 2
+    assert "`dask` extra" in err
