@@ -1,6 +1,6 @@
 """`build`: a Q# project, or QIR."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
@@ -8,12 +8,13 @@ from typing import Any
 
 from pbtc.api import inputs
 from pbtc.api.display import Result, Table
-from pbtc.backends.qir import compile_qir
+from pbtc.backends.qir import check_size, compile_qir
 from pbtc.backends.runtime import load_project
 from pbtc.circuit.counts import Counts
 from pbtc.compilation import Compilation, log
+from pbtc.emit.main import Export
 from pbtc.emit.project import EXPERIMENT
-from pbtc.emit.targets import Target, check_qubits
+from pbtc.emit.targets import Target, check_profile, check_qubits
 from pbtc.output import LLVM_COMMENT, write_file, write_project
 
 
@@ -82,32 +83,62 @@ def build_qir(
     values: Mapping[str, Any],
 ) -> Qir:
     # pyqir loads LLVM, which no other command needs.
-    from pbtc.emit.qir import qubit_count, two_qubit_gates
+    from pbtc.emit.qir import summarise
     from pbtc.emit.qir_fit import fit_to_target
 
-    if compilation.is_protocol:
-        protocol = compilation.protocol
-        amplitudes = inputs.qudit_state(state, protocol.dimension, seed=0)
-        if target:
-            check_qubits(
-                target,
-                (2 * protocol.ports + 1) * protocol.qudit_width + protocol.outcome_width,
-                at_least=True,
-            )
-        exports, files = compilation.protocol_exports, compilation.files([], amplitudes)
-        circuits = [export.plain for export in exports]
-    else:
-        export = compilation.export(compilation.source, controlled=False)
-        circuits, files = (
-            [export.plain],
-            compilation.files([export], bits=inputs.packed(export.source, values)),
-        )
+    if target:
+        check_profile(target, profile)
+    experiment = (
+        _protocol_experiment(compilation, target, state)
+        if compilation.is_protocol
+        else _operation_experiment(compilation, target, values)
+    )
+    if target:
+        check_qubits(target, experiment.qubits)
     total = Counts()
-    for circuit in circuits:
-        total = total.plus(compilation.tally(circuit).total)
-    log.info("generating QIR")
+    for export in experiment.exports:
+        total = total.plus(compilation.tally(export.plain).total)
+    check_size(profile, total.gates, total.branches)
+    files = experiment.files()
+    log.info("generating QIR for %s gates", f"{total.gates:,}")
     text = compile_qir(files, EXPERIMENT, profile, total.gates, total.branches)
     text = fit_to_target(text, target) if target else text
-    return Qir(
-        text, profile, qubit_count(text), None if profile == "adaptive" else two_qubit_gates(text)
-    )
+    summary = summarise(text)
+    if target:
+        # In the base profile, qdk takes a fresh qubit for one that is reset and used again.
+        check_qubits(target, summary.qubits)
+    return Qir(text, profile, summary.qubits, summary.two_qubit)
+
+
+@dataclass(frozen=True)
+class _Experiment:
+    """What the QIR entry point runs. Its Q# is written only once it is known to fit."""
+
+    exports: Sequence[Export]
+    qubits: int
+    files: Callable[[], Mapping[str, str]]
+
+
+def _protocol_experiment(
+    compilation: Compilation, target: Target | None, state: inputs.QuditState
+) -> _Experiment:
+    protocol = compilation.protocol
+    amplitudes = inputs.qudit_state(state, protocol.dimension, seed=0)
+    side = protocol.ports * protocol.qudit_width
+    if target:
+        least = 2 * side + protocol.qudit_width + protocol.outcome_width
+        check_qubits(target, least, at_least=True)
+    resource, measurement = exports = compilation.protocol_exports
+    # The input waits while the resource is prepared, and Bob's ports while Alice measures.
+    qubits = max(resource.qubits + protocol.qudit_width, measurement.qubits + side)
+    return _Experiment(exports, qubits, lambda: compilation.files([], amplitudes))
+
+
+def _operation_experiment(
+    compilation: Compilation, target: Target | None, values: Mapping[str, Any]
+) -> _Experiment:
+    if target:
+        check_qubits(target, inputs.width_of(compilation.source), at_least=True)
+    bits = inputs.packed(compilation.source, values)
+    export = compilation.export(compilation.source, controlled=False)
+    return _Experiment([export], export.qubits, lambda: compilation.files([export], bits=bits))

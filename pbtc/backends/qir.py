@@ -1,63 +1,98 @@
-"""Q# to QIR, through qdk."""
+"""Q# to QIR, through qdk.
+
+Which loops qdk keeps, and what unrolling the others takes, cannot be told beforehand. So it
+runs in a process of its own, with limits on time and memory.
+"""
 
 import os
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+import signal
+import subprocess
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
-from pbtc.backends.runtime import load_project, qdk_errors
 from pbtc.emit.targets import PROFILES
-from pbtc.errors import Code, did_you_mean, error
+from pbtc.errors import Code, PbtError, error
+from pbtc.options import check_choice
+from pbtc.output import write_project
 
 # Near either limit qdk needs about a gigabyte. Its time is quadratic in the branches.
 MAX_UNROLLED_GATES = 1_000_000
 MAX_UNROLLED_BRANCHES = 2_000
 
-_KEEP_LOOPS = "`--profile adaptive` keeps loops and calls, but no Azure target takes it"
+# Processor time, so that a busy machine gives the same answer. A program too large to unroll
+# compiles soon or not at all.
+SECONDS = 120
+SECONDS_TO_KEEP_LOOPS = 10
+MEMORY_BYTES = 2 * 10**9
+
+_WORKER = Path(__file__).with_name("qir_worker.py")
+_COUNT_INSTEAD = "`pbtc build` writes Q#, and `pbtc estimate` counts, at any size"
+_KEEP_LOOPS = (
+    "`--profile adaptive` keeps the loops that qdk can, but no Azure target takes it; "
+    + _COUNT_INSTEAD
+)
+
+
+def check_size(profile: str, gates: int, branches: int) -> None:
+    """`gates` and `branches` count the gates and the branches on a measurement once unrolled."""
+    if profile == "adaptive" or not (excess := _excess(profile, gates, branches)):
+        return
+    by_gates = "`--erase gates` needs no branches; " * (gates <= MAX_UNROLLED_GATES)
+    raise error(
+        Code.LIMIT,
+        f"the `{profile}` profile would unroll this program to {excess}",
+        help=by_gates + _KEEP_LOOPS,
+    )
 
 
 def compile_qir(
     files: Mapping[str, str], entry: str, profile: str, gates: int, branches: int = 0
 ) -> str:
-    """The QIR text of the expression `entry` in the Q# project `files`.
+    """The QIR text of the expression `entry` in the Q# project `files`."""
+    check_choice("profile", profile, tuple(PROFILES))
+    check_size(profile, gates, branches)
+    seconds = SECONDS_TO_KEEP_LOOPS if _excess(profile, gates, branches) else SECONDS
+    with TemporaryDirectory(prefix="pbtc-") as folder:
+        write_project(Path(folder), files)
+        arguments = [folder, entry, PROFILES[profile], str(seconds), str(MEMORY_BYTES)]
+        try:
+            worker = subprocess.run(
+                # Without -P, the worker's neighbours would hide packages of the same names.
+                [sys.executable, "-P", _WORKER, *arguments],
+                stdin=subprocess.DEVNULL,
+                capture_output=True,
+                env=os.environ | {"QDK_PYTHON_TELEMETRY": "none"},
+                timeout=2 * seconds if sys.platform == "win32" else None,
+            )
+        except subprocess.TimeoutExpired:
+            raise _too_large(profile, gates, f"{2 * seconds} seconds") from None
+    text = worker.stdout.decode(errors="replace").replace(folder + os.sep, "")
+    if worker.returncode == 0:
+        return text
+    if text.startswith("MemoryError") or b"memory allocation of" in worker.stderr:
+        raise _too_large(profile, gates, f"{MEMORY_BYTES / 1e9:g} GB of memory")
+    if sys.platform != "win32" and worker.returncode == -signal.SIGXCPU:
+        raise _too_large(profile, gates, f"{seconds} seconds")
+    cause = text or worker.stderr.decode(errors="replace").strip() or f"status {worker.returncode}"
+    raise error(Code.QDK, f"qdk failed while generating QIR for the `{profile}` profile: {cause}")
 
-    `gates` and `branches` count the gates and the branches on a measurement once unrolled.
-    """
-    if profile not in PROFILES:
-        hint = did_you_mean(profile, PROFILES) or f"the profiles are {', '.join(PROFILES)}"
-        raise error(Code.OPTION, f"unknown QIR profile `{profile}`", help=hint)
-    if profile != "adaptive":
-        _check_unrolled_size(profile, gates, branches)
-    context = load_project(files, PROFILES[profile])
-    with qdk_errors(f"generating QIR for the `{profile}` profile"), _quiet_panics():
-        return str(context.compile(entry))
 
-
-@contextmanager
-def _quiet_panics() -> Iterator[None]:
-    """Rust prints a panic straight to descriptor 2. The exception carries the same message."""
-    saved = os.dup(2)
-    try:
-        with open(os.devnull, "wb") as nowhere:
-            os.dup2(nowhere.fileno(), 2)
-        yield
-    finally:
-        os.dup2(saved, 2)
-        os.close(saved)
-
-
-def _check_unrolled_size(profile: str, gates: int, branches: int) -> None:
+def _excess(profile: str, gates: int, branches: int) -> str | None:
     if gates > MAX_UNROLLED_GATES:
-        raise error(
-            Code.LIMIT,
-            f"the `{profile}` profile would unroll this program to {gates:,} gates; "
-            f"the limit is {MAX_UNROLLED_GATES:,}",
-            help=_KEEP_LOOPS,
-        )
+        return f"{gates:,} gates; the limit is {MAX_UNROLLED_GATES:,}"
     # The base profile has no branches: there, qdk erases an AND by gates.
     if branches > MAX_UNROLLED_BRANCHES and profile != "base":
-        raise error(
-            Code.LIMIT,
-            f"the `{profile}` profile would unroll this program to {branches:,} branches on "
-            f"measurements; the limit is {MAX_UNROLLED_BRANCHES:,}",
-            help=f"`--goal gates` erases without measuring; {_KEEP_LOOPS}",
-        )
+        return f"{branches:,} branches on measurements; the limit is {MAX_UNROLLED_BRANCHES:,}"
+    return None
+
+
+def _too_large(profile: str, gates: int, need: str) -> PbtError:
+    why = "even there, qdk unrolls a loop whose counter picks a table or a slice of qubits"
+    return error(
+        Code.LIMIT,
+        f"qdk needs more than {need} to write this program of {gates:,} gates "
+        f"in the `{profile}` profile",
+        help=f"{why}; {_COUNT_INSTEAD}" if profile == "adaptive" else _KEEP_LOOPS,
+    )

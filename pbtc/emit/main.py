@@ -36,6 +36,11 @@ class Export:
     def work_qubits(self) -> int:
         return sum(parameter.layout.width for parameter in self.work)
 
+    @property
+    def qubits(self) -> int:
+        """All that it holds: its arguments, its scratch and its phase gradient."""
+        return sum(self.plain.registers.values())
+
     def arguments(self, qubits: str) -> str:
         """Its arguments, cut from one array that holds the source's registers side by side."""
         slices, start = {}, 0

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from graphlib import CycleError, TopologicalSorter
-from typing import Any
+from typing import Any, NamedTuple
 
 import pyqir
 
@@ -16,7 +16,26 @@ _TWO_QUBIT_GATES = {
 }
 
 
-def parse_qir(qir: str) -> pyqir.Module:
+class Summary(NamedTuple):
+    profile: str  # The least of `targets.PROFILES` that allows what the QIR declares.
+    qubits: int
+    two_qubit: int | None  # None where there are loops.
+
+
+def summarise(qir: str) -> Summary:
+    """Verifies the QIR. A Toffoli counts as 6 and a swap as 3, and both arms of a branch count."""
+    module = _parsed(qir)
+    qubits = pyqir.required_num_qubits(_entry_point(module))
+    if qubits is None:
+        raise error(Code.QDK, "the QIR does not say how many qubits it needs")
+    return Summary(_profile(module), qubits, _two_qubit_gates(module))
+
+
+def two_qubit_gates(qir: str) -> int | None:
+    return summarise(qir).two_qubit
+
+
+def _parsed(qir: str) -> pyqir.Module:
     """A module that verifies and has one entry point."""
     try:
         module = pyqir.Module.from_ir(pyqir.Context(), qir)
@@ -29,28 +48,10 @@ def parse_qir(qir: str) -> pyqir.Module:
     return module
 
 
-def requirements(qir: str) -> tuple[str, int]:
-    """The least of `targets.PROFILES` that allows what the QIR declares, and its qubits."""
-    module = parse_qir(qir)
-    qubits = pyqir.required_num_qubits(_entry_point(module))
-    if qubits is None:
-        raise error(Code.QDK, "the QIR does not say how many qubits it needs")
-    return _profile(module), qubits
-
-
-def qubit_count(qir: str) -> int:
-    return requirements(qir)[1]
-
-
-def two_qubit_gates(qir: str) -> int:
-    """A Toffoli counts as 6 and a swap as 3. Both arms of a branch count; loops are refused."""
-    graph = _call_graph(parse_qir(qir))
+def _two_qubit_gates(module: pyqir.Module) -> int | None:
+    graph = _call_graph(module)
     if graph is None:
-        raise error(
-            Code.LIMIT,
-            "gates cannot be counted in QIR that keeps its loops",
-            help="use a profile other than `adaptive`, or `pbtc estimate`",
-        )
+        return None
     entry, calls = graph
     counts = Counter(_TWO_QUBIT_GATES)
     for name in TopologicalSorter(calls).static_order():

@@ -1,14 +1,13 @@
 """Rewriting qdk's QIR into a target's gate set.
 
-The rewrite works on qdk's text, one call to a line, and pyqir checks what goes in and comes out.
+The rewrite works on qdk's text, one call to a line; `summarise` verifies the result.
 Printing through pyqir would put opaque pointers into a module that declares QIR 1.0.
 """
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
-from pbtc.emit.qir import parse_qir, requirements
-from pbtc.emit.targets import PROFILES, Target, check_qubits
+from pbtc.emit.targets import Target
 from pbtc.errors import Code, error
 
 # A gate's replacement: the gates, each with the positions of the arguments that it takes.
@@ -54,8 +53,7 @@ _DECLARATION = re.compile(r"declare void @__quantum__qis__.*\n\n?")
 
 
 def fit_to_target(qir: str, target: Target) -> str:
-    """qdk's `qir` in the gates of `target`. Refuses a profile or a width that it cannot take."""
-    _check_fit(qir, target)
+    """qdk's `qir` in the gates of `target`."""
     rules = {**_COMMON_RULES, **_PROVIDER_RULES.get(target.provider, {})}
     used: set[str] = set()
     lines = []
@@ -69,21 +67,7 @@ def fit_to_target(qir: str, target: Target) -> str:
     if unknown := sorted(used - _PARAMETERS.keys()):
         raise error(Code.TARGET, f"`{target.name}` has no gate `{unknown[0]}`")
     declarations = "".join(map(_declaration, sorted(used)))
-    fitted = "\n".join(lines).replace("\nattributes #0", f"\n{declarations}attributes #0", 1)
-    parse_qir(fitted)
-    return fitted
-
-
-def _check_fit(qir: str, target: Target) -> None:
-    profile, qubits = requirements(qir)
-    order = list(PROFILES)
-    if order.index(profile) > order.index(target.profile):
-        raise error(
-            Code.TARGET,
-            f"`{target.name}` takes the `{target.profile}` profile, and this QIR is `{profile}`",
-            help="leave out `--profile`: the target picks it",
-        )
-    check_qubits(target, qubits)
+    return "\n".join(lines).replace("\nattributes #0", f"\n{declarations}attributes #0", 1)
 
 
 def _expand(gate: str, arguments: list[str], rules: Rules) -> Iterator[tuple[str, list[str]]]:

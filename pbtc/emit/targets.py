@@ -58,15 +58,26 @@ def find_target(name: str) -> Target:
     raise error(Code.TARGET, f"unknown target `{name}`", help=hint)
 
 
+def check_profile(target: Target, profile: str) -> None:
+    order = list(PROFILES)
+    if order.index(profile) > order.index(target.profile):
+        raise error(
+            Code.TARGET,
+            f"`{target.name}` takes the `{target.profile}` profile, and this QIR is `{profile}`",
+            help="leave out `--profile`: the target picks it",
+        )
+
+
 def check_qubits(target: Target, qubits: int, at_least: bool = False) -> None:
     if target.qubits is None or qubits <= target.qubits:
         return
     hint = "try smaller parameters or `--goal qubits`"
-    if wider := [other.name for other in TARGETS.values() if (other.qubits or 0) >= qubits]:
+    wider = [other.name for other in TARGETS.values() if (other.qubits or 0) >= qubits]
+    if wider and not at_least:
         hint += f", or a target with room: {', '.join(wider)}"
     raise error(
         Code.TARGET,
-        f"the circuit needs {'more than ' * at_least}{qubits:,} qubits, "
+        f"the circuit needs {'at least ' * at_least}{qubits:,} qubits, "
         f"and `{target.name}` has {target.qubits}",
         help=hint,
     )

@@ -7,7 +7,7 @@ import pytest
 from pbtc.backends.azure.submission import Submission
 from pbtc.backends.azure.workspace import connect
 from pbtc.backends.runtime import import_qdk
-from pbtc.emit.qir import qubit_count, two_qubit_gates
+from pbtc.emit.qir import summarise
 from pbtc.emit.qir_fit import fit_to_target
 from tests.azure.service import KEY, RESOURCE_ID, Service
 from tests.qir.programs import TELEPORT, TELEPORT_LAYOUT, qir_of
@@ -59,7 +59,7 @@ def teleportation():
     @cache
     def submission(target):
         qir = fit_to_target(qir_of(TELEPORT, target.profile), target)
-        size = qubit_count(qir), two_qubit_gates(qir)
+        size = summarise(qir)[1:]
         return Submission("teleport", qir, TELEPORT_LAYOUT, *size, "one port, [bold]d = 2")
 
     return submission

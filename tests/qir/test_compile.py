@@ -1,4 +1,3 @@
-import os
 import subprocess
 import sys
 
@@ -6,7 +5,7 @@ import pyqir
 import pytest
 
 from pbtc.backends.qir import compile_qir
-from pbtc.emit.qir import qubit_count, requirements, two_qubit_gates
+from pbtc.emit.qir import summarise
 from pbtc.emit.targets import PROFILES
 from pbtc.errors import Code, PbtError
 from pbtc.readout import decode
@@ -26,7 +25,7 @@ def refusal(*arguments):
 def test_each_profile_verifies_and_teleports(profile):
     qir = qir_of(TELEPORT, profile)
     assert pyqir.Module.from_ir(pyqir.Context(), qir).verify() is None
-    assert requirements(qir)[0] == profile
+    assert summarise(qir).profile == profile
     counts = run_qir(qir, shots=400, seed=1)
     result = decode(TELEPORT_LAYOUT, counts)
     assert result.success == pytest.approx(0.25, abs=0.08)
@@ -53,15 +52,14 @@ def test_too_many_gates_are_refused_before_qdk_sees_them(profile):
 def test_too_many_branches_are_refused():
     code, text = refusal({}, "Main.Experiment()", "adaptive_ri", 50_000, 5_000)
     assert code == Code.LIMIT
-    assert "5,000 branches" in text and "--goal gates" in text and "--profile adaptive" in text
+    assert "5,000 branches" in text and "--erase gates" in text and "--profile adaptive" in text
 
 
 def test_adaptive_keeps_a_loop_of_any_length():
     qir = compile_qir(project(LONG_LOOP), "Main.Experiment()", "adaptive", 10**9, 10**6)
     assert len(qir) < 10_000
-    assert qubit_count(qir) == 2
-    with pytest.raises(PbtError, match="keeps its loops"):
-        two_qubit_gates(qir)
+    assert summarise(qir).qubits == 2
+    assert summarise(qir).two_qubit is None
 
 
 def test_unknown_profile():
@@ -85,11 +83,27 @@ def test_a_panic_in_qdk_becomes_a_message(capfd):
         within { Std.TableLookup.Select(table, address, target); } apply { Z(target[0]); }
         MResetEachZ(address)
     """
-    with pytest.raises(PbtError, match="qdk failed while generating QIR") as caught:
+    with pytest.raises(PbtError, match=r"qdk failed while generating QIR.*PanicException"):
         qir_of(body, "adaptive_ri")
-    assert type(caught.value.__cause__).__name__ == "PanicException"
-    os.write(2, b"only this")
-    assert capfd.readouterr().err == "only this"
+    assert capfd.readouterr().err == ""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces both limits")
+@pytest.mark.parametrize(
+    ("limit", "value", "body", "cause"),
+    [
+        ("SECONDS", 1, "mutable x = 0; while x >= 0 { set x ^^^= 1; } []", "1 seconds"),
+        ("MEMORY_BYTES", 10**9, "[Zero, size = 1000000000]", "1 GB of memory"),
+    ],
+)
+def test_qdk_is_stopped_at_its_limits(monkeypatch, limit, value, body, cause):
+    monkeypatch.setattr(f"pbtc.backends.qir.{limit}", value)
+    code, text = refusal(project(body), "Main.Experiment()", "base", 1)
+    assert code == Code.LIMIT and f"more than {cause}" in text
+
+
+def test_a_message_stays_out_of_the_qir():
+    assert summarise(qir_of('use q = Qubit(); Message("hello"); [M(q)]', "base")).qubits == 1
 
 
 @pytest.mark.parametrize("profile", ["base", "adaptive"])
@@ -99,11 +113,11 @@ def test_counts_weigh_toffolis_and_swaps_and_follow_calls(profile):
         H(a); CCNOT(a, b, c); SWAP(a, b); CZ(a, b); CNOT(a, c); CNOT(b, c);
         [MResetZ(a), MResetZ(b), MResetZ(c)]
     """
-    assert two_qubit_gates(qir_of(body, profile)) == 6 + 3 + 3
-    assert qubit_count(qir_of(body, profile)) == 3
+    assert summarise(qir_of(body, profile)).two_qubit == 6 + 3 + 3
+    assert summarise(qir_of(body, profile)).qubits == 3
 
 
 @pytest.mark.parametrize(("text", "cause"), [("not QIR", "does not parse"), ("", "0 entry points")])
 def test_text_that_is_not_qir(text, cause):
     with pytest.raises(PbtError, match=cause):
-        qubit_count(text)
+        summarise(text)

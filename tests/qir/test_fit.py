@@ -2,9 +2,9 @@ import re
 
 import pytest
 
-from pbtc.emit.qir import qubit_count, two_qubit_gates
+from pbtc.emit.qir import summarise
 from pbtc.emit.qir_fit import fit_to_target
-from pbtc.emit.targets import TARGETS, Target, check_qubits, find_target
+from pbtc.emit.targets import TARGETS, check_profile, check_qubits, find_target
 from pbtc.errors import PbtError
 from pbtc.readout import decode
 from tests.qir.programs import TELEPORT, TELEPORT_LAYOUT, qir_of
@@ -38,8 +38,8 @@ def test_fitted_qir_still_teleports(target):
     assert result.success == pytest.approx(0.25, abs=0.08)
     assert result.state_fidelity == 1
     assert "swap" in qir and "swap" not in fitted and "ccx" not in fitted
-    assert two_qubit_gates(fitted) == two_qubit_gates(qir)
-    assert qubit_count(fitted) == qubit_count(qir)
+    assert summarise(fitted).two_qubit == summarise(qir).two_qubit
+    assert summarise(fitted).qubits == summarise(qir).qubits
     assert not re.search(r"\bptr\b", fitted)  # QIR 1.0 has typed pointers.
 
 
@@ -98,17 +98,12 @@ def test_qir_qis_compiles_the_fitted_qir(profile):
 )
 def test_a_richer_profile_than_the_targets_is_refused(profile, target):
     with pytest.raises(PbtError, match=f"`{target.profile}` profile, and this QIR is `{profile}`"):
-        fit_to_target(qir_of(TELEPORT, profile), target)
+        check_profile(target, profile)
 
 
 def test_a_gate_without_a_replacement_is_refused():
     with pytest.raises(PbtError, match="has no gate `wobble`"):
         fit_to_target(qir_of(TELEPORT, "base").replace("qis__h__", "qis__wobble__"), IONQ)
-
-
-def test_fitting_checks_the_width():
-    with pytest.raises(PbtError, match=r"needs 5 qubits, and `tiny\.qpu` has 4"):
-        fit_to_target(qir_of(TELEPORT, "adaptive_ri"), Target("tiny.qpu", 4, "adaptive_ri", False))
 
 
 def test_the_width_check_names_targets_with_room():

@@ -20,7 +20,9 @@ function Joined(name : String, count : Int, width : Int, registers : Qubit[][]) 
     }
     mutable all = [];
     for register in registers {
-        CheckLength(name, width, register);
+        if Length(register) != width {
+            fail $"each of `{name}` must have {width} qubits, not {Length(register)}";
+        }
         set all += register;
     }
     all
