@@ -16,7 +16,8 @@ from pbtc.backends.azure.record import read_record
 from pbtc.backends.azure.submission import Submission
 from pbtc.backends.azure.workspace import connect, is_configured, list_targets
 from pbtc.cli import flags
-from pbtc.emit.targets import TARGETS, Target, check_qubits, find_target
+from pbtc.cli.terminal import progress, stoppable
+from pbtc.emit.targets import TARGETS, Target, find_target
 from pbtc.errors import Code, error
 
 _FILE = click.Path(path_type=Path)
@@ -68,7 +69,6 @@ def submit(
         raise error(Code.OPTION, "submitting needs a `--target`", help=hint)
     target = find_target(target_name)
     submission = _submission(spec, target, **options)
-    check_qubits(target, submission.qubits)
     if dry_run:
         _show_plan(submission, target, shots, as_json)
         return
@@ -89,7 +89,8 @@ def submit(
 def _submission(
     spec: Path, target: Target, defines: Sequence[str], state: str, **options: Any
 ) -> Submission:
-    return submission_of(flags.loaded(spec, defines), target, state, **flags.given(options))
+    with progress(), stoppable():
+        return submission_of(flags.loaded(spec, defines), target, state, **flags.given(options))
 
 
 def _refuse_job_options(mode: str) -> None:

@@ -114,7 +114,7 @@ def test_a_refused_upload_does_not_show_its_signature(service, send):
 
 def test_a_refused_key(service, workspace, send):
     workspace.credential.update("wrong-key-123")
-    message = failure(Code.AZURE, send)
+    message = failure(Code.OPTION, send)
     assert "refused the credentials" in message and "the key [hidden] is not valid" in message
     assert not RECORD.exists()
 

@@ -56,3 +56,14 @@ def test_a_damaged_record_names_the_field(change, cause):
 def test_a_missing_record():
     with pytest.raises(PbtError, match=r"cannot read the job record job\.json: No such file"):
         read_record(PATH)
+
+
+def test_version_1_is_frozen():
+    """Users keep these files: never edit the example. A new format needs a new version."""
+    frozen = Path(__file__).with_name("version_1.job.json")
+    record = read_record(frozen)
+    assert (record.target, record.shots, record.layout) == ("ionq.simulator", 500, Layout(2, 3, 2))
+    # Under another name, a repeated command would not find its job, and would pay again.
+    assert record.default_path == Path("mpbt_epr-e6f2ef3d5e.job.json")
+    write_record(record, PATH)
+    assert PATH.read_text() == frozen.read_text()

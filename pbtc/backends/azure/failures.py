@@ -41,7 +41,9 @@ def is_transient(failure: Exception) -> bool:
 
 
 @contextmanager
-def azure_errors(doing: str, workspace: Any = None, help: str | None = None) -> Iterator[None]:
+def azure_errors(
+    doing: str, workspace: Any = None, help: str | None = None, code: Code = Code.AZURE
+) -> Iterator[None]:
     try:
         yield
     except PbtError:
@@ -49,7 +51,9 @@ def azure_errors(doing: str, workspace: Any = None, help: str | None = None) -> 
     except Exception as failure:  # A malformed reply can raise anything inside the SDK.
         status = http_status(failure)
         cause = redact(str(failure), workspace) or type(failure).__name__
-        what = "Azure refused the credentials" if status in (401, 403) else "Azure Quantum failed"
-        code = f" (HTTP {status})" if status else ""
+        what = "Azure Quantum failed"
+        if status in (401, 403):  # The user's to mend, like any other bad input.
+            what, code = "Azure refused the credentials", Code.OPTION
+        reply = f" (HTTP {status})" if status else ""
         # No chaining: the original's text may hold a secret.
-        raise error(Code.AZURE, f"{what} while {doing}{code}: {cause}", help=help) from None
+        raise error(code, f"{what} while {doing}{reply}: {cause}", help=help) from None

@@ -30,18 +30,18 @@ def connect(workspace: str | None = None) -> Any:
     workspace_class = _import_workspace()
     if not workspace and not is_configured():
         raise error(
-            Code.AZURE,
+            Code.OPTION,
             "no Azure Quantum workspace is given",
             help=f"pass `--workspace` its name or resource id, or set {CONNECTION_STRING_VARIABLE}",
         )
     if connection_string := os.environ.get(CONNECTION_STRING_VARIABLE):
-        with azure_errors(f"reading {CONNECTION_STRING_VARIABLE}"):
+        with azure_errors(f"reading {CONNECTION_STRING_VARIABLE}", code=Code.OPTION):
             connected = workspace_class.from_connection_string(connection_string.strip())
         # Left to itself, the SDK would send this key to whichever workspace is named.
         names = (connected.name.lower(), resource_id(connected).lower())
         if workspace and workspace.lower() not in names:
             raise error(
-                Code.AZURE,
+                Code.OPTION,
                 f"{CONNECTION_STRING_VARIABLE} is for {resource_id(connected)}, "
                 f"not for {redact(workspace)}",
                 help="set it to that workspace's connection string, or unset it to sign in",
