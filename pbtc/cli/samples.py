@@ -1,0 +1,28 @@
+"""`pbtc samples`: copy out the samples that come with pbtc."""
+
+import os
+from pathlib import Path
+
+import click
+
+from pbtc.atomic import change_files
+from pbtc.errors import Code, error
+from pbtc.resources import bundled
+
+
+@click.command()
+@click.argument("folder", default="samples", type=click.Path(file_okay=False, path_type=Path))
+def samples(folder: Path) -> None:
+    """Copy the sample programs into FOLDER (default: samples). Existing files are kept."""
+    sources = sorted(bundled("samples").glob("*.pbt"))
+    shown = click.format_filename(folder)
+    try:
+        kept = [source.name for source in sources if os.path.lexists(folder / source.name)]
+        new = {folder / s.name: s.read_bytes() for s in sources if s.name not in kept}
+        if new:
+            change_files(folder, new)
+    except OSError as failure:
+        raise error(Code.OUTPUT, f"cannot write {shown}: {failure.strerror}") from failure
+    click.echo(f"Copied {len(new)} of {len(sources)} samples to {shown}")
+    if kept:
+        click.echo(f"Already there, and left as they are: {', '.join(kept)}")
