@@ -79,6 +79,11 @@ def physical_chart(designs: Mapping[str, Sequence[PhysicalDesign]]) -> str:
             seconds, qubits = [row.seconds for row in rows], [row.qubits for row in rows]
             axes.plot(seconds, qubits, f"{marker}-", color=colour, label=_cut(name, 18), ms=5)
         axes.set(xscale="log", yscale="log")
+        if len(points := [row for rows in designs.values() for row in rows]) == 1:
+            x, y = points[0].seconds, points[0].qubits
+            axes.set(xlim=(x / 2, x * 2), ylim=(y / 2, y * 2))
+            text = f"the only such design:\n{y:,} qubits, {duration(x)}"
+            axes.annotate(text, (x, y), (0, 9), textcoords="offset points", ha="center")
         _log_ticks(axes.yaxis)
         _time_ticks(axes)
         if len(designs) == 1:
@@ -141,9 +146,10 @@ def _log_ticks(axis: Axis, powers: bool = False) -> None:
     low, high = axis.get_view_interval()
     decades = log10(high / low)
     steps = (1,) if decades > 2.5 else (1, 2, 5)
-    axis.set_major_locator(LogLocator(subs=steps, numticks=9) if decades > 1 else MaxNLocator(5))
+    even = MaxNLocator(5, steps=(1, 2, 5, 10), integer=True)
+    axis.set_major_locator(LogLocator(subs=steps, numticks=9) if decades > 1 else even)
     axis.set_minor_locator(NullLocator())
-    written = _power if powers and decades > 2.5 else _short
+    written = _power if powers and decades > 2.5 else "{:,.0f}".format
     axis.set_major_formatter(FuncFormatter(lambda value, _: written(value)))
 
 
@@ -159,7 +165,8 @@ def _time_ticks(axes: Axes) -> None:
         for step in steps
         if low <= unit * step * 10**power <= min(high, limit * 0.75)
     ]
-    ticks = ticks[:: len(ticks) // 7 + 1]
+    room = 7 if high < _TIME_UNITS[-2] else 4  # Days and years make longer labels.
+    ticks = ticks[:: len(ticks) // room + 1]
     axes.set_xticks(ticks, [duration(tick * (1 + 1e-12)).replace(".0 ", " ") for tick in ticks])
     axes.set_xlim(low, high)
     axes.xaxis.set_minor_locator(NullLocator())
