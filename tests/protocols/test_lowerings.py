@@ -72,9 +72,10 @@ def test_the_fewest_qubits(method, size, erase):
     ("method", "size", "lowering", "erase"),
     cases(
         [
-            *product(METHODS, SIZES[:1], ["auto"], ERASURES),
-            *product(["sweep"], [(2, 2), (2, 3)], ["table"], ERASURES),
+            *product(["sweep"], [(3, 2)], ["auto"], ERASURES),
+            *product(METHODS, [(2, 2)], ["table"], ["measurement"]),
             ("sweep", (2, 2), "arithmetic", "measurement"),
+            ("sweep", (2, 3), "table", "gates"),
         ],
         quick=[("sweep", (3, 2), "auto", "measurement")],
     ),
