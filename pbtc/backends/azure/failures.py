@@ -51,9 +51,9 @@ def azure_errors(
     except Exception as failure:  # A malformed reply can raise anything inside the SDK.
         status = http_status(failure)
         cause = redact(str(failure), workspace) or type(failure).__name__
-        what = "Azure Quantum failed"
-        if status in (401, 403):  # The user's to mend, like any other bad input.
-            what, code = "Azure refused the credentials", Code.OPTION
+        what = "Azure refused the credentials" if status in (401, 403) else "Azure Quantum failed"
+        if status == 401:  # A wrong key is bad input. A 403 can be Azure's own expired signature.
+            code = Code.OPTION
         reply = f" (HTTP {status})" if status else ""
         # No chaining: the original's text may hold a secret.
         raise error(code, f"{what} while {doing}{reply}: {cause}", help=help) from None
