@@ -14,6 +14,7 @@ from pbtc.api.theory import Theory
 from pbtc.api.verify import Verification
 from pbtc.errors import PbtError
 from pbtc.readout import RunResult
+from pbtc.report import Report
 
 __all__ = [
     "Checked",
@@ -24,6 +25,7 @@ __all__ = [
     "PbtError",
     "Project",
     "Qir",
+    "Report",
     "RunResult",
     "Scan",
     "ScanPoint",

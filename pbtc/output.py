@@ -14,7 +14,6 @@ from pbtc.errors import Code, Diagnostic, PbtError, error
 MANIFEST = ".pbtc-manifest.json"
 LLVM_COMMENT = "; {}"
 HTML_COMMENT = "<!-- {} -->"
-HASH_COMMENT = "# {}"
 
 _FOREIGN = "pbtc did not write it"
 _EDITED = "it was edited after pbtc wrote it"
@@ -22,26 +21,26 @@ _MARK = "written by pbtc, sha256 "
 _WAY_OUT = "move it away, or name another place with `-o`"
 
 
-def write_file(path: Path, text: str, *, comment: str | None) -> None:
-    """Adds a last line, in the form of `comment`, by which a later call knows the file as pbtc's.
-
-    With no `comment` the file holds only `text`, and no later call can replace it.
-    """
+def write_file(path: Path, text: str, *, comment: str) -> None:
+    """Adds a last line, in the form of `comment`, by which a later call knows its own file."""
+    check_replaceable(path, comment)
     data = _encoded(text)
-    if comment:
-        data = _marked(data if data.endswith(b"\n") else data + b"\n", comment)
+    data = _marked(data if data.endswith(b"\n") else data + b"\n", comment)
     with _output_errors(path):
         real = Path(os.path.realpath(path))
-        if path.exists():
-            if obstacle := _obstacle(path):
-                raise PbtError(_refusal(path, obstacle))
-            present = _content(real)
-            if present == data:
-                return
-            if present and (reason := _why_not_marked(present, comment)):
-                raise PbtError(_refusal(path, reason))
+        if not path.exists() or _content(real) != data:
+            change_files(real.parent, {real: data})
+
+
+def check_replaceable(path: Path, comment: str) -> None:
+    """Refuses what `write_file` would, so that a caller can ask before long work."""
+    with _output_errors(path):
         _check_folder(path.parent)
-        change_files(real.parent, {real: data})
+        reason = _obstacle(path) if path.exists() else None
+        if not reason and path.exists() and (present := _content(path)):
+            reason = _why_not_marked(present, comment)
+    if reason:
+        raise PbtError(_refusal(path, reason))
 
 
 def write_project(folder: Path, files: Mapping[str, str]) -> None:
@@ -98,9 +97,7 @@ def _marked(body: bytes, comment: str) -> bytes:
     return body + _encoded(comment.format(_MARK + _hash(body)) + "\n")
 
 
-def _why_not_marked(data: bytes, comment: str | None) -> str | None:
-    if not comment:
-        return "it exists already, and this format has no room for pbtc's mark"
+def _why_not_marked(data: bytes, comment: str) -> str | None:
     if data == _marked(data[: data.rfind(b"\n", 0, -1) + 1], comment):
         return None
     return _EDITED if _MARK.encode() in data else _FOREIGN

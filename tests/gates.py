@@ -10,6 +10,7 @@ from pbtc.circuit.bits import Machine, from_planes, to_planes
 from pbtc.circuit.gadgets import Multiplexer, PrepareGradient
 from pbtc.circuit.gates import G
 from pbtc.circuit.instructions import GRADIENT, SCRATCH
+from pbtc.circuit.lookup import Lookup
 
 
 def run_gates(operation, state, adjoint=False):
@@ -84,6 +85,12 @@ class _Amplitudes(Machine):
             state[key ^ 1 << wire] += sign * sin * a
         self.load(state)
 
+    def drop(self, plane):
+        """Rounded angles leave a little amplitude on scratch. Losing it can only add distance."""
+        if plane:
+            self.amplitudes[self.ones(plane) == 1] = 0
+            self.load(self.state())
+
     def settle_gradient(self):
         if not any(self.planes[wire] for wire in self.gradient):
             return
@@ -105,6 +112,9 @@ class _Amplitudes(Machine):
             factor = cmath.exp(1j * gate.angle) if kind is G.R1 else -1
             self.amplitudes *= np.where(self.ones(planes[wires[0]] & planes[wires[-1]]), factor, 1)
         elif kind is not G.DISCARD:
+            if kind in (G.AND, G.UNAND, G.MARGOLUS):
+                target, both = planes[wires[2]], planes[wires[0]] & planes[wires[1]]
+                self.drop({G.AND: target, G.UNAND: target ^ both, G.MARGOLUS: target & ~both}[kind])
             super().gate(gate, wires)
 
     def call(self, call, registers, values):
@@ -121,6 +131,9 @@ class _Amplitudes(Machine):
             }
             self.mix(target, np.array([at[row] for row in rows]) * (-0.5 if call.adjoint else 0.5))
         else:
+            if isinstance(gadget, Lookup):
+                for wire in registers[3] + registers[2] * (not call.adjoint):
+                    self.drop(self.planes[wire])
             adding, self.adding = self.adding, self.adding or not getattr(gadget, "origin", None)
             super().call(call, registers, values)
             self.adding = adding

@@ -189,13 +189,3 @@ def test_a_file_that_is_the_users_is_refused(edit, cause):
     write_qir(OUT)
     OUT.write_text(edit.format(OUT.read_text()))
     assert_refused(cause, write_qir, OUT, "other")
-
-
-def test_a_file_without_a_mark_is_only_ever_repeated():
-    def write_csv(text):
-        write_file(Path("new/scan.csv"), text, comment=None)
-
-    write_csv("n,F\r\n")
-    write_csv("n,F\r\n")
-    assert Path("new/scan.csv").read_bytes() == b"n,F\n"
-    assert_refused("exists already", write_csv, "n,p\n")

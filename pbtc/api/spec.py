@@ -19,7 +19,7 @@ from pbtc.api.run import OperationRun, run_operation, run_protocol
 from pbtc.api.scan.grid import grid
 from pbtc.api.scan.result import Scan
 from pbtc.api.scan.run import run_scan
-from pbtc.api.theory import Theory, smallest_protocol, theory
+from pbtc.api.theory import Theory, goals_of, smallest_protocol, theory
 from pbtc.api.verify import Verification, verify_protocol
 from pbtc.backends.estimator import DEFAULT_BUDGET, DEFAULT_HARDWARE, check_model
 from pbtc.compilation import Compilation
@@ -27,6 +27,7 @@ from pbtc.emit.targets import PROFILES, find_target
 from pbtc.errors import Code, did_you_mean, error
 from pbtc.options import Options, check_choice
 from pbtc.readout import RunResult
+from pbtc.report import Report, report
 from pbtc.syntax.modules import Module, load_module, module_of
 from pbtc.syntax.reading import source_of
 
@@ -151,9 +152,7 @@ class Spec:
 
     def theory(self, *, fidelity: float | None = None, success: float | None = None) -> Theory:
         """The closed forms; with a goal, at the fewest ports that reach it."""
-        given = {"fidelity": fidelity, "success": success}
-        goals = {name: goal for name, goal in given.items() if goal is not None}
-        compilation = self._compilation({})
+        goals, compilation = goals_of(fidelity, success), self._compilation({})
         return smallest_protocol(compilation, goals) if goals else theory(compilation)
 
     def scan(
@@ -175,6 +174,16 @@ class Spec:
             for point in grid(over)
         ]
         return run_scan(self._module, command, points, dict(options), jobs, scheduler)
+
+    def report(
+        self,
+        *,
+        hardware: str = DEFAULT_HARDWARE,
+        budget: float = DEFAULT_BUDGET,
+        **options: Unpack[CircuitOptions],
+    ) -> Report:
+        """One HTML page with pictures of the fidelity, the cost and the circuit."""
+        return report(self, hardware=hardware, budget=budget, **options)
 
     def _compilation(
         self, options: Mapping[str, Any], values: Mapping[str, Any] | None = None

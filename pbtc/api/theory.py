@@ -45,11 +45,17 @@ def theory(compilation: Compilation) -> Theory:
     return Theory(protocol.ports, protocol.dimension, *compilation.eigenvalues.figures())
 
 
-def smallest_protocol(compilation: Compilation, goals: dict[str, float]) -> Theory:
-    """The fewest ports that reach every goal, each named after a field of `Theory`."""
+def goals_of(fidelity: float | None, success: float | None) -> dict[str, float]:
+    given = {"fidelity": fidelity, "success": success}
+    goals = {name: goal for name, goal in given.items() if goal is not None}
     for name, goal in goals.items():
         if not isinstance(goal, int | float) or not 0 <= goal <= 1:
             raise error(Code.OPTION, f"--{name} must lie between 0 and 1, not {goal}")
+    return goals
+
+
+def smallest_protocol(compilation: Compilation, goals: dict[str, float]) -> Theory:
+    """The fewest ports that reach every goal, each named after a field of `Theory`."""
     at = _by_ports(compilation)
     largest = min(
         limits.PORTS,

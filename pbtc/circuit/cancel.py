@@ -60,7 +60,20 @@ def cancel_neighbours(block: Sequence[Instruction]) -> Block:
             for key in axes:
                 own = history[key]
                 own[-_LOOK_BACK:] = [entry for entry in own[-_LOOK_BACK:] if entry[0] != partner]
-    return tuple(step for step in kept if step is not None)
+    return _with_toffolis([step for step in kept if step is not None])
+
+
+def _with_toffolis(block: list[Instruction]) -> Block:
+    """An AND that is only copied and then erased is a Toffoli gate, which takes one CNOT less."""
+    fused: list[Instruction] = []
+    for step in block:
+        if isinstance(step, Gate) and step.kind is G.MARGOLUS and fused[-2:-1] == [step]:
+            copy, (*controls, product) = fused[-1], step.qubits
+            if isinstance(copy, Gate) and copy.kind is G.CNOT and copy.qubits[0] == product:
+                fused[-2:] = [Gate(G.CCNOT, (*controls, copy.qubits[1]))]
+                continue
+        fused.append(step)
+    return tuple(fused)
 
 
 def _partner(

@@ -55,6 +55,12 @@ class Census:
             self._tallies[operation, adjoint] = Tally(parts, int(depth[0]))
         return self._tallies[operation, adjoint]
 
+    def of_block(self, block: Block) -> Counts:
+        """For a block whose loops have fixed lengths."""
+        parts: Parts = {}
+        self._block(block, False, None, {}, np.ones(1, object), parts)
+        return Tally(parts, 0).total
+
     def _block(
         self,
         block: Block,

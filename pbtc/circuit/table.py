@@ -28,39 +28,32 @@ class StoredTable:
 
 @dataclass(frozen=True)
 class AngleTable:
-    """Angles that the Q# works out from their formulas, so that it stays small.
+    """An angle that the Q# works out from its formula, so that it stays small.
 
-    Word `row` holds each angle in turn, from the low end, in `field` bits that count
-    2^-precision of a turn. The formulas may also use the counters of enclosing loops.
+    Word `row` holds it in `width` bits that count 2^-precision of a turn. The formula may also
+    use the counters of enclosing loops.
     """
 
     name: str
     row: Var
-    angles: tuple[Angle, ...]
+    angle: Angle
     precision: int
-    field: int
+    width: int
 
     @property
     def length(self) -> int:
         return self.row.high + 1
 
     @property
-    def width(self) -> int:
-        return self.field * len(self.angles)
-
-    @property
     def counters(self) -> list[Var]:
-        leaves = frozenset().union(*map(leaves_of, self.angles))
-        return [leaf for leaf in in_order(leaves - {self.row}) if isinstance(leaf, Var)]
+        leaves = leaves_of(self.angle) - {self.row}
+        return [leaf for leaf in in_order(leaves) if isinstance(leaf, Var)]
 
     def words(self, values: Values) -> list[int]:
         at: dict[Leaf, Any] = {c: np.full(self.length, values[c]) for c in self.counters}
-        words = np.zeros(self.length, object)
-        for place, angle in enumerate(self.angles):
-            radians = angle.radians({self.row: np.arange(self.length), **at})
-            steps = steps_of(np.broadcast_to(radians, self.length), self.precision)
-            words += (steps % (1 << self.field)).astype(object) << place * self.field
-        return list(words)
+        radians = self.angle.radians({self.row: np.arange(self.length), **at})
+        steps = steps_of(np.broadcast_to(radians, self.length), self.precision)
+        return [step % (1 << self.width) for step in steps.tolist()]
 
 
 Table = StoredTable | AngleTable

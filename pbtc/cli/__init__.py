@@ -8,12 +8,9 @@ from collections.abc import Sequence
 import click
 
 from pbtc import limits
-from pbtc.cli import commands, figures, report, submit
+from pbtc.cli import commands, figures, report, samples, submit
+from pbtc.cli.terminal import BAD_INPUT, INTERRUPTED, exit_status
 from pbtc.errors import Code, PbtError, error
-
-FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
-
-_FAILURES = {Code.QDK, Code.AZURE, Code.JOB_FAILED}
 
 
 @click.group(
@@ -26,6 +23,7 @@ _FAILURES = {Code.QDK, Code.AZURE, Code.JOB_FAILED}
         figures.theory,
         report.report,
         submit.submit,
+        samples.samples,
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
@@ -63,4 +61,4 @@ def _refused(failure: PbtError, arguments: list[str]) -> int:
     if "--json" in arguments:
         listed = [mistake.as_dict() for mistake in failure.diagnostics[: limits.SHOWN_ERRORS]]
         click.echo(json.dumps({"ok": False, "errors": listed}))
-    return FAILED if failure.diagnostics[0].code in _FAILURES else BAD_INPUT
+    return exit_status(failure)

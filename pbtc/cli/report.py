@@ -6,12 +6,10 @@ from typing import Any
 
 import click
 
-from pbtc import output
 from pbtc.backends.estimator import HARDWARE
 from pbtc.cli import flags
 from pbtc.cli.terminal import progress, show, stoppable
-from pbtc.errors import PbtError
-from pbtc.report import report as make_report
+from pbtc.output import HTML_COMMENT, check_replaceable
 
 
 @click.command()
@@ -29,9 +27,9 @@ def report(
 ) -> None:
     """Write one HTML page with pictures of SPEC's fidelity, cost and circuit."""
     path = path or Path("build", f"{spec.stem}.html")
-    _refuse_clash(path)
+    check_replaceable(path, HTML_COMMENT)
     with progress(), stoppable():
-        result = make_report(flags.loaded(spec, defines), **flags.given(options))
+        result = flags.loaded(spec, defines).report(**flags.given(options))
     result.write(path)
     if as_json:
         show(result, True, path=str(path))
@@ -39,16 +37,3 @@ def report(
         click.echo(f"Wrote {click.format_filename(path)}: {result}")
     if not result.ok:
         raise click.exceptions.Exit(1)
-
-
-def _refuse_clash(path: Path) -> None:
-    """What writing would refuse, found before the long work."""
-    with output._output_errors(path):
-        output._check_folder(path.parent)
-        if not path.exists():
-            return
-        reason = output._obstacle(path)
-        if not reason and (present := output._content(path)):
-            reason = output._why_not_marked(present, output.HTML_COMMENT)
-    if reason:
-        raise PbtError(output._refusal(path, reason))

@@ -71,16 +71,13 @@ def _data_function(name: str, data: _Data) -> list[str]:
 
 
 def _angle_function(name: str, table: AngleTable) -> list[str]:
-    names = Names(["words"])
+    names = Names(["words", "steps"])
     counters = ", ".join(f"{names.variable(c, c.name)} : Int" for c in table.counters)
-    steps = (formulas.steps(angle, table.precision, names) for angle in table.angles)
-    fields = ",\n".join(steps).split("\n")
     body = [
         "mutable words = [];",
         f"for {names.variable(table.row, table.row.name)} in 0..{table.length - 1} {{",
-        *indented(
-            [f"set words += [Pbtc.Formulas.Packed({table.field}, [", *indented(fields), "])];"]
-        ),
+        f"    let steps = {formulas.steps(table.angle, table.precision, names)};",
+        f"    set words += [Std.Convert.IntAsBigInt(steps % {1 << table.width})];",
         "}",
         "words",
     ]

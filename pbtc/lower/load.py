@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from pbtc.lower.angles import Listed, turn_by_list
+from pbtc.lower.angles import turn_by_list
 from pbtc.lower.bits import Bit
+from pbtc.lower.listed import Listed
 from pbtc.lower.site import Site
 from pbtc.program import statements as s
 

@@ -18,7 +18,7 @@ from pbtc.lower.values import Evaluator
 def phase(site: Site, angle: Turns) -> None:
     ratio, builder = angle.ratio, site.builder
     whole = ratio.numerator
-    choice = Choice(builder)
+    choice = Choice[None](builder)
     if not ratio.below and (site.lowering == "auto" or whole.size == len(whole.terms)):
         choice.consider(lambda: _bit_by_bit(site, whole, ratio.scale.denominator))
     width = sum(leaf.width if isinstance(leaf, Cell) else 3 for leaf in ratio.leaves)

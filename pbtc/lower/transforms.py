@@ -1,5 +1,6 @@
 """Gates for `transform`: Givens rotations from numbers, or columns prepared from formulas."""
 
+from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
 from typing import Any
@@ -7,19 +8,22 @@ from typing import Any
 import numpy as np
 
 from pbtc import limits
-from pbtc.algebra.angle import Angle, Turns, Weights, splits
+from pbtc.algebra.angle import Turns, Weights, splits
 from pbtc.algebra.expr import Cell, Expr, Register
 from pbtc.algebra.knowledge import hull
 from pbtc.algebra.operators import all_of, any_of, is_zero
 from pbtc.algebra.points import all_points, count_of
 from pbtc.algebra.ratio import Ratio
-from pbtc.circuit.instructions import inverse
+from pbtc.circuit.gates import Qubit
+from pbtc.circuit.instructions import Instruction, inverse
 from pbtc.lower import multiplexer
-from pbtc.lower.angles import listed_at, turn, turn_by_list
+from pbtc.lower.angles import turn, turn_by_list, ways_to_turn
 from pbtc.lower.bits import Bit, Not
 from pbtc.lower.levels import on_two_levels
+from pbtc.lower.listed import Listed
 from pbtc.lower.phases import as_rotation
 from pbtc.lower.site import Site
+from pbtc.lower.steps import Steps, turn_by_steps
 from pbtc.lower.values import Evaluator
 from pbtc.program import statements as s
 from pbtc.program.matrices import matrices_at
@@ -51,7 +55,7 @@ def _by_givens(site: Site, step: s.Transform) -> bool:
         return True
     rotations, reflected = _givens(matrices)
     lists = [
-        listed_at(site, points, radians) for radians in (reflected * np.pi, *rotations.values())
+        Listed.at(site, points, radians) for radians in (reflected * np.pi, *rotations.values())
     ]
     exact = site.lowering == "auto" and site.builder.style.goal != "toffoli"
     fitting = [
@@ -102,36 +106,50 @@ def _by_columns(site: Site, step: s.Transform) -> None:
     """A spare qubit marks what is still to be moved. For each column u_j, a quarter turn between
     |1, j⟩ and |0, u_j⟩ moves one level, and leaves the earlier ones, which are orthogonal to u_j.
     """
-    builder, size = site.builder, len(step.levels)
+    builder = site.builder
     spare = Cell(Register("spare", 1), Expr(0), 1, False)
     with builder.scope():
         site = site.holding(spare.register)
         (waiting,) = site.qubits(spare)
         with builder.computed(lambda: _is_level(site, step.cells, step.levels)) as bits:
             builder.flip(waiting, *bits)
-
-        def prepare(column: list[s.Root]) -> None:
-            squares = [entry.square for entry in column]
-            for low, middle, high in splits(0, size):
-                pair = (step.levels[low], step.levels[middle])
-                angle = Weights.of(squares[low:middle], squares[middle:high])
-                if angle.sin:
-                    same_sign = column[low].sign == column[middle].sign
-                    _rotate(
-                        site.under(Not(waiting)),
-                        step.cells,
-                        pair if same_sign else pair[::-1],
-                        angle,
-                    )
-
+        moved = site.under(Not(waiting))
         for position, level in enumerate(step.levels):
             column = [row[position] for row in step.matrix]
-            preparation = builder.recorded(partial(prepare, column))
-            quarter = Turns(Ratio(Fraction(column[0].sign, 4)))
-            builder.body += inverse(preparation)
-            _rotate(site, (spare, *step.cells), ((1, *level), (0, *step.levels[0])), quarter)
-            builder.body += preparation
+            with builder.computed(partial(_preparation, moved, step, column)) as preparation:
+                builder.body += inverse(preparation)
+                quarter = partial(turn, angle=Turns(Ratio(Fraction(column[0].sign, 4))))
+                on_two_levels(
+                    site, (spare, *step.cells), (1, *level), (0, *step.levels[0]), quarter
+                )
+                builder.body += preparation
 
 
-def _rotate(site: Site, cells: tuple[Cell, ...], pair: tuple[s.Level, ...], angle: Angle) -> None:
-    on_two_levels(site, cells, pair[0], pair[1], lambda inner, qubit: turn(inner, qubit, angle))
+def _preparation(site: Site, step: s.Transform, column: list[s.Root]) -> list[Instruction]:
+    """Gates, not yet added, that take the first level to the column, up to its first sign.
+
+    They run twice, so where qubits are plenty the angles are worked out beforehand, and once.
+    """
+    builder, squares = site.builder, [entry.square for entry in column]
+    rotations = []
+    for low, middle, high in splits(0, len(column)):
+        angle = Weights.of(squares[low:middle], squares[middle:high])
+        if not angle.sin:
+            continue
+        act: Callable[[Site, Qubit], None] = partial(turn, angle=angle)
+        if builder.style.keeps_garbage:
+            with builder.scope():
+                steps = ways_to_turn(site, builder.fresh(1)[0], angle).label
+            act = partial(_turn_by_held, steps=steps.held(builder)) if steps else act
+        ends = (low, middle) if column[low].sign == column[middle].sign else (middle, low)
+        rotations.append((step.levels[ends[0]], step.levels[ends[1]], act))
+
+    def rotate() -> None:
+        for first, second, act in rotations:
+            on_two_levels(site, step.cells, first, second, act)
+
+    return builder.recorded(rotate)
+
+
+def _turn_by_held(site: Site, target: Qubit, steps: Steps) -> None:
+    turn_by_steps(site.builder, target, steps, site.control)

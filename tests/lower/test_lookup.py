@@ -57,7 +57,7 @@ def random_table(rows, width):
 def fractions_table(rows, precision):
     row = Var("row", 0, rows - 1)
     angle = Turns(Ratio.of([Expr.of(row) + 2], [Expr(7)]))
-    return AngleTable("sevenths", row, (angle,), precision, precision)
+    return AngleTable("sevenths", row, angle, precision, precision)
 
 
 def reader(style, table, bits, controlled=False, address=None):

@@ -6,9 +6,8 @@ from itertools import islice, product
 from math import prod
 from typing import TypeVar
 
+from pbtc import limits
 from pbtc.errors import Code, error
-
-MOST_POINTS = 10_000
 
 Parameters = Mapping[str, int | Fraction]
 T = TypeVar("T")
@@ -20,10 +19,10 @@ def grid(over: Mapping[str, Iterable[T]]) -> list[dict[str, T]]:
         message = f"a scan needs values by parameter, such as {{'n': [2, 3]}}, not {over!r}"
         raise error(Code.OPTION, message)
     axes = {name: _axis(name, values) for name, values in over.items()}
-    if prod(map(len, axes.values())) > MOST_POINTS:
+    if prod(map(len, axes.values())) > limits.SCAN_POINTS:
         raise error(
             Code.LIMIT,
-            f"this scan has more than {MOST_POINTS:,} points",
+            f"this scan has more than {limits.SCAN_POINTS:,} points",
             help="take larger steps, as in `n=100..100000:100` or `n=10..100000:x10`",
         )
     return [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
@@ -36,7 +35,7 @@ def label(parameters: Parameters) -> str:
 def _axis(name: str, values: Iterable[T]) -> list[T]:
     if isinstance(values, str | bytes) or not isinstance(values, Iterable):
         raise error(Code.OPTION, f"scanning `{name}` needs a list of numbers, not {values!r}")
-    listed = list(islice(values, MOST_POINTS + 1))
+    listed = list(islice(values, limits.SCAN_POINTS + 1))
     if not listed:
         raise error(Code.OPTION, f"there are no values of `{name}` to scan")
     return listed

@@ -12,6 +12,7 @@ from pbtc.api.scan.local import default_jobs, on_processes
 from pbtc.api.scan.parcel import pack
 from pbtc.api.scan.result import Scan, ScanPoint
 from pbtc.api.scan.worker import Task
+from pbtc.api.theory import goals_of
 from pbtc.backends.estimator import DEFAULT_BUDGET, DEFAULT_HARDWARE, check_model
 from pbtc.compilation import Compilation, log
 from pbtc.errors import Code, PbtError, did_you_mean, error
@@ -84,10 +85,7 @@ def _check_options(command: str, options: Mapping[str, Any]) -> None:
         message = f"`{command}` has no option `{name}`"
         raise error(Code.OPTION, message, help=did_you_mean(name, known))
     check_model(options.get("hardware", DEFAULT_HARDWARE), options.get("budget", DEFAULT_BUDGET))
-    for name in _KEYWORDS["theory"]:
-        goal = options.get(name)
-        if goal is not None and not (isinstance(goal, int | float) and 0 <= goal <= 1):
-            raise error(Code.OPTION, f"--{name} must lie between 0 and 1, not {goal}")
+    goals_of(options.get("fidelity"), options.get("success"))
 
 
 def _refuse_common_mistake(

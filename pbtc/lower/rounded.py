@@ -1,0 +1,113 @@
+"""The ways to get an angle into bits: from a table, or by arithmetic."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from pbtc import limits
+from pbtc.algebra.angle import Angle, Turns, Weights, leaves_of
+from pbtc.algebra.evaluate import fits_int64, magnitude
+from pbtc.algebra.expr import Cell, Expr, Var
+from pbtc.algebra.operators import quotient
+from pbtc.algebra.ratio import Ratio
+from pbtc.circuit.table import AngleTable, StoredTable, Table, steps_of
+from pbtc.lower import addresses
+from pbtc.lower.bits import Bit
+from pbtc.lower.fixed_point import Factor, Weight, angle_steps
+from pbtc.lower.listed import Listed
+from pbtc.lower.lookup import look_up
+from pbtc.lower.multiply import masked
+from pbtc.lower.site import Site
+from pbtc.lower.steps import Steps
+from pbtc.lower.values import Evaluator
+
+# A longer table is written into the Q# as its formula.
+_STORED_ROWS = 1 << 10
+_DOUBLE_BITS = 1000
+
+
+def from_list(site: Site, listed: Listed) -> Steps | None:
+    """None if the table would be over a limit."""
+    precision, rows = site.budget.precision(0.5), int(listed.addresses.max()) + 1
+    if rows > limits.STORED_TABLE_ENTRIES or precision > limits.TABLE_PRECISION:
+        return None
+    words = np.zeros(rows, np.int64)
+    words[listed.addresses] = steps_of(listed.radians, precision)
+    return Steps(_reading(site, _stored(words.tolist()), listed.bits), precision, 0.5)
+
+
+def from_table(site: Site, angle: Angle) -> Steps | None:
+    """None if the table would be over a limit. Counters stay in its formula, not its address."""
+    cells = [leaf for leaf in leaves_of(angle) if isinstance(leaf, Cell)]
+    fields = addresses.fields_of(site.known, cells)
+    rows, (precision, off) = addresses.rows_of(fields), _precision(site, angle, 0.5)
+    if rows > limits.TABLE_ENTRIES or precision > limits.TABLE_PRECISION:
+        return None
+    row = Var("row", 0, rows - 1)
+    by_row = angle.substitute(addresses.decoded(fields, Expr.of(row)))
+    formula = AngleTable(
+        "angle_table", row, by_row, precision, precision - isinstance(angle, Weights)
+    )
+    table: Table = formula
+    if rows <= _STORED_ROWS and not formula.counters:
+        table = _stored(formula.words({}))
+    elif not _fits_qsharp(by_row):
+        return None
+    return Steps(_reading(site, table, lambda: Evaluator(site).address(fields)), precision, off)
+
+
+def by_arithmetic(site: Site, angle: Angle) -> Steps:
+    precision, off = _precision(site, angle, 1)
+
+    def compute(control: Bit) -> list[Bit]:
+        evaluator = Evaluator(site)
+
+        def factors(formulas: tuple[Expr, ...]) -> tuple[Factor, ...]:
+            return tuple(Factor(evaluator.number(f), *site.known.tight(f)) for f in formulas)
+
+        if isinstance(angle, Turns):
+            scaled = angle.ratio * Ratio.of([Expr(1 << precision)])
+            bits = evaluator.low_bits(quotient(scaled.numerator, scaled.denominator), precision)
+        else:
+            cos, sin = (
+                [Weight(ratio.scale, factors(ratio.above), factors(ratio.below)) for ratio in side]
+                for side in (angle.cos, angle.sin)
+            )
+            bits = angle_steps(site.builder, cos, sin, precision)
+        return masked(site.builder, bits, control)
+
+    return Steps(compute, precision, off)
+
+
+def _reading(
+    site: Site, table: Table, address: Callable[[], list[Bit]]
+) -> Callable[[Bit], list[Bit]]:
+    return lambda control: look_up(site.builder, table, address(), control)
+
+
+def _stored(words: list[int]) -> StoredTable:
+    return StoredTable("angle_table", max(words).bit_length(), tuple(words))
+
+
+def _precision(site: Site, angle: Angle, off: float) -> tuple[int, float]:
+    """The bits to use, and how many steps the angle may then be off."""
+    precision = site.budget.precision(off)
+    if isinstance(angle, Turns) and not angle.ratio.below:
+        steps = angle.ratio.scale.denominator
+        if steps.bit_count() == 1 and steps.bit_length() <= precision:
+            return max(1, steps.bit_length() - 1), 0.0
+    return precision, off
+
+
+def _fits_qsharp(angle: Angle) -> bool:
+    """Whether Q# can work the angle out in its integers and doubles."""
+    if isinstance(angle, Turns):
+        return fits_int64(angle.ratio.numerator) and fits_int64(angle.ratio.denominator)
+    for ratio in angle.ratios:
+        factors = ratio.above + ratio.below
+        sizes = [*ratio.scale.as_integer_ratio(), *map(magnitude, factors)]
+        if sum(size.bit_length() for size in sizes) > _DOUBLE_BITS or not all(
+            map(fits_int64, factors)
+        ):
+            return False
+    return True

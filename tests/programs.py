@@ -1,0 +1,36 @@
+"""Compiling source text, for tests that look inside the compiler."""
+
+from pathlib import Path
+
+from pbtc.api import inputs
+from pbtc.circuit.bits import run_on_bits
+from pbtc.circuit.instructions import CONTROL, SCRATCH
+from pbtc.compilation import Compilation
+from pbtc.options import Options
+from pbtc.syntax.modules import module_of
+from pbtc.syntax.reading import source_of
+
+
+def compiled(text, defines=None, **options):
+    module = module_of(source_of(text, "test.pbt"), Path())
+    return Compilation(module, defines or {}, Options(**options))
+
+
+def on_bits(export, cases, control=None, adjoint=False):
+    """Runs the gates on each dict of register values. Scratch must come back to zero."""
+    source, columns, shift = export.source, {}, 0
+    starts = [inputs.packed(source, case) for case in cases]
+    for parameter in source.parameters:
+        columns[parameter.register.name] = [start >> shift for start in starts]
+        shift += parameter.layout.width
+    if control is not None:
+        columns[CONTROL] = [control] * len(cases)
+    results = run_on_bits(
+        export.plain if control is None else export.controlled, columns, adjoint=adjoint
+    )
+    assert not any(results.get(SCRATCH, []))
+    ends = [0] * len(cases)
+    for parameter in reversed(source.parameters):
+        own = results[parameter.register.name]
+        ends = [end << parameter.layout.width | bits for end, bits in zip(ends, own, strict=True)]
+    return [inputs.unpacked(source, end) for end in ends]
