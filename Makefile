@@ -24,7 +24,7 @@ test-slow: $(DEV)/installed
 	$(DEV)/bin/pytest -n 2 -m slow
 
 test-fuzz: $(DEV)/installed
-	PBTC_FUZZ_PROGRAMS=10000 $(DEV)/bin/pytest tests/fuzz
+	PBTC_FUZZ_PROGRAMS=10000 $(DEV)/bin/pytest -n 2 tests/fuzz
 
 benchmarks: $(PEERS)/installed
 	set -e; for script in benchmarks/*.py; do echo "$$script"; $(PEERS)/bin/python "$$script"; done

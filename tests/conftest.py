@@ -1,4 +1,7 @@
+import gc
 import os
 
 # Before any test imports qdk itself.
 os.environ.setdefault("QDK_PYTHON_TELEMETRY", "none")
+# As the command does: it halves the compiler's time.
+gc.set_threshold(100_000)

@@ -68,7 +68,7 @@ def smallest_protocol(compilation: Compilation, goals: dict[str, float]) -> Theo
     if found is None:
         last = at(largest)
         short = ", ".join(
-            f"{name} {getattr(last, name):.9g}"
+            f"{name} {getattr(last, name):.12g}"
             for name, goal in goals.items()
             if getattr(last, name) < goal - ROUNDING
         )

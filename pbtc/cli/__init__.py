@@ -1,5 +1,6 @@
 """The `pbtc` command: a thin layer over the Python API."""
 
+import gc
 import io
 import json
 import sys
@@ -34,6 +35,8 @@ def pbtc() -> None:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if arguments is None else arguments)
+    # The compiler makes millions of small objects and frees few, so collecting often is wasted.
+    gc.set_threshold(100_000)
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")

@@ -31,10 +31,6 @@ def summarise(qir: str) -> Summary:
     return Summary(_profile(module), qubits, _two_qubit_gates(module))
 
 
-def two_qubit_gates(qir: str) -> int | None:
-    return summarise(qir).two_qubit
-
-
 def _parsed(qir: str) -> pyqir.Module:
     """A module that verifies and has one entry point."""
     try:

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 
+import mpmath
 import numpy as np
 
 from pbtc import limits
 from pbtc.algebra.angle import Angle, Turns, Weights, leaves_of
-from pbtc.algebra.evaluate import fits_int64, magnitude
+from pbtc.algebra.evaluate import Values, fits_int64, magnitude
 from pbtc.algebra.expr import Cell, Expr, Var
 from pbtc.algebra.operators import quotient
 from pbtc.algebra.ratio import Ratio
@@ -23,41 +24,50 @@ from pbtc.lower.values import Evaluator
 
 # A longer table is written into the Q# as its formula.
 _STORED_ROWS = 1 << 10
+# A table too precise for doubles has to be written out, and worked out row by row.
+_PRECISE_ROWS = 1 << 17
 _DOUBLE_BITS = 1000
+# In turns: how far an angle that was worked out in doubles may be off.
+_DOUBLE_ERROR = 2.0**-51
 
 
 def from_list(site: Site, listed: Listed) -> Steps | None:
     """None if the table would be over a limit."""
-    precision, rows = site.budget.precision(0.5), int(listed.addresses.max()) + 1
+    (precision, off), rows = _from_doubles(site), int(listed.addresses.max()) + 1
     if rows > limits.STORED_TABLE_ENTRIES or precision > limits.TABLE_PRECISION:
         return None
     words = np.zeros(rows, np.int64)
     words[listed.addresses] = steps_of(listed.radians, precision)
-    return Steps(_reading(site, _stored(words.tolist()), listed.bits), precision, 0.5)
+    return Steps(_reading(site, _stored(words.tolist()), listed.bits), precision, off)
 
 
 def from_table(site: Site, angle: Angle) -> Steps | None:
     """None if the table would be over a limit. Counters stay in its formula, not its address."""
     cells = [leaf for leaf in leaves_of(angle) if isinstance(leaf, Cell)]
     fields = addresses.fields_of(site.known, cells)
-    rows, (precision, off) = addresses.rows_of(fields), _precision(site, angle, 0.5)
-    if rows > limits.TABLE_ENTRIES or precision > limits.TABLE_PRECISION:
+    rows, (precision, off) = addresses.rows_of(fields), _exact(site, angle) or _from_doubles(site)
+    if rows > limits.TABLE_ENTRIES:
         return None
     row = Var("row", 0, rows - 1)
     by_row = angle.substitute(addresses.decoded(fields, Expr.of(row)))
-    formula = AngleTable(
+    is_fixed = leaves_of(by_row) <= {row}
+    table: Table = AngleTable(
         "angle_table", row, by_row, precision, precision - isinstance(angle, Weights)
     )
-    table: Table = formula
-    if rows <= _STORED_ROWS and not formula.counters:
-        table = _stored(formula.words({}))
+    if precision > limits.TABLE_PRECISION:
+        if not is_fixed or rows > _PRECISE_ROWS or not isinstance(by_row, Weights):
+            return None
+        precision, off = site.budget.precision(0.5), 0.5
+        table = _stored([_precise_word(by_row, {row: at}, precision) for at in range(rows)])
+    elif is_fixed and rows <= _STORED_ROWS:
+        table = _stored(table.words({}))
     elif not _fits_qsharp(by_row):
         return None
     return Steps(_reading(site, table, lambda: Evaluator(site).address(fields)), precision, off)
 
 
 def by_arithmetic(site: Site, angle: Angle) -> Steps:
-    precision, off = _precision(site, angle, 1)
+    precision, off = _exact(site, angle) or (site.budget.precision(1), 1)
 
     def compute(control: Bit) -> list[Bit]:
         evaluator = Evaluator(site)
@@ -89,14 +99,31 @@ def _stored(words: list[int]) -> StoredTable:
     return StoredTable("angle_table", max(words).bit_length(), tuple(words))
 
 
-def _precision(site: Site, angle: Angle, off: float) -> tuple[int, float]:
-    """The bits to use, and how many steps the angle may then be off."""
-    precision = site.budget.precision(off)
+def _exact(site: Site, angle: Angle) -> tuple[int, float] | None:
+    """The bits of an angle that is a whole number of steps, and that it is off by none."""
     if isinstance(angle, Turns) and not angle.ratio.below:
         steps = angle.ratio.scale.denominator
-        if steps.bit_count() == 1 and steps.bit_length() <= precision:
+        if steps.bit_count() == 1 and steps.bit_length() <= site.budget.precision(0.5):
             return max(1, steps.bit_length() - 1), 0.0
-    return precision, off
+    return None
+
+
+def _from_doubles(site: Site) -> tuple[int, float]:
+    """The bits for words that are rounded from doubles, and how many steps they may be off."""
+    off = 0.5 + _DOUBLE_ERROR * 2 ** min(site.budget.lane, limits.TABLE_PRECISION)
+    return site.budget.precision(off), off
+
+
+def _precise_word(angle: Weights, values: Values, precision: int) -> int:
+    try:
+        cos, sin = (sum(abs(r.exact(values)) for r in side) for side in (angle.cos, angle.sin))
+    except ZeroDivisionError:
+        return 0
+    with mpmath.workprec(precision + 64):
+        turns = mpmath.atan2(
+            *(mpmath.sqrt(mpmath.mpf(w.numerator) / w.denominator) for w in (sin, cos))
+        ) / (2 * mpmath.pi)
+        return int(mpmath.nint(mpmath.ldexp(turns, precision)))
 
 
 def _fits_qsharp(angle: Angle) -> bool:

@@ -30,21 +30,20 @@ _FAIR_REFUSALS = {Code.BROKEN_PROMISE, Code.RANGE}
 
 
 class Bench(Simulator):
-    """Loading a project takes longer than all the rest, so programs are added to one.
-
-    They also share the adders and angle circuits that have been built.
-    """
+    """Shares what is slow to make: the adders and angle circuits, and a loaded Q# project."""
 
     def __init__(self):
-        super().__init__(library_files() | {"src/Empty.qs": "function Nothing() : Unit {}"})
         self.serials, self.workshop = count(), Workshop()
 
     def add(self, files):
-        self.namespace = f"P{next(self.serials)}"
-        main = files["src/Main.qs"].replace("Circuits.", f"{self.namespace}Circuits.")
-        self._context.eval(
-            f"namespace {self.namespace}Circuits {{\n{files['src/Circuits.qs']}}} namespace {self.namespace} {{\n{main}}}"
-        )
+        serial = next(self.serials)
+        # A context slows down as it grows.
+        if serial % 25 == 0:
+            super().__init__(library_files() | {"src/Empty.qs": "function Nothing() : Unit {}"})
+        self.namespace = name = f"P{serial}"
+        main = files["src/Main.qs"].replace("Circuits.", f"{name}Circuits.")
+        circuits = files["src/Circuits.qs"]
+        self._context.eval(f"namespace {name}Circuits {{{circuits}}} namespace {name} {{{main}}}")
 
     def states(self, width, statements):
         return super().states(width, [s.replace("Main.", f"{self.namespace}.") for s in statements])

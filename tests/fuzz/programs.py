@@ -66,7 +66,7 @@ class Room:
 
 
 class Program:
-    """`main` is the operation to test. With `bold`, some updates are left for the checker to prove."""
+    """`main` is the operation to test. With `bold`, the checker must prove some updates."""
 
     def __init__(self, random, bold):
         self.random, self.bold, self.serials, self.helpers = random, bold, count(), []
@@ -290,7 +290,7 @@ class Program:
         return text, meaning.holding(local.name, lambda scope: value.at(scope) % 4, act)
 
     def call(self, room):
-        """The callee keeps the caller's names, and takes one more value that the caller works out."""
+        """The callee keeps the caller's names, and takes one more value, worked out."""
         random, name, extra = self.random, self.name("helper"), self.name("v")
         passed = [r for r in room.registers if r.type and random.random() < 0.8]
         value = formulas.integer(random, self.some_atoms(room), 1)
@@ -355,7 +355,8 @@ class Program:
             place.at, levels, lambda scope: meaning.preparation([w.at(scope) for w in weights])
         )
         return (
-            f"prepare levels({place.text}, {levels}) by weights = [{', '.join(w.text for w in weights)}]",
+            f"prepare levels({place.text}, {levels}) "
+            f"by weights = [{', '.join(w.text for w in weights)}]",
             act,
         )
 
@@ -374,7 +375,8 @@ class Program:
             return first @ meaning.rotation(3, 1, 2, acos(sqrt(1 / 3))) @ np.diag([sign, 1, 1])
 
         c, s, u, v = f"sqrt({p.text})", f"sqrt(1 - {p.text})", "sqrt(1 / 3)", "sqrt(2 / 3)"
-        rows = f"[{sign} * {c}, -{s} * {u}, {s} * {v}], [{sign} * {s}, {c} * {u}, -{c} * {v}], [0, {v}, {u}]"
+        rows = f"[{sign} * {c}, -{s} * {u}, {s} * {v}], "
+        rows += f"[{sign} * {s}, {c} * {u}, -{c} * {v}], [0, {v}, {u}]"
         return f"transform levels({place.text}, {levels}) by matrix = [{rows}]", meaning.mixing(
             place.at, levels, matrix
         )

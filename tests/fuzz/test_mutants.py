@@ -21,10 +21,8 @@ _ODD = (
 
 
 def _library_as_one_file():
-    names = "young interlacing schur measurements sweep fourier qpe qpe_yamanouchi qpe_standard resources"
-    text = "".join(
-        (STANDARD_LIBRARY / f"{name}.pbt").read_text(encoding="utf-8") for name in names.split()
-    )
+    paths = sorted(STANDARD_LIBRARY.glob("*.pbt"))
+    text = "".join(path.read_text(encoding="utf-8") for path in paths)
     return re.sub("import .*", "", text)
 
 
@@ -62,9 +60,7 @@ def try_mutant(random):
     else:
         text = mutant(random.choice(SOURCES) if kind < 0.5 else Program(random, False).text, random)
     try:
-        pbtc.loads(text).estimate(
-            physical=False, goal="gates", **options
-        ) if options else pbtc.loads(text).build()
+        pbtc.loads(text).build(**options)
     except pbtc.PbtError as failure:
         assert str(failure).startswith("error[E")
         return False

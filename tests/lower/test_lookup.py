@@ -15,7 +15,7 @@ from pbtc.circuit.instructions import SCRATCH
 from pbtc.circuit.table import AngleTable, StoredTable
 from pbtc.emit.circuits import CircuitsFile
 from pbtc.emit.library import library_files
-from pbtc.emit.qir import two_qubit_gates
+from pbtc.emit.qir import summarise
 from pbtc.lower.bits import Not
 from pbtc.lower.builder import Builder, Style
 from pbtc.lower.lookup import look_up
@@ -169,7 +169,7 @@ def test_two_qubit_count_is_that_of_the_qir(style):
     context, programs = project(operations, "Base")
     for operation, program in zip(operations, programs, strict=True):
         qir = str(context.compile(f"{{ {program} MResetEachZ(out) }}"))
-        assert Census().of(operation).total.two_qubit == two_qubit_gates(qir)
+        assert Census().of(operation).total.two_qubit == summarise(qir).two_qubit
 
 
 @pytest.mark.parametrize("rows", [255, 256])

@@ -1,6 +1,6 @@
 // The classical arithmetic of generated code: loop bounds, and the entries of angle tables.
 
-import Std.Convert.IntAsBigInt, Std.Convert.IntAsDouble;
+import Std.Convert.IntAsDouble;
 import Std.Math.*;
 
 /// # Summary
@@ -50,14 +50,4 @@ function TurnsStep(above : Int, below : Int, precision : Int) : Int {
 
 function Nearest(turns : Double, precision : Int) : Int {
     Truncate(turns * IntAsDouble(1 <<< precision) + 0.5)
-}
-
-/// # Summary
-/// The low `width` bits of each field, side by side from the low end.
-function Packed(width : Int, fields : Int[]) : BigInt {
-    mutable word = 0L;
-    for field in fields[...-1...] {
-        set word = (word <<< width) + IntAsBigInt(field % (1 <<< width));
-    }
-    word
 }

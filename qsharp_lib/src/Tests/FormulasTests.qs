@@ -44,10 +44,3 @@ function TurnsGiveTheNearestStep() : Unit {
         Fact(TurnsStep(above, below, 4) == step, $"{above} / {below}");
     }
 }
-
-@Test()
-function PackedKeepsLowBitsFromTheLowEnd() : Unit {
-    Fact(Packed(4, [1, 2, 3]) == 0x321L, "wrong order");
-    Fact(Packed(4, [16, 17]) == 0x10L, "a whole turn spilled over");
-    Fact(Packed(40, [1, 0, 1]) == (1L <<< 80) + 1L, "more than 64 bits");
-}
