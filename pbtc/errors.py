@@ -17,6 +17,7 @@ class Code(StrEnum):
     UNREADABLE = "E101"
     SYNTAX = "E102"
     IMPORT = "E103"
+    HANDWRITTEN = "E104"
 
     UNKNOWN_NAME = "E201"
     DUPLICATE_NAME = "E202"
@@ -34,6 +35,7 @@ class Code(StrEnum):
     ALIASED = "E304"
     STALE_TEMPORARY = "E305"
     NOT_PARALLEL = "E306"
+    NOT_ZERO = "E307"
 
     RANGE = "E401"
     ZERO_DIVISOR = "E402"

@@ -9,7 +9,7 @@ import cmath
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from math import cos, sin, sqrt
+from math import cos, inf, sin, sqrt
 
 from pbtc import limits
 from pbtc.algebra.angle import leaves_of
@@ -22,15 +22,36 @@ from pbtc.source import Span
 State = dict[int, complex]
 
 _NEGLIGIBLE = 1e-13
+_TOO_LARGE = "use smaller parameters; `pbtc estimate` counts a circuit without running it"
 
 
-def interpret(operation: s.Operation, state: Mapping[int, complex], inverse: bool = False) -> State:
+@dataclass
+class Allowance:
+    """A step is one statement, or one turn of a loop, on one amplitude."""
+
+    steps: float = limits.INTERPRETED_STEPS
+
+    def spend(self, steps: int) -> None:
+        self.steps -= steps
+        if self.steps < 0:
+            message = f"interpreting this takes more than {limits.INTERPRETED_STEPS:,} steps"
+            raise error(Code.LIMIT, message, help=_TOO_LARGE)
+
+
+def interpret(
+    operation: s.Operation,
+    state: Mapping[int, complex],
+    inverse: bool = False,
+    allowance: Allowance | None = None,
+) -> State:
     """Raises a BROKEN_PROMISE error where the state does not keep one."""
     bases, top = {}, 0
     for parameter in operation.parameters:
         bases[parameter.register] = top
         top += parameter.register.width
-    return _Frame(bases, {}, top, inverse).run(operation.body, dict(state))
+    return _Frame(bases, {}, top, inverse, allowance or Allowance(inf)).run(
+        operation.body, dict(state)
+    )
 
 
 @dataclass(frozen=True)
@@ -39,10 +60,12 @@ class _Frame:
     counters: dict[Leaf, int]
     top: int
     backwards: bool
+    allowance: Allowance
 
     def run(self, block: s.Block, state: State) -> State:
         for statement in reversed(block) if self.backwards else block:
             if state:
+                self.allowance.spend(len(state))
                 state = self._statement(statement, state)
         return state
 
@@ -76,6 +99,7 @@ class _Frame:
                 return self.run(step.then, chosen) | self.run(step.otherwise, others)
             case s.Loop():
                 turns = range(self._value(step.first, 0), self._value(step.last, 0) + 1)
+                self.allowance.spend(len(turns) * len(state))
                 for turn in reversed(turns) if step.descending != self.backwards else turns:
                     inner = replace(self, counters=self.counters | {step.counter: turn})
                     state = inner.run(step.body, state)
@@ -225,5 +249,5 @@ def _norm(state: State) -> float:
 def _pruned(state: State) -> State:
     if len(state) > limits.SIMULATED_AMPLITUDES:
         message = f"the state has more than {limits.SIMULATED_AMPLITUDES:,} amplitudes"
-        raise error(Code.LIMIT, message, help="`pbtc estimate` counts a circuit without running it")
+        raise error(Code.LIMIT, message, help=_TOO_LARGE)
     return {key: amplitude for key, amplitude in state.items() if abs(amplitude) > _NEGLIGIBLE}

@@ -119,12 +119,13 @@ class Term(_Node):
         self._hash = hash((kind, self.operands))
         self.leaves = frozenset().union(*(operand.leaves for operand in self.operands))
         self.size = 1 + sum(operand.size for operand in self.operands)
-        if self.size > limits.FORMULA_TERMS:
-            raise error(
-                Code.LIMIT,
-                f"this formula has more than {limits.FORMULA_TERMS:,} terms",
-                help="name its repeated parts with `let`",
-            )
+        check_terms(self.size)
+
+
+def check_terms(terms: int) -> None:
+    if terms > limits.FORMULA_TERMS:
+        message = f"this formula has more than {limits.FORMULA_TERMS:,} terms"
+        raise error(Code.LIMIT, message, help="name its repeated parts with `let`")
 
 
 Leaf = Var | Cell

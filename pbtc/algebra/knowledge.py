@@ -10,6 +10,9 @@ from pbtc.algebra.operators import substitute
 
 Interval = tuple[int, int]
 
+# Passing a sum's bounds on to its terms takes time quadratic in their number.
+_SPREAD_TERMS = 256
+
 
 class Impossible(Exception):
     """The facts contradict each other, so this point is never reached."""
@@ -166,7 +169,7 @@ class Knowledge:
         self._atoms = {a: known for a, known in self._atoms.items() if not isinstance(a, Term)}
         if form.atom is not None:
             self._atoms.pop(form.atom, None)
-        elif spread:
+        elif spread and len(form.terms) <= _SPREAD_TERMS:
             for atom, factor in form.terms:
                 part = Expr(0, ((atom, factor),))
                 least, most = self.interval(form - part)

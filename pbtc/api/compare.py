@@ -11,11 +11,11 @@ from typing import Any
 from pbtc.api import inputs, simulation
 from pbtc.api.display import Result, Table
 from pbtc.api.verify import SIMULATOR_ERROR
-from pbtc.backends.simulator import DUMP, Simulator, State, check_size
+from pbtc.backends.simulator import DUMP, Simulator, State, check_size, check_width
 from pbtc.compilation import Compilation
 from pbtc.emit.main import Export
 from pbtc.errors import Code, PbtError, error
-from pbtc.interpret import interpret
+from pbtc.interpret import Allowance, interpret
 from pbtc.program.encoding import some_value
 from pbtc.program.statements import Operation
 
@@ -79,18 +79,19 @@ def verify_operations(compilation: Compilation) -> OperationVerification:
 
 
 def _compare(compilation: Compilation, source: Operation) -> Comparison:
+    check_width(inputs.width_of(source))
     export = compilation.export(source)
     assert export.controlled
     total = compilation.tally(export.controlled).total
     check_size(1, total.gates)
     cases, exhaustive = _cases(source)
     simulation.check_circuits(
-        compilation, [export.plain, export.controlled], 2 * sum(map(len, cases.values())), 2
+        compilation, [export.plain, export.controlled] * 2, 2 * sum(map(len, cases.values()))
     )
     tolerance = (
         4 * max(total.error, compilation.tally(export.plain).total.error) + 10 * SIMULATOR_ERROR
     )
-    simulator = Simulator(compilation.files([export]))
+    simulator = simulation.simulator_of(compilation, compilation.files([export]))
     try:
         distance, where = max(distances(simulator, export, cases))
     except PbtError as failure:
@@ -159,14 +160,16 @@ def _cases(source: Operation) -> tuple[dict[int, State], bool]:
     given = [parameter for parameter in source.parameters if parameter.mode != "work"]
     listed = sum(parameter.layout.width for parameter in given) <= _LISTED_BITS
     cases: dict[int, State] = {}
-    amplitudes, broken = 0, None
+    amplitudes, broken, allowance = 0, None, Allowance()
     for start in _every_input(source) if listed else _some_inputs(source):
         if len(cases) == _MOST_INPUTS or amplitudes > _AMPLITUDES:
             return cases, False
         try:
-            cases[start] = interpret(source, {start: 1})
+            cases[start] = interpret(source, {start: 1}, allowance=allowance)
             amplitudes += len(cases[start])
         except PbtError as failure:
+            if cases and allowance.steps < 0:
+                return cases, False
             if failure.diagnostics[0].code is not Code.BROKEN_PROMISE:
                 raise
             broken = failure.diagnostics[0]

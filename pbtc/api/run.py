@@ -9,10 +9,10 @@ import numpy as np
 
 from pbtc.api import inputs, simulation
 from pbtc.api.display import Result, Table
-from pbtc.backends.simulator import DUMP, Simulator, check_size
+from pbtc.backends.simulator import DUMP, check_size, check_width
 from pbtc.compilation import Compilation
 from pbtc.emit.project import EXPERIMENT, qudit_preparation
-from pbtc.interpret import interpret
+from pbtc.interpret import Allowance, interpret
 from pbtc.readout import Layout, RunResult, decode
 
 _SHOWN_STATES = 32
@@ -63,7 +63,7 @@ def run_protocol(
     protocol, random = compilation.protocol, np.random.default_rng(seed)
     amplitudes = inputs.qudit_state(state, protocol.dimension, seed)
     layout = Layout(protocol.ports, protocol.dimension, protocol.outcome_width)
-    simulator = simulation.protocol_simulator(compilation, amplitudes, shots if noise else 1)
+    simulator = simulation.protocol_simulator(compilation, amplitudes, shots if noise else 0)
     if noise:
         return decode(layout, simulator.shots(EXPERIMENT, shots, noise, _qdk_seed(random)))
     prepare = f"let prepare = {qudit_preparation(amplitudes)}; prepare(input);"
@@ -83,12 +83,13 @@ def run_operation(
     compilation: Compilation, shots: int, seed: int | None, values: Mapping[str, Any], noise: float
 ) -> OperationRun:
     source, random = compilation.source, np.random.default_rng(seed)
+    check_width(inputs.width_of(source))
     bits, export = inputs.packed(source, values), compilation.export(source, controlled=False)
     check_size(1, compilation.tally(export.plain).total.gates)
     # The interpreter says which promise an input breaks, where the circuit would just go wrong.
-    size = len(interpret(source, {bits: 1}))
-    simulation.check_circuits(compilation, [export.plain], size, shots if noise else 1)
-    simulator = Simulator(compilation.files([export], bits=bits))
+    size = len(interpret(source, {bits: 1}, allowance=Allowance()))
+    simulation.check_circuits(compilation, [export.plain], size, shots if noise else 0)
+    simulator = simulation.simulator_of(compilation, compilation.files([export], bits=bits))
     final: Mapping[int, complex] = {}
     if noise:
         shot_counts = simulator.shots(EXPERIMENT, shots, noise, _qdk_seed(random))

@@ -1,13 +1,21 @@
 """Simulating a protocol or an operation, after checking that it is small enough."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from math import factorial, log2
+from pathlib import Path
 
-from pbtc.backends.simulator import DUMP, Simulator, State, check_size
+from pbtc.backends.simulator import DUMP, TOO_LARGE, Simulator, State, check_size, check_width
 from pbtc.circuit.instructions import GRADIENT, Operation
 from pbtc.compilation import Compilation
+from pbtc.errors import Code, PbtError, error
+from pbtc.syntax import tree
 
+# Phase estimation spreads the state further: by these factors for each port, fitted to run times.
+_SPREAD = {"sweep": 0, "qpe-yamanouchi": 1, "qpe-standard": 2.5}
+_SHOT_GATES = 50  # Starting a shot takes about as long as these.
+_SHOTS_HINT = "under `--noise` each shot is simulated: take fewer `--shots`"
 _GRADIENT_HINT = (
     "a phase gradient of b qubits takes 2^b times the amplitudes: "
     "use `--goal gates`, or a larger `--error`"
@@ -15,26 +23,55 @@ _GRADIENT_HINT = (
 
 
 def check_circuits(
-    compilation: Compilation, circuits: Sequence[Operation], amplitudes: float, runs: int = 1
+    compilation: Compilation, circuits: Sequence[Operation], amplitudes: float, shots: int = 0
 ) -> None:
-    gates = runs * sum(compilation.tally(circuit).total.gates for circuit in circuits)
+    """With `shots`, the circuits run that many times, as they do under noise."""
+    qubits = max(sum(circuit.registers.values()) for circuit in circuits)
+    check_width(qubits)
+    gates = sum(compilation.tally(circuit).total.gates for circuit in circuits)
+    advice = TOO_LARGE
     if gradient := max(circuit.registers.get(GRADIENT, 0) for circuit in circuits):
-        check_size(amplitudes * 2.0 ** min(gradient, 64), gates, _GRADIENT_HINT)
-    else:
-        check_size(amplitudes, gates)
+        amplitudes, advice = amplitudes * 2.0 ** min(gradient, 64), _GRADIENT_HINT
+    elif shots:
+        advice = f"{_SHOTS_HINT}, or {advice}"
+    check_size(amplitudes, shots * (gates + qubits + _SHOT_GATES) or gates, advice)
+
+
+def simulator_of(compilation: Compilation, files: Mapping[str, str]) -> Simulator:
+    """If the project holds handwritten Q# and does not compile, that is the user's to mend."""
+    try:
+        return Simulator(files)
+    except PbtError as failure:
+        if not (externs := list(compilation.checker.context.externs)):
+            raise
+        cause = re.sub(r"[^\s\[]*pbtc-\w+[/\\]src[/\\]", "", str(failure.__cause__)).strip()
+
+        def named(node: tree.Operation) -> bool:
+            name, file = node.qsharp_name, node.qsharp_file
+            return bool((name and name.text in cause) or (file and Path(file.text).name in cause))
+
+        culprit = next(filter(named, externs), externs[0])
+        raise error(
+            Code.HANDWRITTEN,
+            f"the Q# for `{culprit.name.text}` does not compile:\n{cause}",
+            (culprit.qsharp_name or culprit.name).span,
+            help="it takes a `Qubit[]` for each register and a `Unit => Unit is Adj` for each "
+            "`op`, returns `Unit`, and `is Adj`",
+        ) from None
 
 
 def protocol_simulator(
-    compilation: Compilation, state: Sequence[complex], runs: int = 1
+    compilation: Compilation, state: Sequence[complex], shots: int = 0
 ) -> Simulator:
     n, d = compilation.protocol.ports, compilation.protocol.dimension
     check_size(2.0 ** min(n * log2(d), 64))
     amplitudes = _pairs_of_equal_weight(n + 1, d) * n
+    amplitudes *= max(1, n * _SPREAD[compilation.options.method])
     check_size(amplitudes)
     check_circuits(
-        compilation, [export.plain for export in compilation.protocol_exports], amplitudes, runs
+        compilation, [export.plain for export in compilation.protocol_exports], amplitudes, shots
     )
-    return Simulator(compilation.files([], state))
+    return simulator_of(compilation, compilation.files([], state))
 
 
 def after_measurement(

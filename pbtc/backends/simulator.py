@@ -15,23 +15,29 @@ DUMP = "Std.Diagnostics.DumpMachine();"
 
 State = dict[int, complex]
 
-# About as many amplitude updates as take ten seconds.
-_LONG_WORK = 2e9
+TOO_LARGE = "use smaller parameters; `pbtc estimate` counts a circuit of any size"
+
+# In amplitude updates: what any gate costs, and about how many take ten seconds.
+_GATE_OVERHEAD = 200
+_LONG_WORK = 5e8
 
 
-def check_size(amplitudes: float, gates: float = 0, help: str | None = None) -> None:
+def check_width(qubits: int) -> None:
+    if qubits > limits.SIMULATED_QUBITS:
+        message = f"simulating this needs more than {limits.SIMULATED_QUBITS:,} qubits"
+        raise error(Code.LIMIT, message, help=TOO_LARGE)
+
+
+def check_size(amplitudes: float, gates: int = 0, advice: str = TOO_LARGE) -> None:
     """`amplitudes` is about how many are not zero at once, and `gates` counts over all shots."""
-    advice = (
-        help or "`pbtc estimate` counts a circuit of any size, and `pbtc theory` gives its fidelity"
-    )
-    work = gates * (amplitudes + 200)
+    work = gates * (int(amplitudes) + _GATE_OVERHEAD)
     if amplitudes > limits.SIMULATED_AMPLITUDES:
         message = f"simulating this needs more than {limits.SIMULATED_AMPLITUDES:,} amplitudes"
         raise error(Code.LIMIT, message, help=advice)
     if work > limits.SIMULATED_WORK:
-        message = (
-            f"simulating {gates:,.0f} gates on about {amplitudes:,.0f} amplitudes would take hours"
-        )
+        count = f"{gates:,}" if gates < 10**15 else f"over {10**15:,}"
+        state = f" on about {amplitudes:,.0f} amplitudes" if amplitudes > 1 else ""
+        message = f"simulating {count} gates{state} would take too long"
         raise error(Code.LIMIT, message, help=advice)
     if gates:
         level = logging.WARNING if work > _LONG_WORK else logging.INFO
@@ -49,11 +55,15 @@ class Simulator:
 
     def states(self, width: int, statements: Sequence[str]) -> list[State]:
         """The state at each `DUMP`. Bit i of a key is `qubits[i]`; they all start at zero."""
-        program = "\n".join([f"{{ use qubits = Qubit[{width}];", *statements, "ResetAll(qubits); }"])
+        program = "\n".join(
+            [f"{{ use qubits = Qubit[{width}];", *statements, "ResetAll(qubits); }"]
+        )
         with qdk_errors("simulating"):
             (shot,) = self._context.run(program, 1, save_events=True, seed=0)
         # qdk prints the first qubit as the highest bit.
-        return [{int(f"{key:0{width}b}"[::-1], 2): dump[key] for key in dump} for dump in shot["dumps"]]
+        return [
+            {int(f"{key:0{width}b}"[::-1], 2): dump[key] for key in dump} for dump in shot["dumps"]
+        ]
 
     def shots(self, entry: str, shots: int, noise: float, seed: int) -> Counter[tuple[int, ...]]:
         """How often `entry` returned each list of bits, under depolarising noise."""

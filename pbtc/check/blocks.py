@@ -73,7 +73,7 @@ class Body(Frame):
                         self,
                         right,
                         node.right.span,
-                        lambda other: swap(self, one, other, node.span),
+                        lambda other: swap(self, one, other, node),
                     )
 
                 control.for_each_choice(self, left, node.left.span, with_left)
@@ -99,19 +99,28 @@ class Body(Frame):
                 claim = f"`{' '.join(node.condition.span.text.split())}` holds"
                 self.assume(condition(self, node.condition, scope), claim, node.span)
             case tree.Require():
-                if condition(self, node.condition, scope) != ONE:
-                    message = node.message.text if node.message else "this is not known to hold"
-                    raise error(Code.REQUIREMENT, message, node.condition.span)
+                self._require(node, scope)
             case tree.Quantum():
                 quantum(self, node, scope)
             case tree.Phase():
                 phase(self, node, scope)
 
+    def _require(self, node: tree.Require, scope: Scope) -> None:
+        truth = condition(self, node.condition, scope)
+        if truth != ONE:
+            message = (
+                f"this requirement {'does not hold' if truth.is_constant else 'is not proved'}"
+            )
+            hint = "to promise something about registers, write `assume`" if truth.cells else None
+            message = node.message.text if node.message else message
+            raise error(Code.REQUIREMENT, message, node.condition.span, help=hint)
+
     def _update(self, node: tree.Update, target: Value, scope: Scope) -> None:
         value, xor = evaluate(self, node.value, scope), node.operator == "^="
         span, at = node.span, node.value.span
         if not isinstance(target, Place | Row):
-            raise wrong_kind("a register to update", target, node.target.span)
+            hint = "a register is a parameter of an `op`, or is declared with `local`"
+            raise wrong_kind("a register to update", target, node.target.span, hint)
         type = self.type_of(target) if isinstance(target, Place) else None
         if isinstance(target, Place) and isinstance(type, Staircase) and xor:
             xor_diagram(self, target, type, value, span, at)

@@ -84,9 +84,14 @@ def for_each_option(view: Rule) -> Rule:
         registers = first if isinstance(first, tuple) else (first,)
         for position, register in enumerate(registers):
             if isinstance(register, Chosen):
-                picked = [(*registers[:position], one, *registers[position + 1 :]) for one in register.options]
+                picked = [
+                    (*registers[:position], one, *registers[position + 1 :])
+                    for one in register.options
+                ]
                 given = picked if isinstance(first, tuple) else register.options
-                return Chosen(register.index, tuple(rule(frame, [one, *rest], span) for one in given))
+                return Chosen(
+                    register.index, tuple(rule(frame, [one, *rest], span) for one in given)
+                )
         return view(frame, arguments, span)
 
     return rule
@@ -116,7 +121,7 @@ def levels(frame: Frame, arguments: list[Value], span: Span) -> Levels:
 
 def integer_place(frame: Frame, value: Value, span: Span) -> tuple[Place, Integer]:
     if not isinstance(value, Place):
-        raise wrong_kind("an integer register", value, span)
+        raise wrong_kind("a register", value, span)
     if not isinstance(type := frame.type_of(value), Integer):
         message = f"expected an integer register, but `{value.name}` is {described(type)}"
         raise error(Code.WRONG_KIND, message, span)

@@ -21,7 +21,6 @@ from pbtc.source import Span
 from pbtc.theory import weights
 
 
-
 def _numbers(frame: Frame, arguments: list[Value], span: Span) -> list[Number]:
     listed = arguments if len(arguments) > 1 else coerce.items(frame, arguments[0], span)
     return [read(frame, item, span) for item in listed]

@@ -19,6 +19,7 @@ from pbtc.check.places import (
     described,
     facts_of,
     holds_zero,
+    is_never_zero,
     learn_zero,
     range_facts,
     recall,
@@ -26,7 +27,16 @@ from pbtc.check.places import (
 from pbtc.check.scope import Scope
 from pbtc.check.signatures import Formal, Signature, signature_of
 from pbtc.check.updates import PROMISE_HINT
-from pbtc.check.values import Chosen, Passed, Place, Procedure, Value, Variable, wrong_kind
+from pbtc.check.values import (
+    Chosen,
+    Function,
+    Passed,
+    Place,
+    Procedure,
+    Value,
+    Variable,
+    wrong_kind,
+)
 from pbtc.errors import Code, Note, PbtError, error
 from pbtc.program import effects
 from pbtc.program import statements as s
@@ -44,7 +54,10 @@ def invoke(frame: Frame, node: tree.Invoke, scope: Scope) -> None:
         frame.wrote(effects.written(callee.body), node.span)
         return
     if not isinstance(callee, Procedure):
-        raise wrong_kind("an operation", callee, call.callee.span)
+        hint = "a function gives a value: use it in an expression"
+        raise wrong_kind(
+            "an operation", callee, call.callee.span, hint if isinstance(callee, Function) else None
+        )
     declared = callee.node
     count = len(declared.parameters if isinstance(declared, tree.Macro) else declared.formals)
     check_count(
@@ -55,7 +68,9 @@ def invoke(frame: Frame, node: tree.Invoke, scope: Scope) -> None:
         try:
             _choose(frame, node, *signature_of(frame, callee, call.span), arguments)
         except PbtError as failure:
-            raise failure.reached_from(f"`{declared.name.text}` is called here", node.span) from None
+            raise failure.reached_from(
+                f"`{declared.name.text}` is called here", node.span
+            ) from None
         return
 
     def inlined() -> s.Block:
@@ -83,8 +98,7 @@ def _expanded(
     promises = frame.collected(bind)
     with frame.context.deeper(span):
         body = frame.block(macro.body, inner)
-    found = PbtError(*frame.mistakes[mistakes:]).reached_from(f"`{name}` is used here", span)
-    frame.mistakes[mistakes:] = found.diagnostics
+    frame.note_call(mistakes, f"`{name}` is used here", span)
     return promises + body
 
 
@@ -187,9 +201,9 @@ def _temporary(
     claim = f"`{span.text}` is {described(type)}"
     refusal = error(
         Code.RANGE,
-        claim.replace("` is ", "` may not be "),
+        f"`{span.text}` might not be {described(type)}",
         span,
-        help=PROMISE_HINT.replace("it does", "it is"),
+        help=PROMISE_HINT,
         note=_declared(formal),
     )
     frame.demand(all_of(range_facts(type, value)), claim, lambda: refusal, span)
@@ -215,7 +229,11 @@ def _check_aliasing(
         for cell in right:
             if any(frame.known.overlap(cell, mine) for mine in left):
                 message = f"`{cell.name}` may share qubits with another argument of this call"
-                raise error(Code.ALIASED, message, span, note=Note("the other is here", earlier))
+                hint = "a call cannot change a register that it also reads: pass a `local` copy"
+                note = Note("the other is here", earlier)
+                raise error(
+                    Code.ALIASED, message, span, help=None if both_read else hint, note=note
+                )
 
 
 def _enter(
@@ -230,6 +248,9 @@ def _enter(
         raise _mismatch(formal, place.name, now, start, span)
     if isinstance(later, Staircase) and later != now:
         check_room(frame, place, later, span)
+    if mode == "work" and not inverse and is_never_zero(frame, place):
+        message = f"`{place.name}` is not zero here, and a `work` register must start at zero"
+        raise error(Code.NOT_ZERO, message, span, note=_declared(formal))
     fits = contains(frame, start, now) or (mode == "work" and not inverse)
     if not fits and isinstance(start, Integer):
         recall(frame, place)
@@ -241,12 +262,11 @@ def _enter(
     if not (fits and returns):
         if not frame.promising:
             problem = f"be {described(start)}" if not fits else f"come back as {described(later)}"
-            hint = PROMISE_HINT.replace("it does", "it will")
             raise error(
                 Code.RANGE,
-                f"`{place.name}` may not {problem}",
+                f"`{place.name}` might not {problem}",
                 span,
-                help=hint,
+                help=PROMISE_HINT,
                 note=_declared(formal),
             )
     elif contains(frame, now, start):
@@ -261,6 +281,6 @@ def _declared(formal: Formal) -> Note:
 
 def _mismatch(formal: Formal, name: str, actual: Type, wanted: Type, span: Span) -> PbtError:
     message = f"`{name}` is {described(actual)}, but {described(wanted)} is needed"
-    if described(actual) == described(wanted) or formal.node.after:
-        message += f", with the qubits for {described(formal.after)}"
+    if described(actual) == described(wanted):
+        message = f"`{name}` does not have the qubits of {described(formal.after)}"
     return error(Code.TYPE_MISMATCH, message, span, note=_declared(formal))

@@ -140,7 +140,14 @@ class Checker:
                 del self._values[node]
                 raise
         if (binding := self._values[node]) is None:
-            raise error(Code.NOT_CONSTANT, f"`{name}` is defined in terms of itself", span)
+            # Each member of a circle finds it, and all must blame the same place.
+            pending = [other for other, value in self._values.items() if value is None]
+            circle = pending[pending.index(node) :]
+            first = min(circle, key=lambda other: other.span.start).name
+            others = sorted({f"`{other.name.text}`" for other in circle} - {f"`{first.text}`"})
+            through = f", through {', '.join(others)}" if others else ""
+            message = f"`{first.text}` is defined in terms of itself{through}"
+            raise error(Code.NOT_CONSTANT, message, first.span)
         return binding
 
     def _made(self, node: tree.Declaration, scope: Scope) -> Value:
@@ -162,7 +169,8 @@ def guarded(span: Span | None) -> Iterator[None]:
         raise error(Code.LIMIT, "this is nested too deeply", span, help=hint) from None
     except (Unreachable, Impossible) as failure:
         at = failure.span if isinstance(failure, Unreachable) else span
-        raise error(Code.BROKEN_PROMISE, "no state can keep this promise", at) from None
+        hint = "it contradicts the types, or a promise made before it"
+        raise error(Code.BROKEN_PROMISE, "no state can keep this promise", at, help=hint) from None
 
 
 def gathered(checks: list[Callable[[], object]]) -> None:

@@ -17,17 +17,28 @@ from pbtc.source import Span
 Build = Callable[[], s.Block]
 
 
-def branch(frame: Frame, condition: Expr, span: Span, then: Build, otherwise: Build) -> None:
+def branch(
+    frame: Frame,
+    condition: Expr,
+    span: Span,
+    then: Build,
+    otherwise: Build,
+    guard: str = "condition",
+) -> None:
     if condition.is_constant:
         frame.out += (then if condition.constant else otherwise)()
         return
-    entry = frame.state
-    blocks, ends = [], []
+    entry, time = frame.state, len(frame.writes)
+    blocks, ends, writes = [], [], []
     for truth, build in (condition, then), (1 - condition, otherwise):
         block, end = _side(frame, entry, truth, build, span)
+        # What one side writes leaves nothing stale on the other.
+        writes += frame.writes[time:]
+        del frame.writes[time:]
         blocks.append(block)
         ends += [end] if end else []
     frame.state = entry
+    frame.writes += writes
     if not ends:
         raise Impossible
     check_same_sizes(frame, ends[0].sizes, ends[-1].sizes, "the two branches", span)
@@ -39,10 +50,10 @@ def branch(frame: Frame, condition: Expr, span: Span, then: Build, otherwise: Bu
         if change := first_write(entry.known, blocks[0] + blocks[1], condition.cells):
             raise error(
                 Code.WRITES_GUARD,
-                f"`{change[0].name}` changes inside a branch that depends on it",
+                f"`{change[0].name}` may change here, but the {guard} depends on it",
                 change[1],
-                help="copy the condition into a `local` bit, and erase that afterwards",
-                note=Note("the condition is here", span),
+                help=f"to be undone, this needs the {guard} to keep its value",
+                note=Note(f"the {guard} is here", span),
             )
         frame.out.append(s.If(span, entry.known, condition, *blocks))
     # A fact about counters alone must hold even where an outer guard is false.
@@ -61,7 +72,7 @@ def for_each_choice(frame: Frame, value: Value, span: Span, act: Callable[[Value
         def then(option: Value = option) -> s.Block:
             return frame.collected(lambda: for_each_choice(frame, option, span, act))
 
-        branch(frame, frame.decide(is_zero(value.index - position)), span, then, tuple)
+        branch(frame, frame.decide(is_zero(value.index - position)), span, then, tuple, "index")
 
 
 def inverted(frame: Frame, build: Build, span: Span) -> None:
@@ -90,12 +101,19 @@ def inverted(frame: Frame, build: Build, span: Span) -> None:
 
 def within(frame: Frame, outer: Build, inner: Build, span: Span) -> None:
     entry, time, mistakes = frame.state, len(frame.writes), len(frame.mistakes)
+    reads = frame.old_reads
     first = outer()
-    middle = frame.state.sizes
+    middle, applied, uses_names = frame.state.sizes, len(frame.writes), reads != frame.old_reads
     second = inner()
     check_same_sizes(frame, middle, frame.state.sizes, "the start and the end of `apply`", span)
     # The undoing ends in a state that differs from the first one, and must be right there too.
     changed, later = effects.written(second), frame.writes[time:]
+    if uses_names and len(frame.mistakes) == mistakes:
+        # The undoing uses the same named values, which `apply` may have made stale.
+        del frame.writes[time:applied]
+        frame.state = entry
+        outer()
+        frame.writes[time:] = later
     while True:
         disturbed = first_write(entry.known, second, effects.touched(first))
         if disturbed or not effects.keeps_basis_states(first):
@@ -109,7 +127,19 @@ def within(frame: Frame, outer: Build, inner: Build, span: Span) -> None:
             del frame.writes[time:]
             first = outer()
             frame.writes += later
+    frame.context.spend(100 * _undone_twice(first), span)
     frame.out += [s.Within(first, second)] if first else second
+
+
+def _undone_twice(block: s.Block, copies: int = 0) -> int:
+    """Each `within` inside the first part of another doubles what has to be written out."""
+    total = 0
+    for step in block:
+        total += copies
+        for position, inner in enumerate(effects.blocks_in(step)):
+            doubled = isinstance(step, s.Within) and position == 0
+            total += _undone_twice(inner, 2 * copies + 1 if doubled else copies)
+    return total
 
 
 def first_write(

@@ -33,8 +33,11 @@ def add_to_row(frame: Frame, row: Row, amount: Expr, span: Span, at: Span) -> No
     old = frame.type_of(place)
     assert isinstance(old, Staircase)
     check_writable(place, span)
-    check_unread(frame, [place.cell], amount.cells + index.cells, at)
-    new = _resized(frame, place, old, amount, at) if old.sized else old
+    check_unread(frame, [place.cell], amount.cells, at)
+    check_unread(frame, [place.cell], index.cells, span)
+    if old.sized and not amount.is_classical:
+        raise not_constant(amount, at)
+    new = _resized(frame, place, old, amount, span) if old.sized else old
     rows = read_rows(frame, place)
     added = [value + product([amount, is_zero(index - r)]) for r, value in enumerate(rows, 1)]
     _begin(frame, place, old, new, added, span)
@@ -56,7 +59,7 @@ def xor_diagram(
 ) -> None:
     """Copies a diagram into an empty one, or erases one by its copy."""
     if not isinstance(source, Place) or not isinstance(type := frame.type_of(source), Staircase):
-        raise wrong_kind("a diagram", source, at)
+        raise wrong_kind("a diagram", source, at, "`^=` copies a diagram into an empty one")
     check_writable(place, span)
     check_unread(frame, [place.cell], [source.cell], at)
     new = old
@@ -89,8 +92,6 @@ def check_room(frame: Frame, place: Place, type: Staircase, span: Span) -> None:
 
 def _resized(frame: Frame, place: Place, old: Staircase, amount: Expr, span: Span) -> Staircase:
     """Taking a cell away counts as a dual step if the declared type has such steps to come."""
-    if not amount.is_classical:
-        raise not_constant(amount, span)
     if place.type:
         message = f"`{place.name}` is an element of an array, so its size is fixed"
         raise error(Code.TYPE_MISMATCH, message, span)
@@ -110,8 +111,8 @@ def _begin(
     frame: Frame, place: Place, old: Staircase, new: Staircase, rows: list[Expr], span: Span
 ) -> None:
     if not frame.promising and not frame.known.proves(all_of(staircase_facts(new, rows))):
-        message = f"`{place.name}` may not be {described(new)} after this"
-        raise error(Code.RANGE, message, span, help=PROMISE_HINT.replace("it does", "it is"))
+        message = f"`{place.name}` might not be {described(new)} after this"
+        raise error(Code.RANGE, message, span, help=PROMISE_HINT)
     # Even where this step is proved, its inverse may not be.
     frame.out += claims(frame, place, old, span)
 

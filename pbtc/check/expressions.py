@@ -1,6 +1,6 @@
 """The value of an expression."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 from pbtc.algebra.expr import ONE, ZERO, Cell, Expr
@@ -62,7 +62,8 @@ def closure(
             with frame.context.deeper(span):
                 return evaluate(frame, body, inner)
         except PbtError as failure:
-            raise failure.reached_from(f"`{name}` is used here", span) from None
+            used = "the function" if name == "fn" else f"`{name}`"
+            raise failure.reached_from(f"{used} is used here", span) from None
 
     return Function(name, range(len(parameters), len(parameters) + 1), call)
 
@@ -78,8 +79,8 @@ def apply(frame: Frame, function: Value, arguments: list[Value], span: Span) -> 
 def check_count(name: str, thing: str, allowed: range, given: int, span: Span) -> None:
     if given not in allowed:
         most = "" if len(allowed) == 1 else f" or {allowed[-1] if len(allowed) == 2 else 'more'}"
-        plural = "" if allowed == range(1, 2) else "s"
-        message = f"`{name}` takes {allowed[0]}{most} {thing}{plural}, not {given}"
+        things = thing if allowed == range(1, 2) else thing.replace("argument", "arguments")
+        message = f"`{name}` takes {allowed[0]}{most} {things}, not {given}"
         raise error(Code.ARGUMENTS, message, span)
 
 
@@ -184,7 +185,22 @@ def _index(frame: Frame, node: tree.Index, scope: Scope) -> Value:
 
 
 def _listing(frame: Frame, node: tree.Listing, scope: Scope) -> Value:
-    return tuple(evaluate(frame, item, scope) for item in node.items)
+    return _listed(frame, (evaluate(frame, item, scope) for item in node.items), node.span)
+
+
+def _listed(frame: Frame, items: Iterable[Value], span: Span) -> Value:
+    """Inner lists count in full, since sharing them does not make walking them cheaper."""
+    kept, length = [], 0
+    for item in items:
+        kept.append(item)
+        size = _size(item)
+        frame.context.spend(size // 8, span)
+        coerce.check_length(length := length + size, span)
+    return tuple(kept)
+
+
+def _size(value: Value) -> int:
+    return sum(map(_size, value)) or 1 if isinstance(value, tuple) else 1
 
 
 def _comprehension(frame: Frame, node: tree.Comprehension, scope: Scope) -> Value:
@@ -198,12 +214,13 @@ def _comprehension(frame: Frame, node: tree.Comprehension, scope: Scope) -> Valu
             inner.bindings[name.text] = Binding(item, name.span)
             yield from scopes(depth + 1, inner)
 
-    kept, test = [], node.condition
-    for inner in scopes(0, scope):
-        if not test or coerce.constant(frame, condition(frame, test, inner), test.span):
-            kept.append(evaluate(frame, node.item, inner))
-            coerce.check_length(len(kept), node.span)
-    return tuple(kept)
+    test = node.condition
+    items = (
+        evaluate(frame, node.item, inner)
+        for inner in scopes(0, scope)
+        if not test or coerce.constant(frame, condition(frame, test, inner), test.span)
+    )
+    return _listed(frame, items, node.span)
 
 
 def _anonymous(frame: Frame, node: tree.Anonymous, scope: Scope) -> Value:

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from itertools import combinations
+from pathlib import Path
 
 from pbtc.algebra.expr import Cell, Expr, Leaf
 from pbtc.check.control import check_same_sizes
@@ -12,11 +13,13 @@ from pbtc.check.matching import contains, same_kind
 from pbtc.check.places import check_writable, described
 from pbtc.check.scope import Binding, Scope
 from pbtc.check.signatures import Formal, signature_of
+from pbtc.check.updates import check_apart
 from pbtc.check.values import Passed, Place, Procedure, Value, wrong_kind
 from pbtc.errors import Code, Note, error
 from pbtc.program import statements as s
 from pbtc.program.layout import layout_of
 from pbtc.program.types import substituted
+from pbtc.resources import STANDARD_LIBRARY
 from pbtc.source import Span
 from pbtc.syntax import tree
 from pbtc.syntax.reading import read_source
@@ -36,6 +39,7 @@ def call_extern(frame: Frame, call: tree.Call, callee: Procedure, scope: Scope) 
     blank = State(frame.classical, {}, entry.sizes)
     counters: dict[Leaf, Expr] = dict(zip(signature.counters, values, strict=True))
     arguments: list[Cell | s.Block] = []
+    places: list[Place] = []
     for formal, argument in zip(signature.formals, call.arguments, strict=True):
         frame.state = blank
         if formal.node.mode == "op":
@@ -54,14 +58,13 @@ def call_extern(frame: Frame, call: tree.Call, callee: Procedure, scope: Scope) 
             )
             inner.declare(formal.node.name, Binding(place, formal.node.span))
             arguments.append(place.cell)
-    for one, other in combinations([a for a in arguments if isinstance(a, Cell)], 2):
-        if frame.known.overlap(one, other):
-            raise error(
-                Code.ALIASED, f"`{one.name}` and `{other.name}` may share qubits", call.span
-            )
-    frame.state, time = blank, len(frame.writes)
+            places.append(place)
+    for one, other in combinations(places, 2):
+        check_apart(frame, one, other, call.span)
+    frame.state, time, mistakes = blank, len(frame.writes), len(frame.mistakes)
     with frame.context.deeper(call.span):
         model = frame.block(node.body, inner)
+    frame.note_call(mistakes, f"`{node.name.text}` is called here", call.span)
     check_same_sizes(frame, entry.sizes, frame.state.sizes, "the two ends of this call", call.span)
     frame.state = entry
     frame.forget(cell for cell, _ in frame.writes[time:])
@@ -75,13 +78,21 @@ def qsharp_name(frame: Frame, node: tree.Operation, scope: Scope) -> str:
     if not _QSHARP_NAME.fullmatch(name.text):
         hint = 'write it with its namespace, as in "Mine.Reflect"'
         raise error(Code.SYNTAX, "this is not the name of a Q# operation", name.span, help=hint)
+    if not node.body:
+        message = f"the body of `{node.name.text}` is empty, so its Q# would count as doing nothing"
+        hint = "write what the Q# does: the counts, the controlled form and `verify` come from it"
+        raise error(Code.HANDWRITTEN, message, node.name.span, help=hint)
+    if scope.folder != STANDARD_LIBRARY:
+        frame.context.externs[node] = None
     if file:
         path = scope.folder / file.text
         text = read_source(path, file.span).text
         if path.suffix != ".qs" or not _QSHARP_NAME.fullmatch(path.stem):
             message = "a Q# file is named after its namespace, and ends in `.qs`"
             raise error(Code.IMPORT, message, file.span)
-        taken = path.stem.lower() in ("main", "circuits", "pbtc", "std")
+        # Some file systems ignore case.
+        others = (Path(other).stem for other in frame.context.qsharp_files if other != path.name)
+        taken = path.stem.lower() in ("main", "circuits", "pbtc", "std", *map(str.lower, others))
         if taken or frame.context.qsharp_files.setdefault(path.name, text) != text:
             message = f"the project already has a namespace `{path.stem}`"
             raise error(Code.DUPLICATE_NAME, message, file.span, help="rename the file")

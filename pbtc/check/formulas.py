@@ -11,6 +11,7 @@ import numpy as np
 
 from pbtc.algebra.evaluate import evaluate_exactly
 from pbtc.algebra.expr import Expr, Leaf, in_order
+from pbtc.algebra.knowledge import Impossible, Knowledge
 from pbtc.algebra.points import Points, count_of, related, some_points
 from pbtc.algebra.ratio import Ratio
 from pbtc.check.frame import Frame
@@ -44,7 +45,12 @@ def check_denominators(frame: Frame, ratios: Iterable[Ratio], span: Span) -> Non
     for factor in dict.fromkeys(factor for ratio in ratios for factor in ratio.below):
         low, high = frame.known.tight(factor)
         if low <= 0 <= high:
-            zero = _found(frame, factor.leaves, _POINTS, partial(_is_zero, factor))
+            # Looking only where it can be zero finds a lone zero among very many values.
+            try:
+                known = frame.known.bounded(factor, 0, 0)
+            except Impossible:
+                continue
+            zero = _found(known, factor.leaves, _POINTS, partial(_is_zero, factor))
             if zero is not None:
                 raise error(Code.ZERO_DIVISOR, f"this divides by zero{zero}", span, help=_HINT)
 
@@ -54,7 +60,7 @@ def check_not_negative(frame: Frame, ratios: Sequence[Ratio], problem: str, span
         known: dict[Expr, Any] = {}
         return sum(ratio.approximate(points, known) < 0 for ratio in ratios)
 
-    if (where := _found(frame, _leaves(ratios), _POINTS, negative)) is not None:
+    if (where := _found(frame.known, _leaves(ratios), _POINTS, negative)) is not None:
         raise error(Code.BAD_FORMULA, problem + where, span, help=_HINT if where else None)
 
 
@@ -65,7 +71,7 @@ def check_orthogonal(frame: Frame, matrix: Sequence[Sequence[Root]], span: Span)
         return ~(abs(gram - np.eye(len(matrix))).max(axis=(1, 2)) < 1e-11)
 
     leaves = _leaves([entry.square for row in matrix for entry in row])
-    if (where := _found(frame, leaves, _MATRIX_POINTS, skewed)) is not None:
+    if (where := _found(frame.known, leaves, _MATRIX_POINTS, skewed)) is not None:
         message = f"this matrix is not real and orthogonal{where}"
         raise error(Code.BAD_FORMULA, message, span, help=_HINT if where else None)
 
@@ -79,11 +85,11 @@ def _leaves(ratios: Sequence[Ratio]) -> frozenset[Leaf]:
 
 
 def _found(
-    frame: Frame, leaves: frozenset[Leaf], limit: int, bad: Callable[[Points], Any]
+    known: Knowledge, leaves: frozenset[Leaf], limit: int, bad: Callable[[Points], Any]
 ) -> str | None:
     """Words for a point that is bad. Facts that involve other registers may yet rule it out."""
-    for tried in leaves, related(frame.known, leaves):
-        points = some_points(frame.known, tried, limit)
+    for tried in leaves, related(known, leaves):
+        points = some_points(known, tried, limit)
         hits = np.flatnonzero(np.broadcast_to(bad(points), count_of(points)))
         if not len(hits):
             return None

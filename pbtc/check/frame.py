@@ -37,6 +37,7 @@ class Context:
     depth: int = 0
     made: dict[Hashable, Any] = field(default_factory=dict)
     qsharp_files: dict[str, str] = field(default_factory=dict)
+    externs: dict[tree.Operation, None] = field(default_factory=dict)  # The user's, in order.
 
     def spend(self, steps: int, span: Span) -> None:
         self.steps += steps
@@ -45,7 +46,8 @@ class Context:
                 Code.LIMIT,
                 f"checking takes more than {limits.CHECK_STEPS:,} steps",
                 span,
-                help="look for a recursion that branches, or a long list that could be a loop",
+                help="look for a recursion that branches, a long list that could be a loop, "
+                "or deep nesting that could be a call",
             )
 
     @contextmanager
@@ -166,6 +168,11 @@ class Frame(ABC):
             learned, self.state = self.state.learned, before
         for key, facts in learned.items():
             self.learn(key, facts)
+
+    def note_call(self, since: int, message: str, span: Span) -> None:
+        """Adds the call that leads to them to the mistakes from number `since` on."""
+        found = PbtError(*self.mistakes[since:]).reached_from(message, span)
+        self.mistakes[since:] = found.diagnostics
 
     def collected(self, build: Callable[[], object]) -> s.Block:
         """What `build` emits, which is not kept."""

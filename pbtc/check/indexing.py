@@ -9,6 +9,7 @@ from pbtc.check import coerce
 from pbtc.check.frame import Frame
 from pbtc.check.numbers import not_constant
 from pbtc.check.places import part_of
+from pbtc.check.updates import PROMISE_HINT
 from pbtc.check.values import Chosen, Place, Procedure, Range, Row, Value, wrong_kind
 from pbtc.errors import Code, error
 from pbtc.program.types import Array, Integer, Staircase, Type
@@ -45,6 +46,7 @@ def indexed(frame: Frame, base: Value, indices: list[Value], span: Span, at: Spa
     _check_choice(index, values, at)
     if isinstance(type, Staircase):
         return Row(base, Expr(values[0]) if len(values) == 1 else index)
+    frame.context.spend(4 * len(values), at)
     return _picked(index, values, [part_of(base, type, Expr(value)) for value in values], at)
 
 
@@ -62,7 +64,10 @@ def _values(frame: Frame, index: Expr, first: int, last: int, span: Span) -> ran
     low, high = (frame.classical if index.is_classical else frame.known).tight(index)
     if low < first or high > last:
         message = f"the index {'is' if low == high else 'can be'} {low if low < first else high}"
-        refusal = error(Code.INDEX, f"{message}, outside {first}..{last}", span)
+        hint = "arrays, lists and rows count from 1" if low == high == 0 < first else None
+        if not index.is_classical and low <= last and high >= first:
+            hint = f"narrow its type or test it with `if`; {PROMISE_HINT}"
+        refusal = error(Code.INDEX, f"{message}, outside {first}..{last}", span, help=hint)
         if index.is_classical or low > last or high < first:
             raise refusal
         inside = all_of([at_least(index, first), at_least(Expr(last), index)])

@@ -1,12 +1,12 @@
 """`for`: kept as a loop where it can be, and unrolled where it is short or must be."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import combinations, pairwise
 
 from pbtc import limits
 from pbtc.algebra.evaluate import fits_int64
-from pbtc.algebra.expr import ZERO, Cell, Expr, Kind, Register, Var
+from pbtc.algebra.expr import ZERO, Cell, Expr, Kind, Leaf, Register, Var
 from pbtc.algebra.knowledge import Impossible
 from pbtc.algebra.operators import at_least, extreme, substitute
 from pbtc.check import coerce
@@ -153,12 +153,15 @@ def _keep(frame: Frame, node: tree.Loop, scope: Scope, over: Range, growth: _Gro
     done = over.last - here if over.descending else here - over.first
     mistakes, reads = len(frame.mistakes), frame.old_reads
     while True:
-        entry = frame.state
+        entry, time = frame.state, len(frame.writes)
         frame.known = entry.known.given_classically(
             at_least(here, over.first), at_least(over.last, here)
         )
         frame.state = frame.state._replace(sizes=grown(done))
         body = _turn(frame, node, scope, here)
+        # What a later turn knows of its counter says nothing of where this turn wrote.
+        any_turn = _copies([counter])
+        frame.writes[time:] = [(_moved(cell, any_turn), at) for cell, at in frame.writes[time:]]
         if len(frame.mistakes) == mistakes:
             check_same_sizes(frame, grown(done + 1), frame.state.sizes, "the turns", node.over.span)
         frame.state = entry
@@ -207,7 +210,18 @@ def _check_strides(frame: Frame, node: tree.Loop, counter: Var, body: s.Block) -
         return
     known, cells = frame.classical, _shared(body)
     later = Expr.of(counter) + Expr.of(Var("gap", 1, counter.high - counter.low))
+    # Two turns need not be at the same point of their inner loops.
+    inner = _copies(step.counter for step in effects.walk(body) if isinstance(step, s.Loop))
     for one in cells:
-        moved = Cell(one.register, substitute(one.offset, {counter: later}), one.width, False)
+        moved = _moved(one, inner | {counter: later})
         if any(known.overlap(moved, other) for other in cells):
             raise _not_parallel(node, one)
+
+
+def _copies(counters: Iterable[Var]) -> dict[Leaf, Expr]:
+    return {counter: Expr.of(Var(counter.name, counter.low, counter.high)) for counter in counters}
+
+
+def _moved(cell: Cell, counters: dict[Leaf, Expr]) -> Cell:
+    offset = substitute(cell.offset, counters)
+    return Cell(cell.register, offset, cell.width, cell.signed, cell.name, cell.bias)

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import fields
 
 from pbtc.check.scope import unknown_name
-from pbtc.errors import Diagnostic
+from pbtc.errors import Diagnostic, did_you_mean
+from pbtc.source import Span
 from pbtc.syntax import tree
 from pbtc.syntax.modules import Module, library_module, library_names
 
@@ -26,9 +27,9 @@ def _visit(node: object, known: _Names) -> Iterator[Diagnostic]:
     match node:
         case tree.Name():
             if not any(node.text in names for names in known):
-                yield from unknown_name(
-                    node, set().union(*known), _import_hint(node.text)
-                ).diagnostics
+                visible = set().union(*known)
+                hint = _import_hint(node.text) or did_you_mean(node.text, visible)
+                yield from unknown_name(node, visible, _comment_hint(node.span, hint)).diagnostics
         case tuple():
             known = (*known, set())
             for part in node:
@@ -53,6 +54,14 @@ def _visit(node: object, known: _Names) -> Iterator[Diagnostic]:
             for field in fields(node):
                 if field.name not in ("name", "form"):
                     yield from _visit(getattr(node, field.name), known)
+
+
+def _comment_hint(span: Span, other: str | None) -> str | None:
+    before = span.source.text[span.start - span.column + 1 : span.start]
+    if not before.rstrip().endswith("//"):
+        return other
+    hint = "`//` divides, and a comment starts with `#`"
+    return f"{hint}; or {other}" if other else hint
 
 
 def _import_hint(name: str) -> str | None:

@@ -8,8 +8,9 @@ from typing import TypeVar
 
 from pbtc import limits
 from pbtc.algebra import operators as op
-from pbtc.algebra.expr import ONE, Expr, Kind
+from pbtc.algebra.expr import ONE, Cell, Expr, Kind, check_terms
 from pbtc.algebra.ratio import Ratio
+from pbtc.check.formulas import check_denominators
 from pbtc.check.frame import Frame
 from pbtc.check.values import Number, wrong_kind
 from pbtc.errors import Code, PbtError, error
@@ -76,7 +77,9 @@ def fraction_of(number: Number, span: Span) -> Fraction:
 def not_constant(value: Expr | Ratio, span: Span) -> PbtError:
     names = sorted({leaf.name for leaf in value.leaves})
     message = f"this must be known when compiling, but it depends on `{'`, `'.join(names)}`"
-    return error(Code.NOT_CONSTANT, message, span)
+    hint = "a register has no one value then: loop over its values, with an `if` for each"
+    quantum = any(isinstance(leaf, Cell) for leaf in value.leaves)
+    return error(Code.NOT_CONSTANT, message, span, help=hint if quantum else None)
 
 
 def negative(number: Number) -> Number:
@@ -107,7 +110,21 @@ def product(frame: Frame, numbers: Sequence[Number], span: Span) -> Number:
         above += ratio.above
         below += ratio.below
         scale = bounded(Ratio(scale * ratio.scale), span).scale
+    _check_widths(above, span)
     return simplest(bounded(Ratio.of(above, below, scale), span))
+
+
+def _check_widths(operands: Sequence[Expr], span: Span) -> None:
+    """The gates grow with the product of two registers' widths."""
+    most = limits.MULTIPLIED_BITS
+    wide = [
+        operand
+        for operand in operands
+        if any(isinstance(leaf, Cell) and leaf.width > most for leaf in operand.leaves)
+    ]
+    if len(wide) > 1:
+        message = f"this multiplies or divides two registers of more than {most} qubits"
+        raise error(Code.LIMIT, message, span, help="write it as a loop of controlled additions")
 
 
 def reciprocal(number: Number, span: Span) -> Number:
@@ -131,6 +148,7 @@ def binary(frame: Frame, sign: str, left: Number, right: Number, span: Span, at:
         return op.bitwise(_BITWISE[sign], left, right)
     if right == Expr(0):
         raise error(Code.ZERO_DIVISOR, "this divides by zero", at)
+    _check_widths([left, right], span)
     frame.demand(
         1 - op.is_zero(right),
         f"`{at.text}` is not zero",
@@ -150,6 +168,8 @@ def compare(frame: Frame, sign: str, left: Number, right: Number, span: Span) ->
     if isinstance(left, Expr) and isinstance(right, Expr):
         gap = left - right
     else:
+        sides = (as_ratio(side, span) for side in (left, right))
+        check_denominators(frame, [r for r in sides if any(f.cells for f in r.below)], span)
         gap = total([left, negative(right)], span)
     if not isinstance(gap, Expr):
         ratio = as_ratio(gap, span)
@@ -177,6 +197,7 @@ def bounded(number: N, span: Span) -> N:
         parts = [number.constant, *(factor for _, factor in number.terms)]
     else:
         parts = list(number.scale.as_integer_ratio())
+        check_terms(len(number.above) + len(number.below))
     if max(part.bit_length() for part in parts) > limits.INTEGER_BITS:
         raise too_large(span)
     return number
@@ -184,7 +205,9 @@ def bounded(number: N, span: Span) -> N:
 
 def too_large(span: Span) -> PbtError:
     message = f"this number has more than {limits.INTEGER_BITS:,} bits"
-    return error(Code.LIMIT, message, span, help="cancel common factors before multiplying")
+    return error(
+        Code.LIMIT, message, span, help="use smaller numbers, or cancel common factors first"
+    )
 
 
 def _sign(frame: Frame, factor: Expr) -> Expr:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from pbtc.algebra.expr import ONE, ZERO, Cell, Expr, Register, Var
 from pbtc.algebra.knowledge import Knowledge
@@ -117,6 +117,7 @@ def read(frame: Frame, value: Value, span: Span) -> Number:
     if not isinstance(type, Integer):
         message = f"`{value.name}` is {described(type)}, not a number"
         raise error(Code.WRONG_KIND, message, span, help=f"pick a part of it: `{value.name}[…]`")
+    frame.context.spend(len(frame.known.bounds) // 64, span)
     recall(frame, value)
     return frame.known.simplify(Expr.of(value.cell)) + type.bias
 
@@ -139,10 +140,13 @@ def claims(frame: Frame, place: Place, type: Type, span: Span, zero: bool = Fals
 
 
 def learn_zero(frame: Frame, place: Place) -> None:
-    for count, cell in enumerate(_scalars(place, frame.type_of(place))):
-        if count == _MOST_ZEROS:
-            break
+    for cell in islice(_scalars(place, frame.type_of(place)), _MOST_ZEROS):
         frame.known = frame.known.bounded(Expr.of(cell), 0, 0)
+
+
+def is_never_zero(frame: Frame, place: Place) -> bool:
+    cells = islice(_scalars(place, frame.type_of(place)), _MOST_ZEROS)
+    return any(frame.known.proves(1 - is_zero(Expr.of(cell))) for cell in cells)
 
 
 def holds_zero(frame: Frame, type: Type) -> bool:

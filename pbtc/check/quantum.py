@@ -18,7 +18,7 @@ from pbtc.check.frame import Frame
 from pbtc.check.places import check_writable, claims, emptied, read, recall, stored_rows
 from pbtc.check.scope import Scope
 from pbtc.check.tabulate import diagram_weights
-from pbtc.check.updates import check_unread
+from pbtc.check.updates import check_apart, check_unread
 from pbtc.check.values import Levels, NamedWeights, Place, Range, Value
 from pbtc.errors import Code, did_you_mean, error
 from pbtc.program import statements as s
@@ -81,14 +81,14 @@ def _levels(frame: Frame, target: Value, ends: tuple[Value, ...], span: Span) ->
         positions = [coerce.constant(frame, end, span) for end in ends]
         if len(set(positions)) < 2 or not all(1 <= p <= len(target.levels) for p in positions):
             message = f"`between` needs two different levels in 1..{len(target.levels)}"
-            raise error(Code.INDEX, message, span)
+            hint = "after `levels(…)`, it counts the listed levels from 1"
+            raise error(Code.INDEX, message, span, help=hint)
         target = Levels(target.places, tuple(target.levels[p - 1] for p in positions))
     for place in target.places:
         check_writable(place, span)
         recall(frame, place)
     for one, other in combinations(target.places, 2):
-        if frame.known.overlap(one.cell, other.cell):
-            raise error(Code.ALIASED, f"`{one.name}` and `{other.name}` may share qubits", span)
+        check_apart(frame, one, other, span)
     return target
 
 

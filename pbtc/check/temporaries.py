@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from pbtc.algebra.expr import Expr, Register
+from pbtc.algebra.operators import is_zero
 from pbtc.check import coerce
 from pbtc.check.control import first_write
 from pbtc.check.expressions import evaluate, integer
@@ -71,6 +72,8 @@ def nested(frame: Frame, flat: s.Block, sound: bool) -> s.Block:
             statement = replace(statement, body=tuple(body))
             if isinstance(statement, s.Let):
                 _check_inputs_stay(frame, statement)
+            elif sound:
+                _check_erased(frame, statement)
         later.append((statement, end))
     _close(frame, set(opened.values()), sound)
     return tuple(statement for statement, _ in reversed(later))
@@ -82,6 +85,24 @@ def _check_inputs_stay(frame: Frame, let: s.Let) -> None:
         hint = f"move this after the last use of `{let.cell.name}`"
         notes = (Note("it is worked out here", let.span),)
         frame.mistakes.append(Diagnostic(Code.STALE_TEMPORARY, message, change[1], hint, notes))
+
+
+def _check_erased(frame: Frame, local: s.Local) -> None:
+    """That it ends at zero is a promise, but not one to take where it is plainly false."""
+    register = local.register
+    if any(variable.register is register for variable in frame.state.sizes):
+        return
+    cells = [cell for cell in effects.written(local.body) if cell.register is register]
+    changes = [
+        step for step in local.body if any(c.register is register for c in effects.written((step,)))
+    ]
+    notes: tuple[Note, ...] = ()
+    if len(changes) == 1 and isinstance(changes[0], s.Update):
+        notes = (Note("this is never undone", changes[0].span),)
+    if notes or any(frame.known.proves(1 - is_zero(Expr.of(cell))) for cell in cells):
+        message = f"`{register.name}` does not end at zero, as a `local` must"
+        hint = "undo each change after its last use, or use `let`, which erases itself"
+        frame.mistakes.append(Diagnostic(Code.NOT_ZERO, message, local.span, hint, notes))
 
 
 def _close(frame: Frame, registers: set[Register], sound: bool) -> None:

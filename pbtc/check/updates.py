@@ -12,8 +12,9 @@ from pbtc.program import statements as s
 from pbtc.program.layout import integer_range
 from pbtc.program.types import Integer, Type
 from pbtc.source import Span
+from pbtc.syntax import tree
 
-PROMISE_HINT = "if only the mathematics knows that it does, start the statement with `promise`"
+PROMISE_HINT = "if you know that it always fits, start the statement with `promise`"
 
 
 def update_integer(
@@ -67,13 +68,15 @@ def emit_update(
         frame.known = frame.known.bounded(stored - value, *before)
 
 
-def swap(frame: Frame, left: Value, right: Value, span: Span) -> None:
-    if not isinstance(left, Place) or not isinstance(right, Place):
-        raise wrong_kind("a register", right if isinstance(left, Place) else left, span)
-    check_writable(left, span)
-    check_writable(right, span)
-    if frame.known.overlap(left.cell, right.cell):
-        raise error(Code.ALIASED, f"`{left.name}` and `{right.name}` may share qubits", span)
+def swap(frame: Frame, left: Value, right: Value, node: tree.Swap) -> None:
+    span = node.span
+    if not isinstance(left, Place):
+        raise wrong_kind("a register", left, node.left.span)
+    if not isinstance(right, Place):
+        raise wrong_kind("a register", right, node.right.span)
+    check_writable(left, node.left.span)
+    check_writable(right, node.right.span)
+    check_apart(frame, left, right, span)
     one, other = frame.type_of(left), frame.type_of(right)
     if left.layout != right.layout or not same_kind(frame, one, other):
         raise error(
@@ -85,7 +88,7 @@ def swap(frame: Frame, left: Value, right: Value, span: Span) -> None:
     narrower = not (contains(frame, one, other) and contains(frame, other, one))
     pairs = (left, other), (right, one)
     if narrower and not frame.promising and not all(_fits(frame, *pair, span) for pair in pairs):
-        message = f"`{left.name}` and `{right.name}` may not fit each other's types"
+        message = f"`{left.name}` and `{right.name}` might not fit each other's types"
         raise error(Code.RANGE, message, span, help=PROMISE_HINT)
     checks = claims(frame, left, one, span) + claims(frame, right, other, span) if narrower else ()
     recall(frame, left)
@@ -95,6 +98,14 @@ def swap(frame: Frame, left: Value, right: Value, span: Span) -> None:
     frame.wrote([left.cell, right.cell], span)
     for place, interval in zip((right, left), ends, strict=True):
         frame.known = frame.known.bounded(Expr.of(place.cell), *interval)
+
+
+def check_apart(frame: Frame, one: Place, other: Place, span: Span) -> None:
+    if frame.known.overlap(one.cell, other.cell):
+        message = f"`{one.name}` and `{other.name}` may share qubits"
+        if one.name == other.name:
+            message = f"this may use `{one.name}` twice"
+        raise error(Code.ALIASED, message, span, help="give different qubits each time")
 
 
 def check_unread(frame: Frame, targets: list[Cell], read: list[Cell], span: Span) -> None:
@@ -126,8 +137,8 @@ def _overflow(frame: Frame, place: Place, type: Integer, new: Expr, span: Span) 
     low, high = frame.known.tight(new + type.bias)
     return error(
         Code.RANGE,
-        f"`{place.name}` may not stay {described(type)}: this leaves it in {low}..{high}",
+        f"`{place.name}` is {described(type)}, but this can leave it in {low}..{high}",
         span,
-        help=f"widen its type, or use `uint`, which wraps round; {PROMISE_HINT}",
+        help=f"use a wider type, or `uint`, which wraps round; {PROMISE_HINT}",
         note=Note("it is declared here", place.variable.span),
     )

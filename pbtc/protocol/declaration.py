@@ -1,6 +1,7 @@
 """Reading a file's `protocol { … }`."""
 
 from dataclasses import dataclass
+from functools import partial
 
 from pbtc import limits
 from pbtc.check import coerce
@@ -57,14 +58,17 @@ def read_protocol(checker: Checker) -> Protocol:
             hint = "estimate smaller sizes, and extend the growth that they show"
             raise error(Code.LIMIT, message, spans[name], help=hint)
 
+    measurement = partial(_measurement, values["measurement"], spans["measurement"])
+    resource = partial(_resource, values["resource"], spans["resource"])
     gathered(
-        [lambda: size("ports", 1, limits.PORTS), lambda: size("dimension", 2, limits.DIMENSION)]
+        [
+            partial(size, "ports", 1, limits.PORTS),
+            partial(size, "dimension", 2, limits.DIMENSION),
+            measurement,
+            resource,
+        ]
     )
-    weights = values["resource"]
-    if not isinstance(weights, Function | NamedWeights):
-        hint = "give a function, `epr`, `optimal_probabilistic` or `optimal_deterministic`"
-        raise wrong_kind("a resource state", weights, spans["resource"], hint)
-    g_cell, g_diagram = _measurement(values["measurement"], spans["measurement"])
+    (g_cell, g_diagram), weights = measurement(), resource()
     return Protocol(
         sizes["ports"], sizes["dimension"], g_cell, g_diagram, weights, fields, node.doc
     )
@@ -83,6 +87,13 @@ def _fields(node: tree.Protocol) -> dict[str, tree.Expression]:
     if missing := [name for name in _FIELDS if name not in fields]:
         raise error(Code.PROTOCOL, f"this protocol lacks `{'`, `'.join(missing)}`", node.span)
     return fields
+
+
+def _resource(value: Value, span: Span) -> Function | NamedWeights:
+    if not isinstance(value, Function | NamedWeights):
+        hint = "give a function, `epr`, `optimal_probabilistic` or `optimal_deterministic`"
+        raise wrong_kind("a resource state", value, span, hint)
+    return value
 
 
 def _measurement(value: Value, span: Span) -> tuple[Function, Function]:

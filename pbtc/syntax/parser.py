@@ -1,12 +1,14 @@
 """Runs the Lark grammar and turns its result into `tree` nodes."""
 
 import unicodedata
+from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache
 from itertools import islice
 from typing import Any
 
 from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken
+from lark.lark import PostLex
 
 from pbtc import limits
 from pbtc.errors import Code, Diagnostic, PbtError, error
@@ -51,10 +53,25 @@ _PLAIN: dict[str, Any] = {
 }
 
 
+class _WholeWords(PostLex):
+    """Where only a keyword can come, Lark would otherwise find `param` in `parameter`."""
+
+    always_accept = ("NAME",)
+
+    def process(self, stream: Iterator[Token]) -> Iterator[Token]:
+        return stream
+
+
 @cache
 def _lark() -> Lark:
     grammar = (bundled("grammar") / "pbt.lark").read_text(encoding="utf-8")
-    return Lark(grammar, parser="lalr", propagate_positions=True, start=["start", "expr"])
+    return Lark(
+        grammar,
+        parser="lalr",
+        propagate_positions=True,
+        postlex=_WholeWords(),
+        start=["start", "expr"],
+    )
 
 
 def parse(source: Source) -> tuple[tree.Item, ...]:

@@ -68,7 +68,8 @@ def _legacy(data: bytes) -> str:
 
 
 def _similar_file(path: Path) -> str | None:
+    pattern = "*.qs" if path.suffix == ".qs" else "*.pbt"
     try:
-        return did_you_mean(path.name, (other.name for other in path.parent.glob("*.pbt")))
+        return did_you_mean(path.name, (other.name for other in path.parent.glob(pattern)))
     except OSError:
         return None

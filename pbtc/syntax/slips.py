@@ -101,7 +101,10 @@ def _wrong_keyword(line: list[Word], at: int, expected: Collection[str]) -> Diag
         following = line[place + 1] if place + 1 < len(line) else None
         stands_alone = not following or following.is_name or following.text[0] in '{"0123456789'
         called = place == at and following is not None and following.text == "("
-        if word.text in _FOREIGN_KEYWORDS and (stands_alone or called or word.text == "elif"):
+        declares = place == at and "def" in expected
+        if word.text in _FOREIGN_KEYWORDS and (
+            stands_alone or called or declares or word.text == "elif"
+        ):
             return _blame(
                 word, f"{word.quoted} is not a keyword here", _FOREIGN_KEYWORDS[word.text]
             )

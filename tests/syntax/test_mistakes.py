@@ -2,7 +2,6 @@ import json
 import pickle
 import random
 import re
-from pathlib import Path
 
 import pytest
 
@@ -13,7 +12,6 @@ from pbtc.source import Source
 from pbtc.syntax.modules import load_module
 from pbtc.syntax.parser import parse, parse_expression
 
-SNAPSHOTS = Path(__file__).parents[1] / "diagnostics"
 SHIPPED = sorted([*STANDARD_LIBRARY.glob("*.pbt"), *bundled("samples").glob("*.pbt")])
 
 
@@ -25,14 +23,6 @@ def refusal(text, parser=parse):
 
 def shown_line_and_caret(text):
     return [line[4:] for line in str(refusal(text)).split("\n")[2:4]]
-
-
-@pytest.mark.parametrize("name", sorted(path.name for path in SNAPSHOTS.glob("syntax_*.pbt")))
-def test_snapshot(name, monkeypatch):
-    monkeypatch.chdir(SNAPSHOTS)
-    with pytest.raises(PbtError) as caught:
-        load_module(Path(name))
-    assert f"{caught.value}\n" == Path(name).with_suffix(".err").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("path", SHIPPED, ids=lambda path: path.name)

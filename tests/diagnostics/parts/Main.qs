@@ -1,0 +1,3 @@
+operation Flip(a : Qubit[]) : Unit is Adj {
+    X(a[0]);
+}

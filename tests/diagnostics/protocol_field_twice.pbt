@@ -1,0 +1,4 @@
+protocol {
+    ports = 3
+    ports = 4
+}

@@ -1,0 +1,7 @@
+import std
+
+protocol {
+    port = 3
+    dimension = 2
+    measurement = deterministic
+}

@@ -1,0 +1,6 @@
+import std
+
+protocol {
+    ports = 3
+    measurement = deterministic
+}

@@ -1,0 +1,2 @@
+protocol { ports = 2 }
+protocol { ports = 3 }

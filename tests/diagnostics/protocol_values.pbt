@@ -1,0 +1,6 @@
+protocol {
+    ports = 0
+    dimension = 5 / 2
+    measurement = epr
+    resource = 1
+}

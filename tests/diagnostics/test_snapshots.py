@@ -1,0 +1,44 @@
+"""Each NAME.pbt is refused with exactly NAME.err. `PBTC_SNAPSHOTS=write pytest` rewrites them."""
+
+import os
+import re
+from pathlib import Path
+
+import pytest
+
+import pbtc
+from pbtc.errors import Code, PbtError
+from tests.samples import ROOT
+
+HERE = Path(__file__).parent
+
+
+@pytest.mark.parametrize("name", sorted(path.stem for path in HERE.glob("*.pbt")))
+def test_snapshot(name, monkeypatch):
+    monkeypatch.chdir(HERE)
+    with pytest.raises(PbtError) as caught:
+        pbtc.load(f"{name}.pbt").check()
+    snapshot, shown = Path(f"{name}.err"), f"{caught.value}\n"
+    if os.environ.get("PBTC_SNAPSHOTS") == "write":
+        snapshot.write_text(shown, encoding="utf-8")
+    assert shown == snapshot.read_text(encoding="utf-8")
+    for mistake in caught.value.diagnostics:
+        places = [mistake.span, *(note.span for note in mistake.notes)]
+        assert any(place and place.source.name == f"{name}.pbt" for place in places)
+
+
+def test_the_docs_explain_exactly_the_codes():
+    text = (ROOT / "docs" / "errors.md").read_text(encoding="utf-8")
+    assert re.findall(r"^\| (E\d+) \|", text, re.MULTILINE) == [code.value for code in Code]
+
+
+def test_each_code_is_in_a_snapshot_or_else_in_a_test():
+    snapshots = "".join(path.read_text(encoding="utf-8") for path in HERE.glob("*.err"))
+    tests = "".join(path.read_text(encoding="utf-8") for path in HERE.parent.rglob("test_*.py"))
+    unreached = [
+        code
+        for code in Code
+        if f"error[{code}]" not in snapshots
+        and not re.search(rf"Code\.{code.name}\b|{code}", tests)
+    ]
+    assert not unreached

@@ -1,0 +1,185 @@
+"""Input past each limit is refused with what to do instead, and real use stays within them."""
+
+import re
+import resource
+import subprocess
+import sys
+
+import pytest
+
+import pbtc
+from pbtc import limits
+from pbtc.api import simulation
+from pbtc.errors import Code, PbtError
+from tests.samples import PROTOCOLS, ROOT, SAMPLES, sample
+
+NAMES = [name for name in vars(limits) if name.isupper()]
+LOOP = f"op f(a: uint(4)) {{ for i in 1..{limits.LOOP_TURNS} {{ a += 1 }} }}"
+TOWER = "def f(x, n) = if n == 0 then x else f({}, n - 1)\nop g(a: const int(1..3)) {{ {} }}"
+BRANCHING = {
+    "def": "def f(n) = if n == 0 then 1 else f(n - 1) + f(n - 1)\nconst a = f(50)",
+    "macro": "macro m(x, n) { if n == 0 { x += 1 } else { m(x, n - 1); m(x, n - 1) } }\n"
+    "op f(a: uint(4)) { m(a, 50) }",
+    "list": "const a = [0 for i in 1..1000 for j in 1..10**4 where 0]",
+}
+# Each text is within the limit where @ is the number, and past it at one more.
+EDGES = {
+    "CALL_DEPTH": ("def f(n) = if n == 1 then 0 else f(n - 1)\nconst a = f(@)", limits.CALL_DEPTH),
+    "INTEGER_BITS": ("const a = 2**@", limits.INTEGER_BITS - 1),
+    "uint": ("op f(a: uint(@)) { a += 1 }", limits.INTEGER_BITS - 1),
+    "MULTIPLIED_BITS": ("op f(a: const uint(@), b: uint(8)) {b ^= a * a}", limits.MULTIPLIED_BITS),
+    "LOOP_TURNS": ("op f(a: bit) { for i in 1..@ { a ^= 1 } }", limits.LOOP_TURNS),
+    "UNROLLED_TURNS": ("op f() { for i in [j for j in 1..@] { } }", limits.UNROLLED_TURNS),
+    "REGISTER_QUBITS": ("op f(a: bit[@]) { a[1] ^= 1 }", limits.REGISTER_QUBITS),
+    "ROWS": ("const a = young(3, @)", limits.ROWS),
+    "LEVELS": ("op f(a: int(1..@)) { prepare a by weights = 1..@ }", limits.LEVELS),
+}
+
+
+def refusal(action, code=Code.LIMIT):
+    with pytest.raises(PbtError) as caught:
+        action()
+    (found,) = caught.value.diagnostics
+    assert found.code is code and (found.help or code is not Code.LIMIT)
+    return str(found)
+
+
+def test_the_docs_list_each_limit_with_its_value():
+    text = (ROOT / "docs" / "limits.md").read_text(encoding="utf-8")
+    listed = dict(re.findall(r"^\| `([A-Z_]+)` \| ([^|]+) \|", text, re.MULTILINE))
+    searched = "; ".join(f"{n:,} at d = {d}" for d, n in limits.SEARCHED_PORTS.items())
+    assert listed == {
+        name: searched if name == "SEARCHED_PORTS" else f"{getattr(limits, name):,}"
+        for name in NAMES
+    }
+
+
+def test_each_limit_is_used():
+    source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "pbtc").rglob("*.py"))
+    assert [name for name in NAMES if f"limits.{name}" not in source] == []
+
+
+@pytest.mark.parametrize(("text", "most"), EDGES.values(), ids=EDGES)
+def test_at_a_limit_and_just_past_it(text, most):
+    pbtc.loads(text.replace("@", str(most))).check()
+    refusal(lambda: pbtc.loads(text.replace("@", str(most + 1))).check())
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (f"const a = sum(0..{limits.LIST_LENGTH})", "items"),
+        (TOWER.format("[x, x]", "const c = f(1, 50)"), "items"),
+        (TOWER.format("x ^ (x + 1)", "const c = f(a, 50)"), "terms"),
+        (TOWER.format("x * x", "phase by turns = f(1 / a, 50)"), "terms"),
+        (TOWER.format("x * x", "const c = f(3, 50)"), "bits"),
+        ("const a = factorial(10**9)", "bits"),
+        ("op f(a: bit" + "[1000]" * 30 + ") { }", "qubits"),
+        ("op f(a: const uint(4000), b: uint(8)) { assume a > 0; b ^= (a + 1) // a }", "divides"),
+        ("op f(a: bit) {" + "within {" * 40 + "a ^= 1" + "} apply { a ^= 1 }" * 40 + "}", "steps"),
+    ],
+    ids=lambda value: value[-24:],
+)
+def test_what_grows_without_bound_is_refused(text, cause):
+    assert cause in refusal(lambda: pbtc.loads(text).check())
+
+
+@pytest.mark.parametrize("text", BRANCHING.values(), ids=BRANCHING)
+def test_endless_work_uses_up_the_steps(text, monkeypatch):
+    monkeypatch.setattr(limits, "CHECK_STEPS", 20_000)
+    assert "steps" in refusal(lambda: pbtc.loads(text).check())
+
+
+def test_checking_stops_after_many_mistakes():
+    with pytest.raises(PbtError) as caught:
+        pbtc.loads("op f(a: bit) {" + " a ^= a\n" * 500 + "}").check()
+    assert len(caught.value.diagnostics) == limits.MISTAKES
+
+
+def test_the_longest_loop_builds_and_counts_but_is_not_simulated():
+    spec, once = pbtc.loads(LOOP), pbtc.loads("op f(a: uint(4)) { a += 1 }")
+    assert f"1..{limits.LOOP_TURNS}" in spec.build().files["src/Circuits.qs"]
+    many, one = (s.estimate(physical=False).as_dict()["operation"] for s in (spec, once))
+    assert many["toffoli"] == limits.LOOP_TURNS * one["toffoli"] > 0
+    assert all("estimate" in refusal(action) for action in (spec.run, spec.verify))
+
+
+def test_too_many_turns_to_count():
+    turns = limits.COUNTED_TURNS + 1
+    spec = pbtc.loads(f"op f(a: bit) {{ for i in 1..{turns} {{ for j in 1..i {{ a ^= 1 }} }} }}")
+    assert "count" in refusal(lambda: spec.estimate(physical=False))
+
+
+@pytest.mark.parametrize("command", ["run", "verify"])
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (LOOP.replace("a += 1", "assume a + i != 10**8"), "interpreting"),
+        (f"op f(a: bit[{limits.SIMULATED_QUBITS + 1}]) {{ a[1] ^= 1 }}", "qubits"),
+        ("op f(a: bit) {" + "for i in 1..10**9 {" * 30 + "a ^= 1" + "}" * 31, "gates"),
+    ],
+    ids=["steps", "qubits", "gates"],
+)
+def test_an_operation_too_large_to_simulate(command, text, cause):
+    shown = refusal(getattr(pbtc.loads(text), command))
+    assert cause in shown and "estimate" in shown
+
+
+def test_sizes_of_a_protocol():
+    assert "`ports`" in refusal(sample("dpbt_epr", n=limits.PORTS + 1).check)
+    assert "`dimension`" in refusal(sample("dpbt_epr", d=limits.DIMENSION + 1).check)
+    assert "`ports`" in refusal(sample("dpbt_epr", n=0).check, Code.PROTOCOL)
+    assert "`dimension`" in refusal(sample("dpbt_epr", d=1).check, Code.PROTOCOL)
+
+
+def test_shots():
+    spec = sample("dpbt_epr", n=2)
+    assert spec.run(shots=limits.SHOTS).shots == limits.SHOTS
+    assert "--shots" in refusal(lambda: spec.run(shots=limits.SHOTS + 1), Code.OPTION)
+    for noisy in spec, pbtc.loads("op f(a: bit) { }"):
+        assert "fewer `--shots`" in refusal(lambda s=noisy: s.run(shots=limits.SHOTS, noise=0.1))
+
+
+@pytest.mark.parametrize(
+    ("method", "most"), [("sweep", 9), ("qpe-yamanouchi", 7), ("qpe-standard", 7)]
+)
+def test_the_most_ports_that_are_simulated(method, most):
+    def admit(n, d):
+        compilation = sample("dpbt_epr", n=n, d=d)._compilation({"method": method})
+        return simulation.protocol_simulator(compilation, [1] + [0] * (d - 1))
+
+    admit(most, 2)
+    admit(4, 3)
+    assert "estimate" in refusal(lambda: admit(most + 1, 2))
+
+
+def capped(*arguments):
+    def cap():
+        resource.setrlimit(resource.RLIMIT_DATA, (2 << 30, 2 << 30))
+
+    command = [sys.executable, "-m", "pbtc", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, preexec_fn=cap, cwd=ROOT)
+
+
+def test_sixty_ports_are_pointed_to_estimate_within_the_memory_cap():
+    done = capped("run", SAMPLES / "dpbt_epr.pbt", "-D", "n=60")
+    assert done.returncode == 2 and "`pbtc estimate`" in done.stderr
+
+
+def test_a_hundred_thousand_ports_check():
+    assert sample("dpbt_epr", n=100_000).check().ports == 100_000
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("text", BRANCHING.values(), ids=BRANCHING)
+def test_all_the_steps_fit_the_memory_cap(text, tmp_path):
+    (tmp_path / "a.pbt").write_text(text)
+    done = capped("check", tmp_path / "a.pbt")
+    assert done.returncode == 2 and "steps" in done.stderr
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("n", "d"), [(100_000, 2), (1000, 8)])
+@pytest.mark.parametrize("name", [name for name in PROTOCOLS if name != "generic"])
+def test_real_use_is_within_the_limits(name, n, d):
+    assert sample(name, n=n, d=d).check().dimension == d
