@@ -140,6 +140,13 @@ def test_shots():
         assert "fewer `--shots`" in refusal(lambda s=noisy: s.run(shots=limits.SHOTS, noise=0.1))
 
 
+def test_heavy_noise_fills_the_state():
+    spec = sample("dpbt_epr", n=5)
+    assert spec.run(shots=2, noise=0.001, seed=1).shots == 2
+    assert "less noise" in refusal(lambda: spec.run(shots=1000, noise=0.1))
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "most"), [("sweep", 9), ("qpe-yamanouchi", 7), ("qpe-standard", 7)]
 )

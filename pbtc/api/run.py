@@ -63,7 +63,7 @@ def run_protocol(
     protocol, random = compilation.protocol, np.random.default_rng(seed)
     amplitudes = inputs.qudit_state(state, protocol.dimension, seed)
     layout = Layout(protocol.ports, protocol.dimension, protocol.outcome_width)
-    simulator = simulation.protocol_simulator(compilation, amplitudes, shots if noise else 0)
+    simulator = simulation.protocol_simulator(compilation, amplitudes, shots, noise)
     if noise:
         return decode(layout, simulator.shots(EXPERIMENT, shots, noise, _qdk_seed(random)))
     prepare = f"let prepare = {qudit_preparation(amplitudes)}; prepare(input);"
@@ -88,7 +88,7 @@ def run_operation(
     check_size(1, compilation.tally(export.plain).total.gates)
     # The interpreter says which promise an input breaks, where the circuit would just go wrong.
     size = len(interpret(source, {bits: 1}, allowance=Allowance()))
-    simulation.check_circuits(compilation, [export.plain], size, shots if noise else 0)
+    simulation.check_circuits(compilation, [export.plain], size, shots, noise)
     simulator = simulation.simulator_of(compilation, compilation.files([export], bits=bits))
     final: Mapping[int, complex] = {}
     if noise:

@@ -14,8 +14,9 @@ from pbtc.syntax import tree
 
 # Phase estimation spreads the state further: by these factors for each port, fitted to run times.
 _SPREAD = {"sweep": 0, "qpe-yamanouchi": 1, "qpe-standard": 2.5}
+_FAULTS_TO_DOUBLE = 5  # A fault spoils the cancelling that keeps the state sparse.
 _SHOT_GATES = 50  # Starting a shot takes about as long as these.
-_SHOTS_HINT = "under `--noise` each shot is simulated: take fewer `--shots`"
+_SHOTS_HINT = "under `--noise` each shot is simulated: take fewer `--shots`, less noise"
 _GRADIENT_HINT = (
     "a phase gradient of b qubits takes 2^b times the amplitudes: "
     "use `--goal gates`, or a larger `--error`"
@@ -23,18 +24,25 @@ _GRADIENT_HINT = (
 
 
 def check_circuits(
-    compilation: Compilation, circuits: Sequence[Operation], amplitudes: float, shots: int = 0
+    compilation: Compilation,
+    circuits: Sequence[Operation],
+    amplitudes: float,
+    shots: int = 1,
+    noise: float = 0.0,
 ) -> None:
-    """With `shots`, the circuits run that many times, as they do under noise."""
+    """Without noise the circuits run once, however many the shots."""
     qubits = max(sum(circuit.registers.values()) for circuit in circuits)
     check_width(qubits)
     gates = sum(compilation.tally(circuit).total.gates for circuit in circuits)
     advice = TOO_LARGE
     if gradient := max(circuit.registers.get(GRADIENT, 0) for circuit in circuits):
         amplitudes, advice = amplitudes * 2.0 ** min(gradient, 64), _GRADIENT_HINT
-    elif shots:
+    elif noise:
         advice = f"{_SHOTS_HINT}, or {advice}"
-    check_size(amplitudes, shots * (gates + qubits + _SHOT_GATES) or gates, advice)
+    if noise and amplitudes > 1:
+        doublings = min(noise * min(gates, 1 << 62) / _FAULTS_TO_DOUBLE, 64)
+        amplitudes = max(amplitudes, min(amplitudes * 2**doublings, 2.0 ** min(qubits, 64)))
+    check_size(amplitudes, shots * (gates + qubits + _SHOT_GATES) if noise else gates, advice)
 
 
 def simulator_of(compilation: Compilation, files: Mapping[str, str]) -> Simulator:
@@ -61,7 +69,7 @@ def simulator_of(compilation: Compilation, files: Mapping[str, str]) -> Simulato
 
 
 def protocol_simulator(
-    compilation: Compilation, state: Sequence[complex], shots: int = 0
+    compilation: Compilation, state: Sequence[complex], shots: int = 1, noise: float = 0.0
 ) -> Simulator:
     n, d = compilation.protocol.ports, compilation.protocol.dimension
     check_size(2.0 ** min(n * log2(d), 64))
@@ -69,7 +77,11 @@ def protocol_simulator(
     amplitudes *= max(1, n * _SPREAD[compilation.options.method])
     check_size(amplitudes)
     check_circuits(
-        compilation, [export.plain for export in compilation.protocol_exports], amplitudes, shots
+        compilation,
+        [export.plain for export in compilation.protocol_exports],
+        amplitudes,
+        shots,
+        noise,
     )
     return simulator_of(compilation, compilation.files([], state))
 
