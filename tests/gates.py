@@ -115,7 +115,7 @@ class _Amplitudes(Machine):
             if kind in (G.AND, G.UNAND, G.MARGOLUS):
                 target, both = planes[wires[2]], planes[wires[0]] & planes[wires[1]]
                 self.drop({G.AND: target, G.UNAND: target ^ both, G.MARGOLUS: target & ~both}[kind])
-            super().gate(gate, wires)
+            super().gate(gate._replace(kind=G.CCNOT) if kind is G.MARGOLUS else gate, wires)
 
     def call(self, call, registers, values):
         gadget = call.callee

@@ -190,3 +190,13 @@ def test_all_the_steps_fit_the_memory_cap(text, tmp_path):
 @pytest.mark.parametrize("name", [name for name in PROTOCOLS if name != "generic"])
 def test_real_use_is_within_the_limits(name, n, d):
     assert sample(name, n=n, d=d).check().dimension == d
+
+
+@pytest.mark.parametrize(
+    ("statement", "cause"), [("a ^= 1", "gates"), ("rotate a by cos2 = 1 / r", "bits")]
+)
+@pytest.mark.parametrize("command", ["run", "verify", "estimate"])
+def test_loops_too_long_to_count(command, statement, cause):
+    loops = "for i in 1..10**9 {" * 36
+    spec = pbtc.loads(f"op f(a: bit, r: const row(3)) {{ {loops} {statement} {'}' * 37}")
+    assert cause in refusal(getattr(spec, command))

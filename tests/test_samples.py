@@ -85,3 +85,18 @@ def test_weak_schur_sampling(n, d, ratio):
         got[tuple(state.registers["shape"])] += abs(state.amplitude) ** 2
     shapes = list(map(tuple, diagrams(n, d).tolist()))
     assert [got[s] for s in shapes] == pytest.approx([wanted[s] for s in shapes], abs=1e-9)
+
+
+def test_show_sums_over_the_other_registers():
+    spec = sample("spectrum")
+    whole, shown = spec.run(seed=3), spec.run(seed=3, show=["shape"])
+    # For the spectrum (3/4, 1/4), the symmetric part of three copies has weight 5/8.
+    assert [(s.registers, round(s.probability, 12), s.amplitude) for s in shown.states] == [
+        ({"shape": [3, 0]}, 0.625, None),
+        ({"shape": [2, 1]}, 0.375, None),
+    ]
+    assert shown.states[0].count == sum(
+        s.count for s in whole.states if s.registers["shape"] == [3, 0]
+    )
+    with pytest.raises(pbtc.PbtError, match="did you mean `shape`"):
+        spec.run(show=["shap"])

@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from pbtc.api import inputs
+from pbtc.api import inputs, simulation
 from pbtc.api.display import Result, Table
 from pbtc.backends.qir import check_size, compile_qir
 from pbtc.backends.runtime import load_project
@@ -16,6 +16,7 @@ from pbtc.emit.main import Export
 from pbtc.emit.project import EXPERIMENT
 from pbtc.emit.targets import Target, check_profile, check_qubits
 from pbtc.output import LLVM_COMMENT, write_file, write_project
+from pbtc.syntax.modules import library_module
 
 
 @dataclass(frozen=True)
@@ -67,12 +68,23 @@ def build_project(compilation: Compilation, state: inputs.QuditState) -> Project
     compilation.check()
     exports = [compilation.export(source) for source in compilation.sources]
     names = tuple(export.name for export in exports)
-    if not compilation.is_protocol:
-        return Project(compilation.files(exports), names)
-    amplitudes = inputs.qudit_state(state, compilation.protocol.dimension, seed=0)
+    amplitudes: list[complex] = []
+    if compilation.is_protocol:
+        amplitudes = inputs.qudit_state(state, compilation.protocol.dimension, seed=0)
+        names = ("PrepareResource", "Dilate", "Teleport", *names)
     return Project(
-        compilation.files(exports, amplitudes), ("PrepareResource", "Dilate", "Teleport", *names)
+        _with_handwritten_checked(compilation, compilation.files(exports, amplitudes)), names
     )
+
+
+def _with_handwritten_checked(
+    compilation: Compilation, files: Mapping[str, str]
+) -> Mapping[str, str]:
+    """Only a user's own Q# can fail to compile, so other projects are not loaded."""
+    externs = compilation.checker.context.externs
+    if any(node.span.source is not library_module("fourier").source for node in externs):
+        simulation.simulator_of(compilation, files)
+    return files
 
 
 def build_qir(
@@ -99,7 +111,7 @@ def build_qir(
     for export in experiment.exports:
         total = total.plus(compilation.tally(export.plain).total)
     check_size(profile, total.gates, total.branches)
-    files = experiment.files()
+    files = _with_handwritten_checked(compilation, experiment.files())
     log.info("generating QIR for %s gates", f"{total.gates:,}")
     text = compile_qir(files, EXPERIMENT, profile, total.gates, total.branches)
     text = fit_to_target(text, target) if target else text

@@ -81,6 +81,20 @@ def packed(operation: Operation, values: Mapping[str, Any]) -> int:
     return bits
 
 
+def mask_of(operation: Operation, names: Sequence[str]) -> int:
+    """The bits of these registers, or of all if none is named."""
+    known = [parameter.register.name for parameter in operation.parameters]
+    for name in names:
+        if name not in known:
+            hint = did_you_mean(name, known) or f"it has {', '.join(known) or 'none'}"
+            raise error(Code.OPTION, f"`{operation.name}` has no register `{name}`", help=hint)
+    mask = 0
+    for parameter in reversed(operation.parameters):
+        width, wanted = parameter.layout.width, not names or parameter.register.name in names
+        mask = mask << width | ((1 << width) - 1) * wanted
+    return mask
+
+
 def unpacked(operation: Operation, bits: int, after: bool = True) -> dict[str, Any]:
     values = {}
     for parameter in operation.parameters:

@@ -20,11 +20,17 @@ _SHOWN_STATES = 32
 
 @dataclass(frozen=True)
 class BasisState:
-    """`amplitude` is None under noise, where only counts are known."""
+    """`probability` is None under noise, and `amplitude` also where registers are left out."""
 
     registers: dict[str, Any]
     count: int
+    probability: float | None
     amplitude: complex | None
+
+    def as_dict(self) -> dict[str, Any]:
+        pair = None if self.amplitude is None else [self.amplitude.real, self.amplitude.imag]
+        fields = vars(self) | {"amplitude": pair}
+        return {name: value for name, value in fields.items() if value is not None}
 
 
 @dataclass(frozen=True)
@@ -36,23 +42,15 @@ class OperationRun(Result):
     states: tuple[BasisState, ...]
 
     def as_dict(self) -> dict[str, Any]:
-        states = [
-            {"registers": state.registers, "count": state.count}
-            | (
-                {}
-                if state.amplitude is None
-                else {"amplitude": [state.amplitude.real, state.amplitude.imag]}
-            )
-            for state in self.states
-        ]
-        return {"operation": self.operation, "shots": self.shots, "states": states}
+        return vars(self) | {"states": [state.as_dict() for state in self.states]}
 
     def _sections(self) -> Sequence[Table | str]:
-        exact = self.states[0].amplitude is not None
-        rows = [[*self.states[0].registers, "count", *["amplitude"] * exact]]
+        first = self.states[0]
+        exact = [name for name in ("amplitude", "probability") if getattr(first, name) is not None]
+        rows = [[*first.registers, "count", *exact[:1]]]
         for state in self.states[:_SHOWN_STATES]:
-            amplitude = [] if state.amplitude is None else [_shown(state.amplitude)]
-            rows.append([*map(str, state.registers.values()), str(state.count), *amplitude])
+            figures = [_shown(getattr(state, name)) for name in exact[:1]]
+            rows.append([*map(str, state.registers.values()), str(state.count), *figures])
         hidden = len(self.states) - _SHOWN_STATES
         return rows, f"and {hidden:,} more, which `--json` lists" * (hidden > 0)
 
@@ -80,10 +78,16 @@ def run_protocol(
 
 
 def run_operation(
-    compilation: Compilation, shots: int, seed: int | None, values: Mapping[str, Any], noise: float
+    compilation: Compilation,
+    shots: int,
+    seed: int | None,
+    values: Mapping[str, Any],
+    noise: float,
+    show: Sequence[str],
 ) -> OperationRun:
     source, random = compilation.source, np.random.default_rng(seed)
     check_width(inputs.width_of(source))
+    mask = inputs.mask_of(source, show)
     bits, export = inputs.packed(source, values), compilation.export(source, controlled=False)
     check_size(1, compilation.tally(export.plain).total.gates)
     # The interpreter says which promise an input breaks, where the circuit would just go wrong.
@@ -106,10 +110,19 @@ def run_operation(
         counts = _sampled(
             {key: abs(amplitude) ** 2 for key, amplitude in final.items()}, shots, random
         )
-    order = sorted(counts, key=lambda key: (-round(abs(final.get(key, counts[key])), 9), key))
-    states = (
-        BasisState(inputs.unpacked(source, key), counts[key], final.get(key)) for key in order
-    )
+    seen: Counter[int] = Counter()
+    chances: dict[int, float] = defaultdict(float)
+    for key, count in counts.items():
+        seen[key & mask] += count
+        chances[key & mask] += abs(final.get(key, 0)) ** 2
+    states = []
+    for key in sorted(
+        seen, key=lambda key: (-(round(chances[key], 12) if final else seen[key]), key)
+    ):
+        every = inputs.unpacked(source, key)
+        registers = {name: every[name] for name in show or every}
+        exact = chances[key] if final else None, None if show else final.get(key)
+        states.append(BasisState(registers, seen[key], *exact))
     return OperationRun(source.name, shots, tuple(states))
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from numbers import Real
@@ -119,14 +119,22 @@ class Spec:
         state: inputs.QuditState = "+",
         noise: float = 0.0,
         values: Mapping[str, Any] | None = None,
+        show: Sequence[str] = (),
         **options: Unpack[CircuitOptions],
     ) -> RunResult | OperationRun:
-        """Simulates the Q#: the protocol on `state`, or an operation on its registers' `values`."""
+        """Simulates the Q#: the protocol on `state`, or an operation on its registers' `values`.
+
+        With `show`, an operation's counts are summed over the registers that it does not name.
+        """
         inputs.check_sampling(shots, seed, noise)
         compilation = self._compilation(options, values)
-        if compilation.is_protocol:
-            return run_protocol(compilation, shots, seed, state, noise)
-        return run_operation(compilation, shots, seed, values or {}, noise)
+        if not compilation.is_protocol:
+            names = [show] if isinstance(show, str) else show
+            return run_operation(compilation, shots, seed, values or {}, noise, names)
+        if show:
+            hint = "pick an operation with `--op`"
+            raise error(Code.OPTION, "`--show` names an operation's registers", help=hint)
+        return run_protocol(compilation, shots, seed, state, noise)
 
     def verify(self, **options: Unpack[CircuitOptions]) -> Verification | OperationVerification:
         """Holds the simulated Q# against theory, or for operations against the interpreter."""

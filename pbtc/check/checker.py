@@ -161,7 +161,8 @@ class Checker:
 @contextmanager
 def guarded(span: Span | None) -> Iterator[None]:
     """Turns the ways in which checking can run out into messages."""
-    sys.setrecursionlimit(max(sys.getrecursionlimit(), _PYTHON_FRAMES))
+    frames = sys.getrecursionlimit()
+    sys.setrecursionlimit(max(frames, _PYTHON_FRAMES))
     try:
         yield
     except RecursionError:
@@ -171,6 +172,8 @@ def guarded(span: Span | None) -> Iterator[None]:
         at = failure.span if isinstance(failure, Unreachable) else span
         hint = "it contradicts the types, or a promise made before it"
         raise error(Code.BROKEN_PROMISE, "no state can keep this promise", at, help=hint) from None
+    finally:
+        sys.setrecursionlimit(frames)
 
 
 def gathered(checks: list[Callable[[], object]]) -> None:

@@ -1,6 +1,7 @@
 """The value of an expression."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 from pbtc.algebra.expr import ONE, ZERO, Cell, Expr
@@ -142,11 +143,8 @@ def _logical(frame: Frame, operands: Sequence[tree.Expression], scope: Scope, bo
     """An operand matters only while those before it leave the answer open."""
     still_open = ONE
     for operand in operands:
-        truth = ZERO
-        with frame.supposing(still_open):
-            value = condition(frame, operand, scope)
-            truth = value if both else 1 - value
-        still_open = all_of([still_open, truth])
+        value = frame.supposing(still_open, partial(condition, frame, operand, scope))
+        still_open = ZERO if value is None else all_of([still_open, value if both else 1 - value])
         if still_open == ZERO:
             break
     return still_open if both else 1 - still_open
@@ -156,10 +154,11 @@ def _conditional(frame: Frame, node: tree.Conditional, scope: Scope) -> Value:
     truth = condition(frame, node.condition, scope)
     if truth.is_constant:
         return evaluate(frame, node.then if truth.constant else node.otherwise, scope)
-    results: list[Value] = []
-    for supposed, branch in (1 - truth, node.otherwise), (truth, node.then):
-        with frame.supposing(supposed):
-            results.append(evaluate(frame, branch, scope))
+    results = [
+        value
+        for supposed, branch in ((1 - truth, node.otherwise), (truth, node.then))
+        if (value := frame.supposing(supposed, partial(evaluate, frame, branch, scope))) is not None
+    ]
     if not results:
         raise Impossible
     return _merged(frame, truth, results[0], results[-1], node.span)

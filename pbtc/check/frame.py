@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from pbtc import limits
 from pbtc.algebra.expr import ONE, Cell, Expr, Register
@@ -19,6 +19,8 @@ from pbtc.program import statements as s
 from pbtc.program.types import Staircase, Type
 from pbtc.source import Span
 from pbtc.syntax import tree
+
+T = TypeVar("T")
 
 
 class Unreachable(Exception):
@@ -153,21 +155,21 @@ class Frame(ABC):
                 raise refusal()
             self.assume(condition, claim, span)
 
-    @contextmanager
-    def supposing(self, condition: Expr) -> Iterator[None]:
-        """For the part of an expression that matters only if the condition holds."""
+    def supposing(self, condition: Expr, work_out: Callable[[], T]) -> T | None:
+        """For a part of an expression that matters only if the condition holds; None if never."""
         before = self.state
         self._supposed.append(condition)
         try:
             self.known = self.known.given(condition)
-            yield
+            result = work_out()
         except Impossible:
-            pass
+            result = None
         finally:
             self._supposed.pop()
             learned, self.state = self.state.learned, before
         for key, facts in learned.items():
             self.learn(key, facts)
+        return result
 
     def note_call(self, since: int, message: str, span: Span) -> None:
         """Adds the call that leads to them to the mistakes from number `since` on."""

@@ -13,7 +13,7 @@ from pbtc.algebra.expr import Expr, Leaf
 from pbtc.circuit.counts import Counts
 from pbtc.circuit.gates import ROTATIONS, G, Gate
 from pbtc.circuit.instructions import Block, Call, Extern, Loop, Operation, Remark, Slice
-from pbtc.errors import Code, error
+from pbtc.errors import Code, PbtError, error
 
 Parts = dict[str | None, Counts]
 
@@ -52,7 +52,9 @@ class Census:
             parts: Parts = {}
             once = np.ones(1, object)
             depth = self._block(operation.body, adjoint, operation.origin, {}, once, parts)
-            self._tallies[operation, adjoint] = Tally(parts, int(depth[0]))
+            if (tally := Tally(parts, int(depth[0]))).total.gates > limits.COUNTED_GATES:
+                raise _too_many()
+            self._tallies[operation, adjoint] = tally
         return self._tallies[operation, adjoint]
 
     def of_block(self, block: Block) -> Counts:
@@ -71,7 +73,8 @@ class Census:
         parts: Parts,
     ) -> Any:
         """Adds to `parts`. Row i of the arrays stands for `times[i]` runs with those values."""
-        runs = int(times.sum())
+        if (runs := int(times.sum())) > limits.COUNTED_GATES:
+            raise _too_many()
         depth = np.zeros(len(times), object)
         gates: Counter[tuple[G, float]] = Counter()
         straight: list[tuple[tuple[Slice, ...], int]] = []
@@ -167,6 +170,11 @@ class Census:
                     if counter in self._steers(step.callee):
                         found |= value.leaves
         return frozenset(found)
+
+
+def _too_many() -> PbtError:
+    message = f"this circuit has more than {limits.COUNTED_GATES:.0e} gates"
+    return error(Code.LIMIT, message, help="use shorter loops")
 
 
 def _with_models(block: Block) -> Iterator[Gate | Call | Loop | Remark]:

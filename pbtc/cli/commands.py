@@ -102,15 +102,30 @@ def build(
 @flags.defines
 @flags.state
 @flags.values
+@click.option(
+    "--show",
+    "shown",
+    multiple=True,
+    metavar="REGISTER,…",
+    help="Sum an operation's counts over its other registers.",
+)
 @flags.circuit
 @flags.as_json
 def run(
-    spec: Path, defines: Sequence[str], values: Sequence[str], as_json: bool, **options: Any
+    spec: Path,
+    defines: Sequence[str],
+    values: Sequence[str],
+    shown: Sequence[str],
+    as_json: bool,
+    **options: Any,
 ) -> None:
     """Simulate SPEC's protocol, or one operation, on the Q# simulator."""
     with progress(), stoppable():
         loaded = flags.loaded(spec, defines)
-        result = loaded.run(values=flags.register_values(values), **flags.given(options))
+        names = [name.strip() for text in shown for name in text.split(",")]
+        result = loaded.run(
+            values=flags.register_values(values), show=names, **flags.given(options)
+        )
         ideal = loaded.theory() if isinstance(result, RunResult) else None
     if ideal is None:
         show(result, as_json)

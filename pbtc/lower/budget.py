@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from functools import cache
 from math import ceil, log2, tau
 
+from pbtc import limits
 from pbtc.algebra.angle import leaves_of
 from pbtc.algebra.knowledge import Knowledge
+from pbtc.errors import Code, Diagnostic, PbtError
 from pbtc.program import effects
 from pbtc.program import statements as s
 
@@ -45,7 +47,13 @@ class Budget:
                     )
             return sum(map(in_block, effects.blocks_in(step)))
 
-        return Budget(error / max(1, sum(map(in_operation, operations))))
+        angles = max(1, sum(map(in_operation, operations)))
+        if angles > error * 2**limits.ANGLE_BITS:
+            message = (
+                f"so many angles share `--error` that each needs over {limits.ANGLE_BITS} bits"
+            )
+            raise PbtError(Diagnostic(Code.LIMIT, message, help="use shorter loops"))
+        return Budget(error / angles)
 
     def precision(self, steps_off: float) -> int:
         """The bits for an angle that may be off by so many steps of 2^-bits of a turn."""

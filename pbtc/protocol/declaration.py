@@ -55,7 +55,7 @@ def read_protocol(checker: Checker) -> Protocol:
             raise error(Code.PROTOCOL, message, spans[name])
         if sizes[name] > most:
             message = f"`{name}` can be at most {most:,}, not {sizes[name]:,}"
-            hint = "estimate smaller sizes, and extend the growth that they show"
+            hint = "scan smaller sizes, and extend the trend that they show"
             raise error(Code.LIMIT, message, spans[name], help=hint)
 
     measurement = partial(_measurement, values["measurement"], spans["measurement"])

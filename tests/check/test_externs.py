@@ -51,7 +51,7 @@ def test_verify_fails_where_the_body_says_something_else(written, lie):
     assert main(["verify", str(path), "--op", "mine"]) == 1
 
 
-@pytest.mark.parametrize("command", ["run", "verify"])
+@pytest.mark.parametrize("command", ["run", "verify", "build"])
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
@@ -61,8 +61,12 @@ def test_verify_fails_where_the_body_says_something_else(written, lie):
         ("b[i]);", "b[i];", "Mine.qs:3"),
     ],
 )
-def test_qsharp_that_does_not_compile_is_bad_input(written, capsys, command, old, new, cause):
+def test_qsharp_that_does_not_compile_is_bad_input(
+    written, capsys, monkeypatch, tmp_path, command, old, new, cause
+):
+    monkeypatch.chdir(tmp_path)
     assert main([command, str(written(QSHARP.replace(old, new))), "--op", "mine"]) == 2
     out, err = capsys.readouterr()
     assert not out and f"error[{Code.HANDWRITTEN}]: the Q# for `copy`" in err
+    assert not (tmp_path / "build").exists()
     assert cause in err.partition("help: it takes")[0] and "pbtc-" not in err

@@ -164,3 +164,12 @@ def test_what_is_only_promised_is_checked_by_running(body, claim):
     with pytest.raises(PbtError, match=claim) as caught:
         spec.run(op="f", values={"a": 1})
     assert caught.value.diagnostics[0].code is Code.BROKEN_PROMISE
+
+
+@pytest.mark.parametrize(
+    "formula", ["if b // (2 * b + 1) > b then 3 else 1", "not (b // (2 * b + 1) > b and b == 1)"]
+)
+def test_a_condition_that_turns_out_never_to_hold(formula):
+    spec = pbtc.loads(f"op f(b: const bit, out: uint(2)) {{ out ^= {formula} }}")
+    for b in 0, 1:
+        assert spec.run(values={"b": b}).states[0].registers["out"] == 1
