@@ -46,5 +46,7 @@ def check_choice(name: str, value: str, known: tuple[str, ...]) -> None:
         raise error(
             Code.OPTION,
             f"--{name} must be one of {', '.join(known)}, not `{value}`",
-            help=did_you_mean(str(value), known),
+            help="only `-D` takes several values"
+            if "," in str(value)
+            else did_you_mean(str(value), known),
         )

@@ -2,6 +2,7 @@
 
 import cmath
 from collections.abc import Mapping, Sequence
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -50,13 +51,13 @@ def qudit_state(state: QuditState, dimension: int, seed: int | None) -> list[com
 
 
 def check_sampling(shots: int, seed: int | None, noise: float) -> None:
-    if not isinstance(shots, int) or not 1 <= shots <= limits.SHOTS:
+    if not isinstance(shots, Integral) or not 1 <= shots <= limits.SHOTS:
         raise error(
             Code.OPTION, f"--shots must be a whole number in 1..{limits.SHOTS:,}, not {shots}"
         )
-    if seed is not None and (not isinstance(seed, int) or seed < 0):
+    if seed is not None and (not isinstance(seed, Integral) or seed < 0):
         raise error(Code.OPTION, f"--seed must be a whole number from 0 up, not {seed}")
-    if not isinstance(noise, int | float) or not 0 <= noise <= 1:
+    if not isinstance(noise, Real) or not 0 <= noise <= 1:
         raise error(Code.OPTION, f"--noise must be a probability, not {noise}")
 
 
@@ -72,13 +73,20 @@ def packed(operation: Operation, values: Mapping[str, Any]) -> int:
         bits <<= parameter.layout.width
         if (name := parameter.register.name) in values:
             try:
-                bits |= encode(values[name], parameter.before, parameter.layout)
+                bits |= encode(_plain(values[name]), parameter.before, parameter.layout)
             except ValueError:
                 message = (
                     f"`{name}` is {described(parameter.before)}, which cannot hold {values[name]}"
                 )
                 raise error(Code.OPTION, message) from None
     return bits
+
+
+def _plain(value: Any) -> Any:
+    """NumPy's numbers and arrays as Python's."""
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    return list(map(_plain, value)) if isinstance(value, list | tuple) else value
 
 
 def mask_of(operation: Operation, names: Sequence[str]) -> int:

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,9 @@ from pbtc.api.display import Result, Table
 from pbtc.backends.simulator import DUMP, check_size, check_width
 from pbtc.compilation import Compilation
 from pbtc.emit.project import EXPERIMENT, qudit_preparation
-from pbtc.interpret import Allowance, interpret
+from pbtc.errors import Code, PbtError
+from pbtc.interpret import Allowance, State, interpret
+from pbtc.program.statements import Operation
 from pbtc.readout import Layout, RunResult, decode
 
 _SHOWN_STATES = 32
@@ -91,7 +93,7 @@ def run_operation(
     bits, export = inputs.packed(source, values), compilation.export(source, controlled=False)
     check_size(1, compilation.tally(export.plain).total.gates)
     # The interpreter says which promise an input breaks, where the circuit would just go wrong.
-    size = len(interpret(source, {bits: 1}, allowance=Allowance()))
+    size = len(_interpreted(source, bits, values))
     simulation.check_circuits(compilation, [export.plain], size, shots, noise)
     simulator = simulation.simulator_of(compilation, compilation.files([export], bits=bits))
     final: Mapping[int, complex] = {}
@@ -124,6 +126,19 @@ def run_operation(
         exact = chances[key] if final else None, None if show else final.get(key)
         states.append(BasisState(registers, seen[key], *exact))
     return OperationRun(source.name, shots, tuple(states))
+
+
+def _interpreted(source: Operation, bits: int, values: Mapping[str, Any]) -> State:
+    try:
+        return interpret(source, {bits: 1}, allowance=Allowance())
+    except PbtError as failure:
+        (mistake,) = failure.diagnostics
+        given = [parameter for parameter in source.parameters if parameter.mode != "work"]
+        unset = [p.register.name for p in given if p.register.name not in values]
+        if mistake.code is not Code.BROKEN_PROMISE or not unset:
+            raise
+        hint = f"`{'`, `'.join(unset)}` started as zero bits; `--set {unset[0]}=…` gives a value"
+        raise PbtError(replace(mistake, help=hint)) from None
 
 
 def _sampled(chances: Mapping[int, float], shots: int, random: np.random.Generator) -> Counter[int]:

@@ -127,6 +127,7 @@ class Spec:
         With `show`, an operation's counts are summed over the registers that it does not name.
         """
         inputs.check_sampling(shots, seed, noise)
+        shots, noise = int(shots), float(noise)
         compilation = self._compilation(options, values)
         if not compilation.is_protocol:
             names = [show] if isinstance(show, str) else show
@@ -198,7 +199,10 @@ class Spec:
     ) -> Compilation:
         known = [option.name for option in fields(Options)]
         for name in options.keys() - known:
-            raise error(Code.OPTION, f"there is no option `{name}`", help=did_you_mean(name, known))
+            hint = did_you_mean(name, known)
+            if name in self._module.declarations:
+                hint = f"set a parameter with `load(path, {name}=…)` or `with_parameters({name}=…)`"
+            raise error(Code.OPTION, f"there is no option `{name}`", help=hint)
         compilation = Compilation(self._module, self.parameters, Options(**options))
         if values and compilation.is_protocol:
             hint = "pick an operation with `--op`; a protocol's input is `--state`"

@@ -45,11 +45,11 @@ def as_ratio(number: Number, span: Span) -> Ratio:
     return Ratio(number.sign * root)
 
 
-def as_integer(number: Number, span: Span) -> Expr:
+def as_integer(number: Number, span: Span, hint: str = "`//` divides and rounds down") -> Expr:
     if isinstance(number, Root) and number.square.is_constant:
         number = simplest(as_ratio(number, span))
     if not isinstance(number, Expr):
-        raise wrong_kind("an integer", number, span, "`//` divides and rounds down")
+        raise wrong_kind("an integer", number, span, hint)
     return number
 
 
@@ -143,9 +143,10 @@ def binary(frame: Frame, sign: str, left: Number, right: Number, span: Span, at:
         return product(frame, [left, reciprocal(right, at)], span)
     if sign == "**":
         return _power(frame, left, right, span, at)
-    left, right = as_integer(left, span), as_integer(right, at)
     if sign in _BITWISE:
-        return op.bitwise(_BITWISE[sign], left, right)
+        hint = f"`{sign}` acts on the bits of integers; a power is written `**`"
+        return op.bitwise(_BITWISE[sign], as_integer(left, span, hint), as_integer(right, at, hint))
+    left, right = as_integer(left, span), as_integer(right, at)
     if right == Expr(0):
         raise error(Code.ZERO_DIVISOR, "this divides by zero", at)
     _check_widths([left, right], span)
@@ -216,7 +217,7 @@ def _sign(frame: Frame, factor: Expr) -> Expr:
 
 
 def _power(frame: Frame, base: Number, exponent: Number, span: Span, at: Span) -> Number:
-    power = int(fraction_of(as_integer(exponent, at), at))
+    power = int(fraction_of(as_integer(exponent, at, "a square root is written `sqrt(…)`"), at))
     if power < 0:
         base, power = reciprocal(base, span), -power
     if not isinstance(base, Root) and as_ratio(base, span).is_constant:

@@ -132,7 +132,7 @@ def _show_plan(submission: Submission, target: Target, shots: int, as_json: bool
         "paid": target.paid,
         "shots": shots,
         "qubits": submission.qubits,
-        "two_qubit_gates": submission.two_qubit_gates,
+        "two_qubit": submission.two_qubit_gates,
     }
     click.echo(json.dumps(plan) if as_json else _summary(submission, target, shots))
     _tell("Dry run: nothing was sent.")

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from pbtc import limits
 from pbtc.errors import Code, did_you_mean, error
+from pbtc.resources import bundled
 from pbtc.source import Source, Span
 
 _MARKS = (
@@ -70,6 +71,9 @@ def _legacy(data: bytes) -> str:
 def _similar_file(path: Path) -> str | None:
     pattern = "*.qs" if path.suffix == ".qs" else "*.pbt"
     try:
-        return did_you_mean(path.name, (other.name for other in path.parent.glob(pattern)))
+        nearby = did_you_mean(path.name, (other.name for other in path.parent.glob(pattern)))
+        if not nearby and (bundled("samples") / f"{path.stem}.pbt").is_file():
+            return f"`pbtc samples` copies out the samples, samples/{path.stem}.pbt among them"
+        return nearby
     except OSError:
         return None

@@ -119,7 +119,7 @@ def test_listing_without_a_workspace_needs_no_sdk(without_sdk):
 
 def test_a_dry_run_needs_no_sdk_and_leaves_nothing(without_sdk):
     plan = json.loads(run(f"{PAID} --dry-run --json").stdout)
-    assert (plan["qubits"], plan["two_qubit_gates"], plan["paid"]) == (5, 13, True)
+    assert (plan["qubits"], plan["two_qubit"], plan["paid"]) == (5, 13, True)
     assert "5 qubits, 13 two-qubit gates, 100 shots" in run(f"{PAID} --dry-run").stdout
     assert os.listdir() == []
 
