@@ -131,6 +131,8 @@ def check_terms(terms: int) -> None:
 Leaf = Var | Cell
 Atom = Var | Cell | Term
 
+_NO_LEAVES: frozenset[Leaf] = frozenset()
+
 
 class Expr(_Node):
     __slots__ = ("constant", "terms")
@@ -138,10 +140,18 @@ class Expr(_Node):
     def __init__(self, constant: int = 0, terms: tuple[tuple[Atom, int], ...] = ()) -> None:
         """`terms` are sorted by key and have no zero coefficient."""
         self.constant, self.terms = constant, terms
-        self.key = (tuple([(atom.key, factor) for atom, factor in terms]), constant)
         self._hash = hash((constant, terms))
-        self.leaves = frozenset().union(*[atom.leaves for atom, _ in terms])
-        self.size = sum([atom.size for atom, _ in terms])
+        # Most formulas have at most one term, and making them is the checker's main expense.
+        if not terms:
+            self.key, self.leaves, self.size = ((), constant), _NO_LEAVES, 0
+        elif len(terms) == 1:
+            ((only, factor),) = terms
+            self.key = (((only.key, factor),), constant)
+            self.leaves, self.size = only.leaves, only.size
+        else:
+            self.key = (tuple([(atom.key, factor) for atom, factor in terms]), constant)
+            self.leaves = _NO_LEAVES.union(*[atom.leaves for atom, _ in terms])
+            self.size = sum([atom.size for atom, _ in terms])
 
     @staticmethod
     def of(value: Atom | Expr | int) -> Expr:
@@ -193,6 +203,8 @@ class Expr(_Node):
             return Expr(self.constant + other, self.terms) if other else self
         if not other.terms:
             return self + other.constant
+        if not self.terms:
+            return other + self.constant
         return Expr.sum((self, other))
 
     def __mul__(self, scale: int) -> Expr:
@@ -207,7 +219,7 @@ class Expr(_Node):
         return self + -other
 
     def __rsub__(self, other: int) -> Expr:
-        return -self + other
+        return Expr(other - self.constant, tuple([(a, -f) for a, f in self.terms]))
 
 
 ZERO, ONE = Expr(0), Expr(1)

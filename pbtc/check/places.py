@@ -77,6 +77,13 @@ def range_facts(type: Integer, value: Expr) -> list[Expr]:
 
 def facts_of(frame: Frame, place: Place, type: Integer | Staircase) -> list[Expr]:
     """What the type says beyond what the qubits can hold."""
+    if isinstance(type, Integer) and isinstance(place.layout, Scalar):
+        ends = type.low, type.high
+        if (
+            not (type.low.terms or type.high.terms)
+            and tuple(e.constant for e in ends) == place.layout.range
+        ):
+            return []
     key = (facts_of, place.variable, place.offset, place.layout, type)
     if key not in frame.context.made:
         if isinstance(type, Integer):
