@@ -68,9 +68,8 @@ class Compilation:
         log.info("checking the protocol")
         self.notes += self.eigenvalues.check()
         method, restore = self.options.method, self.options.restore
-        return resource_of(self.checker, self.protocol), measurement_of(
-            self.checker, self.protocol, method, restore
-        )
+        resource = resource_of(self.checker, self.protocol)
+        return resource, measurement_of(self.checker, self.protocol, method, restore)
 
     @cached_property
     def sources(self) -> list[s.Operation]:
@@ -136,11 +135,8 @@ class Compilation:
         for export in exports:
             if export.work:
                 name = self._names.callable((export.source, "work"), f"{export.name}_work_qubits")
-                items.append(
-                    constant(
-                        name, f"The length of `{export.name}`'s work register.", export.work_qubits
-                    )
-                )
+                doc = f"The length of `{export.name}`'s work register."
+                items.append(constant(name, doc, export.work_qubits))
         if state:
             items += project.protocol_items(
                 self.protocol.ports, state, self.protocol_exports[1].work_qubits

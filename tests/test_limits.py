@@ -110,13 +110,18 @@ def test_too_many_turns_to_count():
     assert "count" in refusal(lambda: spec.estimate(physical=False))
 
 
+def test_too_many_gates_to_count():
+    spec = pbtc.loads("op f(a: bit) {" + "for i in 1..10**9 {" * 30 + "a ^= 1" + "}" * 31)
+    assert all("shorter loops" in refusal(action) for action in (spec.run, spec.estimate))
+
+
 @pytest.mark.parametrize("command", ["run", "verify"])
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
         (LOOP.replace("a += 1", "assume a + i != 10**8"), "interpreting"),
         (f"op f(a: bit[{limits.SIMULATED_QUBITS + 1}]) {{ a[1] ^= 1 }}", "qubits"),
-        ("op f(a: bit) {" + "for i in 1..10**9 {" * 30 + "a ^= 1" + "}" * 31, "gates"),
+        ("op f(a: bit) {" + "for i in 1..10**9 {" * 2 + "a ^= 1" + "}" * 3, "gates"),
     ],
     ids=["steps", "qubits", "gates"],
 )

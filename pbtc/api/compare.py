@@ -92,27 +92,16 @@ def _compare(compilation: Compilation, source: Operation) -> Comparison:
         4 * max(total.error, compilation.tally(export.plain).total.error) + 10 * SIMULATOR_ERROR
     )
     simulator = simulation.simulator_of(compilation, compilation.files([export]))
+    problem: str | None
     try:
         distance, where = max(distances(simulator, export, cases))
     except PbtError as failure:
         if "released while not in" not in str(failure):
             raise
-        return Comparison(
-            source.name,
-            len(cases),
-            exhaustive,
-            1.0,
-            tolerance,
-            "a scratch qubit does not end at zero",
-        )
-    return Comparison(
-        source.name,
-        len(cases),
-        exhaustive,
-        distance,
-        tolerance,
-        where if distance > tolerance else None,
-    )
+        distance, problem = 1.0, "a scratch qubit does not end at zero"
+    else:
+        problem = where if distance > tolerance else None
+    return Comparison(source.name, len(cases), exhaustive, distance, tolerance, problem)
 
 
 def distances(

@@ -106,10 +106,8 @@ def mask_of(operation: Operation, names: Sequence[str]) -> int:
 def unpacked(operation: Operation, bits: int, after: bool = True) -> dict[str, Any]:
     values = {}
     for parameter in operation.parameters:
-        own, type = (
-            bits % (1 << parameter.layout.width),
-            parameter.after if after else parameter.before,
-        )
+        own = bits % (1 << parameter.layout.width)
+        type = parameter.after if after else parameter.before
         values[parameter.register.name] = decode(own, type, parameter.layout)
         bits >>= parameter.layout.width
     return values

@@ -86,10 +86,7 @@ def _by_ports(compilation: Compilation) -> Callable[[int], Theory]:
 
     @cache
     def at(ports: int) -> Theory:
-        return theory(
-            Compilation(
-                compilation.module, {**compilation.defines, name: ports}, compilation.options
-            )
-        )
+        defines = {**compilation.defines, name: ports}
+        return theory(Compilation(compilation.module, defines, compilation.options))
 
     return at

@@ -6,6 +6,7 @@ from pbtc.algebra.expr import ONE, ZERO, Cell, Expr, Var
 from pbtc.algebra.knowledge import Impossible, Knowledge
 from pbtc.algebra.operators import is_zero
 from pbtc.check.frame import Frame, State, Unreachable
+from pbtc.check.numbers import check_fits_qsharp
 from pbtc.check.places import described
 from pbtc.check.values import Chosen, Value, Variable
 from pbtc.errors import Code, Note, error
@@ -44,6 +45,8 @@ def branch(
     check_same_sizes(frame, ends[0].sizes, ends[-1].sizes, "the two branches", span)
     learned = {key: facts for key, facts in ends[0].learned.items() if key in ends[-1].learned}
     if condition.is_classical:
+        if any(map(effects.has_gates, blocks)):
+            check_fits_qsharp(condition, f"the arithmetic of this {guard}", span)
         for truth, block in zip((condition, 1 - condition), blocks, strict=True):
             frame.out += [s.Loop(Var("", 1, 1), ONE, truth, block)] if block else []
     elif any(blocks):

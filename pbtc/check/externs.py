@@ -105,14 +105,20 @@ def _register(
     if not isinstance(value, Place):
         raise wrong_kind("a register", value, span)
     actual, wanted = frame.type_of(value), substituted(formal.before, counters)
-    exact = same_kind(frame, actual, wanted) and value.layout == layout_of(wanted, frame.classical)
-    if not (exact and contains(frame, actual, wanted) and contains(frame, wanted, actual)):
-        raise error(
-            Code.TYPE_MISMATCH,
-            f"`{value.name}` is {described(actual)}, but the Q# needs exactly {described(wanted)}",
-            span,
-            note=Note("the parameter is declared here", formal.node.span),
-        )
+    note = Note("the parameter is declared here", formal.node.span)
+    if formal.node.after and formal.after != formal.before:
+        message = "handwritten Q# cannot change the size of a diagram"
+        raise error(Code.BAD_TYPE, message, span, note=note)
+    alike = same_kind(frame, actual, wanted)
+    if not (alike and contains(frame, actual, wanted) and contains(frame, wanted, actual)):
+        problem = f"is {described(actual)}"
+    elif value.layout != layout_of(wanted, frame.classical):
+        problem = "has more qubits than its present type takes"
+    else:
+        problem = None
+    if problem:
+        message = f"`{value.name}` {problem}, but the Q# needs exactly {described(wanted)}"
+        raise error(Code.TYPE_MISMATCH, message, span, note=note)
     if formal.node.mode == "const":
         return replace(value, type=wanted, read_only="it is `const`")
     check_writable(value, span)

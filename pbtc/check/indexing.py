@@ -7,7 +7,7 @@ from pbtc.algebra.expr import Expr, Var
 from pbtc.algebra.operators import all_of, at_least
 from pbtc.check import coerce
 from pbtc.check.frame import Frame
-from pbtc.check.numbers import not_constant
+from pbtc.check.numbers import check_fits_qsharp, not_constant
 from pbtc.check.places import part_of
 from pbtc.check.updates import PROMISE_HINT
 from pbtc.check.values import Chosen, Place, Procedure, Range, Row, Value, wrong_kind
@@ -42,7 +42,9 @@ def indexed(frame: Frame, base: Value, indices: list[Value], span: Span, at: Spa
     ends = (type.index.low, type.index.high) if isinstance(type, Array) else (1, type.rows)
     values = _values(frame, index, *ends, at)
     if isinstance(type, Array) and index.is_classical:
-        return part_of(base, type, frame.classical.simplify(index))
+        element = part_of(base, type, frame.classical.simplify(index))
+        check_fits_qsharp(element.offset, "the arithmetic of this index", at)
+        return element
     _check_choice(index, values, at)
     if isinstance(type, Staircase):
         return Row(base, Expr(values[0]) if len(values) == 1 else index)

@@ -5,7 +5,6 @@ from dataclasses import replace
 from itertools import combinations, pairwise
 
 from pbtc import limits
-from pbtc.algebra.evaluate import fits_int64
 from pbtc.algebra.expr import ZERO, Cell, Expr, Kind, Leaf, Register, Var
 from pbtc.algebra.knowledge import Impossible
 from pbtc.algebra.operators import at_least, extreme, substitute
@@ -13,6 +12,7 @@ from pbtc.check import coerce
 from pbtc.check.control import check_same_sizes
 from pbtc.check.expressions import evaluate, named
 from pbtc.check.frame import Frame, Unreachable
+from pbtc.check.numbers import check_fits_qsharp
 from pbtc.check.scope import Scope
 from pbtc.check.values import Range, Value, Variable
 from pbtc.errors import Code, PbtError, error
@@ -137,8 +137,8 @@ def _keep(frame: Frame, node: tree.Loop, scope: Scope, over: Range, growth: _Gro
     classical, sizes = frame.classical, frame.state.sizes
     counter = Var(node.counter.text, classical.tight(over.first)[0], classical.tight(over.last)[1])
     here = Expr.of(counter)
-    if not all(map(fits_int64, (here, over.first, over.last))):
-        raise error(Code.RANGE, "this counter does not fit in 62 bits", node.over.span)
+    for value in here, over.first, over.last:
+        check_fits_qsharp(value, "this counter", node.over.span)
 
     def grown(turns: Expr) -> dict[Variable, Staircase]:
         return sizes | {

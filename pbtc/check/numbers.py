@@ -8,6 +8,7 @@ from typing import TypeVar
 
 from pbtc import limits
 from pbtc.algebra import operators as op
+from pbtc.algebra.evaluate import fits_int64
 from pbtc.algebra.expr import ONE, Cell, Expr, Kind, check_terms
 from pbtc.algebra.ratio import Ratio
 from pbtc.check.formulas import check_denominators
@@ -72,6 +73,12 @@ def fraction_of(number: Number, span: Span) -> Fraction:
     if not ratio.is_constant:
         raise not_constant(ratio, span)
     return ratio.scale
+
+
+def check_fits_qsharp(value: Expr, what: str, span: Span) -> None:
+    """For a formula of counters that the Q# works out. A loop that fails this may be unrolled."""
+    if not fits_int64(value):
+        raise error(Code.RANGE, f"{what} does not fit in 62 bits", span)
 
 
 def not_constant(value: Expr | Ratio, span: Span) -> PbtError:

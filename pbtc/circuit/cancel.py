@@ -11,7 +11,6 @@ _AXES = {
     G.X: "x",
     G.Z: "z",
     G.RY: "y",
-    G.RZ: "z",
     G.R1: "z",
     G.CNOT: "zx",
     G.CZ: "zz",

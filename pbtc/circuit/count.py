@@ -90,9 +90,8 @@ class Census:
             elif isinstance(step, Remark):
                 add(origin, Counts(error=step.error))
             elif isinstance(step, Loop):
-                depth += _schedule(straight) + self._loop(
-                    step, adjoint, origin, values, times, parts
-                )
+                depth += self._loop(step, adjoint, origin, values, times, parts)
+                depth += _schedule(straight)
                 straight = []
             elif not isinstance(step.callee, Operation):
                 add(origin, step.callee.counts(adjoint != step.adjoint))

@@ -28,7 +28,6 @@ class G(StrEnum):
     Z = "Z"
     H = "H"
     RY = "Ry"
-    RZ = "Rz"
     R1 = "R1"
     CNOT = "CNOT"
     CZ = "CZ"
@@ -40,7 +39,7 @@ class G(StrEnum):
     DISCARD = "Discard"  # Resets a qubit that rounding has left only near zero.
 
 
-ROTATIONS = frozenset({G.RY, G.RZ, G.R1})
+ROTATIONS = frozenset({G.RY, G.R1})
 
 _COUNTS = {
     G.CNOT: Counts(two_qubit=1, gates=1),

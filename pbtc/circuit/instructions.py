@@ -49,7 +49,7 @@ class Operation:
     origin: str | None = None  # The source operation that its cost goes to; else the caller's.
 
 
-Argument = bool | int | Expr | Table | tuple[int, ...] | tuple[float, ...]
+Argument = int | Expr | Table | tuple[int, ...] | tuple[float, ...]
 
 
 class Gadget(ABC):
@@ -142,25 +142,27 @@ def _inverse(instruction: Instruction) -> Instruction:
 
 
 def walk(block: Block) -> Iterator[Instruction]:
-    """Every instruction, through loops and models but not into calls."""
+    """Every instruction, through loops, models and what is passed, but not into calls."""
     for instruction in block:
         yield instruction
         if isinstance(instruction, Loop):
             yield from walk(instruction.body)
         elif isinstance(instruction, Extern):
             yield from walk(instruction.model)
+            for argument in instruction.arguments:
+                yield from walk(argument.body if isinstance(argument, Passed) else ())
 
 
-def moved(block: Block, move: Callable[[str, Index], Index]) -> Block:
-    """The same instructions with every position changed by `move`."""
+def moved(block: Block, move: Callable[[str, Index], Qubit]) -> Block:
+    """The same instructions with every qubit, and the start of every slice, changed by `move`."""
 
     def wires(old: Wires) -> Wires:
-        return tuple(Slice(name, move(name, start), length) for name, start, length in old)
+        return tuple(Slice(*move(name, start), length) for name, start, length in old)
 
     def one(instruction: Instruction) -> Instruction:
         match instruction:
             case Gate(kind, qubits, angle):
-                return Gate(kind, tuple(Qubit(name, move(name, at)) for name, at in qubits), angle)
+                return Gate(kind, tuple(move(*qubit) for qubit in qubits), angle)
             case Call(registers=registers):
                 return replace(instruction, registers=tuple(map(wires, registers)))
             case Loop(body=body):

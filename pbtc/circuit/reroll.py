@@ -4,7 +4,7 @@ from collections.abc import Hashable
 from dataclasses import replace
 
 from pbtc.algebra.expr import Expr, Var
-from pbtc.circuit.gates import Gate, Index, index_of
+from pbtc.circuit.gates import Gate, Index, Qubit, index_of
 from pbtc.circuit.instructions import Block, Call, Instruction, Loop, moved
 
 _LONGEST_PERIOD = 24
@@ -70,7 +70,7 @@ def _loop(block: Block, shapes: list[_Shape], start: int, period: int, turns: in
     counter = Var("i", 0, turns - 1)
     strides = iter(_strides(shapes, start, period) or ())
 
-    def advance(register: str, position: Index) -> Index:
-        return index_of(Expr.of(counter) * next(strides) + position)
+    def advance(register: str, position: Index) -> Qubit:
+        return Qubit(register, index_of(Expr.of(counter) * next(strides) + position))
 
     return Loop(counter, Expr(0), Expr(turns - 1), moved(block[start : start + period], advance))

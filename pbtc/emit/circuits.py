@@ -140,13 +140,10 @@ class _Printer:
                 arguments.append("\n".join(["() => {", *indented(self._block(argument.body)), "}"]))
             else:
                 arguments.append(self._wires(argument))
-        yield from f"{'Adjoint ' * extern.adjoint}{extern.name}({', '.join(arguments)});".split(
-            "\n"
-        )
+        call = f"{'Adjoint ' * extern.adjoint}{extern.name}({', '.join(arguments)});"
+        yield from call.split("\n")
 
     def _argument(self, argument: Argument) -> str:
-        if isinstance(argument, bool):
-            return str(argument).lower()
         if isinstance(argument, int | Expr):
             return self._int(argument)
         counters = argument.counters if isinstance(argument, AngleTable) else []

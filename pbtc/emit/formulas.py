@@ -20,13 +20,10 @@ _CALLS = {
 def integer(value: Expr | int, names: Names) -> str:
     if isinstance(value, int):
         return str(value)
-    parts = [
-        (
-            factor,
-            _atom(atom, names) if abs(factor) == 1 else f"{abs(factor)} * {_atom(atom, names)}",
-        )
-        for atom, factor in value.terms
-    ]
+    parts = []
+    for atom, factor in value.terms:
+        times = "" if abs(factor) == 1 else f"{abs(factor)} * "
+        parts.append((factor, times + _atom(atom, names)))
     if value.constant or not parts:
         parts.append((value.constant, str(abs(value.constant))))
     parts.sort(key=lambda part: part[0] < 0)

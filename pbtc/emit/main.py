@@ -64,11 +64,8 @@ def constant(name: str, doc: str, value: int) -> list[str]:
 
 def wrapper(export: Export, circuits: CircuitsFile) -> list[str]:
     names = Names(["work", "controls", "control", "scratch", "gradient"])
-    formals, checks, passed = (
-        [],
-        [],
-        {CONTROL: "[control]", SCRATCH: "scratch", GRADIENT: "gradient"},
-    )
+    formals, checks = [], []
+    passed = {CONTROL: "[control]", SCRATCH: "scratch", GRADIENT: "gradient"}
     for parameter in export.given:
         layout, source_name = parameter.layout, parameter.register.name
         name = names.variable(parameter, source_name)
@@ -98,8 +95,11 @@ def wrapper(export: Export, circuits: CircuitsFile) -> list[str]:
 
     body = checks + call(export.plain)
     if export.controlled:
-        gates = ["control => {", *indented(call(export.controlled)), "}"]
-        lines = [f"Pbtc.Registers.UnderOneControl(controls, {gates[0]}", *gates[1:-1], "});"]
+        lines = [
+            "Pbtc.Registers.UnderOneControl(controls, control => {",
+            *indented(call(export.controlled)),
+            "});",
+        ]
         body = [
             "body ... {",
             *indented(body),

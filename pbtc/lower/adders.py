@@ -60,14 +60,6 @@ def accumulate_signed(builder: Builder, target: list[Qubit], addend: list[Bit], 
 
 
 @outlined
-def top_bit_of_sum(builder: Builder, left: list[Bit], right: list[Bit], carry: Bit) -> Bit:
-    """The highest bit of left + right + carry, leaving the carries as garbage."""
-    for one, other in zip(left[:-1], right, strict=False):
-        carry = majority(builder, one, other, carry)
-    return builder.parity([left[-1], right[-1], carry])
-
-
-@outlined
 def _add_keeping_carries(
     builder: Builder, target: list[Qubit], addend: list[Bit], carry: Bit
 ) -> None:

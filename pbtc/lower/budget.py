@@ -42,9 +42,8 @@ class Budget:
                     return 2 * in_block(step.outer) + in_block(step.inner)
                 case s.Loop():
                     turns = Knowledge().interval(step.last - step.first + 1)[1]
-                    return max(0, min(turns, step.counter.high - step.counter.low + 1)) * in_block(
-                        step.body
-                    )
+                    turns = min(turns, step.counter.high - step.counter.low + 1)
+                    return max(0, turns) * in_block(step.body)
             return sum(map(in_block, effects.blocks_in(step)))
 
         angles = max(1, sum(map(in_operation, operations)))

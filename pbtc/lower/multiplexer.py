@@ -36,10 +36,8 @@ def multiplex(
     if control is not True:
         top = 1 << len(address)
         halves = {mask: angle / 2 for mask, angle in terms.items()}
-        terms, address = (
-            halves | {mask | top: -half for mask, half in halves.items()},
-            [*address, control],
-        )
+        terms = halves | {mask | top: -half for mask, half in halves.items()}
+        address = [*address, control]
     qubits, merged = _on_qubits(terms, address)
     masks = sorted((mask for mask in merged if snapped(2 * merged[mask])), key=_gray_rank)
     angles = [snapped(2 * merged[mask]) for mask in masks]

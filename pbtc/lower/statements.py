@@ -1,12 +1,13 @@
 """From the checked program's operations to the gate-level form's."""
 
+from functools import partial
 from textwrap import shorten
 
 from pbtc.algebra.expr import Cell, Expr
 from pbtc.algebra.knowledge import Knowledge
 from pbtc.circuit import instructions as c
-from pbtc.circuit.gates import Index, Qubit, index_of
-from pbtc.circuit.instructions import CONTROL, GRADIENT, SCRATCH
+from pbtc.circuit.gates import Qubit
+from pbtc.circuit.instructions import CONTROL
 from pbtc.errors import PbtError
 from pbtc.lower import updates
 from pbtc.lower.angles import turn
@@ -15,6 +16,7 @@ from pbtc.lower.budget import Budget
 from pbtc.lower.builder import Builder, Style, Workshop
 from pbtc.lower.levels import on_two_levels
 from pbtc.lower.load import load
+from pbtc.lower.parallel import side_by_side
 from pbtc.lower.phases import phase
 from pbtc.lower.site import Site
 from pbtc.lower.transforms import transform
@@ -162,47 +164,25 @@ class Lowering:
                 [site.control, *Evaluator(site.knowing(known)).conjuncts(condition)]
             )
             # A gate cannot be controlled by a qubit that it also reads.
-            return (
-                builder.copy([bit])[0]
-                if not isinstance(bit, bool) and qubit_of(bit) in shared
-                else bit
-            )
+            is_read = not isinstance(bit, bool) and qubit_of(bit) in shared
+            return builder.copy([bit])[0] if is_read else bit
+
+        def opposite(bit: Bit) -> Bit:
+            return negated(bit) if site.control is True else builder.parity([bit, site.control])
 
         with builder.computed(guard) as bit:
             self._block(site.under(bit), sides[0][0])
             if len(sides) == 2:
-                other = (
-                    (lambda: negated(bit))
-                    if site.control is True
-                    else lambda: builder.parity([bit, site.control])
-                )
-                with builder.computed(other) as rest:
+                with builder.computed(partial(opposite, bit)) as rest:
                     self._block(site.under(rest), sides[1][0])
 
     def _loop(self, site: Site, step: s.Loop) -> None:
-        builder, counter = site.builder, step.counter
-        peak, gradient = builder.peak, builder.gradient
-        builder.peak, builder.gradient = builder.top, 0
-        body = self._recorded(site, step.body)
         parallel = step.parallel and site.control is True and self.style.goal != "qubits"
-        if parallel:
-            # Turns that run side by side each need their own scratch and their own gradient.
-            top, lane = builder.top, self.budget.lane
-            strides = {SCRATCH: builder.peak - top, GRADIENT: -(-builder.gradient // lane) * lane}
-            turn = Expr.of(counter) - counter.low
-
-            def move(register: str, at: Index) -> Index:
-                held = register == SCRATCH and Knowledge().interval(Expr.of(at))[0] < top
-                return at if held else index_of(turn * strides.get(register, 0) + at)
-
-            body = c.moved(body, move)
-            builder.peak += strides[SCRATCH] * (counter.high - counter.low)
-            builder.gradient += strides[GRADIENT] * (counter.high - counter.low)
-        builder.peak, builder.gradient = max(peak, builder.peak), max(gradient, builder.gradient)
+        one_turn = partial(self._recorded, block=step.body)
+        body = side_by_side(site, step.counter, one_turn) if parallel else one_turn(site)
         if body:
-            builder.body.append(
-                c.Loop(counter, step.first, step.last, body, step.descending, parallel)
-            )
+            loop = c.Loop(step.counter, step.first, step.last, body, step.descending, parallel)
+            site.builder.body.append(loop)
 
 
 def _fill(site: Site, cell: Cell, value: Expr) -> None:

@@ -58,11 +58,8 @@ def _by_givens(site: Site, step: s.Transform) -> bool:
         Listed.at(site, points, radians) for radians in (reflected * np.pi, *rotations.values())
     ]
     exact = site.lowering == "auto" and site.builder.style.goal != "toffoli"
-    fitting = [
-        one
-        for one in lists
-        if one and one.width <= (multiplexer.MOST_BITS if exact else _TABLE_BITS)
-    ]
+    widest = multiplexer.MOST_BITS if exact else _TABLE_BITS
+    fitting = [one for one in lists if one and one.width <= widest]
     if len(fitting) < len(lists):
         return False
     if reflected.any():
@@ -86,10 +83,8 @@ def _givens(matrices: Any) -> tuple[dict[tuple[int, int], Any], Any]:
             one, other = matrices[:, upper].copy(), matrices[:, lower].copy()
             radians = rotations[upper, lower] = np.arctan2(other[:, upper], one[:, upper])
             cos, sin = np.cos(radians)[:, None], np.sin(radians)[:, None]
-            matrices[:, upper], matrices[:, lower] = (
-                cos * one + sin * other,
-                cos * other - sin * one,
-            )
+            matrices[:, upper] = cos * one + sin * other
+            matrices[:, lower] = cos * other - sin * one
     return rotations, matrices[:, -1, -1] < 0
 
 

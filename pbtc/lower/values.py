@@ -10,6 +10,7 @@ from pbtc.algebra.expr import Atom, Cell, Expr, Kind, Term, Var, width_of
 from pbtc.algebra.operators import is_negative, product
 from pbtc.algebra.points import all_points, count_of
 from pbtc.circuit.gadgets import XorValue
+from pbtc.circuit.gates import Qubit
 from pbtc.circuit.table import StoredTable
 from pbtc.lower import sums
 from pbtc.lower.addresses import Field, addresses_of, cube, fields_of, width_of_all
@@ -28,6 +29,7 @@ class Evaluator:
         self.site, self.builder, self.known = site, site.builder, site.known
         self._numbers: dict[Expr, Number] = {}
         self._divisions: dict[tuple[Expr, ...], tuple[Number, Number]] = {}
+        self._read_in_place: list[Cell] = []
 
     def number(self, value: Expr) -> Number:
         if value not in self._numbers:
@@ -85,7 +87,7 @@ class Evaluator:
     def _atom(self, atom: Atom, width: int) -> list[Bit]:
         assert not isinstance(atom, Var), "a counter always fits in 62 bits"
         if isinstance(atom, Cell):
-            return Number(tuple(self.site.qubits(atom)), atom.signed).low(width)
+            return Number(tuple(self._stored(atom, width)), atom.signed).low(width)
         builder, operands = self.builder, atom.operands
         match atom.kind:
             case Kind.NEGATIVE | Kind.ZERO | Kind.ALL:
@@ -106,6 +108,15 @@ class Evaluator:
             return choose(builder, less if atom.kind is Kind.MAX else negated(less), left, right)
         gate = {Kind.AND: builder.all_of, Kind.OR: builder.any_of, Kind.XOR: builder.parity}
         return [gate[atom.kind](pair) for pair in zip(left, right, strict=True)]
+
+    def _stored(self, cell: Cell, width: int) -> list[Qubit]:
+        """No gate may get one qubit twice, so a cell that meets another in some turns is copied."""
+        qubits = self.site.qubits(cell)[:width]
+        for other in self._read_in_place:
+            if self.known.overlap(cell, other) and (cell.offset - other.offset).terms:
+                return self.builder.copy(qubits)
+        self._read_in_place.append(cell)
+        return qubits
 
     def _truth(self, term: Term) -> Bit:
         if (bits := self._as_cube(1 - Expr.of(term))) is not None:
@@ -168,8 +179,7 @@ class Evaluator:
 
         def halved(words: list[list[Bit]], bit: Bit) -> list[list[Bit]]:
             pairs = zip(words[::2], words[1::2], strict=False)
-            return [choose(self.builder, bit, *pair) for pair in pairs] + words[
-                len(words) // 2 * 2 :
-            ]
+            unpaired = words[len(words) // 2 * 2 :]
+            return [choose(self.builder, bit, *pair) for pair in pairs] + unpaired
 
         return reduce(halved, address, [self.low_bits(option, width) for option in options])[0]

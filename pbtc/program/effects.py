@@ -94,6 +94,9 @@ def _read(statement: s.Statement) -> Iterable[Leaf]:
             return leaves_of(statement.angle)
         case s.Transform():
             return [leaf for row in statement.matrix for e in row for leaf in e.square.leaves]
-        case s.Call() | s.Extern():
-            return [argument for argument in statement.arguments if isinstance(argument, Cell)]
+        case s.Call():
+            return statement.arguments
+        case s.Extern():
+            given = ([a] if isinstance(a, Cell) else touched(a) for a in statement.arguments)
+            return [cell for cells in given for cell in cells]
     return ()

@@ -32,10 +32,6 @@ class Protocol:
     def outcome_width(self) -> int:
         return self.ports.bit_length()
 
-    @property
-    def has_epr_pairs(self) -> bool:
-        return isinstance(self.weights, NamedWeights) and self.weights.name == "epr"
-
 
 def read_protocol(checker: Checker) -> Protocol:
     node = checker.module.protocol
