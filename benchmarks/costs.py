@@ -40,7 +40,7 @@ def by_ports(n: int) -> list[object]:
     whole, sweep = estimate("dpbt_epr", n, 2, "sweep"), measurement(n, 2, "sweep")
     design = min(whole.physical, key=lambda row: row.qubits * row.seconds)
     costs = [measurement(n, 2, method).cost for method in METHODS]
-    return [n, *costs, sweep.qubits, design.qubits, f"{design.seconds:.2g}"]
+    return [n, *costs, sweep.qubits, design.qubits, f"{float(f'{design.seconds:.2g}'):,g}"]
 
 
 def by_protocol(name: str) -> list[object]:
