@@ -149,3 +149,9 @@ def test_help_and_check_import_nothing_heavy():
     """
     done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
+
+
+def test_no_feasible_design_is_a_note_beside_the_counts(cli):
+    result = cli("estimate", PROTOCOL, "--budget", "1e-60")
+    assert result["physical"] == [] and result["measurement"]["toffoli"] > 0
+    assert "is feasible" in result["notes"][0]

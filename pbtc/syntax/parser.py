@@ -135,8 +135,11 @@ def _parse(part: Span, start: str) -> Any:
         # Asking what it accepts unwinds the stack for each token, and no rule is 20 symbols long.
         if len(parser.parser_state.state_stack) > 20 * limits.NESTING:
             raise _too_deep(Span(part.source, position, position)) from None
-        raise Stuck(position, set(map(_spelling, parser.accepts()))) from None
-    return _convert(part, parsed, 0)
+        stuck = Stuck(position, set(map(_spelling, parser.accepts())))
+    else:
+        return _convert(part, parsed, 0)
+    # Raised out here, as Lark's error cannot be pickled, and Dask pickles an error's context too.
+    raise stuck
 
 
 def _spelling(terminal: str) -> str:

@@ -118,6 +118,7 @@ def test_errors_as_json():
 
 def test_errors_survive_pickling():
     failure = refusal("const a = [1)\nconst b = !")
+    assert failure.__context__.__context__ is None
     copy = pickle.loads(pickle.dumps(failure))
     assert len(copy.diagnostics) == 2
     assert str(copy) == str(failure)
