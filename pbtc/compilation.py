@@ -2,15 +2,16 @@
 
 import logging
 import shlex
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, reduce
 from pathlib import PurePath
 
 from pbtc.check.checker import Checker, gathered, guarded
 from pbtc.check.values import Procedure
 from pbtc.circuit.count import Tally
+from pbtc.circuit.counts import Counts
 from pbtc.circuit.instructions import Operation
 from pbtc.emit import project
 from pbtc.emit.main import PROTOCOL_NAMES, RESERVED, Export, constant
@@ -117,6 +118,12 @@ class Compilation:
                 Export("Dilate", _DILATE_DOC, measurement, entries.of(measurement)),
             )
 
+    @property
+    def protocol_qubits(self) -> int:
+        """The input waits while the resource is prepared, and Bob's ports while Alice measures."""
+        (resource, measurement), qudit = self.protocol_exports, self.protocol.qudit_width
+        return max(resource.qubits + qudit, measurement.qubits + self.protocol.ports * qudit)
+
     def export(self, source: s.Operation, controlled: bool = True) -> Export:
         entries = Entries([source], self.options, self._workshop)
         log.info("lowering %s to gates", source.name)
@@ -126,6 +133,9 @@ class Compilation:
 
     def tally(self, operation: Operation) -> Tally:
         return self._workshop.census.of(operation)
+
+    def total(self, circuits: Iterable[Operation]) -> Counts:
+        return reduce(Counts.plus, (self.tally(circuit).total for circuit in circuits), Counts())
 
     def files(
         self, exports: Sequence[Export], state: Sequence[complex] = (), bits: int | None = None

@@ -10,13 +10,11 @@ from pbtc.api import inputs, simulation
 from pbtc.api.display import Result, Table
 from pbtc.backends.qir import check_size, compile_qir
 from pbtc.backends.runtime import load_project
-from pbtc.circuit.counts import Counts
 from pbtc.compilation import Compilation, log
 from pbtc.emit.main import Export
 from pbtc.emit.project import EXPERIMENT
 from pbtc.emit.targets import Target, check_profile, check_qubits
 from pbtc.output import LLVM_COMMENT, write_file, write_project
-from pbtc.syntax.modules import library_module
 
 
 @dataclass(frozen=True)
@@ -81,8 +79,7 @@ def _with_handwritten_checked(
     compilation: Compilation, files: Mapping[str, str]
 ) -> Mapping[str, str]:
     """Only a user's own Q# can fail to compile, so other projects are not loaded."""
-    externs = compilation.checker.context.externs
-    if any(node.span.source is not library_module("fourier").source for node in externs):
+    if compilation.checker.context.externs:
         simulation.simulator_of(compilation, files)
     return files
 
@@ -107,9 +104,7 @@ def build_qir(
     )
     if target:
         check_qubits(target, experiment.qubits)
-    total = Counts()
-    for export in experiment.exports:
-        total = total.plus(compilation.tally(export.plain).total)
+    total = compilation.total(export.plain for export in experiment.exports)
     check_size(profile, total.gates, total.branches)
     files = _with_handwritten_checked(compilation, experiment.files())
     log.info("generating QIR for %s gates", f"{total.gates:,}")
@@ -136,21 +131,21 @@ def _protocol_experiment(
 ) -> _Experiment:
     protocol = compilation.protocol
     amplitudes = inputs.qudit_state(state, protocol.dimension, seed=0)
-    side = protocol.ports * protocol.qudit_width
     if target:
-        least = 2 * side + protocol.qudit_width + protocol.outcome_width
+        least = (2 * protocol.ports + 1) * protocol.qudit_width + protocol.outcome_width
         check_qubits(target, least, at_least=True)
-    resource, measurement = exports = compilation.protocol_exports
-    # The input waits while the resource is prepared, and Bob's ports while Alice measures.
-    qubits = max(resource.qubits + protocol.qudit_width, measurement.qubits + side)
-    return _Experiment(exports, qubits, lambda: compilation.files([], amplitudes))
+    return _Experiment(
+        compilation.protocol_exports,
+        compilation.protocol_qubits,
+        lambda: compilation.files([], amplitudes),
+    )
 
 
 def _operation_experiment(
     compilation: Compilation, target: Target | None, values: Mapping[str, Any]
 ) -> _Experiment:
     if target:
-        check_qubits(target, inputs.width_of(compilation.source), at_least=True)
+        check_qubits(target, compilation.source.width, at_least=True)
     bits = inputs.packed(compilation.source, values)
     export = compilation.export(compilation.source, controlled=False)
     return _Experiment([export], export.qubits, lambda: compilation.files([export], bits=bits))

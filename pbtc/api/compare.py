@@ -79,7 +79,7 @@ def verify_operations(compilation: Compilation) -> OperationVerification:
 
 
 def _compare(compilation: Compilation, source: Operation) -> Comparison:
-    check_width(inputs.width_of(source))
+    check_width(source.width)
     export = compilation.export(source)
     assert export.controlled
     total = compilation.tally(export.controlled).total
@@ -108,7 +108,7 @@ def distances(
     simulator: Simulator, export: Export, cases: dict[int, State]
 ) -> Iterator[tuple[float, str]]:
     """Runs all cases at once, each tagged by an index register that is in superposition."""
-    width, starts = inputs.width_of(export.source), list(cases)
+    width, starts = export.source.width, list(cases)
     tag_bits = (len(starts) - 1).bit_length()
     starts += starts[: (1 << tag_bits) - len(starts)]
     call, arguments = f"Main.{export.name}", f"({export.arguments('qubits')})"
@@ -146,7 +146,7 @@ def distances(
 
 def _cases(source: Operation) -> tuple[dict[int, State], bool]:
     """What the interpreter makes of inputs that keep every promise, and whether that is all."""
-    given = [parameter for parameter in source.parameters if parameter.mode != "work"]
+    given = source.given
     listed = sum(parameter.layout.width for parameter in given) <= _LISTED_BITS
     cases: dict[int, State] = {}
     amplitudes, broken, allowance = 0, None, Allowance()
@@ -187,9 +187,5 @@ def _every_input(source: Operation) -> list[int]:
 def _some_inputs(source: Operation) -> Iterator[int]:
     random = Random(0)
     for _ in range(_TRIES):
-        values = {
-            p.register.name: some_value(p.before, random)
-            for p in source.parameters
-            if p.mode != "work"
-        }
+        values = {p.register.name: some_value(p.before, random) for p in source.given}
         yield inputs.packed(source, values)

@@ -118,13 +118,9 @@ def estimate(
 ) -> Estimate:
     measurement = resource = operation = None
     if compilation.is_protocol:
-        exports, protocol = compilation.protocol_exports, compilation.protocol
+        exports = compilation.protocol_exports
         resource, measurement = (_cost(compilation, export) for export in exports)
-        qubits = max(
-            resource.qubits + protocol.qudit_width,
-            measurement.qubits + protocol.ports * protocol.qudit_width,
-        )
-        circuits = [export.plain for export in exports]
+        qubits, circuits = compilation.protocol_qubits, [export.plain for export in exports]
     else:
         export = compilation.export(compilation.source, controlled=False)
         operation = _cost(compilation, export)
@@ -151,12 +147,12 @@ def estimate(
 
 def _cost(compilation: Compilation, export: Export) -> Cost:
     log.info("counting")
-    tally, qubits = compilation.tally(export.plain), sum(export.plain.registers.values())
+    tally, qubits = compilation.tally(export.plain), export.qubits
     total = tally.total
     parts = sorted(tally.parts.items(), key=lambda part: -part[1].cost)
     return Cost(
         qubits=qubits,
-        ancillas=qubits - sum(parameter.layout.width for parameter in export.given),
+        ancillas=qubits - sum(parameter.layout.width for parameter in export.source.given),
         toffoli=total.toffoli,
         t=total.t,
         rotations=total.rotations,
@@ -174,10 +170,7 @@ def _designs(
     compilation: Compilation, circuits: list[Operation], qubits: int, hardware: str, budget: float
 ) -> list[PhysicalDesign]:
     log.info("asking the resource estimator")
-    total, depth = Counts(), 0
-    for tally in map(compilation.tally, circuits):
-        total, depth = total.plus(tally.total), depth + tally.depth
     # Every run ends by measuring, and the estimator needs at least one step.
-    return physical_designs(
-        max(1, qubits), total.plus(Counts(measurements=1)), depth + 1, hardware, budget
-    )
+    total = compilation.total(circuits).plus(Counts(measurements=1))
+    depth = sum(compilation.tally(circuit).depth for circuit in circuits) + 1
+    return physical_designs(qubits, total, depth, hardware, budget)

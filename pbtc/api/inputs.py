@@ -63,7 +63,7 @@ def check_sampling(shots: int, seed: int | None, noise: float) -> None:
 
 def packed(operation: Operation, values: Mapping[str, Any]) -> int:
     """All registers side by side, the first lowest. One that is not given holds only zero bits."""
-    parameters = {p.register.name: p for p in operation.parameters if p.mode != "work"}
+    parameters = {p.register.name: p for p in operation.given}
     for name in values:
         if name not in parameters:
             hint = did_you_mean(name, parameters) or f"it takes {', '.join(parameters) or 'none'}"
@@ -111,7 +111,3 @@ def unpacked(operation: Operation, bits: int, after: bool = True) -> dict[str, A
         values[parameter.register.name] = decode(own, type, parameter.layout)
         bits >>= parameter.layout.width
     return values
-
-
-def width_of(operation: Operation) -> int:
-    return sum(parameter.layout.width for parameter in operation.parameters)

@@ -88,7 +88,7 @@ def run_operation(
     show: Sequence[str],
 ) -> OperationRun:
     source, random = compilation.source, np.random.default_rng(seed)
-    check_width(inputs.width_of(source))
+    check_width(source.width)
     mask = inputs.mask_of(source, show)
     bits, export = inputs.packed(source, values), compilation.export(source, controlled=False)
     check_size(1, compilation.tally(export.plain).total.gates)
@@ -108,7 +108,7 @@ def run_operation(
             f"Main.{export.name}({export.arguments('qubits')});",
             DUMP,
         ]
-        (final,) = simulator.states(inputs.width_of(source), statements)
+        (final,) = simulator.states(source.width, statements)
         counts = _sampled(
             {key: abs(amplitude) ** 2 for key, amplitude in final.items()}, shots, random
         )
@@ -133,7 +133,7 @@ def _interpreted(source: Operation, bits: int, values: Mapping[str, Any]) -> Sta
         return interpret(source, {bits: 1}, allowance=Allowance())
     except PbtError as failure:
         (mistake,) = failure.diagnostics
-        given = [parameter for parameter in source.parameters if parameter.mode != "work"]
+        given = source.given
         unset = [p.register.name for p in given if p.register.name not in values]
         if mistake.code is not Code.BROKEN_PROMISE or not unset:
             raise

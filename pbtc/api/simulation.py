@@ -33,7 +33,7 @@ def check_circuits(
     """Without noise the circuits run once, however many the shots."""
     qubits = max(sum(circuit.registers.values()) for circuit in circuits)
     check_width(qubits)
-    gates = sum(compilation.tally(circuit).total.gates for circuit in circuits)
+    gates = compilation.total(circuits).gates
     advice = TOO_LARGE
     if gradient := max(circuit.registers.get(GRADIENT, 0) for circuit in circuits):
         amplitudes, advice = amplitudes * 2.0 ** min(gradient, 64), _GRADIENT_HINT

@@ -68,7 +68,5 @@ def verify_simulated(compilation: Compilation, simulator: Simulator) -> Verifica
             if key >> port & qudit == key >> reference & qudit:
                 overlaps[key & ~(qudit << port | qudit << reference)] += amplitude
     fidelity = sum(abs(overlap) ** 2 for overlap in overlaps.values()) / d
-    rounding = sum(
-        compilation.tally(export.plain).total.error for export in compilation.protocol_exports
-    )
+    rounding = compilation.total(export.plain for export in compilation.protocol_exports).error
     return Verification(fidelity, success, theory(compilation), 2 * rounding + SIMULATOR_ERROR)

@@ -50,9 +50,9 @@ class Checker:
     def frame(self) -> Body:
         return Body(self.context)
 
-    def value(self, node: tree.Expression, module: Module | None = None) -> Value:
+    def value(self, node: tree.Expression) -> Value:
         with guarded(node.span):
-            return evaluate(self.frame(), node, self._scope(module or self.module))
+            return evaluate(self.frame(), node, self._scope(self.module))
 
     def operation(self, callee: Procedure, span: Span) -> Operation:
         """The operation with each register in the fewest qubits that its type allows."""

@@ -9,7 +9,7 @@ from pbtc.check.numbers import as_integer, not_constant
 from pbtc.check.places import part_of, read, read_rows
 from pbtc.check.values import Place, Range, Value, wrong_kind
 from pbtc.errors import Code, error
-from pbtc.program.types import Array, Integer, Staircase, Type
+from pbtc.program.types import Integer, Staircase, Type, index_ends
 from pbtc.source import Span
 
 
@@ -60,7 +60,7 @@ def items(frame: Frame, value: Value, span: Span) -> tuple[Value, ...]:
         raise wrong_kind("a list", value, span)
     if isinstance(type, Staircase):
         return tuple(read_rows(frame, value))
-    ends = (type.index.low, type.index.high) if isinstance(type, Array) else (1, type.rows)
+    ends = index_ends(type)
     return tuple(part_of(value, type, Expr(index)) for index in _span(frame, *ends, span))
 
 

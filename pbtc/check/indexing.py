@@ -12,7 +12,7 @@ from pbtc.check.places import part_of
 from pbtc.check.updates import PROMISE_HINT
 from pbtc.check.values import Chosen, Place, Procedure, Range, Row, Value, wrong_kind
 from pbtc.errors import Code, error
-from pbtc.program.types import Array, Integer, Staircase, Type
+from pbtc.program.types import Array, Integer, Staircase, Type, index_ends
 from pbtc.source import Span
 
 # A counter with so few values is better unrolled than used to pick between qubits.
@@ -39,8 +39,7 @@ def indexed(frame: Frame, base: Value, indices: list[Value], span: Span, at: Spa
     if not isinstance(base, Place) or isinstance(type := frame.type_of(base), Integer):
         hint = f"its bits are `bits({span.text})[…]`" if isinstance(base, Place) else None
         raise wrong_kind("a list, an array or a diagram", base, span, hint)
-    ends = (type.index.low, type.index.high) if isinstance(type, Array) else (1, type.rows)
-    values = _values(frame, index, *ends, at)
+    values = _values(frame, index, *index_ends(type), at)
     if isinstance(type, Array) and index.is_classical:
         element = part_of(base, type, frame.classical.simplify(index))
         check_fits_qsharp(element.offset, "the arithmetic of this index", at)

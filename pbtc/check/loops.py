@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import combinations, pairwise
 
 from pbtc import limits
-from pbtc.algebra.expr import ZERO, Cell, Expr, Kind, Leaf, Register, Var
+from pbtc.algebra.expr import ZERO, Cell, Expr, Kind, Leaf, Var
 from pbtc.algebra.knowledge import Impossible
 from pbtc.algebra.operators import at_least, extreme, substitute
 from pbtc.check import coerce
@@ -25,7 +25,7 @@ from pbtc.syntax import tree
 _UNROLLED = {"gates": 40, "toffoli": 8, "qubits": 8}
 _UNROLLED_IN_ALL = 2_000
 
-_Growth = dict[Variable, tuple[Expr, Expr]]
+_Growth = dict[Variable, tuple[int, int]]
 
 
 def loop(frame: Frame, node: tree.Loop, scope: Scope) -> None:
@@ -114,11 +114,7 @@ def _growth(frame: Frame, node: tree.Loop, scope: Scope, over: Range) -> _Growth
         variable: (after[variable].plus - type.plus, after[variable].minus - type.minus)
         for variable, type in entry.sizes.items()
     }
-    return {
-        v: (Expr(p.constant), Expr(m.constant))
-        for v, (p, m) in changes.items()
-        if p != ZERO or m != ZERO
-    }
+    return {v: (p.constant, m.constant) for v, (p, m) in changes.items() if p != ZERO or m != ZERO}
 
 
 def _bands(frame: Frame, over: Range, growth: _Growth) -> list[Range]:
@@ -144,8 +140,8 @@ def _keep(frame: Frame, node: tree.Loop, scope: Scope, over: Range, growth: _Gro
         return sizes | {
             variable: replace(
                 sizes[variable],
-                plus=sizes[variable].plus + turns * plus.constant,
-                minus=sizes[variable].minus + turns * minus.constant,
+                plus=sizes[variable].plus + turns * plus,
+                minus=sizes[variable].minus + turns * minus,
             )
             for variable, (plus, minus) in growth.items()
         }
@@ -185,10 +181,7 @@ def _keep(frame: Frame, node: tree.Loop, scope: Scope, over: Range, growth: _Gro
 
 def _shared(block: s.Block) -> list[Cell]:
     """The cells that the block uses and does not make for itself."""
-    own: set[Register] = set()
-    for statement in effects.walk(block):
-        if isinstance(statement, s.Let | s.Local):
-            own.add(statement.cell.register if isinstance(statement, s.Let) else statement.register)
+    own = {step.register for step in effects.walk(block) if isinstance(step, s.Let | s.Local)}
     return [cell for cell in effects.touched(block) if cell.width and cell.register not in own]
 
 

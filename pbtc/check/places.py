@@ -13,7 +13,7 @@ from pbtc.check.values import Chosen, Number, Place, Row, Value, Variable, wrong
 from pbtc.errors import Code, Note, error
 from pbtc.program import statements as s
 from pbtc.program.layout import Fields, Layout, Repeated, Scalar
-from pbtc.program.types import Array, Integer, Pattern, Staircase, Type
+from pbtc.program.types import Array, Integer, Pattern, Staircase, Type, index_ends
 from pbtc.source import Span
 
 # Knowing that each cell of a longer array is zero would slow every later step.
@@ -181,7 +181,7 @@ def shown(value: Expr) -> str:
 
 def described(type: Type) -> str:
     text = spelt(type)
-    return f"{'an' if text.startswith(('int', 'array')) else 'a'} `{text}`"
+    return f"{'an' if text.startswith('int') else 'a'} `{text}`"
 
 
 def spelt(type: Type) -> str:
@@ -208,8 +208,8 @@ def _scalars(place: Place, type: Type) -> Iterator[Cell]:
     elif isinstance(type, Staircase):
         yield from stored_rows(place, type).values()
     elif isinstance(type, Array | Pattern):
-        ends = (type.index.low, type.index.high) if isinstance(type, Array) else (1, type.rows)
-        for index in range(ends[0], ends[1] + 1):
+        first, last = index_ends(type)
+        for index in range(first, last + 1):
             part = part_of(place, type, Expr(index))
             assert part.type
             yield from _scalars(part, part.type)

@@ -1,5 +1,6 @@
 """The values of a user's function on many diagrams at once."""
 
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -12,7 +13,7 @@ from pbtc.check.expressions import apply
 from pbtc.check.frame import Frame
 from pbtc.check.places import read
 from pbtc.check.values import Function, NamedWeights, Value, wrong_kind
-from pbtc.errors import Code, Diagnostic, PbtError, error
+from pbtc.errors import Code, PbtError, error
 from pbtc.program.statements import Root
 from pbtc.source import Span
 from pbtc.theory.diagrams import Shapes, diagrams
@@ -95,6 +96,4 @@ def _at(frame: Frame, function: Value, shape: list[int], more: list[Value], span
     except PbtError as failure:
         first = failure.diagnostics[0]
         message = f"{first.message}, for the diagram {written(shape)}"
-        raise PbtError(
-            Diagnostic(first.code, message, first.span, first.help, first.notes)
-        ) from None
+        raise PbtError(replace(first, message=message)) from None

@@ -49,7 +49,7 @@ def local(frame: Frame, node: tree.Local, scope: Scope) -> None:
 def nested(frame: Frame, flat: s.Block, sound: bool) -> s.Block:
     """Moves into each declaration the statements up to its last use."""
     opened = {
-        position: statement.cell.register if isinstance(statement, s.Let) else statement.register
+        position: statement.register
         for position, statement in enumerate(flat)
         if isinstance(statement, s.Let | s.Local) and not statement.body
     }

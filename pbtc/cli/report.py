@@ -8,7 +8,7 @@ import click
 
 from pbtc.backends.estimator import HARDWARE
 from pbtc.cli import flags
-from pbtc.cli.terminal import progress, show, stoppable
+from pbtc.cli.terminal import FAILED, progress, show, stoppable
 from pbtc.output import HTML_COMMENT, check_replaceable
 
 
@@ -36,4 +36,4 @@ def report(
     else:
         click.echo(f"Wrote {click.format_filename(path)}: {result}")
     if not result.ok:
-        raise click.exceptions.Exit(1)
+        raise click.exceptions.Exit(FAILED)

@@ -25,10 +25,6 @@ class Export:
     controlled: Operation | None = None
 
     @property
-    def given(self) -> list[s.Parameter]:
-        return [parameter for parameter in self.source.parameters if parameter.mode != "work"]
-
-    @property
     def work(self) -> list[s.Parameter]:
         return [parameter for parameter in self.source.parameters if parameter.mode == "work"]
 
@@ -51,7 +47,7 @@ class Export:
             f"Pbtc.Registers.Split({p.layout.count}, {slices[p]})"
             if isinstance(p.layout, Repeated)
             else slices[p]
-            for p in self.given
+            for p in self.source.given
         ]
         if self.work:
             arguments.append(" + ".join(slices[parameter] for parameter in self.work))
@@ -66,7 +62,7 @@ def wrapper(export: Export, circuits: CircuitsFile) -> list[str]:
     names = Names(["work", "controls", "control", "scratch", "gradient"])
     formals, checks = [], []
     passed = {CONTROL: "[control]", SCRATCH: "scratch", GRADIENT: "gradient"}
-    for parameter in export.given:
+    for parameter in export.source.given:
         layout, source_name = parameter.layout, parameter.register.name
         name = names.variable(parameter, source_name)
         if isinstance(layout, Repeated):

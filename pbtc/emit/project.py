@@ -64,9 +64,8 @@ def protocol_items(ports: int, state: Sequence[complex], work_qubits: int) -> li
 
 
 def operation_experiment(export: Export, bits: int) -> list[str]:
-    width = sum(parameter.layout.width for parameter in export.source.parameters)
     body = [
-        f"use qubits = Qubit[{width}];",
+        f"use qubits = Qubit[{export.source.width}];",
         *(f"X(qubits[{place}]);" for place in range(bits.bit_length()) if bits >> place & 1),
         f"{export.name}({export.arguments('qubits')});",
         "MResetEachZ(qubits)",

@@ -128,6 +128,10 @@ class Let:
     value: Expr
     body: Block
 
+    @property
+    def register(self) -> Register:
+        return self.cell.register
+
 
 @dataclass(frozen=True, eq=False)
 class Local:
@@ -208,3 +212,12 @@ class Operation:
     counters: tuple[Var, ...]
     parameters: tuple[Parameter, ...]
     body: Block
+
+    @property
+    def given(self) -> list[Parameter]:
+        """The parameters that a caller gives values for."""
+        return [parameter for parameter in self.parameters if parameter.mode != "work"]
+
+    @property
+    def width(self) -> int:
+        return sum(parameter.layout.width for parameter in self.parameters)

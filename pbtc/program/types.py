@@ -61,6 +61,11 @@ Type = Integer | Staircase | Pattern | Array
 BIT = Integer(Expr(0), Expr(1), wraps=True)
 
 
+def index_ends(type: Staircase | Pattern | Array) -> tuple[int, int]:
+    """The first and the last index: rows and levels count from 1."""
+    return (type.index.low, type.index.high) if isinstance(type, Array) else (1, type.rows)
+
+
 def substituted(type: Type, values: dict[Leaf, Expr]) -> Type:
     match type:
         case Integer(low, high):

@@ -75,7 +75,7 @@ def _verified(
         with section.attempt(f"verifying n = {n}"):
             circuit = study.verified_circuit(n)
             operations = [export.plain for export in circuit.protocol_exports]
-            gates = sum(circuit.tally(operation).total.gates for operation in operations)
+            gates = circuit.total(operations).gates
             gradient = max(operation.registers.get(GRADIENT, 0) for operation in operations)
             if gates * d ** (2 * n + 2) << gradient > _VERIFIED_WORK:
                 return

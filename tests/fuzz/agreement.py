@@ -148,7 +148,7 @@ def _check_interpreter(source, cases):
 def _check_gates(source, options, cases, random, bench):
     """All cases at once, each with its own tag and phase; in one of the four forms."""
     width, controlled, adjoint = (
-        inputs.width_of(source),
+        source.width,
         random.random() < 0.5,
         random.random() < 0.5,
     )

@@ -23,7 +23,7 @@ ARITHMETIC = (SAMPLES / "arithmetic.pbt").read_text(encoding="utf-8")
 def worst_error(compilation, cases):
     """`cases` maps each input to its exact result. All run at once, told apart by a tag."""
     circuit = compilation.export(compilation.source, controlled=False).plain
-    width = inputs.width_of(compilation.source)
+    width = compilation.source.width
     got, dirty = run_gates(circuit, {tag << width | start: 1 for tag, start in enumerate(cases)})
     assert dirty == 0
     for tag, final in enumerate(cases.values()):
