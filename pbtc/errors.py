@@ -54,6 +54,7 @@ class Code(StrEnum):
     AZURE = "E703"
     JOB_RECORD = "E704"
     JOB_FAILED = "E705"
+    FALSE_PROOF = "E706"
 
 
 @dataclass(frozen=True)

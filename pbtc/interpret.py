@@ -11,23 +11,41 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from math import cos, inf, sin, sqrt
 
+import numpy as np
+
 from pbtc import limits
-from pbtc.algebra.angle import leaves_of
+from pbtc.algebra.angle import Weights, leaves_of
 from pbtc.algebra.evaluate import evaluate
 from pbtc.algebra.expr import Cell, Expr, Leaf, Register, Var, in_order
-from pbtc.errors import Code, PbtError, error
+from pbtc.errors import Code, Diagnostic, PbtError, error
 from pbtc.program import statements as s
 from pbtc.source import Span
 
 State = dict[int, complex]
 
+_OUR_FAULT = "this is a fault in pbtc, and the circuit may be wrong: please report it with the file"
 _NEGLIGIBLE = 1e-13
 _TOO_LARGE = "use smaller parameters; `pbtc estimate` counts a circuit without running it"
 
 
+class BrokenPromise(PbtError):
+    """The state does not keep the promise that `claim` words."""
+
+    claim = ""
+    by_every_state = False
+
+
+class FalseProof(PbtError):
+    """The state keeps every promise so far, yet breaks what the checker proved from them."""
+
+
+class Undefined(BrokenPromise):
+    """A formula has no value on the state, or the statement is `Opaque`."""
+
+
 @dataclass
 class Allowance:
-    """A step is one statement, or one turn of a loop, on one amplitude."""
+    """A step is one statement other than a claim, or one turn of a loop, on one amplitude."""
 
     steps: float = limits.INTERPRETED_STEPS
 
@@ -44,12 +62,12 @@ def interpret(
     inverse: bool = False,
     allowance: Allowance | None = None,
 ) -> State:
-    """Raises a BROKEN_PROMISE error where the state does not keep one."""
+    """Raises BrokenPromise or FalseProof where the state fails a claim."""
     bases, top = {}, 0
     for parameter in operation.parameters:
         bases[parameter.register] = top
         top += parameter.register.width
-    return _Frame(bases, {}, top, inverse, allowance or Allowance(inf)).run(
+    return _Frame(bases, {}, top, inverse, inverse, allowance or Allowance(inf)).run(
         operation.body, dict(state)
     )
 
@@ -60,12 +78,13 @@ class _Frame:
     counters: dict[Leaf, int]
     top: int
     backwards: bool
+    undoing: bool  # Inside any inverse, where the input promises even what was proved.
     allowance: Allowance
 
     def run(self, block: s.Block, state: State) -> State:
         for statement in reversed(block) if self.backwards else block:
             if state:
-                self.allowance.spend(len(state))
+                self.allowance.spend(0 if isinstance(statement, s.Assume) else len(state))
                 state = self._statement(statement, state)
         return state
 
@@ -91,8 +110,11 @@ class _Frame:
             case s.Assume():
                 for key in state:
                     if self._value(step.condition, key) != 1:
-                        raise self._broken(step.claim, step.span, step.condition.leaves, key)
+                        kind = self._disproved if step.proved else BrokenPromise
+                        raise self._broken(step.claim, step.span, step.condition.leaves, key, kind)
                 return state
+            case s.Opaque():
+                raise self._broken("this has a meaning", step.span, (), 0, Undefined)
             case s.If():
                 chosen = {k: a for k, a in state.items() if self._value(step.condition, k)}
                 others = {k: a for k, a in state.items() if k not in chosen}
@@ -114,9 +136,12 @@ class _Frame:
                 return state
             case s.Within():
                 state = replace(self, backwards=False).run(step.outer, state)
-                return replace(self, backwards=True).run(step.outer, self.run(step.inner, state))
+                state = self.run(step.inner, state)
+                return replace(self, backwards=True, undoing=True).run(step.outer, state)
             case s.Inverse():
-                return replace(self, backwards=not self.backwards).run(step.body, state)
+                return replace(self, backwards=not self.backwards, undoing=True).run(
+                    step.body, state
+                )
             case s.Call():
                 callee = step.operation
                 registers = (parameter.register for parameter in callee.parameters)
@@ -135,7 +160,8 @@ class _Frame:
             for end, (low, high) in zip(ends, (step.before, step.after), strict=True):
                 if not low <= end <= high:
                     claim = f"`{step.target.name}` stays in its range"
-                    raise self._broken(claim, step.span, {step.target, *step.value.leaves}, key)
+                    leaves = {step.target, *step.value.leaves}
+                    raise self._broken(claim, step.span, leaves, key, self._disproved)
         return self._write(key, (step.target,), (new,))
 
     def _with_register(self, register: Register) -> _Frame:
@@ -143,17 +169,23 @@ class _Frame:
         return replace(self, bases=bases, top=self.top + register.width)
 
     def _with_temporary(self, step: s.Let, state: State) -> State:
-        inner = self._with_register(step.cell.register)
-        state = {
-            inner._write(key, (step.cell,), (self._value(step.value, key),)): amplitude
-            for key, amplitude in state.items()
-        }
+        inner, cell = self._with_register(step.register), step.cell
+
+        def filled(key: int) -> int:
+            if not cell.low <= (value := self._value(step.value, key)) <= cell.high:
+                claim = f"`{cell.name}` fits its qubits"
+                raise self._broken(claim, step.span, step.value.leaves, key, self._disproved)
+            return inner._write(key, (cell,), (value,))
+
+        state = {filled(key): amplitude for key, amplitude in state.items()}
         return {key % (1 << self.top): a for key, a in inner.run(step.body, state).items()}
 
     def _radians(self, step: s.Rotate | s.Phase, key: int) -> float:
         values = self._values(leaves_of(step.angle), key)
         if any(evaluate(f, values) == 0 for ratio in step.angle.ratios for f in ratio.below):
-            raise self._broken("no denominator is zero", step.span, values, key)
+            raise self._broken("no denominator is zero", step.span, values, key, Undefined)
+        if isinstance(step.angle, Weights) and any(r.exact(values) < 0 for r in step.angle.ratios):
+            raise self._broken("no probability or weight is negative", step.span, values, key)
         return float(step.angle.radians(values))
 
     def _rotation(self, step: s.Rotate, key: int) -> list[list[float]]:
@@ -166,9 +198,14 @@ class _Frame:
             try:
                 return root.sign * sqrt(root.square.exact(values))
             except (ZeroDivisionError, ValueError):
-                raise self._broken("each entry is a real number", step.span, values, key) from None
+                claim = "each entry is a real number"
+                raise self._broken(claim, step.span, values, key, Undefined) from None
 
-        return [list(map(entry, row)) for row in step.matrix]
+        matrix = [list(map(entry, row)) for row in step.matrix]
+        if not np.allclose(np.inner(matrix, matrix), np.eye(len(matrix)), rtol=0, atol=1e-9):
+            leaves = {leaf for row in step.matrix for root in row for leaf in root.square.leaves}
+            raise self._broken("the matrix is orthogonal", step.span, leaves, key)
+        return matrix
 
     def _mixed(
         self,
@@ -235,11 +272,29 @@ class _Frame:
     def _value(self, value: Expr, key: int) -> int:
         return int(evaluate(value, self._values(value.leaves, key)))
 
-    def _broken(self, claim: str, span: Span, leaves: Iterable[Leaf], key: int) -> PbtError:
+    @property
+    def _disproved(self) -> type[PbtError]:
+        return BrokenPromise if self.undoing else FalseProof
+
+    def _broken(
+        self,
+        claim: str,
+        span: Span,
+        leaves: Iterable[Leaf],
+        key: int,
+        kind: type[PbtError] = BrokenPromise,
+    ) -> PbtError:
         values = self._values(leaves, key)
         shown = ", ".join(leaf.shown(values[leaf]) for leaf in in_order(values)[:8])
         where = f" where {shown}" if shown else ""
-        return error(Code.BROKEN_PROMISE, f"the promise that {claim} fails{where}", span)
+        if not issubclass(kind, BrokenPromise):
+            message = f"the checker proved that {claim}, but that fails{where}"
+            return kind(Diagnostic(Code.FALSE_PROOF, message, span, _OUR_FAULT))
+        failure = kind(
+            Diagnostic(Code.BROKEN_PROMISE, f"the promise that {claim} fails{where}", span)
+        )
+        failure.claim, failure.by_every_state = claim, not any(isinstance(v, Cell) for v in values)
+        return failure
 
 
 def _norm(state: State) -> float:

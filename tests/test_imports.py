@@ -16,6 +16,7 @@ ALLOWED = {
     "program": {"algebra"},
     "circuit": {"algebra"},
     "interpret": {"algebra", "program"},
+    "reference": {"program", "interpret"},
     "check": {"syntax", "algebra", "program", "theory"},
     "protocol": {"syntax", "algebra", "program", "theory", "check"},
     "lower": {"algebra", "program", "circuit"},

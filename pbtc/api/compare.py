@@ -1,8 +1,8 @@
 """`verify` for operations: the emitted Q# against the interpreter, phases included."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from itertools import product
 from math import sqrt
 from random import Random
@@ -15,9 +15,11 @@ from pbtc.backends.simulator import DUMP, Simulator, State, check_size, check_wi
 from pbtc.compilation import Compilation
 from pbtc.emit.main import Export
 from pbtc.errors import Code, PbtError, error
-from pbtc.interpret import Allowance, interpret
+from pbtc.interpret import Allowance, BrokenPromise, FalseProof
 from pbtc.program.encoding import some_value
 from pbtc.program.statements import Operation
+from pbtc.reference import Reference
+from pbtc.source import Span
 
 _MOST_INPUTS = 256
 _LISTED_BITS = 12
@@ -26,8 +28,22 @@ _AMPLITUDES = 20_000
 
 
 @dataclass(frozen=True)
+class Skipped:
+    """How many of the inputs that were tried break one promise first."""
+
+    promise: str
+    file: str
+    line: int
+    inputs: int
+
+
+@dataclass(frozen=True)
 class Comparison:
-    """`distance` is the largest, over the inputs, for the plain, adjoint and controlled forms."""
+    """`distance` is the largest, over the inputs, for the plain, adjoint and controlled forms.
+
+    `as_checked` counts the inputs on which the source has a meaning only through the checker's
+    facts, so that the reference shares them.
+    """
 
     operation: str
     inputs: int
@@ -35,6 +51,8 @@ class Comparison:
     distance: float
     tolerance: float
     problem: str | None
+    skipped: tuple[Skipped, ...] = ()
+    as_checked: int = 0
 
     @property
     def ok(self) -> bool:
@@ -51,7 +69,10 @@ class OperationVerification(Result):
 
     def as_dict(self) -> dict[str, Any]:
         return {
-            "operations": [asdict(one) | {"ok": one.ok} for one in self.operations],
+            "operations": [
+                asdict(one) | {"skipped": list(map(asdict, one.skipped)), "ok": one.ok}
+                for one in self.operations
+            ],
             "ok": self.ok,
         }
 
@@ -67,7 +88,24 @@ class OperationVerification(Result):
                     f"FAILED: {one.problem}" if one.problem else "ok",
                 ]
             )
-        return [rows]
+        return [rows, "\n".join(line for one in self.operations for line in _remarks(one))]
+
+
+def _remarks(one: Comparison) -> Iterator[str]:
+    for skip in one.skipped:
+        yield (
+            f"{one.operation}: skipped {_inputs(skip.inputs)} for breaking the promise that "
+            f"{skip.promise} ({skip.file}:{skip.line})"
+        )
+    if one.as_checked:
+        yield (
+            f"{one.operation}: on {_inputs(one.as_checked)} the source has a meaning only through "
+            "what the checker knows, so the interpreter shared that knowledge"
+        )
+
+
+def _inputs(count: int) -> str:
+    return "1 input" if count == 1 else f"{count:,} inputs"
 
 
 def verify_operations(compilation: Compilation) -> OperationVerification:
@@ -84,7 +122,12 @@ def _compare(compilation: Compilation, source: Operation) -> Comparison:
     assert export.controlled
     total = compilation.tally(export.controlled).total
     check_size(1, total.gates)
-    cases, exhaustive = _cases(source)
+    try:
+        trial = _cases(Reference(source, compilation.checker.as_written(source)))
+    except FalseProof as failure:
+        (mistake,) = failure.diagnostics
+        return Comparison(source.name, 1, False, 1.0, 0.0, f"{mistake.message} ({mistake.span})")
+    cases = trial.cases
     simulation.check_circuits(
         compilation, [export.plain, export.controlled] * 2, 2 * sum(map(len, cases.values()))
     )
@@ -101,7 +144,12 @@ def _compare(compilation: Compilation, source: Operation) -> Comparison:
         distance, problem = 1.0, "a scratch qubit does not end at zero"
     else:
         problem = where if distance > tolerance else None
-    return Comparison(source.name, len(cases), exhaustive, distance, tolerance, problem)
+    skipped = tuple(
+        Skipped(claim, span.source.name, span.line, count)
+        for (claim, span), count in trial.broken.most_common()
+    )
+    figures = len(cases), trial.exhaustive, distance, tolerance
+    return Comparison(source.name, *figures, problem, skipped, trial.as_checked)
 
 
 def distances(
@@ -144,33 +192,45 @@ def distances(
             )
 
 
-def _cases(source: Operation) -> tuple[dict[int, State], bool]:
-    """What the interpreter makes of inputs that keep every promise, and whether that is all."""
-    given = source.given
-    listed = sum(parameter.layout.width for parameter in given) <= _LISTED_BITS
-    cases: dict[int, State] = {}
-    amplitudes, broken, allowance = 0, None, Allowance()
+@dataclass
+class _Trial:
+    """What the source makes of the inputs that keep every promise, and which the others break."""
+
+    cases: dict[int, State] = field(default_factory=dict)
+    broken: Counter[tuple[str, Span]] = field(default_factory=Counter)
+    as_checked: int = 0
+    exhaustive: bool = False
+
+
+def _cases(reference: Reference) -> _Trial:
+    source, trial = reference.checked, _Trial()
+    listed = sum(parameter.layout.width for parameter in source.given) <= _LISTED_BITS
+    types = {parameter.span for parameter in source.parameters}
+    amplitudes, last, allowance = 0, None, Allowance()
     for start in _every_input(source) if listed else _some_inputs(source):
-        if len(cases) == _MOST_INPUTS or amplitudes > _AMPLITUDES:
-            return cases, False
+        if len(trial.cases) == _MOST_INPUTS or amplitudes > _AMPLITUDES:
+            return trial
         try:
-            cases[start] = interpret(source, {start: 1}, allowance=allowance)
-            amplitudes += len(cases[start])
-        except PbtError as failure:
-            if cases and allowance.steps < 0:
-                return cases, False
-            if failure.diagnostics[0].code is not Code.BROKEN_PROMISE:
-                raise
-            broken = failure.diagnostics[0]
-    if not cases:
+            trial.cases[start], as_written = reference.run({start: 1}, allowance=allowance)
+        except BrokenPromise as failure:
+            mistake = failure.diagnostics[0]
+            # Bits that are no value of a parameter's type are not an input at all.
+            if mistake.span and mistake.span not in types:
+                trial.broken[failure.claim, mistake.span] += 1
+                last = mistake
+        except PbtError:
+            if trial.cases and allowance.steps < 0:
+                return trial
+            raise
+        else:
+            amplitudes += len(trial.cases[start])
+            trial.as_checked += not as_written
+    if not trial.cases:
         message = f"no input was found that keeps the promises of `{source.name}`"
-        raise error(
-            Code.BROKEN_PROMISE,
-            message,
-            broken.span if broken else source.span,
-            help=broken.message if broken else None,
-        )
-    return cases, listed
+        at, hint = (last.span, last.message) if last else (source.span, None)
+        raise error(Code.BROKEN_PROMISE, message, at, help=hint)
+    trial.exhaustive = listed
+    return trial
 
 
 def _every_input(source: Operation) -> list[int]:
@@ -185,7 +245,9 @@ def _every_input(source: Operation) -> list[int]:
 
 
 def _some_inputs(source: Operation) -> Iterator[int]:
-    random = Random(0)
+    random, seen = Random(0), set()
     for _ in range(_TRIES):
         values = {p.register.name: some_value(p.before, random) for p in source.given}
-        yield inputs.packed(source, values)
+        if (start := inputs.packed(source, values)) not in seen:
+            seen.add(start)
+            yield start

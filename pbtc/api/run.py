@@ -13,9 +13,9 @@ from pbtc.backends.simulator import DUMP, check_size, check_width
 from pbtc.compilation import Compilation
 from pbtc.emit.project import EXPERIMENT, qudit_preparation
 from pbtc.errors import Code, PbtError
-from pbtc.interpret import Allowance, State, interpret
-from pbtc.program.statements import Operation
+from pbtc.interpret import Allowance, State
 from pbtc.readout import Layout, RunResult, decode
+from pbtc.reference import Reference
 
 _SHOWN_STATES = 32
 
@@ -93,7 +93,9 @@ def run_operation(
     bits, export = inputs.packed(source, values), compilation.export(source, controlled=False)
     check_size(1, compilation.tally(export.plain).total.gates)
     # The interpreter says which promise an input breaks, where the circuit would just go wrong.
-    size = len(_interpreted(source, bits, values))
+    size = len(
+        _interpreted(Reference(source, compilation.checker.as_written(source)), bits, values)
+    )
     simulation.check_circuits(compilation, [export.plain], size, shots, noise)
     simulator = simulation.simulator_of(compilation, compilation.files([export], bits=bits))
     final: Mapping[int, complex] = {}
@@ -128,12 +130,12 @@ def run_operation(
     return OperationRun(source.name, shots, tuple(states))
 
 
-def _interpreted(source: Operation, bits: int, values: Mapping[str, Any]) -> State:
+def _interpreted(reference: Reference, bits: int, values: Mapping[str, Any]) -> State:
     try:
-        return interpret(source, {bits: 1}, allowance=Allowance())
+        return reference.run({bits: 1}, allowance=Allowance()).state
     except PbtError as failure:
         (mistake,) = failure.diagnostics
-        given = source.given
+        given = reference.checked.given
         unset = [p.register.name for p in given if p.register.name not in values]
         if mistake.code is not Code.BROKEN_PROMISE or not unset:
             raise

@@ -1,11 +1,12 @@
 """Checks a block, statement by statement, collecting its mistakes."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from pbtc import limits
-from pbtc.algebra.expr import ONE
+from pbtc.algebra.expr import Cell, Expr
 from pbtc.algebra.knowledge import Impossible
-from pbtc.check import coerce, control, temporaries
+from pbtc.check import backwards, coerce, control, reach, temporaries
 from pbtc.check.calls import invoke
 from pbtc.check.diagrams import add_to_row, xor_diagram
 from pbtc.check.expressions import condition, evaluate, named
@@ -19,10 +20,13 @@ from pbtc.check.values import Place, Row, Value, wrong_kind
 from pbtc.errors import Code, PbtError, error
 from pbtc.program import statements as s
 from pbtc.program.types import Integer, Staircase
+from pbtc.source import Span
 from pbtc.syntax import tree
 
 
 class Body(Frame):
+    """A frame that checks statements, with all the facts that it can find."""
+
     def block(self, body: tree.Block, scope: Scope) -> s.Block:
         inner, mistakes, promising = scope.child(self.owner), len(self.mistakes), self.promising
 
@@ -37,27 +41,48 @@ class Body(Frame):
             self.promising = promising
         return temporaries.nested(self, flat, sound=len(self.mistakes) == mistakes)
 
+    def may_write(self, nodes: tree.Block, scope: Scope) -> list[Cell]:
+        return reach.may_write(self, nodes, scope)
+
     def _checked(self, node: tree.Statement, scope: Scope) -> None:
-        entry = self.state
         self.promising = getattr(node, "promised", False)
+
+        def check() -> None:
+            self.context.spend(10 + len(self.known.bounds) // 4, node.span)
+            self.began = self.context.steps
+            try:
+                self._statement(node, scope)
+            except Impossible:
+                raise Unreachable(node.span) from None
+
+        if self.lenient and not self.tentative:
+            passed = self.attempt(check, node.span, lambda: self.may_write((node,), scope))
+        else:
+            passed = self._reporting(check, node.span)
+        if not passed and isinstance(node, tree.Let | tree.Local | tree.Constant):
+            scope.bindings.setdefault(node.name.text, Binding(None))
+
+    def _reporting(self, check: Callable[[], None], span: Span) -> bool:
+        """Whether `check` succeeds. If not, its mistakes are kept and the checking goes on."""
+        entry = self.state
         try:
-            self.context.spend(10 + len(entry.known.bounds) // 4, node.span)
-            self._statement(node, scope)
-        except Impossible:
-            raise Unreachable(node.span) from None
+            check()
         except (PbtError, AlreadyReported) as failure:
             found = failure.diagnostics if isinstance(failure, PbtError) else ()
-            placed = [replace(mistake, span=mistake.span or node.span) for mistake in found]
+            placed = [replace(mistake, span=mistake.span or span) for mistake in found]
             if any(mistake.code is Code.LIMIT for mistake in placed):
                 raise PbtError(*placed) from None
             self.mistakes += placed
             self.state = entry
-            if isinstance(node, tree.Let | tree.Local | tree.Constant):
-                scope.bindings.setdefault(node.name.text, Binding(None))
+            return False
+        return True
 
     def _statement(self, node: tree.Statement, scope: Scope) -> None:
         def checked(body: tree.Block) -> control.Build:
             return lambda: self.block(body, scope)
+
+        def writes(body: tree.Block) -> backwards.Reach:
+            return lambda: self.may_write(body, scope)
 
         match node:
             case tree.Update():
@@ -80,12 +105,13 @@ class Body(Frame):
             case tree.Invoke():
                 invoke(self, node, scope)
             case tree.Inverse():
-                control.inverted(self, checked(node.body), node.span)
+                backwards.inverted(self, checked(node.body), writes(node.body), node.span)
             case tree.Branch():
                 truth, span = condition(self, node.condition, scope), node.condition.span
                 control.branch(self, truth, span, checked(node.then), checked(node.otherwise))
             case tree.Within():
-                control.within(self, checked(node.outer), checked(node.inner), node.span)
+                outer, inner = checked(node.outer), checked(node.inner)
+                backwards.within(self, outer, inner, writes(node.outer), node.span)
             case tree.Loop():
                 loop(self, node, scope)
             case tree.Let():
@@ -95,25 +121,23 @@ class Body(Frame):
             case tree.Constant():
                 value = evaluate(self, node.value, scope)
                 scope.declare(node.name, named(self, value, node.name.span))
-            case tree.Assume():
-                claim = f"`{' '.join(node.condition.span.text.split())}` holds"
-                self.assume(condition(self, node.condition, scope), claim, node.span)
-            case tree.Require():
-                self._require(node, scope)
+            case tree.Assume() | tree.Require():
+                self._promise_or_require(node, scope)
             case tree.Quantum():
                 quantum(self, node, scope)
             case tree.Phase():
                 phase(self, node, scope)
 
-    def _require(self, node: tree.Require, scope: Scope) -> None:
-        truth = condition(self, node.condition, scope)
-        if truth != ONE:
-            message = (
-                f"this requirement {'does not hold' if truth.is_constant else 'is not proved'}"
-            )
-            hint = "to promise something about registers, write `assume`" if truth.cells else None
-            message = node.message.text if node.message else message
-            raise error(Code.REQUIREMENT, message, node.condition.span, help=hint)
+    def _promise_or_require(self, node: tree.Assume | tree.Require, scope: Scope) -> None:
+        reads = len(self.log.reads)
+        truth, span = condition(self, node.condition, scope), node.condition.span
+        # What only a promise reads has no say in what the program does.
+        del self.log.reads[reads:]
+        claim = f"`{' '.join(span.text.split())}` holds"
+        if isinstance(node, tree.Assume):
+            self.assume(truth, claim, node.span)
+        else:
+            self.demand(truth, claim, lambda: _unmet(node, truth), span, promisable=False)
 
     def _update(self, node: tree.Update, target: Value, scope: Scope) -> None:
         value, xor = evaluate(self, node.value, scope), node.operator == "^="
@@ -134,3 +158,10 @@ class Body(Frame):
             message = f"`{node.operator}` does not apply to {described(type) if type else 'a row'}"
             hint = "update an element of an array, or add to a row of a diagram"
             raise error(Code.WRONG_KIND, message, node.target.span, help=hint)
+
+
+def _unmet(node: tree.Require, truth: Expr) -> PbtError:
+    message = f"this requirement {'does not hold' if truth.is_constant else 'is not proved'}"
+    hint = "to promise something about registers, write `assume`" if truth.cells else None
+    message = node.message.text if node.message else message
+    return error(Code.REQUIREMENT, message, node.condition.span, help=hint)

@@ -64,13 +64,18 @@ def bits(frame: Frame, arguments: list[Value], span: Span) -> Value:
     own = layout_of(type, frame.classical)
     assert isinstance(own, Scalar)
     fixed = type.low.is_constant and type.high.is_constant
+    width = own.width
+    if place.variable.is_let or not fixed:
+        width = frame.verdict(width, False, span)
+        if width > place.layout.width:
+            raise error(Code.NOT_CONSTANT, f"`{place.name}` has fewer bits here", span)
     fills = fixed and own.range == integer_range(type, frame.classical)
     writable = fills and (own == place.layout or not own.signed)
     reason = "" if writable else f"not every pattern of bits is {described(type)}"
     return replace(
         place,
-        layout=Repeated(Scalar(1), own.width),
-        type=array_type(BIT, Var("i", 0, own.width - 1), span),
+        layout=Repeated(Scalar(1), width),
+        type=array_type(BIT, Var("i", 0, width - 1), span),
         name=f"bits({place.name})",
         read_only=place.read_only or reason,
     )

@@ -90,6 +90,14 @@ def _qubits(frame: Frame, arguments: list[Value], span: Span) -> Value:
     return Expr(max(0, coerce.constant(frame, arguments[0], span) - 1).bit_length())
 
 
+def _always(frame: Frame, arguments: list[Value], span: Span) -> Value:
+    truth = coerce.condition(frame, arguments[0], span)
+    proved = frame.verdict(int(truth == ONE), truth.is_constant, span)
+    if proved:
+        frame.claim(truth, f"`{span.text}` is right", span, proved=True)
+    return Expr(proved)
+
+
 def _real(function: Callable[[float], float]) -> Rule:
     def rule(frame: Frame, arguments: list[Value], span: Span) -> Value:
         value = numbers.fraction_of(read(frame, arguments[0], span), span)
@@ -109,7 +117,7 @@ _ONE_ARGUMENT: dict[str, Rule] = {
     "product": lambda frame, a, span: numbers.product(frame, _numbers(frame, a, span), span),
     "all": lambda frame, a, span: op.all_of(_conditions(frame, a, span)),
     "any": lambda frame, a, span: op.any_of(_conditions(frame, a, span)),
-    "always": lambda frame, a, span: Expr(int(coerce.condition(frame, a[0], span) == ONE)),
+    "always": _always,
     "abs": _absolute,
     "floor": _floor,
     "sqrt": _square_root,

@@ -6,10 +6,11 @@ from itertools import combinations
 from pbtc.algebra.expr import Expr, Leaf, Register
 from pbtc.algebra.operators import all_of
 from pbtc.check import coerce
-from pbtc.check.control import for_each_choice, inverted
+from pbtc.check.backwards import inverted
+from pbtc.check.control import for_each_choice
 from pbtc.check.diagrams import check_room
 from pbtc.check.expressions import check_count, evaluate, named
-from pbtc.check.externs import call_extern
+from pbtc.check.externs import call_extern, call_passed
 from pbtc.check.frame import Frame
 from pbtc.check.matching import contains, same_kind
 from pbtc.check.operations import instance
@@ -50,8 +51,7 @@ def invoke(frame: Frame, node: tree.Invoke, scope: Scope) -> None:
     callee, call = evaluate(frame, node.call.callee, scope), node.call
     if isinstance(callee, Passed):
         check_count(call.callee.span.text, "argument", range(1), len(call.arguments), call.span)
-        frame.out += [s.Inverse(callee.body)] if node.inverse else callee.body
-        frame.wrote(effects.written(callee.body), node.span)
+        call_passed(frame, callee, node)
         return
     if not isinstance(callee, Procedure):
         hint = "a function gives a value: use it in an expression"
@@ -79,7 +79,7 @@ def invoke(frame: Frame, node: tree.Invoke, scope: Scope) -> None:
         return frame.collected(lambda: call_extern(frame, call, callee, scope))
 
     if node.inverse:
-        inverted(frame, inlined, node.span)
+        inverted(frame, inlined, lambda: frame.may_write((node,), scope), node.span)
     else:
         frame.out += inlined()
 
@@ -254,13 +254,15 @@ def _enter(
     fits = contains(frame, start, now) or (mode == "work" and not inverse)
     if not fits and isinstance(start, Integer):
         recall(frame, place)
-        fits = frame.known.proves(all_of(facts_of(frame, place, start)))
+        fits = frame.proves(all_of(facts_of(frame, place, start)))
     erased = mode == "work" and inverse
     returns = mode == "const" or (
         holds_zero(frame, later) if erased else contains(frame, later, end)
     )
     if not (fits and returns):
-        if not frame.promising:
+        if frame.lenient and not fits:
+            frame.out += claims(frame, place, start, span)
+        if not (frame.promising or frame.lenient):
             problem = f"be {described(start)}" if not fits else f"come back as {described(later)}"
             raise error(
                 Code.RANGE,

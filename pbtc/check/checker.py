@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
@@ -10,18 +11,19 @@ from pbtc import limits
 from pbtc.algebra.knowledge import Impossible, Knowledge
 from pbtc.algebra.ratio import Ratio
 from pbtc.check import numbers
+from pbtc.check.as_written import AsWritten
 from pbtc.check.blocks import Body
 from pbtc.check.builtins import BUILTINS
 from pbtc.check.expressions import closure, evaluate
 from pbtc.check.externs import qsharp_name
-from pbtc.check.frame import Context, Unreachable
+from pbtc.check.frame import Context, Frame, Unreachable
 from pbtc.check.names import unknown_names
 from pbtc.check.operations import distinct, instance
 from pbtc.check.scope import Binding, Scope
 from pbtc.check.signatures import own_layout, signature_of
 from pbtc.check.values import Procedure, Value
 from pbtc.errors import Code, Diagnostic, Note, PbtError, did_you_mean, error
-from pbtc.program.statements import Operation
+from pbtc.program.statements import Opaque, Operation
 from pbtc.source import Span
 from pbtc.syntax import tree
 from pbtc.syntax.modules import Module, library_module, library_names
@@ -37,6 +39,7 @@ class Checker:
         self.module, self.context = module, Context(goal)
         self._scopes: dict[Module, Scope] = {}
         self._values: dict[tree.Declaration, Binding | None] = {}
+        self._callees: dict[Operation, Procedure] = {}
         declared = module.declarations
         parameters = [name for name in declared if isinstance(declared[name], tree.Parameter)]
         for name, value in defines.items():
@@ -56,11 +59,17 @@ class Checker:
 
     def operation(self, callee: Procedure, span: Span) -> Operation:
         """The operation with each register in the fewest qubits that its type allows."""
-        frame = self.frame()
-        with guarded(span):
-            signature, _ = signature_of(frame, callee, span)
-            layouts = (own_layout(f.largest, Knowledge(), f.node.span) for f in signature.formals)
-            return instance(frame, signature, tuple(layouts), span)
+        operation = _instance(self.frame(), callee, span)
+        self._callees[operation] = callee
+        return operation
+
+    def as_written(self, operation: Operation) -> Operation:
+        """What `operation` returned, made again with no fact about any register."""
+        context = Context(self.context.goal, verdicts=self.context.verdicts)
+        try:
+            return _instance(AsWritten(context), self._callees[operation], operation.span)
+        except PbtError:
+            return replace(operation, body=(Opaque(operation.span),))
 
     def library_operation(
         self, home: str, name: str, statics: tuple[Value, ...], span: Span
@@ -156,6 +165,13 @@ class Checker:
         if isinstance(node, tree.Macro | tree.Operation):
             return Procedure(node, scope)
         return evaluate(self.frame(), node.value, scope)
+
+
+def _instance(frame: Frame, callee: Procedure, span: Span) -> Operation:
+    with guarded(span):
+        signature, _ = signature_of(frame, callee, span)
+        layouts = (own_layout(f.largest, Knowledge(), f.node.span) for f in signature.formals)
+        return instance(frame, signature, tuple(layouts), span)
 
 
 @contextmanager

@@ -3,13 +3,13 @@
 from pbtc import limits
 from pbtc.algebra.expr import Expr
 from pbtc.algebra.knowledge import Knowledge
-from pbtc.algebra.operators import is_zero
+from pbtc.algebra.operators import all_of, is_zero
 from pbtc.check.frame import Frame
 from pbtc.check.numbers import as_integer, not_constant
-from pbtc.check.places import part_of, read, read_rows
+from pbtc.check.places import part_of, range_facts, read, read_rows
 from pbtc.check.values import Place, Range, Value, wrong_kind
 from pbtc.errors import Code, error
-from pbtc.program.types import Integer, Staircase, Type, index_ends
+from pbtc.program.types import BIT, Integer, Staircase, Type, index_ends
 from pbtc.source import Span
 
 
@@ -37,7 +37,9 @@ def condition(frame: Frame, value: Value, span: Span) -> Expr:
     low, high = frame.known.interval(number)
     if low < 0 or high > 1:
         message = f"a condition is 0 or 1, but this can be {low if low < 0 else high}"
-        raise error(Code.WRONG_KIND, message, span, help=f"compare it: `{span.text} != 0`")
+        refusal = error(Code.WRONG_KIND, message, span, help=f"compare it: `{span.text} != 0`")
+        is_bit = all_of(range_facts(BIT, number))
+        frame.demand(is_bit, f"`{span.text}` is 0 or 1", lambda: refusal, span, promisable=False)
     low, high = Knowledge().interval(number)
     return frame.decide(number if low >= 0 and high <= 1 else 1 - is_zero(number))
 

@@ -1,6 +1,7 @@
-"""`if`, `inverse` and `within`."""
+"""`if`, and statements whose operand an index picks."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 
 from pbtc.algebra.expr import ONE, ZERO, Cell, Expr, Var
 from pbtc.algebra.knowledge import Impossible, Knowledge
@@ -29,17 +30,17 @@ def branch(
     if condition.is_constant:
         frame.out += (then if condition.constant else otherwise)()
         return
-    entry, time = frame.state, len(frame.writes)
+    entry, time = frame.state, len(frame.log.writes)
     blocks, ends, writes = [], [], []
     for truth, build in (condition, then), (1 - condition, otherwise):
         block, end = _side(frame, entry, truth, build, span)
         # What one side writes leaves nothing stale on the other.
-        writes += frame.writes[time:]
-        del frame.writes[time:]
+        writes += frame.log.writes[time:]
+        del frame.log.writes[time:]
         blocks.append(block)
         ends += [end] if end else []
     frame.state = entry
-    frame.writes += writes
+    frame.log.writes.extend(writes)
     if not ends:
         raise Impossible
     check_same_sizes(frame, ends[0].sizes, ends[-1].sizes, "the two branches", span)
@@ -73,76 +74,14 @@ def for_each_choice(frame: Frame, value: Value, span: Span, act: Callable[[Value
     for position, option in enumerate(value.options):
 
         def then(option: Value = option) -> s.Block:
-            return frame.collected(lambda: for_each_choice(frame, option, span, act))
+            check = partial(for_each_choice, frame, option, span, act)
+            return frame.collected(lambda: frame.one_option(check, span))
 
-        branch(frame, frame.decide(is_zero(value.index - position)), span, then, tuple, "index")
-
-
-def inverted(frame: Frame, build: Build, span: Span) -> None:
-    """The block is checked forwards, so what is known now says nothing of where it starts."""
-    entry, mistakes, reads = frame.state, len(frame.mistakes), frame.old_reads
-    try:
-        block = build()
-    except Unreachable:
-        # What is known now may be all that is to blame.
-        frame.state = entry
-        frame.state = entry = State(frame.classical, {}, entry.sizes)
-        block = build()
-    start = entry
-    while True:
-        end, frame.state = frame.state, start
-        frame.forget(effects.written(block))
-        if frame.known is start.known and reads == frame.old_reads:
-            break
-        start = frame.state
-        del frame.mistakes[mistakes:]
-        block = build()
-        reads = frame.old_reads
-    check_same_sizes(frame, entry.sizes, end.sizes, "the start and the end of this block", span)
-    frame.out += [s.Inverse(block)] if block else []
-
-
-def within(frame: Frame, outer: Build, inner: Build, span: Span) -> None:
-    entry, time, mistakes = frame.state, len(frame.writes), len(frame.mistakes)
-    reads = frame.old_reads
-    first = outer()
-    middle, applied, uses_names = frame.state.sizes, len(frame.writes), reads != frame.old_reads
-    second = inner()
-    check_same_sizes(frame, middle, frame.state.sizes, "the start and the end of `apply`", span)
-    # The undoing ends in a state that differs from the first one, and must be right there too.
-    changed, later = effects.written(second), frame.writes[time:]
-    if uses_names and len(frame.mistakes) == mistakes:
-        # The undoing uses the same named values, which `apply` may have made stale.
-        del frame.writes[time:applied]
-        frame.state = entry
-        outer()
-        frame.writes[time:] = later
-    while True:
-        disturbed = first_write(entry.known, second, effects.touched(first))
-        if disturbed or not effects.keeps_basis_states(first):
-            changed += effects.written(first)
-        frame.state = entry
-        frame.forget(changed)
-        if frame.known is entry.known:
-            break
-        entry = frame.state
-        if len(frame.mistakes) == mistakes:
-            del frame.writes[time:]
-            first = outer()
-            frame.writes += later
-    frame.context.spend(100 * _undone_twice(first), span)
-    frame.out += [s.Within(first, second)] if first else second
-
-
-def _undone_twice(block: s.Block, copies: int = 0) -> int:
-    """Each `within` inside the first part of another doubles what has to be written out."""
-    total = 0
-    for step in block:
-        total += copies
-        for position, inner in enumerate(effects.blocks_in(step)):
-            doubled = isinstance(step, s.Within) and position == 0
-            total += _undone_twice(inner, 2 * copies + 1 if doubled else copies)
-    return total
+        picked = frame.decide(is_zero(value.index - position))
+        branch(frame, picked, span, then, tuple, "index")
+        # With no guard the option may change the index, which must not then pick another.
+        if picked == ONE:
+            return
 
 
 def first_write(
@@ -188,9 +127,10 @@ def _side(
 ) -> tuple[s.Block, State | None]:
     frame.state = entry
     try:
-        frame.known = (entry.known.given_classically if truth.is_classical else entry.known.given)(
-            truth
-        )
+        if truth.is_classical:
+            frame.known = entry.known.given_classically(truth)
+        else:
+            frame.tell(truth)
         return build(), frame.state
     except (Impossible, Unreachable) as failure:
         at = failure.span if isinstance(failure, Unreachable) else span

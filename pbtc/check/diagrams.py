@@ -14,6 +14,7 @@ from pbtc.check.places import (
     claims,
     described,
     emptied,
+    is_sized,
     read_rows,
     recall,
     staircase_facts,
@@ -67,6 +68,7 @@ def xor_diagram(
         sized = replace(old, plus=type.plus, minus=type.minus)
         new = sized if old == emptied(old) else replace(old, plus=ZERO, minus=ZERO)
         check_room(frame, place, new, span)
+    _check_copies_whole(frame, source, place, new if old == emptied(old) else old, span)
     given = [*read_rows(frame, source), *[ZERO] * old.rows]
     rows, cells = read_rows(frame, place), stored_rows(place, old)
     results = {r: bitwise(Kind.XOR, rows[r - 1], given[r - 1]) for r in cells}
@@ -75,6 +77,28 @@ def xor_diagram(
         after = clipped(frame.known.tight(results[number]), row_range(new, number, frame.classical))
         emit_update(frame, cell, given[number - 1], True, False, after, span)
     _end(frame, place, new, span)
+
+
+def _check_copies_whole(
+    frame: Frame, source: Place, target: Place, type: Staircase, span: Span
+) -> None:
+    """Only the rows that the target stores are XORed, so they must say all about the source."""
+    rows = read_rows(frame, source)
+    conditions = [is_zero(row) for row in rows[type.rows :]]
+    if type.sized:
+        conditions.append(is_zero(Expr.sum(rows) - (type.plus - type.minus)))
+        if is_sized(given := frame.type_of(source)) and frame.decide(conditions[-1]) == ZERO:
+            message = f"`{source.name}` is {described(given)}, but `{target.name}` is "
+            hint = "`^=` copies a diagram into an empty one, or empties an equal one"
+            raise error(Code.TYPE_MISMATCH, message + described(type), span, help=hint)
+    if not frame.proves(fits := all_of(conditions)):
+        claim = f"`{source.name}` fits {described(type) if type.sized else f'{type.rows} rows'}"
+        frame.assume(fits, claim, span)
+        if not frame.promising:
+            frame.log.notes.append(
+                f"{span.source.name}:{span.line}: it is not proved that {claim}, so this is "
+                "taken as a promise; start the statement with `promise` to say so"
+            )
 
 
 def check_room(frame: Frame, place: Place, type: Staircase, span: Span) -> None:
@@ -110,11 +134,16 @@ def _resized(frame: Frame, place: Place, old: Staircase, amount: Expr, span: Spa
 def _begin(
     frame: Frame, place: Place, old: Staircase, new: Staircase, rows: list[Expr], span: Span
 ) -> None:
-    if not frame.promising and not frame.known.proves(all_of(staircase_facts(new, rows))):
-        message = f"`{place.name}` might not be {described(new)} after this"
-        raise error(Code.RANGE, message, span, help=PROMISE_HINT)
     # Even where this step is proved, its inverse may not be.
     frame.out += claims(frame, place, old, span)
+    fits = all_of(staircase_facts(new, rows))
+    if frame.promising or frame.lenient:
+        # The qubits may be too few to show afterwards that a row has left its range.
+        claim = f"`{place.name}` is {described(new)} after this"
+        frame.claim(fits, claim, span, proved=not frame.promising)
+    elif not frame.proves(fits):
+        message = f"`{place.name}` might not be {described(new)} after this"
+        raise error(Code.RANGE, message, span, help=PROMISE_HINT)
 
 
 def _end(frame: Frame, place: Place, new: Staircase, span: Span) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
-from pbtc.algebra.expr import ONE, ZERO, Cell, Expr
+from pbtc.algebra.expr import ONE, ZERO, Expr
 from pbtc.algebra.knowledge import Impossible
 from pbtc.algebra.operators import all_of
 from pbtc.check import coerce, numbers
@@ -19,10 +19,9 @@ from pbtc.check.values import (
     Range,
     Value,
     is_static,
-    leaves_in,
     wrong_kind,
 )
-from pbtc.errors import Code, Note, PbtError, error
+from pbtc.errors import Code, PbtError, error
 from pbtc.source import Span
 from pbtc.syntax import tree
 
@@ -47,9 +46,8 @@ def condition(frame: Frame, node: tree.Expression, scope: Scope) -> Expr:
 
 
 def named(frame: Frame, value: Value, span: Span) -> Binding:
-    """A binding that outlives the present statement."""
-    cells = {leaf for leaf in leaves_in(value) if isinstance(leaf, Cell)}
-    return Binding(value, span, tuple(cells), len(frame.writes))
+    """A binding that knows its age, since it may outlive the present statement."""
+    return Binding(value, span, len(frame.log.writes), frame.context.steps)
 
 
 def closure(
@@ -58,7 +56,7 @@ def closure(
     def call(frame: Frame, arguments: list[Value], span: Span) -> Value:
         inner = scope.child(frame.owner)
         for parameter, argument in zip(parameters, arguments, strict=True):
-            inner.declare(parameter, Binding(argument, parameter.span))
+            inner.declare(parameter, named(frame, argument, parameter.span))
         try:
             with frame.context.deeper(span):
                 return evaluate(frame, body, inner)
@@ -92,17 +90,8 @@ def _name(frame: Frame, node: tree.Name, scope: Scope) -> Value:
     if owner is not None and owner is not frame.owner and not is_static(binding.value):
         message = f"`{node.text}` belongs to another operation, and is not known when compiling"
         raise error(Code.NOT_CONSTANT, message, node.span, help="pass it as an argument")
-    if binding.cells:
-        frame.old_reads += 1
-        for cell, span in frame.writes[binding.time :]:
-            if any(frame.known.overlap(cell, source) for source in binding.cells):
-                raise error(
-                    Code.STALE_TEMPORARY,
-                    f"`{node.text}` was worked out from `{cell.name}`, which has changed since",
-                    node.span,
-                    help="work it out again after the change",
-                    note=Note("it changes here", span),
-                )
+    if binding.born < frame.began and binding.cells:
+        frame.use(node, binding)
     return binding.value
 
 
@@ -210,7 +199,7 @@ def _comprehension(frame: Frame, node: tree.Comprehension, scope: Scope) -> Valu
         name, over = node.clauses[depth]
         for item in coerce.items(frame, evaluate(frame, over, outer), over.span):
             inner = outer.child(frame.owner)
-            inner.bindings[name.text] = Binding(item, name.span)
+            inner.bindings[name.text] = named(frame, item, name.span)
             yield from scopes(depth + 1, inner)
 
     test = node.condition

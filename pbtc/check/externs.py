@@ -6,6 +6,7 @@ from itertools import combinations
 from pathlib import Path
 
 from pbtc.algebra.expr import Cell, Expr, Leaf
+from pbtc.check.backwards import outer_uses
 from pbtc.check.control import check_same_sizes
 from pbtc.check.expressions import evaluate
 from pbtc.check.frame import Frame, State
@@ -16,6 +17,7 @@ from pbtc.check.signatures import Formal, signature_of
 from pbtc.check.updates import check_apart
 from pbtc.check.values import Passed, Place, Procedure, Value, wrong_kind
 from pbtc.errors import Code, Note, error
+from pbtc.program import effects
 from pbtc.program import statements as s
 from pbtc.program.layout import layout_of
 from pbtc.program.types import substituted
@@ -46,12 +48,9 @@ def call_extern(frame: Frame, call: tree.Call, callee: Procedure, scope: Scope) 
             if not isinstance(argument, tree.Call):
                 message = "expected a call such as `step(a, b)`, for the Q# to make"
                 raise error(Code.WRONG_KIND, message, argument.span)
-            body = frame.block((tree.Invoke(argument.span, False, False, argument),), scope)
-            check_same_sizes(
-                frame, entry.sizes, frame.state.sizes, "the two ends of this call", argument.span
-            )
-            inner.declare(formal.node.name, Binding(Passed(body), formal.node.span))
-            arguments.append(body)
+            passed = _passed(frame, argument, scope)
+            inner.declare(formal.node.name, Binding(passed, formal.node.span))
+            arguments.append(passed.body)
         else:
             place = _register(
                 frame, formal, counters, evaluate(frame, argument, scope), argument.span
@@ -61,14 +60,36 @@ def call_extern(frame: Frame, call: tree.Call, callee: Procedure, scope: Scope) 
             places.append(place)
     for one, other in combinations(places, 2):
         check_apart(frame, one, other, call.span)
-    frame.state, time, mistakes = blank, len(frame.writes), len(frame.mistakes)
+    frame.state, mistakes = blank, len(frame.mistakes)
     with frame.context.deeper(call.span):
         model = frame.block(node.body, inner)
     frame.note_call(mistakes, f"`{node.name.text}` is called here", call.span)
     check_same_sizes(frame, entry.sizes, frame.state.sizes, "the two ends of this call", call.span)
     frame.state = entry
-    frame.forget(cell for cell, _ in frame.writes[time:])
+    frame.forget(effects.written(model))
     frame.out.append(s.Extern(call.span, name, tuple(arguments), model))
+
+
+def _passed(frame: Frame, call: tree.Call, scope: Scope) -> Passed:
+    start, time = frame.mark(), len(frame.log.writes)
+    body = frame.block((tree.Invoke(call.span, False, False, call),), scope)
+    sizes = start.state.sizes, frame.state.sizes
+    check_same_sizes(frame, *sizes, "the two ends of this call", call.span)
+    # The call writes only where the model makes it.
+    del frame.log.writes[time:]
+    return Passed(body, tuple(outer_uses(frame, start)))
+
+
+def call_passed(frame: Frame, passed: Passed, node: tree.Invoke) -> None:
+    """In an extern's model, makes the call that the Q# was handed."""
+    written = effects.written(passed.body)
+    if node.inverse:
+        # Backwards, a write can come before the use of a name that it follows in the source.
+        frame.wrote(written, node.span)
+    for use in passed.uses:
+        frame.use(use.name, use.binding)
+    frame.wrote(written, node.span)
+    frame.out += [s.Inverse(passed.body)] if node.inverse else passed.body
 
 
 def qsharp_name(frame: Frame, node: tree.Operation, scope: Scope) -> str:

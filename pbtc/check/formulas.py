@@ -30,8 +30,7 @@ def settled(frame: Frame, ratio: Ratio, span: Span) -> Ratio:
 
     def fixed(factor: Expr) -> Expr:
         if factor not in seen:
-            low, high = frame.known.tight(factor)
-            seen[factor] = Expr(low) if low == high else factor
+            seen[factor] = frame.fold(factor, tightly=True)
         return seen[factor]
 
     seen: dict[Expr, Expr] = frame.context.made.setdefault((settled, frame.known), {})
@@ -42,6 +41,8 @@ def settled(frame: Frame, ratio: Ratio, span: Span) -> Ratio:
 
 
 def check_denominators(frame: Frame, ratios: Iterable[Ratio], span: Span) -> None:
+    if frame.lenient:
+        return
     for factor in dict.fromkeys(factor for ratio in ratios for factor in ratio.below):
         low, high = frame.known.tight(factor)
         if low <= 0 <= high:
@@ -60,6 +61,8 @@ def check_not_negative(frame: Frame, ratios: Sequence[Ratio], problem: str, span
         known: dict[Expr, Any] = {}
         return sum(ratio.approximate(points, known) < 0 for ratio in ratios)
 
+    if frame.lenient:
+        return
     if (where := _found(frame.known, _leaves(ratios), _POINTS, negative)) is not None:
         raise error(Code.BAD_FORMULA, problem + where, span, help=_HINT if where else None)
 
@@ -70,6 +73,8 @@ def check_orthogonal(frame: Frame, matrix: Sequence[Sequence[Root]], span: Span)
         gram = entries.transpose(0, 2, 1) @ entries
         return ~(abs(gram - np.eye(len(matrix))).max(axis=(1, 2)) < 1e-11)
 
+    if frame.lenient:
+        return
     leaves = _leaves([entry.square for row in matrix for entry in row])
     if (where := _found(frame.known, leaves, _MATRIX_POINTS, skewed)) is not None:
         message = f"this matrix is not real and orthogonal{where}"

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
 
 from pbtc import limits
-from pbtc.algebra.expr import ONE, Cell, Expr, Register
+from pbtc.algebra.expr import ONE, ZERO, Cell, Expr, Register
 from pbtc.algebra.knowledge import Impossible, Knowledge
 from pbtc.algebra.operators import all_of, any_of
-from pbtc.check.scope import Scope
+from pbtc.check.scope import AlreadyReported, Binding, Scope, Use
 from pbtc.check.values import Place, Variable
 from pbtc.errors import Code, Diagnostic, PbtError, error
 from pbtc.program import statements as s
@@ -30,6 +30,10 @@ class Unreachable(Exception):
         self.span = span
 
 
+class SizeInDoubt(Exception):
+    """A statement that could not be checked may resize a diagram, so what follows is unknown."""
+
+
 @dataclass
 class Context:
     """What all operations of one program share."""
@@ -40,6 +44,8 @@ class Context:
     made: dict[Hashable, Any] = field(default_factory=dict)
     qsharp_files: dict[str, str] = field(default_factory=dict)
     externs: dict[tree.Operation, None] = field(default_factory=dict)  # The user's, in order.
+    notes: dict[str, None] = field(default_factory=dict)
+    verdicts: dict[Span, set[int]] = field(default_factory=dict)
 
     def spend(self, steps: int, span: Span) -> None:
         self.steps += steps
@@ -71,24 +77,82 @@ class State(NamedTuple):
     learned: dict[tuple[Register, Hashable], Sequence[Expr]]
     sizes: dict[Variable, Staircase]
 
+    def forgetting(self, cells: Iterable[Cell]) -> State:
+        """What is left once the cells are written."""
+        by_register: dict[Register, list[Cell]] = {}
+        for cell in cells:
+            by_register.setdefault(cell.register, []).append(cell)
+        known = self.known
+        return State(
+            known.forgetting(
+                lambda old: any(known.overlap(old, c) for c in by_register.get(old.register, ()))
+            ),
+            {key: facts for key, facts in self.learned.items() if key[0] not in by_register},
+            self.sizes,
+        )
+
+
+@dataclass(frozen=True)
+class Log:
+    """What the statements checked so far have done, in the order of the source."""
+
+    writes: list[tuple[Cell, Span]] = field(default_factory=list)
+    reads: list[Cell] = field(default_factory=list)  # Also those that were folded to constants.
+    uses: list[Use] = field(default_factory=list)
+    verdicts: list[tuple[Span, int]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def lists(self) -> tuple[list[Any], ...]:
+        return self.writes, self.reads, self.uses, self.verdicts, self.notes
+
+    def extend(self, *others: Log) -> None:
+        for other in others:
+            for mine, more in zip(self.lists, other.lists, strict=True):
+                mine.extend(more)
+
+
+class Mark(NamedTuple):
+    """A point in the checking, to look back at or to go back to."""
+
+    state: State
+    step: int
+    emitted: int
+    mistakes: int
+    logged: tuple[int, ...]
+
 
 class Frame(ABC):
-    """Every variable always holds a value of its current type: that is proved, or promised."""
+    """The checker's place in one operation: what is known there, and what it has emitted.
+
+    Every variable always holds a value of its current type: that is proved, or promised.
+    Facts about registers come in through `learn`, `tell` and `bound`, and change what is emitted
+    through `proves`, `fold` and `decide`. docs/architecture.md says where a fact may be used.
+    """
 
     def __init__(self, context: Context, owner: object = None) -> None:
         self.context, self.owner = context, owner
         self.state = State(Knowledge(), {}, {})
         self.out: list[s.Statement] = []
         self.mistakes: list[Diagnostic] = []
-        self.writes: list[tuple[Cell, Span]] = []
-        self.old_reads = 0  # How often a value made from cells was used by name.
+        self.log = Log()
+        self.variables: list[Variable] = []
+        self.began = 0  # The step at which the present statement began.
         self.unrolled = 1  # How many copies of the present statement the loops around it make.
         self.promising = False
+        # With facts held back, proofs are taken as given and other failures become `Opaque`.
+        self.lenient = False
+        # A mistake here only unrolls a loop, so even a lenient frame reports it.
+        self.tentative = False
         self._supposed: list[Expr] = []
 
     @abstractmethod
     def block(self, body: tree.Block, scope: Scope) -> s.Block:
         """Checks statements from the present state, and returns them without emitting them."""
+
+    @abstractmethod
+    def may_write(self, nodes: tree.Block, scope: Scope) -> list[Cell]:
+        """Every cell that the statements could change, judged from their text alone."""
 
     @property
     def known(self) -> Knowledge:
@@ -115,52 +179,90 @@ class Frame(ABC):
             self.state = State(self.known.given(*facts), learned, self.state.sizes)
 
     def forget(self, cells: Iterable[Cell]) -> None:
-        by_register: dict[Register, list[Cell]] = {}
-        for cell in cells:
-            by_register.setdefault(cell.register, []).append(cell)
-        known = self.known
-        self.state = State(
-            known.forgetting(
-                lambda old: any(known.overlap(old, c) for c in by_register.get(old.register, ()))
-            ),
-            {key: facts for key, facts in self.state.learned.items() if key[0] not in by_register},
-            self.state.sizes,
-        )
+        self.state = self.state.forgetting(cells)
+
+    def tell(self, condition: Expr) -> None:
+        self.known = self.known.given(condition)
+
+    def bound(self, value: Expr, low: int, high: int) -> None:
+        self.known = self.known.bounded(value, low, high)
 
     def wrote(self, cells: Sequence[Cell], span: Span) -> None:
-        self.writes += [(cell, span) for cell in cells]
+        self.log.writes.extend((cell, span) for cell in cells)
         self.forget(cells)
+
+    def use(self, name: tree.Name, binding: Binding) -> None:
+        """Refuses a name whose value has gone stale."""
+        use = Use(name, binding, self.known)
+        use.check_fresh(self.log.writes[binding.time :])
+        self.log.uses.append(use)
+        self.log.reads.extend(binding.cells)
+
+    def proves(self, condition: Expr) -> bool:
+        return self.known.proves(condition)
+
+    def fold(self, value: Expr, tightly: bool = False) -> Expr:
+        """The value, or the constant that it is known to equal."""
+        low, high = self.known.tight(value) if tightly else self.known.interval(value)
+        return Expr(low) if low == high else value
 
     def decide(self, condition: Expr) -> Expr:
         """The condition, or the constant that it is known to equal."""
         if condition.is_constant:
             return condition
-        known = self.classical if condition.is_classical else self.known
-        if known.proves(condition):
+        proves = self.classical.proves if condition.is_classical else self.proves
+        if proves(condition):
             return ONE
-        return Expr(0) if known.proves(1 - condition) else condition
+        return ZERO if proves(1 - condition) else condition
 
-    def assume(self, condition: Expr, claim: str, span: Span) -> None:
+    def verdict(self, answer: int, certain: bool, span: Span) -> int:
+        """An answer of the prover's that the program itself can see, as through `always`.
+
+        It is `certain` if more facts could not change it.
+        """
+        if self.lenient and not certain:
+            raise error(Code.NOT_CONSTANT, "this depends on what the checker can prove", span)
+        self.log.verdicts.append((span, answer))
+        return answer
+
+    def claim(self, condition: Expr, text: str, span: Span, proved: bool = False) -> None:
+        """Emits a condition for the interpreter to test."""
         if condition != ONE:
             excused = any_of([1 - all_of(self._supposed), condition])
-            self.out.append(s.Assume(span, excused, claim))
-            self.known = self.known.given(condition)
+            self.out.append(s.Assume(span, excused, text, proved))
+
+    def assume(self, condition: Expr, text: str, span: Span, proved: bool = False) -> None:
+        self.claim(condition, text, span, proved)
+        self.tell(condition)
 
     def demand(
-        self, condition: Expr, claim: str, refusal: Callable[[], PbtError], span: Span
+        self,
+        condition: Expr,
+        text: str,
+        refusal: Callable[[], PbtError],
+        span: Span,
+        promisable: bool = True,
     ) -> None:
         """The condition must be proved, unless the statement starts with `promise`."""
-        if not self.known.proves(condition):
-            if not self.promising:
+        if not self.proves(condition):
+            promised = promisable and self.promising
+            if not promised and (not self.lenient or condition.is_classical):
                 raise refusal()
-            self.assume(condition, claim, span)
+            self.assume(condition, text, span, proved=not promised)
+
+    def needs(self, condition: Expr, span: Span) -> None:  # noqa: B027
+        """A condition that was checked here, and without which the source has no meaning."""
+
+    def one_option(self, act: Callable[[], None], span: Span) -> None:
+        """Checks what a statement does for one value of an index."""
+        act()
 
     def supposing(self, condition: Expr, work_out: Callable[[], T]) -> T | None:
         """For a part of an expression that matters only if the condition holds; None if never."""
         before = self.state
         self._supposed.append(condition)
         try:
-            self.known = self.known.given(condition)
+            self.tell(condition)
             result = work_out()
         except Impossible:
             result = None
@@ -172,7 +274,7 @@ class Frame(ABC):
         return result
 
     def note_call(self, since: int, message: str, span: Span) -> None:
-        """Adds the call that leads to them to the mistakes from number `since` on."""
+        """Notes this call on every mistake found after the first `since`."""
         found = PbtError(*self.mistakes[since:]).reached_from(message, span)
         self.mistakes[since:] = found.diagnostics
 
@@ -184,3 +286,39 @@ class Frame(ABC):
             return tuple(self.out)
         finally:
             self.out = outer
+
+    def mark(self) -> Mark:
+        sizes = len(self.out), len(self.mistakes), tuple(map(len, self.log.lists))
+        return Mark(self.state, self.context.steps, *sizes)
+
+    def since(self, mark: Mark) -> Log:
+        starts = zip(self.log.lists, mark.logged, strict=True)
+        return Log(*(entries[start:] for entries, start in starts))
+
+    def has_failed(self, mark: Mark) -> bool:
+        return len(self.mistakes) > mark.mistakes
+
+    def rewind(self, mark: Mark) -> None:
+        """Leaves no trace of what was checked after the mark."""
+        self.state = mark.state
+        del self.out[mark.emitted :], self.mistakes[mark.mistakes :]
+        for entries, start in zip(self.log.lists, mark.logged, strict=True):
+            del entries[start:]
+
+    def attempt(
+        self, check: Callable[[], None], span: Span, reach: Callable[[], Sequence[Cell]]
+    ) -> bool:
+        """Whether `check` succeeds. If not, an `Opaque` that writes `reach()` takes its place."""
+        start = self.mark()
+        with suppress(PbtError, AlreadyReported):
+            check()
+            if not self.has_failed(start):
+                return True
+        self.rewind(start)
+        cells = tuple(reach())
+        diagrams = {variable.register for variable in self.state.sizes}
+        if any(cell.register in diagrams for cell in cells):
+            raise SizeInDoubt
+        self.out.append(s.Opaque(span, cells))
+        self.wrote(cells, span)
+        return False

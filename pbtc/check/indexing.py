@@ -1,10 +1,13 @@
 """The meaning of `base[index]`."""
 
+from collections.abc import Callable, Hashable
 from dataclasses import replace
+from functools import partial
 
 from pbtc import limits
 from pbtc.algebra.expr import Expr, Var
-from pbtc.algebra.operators import all_of, at_least
+from pbtc.algebra.knowledge import Impossible
+from pbtc.algebra.operators import all_of, at_least, is_zero
 from pbtc.check import coerce
 from pbtc.check.frame import Frame
 from pbtc.check.numbers import check_fits_qsharp, not_constant
@@ -29,8 +32,7 @@ def indexed(frame: Frame, base: Value, indices: list[Value], span: Span, at: Spa
     if isinstance(base, Type):
         return array_type(base, Var("i", 1, coerce.constant(frame, indices[0], at)), at)
     if isinstance(base, Chosen):
-        options = (indexed(frame, option, indices, span, at) for option in base.options)
-        return Chosen(base.index, tuple(options))
+        return _in_each(frame, base, lambda option: indexed(frame, option, indices, span, at))
     index = coerce.integer(frame, indices[0], at)
     if isinstance(base, tuple | Range):
         listed = coerce.items(frame, base, span)
@@ -58,6 +60,28 @@ def array_type(element: Type, index: Var, span: Span) -> Array:
         message = f"an array can have at most {limits.REGISTER_QUBITS:,} elements"
         raise error(Code.LIMIT, message, span, help="use a smaller size")
     return Array(index, element)
+
+
+def _in_each(frame: Frame, base: Chosen, part: Callable[[Value], Value]) -> Chosen:
+    """Where the options differ in length, an index need only fit the one that is picked."""
+    if len({_extent(frame, option) for option in base.options}) == 1:
+        return Chosen(base.index, tuple(map(part, base.options)))
+    parts = [
+        frame.supposing(is_zero(base.index - position), partial(part, option))
+        for position, option in enumerate(base.options)
+    ]
+    if (reached := next((one for one in parts if one is not None), None)) is None:
+        raise Impossible
+    return Chosen(base.index, tuple(reached if one is None else one for one in parts))
+
+
+def _extent(frame: Frame, value: Value) -> Hashable:
+    """Equal for two values that take the same indices."""
+    if isinstance(value, Chosen):
+        return frozenset(_extent(frame, option) for option in value.options)
+    if isinstance(value, Place) and not isinstance(type := frame.type_of(value), Integer):
+        return index_ends(type)
+    return (1, len(value)) if isinstance(value, tuple) else value
 
 
 def _values(frame: Frame, index: Expr, first: int, last: int, span: Span) -> range:

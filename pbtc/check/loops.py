@@ -9,6 +9,7 @@ from pbtc.algebra.expr import ZERO, Cell, Expr, Kind, Leaf, Var
 from pbtc.algebra.knowledge import Impossible
 from pbtc.algebra.operators import at_least, extreme, substitute
 from pbtc.check import coerce
+from pbtc.check.backwards import check_uses_stay_fresh, outer_uses
 from pbtc.check.control import check_same_sizes
 from pbtc.check.expressions import evaluate, named
 from pbtc.check.frame import Frame, Unreachable
@@ -78,38 +79,40 @@ def _unroll(frame: Frame, node: tree.Loop, scope: Scope, values: Sequence[Value]
 
 def _kept(frame: Frame, node: tree.Loop, scope: Scope, over: Range, may_fail: bool) -> bool:
     """Tries to check the body once for all turns. If that `may_fail`, it leaves no trace."""
-    entry, time, emitted = frame.state, len(frame.writes), len(frame.out)
-    mistakes = len(frame.mistakes)
+    start, tentative = frame.mark(), frame.tentative
+    frame.tentative |= may_fail
     try:
         growth = _growth(frame, node, scope, over)
-        for band in _bands(frame, over, growth) if len(frame.mistakes) == mistakes else ():
+        for band in () if frame.has_failed(start) else _bands(frame, over, growth):
             _keep(frame, node, scope, band, growth)
     except PbtError as failure:
         frame.mistakes += failure.diagnostics
     except (Unreachable, Impossible):
         if frame.classical.proves(at_least(over.last, over.first)):
             raise
-        frame.state = entry
+        frame.state = start.state
         frame.out.append(
             s.Assume(node.span, at_least(over.first - 1, over.last), "this loop is empty")
         )
-    found = frame.mistakes[mistakes:]
+    finally:
+        frame.tentative = tentative
+    found = frame.mistakes[start.mistakes :]
     if not found or not may_fail or any(mistake.code is Code.LIMIT for mistake in found):
         return True
-    frame.state = entry
-    del frame.mistakes[mistakes:], frame.writes[time:], frame.out[emitted:]
+    frame.rewind(start)
     return False
 
 
 def _growth(frame: Frame, node: tree.Loop, scope: Scope, over: Range) -> _Growth:
     """How the first turn changes each diagram's size."""
-    entry, time = frame.state, len(frame.writes)
+    entry, start = frame.state, frame.mark()
     if not entry.sizes:
         return {}
     frame.known = entry.known.given_classically(at_least(over.last, over.first))
     _turn(frame, node, scope, over.last if over.descending else over.first)
-    after, frame.state = frame.state.sizes, entry
-    del frame.writes[time:]
+    after, found = frame.state.sizes, frame.mistakes[start.mistakes :]
+    frame.rewind(start)
+    frame.mistakes += found
     changes = {
         variable: (after[variable].plus - type.plus, after[variable].minus - type.minus)
         for variable, type in entry.sizes.items()
@@ -147,26 +150,26 @@ def _keep(frame: Frame, node: tree.Loop, scope: Scope, over: Range, growth: _Gro
         }
 
     done = over.last - here if over.descending else here - over.first
-    mistakes, reads = len(frame.mistakes), frame.old_reads
+    # By induction, a fact holds before every turn if a turn that starts from it keeps it.
     while True:
-        entry, time = frame.state, len(frame.writes)
-        frame.known = entry.known.given_classically(
+        start = frame.mark()
+        frame.known = frame.known.given_classically(
             at_least(here, over.first), at_least(over.last, here)
         )
         frame.state = frame.state._replace(sizes=grown(done))
         body = _turn(frame, node, scope, here)
-        # What a later turn knows of its counter says nothing of where this turn wrote.
-        any_turn = _copies([counter])
-        frame.writes[time:] = [(_moved(cell, any_turn), at) for cell, at in frame.writes[time:]]
-        if len(frame.mistakes) == mistakes:
+        if not frame.has_failed(start):
             check_same_sizes(frame, grown(done + 1), frame.state.sizes, "the turns", node.over.span)
-        frame.state = entry
+        frame.state = start.state
         frame.forget(effects.written(body))
-        if len(frame.mistakes) > mistakes or (
-            frame.known is entry.known and reads in (-1, frame.old_reads)
-        ):
+        if frame.has_failed(start) or frame.known is start.state.known:
             break
-        reads = -1
+        frame.rewind(start._replace(state=frame.state))
+    # What a later turn knows of its counter says nothing of where this turn wrote.
+    any_turn = _copies([counter])
+    writes = [(_moved(cell, any_turn), at) for cell, at in frame.since(start).writes]
+    frame.log.writes[len(frame.log.writes) - len(writes) :] = writes
+    check_uses_stay_fresh(frame, outer_uses(frame, start), writes)
     turns = over.last - over.first + 1
     if classical.tight(turns)[0] < 0:
         turns = extreme(Kind.MAX, turns, ZERO)

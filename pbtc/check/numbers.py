@@ -176,8 +176,9 @@ def compare(frame: Frame, sign: str, left: Number, right: Number, span: Span) ->
     if isinstance(left, Expr) and isinstance(right, Expr):
         gap = left - right
     else:
-        sides = (as_ratio(side, span) for side in (left, right))
+        sides = [as_ratio(side, span) for side in (left, right)]
         check_denominators(frame, [r for r in sides if any(f.cells for f in r.below)], span)
+        frame.needs(op.all_of(1 - op.is_zero(f) for side in sides for f in side.below), span)
         gap = total([left, negative(right)], span)
     if not isinstance(gap, Expr):
         ratio = as_ratio(gap, span)

@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from pbtc.algebra.expr import Register
+from pbtc.algebra.expr import Expr, Register
+from pbtc.algebra.operators import is_zero
 from pbtc.check.control import same_size
 from pbtc.check.frame import Frame, Unreachable
 from pbtc.check.places import claims, described, emptied, learn_zero, new_place
@@ -25,6 +26,7 @@ def instance(
     if key not in made:
         with caller.context.deeper(span):
             frame = type(caller)(caller.context, signature.scope.owner)
+            frame.tentative = bool(signature.counters)
             try:
                 made[key] = _operation(frame, signature, layouts)
             except (PbtError, Unreachable) as failure:
@@ -52,11 +54,15 @@ def _operation(frame: Frame, signature: Signature, layouts: tuple[Layout, ...]) 
         name, mode = formal.node.name, formal.node.mode
         variable = Variable(Register(name.text, layout.width), formal.after, formal.node.span)
         before = emptied(formal.before) if mode == "work" else formal.before
-        place = new_place(frame, variable, layout, before, "it is `const`" * (mode == "const"))
+        read_only = "it is `const`" if mode == "const" else ""
+        place = new_place(frame, variable, layout, before, read_only)
         scope.declare(name, Binding(place, name.span))
-        opening += claims(frame, place, before, formal.node.span, zero=mode == "work")
         if mode == "work":
+            zero = is_zero(Expr.of(place.cell))
+            opening += (s.Assume(formal.node.span, zero, f"`{place.name}` is zero"),)
             learn_zero(frame, place)
+        else:
+            opening += claims(frame, place, before, formal.node.span, promised=True)
         places.append((replace(formal, before=before), place))
     try:
         body = frame.block(node.body, scope)
@@ -80,10 +86,15 @@ def _operation(frame: Frame, signature: Signature, layouts: tuple[Layout, ...]) 
             after = formal.after
         closing += claims(frame, place, after, formal.node.span)
         parameters.append(
-            s.Parameter(place.variable.register, place.layout, formal.before, after, mode)
+            s.Parameter(
+                place.variable.register, place.layout, formal.before, after, mode, formal.node.span
+            )
         )
     if frame.mistakes:
         raise PbtError(*distinct(frame.mistakes))
+    frame.context.notes |= dict.fromkeys(frame.log.notes)
+    for span, answer in frame.log.verdicts:
+        frame.context.verdicts.setdefault(span, set()).add(answer)
     whole = (*opening, *body, *closing)
     return s.Operation(
         node.name.text, node.doc, node.name.span, signature.counters, tuple(parameters), whole

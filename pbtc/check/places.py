@@ -32,6 +32,7 @@ def emptied(type: Type) -> Type:
 def new_place(
     frame: Frame, variable: Variable, layout: Layout, type: Type, read_only: str = ""
 ) -> Place:
+    frame.variables.append(variable)
     if isinstance(type, Staircase):
         frame.resize(variable, type)
     fixed = None if is_sized(type) else type
@@ -103,12 +104,17 @@ def recall(frame: Frame, place: Place) -> None:
         frame.learn(key, facts_of(frame, place, type))
 
 
+def stored_value(frame: Frame, cell: Cell) -> Expr:
+    frame.log.reads.append(cell)
+    return frame.fold(Expr.of(cell)) if cell.width else ZERO
+
+
 def read_rows(frame: Frame, place: Place) -> list[Expr]:
     type = frame.type_of(place)
     assert isinstance(type, Staircase)
     recall(frame, place)
     cells = stored_rows(place, type).values()
-    return all_rows(type, [frame.known.simplify(Expr.of(cell)) for cell in cells])
+    return all_rows(type, [stored_value(frame, cell) for cell in cells])
 
 
 def read(frame: Frame, value: Value, span: Span) -> Number:
@@ -126,39 +132,44 @@ def read(frame: Frame, value: Value, span: Span) -> Number:
         raise error(Code.WRONG_KIND, message, span, help=f"pick a part of it: `{value.name}[…]`")
     frame.context.spend(len(frame.known.bounds) // 64, span)
     recall(frame, value)
-    return frame.known.simplify(Expr.of(value.cell)) + type.bias
+    return stored_value(frame, value.cell) + type.bias
 
 
-def claims(frame: Frame, place: Place, type: Type, span: Span, zero: bool = False) -> s.Block:
-    """Statements that let the interpreter check that `place` holds a `type`, or holds zero."""
-    if zero:
-        return (s.Assume(span, is_zero(Expr.of(place.cell)), f"`{place.name}` is zero"),)
+def claims(frame: Frame, place: Place, type: Type, span: Span, promised: bool = False) -> s.Block:
+    """Statements that let the interpreter check that `place` holds a `type`."""
     if isinstance(type, Integer | Staircase):
         condition = all_of(facts_of(frame, place, type))
         claim = f"`{place.name}` is {described(type)}"
-        return (s.Assume(span, condition, claim),) if condition != ONE else ()
+        proved = not (promised or frame.promising)
+        return (s.Assume(span, condition, claim, proved),) if condition != ONE else ()
+
+    def of_part(index: Expr) -> s.Block:
+        part = part_of(place, type, index)
+        return claims(frame, part, frame.type_of(part), span, promised)
+
     if isinstance(type, Pattern):
-        levels = (part_of(place, type, Expr(level)) for level in range(1, type.rows + 1))
-        return sum((claims(frame, part, frame.type_of(part), span) for part in levels), ())
+        return sum((of_part(Expr(level)) for level in range(1, type.rows + 1)), ())
     counter = Var("i", type.index.low, type.index.high)
-    part = part_of(place, type, Expr.of(counter))
-    body = claims(frame, part, frame.type_of(part), span)
+    body = of_part(Expr.of(counter))
     return (s.Loop(counter, Expr(counter.low), Expr(counter.high), body),) if body else ()
 
 
 def learn_zero(frame: Frame, place: Place) -> None:
     for cell in islice(_scalars(place, frame.type_of(place)), _MOST_ZEROS):
-        frame.known = frame.known.bounded(Expr.of(cell), 0, 0)
+        frame.bound(Expr.of(cell), 0, 0)
 
 
 def is_never_zero(frame: Frame, place: Place) -> bool:
     cells = islice(_scalars(place, frame.type_of(place)), _MOST_ZEROS)
-    return any(frame.known.proves(1 - is_zero(Expr.of(cell))) for cell in cells)
+    return any(frame.proves(1 - is_zero(Expr.of(cell))) for cell in cells)
 
 
 def holds_zero(frame: Frame, type: Type) -> bool:
     if isinstance(type, Integer):
         return frame.known.proves(all_of(range_facts(type, Expr(type.bias))))
+    if isinstance(type, Array) and isinstance(element := type.element, Staircase):
+        # An element keeps its size, so zero bits put all of it in the first row.
+        return element.rows == 1 or frame.classical.proves(at_least(element.plus, element.minus))
     return holds_zero(frame, type.element) if isinstance(type, Array) else True
 
 

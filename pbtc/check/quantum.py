@@ -87,6 +87,7 @@ def _levels(frame: Frame, target: Value, ends: tuple[Value, ...], span: Span) ->
     for place in target.places:
         check_writable(place, span)
         recall(frame, place)
+        frame.log.reads.append(place.cell)
     for one, other in combinations(target.places, 2):
         check_apart(frame, one, other, span)
     return target
@@ -158,6 +159,8 @@ def _transform(frame: Frame, node: tree.Quantum, target: Levels, formula: Value)
         _listed(frame, row, size, "entries", span)
         for row in _listed(frame, formula, size, "rows", span)
     ]
+    if not size:
+        return
     roots = [[numbers.as_root(frame, read(frame, e, span), span) for e in row] for row in rows]
     matrix = tuple(
         tuple(s.Root(e.sign, formulas.settled(frame, e.square, span)) for e in row) for row in roots
@@ -190,7 +193,7 @@ def _spread(frame: Frame, cells: Sequence[Cell], levels: Sequence[s.Level], span
     }
     frame.wrote(list(moved), span)
     for cell, ends in moved.items():
-        frame.known = frame.known.bounded(Expr.of(cell), *ends)
+        frame.bound(Expr.of(cell), *ends)
 
 
 def _load(frame: Frame, node: tree.Quantum, place: Place, weights: Value) -> None:

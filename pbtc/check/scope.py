@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 from pbtc.algebra.expr import Cell
-from pbtc.check.values import Value
+from pbtc.algebra.knowledge import Knowledge
+from pbtc.check.values import Value, leaves_in
 from pbtc.errors import Code, Note, PbtError, did_you_mean, error
 from pbtc.source import Span
 from pbtc.syntax import tree
@@ -19,12 +22,41 @@ class AlreadyReported(Exception):
 
 @dataclass(frozen=True)
 class Binding:
-    """A value that was read from `cells` goes stale if they are written after `time`."""
+    """What a name stands for; None if its declaration was a mistake.
+
+    It was made at the checker's step `born`, when the frame had logged `time` writes.
+    """
 
     value: Value | None
     span: Span | None = None
-    cells: tuple[Cell, ...] = ()
     time: int = 0
+    born: int = 0
+
+    @cached_property
+    def cells(self) -> frozenset[Cell]:
+        """The cells that the value was read from. A later write to one makes it stale."""
+        leaves = () if self.value is None else leaves_in(self.value)
+        return frozenset(leaf for leaf in leaves if isinstance(leaf, Cell))
+
+
+class Use(NamedTuple):
+    """One use of a name whose value was read from cells."""
+
+    name: tree.Name
+    binding: Binding
+    known: Knowledge
+
+    def check_fresh(self, writes: Iterable[tuple[Cell, Span]]) -> None:
+        for cell, span in writes:
+            if any(self.known.overlap(cell, source) for source in self.binding.cells):
+                raise error(
+                    Code.STALE_TEMPORARY,
+                    f"`{self.name.text}` was worked out from `{cell.name}`, "
+                    "which has changed since",
+                    self.name.span,
+                    help="work it out again after the change",
+                    note=Note("it changes here", span),
+                )
 
 
 @dataclass(eq=False)

@@ -67,14 +67,14 @@ def _all_at_once(
 ) -> Any:
     """None if the function needs to know the diagram, or has no finite value for one."""
     rows = [Var("row", int(column.min()), int(column.max())) for column in shapes.T]
-    state = frame.state
+    start = frame.mark()
     try:
         result = read(frame, apply(frame, function, [tuple(map(Expr.of, rows)), *more], span), span)
         ratio = result.square if isinstance(result, Root) else numbers.as_ratio(result, span)
     except (PbtError, Impossible):
         return None
     finally:
-        frame.state = state
+        frame.rewind(start)
     if not ratio.leaves <= set(rows):
         return None
     columns: dict[Leaf, Any] = dict(zip(rows, shapes.T, strict=True))

@@ -21,18 +21,18 @@ from pbtc.syntax import tree
 
 def let(frame: Frame, node: tree.Let, scope: Scope) -> None:
     value = integer(frame, node.value, scope)
-    low, high = frame.known.tight(value)
-    if low == high or value.is_classical:
-        scope.declare(node.name, Binding(Expr(low) if low == high else value, node.name.span))
+    if (folded := frame.fold(value, tightly=True)).is_classical:
+        scope.declare(node.name, Binding(folded, node.name.span))
         return
+    low, high = frame.known.tight(value)
     type = Integer(Expr(low), Expr(high))
     layout = own_layout(type, frame.known, node.span)
-    variable = Variable(Register(node.name.text, layout.width), type, node.span)
+    variable = Variable(Register(node.name.text, layout.width), type, node.span, is_let=True)
     place = new_place(frame, variable, layout, type, "a `let` is erased by working it out again")
     scope.declare(node.name, Binding(place, node.name.span))
     frame.out.append(s.Let(node.span, frame.known, place.cell, value, ()))
-    frame.known = frame.known.bounded(Expr.of(place.cell), low, high)
-    frame.known = frame.known.bounded(value - Expr.of(place.cell), 0, 0)
+    frame.bound(Expr.of(place.cell), low, high)
+    frame.bound(value - Expr.of(place.cell), 0, 0)
 
 
 def local(frame: Frame, node: tree.Local, scope: Scope) -> None:
@@ -59,6 +59,10 @@ def nested(frame: Frame, flat: s.Block, sound: bool) -> s.Block:
     for position, statement in enumerate(flat):
         for cell in effects.touched((statement,)) + effects.assumed((statement,)):
             last_use[cell.register] = position
+        if frame.lenient and effects.opaque((statement,)):
+            # An opaque statement may be the one that erases a `local`.
+            earlier = (step for step in flat[:position] if isinstance(step, s.Local))
+            last_use |= {step.register: position for step in earlier}
     # Each entry is a finished statement and the position of the last one inside it.
     later: list[tuple[s.Statement, int]] = []
     for position, statement in reversed(list(enumerate(flat))):
@@ -72,7 +76,7 @@ def nested(frame: Frame, flat: s.Block, sound: bool) -> s.Block:
             statement = replace(statement, body=tuple(body))
             if isinstance(statement, s.Let):
                 _check_inputs_stay(frame, statement)
-            elif sound:
+            elif sound and not frame.lenient:
                 _check_erased(frame, statement)
         later.append((statement, end))
     _close(frame, set(opened.values()), sound)

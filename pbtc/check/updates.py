@@ -1,6 +1,6 @@
 """`+=`, `-=`, `^=` and `swap` on integers."""
 
-from pbtc.algebra.expr import Cell, Expr, Kind, Term
+from pbtc.algebra.expr import ZERO, Cell, Expr, Kind, Term
 from pbtc.algebra.knowledge import Impossible, Interval
 from pbtc.algebra.operators import all_of, bitwise
 from pbtc.check.frame import Frame
@@ -25,15 +25,15 @@ def update_integer(
     cell = place.cell
     check_unread(frame, [cell], value.cells, at)
     recall(frame, place)
-    old = frame.known.simplify(Expr.of(cell))
+    old = frame.fold(Expr.of(cell)) if cell.width else ZERO
     if xor:
         value -= type.bias
     new = bitwise(Kind.XOR, old, value) if xor else old + value
     fits = all_of(range_facts(type, new + type.bias))
-    wraps = type.wraps and not frame.known.proves(fits)
+    wraps = type.wraps and not frame.proves(fits)
     low, high = (end - type.bias for end in integer_range(type, frame.classical))
     if not wraps:
-        if not frame.known.proves(fits):
+        if not frame.proves(fits):
             frame.out += claims(frame, place, type, span)
         claim = f"`{place.name}` stays {described(type)}"
         frame.demand(fits, claim, lambda: _overflow(frame, place, type, new, span), span)
@@ -45,7 +45,7 @@ def emit_update(
     frame: Frame, cell: Cell, value: Expr, xor: bool, wraps: bool, after: Interval, span: Span
 ) -> None:
     known, stored = frame.known, Expr.of(cell)
-    value = known.simplify(value)
+    value = frame.fold(value)
     before = known.interval(stored)
     if value == Expr(0) or not cell.width:
         return
@@ -60,12 +60,12 @@ def emit_update(
         moved = {f: ends for f, ends in frame.known.bounds.items() if f.cells == [cell]}
         frame.wrote([cell], span)
         for form, ends in moved.items():
-            frame.known = frame.known.bounded(form, *ends)
+            frame.bound(form, *ends)
     else:
         frame.wrote([cell], span)
-    frame.known = frame.known.bounded(stored, *after)
+    frame.bound(stored, *after)
     if adds and value.terms and not any(isinstance(atom, Term) for atom, _ in value.terms):
-        frame.known = frame.known.bounded(stored - value, *before)
+        frame.bound(stored - value, *before)
 
 
 def swap(frame: Frame, left: Value, right: Value, node: tree.Swap) -> None:
@@ -87,7 +87,8 @@ def swap(frame: Frame, left: Value, right: Value, node: tree.Swap) -> None:
         )
     narrower = not (contains(frame, one, other) and contains(frame, other, one))
     pairs = (left, other), (right, one)
-    if narrower and not frame.promising and not all(_fits(frame, *pair, span) for pair in pairs):
+    trusted = frame.promising or frame.lenient
+    if narrower and not trusted and not all(_fits(frame, *pair, span) for pair in pairs):
         message = f"`{left.name}` and `{right.name}` might not fit each other's types"
         raise error(Code.RANGE, message, span, help=PROMISE_HINT)
     checks = claims(frame, left, one, span) + claims(frame, right, other, span) if narrower else ()
@@ -97,7 +98,7 @@ def swap(frame: Frame, left: Value, right: Value, node: tree.Swap) -> None:
     frame.out += [*checks, s.Swap(span, left.cell, right.cell), *checks]
     frame.wrote([left.cell, right.cell], span)
     for place, interval in zip((right, left), ends, strict=True):
-        frame.known = frame.known.bounded(Expr.of(place.cell), *interval)
+        frame.bound(Expr.of(place.cell), *interval)
 
 
 def check_apart(frame: Frame, one: Place, other: Place, span: Span) -> None:
@@ -130,7 +131,7 @@ def _fits(frame: Frame, place: Place, type: Type, span: Span) -> bool:
     if not isinstance(type, Integer):
         return False
     value = read(frame, place, span)
-    return isinstance(value, Expr) and frame.known.proves(all_of(range_facts(type, value)))
+    return isinstance(value, Expr) and frame.proves(all_of(range_facts(type, value)))
 
 
 def _overflow(frame: Frame, place: Place, type: Integer, new: Expr, span: Span) -> PbtError:

@@ -17,7 +17,7 @@ from pbtc.syntax import tree
 
 if TYPE_CHECKING:
     from pbtc.check.frame import Frame
-    from pbtc.check.scope import Scope
+    from pbtc.check.scope import Scope, Use
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +27,7 @@ class Variable:
     register: Register
     declared: Type
     span: Span
+    is_let: bool = False
 
 
 @dataclass(frozen=True)
@@ -102,9 +103,10 @@ class Procedure:
 
 @dataclass(frozen=True, eq=False)
 class Passed:
-    """A call that is handed to handwritten Q#."""
+    """A call that is handed to handwritten Q#. Each run of it repeats its `uses` of names."""
 
     body: Block
+    uses: tuple[Use, ...]
 
 
 Number = Expr | Ratio | Root

@@ -17,7 +17,7 @@ from pbtc.errors import Code, PbtError
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 QUIET_SECONDS = 3
 
-_FAILURES = {Code.QDK, Code.AZURE, Code.JOB_FAILED}
+_FAILURES = {Code.QDK, Code.AZURE, Code.JOB_FAILED, Code.FALSE_PROOF}
 
 
 def exit_status(failure: PbtError) -> int:

@@ -39,7 +39,7 @@ def written(block: s.Block) -> list[Cell]:
                 cells.append(statement.target)
             case s.Swap():
                 cells += statement.left, statement.right
-            case s.Rotate() | s.Transform() | s.Load():
+            case s.Rotate() | s.Transform() | s.Load() | s.Opaque():
                 cells += statement.cells
             case s.Call():
                 pairs = zip(statement.arguments, statement.operation.parameters, strict=True)
@@ -60,12 +60,16 @@ def assumed(block: s.Block) -> list[Cell]:
     return [cell for claim in claims for cell in claim.condition.cells]
 
 
+def opaque(block: s.Block) -> list[s.Opaque]:
+    return [statement for statement in walk(block) if isinstance(statement, s.Opaque)]
+
+
 def has_gates(block: s.Block) -> bool:
     return not _kinds(block).isdisjoint({s.Update, s.Swap, s.Rotate, s.Phase, s.Transform, s.Load})
 
 
 def keeps_basis_states(block: s.Block) -> bool:
-    return _kinds(block).isdisjoint({s.Rotate, s.Transform, s.Load})
+    return _kinds(block).isdisjoint({s.Rotate, s.Transform, s.Load, s.Opaque})
 
 
 def is_clean_on_any_input(block: s.Block) -> bool:

@@ -94,9 +94,23 @@ class Load:
 
 @dataclass(frozen=True, eq=False)
 class Assume:
+    """A condition for the interpreter to test: the source's promise, or what was `proved`."""
+
     span: Span
     condition: Expr
     claim: str
+    proved: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Opaque:
+    """Stands for a statement that needs facts which were held back. It may write `cells`.
+
+    No program that is lowered has one.
+    """
+
+    span: Span
+    cells: tuple[Cell, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -181,6 +195,7 @@ Statement = (
     | Transform
     | Load
     | Assume
+    | Opaque
     | If
     | Loop
     | Let
@@ -200,6 +215,7 @@ class Parameter:
     before: Type
     after: Type
     mode: str  # "", "const" or "work".
+    span: Span
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,62 @@
+"""A second reading of an accepted operation, for the interpreter: nothing is folded or dropped."""
+
+from collections.abc import Callable, Hashable, Sequence
+
+from pbtc.algebra.expr import ONE, Cell, Expr, Register
+from pbtc.algebra.operators import all_of
+from pbtc.check.blocks import Body
+from pbtc.check.frame import Context
+from pbtc.check.scope import Scope
+from pbtc.program import statements as s
+from pbtc.source import Span
+from pbtc.syntax import tree
+
+
+class AsWritten(Body):
+    """A frame that knows nothing of any register but its width.
+
+    What the checker proved becomes a claim for the interpreter to test. A statement that has a
+    meaning only through a fact, such as a loop up to a register of known value, becomes `Opaque`.
+    """
+
+    def __init__(self, context: Context, owner: object = None) -> None:
+        super().__init__(context, owner)
+        self.lenient = True
+
+    def learn(self, key: tuple[Register, Hashable], facts: Sequence[Expr]) -> None:
+        pass
+
+    def tell(self, condition: Expr) -> None:
+        pass
+
+    def bound(self, value: Expr, low: int, high: int) -> None:
+        pass
+
+    def proves(self, condition: Expr) -> bool:
+        return condition.is_classical and super().proves(condition)
+
+    def fold(self, value: Expr, tightly: bool = False) -> Expr:
+        return super().fold(value, tightly) if value.is_classical else value
+
+    def verdict(self, answer: int, certain: bool, span: Span) -> int:
+        """The answer that the checker gave here, if it only ever gave one."""
+        given = self.context.verdicts.get(span, set())
+        if len(given) == 1:
+            return next(iter(given))
+        return answer if certain else super().verdict(answer, certain, span)
+
+    def needs(self, condition: Expr, span: Span) -> None:
+        if condition != ONE:
+            fails = all_of([*self._supposed, 1 - condition])
+            self.out.append(s.If(span, self.known, fails, (s.Opaque(span),), ()))
+
+    def one_option(self, act: Callable[[], None], span: Span) -> None:
+        """The checker may have ruled the option out, so a mistake in it spoils no other."""
+        if self.tentative:
+            act()
+        else:
+            self.attempt(act, span, tuple)
+
+    def may_write(self, nodes: tree.Block, scope: Scope) -> list[Cell]:
+        """None: there is no fact to forget, and the interpreter stops at an `Opaque`."""
+        return []
