@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from hashlib import sha256
 from pathlib import Path, PureWindowsPath
+from threading import Lock
 
 from pbtc.atomic import change_files, remove_if_empty
 from pbtc.errors import Code, Diagnostic, PbtError, error
@@ -20,13 +21,16 @@ _EDITED = "it was edited after pbtc wrote it"
 _MARK = "written by pbtc, sha256 "
 _WAY_OUT = "move it away, or name another place with `-o`"
 
+# Between checking a place and writing it, no other thread may write there.
+_writing = Lock()
+
 
 def write_file(path: Path, text: str, *, comment: str) -> None:
     """Adds a last line, in the form of `comment`, by which a later call knows its own file."""
-    check_replaceable(path, comment)
     data = _encoded(text)
     data = _marked(data if data.endswith(b"\n") else data + b"\n", comment)
-    with _output_errors(path):
+    with _writing, _output_errors(path):
+        check_replaceable(path, comment)
         real = Path(os.path.realpath(path))
         if not path.exists() or _content(real) != data:
             change_files(real.parent, {real: data})
@@ -49,7 +53,7 @@ def write_project(folder: Path, files: Mapping[str, str]) -> None:
         raise error(Code.OUTPUT, f"a file of the project would lie outside {folder}")
     contents = {name: _encoded(files[name]) for name in sorted(files)}
     hashes = {name: _hash(data) for name, data in contents.items()}
-    with _output_errors(folder):
+    with _writing, _output_errors(folder):
         _check_folder(folder)
         earlier = _read_manifest(folder)
         clashes = [_clash(folder, name, hashes[name], earlier.get(name)) for name in contents]

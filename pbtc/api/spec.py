@@ -20,6 +20,7 @@ from pbtc.api.scan.grid import grid
 from pbtc.api.scan.result import Scan
 from pbtc.api.scan.run import run_scan
 from pbtc.api.theory import Theory, goals_of, smallest_protocol, theory
+from pbtc.api.threads import from_any_thread
 from pbtc.api.verify import Verification, verify_protocol
 from pbtc.backends.estimator import DEFAULT_BUDGET, DEFAULT_HARDWARE, check_model
 from pbtc.compilation import Compilation
@@ -56,11 +57,13 @@ class ScanOptions(CircuitOptions, total=False):
     success: float | None
 
 
+@from_any_thread
 def load(path: str | PathLike[str], /, **parameters: Number) -> Spec:
     """Reads a `.pbt` file. Keywords override its parameters, as `-D` does."""
     return Spec(load_module(Path(path)), {}).with_parameters(**parameters)
 
 
+@from_any_thread
 def loads(text: str, /, **parameters: Number) -> Spec:
     """`load` for source text. Its imports are found from the current folder."""
     return Spec(module_of(source_of(text, "spec.pbt"), Path()), {}).with_parameters(**parameters)
@@ -78,22 +81,26 @@ class Spec:
         """The path that it was loaded from."""
         return self._module.source.name
 
+    @from_any_thread
     def with_parameters(self, /, **parameters: Number) -> Spec:
         exact = {name: _exact(name, value) for name, value in parameters.items()}
         spec = replace(self, parameters={**self.parameters, **exact})
         spec._compilation({})
         return spec
 
+    @from_any_thread
     def check(self, **options: Unpack[CircuitOptions]) -> Checked:
         """Checks the file's operations and its protocol, without making gates."""
         return check(self._compilation(options))
 
+    @from_any_thread
     def build(
         self, *, state: inputs.QuditState = "+", **options: Unpack[CircuitOptions]
     ) -> Project:
         """The Q# project. `state` is what its `Experiment` teleports."""
         return build_project(self._compilation(options), state)
 
+    @from_any_thread
     def qir(
         self,
         *,
@@ -111,6 +118,7 @@ class Spec:
             options["erase"] = "gates"
         return build_qir(self._compilation(options, values), profile, found, state, values or {})
 
+    @from_any_thread
     def run(
         self,
         *,
@@ -137,11 +145,13 @@ class Spec:
             raise error(Code.OPTION, "`--show` names an operation's registers", help=hint)
         return run_protocol(compilation, shots, seed, state, noise)
 
+    @from_any_thread
     def verify(self, **options: Unpack[CircuitOptions]) -> Verification | OperationVerification:
         """Holds the simulated Q# against theory, or for operations against the interpreter."""
         compilation = self._compilation(options)
         return (verify_protocol if compilation.is_protocol else verify_operations)(compilation)
 
+    @from_any_thread
     def estimate(
         self,
         *,
@@ -159,6 +169,7 @@ class Spec:
             self._compilation({"goal": "toffoli", **options}), hardware, budget, physical
         )
 
+    @from_any_thread
     def theory(self, *, fidelity: float | None = None, success: float | None = None) -> Theory:
         """The closed forms; with a goal, at the fewest ports that reach it."""
         goals, compilation = goals_of(fidelity, success), self._compilation({})
@@ -184,6 +195,7 @@ class Spec:
         ]
         return run_scan(self._module, command, points, dict(options), jobs, scheduler)
 
+    @from_any_thread
     def report(
         self,
         *,

@@ -1,13 +1,13 @@
 """Physical qubits and runtime, from the Azure Quantum resource estimator."""
 
-import io
 import math
-from collections.abc import Mapping
-from contextlib import redirect_stdout
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 from tempfile import gettempdir
+from threading import Lock
 from typing import Any
 
 from pbtc.backends.runtime import import_qdk, qdk_errors
@@ -59,6 +59,8 @@ _MOST_STEPS = 10**15  # More would overflow qre's clock, even in ticks.
 _TRACED_QUBITS = 100  # A wider circuit runs on a scaled code, unless its rotations need the width.
 _WIDEST_LAYER = 1000  # Wider layers of rotations are split, which errs on the slow side.
 
+_estimating = Lock()
+
 
 @dataclass(frozen=True)
 class PhysicalDesign:
@@ -100,8 +102,7 @@ def physical_designs(
         "measurementCount": max(int(counts.measurements), 1),  # Or Clifford gates take no time.
     }
     scale = _patches(qubits) / _patches(traced)
-    # qre prints a warning when it finds no design.
-    with qdk_errors("estimating physical resources"), redirect_stdout(io.StringIO()):
+    with qdk_errors("estimating physical resources"), _silent_estimator():
         rows = _estimate(logical, scale, lengths, model, budget)
     designs: list[PhysicalDesign] = []
     for row in sorted(rows, key=lambda row: row.runtime):
@@ -123,10 +124,22 @@ def _patches(qubits: int) -> int:
     return 2 * qubits + math.ceil(math.sqrt(8 * qubits)) + 1
 
 
+@contextmanager
+def _silent_estimator() -> Iterator[None]:
+    """qre prints a warning when it finds no design. Redirecting stdout would mute every thread."""
+    with _estimating:
+        import_qdk()
+        names = import_module("qdk.qre").estimate.__globals__
+        names["print"] = lambda *_, **__: None
+        try:
+            yield
+        finally:
+            del names["print"]
+
+
 def _estimate(
     logical: dict[str, int], scale: float, lengths: list[int], model: Hardware, budget: float
 ) -> Any:
-    import_qdk()
     qre, models = import_module("qdk.qre"), import_module("qdk.qre.models")
     from pbtc.backends.scaled_code import ScaledCode
 

@@ -1,6 +1,7 @@
 """Running emitted Q# on qdk's sparse simulator."""
 
 import logging
+import weakref
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -52,6 +53,9 @@ def check_size(amplitudes: float, gates: int = 0, advice: str = TOO_LARGE) -> No
 class Simulator:
     def __init__(self, files: Mapping[str, str]) -> None:
         self._context = load_project(files)
+        # A context is in reference cycles, which any thread may collect, and qdk lets only this
+        # thread free it.
+        weakref.finalize(self, vars(self._context).clear)
 
     def states(self, width: int, statements: Sequence[str]) -> list[State]:
         """The state at each `DUMP`. Bit i of a key is `qubits[i]`; they all start at zero."""

@@ -189,7 +189,9 @@ def guarded(span: Span | None) -> Iterator[None]:
         hint = "it contradicts the types, or a promise made before it"
         raise error(Code.BROKEN_PROMISE, "no state can keep this promise", at, help=hint) from None
     finally:
-        sys.setrecursionlimit(frames)
+        # The limit is the whole process's, and Python aborts if it drops below a thread's depth.
+        if frames < _PYTHON_FRAMES and len(sys._current_frames()) == 1:
+            sys.setrecursionlimit(frames)
 
 
 def gathered(checks: list[Callable[[], object]]) -> None:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 
-import mpmath
 import numpy as np
 
 from pbtc import limits
@@ -18,6 +17,7 @@ from pbtc.lower.fixed_point import Factor, Weight, angle_steps
 from pbtc.lower.listed import Listed
 from pbtc.lower.lookup import look_up
 from pbtc.lower.multiply import masked
+from pbtc.lower.precise import precise
 from pbtc.lower.site import Site
 from pbtc.lower.steps import Steps
 from pbtc.lower.values import Evaluator
@@ -119,11 +119,11 @@ def _precise_word(angle: Weights, values: Values, precision: int) -> int:
         cos, sin = (sum(abs(r.exact(values)) for r in side) for side in (angle.cos, angle.sin))
     except ZeroDivisionError:
         return 0
-    with mpmath.workprec(precision + 64):
-        turns = mpmath.atan2(
-            *(mpmath.sqrt(mpmath.mpf(w.numerator) / w.denominator) for w in (sin, cos))
-        ) / (2 * mpmath.pi)
-        return int(mpmath.nint(mpmath.ldexp(turns, precision)))
+    with precise(precision + 64) as mp:
+        turns = mp.atan2(*(mp.sqrt(mp.mpf(w.numerator) / w.denominator) for w in (sin, cos))) / (
+            2 * mp.pi
+        )
+        return int(mp.nint(mp.ldexp(turns, precision)))
 
 
 def _fits_qsharp(angle: Angle) -> bool:

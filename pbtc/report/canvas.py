@@ -6,8 +6,9 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from hashlib import sha256
+from threading import Lock
 
-from matplotlib import rc_context, style
+from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -16,6 +17,9 @@ INK = "#1f2328"
 BLUE, ORANGE, GREEN = "#2f81d6", "#d9730d", "#12a08a"
 RED, GREY = "#cf222e", "#8c959f"
 
+# matplotlib's settings and the warning filters belong to the whole process.
+_drawing = Lock()
+
 
 @contextmanager
 def styled(ink: str = INK) -> Iterator[None]:
@@ -23,6 +27,7 @@ def styled(ink: str = INK) -> Iterator[None]:
     coloured = ("text.color", "axes.labelcolor", "axes.edgecolor", "xtick.color", "ytick.color")
     settings = {
         "svg.fonttype": "none",
+        "svg.hashsalt": "pbtc",
         "text.parse_math": False,
         "font.size": 11,
         "font.sans-serif": ["DejaVu Sans", "Helvetica", "Arial"],
@@ -34,7 +39,7 @@ def styled(ink: str = INK) -> Iterator[None]:
         "legend.frameon": False,
         **dict.fromkeys(coloured, ink),
     }
-    with style.context(["default", settings]), warnings.catch_warnings():
+    with _drawing, style.context(["default", settings]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # The browser has its own fonts.
         yield
 
@@ -48,11 +53,10 @@ def sheet(width: float, height: float) -> tuple[Figure, Axes]:
 
 
 def svg_of(figure: Figure) -> str:
-    """An `<svg>` element. Its ids come from its content, so that a page can hold several."""
+    """An `<svg>` element, inside `styled`. Ids come from its content, so a page can hold many."""
     buffer = io.StringIO()
     metadata = dict.fromkeys(("Creator", "Date", "Format", "Type"))
-    with rc_context({"svg.hashsalt": "pbtc"}):
-        figure.savefig(buffer, format="svg", metadata=metadata, transparent=True)
+    figure.savefig(buffer, format="svg", metadata=metadata, transparent=True)
     text = buffer.getvalue()
     text = re.sub(r'<g id="[^"]*"', "<g", text[text.index("<svg") :])
     mark = sha256(text.encode()).hexdigest()[:8]

@@ -4,6 +4,7 @@ import logging
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from html import escape
 
@@ -41,6 +42,18 @@ summary { cursor: pointer; color: #0969da; margin: .5rem 0 }
 .failed .note { border-color: #cf222e; background: #ffebe9 }
 @media print { svg { max-width: 100%; height: auto } }
 """
+
+# The logger is shared, and only the attempting thread's progress is about the attempt.
+_attempted: ContextVar[str] = ContextVar("attempted", default="")
+
+
+def _name_attempt(record: logging.LogRecord) -> bool:
+    if what := _attempted.get():
+        record.msg, record.args = f"{what}: {record.getMessage()}", None
+    return True
+
+
+log.addFilter(_name_attempt)
 
 
 @dataclass
@@ -85,18 +98,13 @@ class Section:
     @contextmanager
     def attempt(self, what: str) -> Iterator[None]:
         """Shows progress on `what`, and turns its failure into a note."""
-
-        def named(record: logging.LogRecord) -> bool:
-            record.msg, record.args = f"{what}: {record.getMessage()}", None
-            return True
-
         log.info("%s", what)
-        log.addFilter(named)
+        token = _attempted.set(what)
         try:
             with self.guarded(what):
                 yield
         finally:
-            log.removeFilter(named)
+            _attempted.reset(token)
 
     @contextmanager
     def guarded(self, what: str) -> Iterator[None]:

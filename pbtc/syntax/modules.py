@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from threading import RLock
 
 from pbtc import limits
 from pbtc.errors import Code, Diagnostic, Note, PbtError, did_you_mean, error
@@ -13,6 +14,8 @@ from pbtc.source import Source
 from pbtc.syntax import tree
 from pbtc.syntax.parser import parse
 from pbtc.syntax.reading import read_source
+
+_library_lock = RLock()
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +36,14 @@ def module_of(source: Source, folder: Path) -> Module:
     return _module(source, folder, (), {})
 
 
-@cache
 def library_module(name: str) -> Module:
+    # Modules are compared by identity, and `cache` alone lets two threads each make their own.
+    with _library_lock:
+        return _library_module(name)
+
+
+@cache
+def _library_module(name: str) -> Module:
     source = read_source(STANDARD_LIBRARY / f"{name}.pbt", name=f"std/{name}.pbt")
     return module_of(source, STANDARD_LIBRARY)
 

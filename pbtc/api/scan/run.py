@@ -13,6 +13,7 @@ from pbtc.api.scan.parcel import pack
 from pbtc.api.scan.result import Scan, ScanPoint
 from pbtc.api.scan.worker import Task
 from pbtc.api.theory import goals_of
+from pbtc.api.threads import from_any_thread
 from pbtc.backends.estimator import DEFAULT_BUDGET, DEFAULT_HARDWARE, check_model
 from pbtc.compilation import Compilation, log
 from pbtc.errors import Code, PbtError, did_you_mean, error
@@ -28,6 +29,7 @@ _KEYWORDS = {
 _WHATEVER_THE_VALUES = (Code.OPTION, Code.UNKNOWN_NAME)
 
 
+@from_any_thread
 def run_scan(
     module: Module,
     command: str,

@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from math import log, pi
 from typing import Any
 
-import mpmath
-
 # The singularities of the softplus and the arctangent lie at the odd multiples of this times i.
 _RADIUS = pi / log(2)
 
@@ -14,7 +12,7 @@ _RADIUS = pi / log(2)
 class Curve(ABC):
     @abstractmethod
     def at(self, t: Any) -> Any:
-        """The value, to mpmath's working precision."""
+        """The value, in the mpmath context of `t`."""
 
     @abstractmethod
     def taylor_bound(self, order: int) -> float:
@@ -28,7 +26,8 @@ class Logarithm(Curve):
     lag: float
 
     def at(self, t: Any) -> Any:
-        return mpmath.ln(1 + t - self.lag) / mpmath.ln2
+        mp = t.context
+        return mp.ln(1 + t - self.lag) / mp.ln2
 
     def taylor_bound(self, order: int) -> float:
         return 1 / (order * log(2) * (1 - self.lag) ** order)
@@ -39,7 +38,8 @@ class Softplus(Curve):
     """log2(1 + 2^−t)."""
 
     def at(self, t: Any) -> Any:
-        return mpmath.ln(1 + mpmath.exp(-t * mpmath.ln2)) / mpmath.ln2
+        mp = t.context
+        return mp.ln(1 + mp.exp(-t * mp.ln2)) / mp.ln2
 
     def taylor_bound(self, order: int) -> float:
         return 1 / 2 if order == 1 else _sum_over_poles(order) / log(2)
@@ -50,7 +50,8 @@ class Arctangent(Curve):
     """atan(2^(−t/2)), in turns."""
 
     def at(self, t: Any) -> Any:
-        return mpmath.atan(mpmath.exp(-t * mpmath.ln2 / 2)) / (2 * mpmath.pi)
+        mp = t.context
+        return mp.atan(mp.exp(-t * mp.ln2 / 2)) / (2 * mp.pi)
 
     def taylor_bound(self, order: int) -> float:
         return log(2) / (8 * pi) if order == 1 else _sum_over_poles(order) / (4 * pi)

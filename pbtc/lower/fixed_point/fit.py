@@ -4,13 +4,12 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-import mpmath
-
 from pbtc.algebra.expr import width_of
 from pbtc.circuit.table import StoredTable
 from pbtc.lower.fixed_point.horner import Horner, Step
 from pbtc.lower.fixed_point.plan import Plan
 from pbtc.lower.fixed_point.weights import Interval
+from pbtc.lower.precise import precise
 
 _EXTRA_BITS = 64
 
@@ -52,12 +51,11 @@ def _interpolated(plan: Plan) -> list[list[int]]:
     task = plan.task
     # Passing from values to powers of x loses under two bits for each degree.
     bits = task.precision + _EXTRA_BITS + 2 * plan.degree + 8
-    with mpmath.workprec(bits + 16):
+    with precise(bits + 16) as mp:
         nodes = [
-            mpmath.cospi(mpmath.mpf(2 * k + 1) / (2 * plan.degree + 2))
-            for k in range(plan.degree + 1)
+            mp.cospi(mp.mpf(2 * k + 1) / (2 * plan.degree + 2)) for k in range(plan.degree + 1)
         ]
-        half_piece = mpmath.ldexp(1, plan.digits - 1 - task.fraction)
+        half_piece = mp.ldexp(1, plan.digits - 1 - task.fraction)
         values = [
             [_fixed(task.curve.at((2 * piece + 1 - x) * half_piece), bits) for x in nodes]
             for piece in range(plan.pieces)
@@ -72,7 +70,7 @@ def _interpolated(plan: Plan) -> list[list[int]]:
 
 def _lagrange(nodes: list[Any], own: int) -> list[Any]:
     """The coefficients of the polynomial that is 1 at one node and 0 at the others."""
-    coefficients = [mpmath.mpf(1)]
+    coefficients = [nodes[own].context.one]
     for node in nodes[:own] + nodes[own + 1 :]:
         pairs = zip([0, *coefficients], [*coefficients, 0], strict=True)
         coefficients = [(lower - node * same) / (nodes[own] - node) for lower, same in pairs]
@@ -80,4 +78,4 @@ def _lagrange(nodes: list[Any], own: int) -> list[Any]:
 
 
 def _fixed(value: Any, bits: int) -> int:
-    return int(mpmath.ldexp(value, bits))
+    return int(value.context.ldexp(value, bits))

@@ -5,8 +5,6 @@ from fractions import Fraction
 from functools import cache
 from math import inf
 
-import mpmath
-
 from pbtc.algebra.expr import width_of
 from pbtc.circuit.gates import Qubit
 from pbtc.circuit.table import StoredTable
@@ -27,6 +25,7 @@ from pbtc.lower.fixed_point.weights import Interval
 from pbtc.lower.lookup import look_up, lookup_price
 from pbtc.lower.multiply import negated_if
 from pbtc.lower.outline import outlined
+from pbtc.lower.precise import precise
 
 # A mantissa is cut this many bits below the result's last, which moves it by under 0.1 of that.
 _SPARE_BITS, _CUT_ERROR = 3, 0.1
@@ -80,9 +79,9 @@ def cheapest_method(style: Style, interval: Interval, fraction: int, error: floa
 
 def fixed_logarithm(value: Fraction | int, fraction: int) -> int:
     """log2(value) · 2^fraction, to the nearest integer."""
-    with mpmath.workprec(fraction + 64):
-        ratio = mpmath.mpf(value.numerator) / value.denominator
-        return int(mpmath.nint(mpmath.ldexp(mpmath.ln(ratio) / mpmath.ln2, fraction)))
+    with precise(fraction + 64) as mp:
+        ratio = mp.mpf(value.numerator) / value.denominator
+        return int(mp.nint(mp.ldexp(mp.ln(ratio) / mp.ln2, fraction)))
 
 
 @outlined

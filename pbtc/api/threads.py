@@ -1,0 +1,69 @@
+"""Calls from threads other than the main one, whose stacks may be too small for the compiler."""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future
+from contextvars import copy_context
+from functools import wraps
+from traceback import clear_frames
+from typing import ParamSpec, TypeVar
+
+from pbtc.errors import PbtError
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+_STACK_BYTES = 16 << 20  # The deepest recursion that `guarded` allows takes under 2 MB.
+_starting = threading.Lock()
+
+
+class _DeepThread(threading.Thread):
+    def start(self) -> None:
+        # The stack size is a setting of the whole process.
+        with _starting:
+            usual = threading.stack_size(_STACK_BYTES)
+            try:
+                super().start()
+            finally:
+                threading.stack_size(usual)
+
+
+def from_any_thread(function: Callable[P, T]) -> Callable[P, T]:
+    """The main thread does the work itself, so that Ctrl-C stops it."""
+
+    def here(*args: P.args, **kwargs: P.kwargs) -> T:
+        try:
+            return function(*args, **kwargs)
+        except PbtError as failure:
+            _release_locals(failure)
+            raise
+
+    @wraps(function)
+    def call(*args: P.args, **kwargs: P.kwargs) -> T:
+        caller = threading.current_thread()
+        if caller is threading.main_thread() or isinstance(caller, _DeepThread):
+            return here(*args, **kwargs)
+        outcome: Future[T] = Future()
+
+        def work() -> None:
+            try:
+                outcome.set_result(here(*args, **kwargs))
+            except BaseException as failure:
+                outcome.set_exception(failure)
+
+        thread = _DeepThread(target=copy_context().run, args=(work,), name=caller.name)
+        try:
+            thread.start()
+        except RuntimeError:  # The system has no more threads, or Python is shutting down.
+            return here(*args, **kwargs)
+        thread.join()
+        return outcome.result()
+
+    return call
+
+
+def _release_locals(failure: BaseException | None) -> None:
+    """A traceback may hold a qdk context, which only the thread that made it can free."""
+    while failure:
+        clear_frames(failure.__traceback__)
+        failure = failure.__cause__

@@ -1,0 +1,19 @@
+"""Real numbers of many bits, apart from `mpmath.mp`, whose precision any thread may change."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from threading import RLock
+from typing import Any
+
+import mpmath
+
+_context = mpmath.mp.clone()
+# A context for each thread would not do: mpmath caches π and ln 2 without a lock.
+_lock = RLock()
+
+
+@contextmanager
+def precise(bits: int) -> Iterator[Any]:
+    """An mpmath context that works to `bits` bits. Its numbers must stay inside the block."""
+    with _lock, _context.workprec(bits):
+        yield _context
