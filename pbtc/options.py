@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from pbtc import limits
-from pbtc.errors import Code, did_you_mean, error
+from pbtc import arguments, limits
+from pbtc.errors import Code, error
 
 METHODS = ("sweep", "qpe-standard", "qpe-yamanouchi")
 GOALS = ("gates", "toffoli", "qubits")
@@ -13,7 +13,7 @@ ERASURES = ("auto", "gates", "measurement")
 
 @dataclass(frozen=True)
 class Options:
-    """Each field is the command-line flag of the same name."""
+    """Each field is the command-line flag of the same name, and holds a plain Python value."""
 
     method: str = "sweep"
     goal: str = "gates"
@@ -25,10 +25,15 @@ class Options:
 
     def __post_init__(self) -> None:
         choices = {"method": METHODS, "goal": GOALS, "lowering": LOWERINGS, "erase": ERASURES}
-        for name, known in choices.items():
-            check_choice(name, getattr(self, name), known)
-        if not isinstance(self.error, int | float) or not 0 < self.error < 1:
-            raise error(Code.OPTION, f"--error must lie between 0 and 1, not {self.error}")
+        plain: dict[str, object] = {
+            name: arguments.choice(name, getattr(self, name), known)
+            for name, known in choices.items()
+        }
+        plain["error"] = arguments.share("--error", self.error, ends=False)
+        plain["restore"] = arguments.switch("--restore", self.restore)
+        if self.op is not None:
+            plain["op"] = arguments.text("--op", self.op, "an operation's name, as a string")
+        vars(self).update(plain)
         if self.error < limits.SMALLEST_ERROR:
             raise error(
                 Code.LIMIT,
@@ -39,14 +44,3 @@ class Options:
     @property
     def erases_by_measurement(self) -> bool:
         return self.goal != "gates" if self.erase == "auto" else self.erase == "measurement"
-
-
-def check_choice(name: str, value: str, known: tuple[str, ...]) -> None:
-    if value not in known:
-        raise error(
-            Code.OPTION,
-            f"--{name} must be one of {', '.join(known)}, not `{value}`",
-            help="only `-D` takes several values"
-            if "," in str(value)
-            else did_you_mean(str(value), known),
-        )

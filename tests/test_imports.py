@@ -4,7 +4,7 @@ import ast
 
 from tests.samples import ROOT
 
-BASE = {"errors", "excerpt", "limits", "options", "resources", "source"}
+BASE = {"arguments", "errors", "excerpt", "limits", "options", "resources", "source"}
 # What each part of the package may import, besides itself and the base.
 ALLOWED = {
     "syntax": set(),

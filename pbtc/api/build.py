@@ -3,9 +3,9 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
+from pbtc import arguments
 from pbtc.api import inputs, simulation
 from pbtc.api.display import Result, Table
 from pbtc.backends.qir import check_size, compile_qir
@@ -26,7 +26,7 @@ class Project(Result):
 
     def write(self, folder: str | PathLike[str]) -> None:
         """Writes all of it or nothing, and never over a file that pbtc did not write."""
-        write_project(Path(folder), self.files)
+        write_project(arguments.path("`folder`", folder), self.files)
 
     def context(self) -> Any:
         """A `qdk.Context` in which your own Q# can call the operations, as `Main.Name`."""
@@ -52,7 +52,7 @@ class Qir(Result):
 
     def write(self, path: str | PathLike[str]) -> None:
         """Writes all of it or nothing, and never over a file that pbtc did not write."""
-        write_file(Path(path), self.text, comment=LLVM_COMMENT)
+        write_file(arguments.path("`path`", path), self.text, comment=LLVM_COMMENT)
 
     def as_dict(self) -> dict[str, Any]:
         return {"profile": self.profile, "qubits": self.qubits, "two_qubit": self.two_qubit}

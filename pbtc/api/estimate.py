@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from pbtc import arguments
 from pbtc.api.display import Result, Table
 from pbtc.backends.estimator import HARDWARE, PhysicalDesign, physical_designs
 from pbtc.circuit.counts import Counts
@@ -111,6 +112,10 @@ def duration(seconds: float) -> str:
     )
     unit, size = next((pair for pair in units if seconds >= pair[1]), ("µs", 1e-6))
     return f"{seconds / size:,.1f} {unit}"
+
+
+def is_physical(physical: object) -> bool:
+    return physical is not None and arguments.switch("`physical`", physical)
 
 
 def estimate(

@@ -1,13 +1,13 @@
 """The states and register values that a run starts from."""
 
 import cmath
-from collections.abc import Mapping, Sequence
-from numbers import Integral, Real
+from collections.abc import Mapping, Sequence, Set
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from pbtc import limits
+from pbtc import arguments, limits
 from pbtc.check.places import described
 from pbtc.errors import Code, did_you_mean, error
 from pbtc.program.encoding import decode, encode
@@ -16,24 +16,35 @@ from pbtc.program.statements import Operation
 QuditState = str | Sequence[complex]
 
 
+def state_text(state: Any) -> str:
+    """The state as `--state` takes it. Amplitudes keep every digit, and the signs of zeros."""
+    wanted = "a name such as '0' or '+', or a list of amplitudes"
+    if not arguments.is_listing(state) or isinstance(state, Mapping | Set):
+        return arguments.text("--state", state, wanted)
+    try:
+        amplitudes = [complex(amplitude) for amplitude in islice(state, limits.LEVELS)]
+    except (TypeError, ValueError, OverflowError):
+        raise arguments.refusal("--state", f"be {wanted}", state) from None
+    # In brackets, a single amplitude cannot pass for a level.
+    listed = ",".join(repr(a).strip("()").removesuffix("+0j") for a in amplitudes)
+    return listed if len(amplitudes) > 1 else f"[{listed}]"
+
+
 def qudit_state(state: QuditState, dimension: int, seed: int | None) -> list[complex]:
     """Normalised amplitudes, from a name, a list, or a list written with commas."""
+    state = state_text(state)
     named = {"+": [1] * dimension} | {
         str(k): [int(k == j) for j in range(dimension)] for k in range(dimension)
     }
-    if isinstance(state, str) and state == "random":
+    if state == "random":
         given: Any = np.random.default_rng(seed).normal(size=(dimension, 2)) @ [1, 1j]
-    elif isinstance(state, str) and state in named:
+    elif state in named:
         given = named[state]
     else:
-        given = (
-            state.strip("[]() ").replace("i", "j").replace("−", "-").replace(" ", "").split(",")
-            if isinstance(state, str)
-            else state
-        )
+        given = state.strip("[]() ").replace("i", "j").replace("−", "-").replace(" ", "").split(",")
     try:
         amplitudes = [complex(amplitude) for amplitude in given]
-    except (TypeError, ValueError, OverflowError):
+    except ValueError:
         amplitudes = []
     if len(amplitudes) != dimension or not all(map(cmath.isfinite, amplitudes)):
         example = ",".join(["0.6", "0.8j", *["0"] * (dimension - 2)])
@@ -50,15 +61,25 @@ def qudit_state(state: QuditState, dimension: int, seed: int | None) -> list[com
     return [amplitude / norm for amplitude in scaled]
 
 
-def check_sampling(shots: int, seed: int | None, noise: float) -> None:
-    if not isinstance(shots, Integral) or not 1 <= shots <= limits.SHOTS:
-        raise error(
-            Code.OPTION, f"--shots must be a whole number in 1..{limits.SHOTS:,}, not {shots}"
-        )
-    if seed is not None and (not isinstance(seed, Integral) or seed < 0):
-        raise error(Code.OPTION, f"--seed must be a whole number from 0 up, not {seed}")
-    if not isinstance(noise, Real) or not 0 <= noise <= 1:
-        raise error(Code.OPTION, f"--noise must be a probability, not {noise}")
+def sampling(shots: object, seed: object, noise: object) -> tuple[int, int | None, float]:
+    return (
+        arguments.whole("--shots", shots, f"in 1..{limits.SHOTS:,}", 1, limits.SHOTS),
+        None if seed is None else arguments.whole("--seed", seed, "from 0 up", 0),
+        arguments.share("--noise", noise, ends=True, wanted="be a probability"),
+    )
+
+
+def register_values(values: object) -> dict[str, Any]:
+    if values is None or (isinstance(values, list | tuple) and not values):
+        return {}
+    return arguments.by_name("`values`", values, "{'a': 5}")
+
+
+def register_names(show: Any) -> list[str]:
+    if show is None:
+        return []
+    names = show if arguments.is_listing(show) else [show]
+    return [arguments.text("--show", name, "one or more registers' names") for name in names]
 
 
 def packed(operation: Operation, values: Mapping[str, Any]) -> int:
@@ -74,10 +95,9 @@ def packed(operation: Operation, values: Mapping[str, Any]) -> int:
         if (name := parameter.register.name) in values:
             try:
                 bits |= encode(_plain(values[name]), parameter.before, parameter.layout)
-            except ValueError:
-                message = (
-                    f"`{name}` is {described(parameter.before)}, which cannot hold {values[name]}"
-                )
+            except (ValueError, RecursionError):
+                value = arguments.shown(values[name])
+                message = f"`{name}` is {described(parameter.before)}, which cannot hold {value}"
                 raise error(Code.OPTION, message) from None
     return bits
 

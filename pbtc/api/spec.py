@@ -8,13 +8,14 @@ from fractions import Fraction
 from numbers import Real
 from os import PathLike
 from pathlib import Path
-from typing import Any, Literal, TypedDict, Unpack
+from typing import Any, Literal, Never, TypedDict, Unpack
 
+from pbtc import arguments
 from pbtc.api import inputs
 from pbtc.api.build import Project, Qir, build_project, build_qir
 from pbtc.api.check import Checked, check
 from pbtc.api.compare import OperationVerification, verify_operations
-from pbtc.api.estimate import Estimate, estimate
+from pbtc.api.estimate import Estimate, estimate, is_physical
 from pbtc.api.run import OperationRun, run_operation, run_protocol
 from pbtc.api.scan.grid import grid
 from pbtc.api.scan.result import Scan
@@ -22,11 +23,11 @@ from pbtc.api.scan.run import run_scan
 from pbtc.api.theory import Theory, goals_of, smallest_protocol, theory
 from pbtc.api.threads import from_any_thread
 from pbtc.api.verify import Verification, verify_protocol
-from pbtc.backends.estimator import DEFAULT_BUDGET, DEFAULT_HARDWARE, check_model
+from pbtc.backends.estimator import DEFAULT_BUDGET, DEFAULT_HARDWARE, model_of
 from pbtc.compilation import Compilation
 from pbtc.emit.targets import PROFILES, find_target
 from pbtc.errors import Code, did_you_mean, error
-from pbtc.options import Options, check_choice
+from pbtc.options import Options
 from pbtc.readout import RunResult
 from pbtc.report import Report, report
 from pbtc.syntax.modules import Module, load_module, module_of
@@ -60,13 +61,14 @@ class ScanOptions(CircuitOptions, total=False):
 @from_any_thread
 def load(path: str | PathLike[str], /, **parameters: Number) -> Spec:
     """Reads a `.pbt` file. Keywords override its parameters, as `-D` does."""
-    return Spec(load_module(Path(path)), {}).with_parameters(**parameters)
+    return Spec(load_module(arguments.path("`path`", path)), {}).with_parameters(**parameters)
 
 
 @from_any_thread
 def loads(text: str, /, **parameters: Number) -> Spec:
     """`load` for source text. Its imports are found from the current folder."""
-    return Spec(module_of(source_of(text, "spec.pbt"), Path()), {}).with_parameters(**parameters)
+    source = source_of(arguments.text("`text`", text, "source text, as a string"), "spec.pbt")
+    return Spec(module_of(source, Path()), {}).with_parameters(**parameters)
 
 
 @dataclass(frozen=True)
@@ -98,7 +100,8 @@ class Spec:
         self, *, state: inputs.QuditState = "+", **options: Unpack[CircuitOptions]
     ) -> Project:
         """The Q# project. `state` is what its `Experiment` teleports."""
-        return build_project(self._compilation(options), state)
+        compilation = self._compilation(options)
+        return build_project(compilation, _state(compilation, state))
 
     @from_any_thread
     def qir(
@@ -111,12 +114,17 @@ class Spec:
         **options: Unpack[CircuitOptions],
     ) -> Qir:
         """QIR that teleports `state`, or applies an operation to `values`, and measures."""
-        found = find_target(target) if target is not None else None
-        profile = profile or (found.profile if found else "base")
-        check_choice("profile", profile, tuple(PROFILES))
-        if profile == "base" and options.get("erase", "auto") == "auto":
+        found = None
+        if target is not None:
+            found = find_target(arguments.text("--target", target, "a target's name"))
+        if profile is None or (isinstance(profile, str) and not profile):
+            profile = found.profile if found else "base"
+        profile = arguments.choice("profile", profile, tuple(PROFILES))
+        if profile == "base" and self._options(options).erase == "auto":
             options["erase"] = "gates"
-        return build_qir(self._compilation(options, values), profile, found, state, values or {})
+        values = inputs.register_values(values)
+        compilation = self._compilation(options, values)
+        return build_qir(compilation, profile, found, _state(compilation, state), values)
 
     @from_any_thread
     def run(
@@ -134,12 +142,12 @@ class Spec:
 
         With `show`, an operation's counts are summed over the registers that it does not name.
         """
-        inputs.check_sampling(shots, seed, noise)
-        shots, noise = int(shots), float(noise)
+        shots, seed, noise = inputs.sampling(shots, seed, noise)
+        values, show = inputs.register_values(values), inputs.register_names(show)
         compilation = self._compilation(options, values)
+        state = _state(compilation, state)
         if not compilation.is_protocol:
-            names = [show] if isinstance(show, str) else show
-            return run_operation(compilation, shots, seed, values or {}, noise, names)
+            return run_operation(compilation, shots, seed, values, noise, show)
         if show:
             hint = "pick an operation with `--op`"
             raise error(Code.OPTION, "`--show` names an operation's registers", help=hint)
@@ -164,14 +172,20 @@ class Spec:
 
         `budget` is the probability with which error correction may fail on the `hardware`.
         """
-        check_model(hardware, budget)
+        hardware, budget = model_of(hardware, budget)
         return estimate(
-            self._compilation({"goal": "toffoli", **options}), hardware, budget, physical
+            self._compilation({"goal": "toffoli", **options}),
+            hardware,
+            budget,
+            is_physical(physical),
         )
 
     @from_any_thread
-    def theory(self, *, fidelity: float | None = None, success: float | None = None) -> Theory:
+    def theory(
+        self, *, fidelity: float | None = None, success: float | None = None, **others: Never
+    ) -> Theory:
         """The closed forms; with a goal, at the fewest ports that reach it."""
+        self._refuse_unknown(others, ("fidelity", "success"))
         goals, compilation = goals_of(fidelity, success), self._compilation({})
         return smallest_protocol(compilation, goals) if goals else theory(compilation)
 
@@ -206,20 +220,30 @@ class Spec:
         """One HTML page with pictures of the fidelity, the cost and the circuit."""
         return report(self, hardware=hardware, budget=budget, **options)
 
-    def _compilation(
-        self, options: Mapping[str, Any], values: Mapping[str, Any] | None = None
-    ) -> Compilation:
-        known = [option.name for option in fields(Options)]
-        for name in options.keys() - known:
+    def _refuse_unknown(self, keywords: Mapping[str, Any], known: Sequence[str]) -> None:
+        for name in sorted(keywords.keys() - known):
             hint = did_you_mean(name, known)
             if name in self._module.declarations:
                 hint = f"set a parameter with `load(path, {name}=…)` or `with_parameters({name}=…)`"
             raise error(Code.OPTION, f"there is no option `{name}`", help=hint)
-        compilation = Compilation(self._module, self.parameters, Options(**options))
+
+    def _options(self, options: Mapping[str, Any]) -> Options:
+        self._refuse_unknown(options, [option.name for option in fields(Options)])
+        return Options(**options)
+
+    def _compilation(
+        self, options: Mapping[str, Any], values: Mapping[str, Any] | None = None
+    ) -> Compilation:
+        compilation = Compilation(self._module, self.parameters, self._options(options))
         if values and compilation.is_protocol:
             hint = "pick an operation with `--op`; a protocol's input is `--state`"
             raise error(Code.OPTION, "`--set` gives values to an operation's registers", help=hint)
         return compilation
+
+
+def _state(compilation: Compilation, state: object) -> str:
+    """An operation teleports nothing, so it needs no state."""
+    return "+" if state is None and not compilation.is_protocol else inputs.state_text(state)
 
 
 def _exact(name: str, value: object) -> int | Fraction:
@@ -229,7 +253,5 @@ def _exact(name: str, value: object) -> int | Fraction:
         # As written, so that 0.1 is a tenth.
         exact = Fraction(value) if isinstance(value, int | Fraction) else Fraction(str(value))
     except ValueError:
-        raise error(
-            Code.OPTION, f"the parameter `{name}` must be a number, not {value!r}"
-        ) from None
+        raise arguments.refusal(f"the parameter `{name}`", "be a number", value) from None
     return exact.numerator if exact.denominator == 1 else exact

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from pbtc import limits
+from pbtc import arguments, limits
 from pbtc.api.display import Result, Table
 from pbtc.compilation import Compilation, log
 from pbtc.errors import Code, error
@@ -47,11 +47,11 @@ def theory(compilation: Compilation) -> Theory:
 
 def goals_of(fidelity: float | None, success: float | None) -> dict[str, float]:
     given = {"fidelity": fidelity, "success": success}
-    goals = {name: goal for name, goal in given.items() if goal is not None}
-    for name, goal in goals.items():
-        if not isinstance(goal, int | float) or not 0 <= goal <= 1:
-            raise error(Code.OPTION, f"--{name} must lie between 0 and 1, not {goal}")
-    return goals
+    return {
+        name: arguments.share(f"--{name}", goal, ends=True)
+        for name, goal in given.items()
+        if goal is not None
+    }
 
 
 def smallest_protocol(compilation: Compilation, goals: dict[str, float]) -> Theory:

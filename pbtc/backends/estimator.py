@@ -10,10 +10,9 @@ from tempfile import gettempdir
 from threading import Lock
 from typing import Any
 
+from pbtc import arguments
 from pbtc.backends.runtime import import_qdk, qdk_errors
 from pbtc.circuit.counts import Counts
-from pbtc.errors import Code, error
-from pbtc.options import check_choice
 
 
 @dataclass(frozen=True)
@@ -69,10 +68,9 @@ class PhysicalDesign:
     error: float
 
 
-def check_model(hardware: str, budget: float) -> None:
-    check_choice("hardware", hardware, tuple(HARDWARE))
-    if not isinstance(budget, int | float) or not 0 < budget < 1:
-        raise error(Code.OPTION, f"--budget must lie between 0 and 1, not {budget}")
+def model_of(hardware: object, budget: object) -> tuple[str, float]:
+    name = arguments.choice("hardware", hardware, tuple(HARDWARE))
+    return name, arguments.share("--budget", budget, ends=False)
 
 
 def physical_designs(
@@ -83,7 +81,7 @@ def physical_designs(
     A slower design is listed only if it saves 1% of the qubits.
     `budget` bounds the chance that the whole run fails.
     """
-    check_model(hardware, budget)
+    hardware, budget = model_of(hardware, budget)
     model = HARDWARE[hardware]
     qubits = max(qubits, 1)
     # qre drops rotations that have no depth, and a layer holds at most one for each qubit.

@@ -12,9 +12,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from pbtc.arguments import choice
 from pbtc.emit.targets import PROFILES
 from pbtc.errors import Code, PbtError, error
-from pbtc.options import check_choice
 from pbtc.output import write_project
 
 # Near either limit qdk needs about a gigabyte. Its time is quadratic in the branches.
@@ -51,7 +51,7 @@ def compile_qir(
     files: Mapping[str, str], entry: str, profile: str, gates: int, branches: int = 0
 ) -> str:
     """The QIR text of the expression `entry` in the Q# project `files`."""
-    check_choice("profile", profile, tuple(PROFILES))
+    choice("profile", profile, tuple(PROFILES))
     check_size(profile, gates, branches)
     seconds = SECONDS_TO_KEEP_LOOPS if _excess(profile, gates, branches) else SECONDS
     with TemporaryDirectory(prefix="pbtc-") as folder:

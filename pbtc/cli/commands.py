@@ -6,12 +6,12 @@ from typing import Any
 
 import click
 
+from pbtc import arguments
 from pbtc.api.build import Project, Qir
 from pbtc.cli import flags
 from pbtc.cli.terminal import progress, show, stoppable
 from pbtc.emit.targets import PROFILES
 from pbtc.errors import Code, error
-from pbtc.options import check_choice
 from pbtc.readout import RunResult
 
 
@@ -62,7 +62,7 @@ def build(
     """Compile SPEC to a Q# project or to QIR."""
     for_qir = {"--profile": profile, "--target": target, "--set": values}
     emit = emit or ("qir" if profile or target else "qsharp")
-    check_choice("emit", emit, ("qsharp", "qir"))
+    arguments.choice("emit", emit, ("qsharp", "qir"))
     for flag, value in for_qir.items():
         if value and emit != "qir":
             raise error(Code.OPTION, f"`{flag}` goes with `--emit qir`")

@@ -9,9 +9,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from html import escape
 from os import PathLike
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from pbtc import arguments
 from pbtc.api.display import Result, Table
 from pbtc.backends.estimator import DEFAULT_BUDGET, DEFAULT_HARDWARE
 from pbtc.output import HTML_COMMENT, write_file
@@ -32,7 +32,7 @@ class Report(Result):
 
     def write(self, path: str | PathLike[str]) -> None:
         """Writes all of it or nothing, and never over a file that pbtc did not write."""
-        write_file(Path(path), self.html, comment=HTML_COMMENT)
+        write_file(arguments.path("`path`", path), self.html, comment=HTML_COMMENT)
 
     def as_dict(self) -> dict[str, Any]:
         return {"ok": self.ok, "notes": list(self.notes)}
@@ -48,7 +48,12 @@ class Report(Result):
 
 
 def report(
-    spec: Spec, *, hardware: str = DEFAULT_HARDWARE, budget: float = DEFAULT_BUDGET, **options: Any
+    spec: Spec,
+    /,
+    *,
+    hardware: str = DEFAULT_HARDWARE,
+    budget: float = DEFAULT_BUDGET,
+    **options: Any,
 ) -> Report:
     """A mistake in the file or an option raises; a part that cannot be made becomes a note."""
     study = Study(spec, options, hardware, budget)

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from pbtc.api.estimate import Cost, Estimate, estimate
-from pbtc.backends.estimator import check_model
+from pbtc.backends.estimator import model_of
 from pbtc.compilation import Compilation
 from pbtc.emit.main import Export
 from pbtc.errors import Code, PbtError
@@ -58,9 +58,10 @@ class Study:
     def __init__(
         self, spec: Spec, options: Mapping[str, Any], hardware: str, budget: float
     ) -> None:
-        check_model(hardware, budget)
-        self.spec, self.options, self.hardware, self.budget = spec, options, hardware, budget
+        self.hardware, self.budget = model_of(hardware, budget)
+        self.spec, self.options = spec, options
         self.compilation = self._counted()
+        self.options = {name: getattr(self.compilation.options, name) for name in options}
         self.protocol = self.compilation.protocol if self.compilation.is_protocol else None
         self.notes: list[str] = []
         try:

@@ -6,7 +6,7 @@ from itertools import islice, product
 from math import prod
 from typing import TypeVar
 
-from pbtc import limits
+from pbtc import arguments, limits
 from pbtc.errors import Code, error
 
 Parameters = Mapping[str, int | Fraction]
@@ -15,9 +15,7 @@ T = TypeVar("T")
 
 def grid(over: Mapping[str, Iterable[T]]) -> list[dict[str, T]]:
     """The last parameter changes fastest."""
-    if not isinstance(over, Mapping):
-        message = f"a scan needs values by parameter, such as {{'n': [2, 3]}}, not {over!r}"
-        raise error(Code.OPTION, message)
+    over = arguments.by_name("`over`, a scan's values by parameter,", over, "{'n': [2, 3]}")
     axes = {name: _axis(name, values) for name, values in over.items()}
     if prod(map(len, axes.values())) > limits.SCAN_POINTS:
         raise error(
@@ -33,8 +31,9 @@ def label(parameters: Parameters) -> str:
 
 
 def _axis(name: str, values: Iterable[T]) -> list[T]:
-    if isinstance(values, str | bytes) or not isinstance(values, Iterable):
-        raise error(Code.OPTION, f"scanning `{name}` needs a list of numbers, not {values!r}")
+    if not arguments.is_listing(values):
+        message = f"scanning `{name}` needs a list of numbers, not {arguments.shown(values)}"
+        raise error(Code.OPTION, message)
     listed = list(islice(values, limits.SCAN_POINTS + 1))
     if not listed:
         raise error(Code.OPTION, f"there are no values of `{name}` to scan")

@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import closing
-from dataclasses import fields
-from numbers import Integral
+from dataclasses import asdict, fields
 from typing import Any
 
+from pbtc import arguments
+from pbtc.api.estimate import is_physical
 from pbtc.api.scan.cluster import on_cluster
 from pbtc.api.scan.grid import Parameters
 from pbtc.api.scan.local import default_jobs, on_processes
@@ -14,7 +15,7 @@ from pbtc.api.scan.result import Scan, ScanPoint
 from pbtc.api.scan.worker import Task
 from pbtc.api.theory import goals_of
 from pbtc.api.threads import from_any_thread
-from pbtc.backends.estimator import DEFAULT_BUDGET, DEFAULT_HARDWARE, check_model
+from pbtc.backends.estimator import DEFAULT_BUDGET, DEFAULT_HARDWARE, model_of
 from pbtc.compilation import Compilation, log
 from pbtc.errors import Code, PbtError, did_you_mean, error
 from pbtc.options import Options
@@ -38,8 +39,9 @@ def run_scan(
     jobs: int | None,
     scheduler: str | None,
 ) -> Scan:
-    _check_workers(jobs, scheduler)
-    _check_options(command, options)
+    jobs, scheduler = _workers(jobs, scheduler)
+    command = _command(command)
+    options = _plain_options(command, options)
     _refuse_common_mistake(module, command, points, options)
     task = Task(pack(module), command, options)
     if scheduler is None:
@@ -68,26 +70,39 @@ def _report(done: int, total: int) -> None:
     log.info("%d of %d points", done, total, extra={"points": (done, total)})
 
 
-def _check_workers(jobs: int | None, scheduler: str | None) -> None:
-    if jobs is not None and not (isinstance(jobs, Integral) and jobs >= 1):
-        raise error(Code.OPTION, f"--jobs must be a whole number of at least 1, not {jobs!r}")
-    if scheduler is not None and not (isinstance(scheduler, str) and scheduler.strip()):
-        message = f"--scheduler must be an address such as tcp://127.0.0.1:8786, not {scheduler!r}"
-        raise error(Code.OPTION, message)
+def _workers(jobs: int | None, scheduler: str | None) -> tuple[int | None, str | None]:
+    if jobs is not None:
+        jobs = arguments.whole("--jobs", jobs, "of at least 1", 1)
+    if scheduler is not None:
+        wanted = "an address such as tcp://127.0.0.1:8786"
+        if not (scheduler := arguments.text("--scheduler", scheduler, wanted)).strip():
+            raise arguments.refusal("--scheduler", f"be {wanted}", scheduler)
     if jobs is not None and scheduler is not None:
         hint = "a cluster runs one point on each thread of its workers"
         raise error(Code.OPTION, "`--jobs` does not go with `--scheduler`", help=hint)
+    return jobs, scheduler
 
 
-def _check_options(command: str, options: Mapping[str, Any]) -> None:
-    if not isinstance(command, str) or command not in _KEYWORDS:
-        raise error(Code.OPTION, f"a scan runs one of {', '.join(_KEYWORDS)}, not {command!r}")
+def _command(command: object) -> str:
+    wanted = f"one of {', '.join(_KEYWORDS)}"
+    if (name := arguments.text("a scan's `command`", command, wanted)) not in _KEYWORDS:
+        raise error(Code.OPTION, f"a scan runs {wanted}, not {name!r}")
+    return name
+
+
+def _plain_options(command: str, options: Mapping[str, Any]) -> dict[str, Any]:
+    """Workers get plain values, as they may be unable to unpickle the caller's types."""
     known = _KEYWORDS[command]
     for name in sorted(options.keys() - known):
         message = f"`{command}` has no option `{name}`"
         raise error(Code.OPTION, message, help=did_you_mean(name, known))
-    check_model(options.get("hardware", DEFAULT_HARDWARE), options.get("budget", DEFAULT_BUDGET))
-    goals_of(options.get("fidelity"), options.get("success"))
+    plain = asdict(Options(**{name: options[name] for name in options.keys() & _CIRCUIT}))
+    plain["hardware"], plain["budget"] = model_of(
+        options.get("hardware", DEFAULT_HARDWARE), options.get("budget", DEFAULT_BUDGET)
+    )
+    plain["physical"] = is_physical(options.get("physical"))
+    plain |= goals_of(options.get("fidelity"), options.get("success"))
+    return {name: plain.get(name) for name in options}
 
 
 def _refuse_common_mistake(
