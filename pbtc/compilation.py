@@ -1,7 +1,6 @@
 """The stages, in order, for one file with one set of parameters and options."""
 
 import logging
-import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from fractions import Fraction
@@ -13,6 +12,7 @@ from pbtc.check.values import Procedure
 from pbtc.circuit.count import Tally
 from pbtc.circuit.counts import Counts
 from pbtc.circuit.instructions import Operation
+from pbtc.command_line import command_line
 from pbtc.emit import project
 from pbtc.emit.main import PROTOCOL_NAMES, RESERVED, Export, constant
 from pbtc.emit.names import Names
@@ -138,9 +138,16 @@ class Compilation:
         return reduce(Counts.plus, (self.tally(circuit).total for circuit in circuits), Counts())
 
     def files(
-        self, exports: Sequence[Export], state: Sequence[complex] = (), bits: int | None = None
+        self,
+        exports: Sequence[Export],
+        state: Sequence[complex] = (),
+        bits: int | None = None,
+        state_flag: str = "+",
     ) -> dict[str, str]:
-        """With a `state` it holds the protocol; with `bits`, an experiment on the first export."""
+        """With a `state` it holds the protocol; with `bits`, an experiment on the first export.
+
+        `state_flag` is the `--state` that gives `state`, for the command in the header.
+        """
         items = []
         for export in exports:
             if export.work:
@@ -159,16 +166,14 @@ class Compilation:
             items.append(project.operation_experiment(exports[0], bits))
         log.info("writing Q#")
         about = f"{self.protocol.doc}\n" if state and self.protocol.doc else ""
-        header = f"{about}Written by: {self.build_command(PurePath(self.module.source.name).name)}"
+        command = self.build_command(PurePath(self.module.source.name).name, state_flag)
+        header = f"{about}Written by: {command}"
         with guarded(None):
             return project.project_files(header, exports, items, self.checker.context.qsharp_files)
 
-    def build_command(self, path: str) -> str:
-        words = ["pbtc", "build", path]
-        for name, value in sorted(self.defines.items()):
-            words += "-D", f"{name}={value}"
-        defaults = asdict(Options())
-        for flag, given in asdict(self.options).items():
-            if given != defaults[flag]:
-                words += [f"--{flag}"] if given is True else [f"--{flag}", str(given)]
-        return shlex.join(words)
+    def build_command(self, path: str, state: str = "+") -> str:
+        """Without the flags that are at their defaults."""
+        defaults = asdict(Options()) | {"state": "+"}
+        given = asdict(self.options) | {"state": state}
+        flags = {name: value for name, value in given.items() if value != defaults[name]}
+        return command_line("build", path, self.defines, flags)

@@ -4,7 +4,16 @@ import ast
 
 from tests.samples import ROOT
 
-BASE = {"arguments", "errors", "excerpt", "limits", "options", "resources", "source"}
+BASE = {
+    "arguments",
+    "command_line",
+    "errors",
+    "excerpt",
+    "limits",
+    "options",
+    "resources",
+    "source",
+}
 # What each part of the package may import, besides itself and the base.
 ALLOWED = {
     "syntax": set(),

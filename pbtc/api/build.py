@@ -62,7 +62,7 @@ class Qir(Result):
         return [f"QIR in the {self.profile} profile, with {self.qubits:,} qubits{gates}"]
 
 
-def build_project(compilation: Compilation, state: inputs.QuditState) -> Project:
+def build_project(compilation: Compilation, state: str) -> Project:
     compilation.check()
     exports = [compilation.export(source) for source in compilation.sources]
     names = tuple(export.name for export in exports)
@@ -70,9 +70,8 @@ def build_project(compilation: Compilation, state: inputs.QuditState) -> Project
     if compilation.is_protocol:
         amplitudes = inputs.qudit_state(state, compilation.protocol.dimension, seed=0)
         names = ("PrepareResource", "Dilate", "Teleport", *names)
-    return Project(
-        _with_handwritten_checked(compilation, compilation.files(exports, amplitudes)), names
-    )
+    files = compilation.files(exports, amplitudes, state_flag=state if amplitudes else "+")
+    return Project(_with_handwritten_checked(compilation, files), names)
 
 
 def _with_handwritten_checked(

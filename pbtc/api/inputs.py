@@ -25,8 +25,9 @@ def state_text(state: Any) -> str:
         amplitudes = [complex(amplitude) for amplitude in islice(state, limits.LEVELS)]
     except (TypeError, ValueError, OverflowError):
         raise arguments.refusal("--state", f"be {wanted}", state) from None
+    words = (repr(amplitude).strip("()").removesuffix("+0j") for amplitude in amplitudes)
+    listed = ",".join("0" if word == "0j" else word for word in words)
     # In brackets, a single amplitude cannot pass for a level.
-    listed = ",".join(repr(a).strip("()").removesuffix("+0j") for a in amplitudes)
     return listed if len(amplitudes) > 1 else f"[{listed}]"
 
 

@@ -5,6 +5,7 @@ from typing import Unpack
 
 from pbtc.api.spec import CircuitOptions, Spec
 from pbtc.backends.azure.submission import Submission
+from pbtc.command_line import command_line
 from pbtc.emit.targets import Target
 from pbtc.errors import Code, error
 from pbtc.readout import Layout
@@ -15,7 +16,11 @@ def submission_of(
 ) -> Submission:
     checked = spec.check(**options)
     if checked.ports is None or checked.dimension is None:
-        hint = f"`pbtc build --emit qir --target {target.name}` writes an operation's QIR"
+        hint = None
+        if op := options.get("op") or next(iter(checked.operations), None):
+            flags = {**options, "op": op, "target": target.name}
+            command = command_line("build", spec.name, spec.parameters, flags)
+            hint = f"`{command}` writes an operation's QIR"
         raise error(Code.PROTOCOL, "only a protocol can be submitted", help=hint)
     n, d = checked.ports, checked.dimension
     qir = spec.qir(target=target.name, state=state, **options)

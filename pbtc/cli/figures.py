@@ -13,6 +13,7 @@ from pbtc.cli import flags, ranges
 from pbtc.cli.scan_output import scan_status, show_scan
 from pbtc.cli.scan_progress import scan_progress
 from pbtc.cli.terminal import FAILED, progress, show, stoppable
+from pbtc.command_line import command_line
 from pbtc.errors import Code, error
 from pbtc.options import Options
 from pbtc.syntax.modules import load_module
@@ -58,9 +59,11 @@ def theory(**arguments: Any) -> None:
 
     They are the same for every circuit, so the flags that choose one change nothing here.
     """
-    circuit = Options(**flags.given({name: arguments.pop(name) for name in vars(Options())}))
-    if circuit.op is not None:
-        hint = "`pbtc verify --op` checks an operation"
+    circuit = flags.given({name: arguments.pop(name) for name in vars(Options())})
+    if Options(**circuit).op is not None:
+        defines = flags.assignments("-D", arguments["defines"])
+        command = command_line("verify", arguments["spec"], defines, circuit)
+        hint = f"`{command}` checks an operation"
         raise error(Code.OPTION, "`theory` is about a protocol, so it takes no `--op`", help=hint)
     _answer("theory", **arguments)
 

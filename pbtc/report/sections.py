@@ -6,6 +6,7 @@ from pathlib import PurePath
 
 from pbtc.api.estimate import Cost, duration
 from pbtc.backends.estimator import HARDWARE
+from pbtc.command_line import written_flags
 from pbtc.compilation import log
 from pbtc.protocol.declaration import Protocol
 from pbtc.report import charts, sweeps
@@ -84,11 +85,8 @@ def _summary(section: Section, study: Study, counted: Sequence[Subject]) -> None
             for name, cost in _costs(counted).items()
         ]
         section.table([["", *_COLUMNS.values()], *rows])
-    flags = " ".join(
-        f"`--{flag}`" if value is True else f"`--{flag} {value}`"
-        for flag, value in study.flags.items()
-        if value and (protocol or flag not in ("method", "restore"))
-    )
+    used = {k: v for k, v in study.flags.items() if protocol or k not in ("method", "restore")}
+    flags = " ".join(f"`{flag}`" for flag in written_flags(used))
     section.say(
         f"Cost is Toffoli + T/4 + 6 · rotations. Made by pbtc {version('pbtc')} with {flags}."
     )

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from functools import cached_property
@@ -10,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from pbtc.api.estimate import Cost, Estimate, estimate
 from pbtc.backends.estimator import model_of
+from pbtc.command_line import command_line
 from pbtc.compilation import Compilation
 from pbtc.emit.main import Export
 from pbtc.errors import Code, PbtError
@@ -114,16 +114,9 @@ class Study:
         defines = {name: str(value) for name, value in self.spec.parameters.items()}
         if ports and self.ports_parameter:
             defines[self.ports_parameter] = ",".join(map(str, ports))
-        words = ["pbtc", verb, self.spec.name]
-        for name, value in sorted(defines.items()):
-            words += "-D", f"{name}={value}"
-        flags = {} if verb == "theory" else {**self.options, **more}
-        for flag in sorted(flags, key=list(self.flags).index):
-            if flags[flag] is True:
-                words.append(f"--{flag}")
-            elif flags[flag]:
-                words += f"--{flag}", str(flags[flag])
-        return shlex.join(words)
+        given = {} if verb == "theory" else {**self.options, **more}
+        flags = {name: given[name] for name in self.flags if name in given}
+        return command_line(verb, self.spec.name, defines, flags)
 
     def _counted(self, **more: str) -> Compilation:
         return self.spec._compilation({"goal": "toffoli", **self.options, **more})

@@ -5,7 +5,6 @@ asking Azure for that id tells whether the job exists.
 """
 
 import os
-import shlex
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -18,6 +17,7 @@ from pbtc.backends.azure.record import JobRecord, new_record, read_record, write
 from pbtc.backends.azure.results import parse_counts
 from pbtc.backends.azure.submission import Submission
 from pbtc.backends.azure.workspace import remote_target, resource_id
+from pbtc.command_line import command_line
 from pbtc.emit.targets import TARGETS, Target, check_qubits
 from pbtc.errors import Code, error
 from pbtc.readout import RunResult, decode
@@ -46,7 +46,7 @@ def _silent(message: str) -> None:
 
 
 def fetch_command(path: Path) -> str:
-    return f"pbtc submit --fetch {shlex.quote(str(path))}"
+    return command_line("submit", flags={"fetch": path})
 
 
 def submit(
