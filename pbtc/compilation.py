@@ -24,6 +24,7 @@ from pbtc.program import statements as s
 from pbtc.protocol.declaration import Protocol, read_protocol
 from pbtc.protocol.eigenvalues import Eigenvalues
 from pbtc.protocol.operations import measurement_of, resource_of
+from pbtc.reference import Reference
 from pbtc.source import Source
 from pbtc.syntax import tree
 from pbtc.syntax.modules import Module
@@ -47,13 +48,18 @@ class Compilation:
         self.module, self.defines, self.options = module, defines, options
         self.checker = Checker(module, defines, options.goal)
         self.checker.check_names()
-        self.notes: list[str] = []
+        self._notes: list[str] = []
         self._workshop = Workshop()
         self._names = Names((*RESERVED, *(PROTOCOL_NAMES if self.is_protocol else ())))
 
     @property
     def is_protocol(self) -> bool:
         return self.module.protocol is not None and self.options.op is None
+
+    @property
+    def notes(self) -> list[str]:
+        """What the stages that have run so far had to take on trust."""
+        return [*self.checker.context.notes, *self._notes]
 
     @cached_property
     def protocol(self) -> Protocol:
@@ -67,7 +73,7 @@ class Compilation:
     def protocol_sources(self) -> tuple[s.Operation, s.Operation]:
         """The resource's and the measurement's."""
         log.info("checking the protocol")
-        self.notes += self.eigenvalues.check()
+        self._notes += self.eigenvalues.check()
         method, restore = self.options.method, self.options.restore
         resource = resource_of(self.checker, self.protocol)
         return resource, measurement_of(self.checker, self.protocol, method, restore)
@@ -103,6 +109,9 @@ class Compilation:
             )
             raise error(Code.OPTION, f"{self.module.source.name} declares no protocol", help=hint)
         return self.sources[0]
+
+    def reference(self, source: s.Operation) -> Reference:
+        return Reference(source, self.checker.as_written(source))
 
     def check(self) -> None:
         gathered([lambda: self.sources, lambda: self.is_protocol and self.protocol_sources])

@@ -123,7 +123,7 @@ def _compare(compilation: Compilation, source: Operation) -> Comparison:
     total = compilation.tally(export.controlled).total
     check_size(1, total.gates)
     try:
-        trial = _cases(Reference(source, compilation.checker.as_written(source)))
+        trial = _cases(compilation.reference(source))
     except FalseProof as failure:
         (mistake,) = failure.diagnostics
         return Comparison(source.name, 1, False, 1.0, 0.0, f"{mistake.message} ({mistake.span})")

@@ -93,9 +93,7 @@ def run_operation(
     bits, export = inputs.packed(source, values), compilation.export(source, controlled=False)
     check_size(1, compilation.tally(export.plain).total.gates)
     # The interpreter says which promise an input breaks, where the circuit would just go wrong.
-    size = len(
-        _interpreted(Reference(source, compilation.checker.as_written(source)), bits, values)
-    )
+    size = len(_interpreted(compilation.reference(source), bits, values))
     simulation.check_circuits(compilation, [export.plain], size, shots, noise)
     simulator = simulation.simulator_of(compilation, compilation.files([export], bits=bits))
     final: Mapping[int, complex] = {}
