@@ -1,4 +1,4 @@
-"""What the random programs never hold: the emitted Q# against the interpreter."""
+"""What the random programs seldom hold: the emitted Q# against the interpreter."""
 
 import pytest
 
