@@ -116,7 +116,7 @@ def test_verify_says_where_the_source_needs_the_checkers_facts(body):
 @pytest.mark.parametrize(
     "body",
     [
-        "if k < j { swap a[k], a[j] }",
+        "if k < 3 { swap a[k], a[3] }",
         "if k > 3 { a[7] ^= 1 }",
         "a[1] ^= always(k <= 3) + 2 * always(k == j)",
         "let t = k + j  a[1] ^= sum(bits(t)) == 2",

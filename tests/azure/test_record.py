@@ -9,6 +9,7 @@ from pbtc.backends.azure.record import new_record, read_record, write_record
 from pbtc.backends.azure.submission import Submission
 from pbtc.errors import PbtError
 from pbtc.readout import Layout
+from tests.samples import ROOT
 
 SUBMISSION = Submission("demo", "qir", Layout(3, 2, 2), 9, 50, "λ")
 RECORD = new_record(SUBMISSION, "/workspace", "ionq.simulator", 10)
@@ -60,7 +61,7 @@ def test_a_missing_record():
 
 def test_version_1_is_frozen():
     """Users keep these files: never edit the example. A new format needs a new version."""
-    frozen = Path(__file__).with_name("version_1.job.json")
+    frozen = ROOT / "tests" / "released" / "version_1.job.json"
     record = read_record(frozen)
     assert (record.target, record.shots, record.layout) == ("ionq.simulator", 500, Layout(2, 3, 2))
     # Under another name, a repeated command would not find its job, and would pay again.

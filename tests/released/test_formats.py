@@ -1,0 +1,28 @@
+"""What a release stored still opens. The files beside this one never change."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+import pbtc
+
+HERE = Path(__file__).parent
+
+
+def test_source_of_version_1_keeps_its_meaning():
+    spec = pbtc.load(HERE / "version_1.pbt")
+    (state,) = spec.run(op="arithmetic", values={"mod": 2, "radians": 1}).states
+    assert state.registers == {"mod": 3, "radians": 1, "inputs": [1, 0], "best": 4}
+    assert spec.verify(op="quantum").ok
+    assert spec.verify().fidelity == pytest.approx((2 + 3**0.5) / 8)
+
+
+def test_a_project_of_version_1_is_rebuilt_unless_it_was_edited(tmp_path):
+    project = pbtc.loads("op other(x: uint(2)) { x += 1 }").build()
+    kept, edited = (shutil.copytree(HERE / "project_1", tmp_path / name) for name in "ab")
+    project.write(kept)
+    assert "Other" in (kept / "src" / "Main.qs").read_text(encoding="utf-8")
+    (edited / "src" / "Main.qs").write_text("// Mine")
+    with pytest.raises(pbtc.PbtError, match="was edited"):
+        project.write(edited)
