@@ -93,7 +93,7 @@ def _check_copies_whole(
             raise error(Code.TYPE_MISMATCH, message + described(type), span, help=hint)
     if not frame.proves(fits := all_of(conditions)):
         claim = f"`{source.name}` fits {described(type) if type.sized else f'{type.rows} rows'}"
-        frame.assume(fits, claim, span)
+        frame.claim(fits, claim, span)
         if not frame.promising:
             frame.log.notes.append(
                 f"{span.source.name}:{span.line}: it is not proved that {claim}, so this is "
