@@ -32,7 +32,10 @@ class BrokenPromise(PbtError):
     """The state does not keep the promise that `claim` words."""
 
     claim = ""
-    by_every_state = False
+
+
+class NeverReached(BrokenPromise):
+    """No state keeps this promise, whatever its registers hold."""
 
 
 class FalseProof(PbtError):
@@ -110,7 +113,8 @@ class _Frame:
             case s.Assume():
                 for key in state:
                     if self._value(step.condition, key) != 1:
-                        kind = self._disproved if step.proved else BrokenPromise
+                        promise = NeverReached if step.condition.is_classical else BrokenPromise
+                        kind = self._disproved if step.proved else promise
                         raise self._broken(step.claim, step.span, step.condition.leaves, key, kind)
                 return state
             case s.Opaque():
@@ -293,7 +297,7 @@ class _Frame:
         failure = kind(
             Diagnostic(Code.BROKEN_PROMISE, f"the promise that {claim} fails{where}", span)
         )
-        failure.claim, failure.by_every_state = claim, not any(isinstance(v, Cell) for v in values)
+        failure.claim = claim
         return failure
 
 

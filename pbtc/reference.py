@@ -1,10 +1,20 @@
 """What an operation's source says, against which its circuit is held."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
-from pbtc.interpret import Allowance, BrokenPromise, FalseProof, State, Undefined, interpret
+from pbtc.errors import PbtError
+from pbtc.interpret import (
+    Allowance,
+    BrokenPromise,
+    FalseProof,
+    NeverReached,
+    State,
+    Undefined,
+    interpret,
+)
 from pbtc.program.statements import Operation
 
 
@@ -15,29 +25,43 @@ class Meaning(NamedTuple):
     as_written: bool
 
 
-@dataclass(frozen=True)
 class Reference:
-    """One operation twice: folded by the checker's facts, and with every statement as written."""
+    """One operation twice: folded by the checker's facts, and with every statement as written.
 
-    checked: Operation
-    written: Operation
+    All its runs share one allowance of steps for each of the two.
+    """
 
-    def run(
-        self,
-        state: Mapping[int, complex],
-        inverse: bool = False,
-        allowance: Allowance | None = None,
-    ) -> Meaning:
-        """Raises BrokenPromise or FalseProof where the state fails a claim."""
+    def __init__(self, checked: Operation, written: Operation) -> None:
+        self.checked, self.written = checked, written
+        self._for_checked, self._for_written = Allowance(), Allowance()
+
+    @property
+    def is_spent(self) -> bool:
+        return self._for_checked.steps < 0
+
+    def takes(self, start: int) -> bool:
+        """Whether these bits are values of the parameters' types."""
         try:
-            return Meaning(interpret(self.written, state, inverse, allowance), True)
-        except Undefined:
-            return Meaning(interpret(self.checked, state, inverse, allowance), False)
+            interpret(replace(self.checked, body=self.checked.opening), {start: 1})
+        except BrokenPromise:
+            return False
+        return True
+
+    def run(self, state: Mapping[int, complex], inverse: bool = False) -> Meaning:
+        """Raises BrokenPromise or FalseProof where the state fails a claim."""
+        as_checked = partial(interpret, self.checked, state, inverse, self._for_checked)
+        try:
+            return Meaning(interpret(self.written, state, inverse, self._for_written), True)
         except FalseProof:
             try:
-                interpret(self.checked, state, inverse, allowance)
-            except BrokenPromise as promise:
+                as_checked()
+            except NeverReached:
                 # The checker proves nothing about a call that no state gets through.
-                if promise.by_every_state:
-                    raise
+                raise
+            except BrokenPromise:
+                pass
             raise
+        except PbtError as failure:
+            if not isinstance(failure, Undefined) and self._for_written.steps >= 0:
+                raise
+        return Meaning(as_checked(), False)

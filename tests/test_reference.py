@@ -3,12 +3,14 @@
 import pytest
 
 import pbtc
+from pbtc import reference
 from pbtc.algebra.expr import Expr
 from pbtc.algebra.knowledge import Knowledge
 from pbtc.check import backwards
 from pbtc.check.blocks import Body
 from pbtc.check.frame import Frame, State
 from pbtc.errors import Code, PbtError
+from pbtc.interpret import Allowance
 from tests.samples import SAMPLES
 
 
@@ -110,7 +112,7 @@ def test_verify_says_where_the_source_needs_the_checkers_facts(body):
     result = pbtc.loads(f"op f(y: uint(2), t: work uint(2)) {{ {body} }}").verify()
     assert result.ok
     assert result.operations[0].as_checked
-    assert "the interpreter shared that knowledge" in str(result)
+    assert "the interpreter shared what the checker knows" in str(result)
 
 
 @pytest.mark.parametrize(
@@ -145,3 +147,33 @@ def test_the_library_needs_no_facts_to_have_a_meaning(sample, op):
     sizes = {"w": 2} if sample == "arithmetic" else {"n": 2}
     results = pbtc.load(SAMPLES / f"{sample}.pbt", **sizes).verify(op=op).operations
     assert {(result.ok, result.as_checked) for result in results} == {(True, 0)}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "op f(y: uint(8)) { y += k(1)  for i in 1..41 { y += k(i < 5) } }",
+        "op f(y: uint(1 + k(1)), u: bit) { y += 1 + k(u == 0) }",
+        """op f(w: work bit, y: uint(3)) { for i in 1..41 {
+            local t: int(0..i)  y += len(bits(t))  if w == 1 { y += 2**i } } }""",
+        """macro twice(n, y) { if n > 0 { y += 1  twice(n - 1, y)  twice(n - 1, y) } }
+        op f(n: work uint(8), y: uint(3)) { n += 2  twice(n, y) }""",
+        """op g(x: int(0..1)) { assume 0 }
+        op f(c: const bit, x: int(0..3)) { if c { g(x) } }""",
+    ],
+)
+def test_a_right_circuit_passes_where_the_two_readings_part(text):
+    assert pbtc.loads(f"def k(c) = always(c)\n{text}").verify(op="f").ok
+
+
+def test_a_source_too_long_to_run_as_written_is_run_as_checked(monkeypatch):
+    monkeypatch.setattr(reference, "Allowance", lambda: Allowance(100))
+    spec = pbtc.loads("op f(w: work bit, y: uint(2)) { for i in 1..200 { y += w }  y += 1 }")
+    (result,) = spec.verify().operations
+    assert (result.ok, result.inputs, result.as_checked) == (True, 4, 4)
+
+
+def test_a_promise_of_a_recursive_call_is_counted():
+    text = "op g[n](x: const bit, w: work bit) { if n > 0 { w ^= x  g[n - 1](x, w) } }"
+    (result,) = pbtc.loads(text).verify(op="g[1]").operations
+    assert [(skip.promise, skip.inputs) for skip in result.skipped] == [("`w` is zero", 1)]

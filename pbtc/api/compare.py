@@ -15,7 +15,7 @@ from pbtc.backends.simulator import DUMP, Simulator, State, check_size, check_wi
 from pbtc.compilation import Compilation
 from pbtc.emit.main import Export
 from pbtc.errors import Code, PbtError, error
-from pbtc.interpret import Allowance, BrokenPromise, FalseProof
+from pbtc.interpret import BrokenPromise, FalseProof
 from pbtc.program.encoding import some_value
 from pbtc.program.statements import Operation
 from pbtc.reference import Reference
@@ -41,8 +41,7 @@ class Skipped:
 class Comparison:
     """`distance` is the largest, over the inputs, for the plain, adjoint and controlled forms.
 
-    `as_checked` counts the inputs on which the source has a meaning only through the checker's
-    facts, so that the reference shares them.
+    `as_checked` counts the inputs on which the interpreter had to share the checker's facts.
     """
 
     operation: str
@@ -99,8 +98,8 @@ def _remarks(one: Comparison) -> Iterator[str]:
         )
     if one.as_checked:
         yield (
-            f"{one.operation}: on {_inputs(one.as_checked)} the source has a meaning only through "
-            "what the checker knows, so the interpreter shared that knowledge"
+            f"{one.operation}: on {_inputs(one.as_checked)} the source could not be run as "
+            "written, so the interpreter shared what the checker knows"
         )
 
 
@@ -205,21 +204,17 @@ class _Trial:
 def _cases(reference: Reference) -> _Trial:
     source, trial = reference.checked, _Trial()
     listed = sum(parameter.layout.width for parameter in source.given) <= _LISTED_BITS
-    types = {parameter.span for parameter in source.parameters}
-    amplitudes, last, allowance = 0, None, Allowance()
-    for start in _every_input(source) if listed else _some_inputs(source):
+    amplitudes, last = 0, None
+    for start in filter(reference.takes, _every_input(source) if listed else _some_inputs(source)):
         if len(trial.cases) == _MOST_INPUTS or amplitudes > _AMPLITUDES:
             return trial
         try:
-            trial.cases[start], as_written = reference.run({start: 1}, allowance=allowance)
+            trial.cases[start], as_written = reference.run({start: 1})
         except BrokenPromise as failure:
-            mistake = failure.diagnostics[0]
-            # Bits that are no value of a parameter's type are not an input at all.
-            if mistake.span and mistake.span not in types:
-                trial.broken[failure.claim, mistake.span] += 1
-                last = mistake
+            (last,) = failure.diagnostics
+            trial.broken[failure.claim, last.span or source.span] += 1
         except PbtError:
-            if trial.cases and allowance.steps < 0:
+            if trial.cases and reference.is_spent:
                 return trial
             raise
         else:

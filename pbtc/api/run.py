@@ -13,7 +13,7 @@ from pbtc.backends.simulator import DUMP, check_size, check_width
 from pbtc.compilation import Compilation
 from pbtc.emit.project import EXPERIMENT, qudit_preparation
 from pbtc.errors import Code, PbtError
-from pbtc.interpret import Allowance, State
+from pbtc.interpret import State
 from pbtc.readout import Layout, RunResult, decode
 from pbtc.reference import Reference
 
@@ -130,7 +130,7 @@ def run_operation(
 
 def _interpreted(reference: Reference, bits: int, values: Mapping[str, Any]) -> State:
     try:
-        return reference.run({bits: 1}, allowance=Allowance()).state
+        return reference.run({bits: 1}).state
     except PbtError as failure:
         (mistake,) = failure.diagnostics
         given = reference.checked.given

@@ -2,14 +2,12 @@
 
 from collections.abc import Callable, Hashable, Sequence
 
-from pbtc.algebra.expr import ONE, Cell, Expr, Register
+from pbtc.algebra.expr import ONE, Expr, Register
 from pbtc.algebra.operators import all_of
 from pbtc.check.blocks import Body
-from pbtc.check.frame import Context
-from pbtc.check.scope import Scope
+from pbtc.check.frame import Context, Verdict, needs_facts
 from pbtc.program import statements as s
 from pbtc.source import Span
-from pbtc.syntax import tree
 
 
 class AsWritten(Body):
@@ -22,6 +20,10 @@ class AsWritten(Body):
     def __init__(self, context: Context, owner: object = None) -> None:
         super().__init__(context, owner)
         self.lenient = True
+
+    @property
+    def excuses(self) -> bool:
+        return not self.tentative
 
     def learn(self, key: tuple[Register, Hashable], facts: Sequence[Expr]) -> None:
         pass
@@ -38,12 +40,14 @@ class AsWritten(Body):
     def fold(self, value: Expr, tightly: bool = False) -> Expr:
         return super().fold(value, tightly) if value.is_classical else value
 
-    def verdict(self, answer: int, certain: bool, span: Span) -> int:
-        """The answer that the checker gave here, if it only ever gave one."""
+    def verdict(self, found: Verdict, span: Span) -> int:
+        """The checker's answer here, if there is no doubt which that is."""
         given = self.context.verdicts.get(span, set())
-        if len(given) == 1:
-            return next(iter(given))
-        return answer if certain else super().verdict(answer, certain, span)
+        if found.certain and all(verdict.certain for verdict in given):
+            return found.answer
+        if len(answers := {verdict.answer for verdict in given}) != 1:
+            raise needs_facts(span)
+        return answers.pop()
 
     def needs(self, condition: Expr, span: Span) -> None:
         if condition != ONE:
@@ -52,11 +56,7 @@ class AsWritten(Body):
 
     def one_option(self, act: Callable[[], None], span: Span) -> None:
         """The checker may have ruled the option out, so a mistake in it spoils no other."""
-        if self.tentative:
-            act()
-        else:
+        if self.excuses:
             self.attempt(act, span, tuple)
-
-    def may_write(self, nodes: tree.Block, scope: Scope) -> list[Cell]:
-        """None: there is no fact to forget, and the interpreter stops at an `Opaque`."""
-        return []
+        else:
+            act()

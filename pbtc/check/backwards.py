@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterable, Sequence
 
 from pbtc.algebra.expr import Cell
 from pbtc.algebra.knowledge import Knowledge
-from pbtc.check.control import Build, check_same_sizes, first_write
-from pbtc.check.frame import Frame, Log, Mark, SizeInDoubt, State, Unreachable
+from pbtc.check.control import Build, check_same_sizes
+from pbtc.check.frame import Frame, Log, Mark, State, Unreachable
 from pbtc.check.scope import Use
 from pbtc.errors import PbtError
 from pbtc.program import effects
@@ -48,7 +48,7 @@ def within(frame: Frame, outer: Build, inner: Build, reach: Reach, span: Span) -
     applied = effects.written(second)
     # A permutation retraces its steps if `apply` changes nothing that it looked at.
     looked_at = [*effects.touched(first), *doing.reads]
-    if not effects.keeps_basis_states(first) or first_write(frame.known, second, looked_at):
+    if not effects.keeps_basis_states(first) or _meets(frame.known, applied, looked_at):
         near = frame.state
         frame.rewind(start._replace(state=near))
         frame.state, surveyed = _at_far_end(frame, outer, reach)
@@ -102,7 +102,8 @@ def _at_far_end(frame: Frame, build: Build, reach: Reach) -> tuple[State, s.Bloc
     if all(form.is_classical for form in near.known.bounds):
         return near, None
     far = near.forgetting(reach())
-    while len(far.known.bounds) < len(near.known.bounds):
+    # A survey inside a survey would make nested blocks take exponential time.
+    while not frame.lenient and len(far.known.bounds) < len(near.known.bounds):
         if (surveyed := _survey(frame, far, build)) is None:
             break
         more = _pooled(near, far, near.forgetting(effects.written(surveyed)))
@@ -140,23 +141,23 @@ def _meets(known: Knowledge, cells: Iterable[Cell], others: Sequence[Cell]) -> b
 
 def _survey(frame: Frame, state: State, build: Build) -> s.Block | None:
     """The block as a lenient frame checks it, leaving no trace. None if that tells nothing."""
-    start, modes = frame.mark(), (frame.lenient, frame.tentative)
-    frame.state, frame.lenient, frame.tentative = state, True, False
+    start = frame.mark()
+    frame.state, frame.lenient = state, True
     try:
         block = build()
         return None if frame.has_failed(start) else block
     except Unreachable:
         return ()
-    except (PbtError, SizeInDoubt):
+    except PbtError:
         return None
     finally:
         frame.rewind(start)
-        frame.lenient, frame.tentative = modes
+        frame.lenient, frame.doubted = False, set()
 
 
 def _answers_differ(first: Log, second: Log) -> bool:
     asked = {span for span, _ in first.verdicts}
-    return {verdict for verdict in second.verdicts if verdict[0] in asked} != set(first.verdicts)
+    return [verdict for verdict in second.verdicts if verdict[0] in asked] != first.verdicts
 
 
 def _undone_twice(block: s.Block, copies: int = 0) -> int:

@@ -55,7 +55,7 @@ class Body(Frame):
             except Impossible:
                 raise Unreachable(node.span) from None
 
-        if self.lenient and not self.tentative:
+        if self.excuses:
             passed = self.attempt(check, node.span, lambda: self.may_write((node,), scope))
         else:
             passed = self._reporting(check, node.span)

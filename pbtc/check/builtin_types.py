@@ -7,7 +7,7 @@ from pbtc.algebra.expr import ONE, ZERO, Expr, Var
 from pbtc.algebra.operators import all_of, at_least
 from pbtc.check import coerce
 from pbtc.check.expressions import apply
-from pbtc.check.frame import Frame
+from pbtc.check.frame import Frame, Verdict, needs_facts
 from pbtc.check.indexing import array_type
 from pbtc.check.places import described, range_facts
 from pbtc.check.values import Chosen, Levels, Place, Range, Rule, Value, wrong_kind
@@ -64,11 +64,12 @@ def bits(frame: Frame, arguments: list[Value], span: Span) -> Value:
     own = layout_of(type, frame.classical)
     assert isinstance(own, Scalar)
     fixed = type.low.is_constant and type.high.is_constant
-    width = own.width
-    if place.variable.is_let or not fixed:
-        width = frame.verdict(width, False, span)
-        if width > place.layout.width:
-            raise error(Code.NOT_CONSTANT, f"`{place.name}` has fewer bits here", span)
+    # A `let`, and a type made from a counter, get as many bits as the prover finds they need.
+    certain = fixed and not place.variable.is_let
+    if (width := frame.verdict(Verdict(own.width, certain), span)) > place.layout.width:
+        raise needs_facts(span)
+    if not certain:
+        frame.log.verdicts.append((span, width))
     fills = fixed and own.range == integer_range(type, frame.classical)
     writable = fills and (own == place.layout or not own.signed)
     reason = "" if writable else f"not every pattern of bits is {described(type)}"

@@ -11,7 +11,7 @@ from pbtc.algebra import operators as op
 from pbtc.algebra.expr import ONE, Expr, Kind
 from pbtc.algebra.ratio import Ratio
 from pbtc.check import builtin_types, coerce, numbers
-from pbtc.check.frame import Frame
+from pbtc.check.frame import Frame, Verdict
 from pbtc.check.places import read
 from pbtc.check.values import Function, NamedWeights, Number, Place, Range, Rule, Value
 from pbtc.errors import Code, error
@@ -92,7 +92,8 @@ def _qubits(frame: Frame, arguments: list[Value], span: Span) -> Value:
 
 def _always(frame: Frame, arguments: list[Value], span: Span) -> Value:
     truth = coerce.condition(frame, arguments[0], span)
-    proved = frame.verdict(int(truth == ONE), truth.is_constant, span)
+    proved = frame.verdict(Verdict(int(truth == ONE), truth.is_constant), span)
+    frame.log.verdicts.append((span, proved))
     if proved:
         frame.claim(truth, f"`{span.text}` is right", span, proved=True)
     return Expr(proved)

@@ -30,6 +30,7 @@ from pbtc.syntax.modules import Module, library_module, library_names
 
 _BUILTINS = Scope(None, bindings={name: Binding(value) for name, value in BUILTINS.items()})
 _PYTHON_FRAMES = 6_000
+_SPARE_STEPS = 200_000
 
 
 class Checker:
@@ -65,7 +66,9 @@ class Checker:
 
     def as_written(self, operation: Operation) -> Operation:
         """What `operation` returned, made again with no fact about any register."""
-        context = Context(self.context.goal, verdicts=self.context.verdicts)
+        # Without facts a recursion may never end, so it gets little more than the check took.
+        steps = min(limits.CHECK_STEPS, _SPARE_STEPS + 8 * self.context.steps)
+        context = Context(self.context.goal, steps, verdicts=self.context.verdicts)
         try:
             return _instance(AsWritten(context), self._callees[operation], operation.span)
         except PbtError:

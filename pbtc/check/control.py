@@ -112,7 +112,8 @@ def check_same_sizes(
     span: Span,
 ) -> None:
     for variable, type in first.items():
-        if not same_size(frame, type, other := second.get(variable, type)):
+        other = second.get(variable, type)
+        if variable not in frame.doubted and not same_size(frame, type, other):
             raise error(
                 Code.TYPE_MISMATCH,
                 f"{where} disagree on the size of `{variable.register.name}`: "

@@ -92,7 +92,7 @@ def _check_copies_whole(
             hint = "`^=` copies a diagram into an empty one, or empties an equal one"
             raise error(Code.TYPE_MISMATCH, message + described(type), span, help=hint)
     if not frame.proves(fits := all_of(conditions)):
-        claim = f"`{source.name}` fits {described(type) if type.sized else f'{type.rows} rows'}"
+        claim = f"`{source.name}` fits {described(type) if type.sized else f'`{target.name}`'}"
         frame.claim(fits, claim, span)
         if not frame.promising:
             frame.log.notes.append(

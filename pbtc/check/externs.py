@@ -6,6 +6,7 @@ from itertools import combinations
 from pathlib import Path
 
 from pbtc.algebra.expr import Cell, Expr, Leaf
+from pbtc.check import coerce
 from pbtc.check.backwards import outer_uses
 from pbtc.check.control import check_same_sizes
 from pbtc.check.expressions import evaluate
@@ -15,7 +16,7 @@ from pbtc.check.places import check_writable, described
 from pbtc.check.scope import Binding, Scope
 from pbtc.check.signatures import Formal, signature_of
 from pbtc.check.updates import check_apart
-from pbtc.check.values import Passed, Place, Procedure, Value, wrong_kind
+from pbtc.check.values import Passed, Place, Procedure, Row, Value, wrong_kind
 from pbtc.errors import Code, Note, error
 from pbtc.program import effects
 from pbtc.program import statements as s
@@ -35,6 +36,8 @@ def call_extern(frame: Frame, call: tree.Call, callee: Procedure, scope: Scope) 
     name = qsharp_name(frame, node, callee.scope)
     inner = callee.scope.child(frame.owner)
     for static, value in zip(node.statics, callee.statics or (), strict=True):
+        if isinstance(value, Place | Row):
+            value = coerce.classical(frame, value, call.span)
         inner.declare(static, Binding(value, static.span))
     # The Q# acts on any state, so its model may not lean on what is known here.
     entry = frame.state

@@ -30,8 +30,14 @@ class Unreachable(Exception):
         self.span = span
 
 
-class SizeInDoubt(Exception):
-    """A statement that could not be checked may resize a diagram, so what follows is unknown."""
+class Verdict(NamedTuple):
+    """An answer of the prover's that the program itself can see, as through `always`.
+
+    It is `certain` if more facts could not change it.
+    """
+
+    answer: int
+    certain: bool
 
 
 @dataclass
@@ -39,20 +45,21 @@ class Context:
     """What all operations of one program share."""
 
     goal: str
+    most_steps: int = field(default_factory=lambda: limits.CHECK_STEPS)
     steps: int = 0
     depth: int = 0
     made: dict[Hashable, Any] = field(default_factory=dict)
     qsharp_files: dict[str, str] = field(default_factory=dict)
     externs: dict[tree.Operation, None] = field(default_factory=dict)  # The user's, in order.
     notes: dict[str, None] = field(default_factory=dict)
-    verdicts: dict[Span, set[int]] = field(default_factory=dict)
+    verdicts: dict[Span, set[Verdict]] = field(default_factory=dict)
 
     def spend(self, steps: int, span: Span) -> None:
         self.steps += steps
-        if self.steps > limits.CHECK_STEPS:
+        if self.steps > self.most_steps:
             raise error(
                 Code.LIMIT,
-                f"checking takes more than {limits.CHECK_STEPS:,} steps",
+                f"checking takes more than {self.most_steps:,} steps",
                 span,
                 help="look for a recursion that branches, a long list that could be a loop, "
                 "or deep nesting that could be a call",
@@ -122,6 +129,11 @@ class Mark(NamedTuple):
     logged: tuple[int, ...]
 
 
+def needs_facts(span: Span) -> PbtError:
+    """Only a lenient frame raises this, and no user sees it."""
+    return error(Code.NOT_CONSTANT, "this depends on what the checker can prove", span)
+
+
 class Frame(ABC):
     """The checker's place in one operation: what is known there, and what it has emitted.
 
@@ -142,8 +154,8 @@ class Frame(ABC):
         self.promising = False
         # With facts held back, proofs are taken as given and other failures become `Opaque`.
         self.lenient = False
-        # A mistake here only unrolls a loop, so even a lenient frame reports it.
-        self.tentative = False
+        self.doubted: set[Variable] = set()  # The diagrams that an `Opaque` may have resized.
+        self.tentative = False  # Whether a mistake here would only unroll a loop.
         self._supposed: list[Expr] = []
 
     @abstractmethod
@@ -167,7 +179,14 @@ class Frame(ABC):
         """What holds even under a false guard, where gates still run."""
         return Knowledge({f: ends for f, ends in self.known.bounds.items() if f.is_classical})
 
+    @property
+    def excuses(self) -> bool:
+        """Whether a statement that fails here becomes `Opaque`, and is not reported."""
+        return self.lenient
+
     def type_of(self, place: Place) -> Type:
+        if place.variable in self.doubted:
+            raise needs_facts(place.variable.span)
         return place.type or self.state.sizes[place.variable]
 
     def resize(self, variable: Variable, type: Staircase) -> None:
@@ -215,15 +234,13 @@ class Frame(ABC):
             return ONE
         return ZERO if proves(1 - condition) else condition
 
-    def verdict(self, answer: int, certain: bool, span: Span) -> int:
-        """An answer of the prover's that the program itself can see, as through `always`.
-
-        It is `certain` if more facts could not change it.
-        """
-        if self.lenient and not certain:
-            raise error(Code.NOT_CONSTANT, "this depends on what the checker can prove", span)
-        self.log.verdicts.append((span, answer))
-        return answer
+    def verdict(self, found: Verdict, span: Span) -> int:
+        """A survey can rely on none, unless it is certain whichever loops are unrolled."""
+        if not self.lenient:
+            self.context.verdicts.setdefault(span, set()).add(found)
+        elif not found.certain or self.unrolled > 1:
+            raise needs_facts(span)
+        return found.answer
 
     def claim(self, condition: Expr, text: str, span: Span, proved: bool = False) -> None:
         """Emits a condition for the interpreter to test."""
@@ -231,8 +248,8 @@ class Frame(ABC):
             excused = any_of([1 - all_of(self._supposed), condition])
             self.out.append(s.Assume(span, excused, text, proved))
 
-    def assume(self, condition: Expr, text: str, span: Span, proved: bool = False) -> None:
-        self.claim(condition, text, span, proved)
+    def assume(self, condition: Expr, text: str, span: Span) -> None:
+        self.claim(condition, text, span)
         self.tell(condition)
 
     def demand(
@@ -248,7 +265,9 @@ class Frame(ABC):
             promised = promisable and self.promising
             if not promised and (not self.lenient or condition.is_classical):
                 raise refusal()
-            self.assume(condition, text, span, proved=not promised)
+            self.claim(condition, text, span, proved=not promised)
+            if promisable:
+                self.tell(condition)
 
     def needs(self, condition: Expr, span: Span) -> None:  # noqa: B027
         """A condition that was checked here, and without which the source has no meaning."""
@@ -316,9 +335,8 @@ class Frame(ABC):
                 return True
         self.rewind(start)
         cells = tuple(reach())
-        diagrams = {variable.register for variable in self.state.sizes}
-        if any(cell.register in diagrams for cell in cells):
-            raise SizeInDoubt
+        registers = {cell.register for cell in cells}
+        self.doubted |= {v for v in self.state.sizes if v.register in registers}
         self.out.append(s.Opaque(span, cells))
         self.wrote(cells, span)
         return False

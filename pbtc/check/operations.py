@@ -86,16 +86,18 @@ def _operation(frame: Frame, signature: Signature, layouts: tuple[Layout, ...]) 
             after = formal.after
         closing += claims(frame, place, after, formal.node.span)
         parameters.append(
-            s.Parameter(
-                place.variable.register, place.layout, formal.before, after, mode, formal.node.span
-            )
+            s.Parameter(place.variable.register, place.layout, formal.before, after, mode)
         )
     if frame.mistakes:
         raise PbtError(*distinct(frame.mistakes))
     frame.context.notes |= dict.fromkeys(frame.log.notes)
-    for span, answer in frame.log.verdicts:
-        frame.context.verdicts.setdefault(span, set()).add(answer)
     whole = (*opening, *body, *closing)
     return s.Operation(
-        node.name.text, node.doc, node.name.span, signature.counters, tuple(parameters), whole
+        node.name.text,
+        node.doc,
+        node.name.span,
+        signature.counters,
+        tuple(parameters),
+        whole,
+        opening,
     )

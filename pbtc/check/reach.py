@@ -3,17 +3,19 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
-from pbtc.algebra.expr import ZERO, Cell
+from pbtc.algebra.expr import ZERO, Cell, Expr
 from pbtc.check.frame import Frame
+from pbtc.check.places import part_of
 from pbtc.check.scope import Scope
 from pbtc.check.values import Chosen, Function, Levels, Passed, Place, Procedure, Row, Value
 from pbtc.errors import PbtError
 from pbtc.program import effects
+from pbtc.program.types import Array
 from pbtc.syntax import tree
 
 
 def may_write(frame: Frame, nodes: tree.Block, scope: Scope) -> list[Cell]:
-    """Never too few, and often too many: a whole array for one element, or a macro's arguments."""
+    """Never too few, and often too many: all of a macro's arguments, for example."""
     return list(dict.fromkeys(_Names(frame, scope, {}).written(nodes)))
 
 
@@ -58,7 +60,8 @@ class _Names:
                 case tree.Name():
                     yield from self._cells(*self._found(node))
                 case tree.Index():
-                    yield from self.behind(node.base)
+                    element = self._element(node)
+                    yield from [element.cell] if element else self.behind(node.base)
                 case tree.Call():
                     yield from self.behind(node.callee, *node.arguments)
                 case tree.Conditional():
@@ -84,6 +87,23 @@ class _Names:
         except PbtError:
             return (), False
         return binding.value, owner is not None
+
+    def _value(self, node: tree.Expression) -> Value | None:
+        match node:
+            case tree.Name() if node.text not in self.inner:
+                return self._found(node)[0]
+            case tree.Number() if node.value.denominator == 1:
+                return Expr(node.value.numerator)
+            case tree.Index():
+                return self._element(node)
+        return None
+
+    def _element(self, node: tree.Index) -> Place | None:
+        """The element of an array, if its index is plainly a number or a counter."""
+        match self._value(node.base), *map(self._value, node.indices):
+            case Place(type=Array() as type) as array, Expr(is_classical=True) as index:
+                return part_of(array, type, index)
+        return None
 
     def _changeable(self, call: tree.Call) -> Iterable[tree.Expression]:
         name = call.callee.base if isinstance(call.callee, tree.Index) else call.callee

@@ -112,7 +112,8 @@ def _check_erased(frame: Frame, local: s.Local) -> None:
 def _close(frame: Frame, registers: set[Register], sound: bool) -> None:
     sizes = frame.state.sizes
     for variable, type in sizes.items():
-        if sound and variable.register in registers and type != emptied(type):
+        judged = sound and variable not in frame.doubted
+        if judged and variable.register in registers and type != emptied(type):
             message = f"`{variable.register.name}` must end empty, but ends as {described(type)}"
             frame.mistakes.append(Diagnostic(Code.TYPE_MISMATCH, message, variable.span))
     kept = {

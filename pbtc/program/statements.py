@@ -215,7 +215,6 @@ class Parameter:
     before: Type
     after: Type
     mode: str  # "", "const" or "work".
-    span: Span
 
 
 @dataclass(frozen=True, eq=False)
@@ -228,6 +227,7 @@ class Operation:
     counters: tuple[Var, ...]
     parameters: tuple[Parameter, ...]
     body: Block
+    opening: Block = ()  # The start of `body`, which claims that the inputs have their types.
 
     @property
     def given(self) -> list[Parameter]:

@@ -4,6 +4,7 @@ import pytest
 
 import pbtc
 from pbtc.errors import Code, PbtError
+from tests.programs import compiled
 
 ERASE = "macro erase(t, v) { assume t == v  t ^= v }\n"
 FLIP = "op flip(x: bit) { x ^= 1 }\n"
@@ -73,6 +74,38 @@ RIGHT = {
         {"x": 1},
         {"t": 1, "a": [1, 0]},
     ),
+    "`apply` writes in a statement that a survey cannot check": (
+        """op f(x: bit, u: const uint(2), z: work bit, w: bit) { let t = u + 1
+            inverse { w ^= z  local y: bit
+                within { y ^= x } apply { x ^= bits(t)[0] }  z ^= y  y ^= bits(t)[0] } }""",
+        {},
+        {"x": 1, "z": 1, "w": 1},
+    ),
+    "`always` would answer otherwise in an unrolled loop": (
+        """op f(z: work bit, w: bit) { inverse { w ^= z
+            for i in 1..41 { if not always(i * (i + 1) % 2 == 0) { z ^= 1 } } } }""",
+        {},
+        {"z": 1, "w": 1},
+    ),
+    "one `always` gives several answers": (
+        """macro m(a, t) { if always(a == 0) { t ^= 1 } }
+        op copy(p: const bit, o: bit) { o ^= p }
+        op f(x: work bit, z: work bit, u: const bit, p: work bit, q: bit, a: bit, b: bit) {
+            within { m(x, p)  m(z, q)  m(u, q) } apply { x ^= 1  a ^= p  copy(p, b) } }""",
+        {},
+        {"a": 0, "b": 0},
+    ),
+    "`always` knows another element in an inverse": (
+        "op f(a: uint(2)[2]) { assume a[1] == 2  inverse { a[2] += always(a[1] == 2) } }",
+        {"a": [2, 0]},
+        {"a": [2, 3]},
+    ),
+    "a diagram grows by a register of known value": (
+        """op f(c: const bit, k: const uint(2), y: int(0..1)) { assume k == 1  local s: young(2, 1)
+            if c { for i in 1..k { s[1] += 1 }  y += 3 - 3 * s[1]  s[1] -= 1 } }""",
+        {"c": 1, "k": 1},
+        {"y": 0},
+    ),
     "an option changes its own index": (
         """op f(a: work int(0..3)[2], k: int(0..3)) {
             assume 1 <= k <= 2  const e = a[k]  assume k == 1  a[1] += 2  swap e, k }""",
@@ -124,6 +157,10 @@ STILL_KNOWN = {
         op f(x: uint(2), y: uint(2)) { assume x != 0  inverse m(y, x) }""",
     "a bound that is a known register": """macro m(y, t) { for i in 1..t { y += 1 } }
         op f(y: uint(2), t: work uint(2)) { t += 2  inverse m(y, t) }""",
+    "a bound that is another element": """op f(a: uint(2)[2]) { assume a[1] == 2
+        inverse { for i in 1..a[1] { a[2] += 1 } } }""",
+    "a bound by which a diagram grows": """macro m(s, k) { for i in 1..k { s[1] += 1 }  s[1] -= 1 }
+        op f(s: work young(2, 2), k: const uint(2)) { assume k == 1  inverse m(s, k) }""",
     "a branch that is never taken": """op f(c: work bit, n: work int(0..1)) {
         inverse { if c { n ^= 1 } }  n += 1 }""",
     "a register that an undoing gives back": """op f(y: uint(2), n: work int(0..1)) {
@@ -152,7 +189,7 @@ BROKEN = {
     "a row is lost in a level": (
         "op f(s: const young(3, 3), p: work pattern(3, 0, 2)) { promise p[2] ^= s }",
         {"s": [1, 1, 1]},
-        "`s` fits 2 rows",
+        "`s` fits `p[2]`",
     ),
     "a row has no qubits": (
         "op f(s: const young(3, 3), t: work young(3, 3, 0)) { promise t ^= s }",
@@ -195,6 +232,10 @@ REFUSED = {
     "copying into an element of another size": (
         "op f(s: const young(2, 2), t: work young(3, 2)[1]) { t[1] ^= s }",
         Code.TYPE_MISMATCH,
+    ),
+    "a requirement that would prove itself": (
+        "op f(x: work bit, y: bit) { inverse { require x == 0  assume y == 0  y ^= x  x ^= y } }",
+        Code.REQUIREMENT,
     ),
     "zero bits that are no staircase": (
         "op f(t: work staircase(0, 2, 2)[2]) { }",
@@ -288,3 +329,13 @@ def test_targets_with_no_levels_or_no_qubits(body, amplitude, lowering):
     (state,) = spec.run(lowering=lowering).states
     assert state.amplitude == pytest.approx(amplitude, abs=1e-6)
     assert spec.verify(lowering=lowering).ok
+
+
+def test_surveys_of_nested_blocks_take_few_steps():
+    def steps(depth):
+        level = "local t: bit[2]  inverse { t[1] ^= y == 1  t[1] ^= y == 1 "
+        compilation = compiled(f"op f(y: uint(2)) {{ {level * depth} y += 1 {'}' * depth} }}")
+        compilation.check()
+        return compilation.checker.context.steps
+
+    assert steps(12) < 5 * steps(6)
