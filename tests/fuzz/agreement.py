@@ -1,7 +1,7 @@
 """Holds one random program's meaning against the interpreter, the gates and the emitted Q#."""
 
 import cmath
-from dataclasses import replace
+from collections import Counter
 from itertools import count
 from math import sqrt
 from pathlib import Path
@@ -16,24 +16,39 @@ from pbtc.interpret import interpret
 from pbtc.lower.builder import Workshop
 from pbtc.lower.entry import Entries
 from pbtc.options import GOALS, LOWERINGS, Options
-from pbtc.program.encoding import some_value
+from pbtc.program.encoding import encode
 from pbtc.syntax.modules import module_of
 from pbtc.syntax.reading import source_of
-from tests.fuzz import meaning
+from tests.fuzz.cases import cases_of
+from tests.fuzz.control import ENDLESS
+from tests.fuzz.meaning import Disproved
 from tests.fuzz.programs import Program
 from tests.gates import distance, run_gates
 
 ERROR = 1e-3
-_TRIED, _KEPT = 24, 8
-# A random program may promise the impossible, and a bold one may claim what cannot be proved.
-_FAIR_REFUSALS = {Code.BROKEN_PROMISE, Code.RANGE}
+_SHARE_IN_QSHARP = 0.3
+# Each is fair only in a program that took that risk.
+FAIR_REFUSALS = {
+    Code.RANGE: "a bold statement has no `promise`, and intervals cannot prove all that is true",
+    Code.INDEX: "a promised index is known to be outside, perhaps where no valid input goes",
+    Code.ZERO_DIVISOR: "a promised divisor is known to be zero, likewise",
+    Code.NOT_ZERO: "a `local` or `work` register plainly breaks its promise, unless it is idle",
+    Code.STALE_TEMPORARY: "the input of a pinned `const` changes",
+    Code.WRITES_GUARD: "a pinned index changes",
+    Code.READS_TARGET: "a pinned `const` is used to update its own input",
+    Code.ALIASED: "a pinned `const` is passed along with its own input",
+}
 
 
 class Bench(Simulator):
-    """Shares what is slow to make: the adders and angle circuits, and a loaded Q# project."""
+    """Shares what is slow to make: the adders and angle circuits, and a loaded Q# project.
+
+    It also counts how many programs with a valid input were accepted, and how many refused.
+    """
 
     def __init__(self):
         self.serials, self.workshop = count(), Workshop()
+        self.outcomes = Counter()
 
     def add(self, files):
         serial = next(self.serials)
@@ -52,7 +67,7 @@ class Bench(Simulator):
 def check_random_program(random, bench):
     """Keeps drawing until a program is accepted and has an input that keeps its promises."""
     while True:
-        program = Program(random, bold=random.random() < 0.4)
+        program = Program(random, bold=random.random() < 0.3)
         try:
             if check_program(program, random, bench):
                 return program
@@ -62,37 +77,89 @@ def check_random_program(random, bench):
 
 
 def check_program(program, random, bench):
-    module = module_of(source_of(program.text, "random.pbt"), Path())
-    lowerings = LOWERINGS if program.has_angles else ["auto"]
-    # The simulator cannot hold a phase gradient of this many qubits.
-    in_qsharp = random.choice(
-        [goal for goal in GOALS if goal != "toffoli" or not program.has_angles]
+    """Under one choice of options. False if it is fairly refused, or no input is valid."""
+    cases = cases_of(program, random)
+    in_qsharp = program.has_externs or (
+        program.turns < ENDLESS and random.random() < _SHARE_IN_QSHARP
     )
-    cases = None
-    for goal in GOALS:
-        erase = random.choice(["auto", "auto", "gates", "measurement"])
-        options = Options(goal=goal, lowering=random.choice(lowerings), error=ERROR, erase=erase)
-        compilation = Compilation(module, {}, replace(options, op="main"))
-        try:
-            source = compilation.source
-        except PbtError as failure:
-            codes = {mistake.code for mistake in failure.diagnostics}
-            if not codes <= _FAIR_REFUSALS or (Code.RANGE in codes and not program.bold):
-                raise
-            assert Code.RANGE in codes or not cases, failure
-            return False
-        cases = cases or _cases(program, source, random)
-        if goal != "qubits":
-            _check_interpreter(source, cases)
-        if not (kept := [case for case in cases.items() if case[1]]):
-            return False
-        for lowering in lowerings:
-            _check_gates(
-                source, replace(options, lowering=lowering), dict(kept[:_KEPT]), random, bench
-            )
-        if goal == in_qsharp:
-            _check_qsharp(compilation, dict(kept[:4]), bench)
+    # The simulator cannot hold a phase gradient of this many qubits.
+    goals = [goal for goal in GOALS if goal != "toffoli" or not (in_qsharp and program.has_angles)]
+    options = Options(
+        goal=random.choice(goals),
+        lowering=random.choice(LOWERINGS) if program.has_angles else "auto",
+        erase=random.choice(["auto", "auto", "gates", "measurement"]),
+        error=ERROR,
+        op="main",
+    )
+    try:
+        return _check(program, cases, options, in_qsharp, random, bench)
+    except Exception as failure:
+        failure.add_note(str(options))
+        raise
+
+
+def _check(program, cases, options, in_qsharp, random, bench):
+    compilation = accepted(program, cases, options)
+    if any(case.final for case in cases):
+        bench.outcomes["accepted" if compilation else "refused"] += 1
+    if not compilation:
+        return False
+    for case in cases:
+        assert case.failure is not Disproved, f"the checker's proof fails on {case.start}"
+    source = compilation.source
+    packed = dict(_packed_case(source, case) for case in cases)
+    check_interpreter(source, packed)
+    if not (kept := [case for case in packed.items() if case[1]]):
+        return False
+    _check_gates(source, options, dict(kept[:8]), random, bench)
+    if in_qsharp:
+        _check_qsharp(compilation, dict(kept[:4]), bench)
     return True
+
+
+def accepted(program, cases, options):
+    """The checked program, or None if it is fairly refused."""
+    compilation = Compilation(module_of(source_of(program.text, "random.pbt"), Path()), {}, options)
+    try:
+        compilation.check()
+    except PbtError as failure:
+        # The checker skips a refused statement, so later mistakes may only follow from that.
+        code = failure.diagnostics[0].code
+        valid = next((case.start for case in cases if case.final), None)
+        if code is Code.BROKEN_PROMISE:
+            assert not valid, f"{failure}\nbut {valid} keeps every promise"
+        elif valid and not (code in FAIR_REFUSALS and code.name in program.risks):
+            raise
+        return None
+    return compilation
+
+
+def _packed_case(source, case):
+    def packed(values, end):
+        bits = 0
+        for p in reversed(source.parameters):
+            bits = bits << p.layout.width | encode(
+                values[p.register.name], getattr(p, end), p.layout
+            )
+        return bits
+
+    final = case.final and {packed(dict(key), "after"): a for key, a in case.final.items()}
+    return packed(case.start, "before"), final
+
+
+def check_interpreter(source, cases, run=interpret):
+    """`cases` maps each packed input to its final state, or to None if it breaks a promise."""
+    for start, wanted in cases.items():
+        shown = inputs.unpacked(source, start, after=False)
+        try:
+            got = run(source, {start: 1})
+        except PbtError as failure:
+            assert wanted is None, f"{failure} on {shown}"
+            continue
+        assert wanted is not None, f"the interpreter misses a broken promise on {shown}"
+        assert distance(got, wanted) < 1e-9, f"the interpreter is wrong on {shown}"
+        back = run(source, got, inverse=True)
+        assert distance(back, {start: 1}) < 1e-9, f"the inverse does not give back {shown}"
 
 
 def _check_qsharp(compilation, cases, bench):
@@ -100,49 +167,7 @@ def _check_qsharp(compilation, cases, bench):
     bench.add(compilation.files([export]))
     worst, where = max(distances(bench, export, cases))
     bound = max(compilation.tally(form).total.error for form in (export.plain, export.controlled))
-    assert worst < 1e-7 + 4 * bound, (where, compilation.options)
-
-
-def _cases(program, source, random):
-    """For some inputs, the state that the program's meaning gives, or None if a promise breaks."""
-    cases = {}
-    for _ in range(_TRIED):
-        values = {p.register.name: some_value(p.before, random) for p in source.parameters}
-        flat = {}
-        for register in program.registers:
-            given = values[register.name]
-            flat |= zip(register.parts, given if register.length else [given], strict=True)
-        try:
-            final = program.act({meaning.key_of(flat): 1}, {}, False)
-            cases[inputs.packed(source, values)] = {
-                _packed(program, source, key): a for key, a in final.items()
-            }
-        except meaning.Broken:
-            assert program.promises, f"the checker proved a range that {values} breaks"
-            cases[inputs.packed(source, values)] = None
-    return cases
-
-
-def _packed(program, source, key):
-    flat = dict(key)
-    values = {
-        r.name: [flat[part] for part in r.parts] if r.length else flat[r.name]
-        for r in program.registers
-    }
-    return inputs.packed(source, values)
-
-
-def _check_interpreter(source, cases):
-    for start, wanted in cases.items():
-        shown = inputs.unpacked(source, start)
-        try:
-            got = interpret(source, {start: 1})
-        except PbtError as failure:
-            assert wanted is None, f"{failure} on {shown}"
-            continue
-        assert wanted is not None, f"the interpreter misses a broken promise on {shown}"
-        assert distance(got, wanted) < 1e-9, shown
-        assert distance(interpret(source, got, inverse=True), {start: 1}) < 1e-9, shown
+    assert worst < 1e-7 + 4 * bound, f"the Q# is wrong: {where}"
 
 
 def _check_gates(source, options, cases, random, bench):
@@ -164,4 +189,6 @@ def _check_gates(source, options, cases, random, bench):
     bound = bench.workshop.census.of(circuit).total.error
     got, dirty = run_gates(circuit, after if adjoint else before, adjoint)
     wrong = distance(got, before if adjoint else after)
-    assert max(wrong, dirty) - 1e-9 < bound <= ERROR, (options, controlled, adjoint)
+    assert max(wrong, dirty) - 1e-9 < bound <= ERROR, (
+        f"the gates are wrong: {controlled=}, {adjoint=}"
+    )

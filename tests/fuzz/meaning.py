@@ -1,11 +1,13 @@
 """What statements mean, written apart from the compiler. A basis state is a dict of values.
 
-An action takes (state, constants, backwards) to a state, where a state maps a sorted tuple of
-(name, value) pairs to an amplitude.
+An action takes (state, names, backwards) to a state, where a state maps a sorted tuple of
+(register, value) pairs to an amplitude, and `names` holds the counters and other named values.
+A scope is the registers and the names together.
 """
 
 import cmath
 from collections import defaultdict
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,98 +16,196 @@ class Broken(Exception):
     """A promise fails."""
 
 
+class Disproved(Broken):
+    """Something fails that nobody promised, so the checker must not accept the program."""
+
+
+def ensure(truth, promised=True):
+    if not truth:
+        raise Broken if promised else Disproved
+
+
+class Bit(NamedTuple):
+    """The last step of a path, into the stored bits of an integer."""
+
+    position: int
+    of: object
+
+
+class Address(NamedTuple):
+    register: str
+    path: tuple = ()
+    kind: object = None  # Only for an element of an array.
+
+    def get(self, values):
+        value = values[self.register]
+        for step in self.path:
+            is_bit = isinstance(step, Bit)
+            value = value - step.of.bias >> step.position & 1 if is_bit else value[step]
+        return value
+
+    def put(self, values, new):
+        values[self.register] = _with(values[self.register], self.path, new)
+
+
+def _with(value, path, new):
+    if not path:
+        return new
+    step = path[0]
+    if isinstance(step, Bit):
+        bits = value - step.of.bias & ~(1 << step.position) | new << step.position
+        held = step.of.layout
+        return (bits + step.of.bias - held[0]) % len(held) + held[0]
+    return (*value[:step], _with(value[step], path[1:], new), *value[step + 1 :])
+
+
 def key_of(values):
     return tuple(sorted(values.items()))
 
 
-def permutation(step):
-    """`step(values, scope, backwards)` changes `values`; `scope` also has the constants."""
+def linear(images):
+    """`images(values, scope, backwards)` gives (values, factor) pairs for one basis state."""
 
-    def act(state, constants, backwards):
-        result = {}
-        for key, amplitude in state.items():
-            values = dict(key)
-            step(values, values | constants, backwards)
-            result[key_of(values)] = amplitude
-        return result
-
-    return act
-
-
-def phase(turns):
-    def act(state, constants, backwards):
-        sign = -2j if backwards else 2j
-        return {
-            k: a * cmath.exp(sign * cmath.pi * float(turns(dict(k) | constants) % 1))
-            for k, a in state.items()
-        }
-
-    return act
-
-
-def mixing(name, levels, matrix):
-    def act(state, constants, backwards):
+    def act(state, names, backwards):
         result = defaultdict(complex)
         for key, amplitude in state.items():
             values = dict(key)
-            target = name(values | constants)
-            if values[target] not in levels:
-                result[key] += amplitude
-                continue
-            entries = np.array(matrix(values | constants), float)
-            column = (entries.T if backwards else entries)[:, levels.index(values[target])]
-            for level, entry in zip(levels, column, strict=True):
-                result[key_of(values | {target: level})] += entry * amplitude
-        return {key: a for key, a in result.items() if abs(a) > 1e-13}
+            for image, factor in images(values, values | names, backwards):
+                result[key_of(image)] += factor * amplitude
+        return {key: a for key, a in result.items() if abs(a) > 1e-12}
+
+    return act
+
+
+def permutation(step):
+    """`step(values, scope, backwards)` changes `values`."""
+
+    def images(values, scope, backwards):
+        step(values, scope, backwards)
+        return [(values, 1)]
+
+    return linear(images)
+
+
+def phase(turns):
+    def images(values, scope, backwards):
+        return [(values, cmath.exp((-2j if backwards else 2j) * cmath.pi * (turns(scope) % 1)))]
+
+    return linear(images)
+
+
+def mixing(places, levels, matrix):
+    """Each level has a value for each place."""
+
+    def images(values, scope, backwards):
+        targets = [place.at(scope) for place in places]
+        if (old := tuple(target.get(values) for target in targets)) not in levels:
+            yield values, 1
+            return
+        entries = np.array(matrix(scope))
+        column = (entries.conj().T if backwards else entries)[:, levels.index(old)]
+        for level, entry in zip(levels, column.tolist(), strict=True):
+            for target, value in zip(targets, level, strict=True):
+                target.put(values, value)
+            yield values, entry
+
+    return linear(images)
+
+
+def loading(place, amplitudes):
+    """From the empty diagram. Undoing it promises that the state is just what it gives."""
+
+    def images(values, scope, backwards):
+        target = place.at(scope)
+        old = target.get(values)
+        for new, factor in (
+            [((0,) * len(old), amplitudes.get(old, 0))] if backwards else amplitudes.items()
+        ):
+            target.put(values, new)
+            yield values, factor
+
+    def act(state, names, backwards):
+        result = linear(images)(state, names, backwards)
+        before, after = (sum(abs(a) ** 2 for a in s.values()) for s in (state, result))
+        ensure(after > before * (1 - 1e-9))
+        return result
 
     return act
 
 
 def sequence(actions):
-    def act(state, constants, backwards):
+    def act(state, names, backwards):
         for action in reversed(actions) if backwards else actions:
-            state = action(state, constants, backwards)
+            state = action(state, names, backwards)
         return state
 
     return act
 
 
-def branch(condition, then, otherwise):
-    def act(state, constants, backwards):
-        chosen = {k: a for k, a in state.items() if condition(dict(k) | constants)}
-        others = {k: a for k, a in state.items() if k not in chosen}
-        return then(chosen, constants, backwards) | otherwise(others, constants, backwards)
+def depending(value, body):
+    """Runs the action `body(v)` on the part of the state where `value` is v."""
 
-    return act
-
-
-def loop(counter, turns, body):
-    def act(state, constants, backwards):
-        for turn in turns(constants)[:: -1 if backwards else 1]:
-            state = body(state, constants | {counter: turn}, backwards)
-        return state
-
-    return act
-
-
-def inverse(body):
-    return lambda state, constants, backwards: body(state, constants, not backwards)
-
-
-def holding(name, value, body):
-    """A temporary: `value` before the body, and promised to be `value` after it."""
-
-    def act(state, constants, backwards):
-        state = {key_of(dict(k) | {name: value(dict(k) | constants)}): a for k, a in state.items()}
-        result = {}
-        for key, amplitude in body(state, constants, backwards).items():
-            values = dict(key)
-            if values.pop(name) != value(values | constants):
-                raise Broken
-            result[key_of(values)] = amplitude
+    def act(state, names, backwards):
+        parts, result = defaultdict(dict), defaultdict(complex)
+        for key, amplitude in state.items():
+            parts[value(dict(key) | names)][key] = amplitude
+        for found, part in parts.items():
+            for key, amplitude in body(found)(part, names, backwards).items():
+                result[key] += amplitude
         return result
 
     return act
+
+
+def given(name, value, body):
+    return lambda state, names, backwards: body(state, names | {name: value}, backwards)
+
+
+def naming(name, value, body):
+    """The name keeps the value, or the address, that it has at its definition."""
+    return depending(value, lambda found: given(name, found, body))
+
+
+def loop(counter, items, body):
+    return depending(items, lambda found: sequence([given(counter, item, body) for item in found]))
+
+
+def inverse(body):
+    """It promises that its input is one that the forward direction can give."""
+
+    def act(state, names, backwards):
+        try:
+            return body(state, names, not backwards)
+        except Disproved:
+            raise Broken from None
+
+    return act
+
+
+def local(name, zero, body):
+    def step(values, scope, backwards):
+        if backwards:
+            ensure(values.pop(name) == zero)
+        else:
+            values[name] = zero
+
+    return within(permutation(step), body)
+
+
+def within(outer, inner):
+    undoing = inverse(outer)
+    return lambda state, names, backwards: undoing(
+        inner(outer(state, names, False), names, backwards), names, False
+    )
+
+
+def fourier(size):
+    return np.exp(2j * np.pi * np.outer(range(size), range(size)) / size) / size**0.5
+
+
+def hadamards(size):
+    signs = [[(-1) ** (x & y).bit_count() for x in range(size)] for y in range(size)]
+    return np.array(signs) / size**0.5
 
 
 def rotation(size, first, second, radians):

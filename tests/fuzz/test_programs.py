@@ -1,26 +1,58 @@
 from random import Random
 
 import pytest
-from hypothesis import given, seed
-from hypothesis import strategies as st
 
 from pbtc.lower import multiply, values
-from tests.fuzz.agreement import Bench, check_random_program
-from tests.fuzz.settings import SHARDS, one_shard
+from pbtc.options import Options
+from tests.fuzz.agreement import Bench, accepted, check_random_program
+from tests.fuzz.cases import cases_of
+from tests.fuzz.programs import MAKERS, Program
+from tests.fuzz.settings import PROGRAMS, SHARDS
+
+FEATURES = {
+    *(maker.__name__ for maker in MAKERS),
+    *(
+        f"{feature} in {outer}"
+        for feature in ("assume", "promise", "work parameter", "local", "xor", "resize")
+        for outer in ("inverse", "within", "if", "macro", "for")
+    ),
+    *(f"{form}call{types}" for form in ("", "inverse ") for types in ("", " with unlike types")),
+    *(f"swap of {a} {b}" for a in ("like", "unlike") for b in ("integers", "diagrams", "arrays")),
+    *(f"^= on {target}" for target in ("a whole diagram", "an element", "a level")),
+    *(f"{form} index" for form in ("bare", "promised", "guarded")),
+    *("^= with other rows", "dual step", "call with a diagram", "call that resizes"),
+    *("all levels", "between", "levels of one", "levels of several"),
+    *("rotate in parallel", "phase in parallel", "load in within", "update in extern"),
+    *("def", "fold", "comprehension", "bits", "promised divisor", "proof"),
+    *("inverse macro", "long loop", "type that depends on an index"),
+}
 
 
 @pytest.mark.parametrize("shard", range(SHARDS))
 def test_random_programs_agree_everywhere(shard):
-    bench, programs = Bench(), set()
+    bench, programs, seeds = Bench(), set(), range(shard, PROGRAMS, SHARDS)
+    for seed in seeds:
+        try:
+            programs.add(check_random_program(Random(seed), bench).text)
+        except Exception as failure:
+            failure.add_note(f"To repeat: check_random_program(Random({seed}), Bench())")
+            raise
+    assert len(programs) >= 0.99 * len(seeds)
+    assert bench.outcomes["accepted"] > 4 * bench.outcomes["refused"]
 
-    @seed(shard)
-    @one_shard
-    @given(st.integers())
-    def agree(number):
-        programs.add(check_random_program(Random(f"{shard} {number}"), bench).text)
 
-    agree()
-    assert len(programs) >= 0.99 * one_shard.max_examples
+def test_valid_inputs_reach_every_feature_in_accepted_programs():
+    missing = set(FEATURES)
+    for seed in range(10_000):
+        random = Random(seed)
+        program = Program(random, bold=seed % 3 == 0)
+        cases = cases_of(program, random)
+        new = missing & set().union(*(case.features for case in cases))
+        if new and accepted(program, cases, Options(op="main")):
+            missing -= new
+        if not missing:
+            break
+    assert not missing
 
 
 def test_a_planted_fault_is_found(monkeypatch):
@@ -29,6 +61,6 @@ def test_a_planted_fault_is_found(monkeypatch):
 
     monkeypatch.setattr(values, "choose", swapped)
     bench = Bench()
-    with pytest.raises(AssertionError):
-        for number in range(100):
+    with pytest.raises(AssertionError, match="the gates are wrong"):
+        for number in range(500):
             check_random_program(Random(number), bench)
