@@ -1,7 +1,6 @@
 """Holds one random program's meaning against the interpreter, the gates and the emitted Q#."""
 
 import cmath
-from collections import Counter
 from itertools import count
 from math import sqrt
 from pathlib import Path
@@ -43,12 +42,12 @@ FAIR_REFUSALS = {
 class Bench(Simulator):
     """Shares what is slow to make: the adders and angle circuits, and a loaded Q# project.
 
-    It also counts how many programs with a valid input were accepted, and how many refused.
+    It also counts the programs that were refused although they have a valid input.
     """
 
     def __init__(self):
         self.serials, self.workshop = count(), Workshop()
-        self.outcomes = Counter()
+        self.refused = 0
 
     def add(self, files):
         serial = next(self.serials)
@@ -77,32 +76,34 @@ def check_random_program(random, bench):
 
 
 def check_program(program, random, bench):
-    """Under one choice of options. False if it is fairly refused, or no input is valid."""
+    """Under two of the goals. False if it is fairly refused, or no input is valid."""
     cases = cases_of(program, random)
     in_qsharp = program.has_externs or (
         program.turns < ENDLESS and random.random() < _SHARE_IN_QSHARP
     )
     # The simulator cannot hold a phase gradient of this many qubits.
     goals = [goal for goal in GOALS if goal != "toffoli" or not (in_qsharp and program.has_angles)]
-    options = Options(
-        goal=random.choice(goals),
-        lowering=random.choice(LOWERINGS) if program.has_angles else "auto",
-        erase=random.choice(["auto", "auto", "gates", "measurement"]),
-        error=ERROR,
-        op="main",
-    )
-    try:
-        return _check(program, cases, options, in_qsharp, random, bench)
-    except Exception as failure:
-        failure.add_note(str(options))
-        raise
+    for turn, goal in enumerate(random.sample(goals, 2)):
+        options = Options(
+            goal=goal,
+            lowering=random.choice(LOWERINGS) if program.has_angles else "auto",
+            erase=random.choice(["auto", "auto", "gates", "measurement"]),
+            error=ERROR,
+            op="main",
+        )
+        try:
+            if not _check(program, cases, options, in_qsharp and not turn, random, bench):
+                return False
+        except Exception as failure:
+            failure.add_note(str(options))
+            raise
+    return True
 
 
 def _check(program, cases, options, in_qsharp, random, bench):
     compilation = accepted(program, cases, options)
-    if any(case.final for case in cases):
-        bench.outcomes["accepted" if compilation else "refused"] += 1
     if not compilation:
+        bench.refused += any(case.final for case in cases)
         return False
     for case in cases:
         assert case.failure is not Disproved, f"the checker's proof fails on {case.start}"

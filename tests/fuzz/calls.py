@@ -26,7 +26,9 @@ class Parameter(NamedTuple):
 
 def body_of(room, parameters, length=None):
     """The body, and the type that it leaves each parameter with."""
-    own = tuple(places.register(p.name, p.before, p.layout, p.after) for p in parameters)
+    own = tuple(
+        places.register(p.name, p.before, p.layout, p.after, p.mode == "work") for p in parameters
+    )
     room = replace(room, places=own, values=(), balanced=False, promising=False)
     room = room.fixing((p.name,) for p in parameters if p.mode == "const")
     body = room.block(length)

@@ -64,7 +64,7 @@ def endless_loop(room):
     if not (place := inner.target(lambda p: getattr(p.kind, "wraps", False))):
         return None
     room.program.turns = count
-    sign = room.random.choice(["+=", "-=", "^="])
+    sign = room.random.choice(updates.SIGNS)
     body = updates.updating(inner, place, sign, inner.beside(place).formula(0))
     return _over_range(room, counter, 1, formulas.constant(count), body)
 

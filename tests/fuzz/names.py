@@ -67,7 +67,7 @@ def local(room):
     kind = like.kind if like else kinds.some_kind(random, room.program.diagrams)
     if not kinds.starts_at_zero(kind):
         return None
-    place = places.register(name, kinds.emptied(kind), kind.layout, kind)
+    place = places.register(name, kinds.emptied(kind), kind.layout, kind, zero=True)
     inner = room.inside("local").adding(places=[place])
     if places.is_integer(place) and room.chance(0.6):
         body = _there_and_back(inner, place)

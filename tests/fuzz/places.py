@@ -22,6 +22,7 @@ class Place:
     declared: Diagram | None = None  # Only for a whole diagram, whose size may change.
     varies: bool = False  # Its type depends on an index, and `kind` is the widest.
     writable: bool = True
+    starts_at_zero: bool = False
 
     @property
     def value(self):
@@ -69,11 +70,13 @@ class Place:
         return replace(self, text=text, at=at, key=key, exact=exact, reads=self.reads | index.reads)
 
 
-def register(name, kind, layout=None, declared=None):
+def register(name, kind, layout=None, declared=None, zero=False):
     address = Address(name)
     declared = (declared or kind) if isinstance(kind, Diagram) else None
     layout = kind.layout if layout is None else layout
-    return Place(name, lambda scope: address, kind, layout, (name,), declared=declared)
+    return Place(
+        name, lambda scope: address, kind, layout, (name,), declared=declared, starts_at_zero=zero
+    )
 
 
 def is_constant(index):

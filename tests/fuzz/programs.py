@@ -9,7 +9,13 @@ from tests.fuzz.kinds import Diagram
 from tests.fuzz.rooms import Room, joined
 
 # Each maker takes a Room, and gives a Step or None. The numbers are weights.
-SIMPLE = {updates.update: 10, updates.swap: 4, updates.assume: 3, updates.require: 0.2}
+SIMPLE = {
+    updates.update: 10,
+    updates.swap: 4,
+    updates.assume: 3,
+    updates.pinned_update: 1,
+    updates.require: 0.2,
+}
 ON_DIAGRAMS = {
     diagrams.resize: 5,
     diagrams.xor: 12,
@@ -43,6 +49,20 @@ WITH_ANGLES = {
     diagrams.load: 60,
 }
 MAKERS = SIMPLE | ON_DIAGRAMS | NESTED | WITH_ANGLES
+KNOWING = {
+    updates.update: 6,
+    updates.pinned_update: 3,
+    updates.assume: 0.5,
+    updates.swap: 0.5,
+    control.inverse: 15,
+    control.within: 25,
+    control.branch: 2,
+    control.loop: 2,
+    names.local: 1,
+    names.pinned_const: 1,
+    calls.call: 2,
+    calls.macro: 4,
+}
 
 
 class Program:
@@ -60,16 +80,33 @@ class Program:
         self.nesting = random.choice([0, 0, 1, 2, 2])
         self.diagrams = random.choice([0, 0, 0, 0.4, 0.6, 0.9])
         self.angles_left, self.statements_left = random.choice([0, 0, 0, 1, 2]), 12
-        self.parameters = []
-        for number in range(random.choice([2, 2, 3, 3, 4])):
-            self.parameters.append(self._parameter(f"r{number}"))
-        room = Room(self, depth=random.choice([1, 2, 2, 3]))
-        body, _ = calls.body_of(room, self.parameters, random.randint(1, 3))
+        self.parameters, self.lengths = [], [1, 2, 2]
+        if random.random() < 0.45:
+            depth, length = self._knowing()
+        else:
+            depth, length = random.choice([1, 2, 2, 3]), random.randint(1, 3)
+            for number in range(random.choice([2, 2, 3, 3, 4])):
+                self.parameters.append(self._parameter(f"r{number}"))
+        body, _ = calls.body_of(Room(self, depth=depth), self.parameters, length)
         self.act = body.act
         main = f"op main({', '.join(map(str, self.parameters))}) {body.braced}\n"
         self.text = "\n".join(
             ["import std.fourier"] * self.has_externs + [*self.declarations, main]
         )
+
+    def _knowing(self):
+        """Few, tiny registers that the checker knows much about. Gives a depth and a length."""
+        random, self.nesting, self.angles_left = self.random, 0, 0
+        self.weights, self.lengths = dict.fromkeys(MAKERS, 0) | KNOWING, [1, 1, 1, 2]
+        for mode in ["work", "", *random.choice([[], [], [], [""], ["work"]])]:
+            ranges = [
+                kinds.Integer(0, random.randint(1, 3)),
+                kinds.Integer(-random.randint(1, 2), 0),
+            ]
+            kind = random.choice([kinds.uint(1), kinds.uint(2), *ranges * (1 + 2 * bool(mode))])
+            name = f"r{len(self.parameters)}"
+            self.parameters.append(Parameter(name, mode, kind, kind, kind.layout))
+        return random.choice([1, 1, 1, 2, 3]), random.choice([1, 1, 2])
 
     def _parameter(self, name):
         random = self.random
@@ -98,7 +135,7 @@ class Program:
 
     def block(self, room, length=None):
         self.turns, steps = max(self.turns, room.turns), []
-        for _ in range(length or self.random.choice([1, 2, 2])):
+        for _ in range(length or self.random.choice(self.lengths)):
             steps.append(self._statement(room))
             room = room.after(steps[-1])
         backs = [step.back for step in reversed(steps) if step.back and room.balanced]

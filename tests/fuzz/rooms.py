@@ -126,6 +126,13 @@ class Room:
         def free(place):
             return place.writable and not overlaps(place.key, self.fixed) and wanted(place)
 
+        # What the checker knows goes stale when a block that runs backwards changes a register
+        # that starts at zero, or when `apply` changes one of the others, which that block reads.
+        if self.around & {"inverse", "within", "apply"} and self.chance(0.8):
+            zero = not self.around.isdisjoint({"inverse", "within"})
+            found = self.place(lambda p: free(p) and p.starts_at_zero == zero, varying)
+            if found:
+                return found
         return self.place(free, varying)
 
     def place(self, wanted=is_integer, varying=False):

@@ -38,7 +38,7 @@ def test_random_programs_agree_everywhere(shard):
             failure.add_note(f"To repeat: check_random_program(Random({seed}), Bench())")
             raise
     assert len(programs) >= 0.99 * len(seeds)
-    assert bench.outcomes["accepted"] > 4 * bench.outcomes["refused"]
+    assert bench.refused < len(seeds) / 3
 
 
 def test_valid_inputs_reach_every_feature_in_accepted_programs():

@@ -2,7 +2,9 @@
 
 from tests.fuzz import formulas, meaning
 from tests.fuzz.meaning import ensure
-from tests.fuzz.rooms import Step
+from tests.fuzz.rooms import Step, joined
+
+SIGNS = "+=", "-=", "^="
 
 
 def update(room):
@@ -12,7 +14,7 @@ def update(room):
     if not (place := place or room.target(varying=True)):
         return None
     value = room.beside(place).formula(2 if place.kind.wraps else 1)
-    return updating(room, place, room.random.choice(["+=", "-=", "^="]), value)
+    return updating(room, place, room.random.choice(SIGNS), value)
 
 
 def updating(room, place, sign, value):
@@ -63,6 +65,18 @@ def assume(room):
     low, high = one.ends or (0, 1)
     pin = formulas.constant(room.random.choice([low, room.random.randint(low, high)]))
     return assuming(formulas.compared(one, "==", other or pin))
+
+
+def pinned_update(room):
+    """The promise may tell the checker the operand, or even that the update does nothing."""
+    if not (place := room.target()) or not (operand := room.beside(place).atom()):
+        return None
+    sides = [place.value, operand, *[formulas.constant(0)] * room.chance(0.4)]
+    left, right = room.random.sample(sides, 2)
+    test = formulas.compared(left, room.random.choice(["==", "==", "==", "<=", "!="]), right)
+    sign = room.random.choice(SIGNS)
+    steps = [assuming(test), updating(room.maybe_promising(), place, sign, operand)]
+    return joined(*steps[:: room.random.choice([1, 1, 1, -1])])
 
 
 def assuming(condition):
