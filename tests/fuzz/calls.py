@@ -51,15 +51,14 @@ def _parameter(room, place, inverted, alike):
         kind = kinds.variant(random, kind, place.layout)
     if not place.writable or places.overlaps(place.key, room.fixed) or room.chance(0.15):
         return Parameter(name, "const", kind, kind, place.layout)
-    other = kind
+    other, work = kind, 0.6 if place.starts_at_zero or inverted else 0.15
     if place.declared and not alike and place.kind.cap == kind.cap:
         other = other_size(random, kind, place.layout)
     if isinstance(kind, Diagram):
-        if place.declared and kind.size == (0, 0) and not inverted and room.chance(0.7):
-            # Only a call that may resize its argument can give it more room.
-            roomy = place.declared if place.declared.fits(place.layout) and not alike else kind
+        if place.declared and kind.size == (0, 0) and not (inverted or alike) and room.chance(0.7):
+            roomy = place.declared if place.declared.fits(place.layout) else kind
             return Parameter(name, "work", kinds.emptied(roomy), roomy, place.layout)
-    elif kinds.starts_at_zero(kind) and kinds.starts_at_zero(place.kind) and room.chance(0.25):
+    elif kinds.starts_at_zero(kind) and kinds.starts_at_zero(place.kind) and room.chance(work):
         room.risk("NOT_ZERO")
         return Parameter(name, "work", kind, kind, place.layout)
     return Parameter(name, "", *((other, kind) if inverted else (kind, other)), place.layout)

@@ -30,7 +30,11 @@ def inverse(room):
 
 def within(room):
     outer = room.inside("within", balanced=False, turns=2 * room.turns).block()
-    inner = room.after(outer).inside("apply").block()
+    inner = room.after(outer).inside("apply")
+    if room.chance(0.5):
+        # Updates by a register that is still zero would leave the undoing nothing new to meet.
+        inner = inner.hiding(place.key for place in room.places if place.starts_at_zero)
+    inner = inner.block()
     return Step(f"within {outer.braced} apply {inner.braced}", meaning.within(outer.act, inner.act))
 
 

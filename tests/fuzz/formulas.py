@@ -85,7 +85,7 @@ def integer(room, depth):
         atom = room.atom() if random.random() < 0.8 else None
         return atom or constant(random.choice([0, 1, 1, 2, random.randint(-4, 7)]))
     a, b = (integer(room, depth - 1) for _ in "ab")
-    match random.randrange(18):
+    match random.randrange(20):
         case 0:
             return condition(room, depth - 1)
         case 1:
@@ -108,7 +108,7 @@ def integer(room, depth):
             return room.noted("fold", combined(name + "({})", _FOLD[name], whole))
         case 10:
             return _comprehension(room, depth)
-        case 11 if guarded := room.guarded_element():
+        case 11 | 12 | 13 if guarded := room.guarded_element():
             return choice(*guarded, a)
     sign = random.choice("++--**&|^")
     return combined("{} " + sign + " {}", _BINARY[sign], a, b)

@@ -188,7 +188,7 @@ def some_diagram(random):
 
 
 def some_array(random, element):
-    match random.randrange(10):
+    match random.randrange(7):
         case 0 if isinstance(element, Diagram):
             return Array(
                 "array(1..3, fn(j) = young(j, 2))", tuple(Diagram(j, 0, 2) for j in (1, 2, 3))
@@ -219,7 +219,9 @@ def variant(random, kind, layout):
             shared = random.choice(kind.values())
             other = Integer(random.randint(layout[0], shared), random.randint(shared, layout[-1]))
         case Diagram():
-            other = replace(kind, cap=random.choice([None, 0, 1, 2]) if kind.rows > 1 else None)
+            most = kind.plus // kind.rows
+            caps = [None, most, random.randint(0, most)] if kind.rows > 1 else [None]
+            other = replace(kind, cap=random.choice([c for c in caps if c != kind.cap] or caps))
         case Array(is_pattern=True):
             other = pattern(random.randint(1, 3), random.randint(0, 2), len(kind.elements))
         case Array(is_uniform=True):

@@ -49,6 +49,14 @@ WITH_ANGLES = {
     diagrams.load: 60,
 }
 MAKERS = SIMPLE | ON_DIAGRAMS | NESTED | WITH_ANGLES
+AROUND = (
+    control.inverse,
+    control.within,
+    control.branch,
+    control.loop,
+    control.parallel,
+    calls.macro,
+)
 KNOWING = {
     updates.update: 6,
     updates.pinned_update: 3,
@@ -80,19 +88,36 @@ class Program:
         self.nesting = random.choice([0, 0, 1, 2, 2])
         self.diagrams = random.choice([0, 0, 0, 0.4, 0.6, 0.9])
         self.angles_left, self.statements_left = random.choice([0, 0, 0, 1, 2]), 12
+        self.wanted = []  # Makers to try first, each inside the one before.
         self.parameters, self.lengths = [], [1, 2, 2]
         if random.random() < 0.45:
             depth, length = self._knowing()
         else:
-            depth, length = random.choice([1, 2, 2, 3]), random.randint(1, 3)
-            for number in range(random.choice([2, 2, 3, 3, 4])):
-                self.parameters.append(self._parameter(f"r{number}"))
+            depth, length = self._themed()
         body, _ = calls.body_of(Room(self, depth=depth), self.parameters, length)
         self.act = body.act
         main = f"op main({', '.join(map(str, self.parameters))}) {body.braced}\n"
         self.text = "\n".join(
             ["import std.fourier"] * self.has_externs + [*self.declarations, main]
         )
+
+    def _themed(self):
+        """Anything at all, but with one kind of statement for sure. Gives a depth and a length."""
+        random = self.random
+        theme = random.choice(
+            [*MAKERS, *[calls.call, calls.call, names.local, diagrams.xor, updates.swap] * 3]
+        )
+        around = random.choice(AROUND)
+        self.weights[theme] = 3 * MAKERS[theme]
+        self.wanted = random.choice([[theme], [around, theme], [around, theme]])
+        self.angles_left += theme in WITH_ANGLES
+        self.diagrams = 0.8 if theme.__module__ == diagrams.__name__ else self.diagrams
+        for number in range(random.choice([2, 2, 3, 3, 4])):
+            self.parameters.append(self._parameter(f"r{number}"))
+        if around is control.parallel and not isinstance(self.parameters[0].after, kinds.Array):
+            kind = kinds.array(self.parameters[0].after, random.choice([2, 2, 3]))
+            self.parameters[0] = Parameter("r0", "", kind, kind, kind.layout)
+        return len(self.wanted) + random.choice([0, 0, 1]), random.choice([1, 1, 2, 2, 3])
 
     def _knowing(self):
         """Few, tiny registers that the checker knows much about. Gives a depth and a length."""
@@ -106,12 +131,20 @@ class Program:
             kind = random.choice([kinds.uint(1), kinds.uint(2), *ranges * (1 + 2 * bool(mode))])
             name = f"r{len(self.parameters)}"
             self.parameters.append(Parameter(name, mode, kind, kind, kind.layout))
-        return random.choice([1, 1, 1, 2, 3]), random.choice([1, 1, 2])
+        draw = random.random()
+        if draw < 0.2:
+            self.wanted = [random.choice(AROUND), random.choice([calls.call, names.local])]
+            return 2, random.choice([1, 2])
+        if draw < 0.75:
+            backwards = random.choice([control.inverse, control.within, control.within])
+            self.wanted = [backwards, random.choice([updates.update, *[updates.pinned_update] * 2])]
+            return 1, random.choice([1, 1, 1, 2])
+        return random.choice([1, 2, 3]), random.choice([1, 2])
 
     def _parameter(self, name):
         random = self.random
         kind = kinds.some_kind(random, self.diagrams)
-        if self.parameters and random.random() < 0.4:
+        if self.parameters and random.random() < (0.9 if updates.swap in self.wanted else 0.4):
             kind = self._relative(random.choice(self.parameters).after)
         if random.random() < 0.3 and kinds.starts_at_zero(kind):
             return Parameter(name, "work", kinds.emptied(kind), kind, kind.layout)
@@ -131,7 +164,7 @@ class Program:
             kind = replace(kind, rows=random.randint(2, 3))
         if random.random() < 0.15:
             return kinds.array(kind, 2) if not isinstance(kind, kinds.Array) else kind
-        return kinds.variant(random, kind, kind.layout) if random.random() < 0.4 else kind
+        return kinds.variant(random, kind, kind.layout) if random.random() < 0.5 else kind
 
     def block(self, room, length=None):
         self.turns, steps = max(self.turns, room.turns), []
@@ -148,7 +181,8 @@ class Program:
         makers += NESTED if room.depth > 0 and self.statements_left > 0 else ()
         makers += WITH_ANGLES if self.angles_left > 0 and room.turns <= 9 else ()
         weights = [self.weights[maker] for maker in makers]
-        for maker in self.random.choices(makers, weights, k=12):
+        first = [self.wanted.pop(0)] * 3 if self.wanted and self.random.random() < 0.8 else []
+        for maker in [m for m in first if m in makers] + self.random.choices(makers, weights, k=12):
             if made := maker(room):
                 if maker in WITH_ANGLES:
                     self.angles_left, self.has_angles = self.angles_left - 1, True

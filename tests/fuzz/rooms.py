@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from tests.fuzz import formulas, meaning
-from tests.fuzz.kinds import Array
+from tests.fuzz.kinds import Array, Integer
 from tests.fuzz.places import is_constant, is_diagram, is_integer, overlaps
 
 
@@ -177,13 +177,12 @@ class Room:
         return any(overlaps(key, self.hidden) for key in formula.reads)
 
     def listed(self):
-        """All the rows of a diagram, or all the integers of an array."""
-        place = self.place(
-            lambda p: (
-                is_diagram(p)
-                or (isinstance(p.kind, Array) and p.kind.elements[0].family[0] == "integer")
-            )
-        )
+        """A diagram or an array of integers. The language lets no register pick one as a list."""
+
+        def is_flat(place):
+            return isinstance(place.kind, Array) and isinstance(place.kind.elements[0], Integer)
+
+        place = self.place(lambda p: (is_diagram(p) or is_flat(p)) and not p.reads)
         return place and place.value
 
     def index(self, first, count):
