@@ -88,7 +88,8 @@ def _kept(frame: Frame, node: tree.Loop, scope: Scope, over: Range, may_fail: bo
     except PbtError as failure:
         frame.mistakes += failure.diagnostics
     except (Unreachable, Impossible):
-        if frame.classical.proves(at_least(over.last, over.first)):
+        unrolls = may_fail and frame.has_failed(start)
+        if not unrolls and frame.classical.proves(at_least(over.last, over.first)):
             raise
         frame.state = start.state
         frame.out.append(

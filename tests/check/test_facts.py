@@ -124,6 +124,12 @@ RIGHT = {
         {"k": 2, "j": 3},
         {"y": 4},
     ),
+    "a loop that must be unrolled breaks a promise in a branch": (
+        """op f(a: uint(3), c: const bit) { a += 1
+            if c { for i in 1..50 { a += [1, 2, 3][i % 3 + 1]  assume i > 60 } } }""",
+        {"c": 0},
+        {"a": 1},
+    ),
     "a diagram fits fewer rows": (
         "op f(s: const young(3, 3), t: work young(3, 2)) { t ^= s }",
         {"s": [2, 1, 0]},

@@ -1,6 +1,8 @@
 """Holds one random program's meaning against the interpreter, the gates and the emitted Q#."""
 
 import cmath
+from collections import Counter
+from functools import partial
 from itertools import count
 from math import sqrt
 from pathlib import Path
@@ -11,7 +13,7 @@ from pbtc.backends.simulator import Simulator
 from pbtc.compilation import Compilation
 from pbtc.emit.library import library_files
 from pbtc.errors import Code, PbtError
-from pbtc.interpret import interpret
+from pbtc.interpret import BrokenPromise, interpret
 from pbtc.lower.builder import Workshop
 from pbtc.lower.entry import Entries
 from pbtc.options import GOALS, LOWERINGS, Options
@@ -42,12 +44,13 @@ FAIR_REFUSALS = {
 class Bench(Simulator):
     """Shares what is slow to make: the adders and angle circuits, and a loaded Q# project.
 
-    It also counts the programs that were refused although they have a valid input.
+    It also counts the programs that were refused although they have a valid input, and the runs
+    of the reference by whether they were as written.
     """
 
     def __init__(self):
         self.serials, self.workshop = count(), Workshop()
-        self.refused = 0
+        self.refused, self.as_written = 0, Counter()
 
     def add(self, files):
         serial = next(self.serials)
@@ -109,7 +112,15 @@ def _check(program, cases, options, in_qsharp, random, bench):
         assert case.failure is not Disproved, f"the checker's proof fails on {case.start}"
     source = compilation.source
     packed = dict(_packed_case(source, case) for case in cases)
-    check_interpreter(source, packed)
+    _check_interpreter(source, packed, partial(interpret, source))
+    reference = compilation.reference(source)
+
+    def as_written(state, inverse=False):
+        meaning = reference.run(state, inverse)
+        bench.as_written[meaning.as_written] += 1
+        return meaning.state
+
+    _check_interpreter(source, packed, as_written)
     if not (kept := [case for case in packed.items() if case[1]]):
         return False
     _check_gates(source, options, dict(kept[:8]), random, bench)
@@ -148,18 +159,18 @@ def _packed_case(source, case):
     return packed(case.start, "before"), final
 
 
-def check_interpreter(source, cases, run=interpret):
+def _check_interpreter(source, cases, run):
     """`cases` maps each packed input to its final state, or to None if it breaks a promise."""
     for start, wanted in cases.items():
         shown = inputs.unpacked(source, start, after=False)
         try:
-            got = run(source, {start: 1})
-        except PbtError as failure:
+            got = run({start: 1})
+        except BrokenPromise as failure:
             assert wanted is None, f"{failure} on {shown}"
             continue
         assert wanted is not None, f"the interpreter misses a broken promise on {shown}"
         assert distance(got, wanted) < 1e-9, f"the interpreter is wrong on {shown}"
-        back = run(source, got, inverse=True)
+        back = run(got, inverse=True)
         assert distance(back, {start: 1}) < 1e-9, f"the inverse does not give back {shown}"
 
 

@@ -2,6 +2,7 @@ from random import Random
 
 import pytest
 
+from pbtc.check import backwards
 from pbtc.lower import multiply, values
 from pbtc.options import Options
 from tests.fuzz.agreement import Bench, accepted, check_random_program
@@ -39,6 +40,7 @@ def test_random_programs_agree_everywhere(shard):
             raise
     assert len(programs) >= 0.99 * len(seeds)
     assert bench.refused < len(seeds) / 3
+    assert bench.as_written[False] < bench.as_written[True] / 10
 
 
 def test_valid_inputs_reach_every_feature_in_accepted_programs():
@@ -62,5 +64,13 @@ def test_a_planted_fault_is_found(monkeypatch):
     monkeypatch.setattr(values, "choose", swapped)
     bench = Bench()
     with pytest.raises(AssertionError, match="the gates are wrong"):
+        for number in range(500):
+            check_random_program(Random(number), bench)
+
+
+def test_facts_from_the_wrong_end_of_a_block_are_found(monkeypatch):
+    monkeypatch.setattr(backwards, "_at_far_end", lambda frame, build, reach: (frame.state, None))
+    bench = Bench()
+    with pytest.raises(AssertionError):
         for number in range(500):
             check_random_program(Random(number), bench)
