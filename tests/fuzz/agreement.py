@@ -13,7 +13,7 @@ from pbtc.backends.simulator import Simulator
 from pbtc.compilation import Compilation
 from pbtc.emit.library import library_files
 from pbtc.errors import Code, PbtError
-from pbtc.interpret import BrokenPromise, interpret
+from pbtc.interpret import BrokenPromise, NeverReached, interpret
 from pbtc.lower.builder import Workshop
 from pbtc.lower.entry import Entries
 from pbtc.options import GOALS, LOWERINGS, Options
@@ -108,9 +108,11 @@ def _check(program, cases, options, in_qsharp, random, bench):
     if not compilation:
         bench.refused += any(case.final for case in cases)
         return False
-    for case in cases:
-        assert case.failure is not Disproved, f"the checker's proof fails on {case.start}"
     source = compilation.source
+    for case in cases:
+        if case.failure is Disproved:
+            start, _ = _packed_case(source, case)
+            assert _is_never_reached(source, start), f"the checker's proof fails on {case.start}"
     packed = dict(_packed_case(source, case) for case in cases)
     _check_interpreter(source, packed, partial(interpret, source))
     reference = compilation.reference(source)
@@ -144,6 +146,15 @@ def accepted(program, cases, options):
             raise
         return None
     return compilation
+
+
+def _is_never_reached(source, start):
+    """The checker asks for no proof about the arguments of a call that no state gets through."""
+    try:
+        interpret(source, {start: 1})
+    except PbtError as failure:
+        return isinstance(failure, NeverReached)
+    return False
 
 
 def _packed_case(source, case):
