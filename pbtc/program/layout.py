@@ -77,18 +77,18 @@ def layout_of(type: Type, knowledge: Knowledge) -> Layout:
 
 
 def holds(layout: Layout, type: Type, knowledge: Knowledge) -> bool:
-    """Whether `layout`, made for a type of the same kind, has room for every value of `type`."""
+    """Whether `layout` has the parts of `type`, each with room for all its values."""
     match type, layout:
         case Integer(wraps=True), _:
             return layout == layout_of(type, knowledge)
         case Integer(), Scalar():
             return _covers(layout, integer_range(type, knowledge))
-        case Staircase(), Fields(parts):
+        case Staircase(), Fields(parts) if len(parts) == type.rows:
             rows = range(1 + type.sized, type.rows + 1)
             return all(_covers(parts[row - 1], row_range(type, row, knowledge)) for row in rows)
-        case Pattern(), Fields(parts):
+        case Pattern(), Fields(parts) if len(parts) == type.rows:
             return all(holds(part, type.level(s), knowledge) for s, part in enumerate(parts, 1))
-        case Array(), Repeated(element):
+        case Array(), Repeated(element, count) if count == type.count:
             return holds(element, type.element, knowledge)
     return False
 
