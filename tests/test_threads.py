@@ -48,6 +48,17 @@ def is_free(lock):
     return in_thread(lambda: lock.acquire(blocking=False) and not lock.release())
 
 
+@contextmanager
+def freed_elsewhere():
+    """What qdk says when another thread collects the block's garbage."""
+    complaints = []
+    gc.collect()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(sys, "unraisablehook", lambda event: complaints.append(event.exc_value))
+        yield complaints
+        in_thread(gc.collect)
+
+
 def test_the_recursion_limit_is_put_back_alone_but_never_under_another_thread():
     script = """
 import sys, threading
@@ -110,8 +121,9 @@ def test_calls_at_once_give_what_they_give_alone():
         flip.report,
         flip.report,
     ]
-    with ThreadPoolExecutor(len(calls)) as pool:
+    with freed_elsewhere() as complaints, ThreadPoolExecutor(len(calls)) as pool:
         together = list(pool.map(lambda call: call(), calls))
+    assert complaints == []
     assert together == [call() for call in calls]
 
 
@@ -132,17 +144,6 @@ def test_precision_is_shared_with_nobody():
         assert int(mp.ldexp(third, 150)) == 2**150 // 3
         assert not is_free(sys.modules[precise.__module__]._lock)
     assert fixed_logarithm(Fraction(1, 8), 90) == -3 << 90
-
-
-@contextmanager
-def freed_elsewhere():
-    """What qdk says when another thread collects the block's garbage."""
-    complaints = []
-    gc.collect()
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(sys, "unraisablehook", lambda event: complaints.append(event.exc_value))
-        yield complaints
-        in_thread(gc.collect)
 
 
 @pytest.mark.parametrize("start", [in_thread, lambda call: call()], ids=["thread", "main"])
