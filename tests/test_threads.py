@@ -162,6 +162,16 @@ def test_no_qdk_context_outlives_its_call(start, monkeypatch):
     assert complaints == []
 
 
+def test_a_scans_threads_do_not_free_a_context_that_the_caller_dropped():
+    protocol = sample("dpbt_epr", n=2)
+    with freed_elsewhere() as complaints:
+        context = pbtc.loads(FLIP).build().context()
+        gc.collect()  # The context is now old, so only a full collection frees it.
+        del context
+        protocol.scan("theory", {"n": [2]}, jobs=1)
+    assert complaints == []
+
+
 def test_an_estimate_mutes_only_the_estimator(monkeypatch, capsys):
     estimate = estimator._estimate
 

@@ -1,5 +1,6 @@
 """Calls from threads other than the main one, whose stacks may be too small for the compiler."""
 
+import gc
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future
@@ -60,6 +61,12 @@ def from_any_thread(function: Callable[P, T]) -> Callable[P, T]:
         return outcome.result()
 
     return call
+
+
+def free_dropped_contexts() -> None:
+    """Call before starting threads, whose garbage collection cannot free a qdk context."""
+    if threading.current_thread() is threading.main_thread():
+        gc.collect()
 
 
 def _release_locals(failure: BaseException | None) -> None:

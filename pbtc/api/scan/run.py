@@ -14,7 +14,7 @@ from pbtc.api.scan.parcel import pack
 from pbtc.api.scan.result import Scan, ScanPoint
 from pbtc.api.scan.worker import Task
 from pbtc.api.theory import goals_of
-from pbtc.api.threads import from_any_thread
+from pbtc.api.threads import free_dropped_contexts, from_any_thread
 from pbtc.backends.estimator import DEFAULT_BUDGET, DEFAULT_HARDWARE, model_of
 from pbtc.compilation import Compilation, log
 from pbtc.errors import Code, PbtError, did_you_mean, error
@@ -44,6 +44,7 @@ def run_scan(
     options = _plain_options(command, options)
     _refuse_common_mistake(module, command, points, options)
     task = Task(pack(module), command, options)
+    free_dropped_contexts()
     if scheduler is None:
         outcomes = on_processes(task, points, jobs or default_jobs())
     else:
