@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import click
 
 from pbtc import limits
-from pbtc.cli import commands, report, samples, scannable, submit
+from pbtc.cli import build, commands, report, samples, scannable, submit
 from pbtc.cli.terminal import BAD_INPUT, INTERRUPTED, exit_status
 from pbtc.diagnostics.errors import Code, PbtError, error
 
@@ -17,7 +17,7 @@ from pbtc.diagnostics.errors import Code, PbtError, error
 @click.group(
     commands=[
         commands.check,
-        commands.build,
+        build.build,
         commands.run,
         scannable.verify,
         scannable.estimate,

@@ -1,0 +1,67 @@
+"""Reading the gates of qdk's base-profile QIR, which has one call to a line."""
+
+import re
+from math import pi
+
+from pbtc.circuit.flat.gates import FlatCircuit, FlatGate
+from pbtc.diagnostics.errors import Code, error
+
+_CALL = re.compile(r"call void @(\w+)\((.*)\)")
+_NUMBER = re.compile(r"%(?:Qubit|Result)\* (?:null|inttoptr \(i64 (\d+))")
+_ANGLE = re.compile(r"double ([^,]+)")
+_PHASES = {"s": pi / 2, "s__adj": -pi / 2, "t": pi / 4, "t__adj": -pi / 4}
+
+
+def read_gates(qir: str) -> FlatCircuit:
+    """The same circuit, up to a phase of the whole."""
+    gates: list[FlatGate] = []
+    source: dict[int, int] = {}
+    measured = []
+    for symbol, arguments in _CALL.findall(qir):
+        numbers = [int(digits or 0) for digits in _NUMBER.findall(arguments)]
+        name = symbol.removeprefix("__quantum__qis__").removesuffix("__body")
+        if name == "__quantum__rt__result_record_output":
+            measured.append(source[numbers[0]])
+        elif name in ("m", "mz", "mresetz"):
+            # The base profile measures last, and never uses a measured or reset qubit again.
+            source[numbers[1]] = numbers[0]
+        elif name != "reset" and not name.startswith("__quantum__rt__"):
+            angle = _ANGLE.search(arguments)
+            gates += _gates(name, numbers, float(angle[1]) if angle else 0.0)
+    return FlatCircuit(tuple(gates), tuple(measured))
+
+
+def _gates(name: str, qubits: list[int], angle: float) -> list[FlatGate]:
+    def turned(axis: str, inner: list[FlatGate], places: list[int]) -> list[FlatGate]:
+        """The gates `inner`, with this axis in the place of Z on those qubits."""
+        turn = [FlatGate("h", q) for q in places if axis != "z"]
+        before, after = (
+            [FlatGate("rz", q, angle=sign * pi / 2) for q in places if axis == "y"]
+            for sign in (-1, 1)
+        )
+        return [*before, *turn, *inner, *turn, *after]
+
+    match name, qubits:
+        case "x" | "cx" | "ccx", [*controls, target]:
+            return [FlatGate("x", target, tuple(controls))]
+        case "z" | "cz", [*controls, target]:
+            return [FlatGate("z", target, tuple(controls))]
+        case "h", [target]:
+            return [FlatGate("h", target)]
+        case "ry" | "rz", [target]:
+            return [FlatGate("ry" if name == "ry" else "rz", target, angle=angle)] if angle else []
+        case _, [target] if name in _PHASES:
+            return [FlatGate("rz", target, angle=_PHASES[name])]
+        case "y" | "cy", [*controls, target]:
+            return turned("y", [FlatGate("z", target, tuple(controls))], [target])
+        case "rx" | "sx", [target]:
+            about = FlatGate("rz", target, angle=angle if name == "rx" else pi / 2)
+            return turned("x", [about], qubits)
+        case "swap", [first, second]:
+            there, back = FlatGate("x", second, (first,)), FlatGate("x", first, (second,))
+            return [there, back, there]
+        case "rxx" | "ryy" | "rzz", [first, second]:
+            parity = FlatGate("x", second, (first,))
+            return turned(name[1], [parity, FlatGate("rz", second, angle=angle), parity], qubits)
+    hint = "handwritten Q# must use the standard gates here"
+    raise error(Code.HANDWRITTEN, f"`{name}` is no gate that pbtc knows", help=hint)
