@@ -4,7 +4,7 @@ Only the names listed here are public.
 """
 
 from pbtc.backends.readout import RunResult
-from pbtc.commands.build import Project, Qir
+from pbtc.commands.build import Project, Qasm, Qir
 from pbtc.commands.check import Checked
 from pbtc.commands.estimate import Cost, Estimate
 from pbtc.commands.run import OperationRun
@@ -26,6 +26,7 @@ __all__ = [
     "OperationVerification",
     "PbtError",
     "Project",
+    "Qasm",
     "Qir",
     "Report",
     "RunResult",

@@ -12,7 +12,7 @@ from typing import Any, Literal, Never, Unpack
 from pbtc.backends.estimator import DEFAULT_BUDGET, DEFAULT_HARDWARE, PhysicalModel
 from pbtc.backends.readout import RunResult
 from pbtc.commands import inputs
-from pbtc.commands.build import Project, Qir, build_project, build_qir
+from pbtc.commands.build import Project, Qasm, Qir, build_project, build_qasm, build_qir
 from pbtc.commands.check import Checked, check
 from pbtc.commands.estimate import Estimate, counted, estimate, is_physical
 from pbtc.commands.run import OperationRun, run
@@ -102,6 +102,18 @@ class Spec:
     ) -> Qir:
         """QIR that teleports `state`, or applies an operation to `values`, and measures."""
         return build_qir(self._program, options, profile, target, state, values)
+
+    @from_any_thread
+    def qasm(
+        self,
+        *,
+        version: int = 3,
+        state: inputs.QuditState = "+",
+        values: Mapping[str, Any] | None = None,
+        **options: Unpack[CircuitOptions],
+    ) -> Qasm:
+        """The gates of the base-profile `qir`, as OpenQASM 3 or 2."""
+        return build_qasm(self._program, options, version, state, values)
 
     @from_any_thread
     def run(

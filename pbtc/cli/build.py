@@ -8,10 +8,12 @@ import click
 
 from pbtc.cli import flags
 from pbtc.cli.terminal import progress, show, stoppable
-from pbtc.commands.build import Project, Qir
+from pbtc.commands.build import Project, Qasm, Qir
 from pbtc.diagnostics import arguments
 from pbtc.diagnostics.errors import Code, error
 from pbtc.emit.qir.targets import PROFILES
+
+_SUFFIXES = {"qsharp": "", "qir": ".ll", "qasm": ".qasm", "qasm2": ".qasm"}
 
 
 @click.command()
@@ -20,10 +22,12 @@ from pbtc.emit.qir.targets import PROFILES
     "-o",
     "output",
     type=click.Path(path_type=Path),
-    help="Where to write. Default: build/NAME, or build/NAME.ll.",
+    help="Where to write. Default: build/NAME, with .ll or .qasm for a file.",
 )
 @click.option(
-    "--emit", metavar="qsharp|qir", help="A Q# project folder (the default), or one .ll file."
+    "--emit",
+    metavar="|".join(_SUFFIXES),
+    help="A Q# project folder (the default), or one file of QIR, OpenQASM 3 or OpenQASM 2.",
 )
 @click.option("--profile", metavar="|".join(PROFILES), help="The QIR profile. Default: base.")
 @click.option(
@@ -46,30 +50,38 @@ def build(
     as_json: bool,
     **options: Any,
 ) -> None:
-    """Compile SPEC to a Q# project or to QIR."""
-    for_qir = {"--profile": profile, "--target": target, "--set": values}
+    """Compile SPEC to a Q# project, QIR or OpenQASM."""
+    notes = [] if emit or profile or target or not output else _notes_on_a_folder(output)
     emit = emit or ("qir" if profile or target else "qsharp")
-    arguments.choice("emit", emit, ("qsharp", "qir"))
-    for flag, value in for_qir.items():
+    arguments.choice("emit", emit, _SUFFIXES)
+    for flag, value in {"--profile": profile, "--target": target}.items():
         if value and emit != "qir":
             raise error(Code.OPTION, f"`{flag}` goes with `--emit qir`")
-    result: Project | Qir
+    if values and emit == "qsharp":
+        raise error(Code.OPTION, "`--set` goes with `--emit qir`, `qasm` or `qasm2`")
+    result: Project | Qir | Qasm
     with progress():
         loaded, chosen = flags.loaded(spec, defines), flags.given(options)
         with stoppable():
-            if emit == "qir":
-                result = loaded.qir(
-                    profile=profile,
-                    target=target,
-                    state=state,
-                    values=flags.register_values(values),
-                    **chosen,
-                )
-            else:
+            start: dict[str, Any] = {"state": state, "values": flags.register_values(values)}
+            if emit == "qsharp":
                 result = loaded.build(state=state, **chosen)
-    output = output or Path("build", f"{spec.stem}.ll" if emit == "qir" else spec.stem)
+            elif emit == "qir":
+                result = loaded.qir(profile=profile, target=target, **chosen | start)
+            else:
+                result = loaded.qasm(version=2 if emit == "qasm2" else 3, **chosen | start)
+    output = output or Path("build", spec.stem + _SUFFIXES[emit])
     result.write(output)
     if as_json:
-        show(result, True, path=str(output))
-    else:
-        click.echo(f"Wrote {click.format_filename(output)}: {result}")
+        show(result, True, path=str(output), **({"notes": notes} if notes else {}))
+        return
+    click.echo(f"Wrote {click.format_filename(output)}: {result}")
+    for note in notes:
+        click.echo(f"note: {note}", err=True)
+
+
+def _notes_on_a_folder(output: Path) -> list[str]:
+    """For a Q# project whose folder is named like a file of another format."""
+    formats = [emit for emit, suffix in _SUFFIXES.items() if suffix == output.suffix.lower() != ""]
+    flags = " or ".join(f"`--emit {emit}`" for emit in formats)
+    return [f"this is a folder of Q#; for one file, remove it and add {flags}"] if formats else []

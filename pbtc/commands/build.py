@@ -1,23 +1,24 @@
-"""`build`: a Q# project, or QIR."""
+"""`build`: a Q# project, QIR or OpenQASM."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from os import PathLike
 from typing import Any
 
-from pbtc.backends.qir import check_size, compile_qir
+from pbtc.backends.qir import MAX_UNROLLED_GATES
 from pbtc.backends.runtime import load_project
 from pbtc.commands import inputs, simulation
 from pbtc.commands.display import Result, Table
 from pbtc.diagnostics import arguments
-from pbtc.diagnostics.progress import log
+from pbtc.diagnostics.errors import Code, error
 from pbtc.driver.compilation import Compilation, compiled
 from pbtc.driver.program import Program
 from pbtc.driver.qsharp import qsharp_files
+from pbtc.emit.qasm.program import RESULTS, qasm_program
 from pbtc.emit.qir.targets import PROFILES, Target, check_profile, check_qubits, find_target
-from pbtc.emit.qsharp.main import Export
-from pbtc.emit.qsharp.project import EXPERIMENT
-from pbtc.files.output import LLVM_COMMENT, write_file, write_project
+from pbtc.experiment.circuit import Experiment, compiled_for_base
+from pbtc.experiment.legend import legend
+from pbtc.files.output import LLVM_COMMENT, QASM_COMMENT, write_file, write_project
 
 
 @dataclass(frozen=True)
@@ -62,13 +63,45 @@ class Qir(Result):
         write_file(arguments.path("`path`", path), self.text, comment=LLVM_COMMENT)
 
     def as_dict(self) -> dict[str, Any]:
-        counts = {"profile": self.profile, "qubits": self.qubits, "two_qubit": self.two_qubit}
-        return counts | ({"notes": list(self.notes)} if self.notes else {})
+        return _with_notes({"profile": self.profile}, self)
 
     def _sections(self) -> Sequence[Table | str]:
-        gates = "" if self.two_qubit is None else f" and {self.two_qubit:,} two-qubit gates"
-        size = f"QIR in the {self.profile} profile, with {self.qubits:,} qubits{gates}"
-        return [size, *(f"Note: {note}." for note in self.notes)]
+        return _size(f"QIR in the {self.profile} profile", self)
+
+
+@dataclass(frozen=True)
+class Qasm(Result):
+    """An OpenQASM program of `version` 3 or 2, with the gates and the counts of base-profile QIR.
+
+    `notes` says what its counts assume.
+    """
+
+    text: str = field(repr=False)
+    version: int
+    qubits: int
+    two_qubit: int
+    notes: tuple[str, ...] = ()
+
+    def write(self, path: str | PathLike[str]) -> None:
+        """Writes all of it or nothing, and never over a file that pbtc did not write."""
+        write_file(arguments.path("`path`", path), self.text, comment=QASM_COMMENT)
+
+    def as_dict(self) -> dict[str, Any]:
+        return _with_notes({"version": self.version}, self)
+
+    def _sections(self) -> Sequence[Table | str]:
+        return _size(f"OpenQASM {self.version}", self)
+
+
+def _with_notes(first: dict[str, Any], program: Qir | Qasm) -> dict[str, Any]:
+    counts = first | {"qubits": program.qubits, "two_qubit": program.two_qubit}
+    return counts | ({"notes": list(program.notes)} if program.notes else {})
+
+
+def _size(kind: str, program: Qir | Qasm) -> list[str]:
+    gates = "" if program.two_qubit is None else f" and {program.two_qubit:,} two-qubit gates"
+    size = f"{kind}, with {program.qubits:,} qubits{gates}"
+    return [size, *(f"Note: {note}." for note in program.notes)]
 
 
 def build_project(compilation: Compilation, state: inputs.QuditState) -> Project:
@@ -77,20 +110,17 @@ def build_project(compilation: Compilation, state: inputs.QuditState) -> Project
     exports = [compilation.export(source) for source in compilation.sources]
     names = tuple(export.name for export in exports)
     amplitudes: list[complex] = []
+    shortened = None
     if compilation.is_protocol:
         amplitudes = inputs.qudit_state(state, compilation.protocol.dimension, seed=0)
         names = ("PrepareResource", "Dilate", "Teleport", *names)
-    files = qsharp_files(compilation, exports, amplitudes, state_flag=state if amplitudes else "+")
-    return Project(_with_handwritten_checked(compilation, files), names)
-
-
-def _with_handwritten_checked(
-    compilation: Compilation, files: Mapping[str, str]
-) -> Mapping[str, str]:
-    """The files, once any handwritten Q# in them is known to compile."""
+        experiment = Experiment(compilation, amplitudes)
+        shortened = experiment.circuit() if experiment.is_shortened() else None
+    flag = state if amplitudes else "+"
+    files = qsharp_files(compilation, exports, amplitudes, state_flag=flag, shortened=shortened)
     if compilation.externs:
-        simulation.simulator_of(compilation, files)
-    return files
+        simulation.simulator_of(compilation, files)  # Handwritten Q# must compile.
+    return Project(files, names)
 
 
 def build_qir(
@@ -108,80 +138,78 @@ def build_qir(
     if profile is None or (isinstance(profile, str) and not profile):
         profile = found.profile if found else "base"
     profile = arguments.choice("profile", profile, PROFILES)
-    if profile == "base" and program.options(options).erase == "auto":
-        options = {**options, "erase": "gates"}
-    values = inputs.register_values(values)
-    compilation = compiled(program, options)
-    inputs.check_takes_values(compilation, values)
-    return _qir(compilation, profile, found, inputs.state_of(compilation, state), values)
+    if found:
+        check_profile(found, profile)
+    compilation = (compiled_for_base if profile == "base" else compiled)(program, options)
+    return _qir(_experiment(compilation, state, values, found), profile, found)
 
 
-def _qir(
-    compilation: Compilation,
-    profile: str,
-    target: Target | None,
-    state: inputs.QuditState,
-    values: Mapping[str, Any],
-) -> Qir:
+def _qir(experiment: Experiment, profile: str, target: Target | None) -> Qir:
     # pyqir loads LLVM, which no other command needs.
     from pbtc.emit.qir.fit import fit_to_target
     from pbtc.emit.qir.summary import summarise
 
     if target:
-        check_profile(target, profile)
-    experiment = (
-        _protocol_experiment(compilation, target, state)
-        if compilation.is_protocol
-        else _operation_experiment(compilation, target, values)
-    )
-    if target:
-        check_qubits(target, experiment.qubits)
-    total = compilation.total(export.plain for export in experiment.exports)
-    check_size(profile, total.gates, total.branches)
-    files = _with_handwritten_checked(compilation, experiment.files())
-    log.info("generating QIR for %s gates", f"{total.gates:,}")
-    text = compile_qir(files, EXPERIMENT, profile, total.gates, total.branches)
+        is_short = experiment.is_shortened(profile)
+        check_qubits(target, experiment.circuit().qubits if is_short else experiment.qubits)
+    text = experiment.qir(profile)
     text = fit_to_target(text, target) if target else text
     summary = summarise(text)
     if target:
         # In the base profile, qdk takes a fresh qubit for one that is reset and used again.
         check_qubits(target, summary.qubits)
-    notes = compilation.circuits.caveats if compilation.is_protocol else ()
-    return Qir(text, profile, summary.qubits, summary.two_qubit, notes)
+    return Qir(text, profile, summary.qubits, summary.two_qubit, _notes(experiment.compilation))
 
 
-@dataclass(frozen=True)
-class _Experiment:
-    """What the QIR entry point runs. Its Q# is written only once it is known to fit."""
+def build_qasm(
+    program: Program,
+    options: Mapping[str, Any],
+    version: int,
+    state: inputs.QuditState,
+    values: Mapping[str, Any] | None,
+) -> Qasm:
+    version = arguments.whole("`version`", version, "2 or 3", 2, 3)
+    compilation = compiled_for_base(program, options)
+    experiment = _experiment(compilation, state, values)
+    if experiment.total.gates > MAX_UNROLLED_GATES:
+        raise error(
+            Code.LIMIT,
+            f"OpenQASM would unroll this program to {experiment.total.gates:,} gates; "
+            f"the limit is {MAX_UNROLLED_GATES:,}",
+            help="use smaller parameters; `pbtc build` writes Q#, and `pbtc estimate` counts, "
+            "at any size",
+        )
+    circuit, notes = experiment.circuit(), _notes(compilation)
+    about = [*legend(compilation, RESULTS), *(f"Note: {note}." for note in notes)]
+    text = qasm_program(circuit, version, about)
+    return Qasm(text, version, circuit.qubits, circuit.two_qubit, notes)
 
-    exports: Sequence[Export]
-    qubits: int
-    files: Callable[[], Mapping[str, str]]
 
-
-def _protocol_experiment(
-    compilation: Compilation, target: Target | None, state: inputs.QuditState
-) -> _Experiment:
-    protocol = compilation.protocol
-    amplitudes = inputs.qudit_state(state, protocol.dimension, seed=0)
-    if target:
+def _experiment(
+    compilation: Compilation,
+    state: inputs.QuditState,
+    values: Mapping[str, Any] | None,
+    target: Target | None = None,
+) -> Experiment:
+    """A target that is too small for the registers alone is refused before any gate is made."""
+    values = inputs.register_values(values)
+    inputs.check_takes_values(compilation, values)
+    state = inputs.state_of(compilation, state)
+    if compilation.is_protocol:
+        protocol = compilation.protocol
+        amplitudes = inputs.qudit_state(state, protocol.dimension, seed=0)
         qudits = 2 * protocol.ports + protocol.inputs
         least = qudits * protocol.qudit_width + protocol.inputs * protocol.outcome_width
-        check_qubits(target, least, at_least=True)
-    return _Experiment(
-        compilation.circuits.stages,
-        compilation.circuits.qubits,
-        lambda: qsharp_files(compilation, [], amplitudes),
-    )
-
-
-def _operation_experiment(
-    compilation: Compilation, target: Target | None, values: Mapping[str, Any]
-) -> _Experiment:
+    else:
+        amplitudes, least = [], compilation.source.width
     if target:
-        check_qubits(target, compilation.source.width, at_least=True)
-    bits = inputs.packed(compilation.source, values)
-    export = compilation.export(compilation.source, controlled=False)
-    return _Experiment(
-        [export], export.qubits, lambda: qsharp_files(compilation, [export], bits=bits)
-    )
+        check_qubits(target, least, at_least=True)
+    bits = 0 if amplitudes else inputs.packed(compilation.source, values)
+    experiment = Experiment(compilation, amplitudes, bits)
+    if compilation.externs and experiment.total.gates <= MAX_UNROLLED_GATES:
+        simulation.simulator_of(compilation, experiment.files())  # Handwritten Q# must compile.
+    return experiment
+
+
+def _notes(compilation: Compilation) -> tuple[str, ...]:
+    return compilation.circuits.caveats if compilation.is_protocol else ()

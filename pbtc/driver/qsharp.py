@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import PurePath
 
 from pbtc.check.checker import guarded
+from pbtc.circuit.flat.gates import FlatCircuit
 from pbtc.diagnostics.command_line import command_line
 from pbtc.diagnostics.progress import log
 from pbtc.driver.compilation import Compilation
@@ -17,10 +18,12 @@ def qsharp_files(
     state: Sequence[complex] = (),
     bits: int | None = None,
     state_flag: str = "+",
+    shortened: FlatCircuit | None = None,
 ) -> dict[str, str]:
     """The project's files. `state` adds the protocol, and `bits` a run of `exports[0]`.
 
-    `state_flag` is the `--state` that gives `state`, for the command in the header.
+    `state_flag` is the `--state` that gives `state`, for the command in the header. The protocol's
+    `Experiment` runs the `shortened` circuit, if there is one.
     """
     items = []
     for export in exports:
@@ -33,7 +36,7 @@ def qsharp_files(
         protocol, circuits = compilation.protocol, compilation.circuits
         parts, stages = circuits.parts, circuits.stages
         items += project.protocol_items(
-            protocol.ports, protocol.inputs, state, parts.measurement, stages
+            protocol.ports, protocol.inputs, state, parts.measurement, stages, shortened is not None
         )
         exports = [*parts, *exports, *(() if stages is parts else stages)]
         about = f"{protocol.doc}\n" if protocol.doc else ""
@@ -47,7 +50,9 @@ def qsharp_files(
     command = build_command(compilation, PurePath(compilation.program.name).name, state_flag)
     header = f"{about}Written by: {command}"
     with guarded(None):
-        return project.project_files(header, exports, items, compilation.checker.qsharp_files)
+        return project.project_files(
+            header, exports, items, compilation.checker.qsharp_files, shortened
+        )
 
 
 def build_command(compilation: Compilation, path: str, state: str = "+") -> str:

@@ -14,6 +14,7 @@ from pbtc.files.atomic import change_files, remove_if_empty
 
 MANIFEST = ".pbtc-manifest.json"
 LLVM_COMMENT = "; {}"
+QASM_COMMENT = "// {}"
 HTML_COMMENT = "<!-- {} -->"
 
 _FOREIGN = "pbtc did not write it"

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import cmath
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
-from math import cos, pi, sin, sqrt
+from dataclasses import dataclass, replace
+from math import cos, pi, remainder, sin, sqrt
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -16,7 +16,7 @@ Keys = NDArray[np.int64]
 """Basis states, with qubit q as bit q."""
 
 # The passes take numbers this close for equal. Doubles are a thousand times closer.
-TOLERANCE = 1e-12
+TOLERANCE = 1e-11
 
 _FIXED: dict[str, Matrix] = {
     "x": np.array([[0, 1], [1, 0]], complex),
@@ -96,12 +96,14 @@ class FlatCircuit:
 
     A pass may assume nothing of the `inputs`, which do not start at zero. It must leave the `kept`
     qubits, which are among the `measured`, ready for more gates. All others are thrown away.
+    It may spend qubits to save gates, up to `room` in all.
     """
 
     gates: tuple[FlatGate, ...]
     measured: tuple[int, ...]
     inputs: tuple[Qudit, ...] = ()
     kept: tuple[int, ...] = ()
+    room: int = 0
 
     @property
     def input_qubits(self) -> list[int]:
@@ -116,6 +118,11 @@ class FlatCircuit:
     def two_qubit(self) -> int:
         return two_qubit(self.gates)
 
+    def ending(self, gates: Iterable[FlatGate], name: Callable[[int], int]) -> FlatCircuit:
+        """The circuit of other gates, which leave in qubit `name(q)` what these leave in q."""
+        measured, kept = (tuple(map(name, qubits)) for qubits in (self.measured, self.kept))
+        return replace(self, gates=tuple(gates), measured=measured, kept=kept)
+
 
 def two_qubit(gates: Iterable[FlatGate]) -> int:
     return sum(gate.two_qubit for gate in gates)
@@ -125,10 +132,24 @@ def inverse(gates: Sequence[FlatGate]) -> list[FlatGate]:
     return [gate._replace(angle=-gate.angle) if gate.angle else gate for gate in reversed(gates)]
 
 
-def matrices(gates: Iterable[FlatGate], keys: Keys) -> Matrix:
-    """What gates with one target do to it, for each of these basis states of the other qubits."""
-    product = np.tile(np.eye(2, dtype=complex), (1, len(keys)))
+def matrices(gates: Iterable[FlatGate], keys: Keys, target: int | None = None) -> Matrix:
+    """What gates with one target do to it, for each of these basis states of the other qubits.
+
+    If the `target` is named, a plain Z may be on another qubit.
+    """
+    product = np.zeros((2, 2 * len(keys)), complex)
+    product[0, ::2] = product[1, 1::2] = 1
     for gate in gates:
+        if target not in (None, gate.target):
+            product = product * (1 - 2 * (keys >> gate.target & 1)).repeat(2)
+            continue
         turned = gate.matrix @ product
         product = np.where(gate.holds(keys).repeat(2), turned, product) if gate.controls else turned
     return product.reshape(2, -1, 2).swapaxes(0, 1)
+
+
+def snapped(angle: float) -> float:
+    """The same rotation, up to a sign of the whole state, within ±π and free of rounding noise."""
+    angle = remainder(angle, 2 * pi)
+    nearest = round(angle / (pi / 16)) * (pi / 16)
+    return nearest + 0.0 if abs(angle - nearest) < TOLERANCE else round(angle, 15)

@@ -5,6 +5,13 @@ from dataclasses import replace
 from enum import Enum, auto
 from typing import NamedTuple
 
+from pbtc.circuit.flat.elementary import make_elementary
+from pbtc.circuit.flat.gates import FlatCircuit
+from pbtc.circuit.flat.known import change_the_copy, fold_known
+from pbtc.circuit.flat.merge import merge_neighbours
+from pbtc.circuit.flat.resynthesis import resynthesise
+from pbtc.circuit.flat.reuse import reuse_qubits
+from pbtc.circuit.flat.unread import drop_unread
 from pbtc.circuit.instructions import Block, Operation
 from pbtc.circuit.passes.cancel import cancel_neighbours
 from pbtc.circuit.passes.reroll import reroll
@@ -33,6 +40,20 @@ PASSES = (
     Pass(Stage.WRITTEN, reroll),
 )
 
+# These run last, on a small experiment as a whole. They rely on its start and on its readout, so
+# nothing that a caller can use in another circuit goes through them.
+EXPERIMENT_PASSES: tuple[Callable[[FlatCircuit], FlatCircuit], ...] = (
+    fold_known,
+    drop_unread,
+    change_the_copy,
+    resynthesise,
+    reuse_qubits,
+    make_elementary,
+    fold_known,
+    drop_unread,
+    merge_neighbours,
+)
+
 # The tests switch this on. Otherwise a circuit is validated once, when it has been lowered.
 validates_each_pass = False
 
@@ -45,6 +66,13 @@ def after_passes(stage: Stage, operation: Operation) -> Operation:
             operation = replace(operation, body=one.rewrite(operation.body))
             _check(operation, f"after the pass `{one.rewrite.__name__}`")
     return operation
+
+
+def shortened(experiment: FlatCircuit) -> FlatCircuit:
+    """A circuit that gives the same results, and leaves the same state in the kept qubits."""
+    for rewrite in EXPERIMENT_PASSES:
+        experiment = rewrite(experiment)
+    return experiment
 
 
 def _check(operation: Operation, when: str) -> None:

@@ -3,12 +3,20 @@
 import cmath
 from collections.abc import Mapping, Sequence
 
+from pbtc.circuit.flat.gates import FlatCircuit
 from pbtc.emit.qsharp.circuits import CircuitsFile, doc_comment, indented
+from pbtc.emit.qsharp.flat import flat_body
 from pbtc.emit.qsharp.library import library_files
 from pbtc.emit.qsharp.main import Export, constant, joined, wrapper
 from pbtc.emit.qsharp.names import comment
 
 EXPERIMENT = "Main.Experiment()"
+
+_SHORTENED = "Experiment_Shortened"  # An underscore in any other callable is before a number.
+_SHORTENED_DOC = (
+    "The operations above in one list, rewritten for the states that they meet in `Experiment`.\n"
+    "It takes fewer gates, and gives the same results."
+)
 
 
 def project_files(
@@ -16,20 +24,35 @@ def project_files(
     exports: Sequence[Export],
     more: Sequence[list[str]],
     handwritten: Mapping[str, str],
+    shortened: FlatCircuit | None = None,
 ) -> dict[str, str]:
     roots = [root for export in exports for root in (export.plain, export.controlled) if root]
     circuits = CircuitsFile(roots)
     main = [comment(header), *more, *(wrapper(export, circuits) for export in exports)]
+    flat = ""
+    if shortened:
+        flat = "\n" + joined([_experiment(_SHORTENED_DOC, flat_body(shortened), _SHORTENED)])
     return {
         **library_files(),
         **{f"src/{name}": text for name, text in sorted(handwritten.items())},
-        "src/Circuits.qs": joined([comment(header)]) + "\n" + circuits.text,
+        "src/Circuits.qs": joined([comment(header)]) + "\n" + circuits.text + flat,
         "src/Main.qs": joined(main),
     }
 
 
+def flat_project(circuit: FlatCircuit) -> dict[str, str]:
+    """A project that holds only this `Experiment`."""
+    return {"qsharp.json": "{}", "src/Main.qs": joined([_experiment("", flat_body(circuit))])}
+
+
+def _experiment(doc: str, body: Sequence[str], name: str = "Experiment") -> list[str]:
+    return [*doc_comment(doc), f"operation {name}() : Result[] {{", *indented(body), "}"]
+
+
 def qudit_preparation(amplitudes: Sequence[complex]) -> str:
     """A Q# operation that takes a qudit from zero to this state."""
+    if not any(amplitudes[1:]):
+        return "ApplyToEachA(I, _)"
     padded = [*amplitudes, *[0j] * ((1 << (len(amplitudes) - 1).bit_length()) - len(amplitudes))]
     polar = ", ".join(
         f"Std.Math.ComplexPolar({r!r}, {phi!r})" for r, phi in map(cmath.polar, padded)
@@ -38,7 +61,12 @@ def qudit_preparation(amplitudes: Sequence[complex]) -> str:
 
 
 def protocol_items(
-    ports: int, inputs: int, state: Sequence[complex], dilate: Export, stages: Sequence[Export]
+    ports: int,
+    inputs: int,
+    state: Sequence[complex],
+    dilate: Export,
+    stages: Sequence[Export],
+    is_shortened: bool,
 ) -> list[list[str]]:
     """`Teleport` and `Experiment`, which run the two `stages`, and the lengths for `dilate`."""
     width, (first, second) = (len(state) - 1).bit_length(), stages
@@ -55,6 +83,8 @@ def protocol_items(
         f"let prepare = {qudit_preparation(state)};",
         f"Pbtc.Protocol.Experiment({protocol}, {ports}, {inputs}, {width}, prepare)",
     ]
+    if is_shortened:
+        experiment = [f"Circuits.{_SHORTENED}()"]
     return [
         constant(
             "OutcomeQubits",
@@ -69,15 +99,11 @@ def protocol_items(
             *indented(teleport),
             "}",
         ],
-        [
-            *doc_comment(
-                "Teleports one state and undoes its preparation on each of Bob's ports.\n"
-                "Returns the outcome's bits, then Bob's ports: a faithful run reads zero on port k."
-            ),
-            "operation Experiment() : Result[] {",
-            *indented(experiment),
-            "}",
-        ],
+        _experiment(
+            "Teleports one state and undoes its preparation on each of Bob's ports.\n"
+            "Returns the outcome's bits, then Bob's ports: a faithful run reads zero on port k.",
+            experiment,
+        ),
     ]
 
 
@@ -88,5 +114,5 @@ def operation_experiment(export: Export, bits: int) -> list[str]:
         f"{export.name}({export.arguments('qubits')});",
         "MResetEachZ(qubits)",
     ]
-    doc = doc_comment(f"Applies `{export.name}` once, and measures its registers in order.")
-    return [*doc, "operation Experiment() : Result[] {", *indented(body), "}"]
+    doc = f"Applies `{export.name}` once, and measures its registers in order."
+    return _experiment(doc, body)

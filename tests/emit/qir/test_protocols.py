@@ -6,7 +6,7 @@ from itertools import product
 import pyqir
 import pytest
 
-from pbtc import PbtError
+from pbtc import PbtError, limits
 from pbtc.backends import qir as backend
 from pbtc.backends.readout import ShotLayout, decode
 from pbtc.diagnostics.errors import Code
@@ -115,15 +115,19 @@ def test_fewer_gates_than_the_dense_dilation(n, qiskit, times_fewer):
 
 
 @pytest.mark.parametrize("name", ["mpbt_epr", "dpbt_opt"])
-def test_the_width_is_known_exactly_before_any_qsharp_is_written(name, monkeypatch, caplog):
+@pytest.mark.parametrize("is_small", [False, True])
+def test_the_exact_width_decides_whether_a_target_fits(name, is_small, monkeypatch, caplog):
     spec = sample(name, n=2)
+    if not is_small:
+        monkeypatch.setattr(limits, "SHORTENED_GATES", 0)
     qubits = spec.qir().qubits
     monkeypatch.setitem(TARGETS, "just.enough", Target("just.enough", qubits, "base", False))
     monkeypatch.setitem(TARGETS, "one.short", Target("one.short", qubits - 1, "base", False))
     assert spec.qir(target="just.enough").qubits == qubits
     with caplog.at_level(logging.INFO, "pbtc"):
         assert f"needs {qubits} qubits" in refusal(spec, target="one.short")[1]
-    assert "lowering" in caplog.text and "writing Q#" not in caplog.text
+    # A large circuit's width is known before any Q# is written.
+    assert "lowering" in caplog.text and ("writing Q#" in caplog.text) == is_small
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,246 @@
+"""Rewriting runs of gates for just the states that reach them.
+
+Rows are *kin* if they can still interfere. A sign that kin share cannot show in any result, which
+is what lets three CNOTs stand for a Toffoli. Each rewrite leaves the same rows, up to such signs.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import chain, zip_longest
+
+import numpy as np
+
+from pbtc.circuit.flat.gates import FlatCircuit, matrices
+from pbtc.circuit.flat.rows import MOST_QUBITS, Border, Integers, Run, Step, qubits_in, steps_of
+from pbtc.circuit.flat.transfer import FLIPPED, NEGATED, Transfer, cheapest, transfer_of
+
+_QUBIT_PRICE = 3  # A temporary is left unerased if that saves so many gates.
+_LOOK_AHEAD = 12
+
+
+def resynthesise(circuit: FlatCircuit) -> FlatCircuit:
+    if circuit.qubits > MOST_QUBITS:
+        return circuit
+    rewriter = _Rewriter(circuit)
+    moves = (
+        rewriter.shorten,
+        rewriter.do_without,
+        rewriter.fuse,
+        rewriter.owe_signs,
+        rewriter.abandon,
+    )
+    for move in moves * 2:
+        rewriter.sweep(move)
+    return rewriter.result()
+
+
+class _Rewriter:
+    """A circuit's steps, and which rows are kin before each and after the last."""
+
+    def __init__(self, circuit: FlatCircuit) -> None:
+        self.circuit, self.steps = circuit, steps_of(circuit)
+        self.spare = circuit.qubits
+        last = np.arange(len(self.steps[-1].after.keys) if self.steps else 1)
+        self.kin = _kin_through(self.steps, last)
+        self.transfers: dict[Step, Transfer | None] = {}
+
+    def result(self) -> FlatCircuit:
+        runs = (step.event for step in self.steps if isinstance(step.event, Run))
+        return replace(self.circuit, gates=tuple(gate for run in runs for gate in run.gates))
+
+    def sweep(self, move: Callable[[int], bool]) -> None:
+        """Tries the move at each step, the last first."""
+        place = len(self.steps)
+        while (place := min(place, len(self.steps)) - 1) >= 0:
+            if self._transfer(place):
+                move(place)
+
+    def shorten(self, place: int) -> bool:
+        """Gives one run other gates, and other controls."""
+        run = self._cheapest(place, self._transfer(place), self.steps[place].cost - 1)
+        return run is not None and self._rewrite({place: run})
+
+    def do_without(self, place: int) -> bool:
+        """Drops a run that permutes rows, and mends the later ones up to its target's next."""
+        return self._mend(place, Run(self.steps[place].target, ()))
+
+    def owe_signs(self, place: int) -> bool:
+        """Gives a run wrong signs for fewer gates, if a later run can take them back."""
+        step, transfer = self.steps[place], self._transfer(place)
+        if step.cost < 3 or not transfer or not transfer.permutes:
+            return False
+        strangers = np.arange(len(step.side))
+        run = cheapest(transfer, strangers, self._near(place), step.cost - 1)
+        return run is not None and self._mend(place, run)
+
+    def fuse(self, place: int) -> bool:
+        """Joins a run to its target's next, if either commutes with all between."""
+        first = self.steps[place]
+        later = range(place + 1, min(place + _LOOK_AHEAD, len(self.steps)))
+        meets = (
+            at for at in later if first.target in {self.steps[at].target, *self.steps[at].reads}
+        )
+        end = next(meets, None)
+        if end is None or self.steps[end].target != first.target or not self._transfer(end):
+            return False
+        second, between = self.steps[end], self.steps[place + 1 : end]
+        assert isinstance(first.event, Run) and isinstance(second.event, Run)
+        both = Run(first.target, first.event.gates + second.event.gates)
+        written = {step.target for step in between}
+        events = [step.event for step in between]
+        for mover, at in (first, len(events)), (second, 0):
+            if mover.reads.isdisjoint(written):
+                steps = self._steps(place, [*events[:at], both, *events[at:]])
+                if not np.array_equal(steps[-1].after.keys, second.after.keys):
+                    return False  # An amplitude is on the edge of being negligible.
+                kin = _kin_through(steps, self.kin[end + 1])[at]
+                near = [*both.reads, *self._near(place + at)]
+                transfer = transfer_of(steps[at])
+                if run := transfer and cheapest(transfer, kin, near, both.cost - 1):
+                    return self._splice(place, end + 1, [*events[:at], run, *events[at:]])
+        return False
+
+    def abandon(self, place: int) -> bool:
+        """Leaves a temporary unerased where no rows that it tells apart are kin."""
+        step, qubit = self.steps[place], self.steps[place].target
+        if step.cost < _QUBIT_PRICE or (step.after.keys >> qubit & 1).any():
+            return False
+        marks = self._marks(place, Run(qubit, ()))
+        if marks is None or not _alike_in(self.kin[place + 1], marks) or self.spare >= MOST_QUBITS:
+            return False
+        if self._peak(place) >= self.circuit.room:
+            return False
+        fresh, self.spare = self.spare, self.spare + 1
+
+        def name(old: int) -> int:
+            return fresh if old == qubit else old
+
+        self.circuit = self.circuit.ending((), name)
+        events = [_renamed(later.event, name) for later in self.steps[place + 1 :]]
+        return self._splice(place, len(self.steps), events)
+
+    def _peak(self, start: int) -> int:
+        """The most qubits that are in use at once, from that step on."""
+        borders = (step.target for step in self.steps if isinstance(step.event, Border))
+        held = {*borders, *self.circuit.input_qubits}
+        used = [{*qubits_in(s.before.varying), s.target, *s.reads} for s in self.steps[start:]]
+        used.append({*qubits_in(self.steps[-1].after.varying), *self.circuit.measured})
+        return max(len(held | qubits) for qubits in used)
+
+    def _mend(self, place: int, run: Run) -> bool:
+        """Puts `run` at `place`, if the later runs can make up for it and all cost less."""
+        marks, qubit = self._marks(place, run), run.target
+        if marks is None:
+            return False
+        # A run less is worth having at the same price, as it frees the way for other moves.
+        saving = self.steps[place].cost - run.cost - bool(run.gates)
+        readers: list[tuple[int, Integers]] = []
+        for at in range(place + 1, len(self.steps)):
+            step, flips = self.steps[at], (marks & FLIPPED).any()
+            if not flips and _alike_in(self.kin[at], marks):
+                return self._settle({place: run}, readers, saving)
+            after = step.carried(marks)
+            if step.target == qubit or (after is None and not flips):
+                transfer = self._transfer(at)
+                marked = transfer and transfer.from_marked(marks, qubit)
+                if last := self._cheapest(at, marked, step.cost + saving):
+                    changes = {place: run, at: last}
+                    return self._settle(changes, readers, saving + step.cost - last.cost)
+                if flips:
+                    return False
+            elif flips and qubit in step.reads:
+                readers.append((at, marks & FLIPPED))
+            if after is None:
+                return False
+            marks = after
+        keys = self.steps[-1].after.keys ^ (marks & FLIPPED) << qubit
+        if (marks & FLIPPED).any() and qubit in self.circuit.measured:
+            return False
+        return len(np.unique(keys)) == len(keys) and self._settle({place: run}, readers, saving)
+
+    def _settle(
+        self, changes: dict[int, Run], readers: Sequence[tuple[int, Integers]], saving: int
+    ) -> bool:
+        """Makes the changes, if the runs that read the changed qubit can do their work for less."""
+        qubit = changes[min(changes)].target
+        for at, flips in readers:
+            transfer, cost = self._transfer(at), self.steps[at].cost
+            run = self._cheapest(at, transfer and transfer.from_marked(flips, qubit), cost + saving)
+            if run is None:
+                return False
+            changes[at], saving = run, saving + cost - run.cost
+        return self._rewrite(changes)
+
+    def _marks(self, place: int, run: Run) -> Integers | None:
+        """How the rows after `place` would differ under `run`. None unless both permute rows."""
+        step, transfer = self.steps[place], self._transfer(place)
+        if not transfer or not transfer.permutes:
+            return None
+        others = matrices(run.gates, transfer.keys, run.target).real
+        ends = np.einsum("aij,aj->ai", others, transfer.starts)
+        flipped = np.abs((ends * transfer.ends).sum(axis=1)) < 0.5
+        negated = ends.sum(axis=1) * transfer.ends.sum(axis=1) < 0
+        marks = np.zeros(len(step.side), np.int64)
+        marks[transfer.rows[:, 0]] = flipped * FLIPPED | negated * NEGATED
+        return step.carried(marks)
+
+    def _transfer(self, place: int) -> Transfer | None:
+        step = self.steps[place]
+        if step not in self.transfers:
+            self.transfers[step] = transfer_of(step)
+        return self.transfers[step]
+
+    def _cheapest(self, place: int, transfer: Transfer | None, most: int) -> Run | None:
+        return transfer and cheapest(transfer, self.kin[place], self._near(place), most)
+
+    def _near(self, place: int) -> list[int]:
+        """The qubits that may control the run at `place`: its own, and then its neighbours'."""
+        steps = self.steps
+        around = chain(*zip_longest(steps[place::-1], steps[place + 1 : place + _LOOK_AHEAD]))
+        found = (q for step in around if step for q in (*sorted(step.reads), step.target))
+        return [qubit for qubit in dict.fromkeys(found) if qubit != steps[place].target]
+
+    def _rewrite(self, changes: dict[int, Run]) -> bool:
+        start, last = min(changes), max(changes)
+        events = [changes.get(at, self.steps[at].event) for at in range(start, last + 1)]
+        return self._splice(start, last + 1, events)
+
+    def _splice(self, start: int, stop: int, events: Sequence[Run | Border]) -> bool:
+        """Replaces those steps, and follows the rows until they are those of before again."""
+        steps = self._steps(start, [e for e in events if isinstance(e, Border) or e.gates])
+        rows = steps[-1].after if steps else self.steps[start].before
+        while stop < len(self.steps) and not np.array_equal(
+            rows.keys, self.steps[stop].before.keys
+        ):
+            steps.append(Step(self.steps[stop].event, rows))
+            rows, stop = steps[-1].after, stop + 1
+        last = self.kin[stop] if stop < len(self.steps) else np.arange(len(rows.keys))
+        self.kin[start : stop + 1] = _kin_through(steps, last)
+        self.steps[start:stop] = steps
+        return True
+
+    def _steps(self, start: int, events: Sequence[Run | Border]) -> list[Step]:
+        steps: list[Step] = []
+        for event in events:
+            steps.append(Step(event, steps[-1].after if steps else self.steps[start].before))
+        return steps
+
+
+def _kin_through(steps: Sequence[Step], last: Integers) -> list[Integers]:
+    kin = [last]
+    for step in reversed(steps):
+        kin.append(step.kin_before(kin[-1]))
+    return kin[::-1]
+
+
+def _alike_in(kin: Integers, marks: Integers) -> bool:
+    """Whether all rows that are kin have the same mark."""
+    some = np.zeros(kin.max() + 1, np.int64)
+    some[kin] = marks
+    return bool((some[kin] == marks).all())
+
+
+def _renamed(event: Run | Border, name: Callable[[int], int]) -> Run | Border:
+    if isinstance(event, Border):
+        return event._replace(target=name(event.target), lower=tuple(map(name, event.lower)))
+    return Run(name(event.target), tuple(gate.renamed(name) for gate in event.gates))
