@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from pbtc.circuit.flat.gates import TOLERANCE, FlatGate, Keys
-from pbtc.circuit.flat.transfer import Reals, Transfer, cheapest
+from pbtc.circuit.flat.transfer import Transfer, cheapest
+from pbtc.circuit.flat.walks import Reals
 
 
 def preparation(amplitudes: Sequence[complex]) -> list[FlatGate]:
@@ -17,6 +18,8 @@ def preparation(amplitudes: Sequence[complex]) -> list[FlatGate]:
     for qubit in range(width):
         sizes, phases = sizes.reshape(-1, 2), phases.reshape(-1, 2)
         phases = np.where(sizes > TOLERANCE, phases, phases[:, ::-1])
+        # Phases that are a whole turn apart must be written alike, or they would ask for a sign.
+        phases[:, 1] = phases[:, 0] + (phases[:, 1] - phases[:, 0] + 3) % (2 * np.pi) - 3
         used = np.flatnonzero(sizes.max(axis=1) > TOLERANCE)
         tilts, halves = np.arctan2(*sizes[used].T[::-1]), np.diff(phases[used])[:, 0] / 2
         keys, above = used << qubit + 1, range(qubit + 1, width)

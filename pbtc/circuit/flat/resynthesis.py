@@ -12,16 +12,21 @@ import numpy as np
 
 from pbtc.circuit.flat.gates import FlatCircuit, matrices
 from pbtc.circuit.flat.rows import MOST_QUBITS, Border, Integers, Run, Step, qubits_in, steps_of
-from pbtc.circuit.flat.transfer import FLIPPED, NEGATED, Transfer, cheapest, transfer_of
+from pbtc.circuit.flat.transfer import FLIPPED, NEGATED, Transfer, cheapest, gathered, transfer_of
+from pbtc.circuit.flat.walks import Reals
+from pbtc.diagnostics.progress import log
 
 _QUBIT_PRICE = 3  # A temporary is left unerased if that saves so many gates.
 _LOOK_AHEAD = 12
+_DRIFT = 1e-10
+_FEW_STEPS = 400  # A second round saves about 2%, so a longer circuit goes without.
 
 
 def resynthesise(circuit: FlatCircuit) -> FlatCircuit:
     if circuit.qubits > MOST_QUBITS:
         return circuit
     rewriter = _Rewriter(circuit)
+    before = rewriter.chances()
     moves = (
         rewriter.shorten,
         rewriter.do_without,
@@ -29,8 +34,15 @@ def resynthesise(circuit: FlatCircuit) -> FlatCircuit:
         rewriter.owe_signs,
         rewriter.abandon,
     )
-    for move in moves * 2:
+    for move in moves * (2 if len(rewriter.steps) <= _FEW_STEPS else 1):
         rewriter.sweep(move)
+    after = rewriter.chances()
+    # Each rewrite rests on telling small amplitudes from none, so the whole is checked once more.
+    if after.keys() != before.keys() or any(
+        abs(after[k] - before[k]).max() > _DRIFT for k in after
+    ):
+        log.info("leaving the gates as they are, as rounding has upset their rewriting")
+        return circuit
     return rewriter.result()
 
 
@@ -47,6 +59,18 @@ class _Rewriter:
     def result(self) -> FlatCircuit:
         runs = (step.event for step in self.steps if isinstance(step.event, Run))
         return replace(self.circuit, gates=tuple(gate for run in runs for gate in run.gates))
+
+    def chances(self) -> dict[int, Reals]:
+        """The probability of each reading, for each column, when the steps are followed afresh."""
+        if not self.steps:
+            return {0: np.array(1.0)}
+        keys, amplitudes = self._steps(0, [step.event for step in self.steps])[-1].after
+        weights = np.abs(amplitudes) ** 2
+        readings = gathered(keys, self.circuit.measured)
+        return {
+            r: weights[readings == r].sum(axis=0) / weights.sum(axis=0)
+            for r in set(readings.tolist())
+        }
 
     def sweep(self, move: Callable[[int], bool]) -> None:
         """Tries the move at each step, the last first."""

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from pbtc.circuit.flat.gates import TOLERANCE, FlatGate, Keys
 from pbtc.circuit.flat.rows import Integers, Run, Step
-from pbtc.circuit.flat.walks import Demand, shortest
+from pbtc.circuit.flat.walks import Demand, Reals, shortest
 
 FLIPPED, NEGATED = 1, 2
 """The bits of a row's mark: how it differs from the row that it stands for."""
@@ -20,9 +20,7 @@ _CANDIDATES = 12  # The qubits that are tried as controls.
 _WIDEST = 7
 _MOST_ADDRESSES = 64
 _FEW_ADDRESSES = 8
-_GRAIN = 1 << 34  # Angles that round to the same multiple of π / this count as one kind.
-
-Reals = NDArray[np.float64]
+_GRAIN = 1 << 40  # Angles that round to the same multiple of π / this count as one kind.
 
 
 class Transfer(NamedTuple):
@@ -95,7 +93,7 @@ def cheapest(transfer: Transfer, kin: Integers, near: Sequence[int], most: int) 
         grains.append(grain)
     _, example, kinds = np.unique(grains[0] + 1j * grains[1], True, True)
     qubits = _distinct(transfer.keys, near)
-    addresses = _gathered(transfer.keys, qubits)
+    addresses = gathered(transfer.keys, qubits)
     agree = np.zeros((len(example),) * 2, bool)
     for way in grains[0] - grains[1], grains[0] + grains[1]:
         agree |= (way[example, None] - way[example] + 2) % _GRAIN <= 4
@@ -108,7 +106,7 @@ def cheapest(transfer: Transfer, kin: Integers, near: Sequence[int], most: int) 
         controls = [qubit for place, qubit in enumerate(qubits) if mask >> place & 1]
         if len(controls) > most:
             break
-        own = _gathered(transfer.keys, controls)
+        own = gathered(transfer.keys, controls)
         demands = _demands(own, kinds, starts[example], ends[example], links)
         if demands is None:
             continue
@@ -138,7 +136,7 @@ def _distinct(keys: Keys, near: Sequence[int]) -> list[int]:
     return [qubit for column, qubit in found.items() if any(column)][:_CANDIDATES]
 
 
-def _gathered(keys: Keys, qubits: Sequence[int]) -> Integers:
+def gathered(keys: Keys, qubits: Sequence[int]) -> Integers:
     return (keys[:, None] >> np.array(qubits, np.int64) & 1) @ (1 << np.arange(len(qubits)))
 
 

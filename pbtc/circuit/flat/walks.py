@@ -19,9 +19,10 @@ from pbtc.circuit.flat.gates import TOLERANCE, FlatGate, snapped
 
 # By the address's width: every walk of up to so many CNOTs is tried.
 _SHORT = {0: 0, 1: 2, 2: 4, 3: 5, 4: 5}
-_BEAM = 16
+_BEAM_WORK = 512  # A search keeps so many walks at a time, divided by the addresses.
 
 Walk = tuple[int, ...]
+Reals = NDArray[np.float64]
 
 
 class Demand(NamedTuple):
@@ -40,7 +41,7 @@ class _Aim(NamedTuple):
     """
 
     negated: int
-    angles: NDArray[np.float64]
+    angles: Reals
     signs: dict[int, int]
 
 
@@ -74,9 +75,7 @@ def _aims(
     angles = wanted[..., first] - np.round(wanted[..., first])
     beyond = wanted - angles[..., index]
     aims: dict[int, list[_Aim]] = {}
-    for mask, negated in np.argwhere(
-        np.abs(beyond - np.round(beyond)).max(axis=2) < TOLERANCE / 10
-    ):
+    for mask, negated in np.argwhere(np.abs(beyond - np.round(beyond)).max(axis=2) < TOLERANCE / 3):
         leaders: dict[int, int] = {}
         equations = []
         for demand, place, extra in zip(
@@ -127,33 +126,34 @@ def _spanning_walk(addresses: tuple[int, ...], width: int, ends: frozenset[int])
     """A short walk whose parities give any angles at these addresses, by a beam search."""
     masks = np.arange(1 << width)
     distances = np.bitwise_count(masks[:, None] ^ masks).astype(int)
-    at_end = np.isin(masks, list(ends))
-
-    def visited(rest: NDArray[np.float64], mask: int) -> NDArray[np.float64]:
-        """What is left of each parity outside the span of the walk's."""
-        pivot = rest[np.abs(rest[:, mask]).argmax()]
-        return np.asarray(rest - np.outer(rest[:, mask] / pivot[mask], pivot))
-
-    beam: list[tuple[Walk, frozenset[int], NDArray[np.float64]]]
-    beam = [((), frozenset([0]), visited(_parities(addresses, width).astype(float), 0))]
+    to_end = distances[:, sorted(ends)].min(axis=1)
+    beam: list[tuple[Walk, frozenset[int], Reals]]
+    beam = [((), frozenset([0]), _outside(_parities(addresses, width).astype(float), 0))]
     while True:
-        options = {}
+        options: dict[tuple[frozenset[int], int], tuple[int, Walk, Reals, bool]] = {}
         for walk, spanning, rest in beam:
-            here, adds = _masks(walk)[-1], np.abs(rest).max(axis=0) > 1e-9
-            if not adds.any() and here in ends:
+            here, adds = _masks(walk)[-1], np.asarray((np.abs(rest) > 1e-9).any(axis=0))
+            lacking = len(addresses) - len(spanning)
+            if not lacking and here in ends:
                 return walk
-            goals = adds if adds.any() else at_end
-            for control in range(width):
-                there = here ^ 1 << control
+            near = here ^ 1 << np.arange(width)
+            away = distances[near][:, adds].min(axis=1) if lacking else to_end[near]
+            away = np.where(adds[near] & (lacking == 1), to_end[near], away).tolist()
+            for control, there in enumerate(near.tolist()):
                 more = spanning | {there} if adds[there] else spanning
-                last = len(more) == len(addresses)
-                away = distances[there, at_end if last else goals].min()
-                options[more, there] = (away - 2 * len(more), (*walk, control), rest, adds[there])
-        best = sorted(options.items(), key=lambda option: option[1][0])[:_BEAM]
+                score = away[control] - 2 * len(more)
+                options[more, there] = (score, (*walk, control), rest, more is not spanning)
+        best = sorted(options.items(), key=lambda option: option[1][0])
         beam = [
-            (walk, more, visited(rest, there) if added else rest)
-            for (more, there), (_, walk, rest, added) in best
+            (walk, more, _outside(rest, there) if added else rest)
+            for (more, there), (_, walk, rest, added) in best[: _BEAM_WORK // len(addresses)]
         ]
+
+
+def _outside(parities: Reals, mask: int) -> Reals:
+    """What is left of each parity, once multiples of that mask's are taken from it."""
+    pivot = parities[np.abs(parities[:, mask]).argmax()]
+    return np.asarray(parities - parities[:, mask, None] / pivot[mask] * pivot)
 
 
 class _Span(NamedTuple):
@@ -196,7 +196,7 @@ def _fitted(
 ) -> tuple[FlatGate, ...] | None:
     span = _span(addresses, frozenset(_masks(walk)))
     sums = (span.relations @ aim.angles).tolist()
-    if any(abs(value - round(value)) > TOLERANCE / 10 for value in sums):
+    if any(abs(value - round(value)) > TOLERANCE / 3 for value in sums):
         return None
     more = (round(s) & 1 | odd << width + 1 for s, odd in zip(sums, span.odd_places, strict=True))
     if (signs := _eliminated(aim.signs, more)) is None:

@@ -1,0 +1,83 @@
+"""A shortened experiment is still a teleportation, and nothing but the experiment is shortened."""
+
+from collections import Counter
+
+import pytest
+from qiskit.quantum_info import Statevector
+
+import pbtc
+from pbtc import limits
+from pbtc.backends.readout import ShotLayout, decode
+from pbtc.experiment.circuit import Experiment, compiled_for_base
+from tests.circuit.flat.dense import in_qiskit
+from tests.samples import sample
+
+
+def circuit_of(spec, state=(), bits=0, **options):
+    return Experiment(compiled_for_base(spec._program, options), state, bits).circuit()
+
+
+def pairs_of(circuit):
+    return [gate for gate in circuit.gates if gate.controls]
+
+
+@pytest.mark.parametrize(
+    ("name", "n", "gates", "qubits"),
+    [
+        ("mpbt_epr", 2, 20, 8),
+        ("mpbt_epr", 3, 65, 12),
+        ("ppbt_opt", 4, 125, 16),
+        pytest.param("mpbt_epr", 6, 270, 22, marks=pytest.mark.slow),
+        pytest.param("ppbt_opt", 6, 280, 23, marks=pytest.mark.slow),
+    ],
+)
+def test_it_is_short_and_nothing_passes_from_the_input_to_bob(name, n, gates, qubits):
+    circuit = circuit_of(sample(name, n=n), [0.6, 0.8j])
+    assert circuit.two_qubit <= gates and circuit.qubits <= qubits
+    reached = {0}
+    for gate in circuit.gates:
+        reached |= {*gate.qubits} if reached & {*gate.qubits} else set()
+    assert reached >= {*circuit.measured[:-n]} and reached.isdisjoint(circuit.measured[-n:])
+
+
+def test_the_gates_do_not_depend_on_the_input():
+    protocol, adder = sample("dpbt_epr", n=2), sample("arithmetic", w=3)
+    assert pairs_of(circuit_of(protocol, [1, 0])) == pairs_of(circuit_of(protocol, [0.6, 0.8j]))
+    assert pairs_of(circuit_of(adder, op="add")) == pairs_of(circuit_of(adder, (), 45, op="add"))
+
+
+def test_goal_qubits_spends_none_to_save_gates():
+    spec = sample("mpbt_epr", n=4)
+    assert circuit_of(spec, [1, 0], goal="qubits").qubits <= circuit_of(spec, [1, 0]).qubits
+
+
+def test_a_project_differs_only_in_its_experiment(monkeypatch):
+    spec = sample("ppbt_opt", n=2)
+    project = spec.build(state="0.6,0.8j")
+    monkeypatch.setattr(limits, "SHORTENED_GATES", 0)
+    short, long = (one.files["src/Circuits.qs"] for one in (project, spec.build(state="0.6,0.8j")))
+    assert short.startswith(long) and short[len(long) :].count("CNOT(") == 20
+    shots = project.context().run("Main.Experiment()", 400, seed=1)
+    counts = Counter(tuple(int(str(bit) == "One") for bit in shot) for shot in shots)
+    result = decode(ShotLayout(2, 2, 2), counts)
+    assert result.state_fidelity == 1
+    assert abs(result.success - spec.theory().success) < 4 * result.success_error
+
+
+def test_a_circuit_that_branches_is_left_as_it_is():
+    files = sample("mpbt_epr", n=2).build(goal="toffoli").files
+    assert "Pbtc.Protocol.Experiment(" in files["src/Main.qs"]
+
+
+def test_handwritten_gates_are_shortened_too(tmp_path):
+    body = (
+        "Rxx(0.3, a[0], a[1]); SWAP(a[0], a[1]); SWAP(a[0], a[1]); Rxx(-0.3, a[0], a[1]); Y(a[0]);"
+    )
+    (tmp_path / "Mine.qs").write_text(f"operation Flip(a : Qubit[]) : Unit is Adj {{ {body} }}")
+    (tmp_path / "f.pbt").write_text(
+        'extern op flip(a: uint(2)) = "Mine.Flip" from "Mine.qs" { a ^= 1 }\n'
+        "op f(a: uint(2)) { flip(a) }"
+    )
+    circuit = circuit_of(pbtc.load(tmp_path / "f.pbt"), bits=2, op="f")
+    final = Statevector(in_qiskit(circuit.gates, circuit.qubits))
+    assert final.probabilities(circuit.measured)[3] == pytest.approx(1) and circuit.two_qubit <= 4
