@@ -5,12 +5,9 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from importlib import import_module
-from pathlib import Path
-from tempfile import gettempdir
 from threading import Lock
-from typing import Any
 
-from pbtc.backends.runtime import import_qdk, qdk_errors
+from pbtc.backends.runtime import import_qdk, load_project, qdk_errors
 from pbtc.circuit.counts import Counts
 from pbtc.diagnostics import arguments
 
@@ -52,7 +49,6 @@ DEFAULT_HARDWARE = "gate-ns-e3"
 DEFAULT_BUDGET = 0.01
 
 _DISTANCES = list(range(3, 52, 2))
-_FACTORY_DISTANCES = [3, 5, 7, 9, 11, 13, 17, 21, 25, 31, 37]
 _SLOWDOWNS = [1.0, 2.0, 4.0, 8.0]  # A slower run needs fewer factories.
 _MOST_STEPS = 10**15  # More would overflow qre's clock, even in ticks.
 _TRACED_QUBITS = 100  # A wider circuit runs on a scaled code, unless its rotations need the width.
@@ -63,11 +59,18 @@ _estimating = Lock()
 
 @dataclass(frozen=True)
 class PhysicalDesign:
-    """One way to run a circuit under error correction. `error` is the chance that it fails."""
+    """One way to run a circuit under error correction. `error` is the chance that it fails.
+
+    `factory` is the family that makes its magic states. Where Toffolis take `ccz_states`,
+    `t_states` includes the eight that each of those is distilled from.
+    """
 
     qubits: int
     seconds: float
     error: float
+    factory: str
+    t_states: int
+    ccz_states: int
 
 
 @dataclass(frozen=True)
@@ -85,7 +88,7 @@ class PhysicalModel:
 
 
 def physical_designs(
-    qubits: int, counts: Counts, depth: int, model: PhysicalModel
+    qubits: int, counts: Counts, rotation_depth: int, model: PhysicalModel
 ) -> list[PhysicalDesign]:
     """The designs that no other beats in both qubits and time, fewest qubits first.
 
@@ -94,7 +97,8 @@ def physical_designs(
     hardware, budget = HARDWARE[model.hardware], model.budget
     qubits = max(qubits, 1)
     # qre drops rotations that have no depth, and a layer holds at most one for each qubit.
-    layers = max(min(counts.rotations, depth), -(-counts.rotations // min(qubits, _WIDEST_LAYER)))
+    fewest_layers = -(-counts.rotations // min(qubits, _WIDEST_LAYER))
+    layers = max(min(counts.rotations, rotation_depth), fewest_layers)
     traced = max(min(qubits, _TRACED_QUBITS), -(-counts.rotations // max(layers, 1)))
     lengths = _synthesis_lengths(counts.rotations, budget)
     steps = 4 * counts.toffoli + counts.t + counts.measurements + lengths[-1] * counts.rotations
@@ -110,14 +114,22 @@ def physical_designs(
     }
     scale = _patches(qubits) / _patches(traced)
     with qdk_errors("estimating physical resources"), _silent_estimator():
-        rows = _estimate(logical, scale, lengths, hardware, budget)
+        found = list(_designs(logical, scale, lengths, hardware, budget))
     designs: list[PhysicalDesign] = []
-    for row in sorted(rows, key=lambda row: row.runtime):
-        if not designs or row.qubits < 0.99 * designs[-1].qubits:
-            designs.append(
-                PhysicalDesign(row.qubits, row.runtime * hardware.tick_seconds, row.error)
-            )
+    for design in sorted(found, key=lambda design: (design.seconds, design.qubits)):
+        if not designs or design.qubits < 0.99 * designs[-1].qubits:
+            designs.append(design)
     return designs[::-1]
+
+
+def traced_rotation_depth(files: Mapping[str, str], entry: str) -> int:
+    """The layers that hold rotations, as qdk counts them by running `entry` of a Q# project."""
+    context = load_project(files)
+    try:
+        with qdk_errors("tracing the circuit"):
+            return int(context.logical_counts(entry)["rotationDepth"])
+    finally:
+        vars(context).clear()  # Breaks its cycles: qdk lets only this thread free it.
 
 
 def _synthesis_lengths(rotations: int, budget: float) -> list[int]:
@@ -146,25 +158,32 @@ def _silent_estimator() -> Iterator[None]:
             del names["print"]
 
 
-def _estimate(
+def _designs(
     logical: dict[str, int], scale: float, lengths: list[int], hardware: Hardware, budget: float
-) -> Any:
+) -> Iterator[PhysicalDesign]:
+    """The best designs of each supply of magic states."""
     qre, models = import_module("qdk.qre"), import_module("qdk.qre.models")
+    from pbtc.backends.factories import Demand, states_of, supplies
     from pbtc.backends.scaled_code import ScaledCode
 
     counts = import_module("qdk.estimator").LogicalCounts(logical)
     code = getattr(models, hardware.code)
-    factories = models.RoundBasedFactory.q(
-        code_query=code.q(distance=_FACTORY_DISTANCES),
-        use_cache=False,
-        cache_dir=Path(gettempdir()),  # It makes this folder even when it caches nothing.
-    )
-    return qre.estimate(
-        import_module("qdk.qre.application").QSharpApplication(counts),
-        getattr(models, hardware.architecture)(**hardware.settings),
-        ScaledCode.q(source=code.q(distance=_DISTANCES), scale=scale) * factories,
-        qre.PSSPC.q(num_ts_per_rotation=lengths)
-        * qre.LatticeSurgery.q(slow_down_factor=_SLOWDOWNS),
-        max_error=budget,
-        use_graph=False,  # The graph would offer the unscaled code too.
-    )
+    patches = ScaledCode.q(source=code.q(distance=_DISTANCES), scale=scale)
+    toffolis, t, shortest = logical["cczCount"], logical["tCount"], lengths[0]
+    # qre's layout takes three steps for a Toffoli, and one for each T gate of a layer's rotations.
+    steps = 3 * toffolis + t + logical["measurementCount"] + shortest * logical["rotationDepth"]
+    t_states = t + shortest * logical["rotationCount"]
+    demand = Demand(toffolis, t_states, steps * _patches(logical["numQubits"]), budget)
+    for supply in supplies(code, patches, demand):
+        rows = qre.estimate(
+            import_module("qdk.qre.application").QSharpApplication(counts),
+            getattr(models, hardware.architecture)(**hardware.settings),
+            supply.query,
+            qre.PSSPC.q(num_ts_per_rotation=lengths, ccx_magic_states=supply.ccz)
+            * qre.LatticeSurgery.q(slow_down_factor=_SLOWDOWNS),
+            max_error=budget,
+            use_graph=False,  # The graph would offer the unscaled code too.
+        )
+        for row in rows:
+            seconds = row.runtime * hardware.tick_seconds
+            yield PhysicalDesign(row.qubits, seconds, row.error, supply.family, *states_of(row))

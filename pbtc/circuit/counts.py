@@ -21,5 +21,10 @@ class Counts(NamedTuple):
     def cost(self) -> float:
         return self.toffoli + self.t / 4 + 6 * self.rotations
 
+    @property
+    def total_t(self) -> int:
+        """The cost in T gates: 4 for a Toffoli, and 24 for a rotation."""
+        return self.t + 4 * self.toffoli + 24 * self.rotations
+
     def plus(self, other: Counts, times: int = 1) -> Counts:
         return Counts._make([a + b * times for a, b in zip(self, other, strict=True)])

@@ -1,33 +1,56 @@
 """`estimate`: the counts of the circuit that `build` writes, and what it takes on hardware."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from functools import reduce
 from typing import Any
 
-from pbtc.backends.estimator import HARDWARE, PhysicalDesign, PhysicalModel, physical_designs
+from pbtc.backends.estimator import (
+    HARDWARE,
+    PhysicalDesign,
+    PhysicalModel,
+    physical_designs,
+    traced_rotation_depth,
+)
 from pbtc.circuit.census import Tally
 from pbtc.circuit.counts import Counts
 from pbtc.circuit.instructions import Operation
+from pbtc.circuit.timing.depth import depth, rotation_depth
 from pbtc.commands.display import Result, Table
 from pbtc.diagnostics import arguments
 from pbtc.diagnostics.progress import log
 from pbtc.driver.compilation import Compilation, compiled
 from pbtc.driver.program import Program
-from pbtc.driver.qsharp import build_command
+from pbtc.driver.qsharp import build_command, qsharp_files
 from pbtc.emit.qsharp.main import Export
+from pbtc.emit.qsharp.project import EXPERIMENT
 from pbtc.program.statements import Parameter
 from pbtc.protocol.request import Amplification
 from pbtc.style import COUNTING_GOAL
 
-_COUNTED = ("qubits", "toffoli", "t", "rotations", "measurements", "two_qubit", "depth", "cost")
+_COUNTED = {
+    "qubits": "qubits",
+    "toffoli": "toffoli",
+    "t": "t",
+    "rotations": "rotations",
+    "measurements": "measurements",
+    "two_qubit": "two-qubit",
+    "depth": "depth",
+    "total_t": "total T",
+    "cost": "cost",
+}
+_CONVENTION = (
+    "t counts only bare T gates. Total T is t + 4·toffoli + 24·rotations.\n"
+    "Cost is the same in Toffolis: toffoli + t/4 + 6·rotations."
+)
 _SHOWN_PARTS = 12
 _SHOWN_DESIGNS = 6
+_MOST_TRACED = 250_000  # Gates and qubits together, which qdk traces in about a second.
 
 
 @dataclass(frozen=True)
 class Cost:
-    """The counts of one circuit. `cost` is toffoli + t/4 + 6·rotations.
+    """The counts of one circuit. `cost` is toffoli + t/4 + 6·rotations, and `total_t` 4 times it.
 
     `by_operation` splits the cost by source operation. `qubits` is all of them at the peak, and
     `ancillas` those that are not ports, input or outcome, nor an operation's own registers.
@@ -46,6 +69,10 @@ class Cost:
     cost: float
     error: float
     by_operation: dict[str, float]
+    total_t: int = field(init=False)
+
+    def __post_init__(self) -> None:
+        vars(self).update(total_t=Counts(self.toffoli, self.t, self.rotations).total_t)
 
 
 @dataclass(frozen=True)
@@ -85,8 +112,8 @@ class Estimate(Result):
         }
         parts = {name: part for name, part in named.items() if part}
         counts = [
-            [key.replace("_", "-"), *(f"{round(getattr(p, key)):,}" for p in parts.values())]
-            for key in _COUNTED
+            [label, *(f"{round(getattr(p, key)):,}" for p in parts.values())]
+            for key, label in _COUNTED.items()
         ]
         whole = self.protocol or self.operation
         assert whole
@@ -102,18 +129,21 @@ class Estimate(Result):
             used += f", and a polynomial of degree {found.degree:,} uses {found.error:.2g}"
         return [
             [["", *parts], *counts],
+            _CONVENTION,
             [["source operation", "cost", "share"], *breakdown[:_SHOWN_PARTS]] if breakdown else "",
             f"The method is {self.method}. {used}." if self.method else f"{used}.",
             f"On {self.hardware} ({HARDWARE[self.hardware].description}):" if rows else "",
-            [
-                ["physical qubits", "runtime"],
-                *([f"{row.qubits:,}", duration(row.seconds)] for row in shown),
-            ]
+            [["physical qubits", "runtime", "factory", "T states"], *map(_design_row, shown)]
             if rows
             else "",
             *(f"Note: {note}." for note in self.notes),
             f"This circuit is written by: {self.build_command}",
         ]
+
+
+def _design_row(design: PhysicalDesign) -> list[str]:
+    factory = f"{design.factory} + CCZ" if design.ccz_states else design.factory
+    return [f"{design.qubits:,}", duration(design.seconds), factory, f"{design.t_states:,}"]
 
 
 def duration(seconds: float) -> str:
@@ -144,15 +174,16 @@ def estimate(compilation: Compilation, model: PhysicalModel, physical: bool = Tr
         built = compilation.circuits
         method, amplification = built.method.name, built.amplification
         resource, measurement = (_own_cost(compilation, export) for export in built.parts)
-        circuits = [export.plain for export in built.stages]
+        exports = list(built.stages)
+        circuits = [export.plain for export in exports]
         bob = built.parts.resource.given[1]
         registers = [bob, *built.parts.measurement.given]
         whole = protocol = _cost(compilation, circuits, built.qubits, registers)
     else:
         export = compilation.export(compilation.source, controlled=False)
-        circuits = [export.plain]
+        exports = [export]
         whole = operation = _own_cost(compilation, export)
-    designs = _designs(compilation.total(circuits), whole, model) if physical else []
+    designs = _designs(compilation, exports, whole.qubits, model) if physical else []
     notes = list(compilation.notes)
     if physical and not designs:
         notes.append(
@@ -199,14 +230,30 @@ def _cost(
         measurements=total.measurements,
         two_qubit=total.two_qubit,
         gates=total.gates,
-        depth=tally.depth,
+        depth=depth(circuits),
         cost=total.cost,
         error=total.error,
         by_operation={name: counts.cost for name, counts in parts if name and counts.cost},
     )
 
 
-def _designs(total: Counts, cost: Cost, model: PhysicalModel) -> list[PhysicalDesign]:
+def _designs(
+    compilation: Compilation, exports: Sequence[Export], qubits: int, model: PhysicalModel
+) -> list[PhysicalDesign]:
+    circuits = [export.plain for export in exports]
+    total = compilation.total(circuits)
+    # Handwritten Q# is counted by its model, which qdk would not run.
+    if total.rotations > 1 and total.gates + qubits <= _MOST_TRACED and not compilation.externs:
+        layers = traced_rotation_depth(_experiment(compilation, exports), EXPERIMENT)
+    else:
+        layers = rotation_depth(circuits)
     log.info("asking the resource estimator")
     # Every run ends by measuring, and the estimator needs at least one step.
-    return physical_designs(cost.qubits, total.plus(Counts(measurements=1)), cost.depth + 1, model)
+    return physical_designs(qubits, total.plus(Counts(measurements=1)), layers, model)
+
+
+def _experiment(compilation: Compilation, exports: Sequence[Export]) -> Mapping[str, str]:
+    """A Q# project that runs the circuit on zeros, which take no rotation to prepare."""
+    if not compilation.is_protocol:
+        return qsharp_files(compilation, exports, bits=0)
+    return qsharp_files(compilation, [], [1] + [0] * (compilation.protocol.dimension - 1))

@@ -4,10 +4,13 @@ from itertools import pairwise
 
 import pytest
 
+import pbtc
 from pbtc.backends import estimator
 from pbtc.backends.estimator import DEFAULT_HARDWARE, HARDWARE, PhysicalModel, physical_designs
+from pbtc.backends.runtime import import_qdk
 from pbtc.circuit.counts import Counts
 from pbtc.diagnostics.errors import Code, PbtError
+from tests.samples import sample
 
 MEDIUM = Counts(toffoli=10**6, t=1000, rotations=10**4, measurements=10**6)
 HUGE = Counts(toffoli=10**13, rotations=10**9, measurements=10**13)
@@ -15,10 +18,109 @@ HUGE = Counts(toffoli=10**13, rotations=10**9, measurements=10**13)
 
 @pytest.mark.parametrize("hardware", HARDWARE)
 def test_designs_trade_qubits_for_time_within_the_budget(hardware):
-    designs = physical_designs(200, MEDIUM, 10**7, PhysicalModel(hardware, 0.01))
+    designs = physical_designs(10, MEDIUM, 10**7, PhysicalModel(hardware, 0.01))
     assert len(designs) > 1
     assert all(a.qubits < b.qubits and a.seconds > b.seconds for a, b in pairwise(designs))
     assert all(0 < design.error <= 0.01 for design in designs)
+
+
+def asked_directly(logical, factories, ccz=False):
+    """qre's own answer for gate-ns-e3 at 1%, in nanoseconds and with no pbtc between."""
+    from qdk import qre
+    from qdk.estimator import LogicalCounts
+    from qdk.qre.application import QSharpApplication
+    from qdk.qre.models import GateBased, SurfaceCode
+
+    return qre.estimate(
+        QSharpApplication(LogicalCounts(logical)),
+        GateBased(error_rate=1e-3, gate_time=50, measurement_time=100),
+        SurfaceCode.q(distance=list(range(3, 36, 2))) * factories,
+        qre.PSSPC.q(num_ts_per_rotation=list(range(10, 21)), ccx_magic_states=ccz)
+        * qre.LatticeSurgery.q(),
+        max_error=0.01,
+        use_graph=False,
+    )
+
+
+@pytest.fixture
+def models():
+    import_qdk()
+    from qdk.qre import models
+
+    return models
+
+
+@pytest.mark.parametrize(
+    ("toffolis", "t", "family", "ccz"),
+    [
+        (10**3, 14, "cultivation", False),
+        pytest.param(10, 10**8, "litinski", False, marks=pytest.mark.slow),
+        pytest.param(10**9, 14, "cultivation", True, marks=pytest.mark.slow),
+    ],
+)
+def test_no_family_of_factories_beats_the_designs(models, toffolis, t, family, ccz):
+    counts = Counts(toffoli=toffolis, t=t, rotations=100, measurements=toffolis)
+    designs = physical_designs(100, counts, 20, PhysicalModel())
+    logical = {"numQubits": 100, "cczCount": toffolis, "measurementCount": toffolis, "tCount": t}
+    logical |= {"rotationCount": 100, "rotationDepth": 20}
+    litinski, cultivation = models.Litinski19Factory.q(), models.GSJ24Factory.q()
+    rows = [
+        *asked_directly(logical, litinski),
+        *asked_directly(logical, cultivation),
+        *asked_directly(logical, models.MagicUpToClifford.q(source=litinski), ccz=True),
+    ]
+    if ccz:
+        patches = models.SurfaceCode.q(distance=[21, 25, 31])
+        distilled = models.GSJ24CCXFactory.q(source=patches * cultivation)
+        rows += asked_directly(logical, distilled * cultivation, ccz=True)
+    assert rows
+    for row in rows:
+        assert any(
+            d.qubits <= 1.011 * row.qubits and d.seconds <= 1.0001e-9 * row.runtime for d in designs
+        )
+    fastest = designs[-1]
+    assert fastest.seconds == pytest.approx(1e-9 * min(row.runtime for row in rows))
+    assert (fastest.factory, fastest.ccz_states) == (family, toffolis * ccz)
+    per_rotation = (fastest.t_states - t - toffolis * (8 if ccz else 4)) / 100
+    assert per_rotation in range(10, 21)
+
+
+def test_majorana_qubits_have_only_round_based_factories():
+    designs = physical_designs(10, Counts(toffoli=50), 0, PhysicalModel("majorana-e6"))
+    assert {(d.factory, d.t_states, d.ccz_states) for d in designs} == {("round-based", 200, 0)}
+
+
+def test_the_runtime_has_the_rotation_depth_that_qdk_traces(models):
+    spec = sample("mpbt_epr", n=3, d=3)
+    estimate = spec.estimate()
+    call = "{ use (input, bob) = (Qubit[2], Qubit[6]); "
+    call += "Main.Teleport(input, Std.Arrays.Chunks(2, bob)); }"
+    traced = dict(spec.build(goal="toffoli").context().logical_counts(call))
+    assert traced["rotationDepth"] < traced["rotationCount"] / 2
+    traced["measurementCount"] = estimate.protocol.measurements + 1
+    rows = asked_directly(traced, models.GSJ24Factory.q() + models.Litinski19Factory.q())
+    assert estimate.physical[-1].seconds == pytest.approx(1e-9 * min(r.runtime for r in rows))
+
+
+@pytest.mark.parametrize("qubits", [60, 300_000])
+def test_rotations_side_by_side_are_one_layer_traced_or_not(monkeypatch, qubits):
+    asked = []
+    monkeypatch.setattr("pbtc.commands.estimate.physical_designs", lambda *a: asked.append(a) or [])
+    turns = "for i in 1..n { phase by turns = a[i] / 7 }"
+    pbtc.loads(f"param n = {qubits} op f(a: bit[n]) {{ {turns} }}").estimate()
+    ((_, counts, layers, _),) = asked
+    assert (counts.rotations, layers) == (qubits, 1)
+
+
+def test_eight_ports_and_what_estimate_prints():
+    estimate = sample("mpbt_epr", n=8).estimate()
+    whole, fastest = estimate.as_dict()["protocol"], estimate.as_dict()["physical"][-1]
+    assert fastest["qubits"] <= 120_000
+    assert whole["total_t"] == whole["t"] + 4 * whole["toffoli"] + 24 * whole["rotations"]
+    printed = " ".join(str(estimate).split())
+    assert f"{whole['total_t']:,} cost" in printed and "t + 4·toffoli + 24·rotations" in printed
+    assert "toffoli + t/4 + 6·rotations" in printed
+    assert f"{fastest['factory']} {fastest['t_states']:,}" in printed
 
 
 def test_a_clifford_circuit_needs_only_its_patches():

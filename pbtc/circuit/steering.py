@@ -1,0 +1,89 @@
+"""The counters that decide how many gates run, and the turns that must be visited because of them.
+
+Counting and timing both work on rows: row i of each column gives those counters one value each.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from pbtc import limits
+from pbtc.algebra.evaluate import evaluate
+from pbtc.algebra.expr import Expr, Leaf
+from pbtc.circuit.gates import Gate
+from pbtc.circuit.instructions import Block, Call, Extern, Loop, Operation, Remark
+from pbtc.diagnostics.errors import Code, error
+
+Columns = dict[Leaf, Any]
+
+
+class Steering:
+    """Finds the counters on which the number of gates depends, once for each operation."""
+
+    def __init__(self) -> None:
+        self._found: dict[Operation, frozenset[Leaf]] = {}
+
+    def of(self, operation: Operation) -> frozenset[Leaf]:
+        if operation not in self._found:
+            found = self.of_block(operation.body) if operation.counters else frozenset()
+            self._found[operation] = found
+        return self._found[operation]
+
+    def of_block(self, block: Block) -> frozenset[Leaf]:
+        """The steering counters that come from outside the block."""
+        found: set[Leaf] = set()
+        for step in with_models(block):
+            if isinstance(step, Loop):
+                inner = self.of_block(step.body)
+                found |= (step.last - step.first).leaves | inner - {step.counter}
+                if step.counter in inner:
+                    found |= step.first.leaves
+            elif isinstance(step, Call) and isinstance(step.callee, Operation):
+                for counter, value in zip(step.callee.counters, step.values, strict=True):
+                    if counter in self.of(step.callee):
+                        found |= value.leaves
+        return frozenset(found)
+
+    def passed(self, callee: Operation, call: Call, values: Columns, rows: int) -> Columns:
+        """The columns of the callee's steering counters."""
+        return {
+            counter: _column(value, values, rows)
+            for counter, value in zip(callee.counters, call.values, strict=True)
+            if counter in self.of(callee)
+        }
+
+
+def with_models(block: Block) -> Iterator[Gate | Call | Loop | Remark]:
+    """The block's steps, with each call of handwritten Q# replaced by its model."""
+    for step in block:
+        if isinstance(step, Extern):
+            yield from with_models(step.model)
+        else:
+            yield step
+
+
+def turns_of(loop: Loop, values: Columns, rows: int) -> Any:
+    """The loop's number of turns in each row."""
+    return np.maximum(_column(loop.last - loop.first + 1, values, rows), 0)
+
+
+def each_turn(loop: Loop, values: Columns, turns: Any) -> tuple[Any, Columns]:
+    """A new row for every turn: the old row that each comes from, and the new columns."""
+    if turns.sum() > limits.COUNTED_TURNS:
+        raise error(
+            Code.LIMIT,
+            f"the loop over `{loop.counter.name}` decides the length of inner loops in more "
+            f"than {limits.COUNTED_TURNS:,} turns, too many to count",
+            help="give the inner loops fixed bounds",
+        )
+    repeats = turns.astype(np.int64)
+    parents = np.repeat(np.arange(len(turns)), repeats)
+    inner = {leaf: column[parents] for leaf, column in values.items()}
+    turn = np.arange(len(parents)) - (np.cumsum(repeats) - repeats)[parents]
+    inner[loop.counter] = _column(loop.first, values, len(turns))[parents] + turn.astype(object)
+    return parents, inner
+
+
+def _column(value: Expr, values: Columns, rows: int) -> Any:
+    return np.zeros(rows, object) + evaluate(value, values)
