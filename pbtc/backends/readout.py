@@ -93,14 +93,17 @@ class RunResult:
         fidelity = (
             "unknown: no shot succeeded"
             if self.state_fidelity is None
-            else f"{self.state_fidelity:.4f} ± {self.state_fidelity_error:.4f}"
+            else self._figure(self.state_fidelity, self.state_fidelity_error)
         )
         return [
             ("shots", str(self.shots)),
             *outcomes,
-            ("success", f"{self.success:.4f} ± {self.success_error:.4f}"),
+            ("success", self._figure(self.success, self.success_error)),
             ("state fidelity", fidelity),
         ]
+
+    def _figure(self, value: float, error: float | None) -> str:
+        return f"{value:.4f} ± {error:.4f}"
 
 
 def decode(layout: ShotLayout, counts: Mapping[tuple[int, ...], int]) -> RunResult:

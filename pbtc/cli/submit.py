@@ -2,23 +2,25 @@
 
 import json
 import sys
-from collections.abc import Sequence
-from dataclasses import asdict
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 
-from pbtc.backends.azure import jobs
 from pbtc.backends.azure.failures import redact
+from pbtc.backends.azure.jobs import Progress, fetch_command
 from pbtc.backends.azure.record import read_record
-from pbtc.backends.azure.submission import Submission
-from pbtc.backends.azure.workspace import connect, is_configured, list_targets
+from pbtc.backends.azure.results import JobResult
+from pbtc.backends.azure.workspace import is_configured
 from pbtc.cli import flags
-from pbtc.cli.submission import submission_of
 from pbtc.cli.terminal import progress, stoppable
 from pbtc.diagnostics.errors import Code, error
-from pbtc.emit.qir.targets import TARGETS, Target, find_target
+from pbtc.emit.qir.targets import SAMPLED_SHOTS, UNSAMPLED_SHOTS
+from pbtc.jobs.job import Job, fetch_recorded, send, wait_for
+from pbtc.jobs.listing import list_targets
 
 _FILE = click.Path(path_type=Path)
 
@@ -26,7 +28,11 @@ _FILE = click.Path(path_type=Path)
 @click.command()
 @click.argument("spec", required=False, type=_FILE)
 @click.option("--target", "target_name", metavar="NAME", help="The Azure Quantum target.")
-@click.option("--shots", type=click.IntRange(min=1), default=100, show_default=True)
+@click.option(
+    "--shots",
+    type=click.IntRange(min=1),
+    help=f"Default: {SAMPLED_SHOTS}, or {UNSAMPLED_SHOTS:,} on a target that does not sample.",
+)
 @click.option("--dry-run", is_flag=True, help="Compile and check, but send nothing.")
 @click.option("--yes", is_flag=True, help="Do not ask before a paid job.")
 @click.option("--record", type=_FILE, help="Where to save the job record.")
@@ -44,7 +50,7 @@ _FILE = click.Path(path_type=Path)
 def submit(
     spec: Path | None,
     target_name: str | None,
-    shots: int,
+    shots: int | None,
     dry_run: bool,
     yes: bool,
     record: Path | None,
@@ -62,35 +68,28 @@ def submit(
         if fetch is None:
             _show_targets(workspace, as_json)
         else:
-            _show_result(connect(workspace or read_record(fetch).workspace), fetch, as_json)
+            _show_result(partial(fetch_recorded, fetch, workspace), fetch, as_json)
         return
     if target_name is None:
         hint = "`pbtc submit --list-targets` lists them"
         raise error(Code.OPTION, "submitting needs a `--target`", help=hint)
-    target = find_target(target_name)
-    submission = _submission(spec, target, **options)
+    job = _planned(spec, target_name, shots, **options)
     if dry_run:
-        _show_plan(submission, target, shots, as_json)
+        click.echo(json.dumps(job.as_dict()) if as_json else str(job))
+        _tell("Dry run: nothing was sent.")
         return
-    _tell(_summary(submission, target, shots))
-    connected = connect(workspace)
-    path = jobs.submit(
-        connected,
-        submission,
-        target,
-        shots,
-        record,
-        confirm=lambda: yes or _ask(target),
-        progress=_tell,
-    )
-    _show_result(connected, path, as_json)
+    _tell(str(job))
+    sent = send(job, workspace, record, lambda: yes or _ask(job), _tell)
+    assert sent.record
+    _show_result(partial(wait_for, sent), sent.record, as_json)
 
 
-def _submission(
-    spec: Path, target: Target, defines: Sequence[str], state: str, **options: Any
-) -> Submission:
+def _planned(
+    path: Path, target: str, shots: int | None, defines: Sequence[str], **options: Any
+) -> Job:
     with progress(), stoppable():
-        return submission_of(flags.loaded(spec, defines), target, state, **flags.given(options))
+        spec = flags.loaded(path, defines)
+        return spec.submit(target, shots=shots, dry_run=True, **flags.given(options))
 
 
 def _refuse_job_options(mode: str) -> None:
@@ -106,63 +105,39 @@ def _tell(message: str) -> None:
     click.echo(message, err=True)
 
 
-def _ask(target: Target) -> bool:
+def _ask(job: Job) -> bool:
     # click.confirm aborts without a reason when there is no input, and writes to standard output.
-    click.echo(f"{target.name} charges for this job. Send it? [y/N] ", err=True, nl=False)
+    click.echo(f"{job.target} charges for this job. Send it? [y/N] ", err=True, nl=False)
     answer = sys.stdin.readline()
     if not sys.stdin.isatty():
         _tell("")
     return answer.strip().lower() in ("y", "yes")
 
 
-def _summary(submission: Submission, target: Target, shots: int) -> str:
-    return (
-        f"{submission.name}: {submission.description}\n"
-        f"{submission.qubits} qubits, {submission.two_qubit_gates:,} two-qubit gates, "
-        f"{shots:,} shots on {target.name} ({target.profile}, {'paid' if target.paid else 'free'})"
-    ) + "".join(f"\nNote: {note}." for note in submission.notes)
-
-
-def _show_plan(submission: Submission, target: Target, shots: int, as_json: bool) -> None:
-    plan = {
-        "name": submission.name,
-        "description": submission.description,
-        "target": target.name,
-        "profile": target.profile,
-        "paid": target.paid,
-        "shots": shots,
-        "qubits": submission.qubits,
-        "two_qubit": submission.two_qubit_gates,
-    } | ({"notes": list(submission.notes)} if submission.notes else {})
-    click.echo(json.dumps(plan) if as_json else _summary(submission, target, shots))
-    _tell("Dry run: nothing was sent.")
-
-
-def _show_result(workspace: Any, path: Path, as_json: bool) -> None:
+def _show_result(wait: Callable[[Progress], JobResult], path: Path, as_json: bool) -> None:
     record = read_record(path)
     try:
-        result = jobs.fetch(workspace, path, _tell)
+        result = wait(_tell)
     except KeyboardInterrupt:
-        _tell(f"\nThe job goes on. For its result: {jobs.fetch_command(path)}")
+        _tell(f"\nThe job goes on. For its result: {fetch_command(path)}")
         raise
     if as_json:
-        job = {"job_id": record.job_id, "target": record.target, "record": str(path)}
-        click.echo(json.dumps(result.as_dict() | job))
+        click.echo(json.dumps(result.as_dict()))
     else:
         click.echo(redact(f"{record.name} on {record.target}: {record.description}"))
-        click.echo(str(result))
+        click.echo(str(replace(result, notes=(), warnings=())))
+    for note in result.notes:
+        _tell(f"note: {note}")
+    for warning in result.warnings:
+        _tell(f"warning: {warning}")
 
 
 def _show_targets(workspace: str | None, as_json: bool) -> None:
-    if workspace or is_configured():
-        rows = [
-            asdict(offer.target)
-            | {"availability": offer.availability, "queue_seconds": offer.queue_seconds}
-            for offer in list_targets(connect(workspace))
-        ]
-    else:
+    rows = [asdict(target) for target in list_targets(workspace)]
+    if not workspace and not is_configured():
         _tell("No workspace is given, so these are all the targets that pbtc can compile for.")
-        rows = [asdict(target) for target in TARGETS.values()]
+        for row in rows:
+            del row["availability"], row["queue_seconds"]
     if as_json:
         click.echo(json.dumps({"targets": rows}))
     elif rows:

@@ -13,14 +13,15 @@ from typing import Any
 from uuid import uuid4
 
 from pbtc.backends.azure.failures import azure_errors, http_status, is_transient, redact
+from pbtc.backends.azure.histogram import parse_histogram
+from pbtc.backends.azure.raw_output import save_raw
 from pbtc.backends.azure.record import JobRecord, new_record, read_record, write_record
-from pbtc.backends.azure.results import parse_counts
+from pbtc.backends.azure.results import JobResult, result_of
 from pbtc.backends.azure.submission import Submission
-from pbtc.backends.azure.workspace import remote_target, resource_id
-from pbtc.backends.readout import RunResult, decode
+from pbtc.backends.azure.workspace import find_offer, resource_id
 from pbtc.diagnostics.command_line import command_line
 from pbtc.diagnostics.errors import Code, error
-from pbtc.emit.qir.targets import TARGETS, Target, check_qubits
+from pbtc.emit.qir.targets import Target, check_qubits, check_shots
 
 Progress = Callable[[str], None]
 
@@ -61,10 +62,11 @@ def submit(
 ) -> Path:
     """Create the job unless its record shows that it exists, and return the record's path.
 
-    `confirm` is asked just before a paid job is created.
+    `confirm` is asked just before a paid job is created, once `progress` has the target's state.
     """
     if shots < 1:
         raise error(Code.OPTION, f"a job needs at least one shot, not {shots}")
+    check_shots(target, shots)
     check_qubits(target, submission.qubits)
     record = new_record(submission, resource_id(workspace), target.name, shots)
     path = path or record.default_path
@@ -77,23 +79,26 @@ def submit(
                     "For a fresh run, name a new file with --record."
                 )
                 return path
-    remote = remote_target(workspace, target)
+    offer = find_offer(workspace, target)
+    offer.check_takes(submission.qubits)
+    progress(f"{offer}.")
     if target.paid and not confirm():
+        facts = "".join(f"{fact}. " for fact in (offer, target.minimum_price) if fact)
         raise error(
             Code.OPTION,
             f"`{target.name}` charges for jobs, and this one was not confirmed; nothing was sent",
-            help="answer `y`, or pass `--yes`",
+            help=f"{facts}To send it, answer `y` or pass `--yes`, which in Python is `yes=True`",
         )
     if not resumed:
         write_record(record, path)
     progress(f"Sending job {record.job_id}. If this is interrupted: {fetch_command(path)}")
     hint = f"repeat the command: with {path} in place, the job cannot be created twice"
     with azure_errors("submitting the job", workspace, hint):
-        _create_job(workspace, remote, record, submission.qir, resumed)
+        _create_job(workspace, offer.remote, record, submission.qir, resumed)
     return path
 
 
-def fetch(workspace: Any, path: Path, progress: Progress = _silent) -> RunResult:
+def fetch(workspace: Any, path: Path, progress: Progress = _silent) -> JobResult:
     """Wait for the recorded job and decode its result. This never creates a job."""
     record = read_record(path)
     if record.workspace.lower() != resource_id(workspace).lower():
@@ -106,18 +111,24 @@ def fetch(workspace: Any, path: Path, progress: Progress = _silent) -> RunResult
     with azure_errors("downloading the results", workspace, hint):
         payload = job.download_data(job.details.output_data_uri)
     try:
-        result = decode(record.layout, parse_counts(payload))
+        return result_of(record, path, parse_histogram(payload))
     except ValueError as failure:
         raise error(
             Code.JOB_FAILED,
-            f"the results of job {record.job_id} are malformed: {failure}",
-            help="the Azure portal has the job's raw output",
+            f"the results of job {record.job_id} are malformed or empty: {failure}",
+            help=_keep(payload, path),
         ) from failure
-    if result.shots != record.shots:
-        progress(f"note: {result.shots} usable shots came back, of {record.shots} asked for")
-    if record.target in TARGETS and TARGETS[record.target].checks_syntax_only:
-        progress("note: this target only checks the program; its figures mean nothing")
-    return result
+
+
+def _keep(payload: bytes, path: Path) -> str:
+    """Saves output that cannot be decoded, and says where it is."""
+    try:
+        return f"they are saved as they came in {save_raw(payload, path)}"
+    except OSError as failure:
+        return (
+            f"they could not be saved beside the record ({failure.strerror}), but Azure keeps "
+            f"them: {fetch_command(path)}"
+        )
 
 
 def _earlier_record(path: Path, wanted: JobRecord) -> JobRecord:

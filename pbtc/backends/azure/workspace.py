@@ -1,11 +1,12 @@
 """Connecting to a workspace, and asking what it offers."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from pbtc.backends.azure.failures import CONNECTION_STRING_VARIABLE, azure_errors, redact
 from pbtc.backends.runtime import import_qdk
+from pbtc.diagnostics import arguments
 from pbtc.diagnostics.errors import Code, error
 from pbtc.emit.qir.targets import TARGETS, Target
 
@@ -14,11 +15,47 @@ _NAME_VARIABLE = "AZURE_QUANTUM_WORKSPACE_NAME"
 
 @dataclass(frozen=True)
 class Offer:
-    """A target that a workspace can send jobs to."""
+    """A target of a workspace, as the service describes it now."""
 
     target: Target
     availability: str
     queue_seconds: int | None
+    qubits: int | None
+    remote: Any = field(repr=False)  # The SDK's own object, which takes jobs.
+
+    @property
+    def room(self) -> int:
+        """The most qubits that both the service and pbtc's own table allow."""
+        return min(self.target.qubits, self.qubits or self.target.qubits)
+
+    def __str__(self) -> str:
+        facts = [f"{self.target.name} is {self.availability}"]
+        if self.availability.lower() == "degraded":
+            facts[0] += " (it takes jobs, but runs none for now)"
+        if self.qubits:
+            facts.append(f"it has {self.qubits:,} qubits")
+        if self.queue_seconds is not None:
+            facts.append(f"its average queue time is {self.queue_seconds:,} s")
+        return "; ".join(facts)
+
+    def check_takes(self, qubits: int) -> None:
+        """Refuses a job that the service says it cannot run."""
+        name = self.target.name
+        if self.availability.lower() == "unavailable":
+            problem = f"`{name}` is Unavailable"
+        elif qubits > self.room:
+            problem = f"the circuit needs {qubits:,} qubits, and `{name}` now has {self.room:,}"
+        else:
+            return
+        hint = "`pbtc submit --list-targets` shows the state of the workspace's targets"
+        raise error(Code.TARGET, f"{problem}; nothing was sent", help=hint)
+
+
+def checked_name(workspace: object) -> str | None:
+    """A caller's `workspace` as text."""
+    if workspace is None:
+        return None
+    return arguments.text("--workspace", workspace, "a name or a resource id")
 
 
 def is_configured() -> bool:
@@ -62,34 +99,41 @@ def resource_id(workspace: Any) -> str:
 
 def list_targets(workspace: Any) -> list[Offer]:
     """The workspace's targets that pbtc can compile for."""
-    return [
-        Offer(TARGETS[name], _availability(remote), remote.average_queue_time)
-        for name, remote in _remote_targets(workspace).items()
-    ]
+    from azure.quantum.target import Target as Remote
+    from azure.quantum.target.target_factory import TargetFactory
+
+    offers = {}
+    with azure_errors("listing the targets", workspace):
+        factory = TargetFactory(base_cls=Remote, workspace=workspace)
+        # The public `get_targets` makes the same request, but drops the number of qubits.
+        for provider, status in workspace._get_target_status():
+            if target := TARGETS.get(status.id.lower()):
+                availability = status.current_availability or "Unknown"
+                offers[target.name] = Offer(
+                    target,
+                    redact(str(getattr(availability, "value", availability))),
+                    _figure(status.average_queue_time),
+                    _figure(status.num_qubits) or None,
+                    factory.from_target_status(provider, status),
+                )
+    return [offers[name] for name in TARGETS if name in offers]
 
 
-def remote_target(workspace: Any, target: Target) -> Any:
-    """The SDK's own object for `target`."""
-    remotes = _remote_targets(workspace)
-    if target.name not in remotes:
-        offered = f"it offers {', '.join(remotes)}" if remotes else "it offers none that pbtc knows"
+def find_offer(workspace: Any, target: Target) -> Offer:
+    offers = {offer.target.name: offer for offer in list_targets(workspace)}
+    if target.name not in offers:
+        offered = f"it offers {', '.join(offers)}" if offers else "it offers none that pbtc knows"
         raise error(
             Code.TARGET,
             f"the workspace `{workspace.name}` has no target `{target.name}`",
             help=f"{offered}; providers are added in the Azure portal",
         )
-    return remotes[target.name]
+    return offers[target.name]
 
 
-def _remote_targets(workspace: Any) -> dict[str, Any]:
-    with azure_errors("listing the targets", workspace):
-        remotes = {remote.name.lower(): remote for remote in workspace.get_targets()}
-    return {name: remotes[name] for name in TARGETS if name in remotes}
-
-
-def _availability(remote: Any) -> str:
-    availability = remote.current_availability or "Unknown"
-    return redact(getattr(availability, "value", availability))
+def _figure(value: object) -> int | None:
+    """A number from the service, unless it is missing or makes no sense."""
+    return value if isinstance(value, int) and 0 <= value < 2**32 else None
 
 
 def _import_workspace() -> Any:
@@ -100,6 +144,6 @@ def _import_workspace() -> Any:
         raise error(
             Code.MISSING_EXTRA,
             "talking to Azure Quantum needs the azure-quantum package",
-            help="install pbtc with its `azure` extra, or `pip install 'azure-quantum==3.13.*'`",
+            help='install pbtc with its `azure` extra, or `pip install "azure-quantum==3.13.*"`',
         ) from failure
     return Workspace

@@ -33,7 +33,9 @@ _COMMON_RULES = _rules(
     rxx="h 1; h 2; rzz 0 1 2; h 1; h 2",
     ryy="s_adj 1; s_adj 2; rxx 0 1 2; s 1; s 2",
 )
+# Quantinuum's own tools want these names. Azure is known to take only qdk's, which it rewrites.
 _PROVIDER_RULES = {"quantinuum": _rules(cx="cnot 0 1", m="mz 0 1", mresetz="mz 0 1; reset 0")}
+_AZURE_RULES = _rules(cnot="cx 0 1", mz="m 0 1")
 
 _PARAMETERS = {
     gate: parameters
@@ -54,7 +56,15 @@ _DECLARATION = re.compile(r"declare void @__quantum__qis__.*\n\n?")
 
 def fit_to_target(qir: str, target: Target) -> str:
     """qdk's `qir` in the gates of `target`."""
-    rules = {**_COMMON_RULES, **_PROVIDER_RULES.get(target.provider, {})}
+    return _rewritten(qir, target, {**_COMMON_RULES, **_PROVIDER_RULES.get(target.provider, {})})
+
+
+def with_azure_names(fitted: str, target: Target) -> str:
+    """QIR that is `fitted` to `target`, with each gate under the name that qdk gives it."""
+    return _rewritten(fitted, target, _AZURE_RULES)
+
+
+def _rewritten(qir: str, target: Target, rules: Rules) -> str:
     used: set[str] = set()
     lines = []
     for line in _DECLARATION.sub("", qir).split("\n"):

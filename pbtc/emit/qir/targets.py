@@ -12,15 +12,22 @@ PROFILES = {
     "adaptive": "Adaptive",
 }
 
+SAMPLED_SHOTS = 100
+# A target that does not sample rounds each basis state to whole shots, so it needs very many.
+UNSAMPLED_SHOTS = 500_000
+FEWEST_UNSAMPLED_SHOTS = 100_000
+
 
 @dataclass(frozen=True)
 class Target:
     """An Azure Quantum target: its size, the richest profile that it takes, and if it charges."""
 
     name: str
-    qubits: int | None  # None where we know no figure: the service decides.
+    qubits: int  # Where Microsoft's documentation and its SDK differ, the smaller.
     profile: str
     paid: bool
+    max_shots: int | None = None
+    samples: bool = True  # If not, its counts are probabilities times the shots.
 
     @property
     def provider(self) -> str:
@@ -30,25 +37,44 @@ class Target:
     def checks_syntax_only(self) -> bool:
         return self.provider == "quantinuum" and self.name.endswith("sc")
 
+    @property
+    def default_shots(self) -> int:
+        return SAMPLED_SHOTS if self.samples else UNSAMPLED_SHOTS
+
+    @property
+    def minimum_price(self) -> str | None:
+        """A remark on what even the smallest job costs."""
+        if not self.paid or self.provider not in _MINIMUM_PRICES:
+            return None
+        return f"{_MINIMUM_PRICES[self.provider]}; the Azure portal has your plan's prices"
+
+
+_MINIMUM_PRICES = {
+    "ionq": "IonQ has a minimum price for each job, however few its shots: with the default "
+    "error mitigation, about USD 100 on Aria and over USD 160 on Forte",
+    "quantinuum": "Quantinuum has a minimum price of 5 of its credits for each job, and adds "
+    "more for every gate of every shot",
+}
+
 
 TARGETS = {
     target.name: target
     for target in (
-        Target("ionq.simulator", 29, "base", paid=False),
-        Target("ionq.qpu.aria-1", 25, "base", paid=True),
-        Target("ionq.qpu.forte-1", 36, "base", paid=True),
-        Target("ionq.qpu.forte-enterprise-1", 36, "base", paid=True),
+        Target("ionq.simulator", 29, "base", paid=False, samples=False),
+        Target("ionq.qpu.aria-1", 25, "base", paid=True, max_shots=10_000),
+        Target("ionq.qpu.forte-1", 35, "base", paid=True, max_shots=10_000),
+        Target("ionq.qpu.forte-enterprise-1", 35, "base", paid=True, max_shots=10_000),
         Target("quantinuum.sim.h2-1sc", 56, "adaptive_ri", paid=False),
         Target("quantinuum.sim.h2-2sc", 56, "adaptive_ri", paid=False),
         Target("quantinuum.sim.h2-1e", 32, "adaptive_ri", paid=True),
         Target("quantinuum.sim.h2-2e", 32, "adaptive_ri", paid=True),
-        Target("quantinuum.qpu.h2-1", 56, "adaptive_ri", paid=True),
-        Target("quantinuum.qpu.h2-2", 56, "adaptive_ri", paid=True),
-        Target("quantinuum.sim.helios-1sc", None, "adaptive_rif", paid=False),
-        Target("quantinuum.sim.helios-1e", None, "adaptive_rif", paid=True),
-        Target("quantinuum.qpu.helios-1", None, "adaptive_rif", paid=True),
-        Target("rigetti.sim.qvm", 20, "base", paid=False),
-        Target("rigetti.qpu.cepheus-1-108q", 108, "base", paid=True),
+        Target("quantinuum.qpu.h2-1", 56, "adaptive_ri", paid=True, max_shots=10_000),
+        Target("quantinuum.qpu.h2-2", 56, "adaptive_ri", paid=True, max_shots=10_000),
+        Target("quantinuum.sim.helios-1sc", 98, "adaptive_rif", paid=False),
+        Target("quantinuum.sim.helios-1e", 98, "adaptive_rif", paid=True),
+        Target("quantinuum.qpu.helios-1", 98, "adaptive_rif", paid=True, max_shots=10_000),
+        Target("rigetti.sim.qvm", 20, "base", paid=False, max_shots=10_000),
+        Target("rigetti.qpu.cepheus-1-108q", 108, "base", paid=True, max_shots=10_000),
     )
 }
 
@@ -70,11 +96,20 @@ def check_profile(target: Target, profile: str) -> None:
         )
 
 
+def check_shots(target: Target, shots: int) -> None:
+    if target.max_shots is not None and shots > target.max_shots:
+        raise error(
+            Code.TARGET,
+            f"`{target.name}` takes at most {target.max_shots:,} shots in a job, not {shots:,}",
+            help="lower `--shots`; for more, send several jobs, each with its own `--record`",
+        )
+
+
 def check_qubits(target: Target, qubits: int, at_least: bool = False) -> None:
-    if target.qubits is None or qubits <= target.qubits:
+    if qubits <= target.qubits:
         return
     hint = "try smaller parameters or `--goal qubits`"
-    wider = [other.name for other in TARGETS.values() if (other.qubits or 0) >= qubits]
+    wider = [other.name for other in TARGETS.values() if other.qubits >= qubits]
     if wider and not at_least:
         hint += f", or a target with room: {', '.join(wider)}"
     raise error(

@@ -1,4 +1,8 @@
-"""A stand-in for Azure Quantum and its blob storage, on loopback. Jobs run on qirrunner."""
+"""A stand-in for Azure Quantum and its blob storage, on loopback.
+
+Its replies have the form of recorded real ones, but for `unknown_job` and `repeated_job`, of which
+we have no recording. Jobs run on qirrunner, and those for IonQ's simulator on `exact.py`.
+"""
 
 import json
 import re
@@ -7,6 +11,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 from threading import Thread
 from urllib.parse import parse_qs, urlsplit
 
+from tests.backends.azure.exact import rounded_counts
 from tests.emit.qir.runner import run_qir
 
 KEY = "fake-key-0f9e8d7c"
@@ -17,7 +22,7 @@ RESOURCE_ID = (
 )
 OFFERED = {
     "quantinuum": ["quantinuum.sim.h2-1e", "quantinuum.sim.h2-1sc"],
-    "ionq": ["ionq.simulator"],
+    "ionq": ["ionq.simulator", "ionq.qpu.forte-1"],
     "rigetti": ["rigetti.sim.qvm"],
     "pasqal": ["pasqal.sim.emu-tn"],
 }
@@ -42,6 +47,10 @@ class Service:
         self.statuses = ["Waiting", "Executing", "Succeeded"]
         self.error_data = None
         self.output = None  # If set, it replaces what the job recorded.
+        self.target_status = {"currentAvailability": "Available", "averageQueueTime": 7}
+        self.signed_until = "2999-01-01T00:00:00Z"
+        self.unknown_job = 404
+        self.repeated_job = 409
         self._polls = {}
         self._server = HTTPServer(("127.0.0.1", 0), _Handler)
         self._server.service = self
@@ -86,9 +95,8 @@ class Service:
         return None
 
     def _targets(self, path, body):
-        status = {"currentAvailability": "Available", "averageQueueTime": 7}
         providers = [
-            {"id": provider, "targets": [{"id": name, **status} for name in names]}
+            {"id": provider, "targets": [{"id": name, **self.target_status} for name in names]}
             for provider, names in OFFERED.items()
         ]
         return _json(200, {"value": providers})
@@ -112,22 +120,25 @@ class Service:
     def _create(self, path, body):
         job_id = path.rpartition("/")[2]
         if job_id in self.jobs:
-            return _problem(409, "the job exists")
+            if self.repeated_job == 200:
+                return _json(200, self.jobs[job_id] | {"status": "Waiting"})
+            return _problem(self.repeated_job, "the job exists")
         job = json.loads(body)
         qir = self.blobs[urlsplit(job["inputDataUri"]).path].decode()
         parameters = job["inputParams"]
         if job["inputDataFormat"] != "qir.v1" or f"@{parameters['entryPoint']}(" not in qir:
             return _problem(400, "the input is not QIR with that entry point")
         output = f"{urlsplit(job['containerUri']).path}/rawOutputData"
-        self.blobs[output] = self.output or _run(qir, parameters["shots"], job["outputDataFormat"])
-        self.jobs[job_id] = job | {"id": job_id, "outputDataUri": self.url + output}
+        self.blobs[output] = self.output or _run(qir, job)
+        signed = f"{self.url}{output}?sv=2026-01-01&se={self.signed_until}&sig={SIGNATURE}"
+        self.jobs[job_id] = job | {"id": job_id, "outputDataUri": signed}
         self._polls[job_id] = 0
-        return _json(201, self.jobs[job_id] | {"status": "Waiting"})
+        return _json(200, self.jobs[job_id] | {"status": "Waiting"})
 
     def _poll(self, path, body):
         job_id = path.rpartition("/")[2]
         if job_id not in self.jobs:
-            return _problem(404, "no such job")
+            return _problem(self.unknown_job, "no such job")
         status = self.statuses[min(self._polls[job_id], len(self.statuses) - 1)]
         self._polls[job_id] += 1
         return _json(200, self.jobs[job_id] | {"status": status, "errorData": self.error_data})
@@ -135,11 +146,15 @@ class Service:
 
 def results(histogram, data_format="microsoft.quantum-results.v2"):
     rows = [{"Outcome": bits, "Display": str(bits), "Count": count} for bits, count in histogram]
-    return json.dumps({"DataFormat": data_format, "Results": [{"Histogram": rows}]}).encode()
+    shots = [row["Outcome"] for row in rows for _ in range(int(row["Count"]))]
+    result = {"Histogram": rows, "Shots": shots}
+    return json.dumps({"DataFormat": data_format, "Results": [result]}).encode()
 
 
-def _run(qir, shots, data_format):
-    return results(run_qir(qir, shots, seed=1).items(), data_format)
+def _run(qir, job):
+    shots, samples = job["inputParams"]["shots"], job["target"] != "ionq.simulator"
+    counts = run_qir(qir, shots, seed=1) if samples else rounded_counts(qir, shots)
+    return results(counts.items(), job["outputDataFormat"])
 
 
 def _step(method, path):

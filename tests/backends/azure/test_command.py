@@ -8,9 +8,10 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
+import pbtc
 from pbtc.diagnostics.errors import PbtError
 from pbtc.emit.qir.targets import TARGETS
-from tests.backends.azure.service import KEY, RESOURCE_ID, SIGNATURE, SUBSCRIPTION
+from tests.backends.azure.service import KEY, RESOURCE_ID, SIGNATURE, SUBSCRIPTION, results
 
 command = import_module("pbtc.cli.submit")
 
@@ -21,13 +22,16 @@ CONNECTION_STRING = (
     "QuantumEndpoint=https://westus.quantum.azure.com/;"
 )
 PAID = "spec.pbt --target quantinuum.sim.h2-1e"
-FREE = "spec.pbt --target ionq.simulator"
+FREE = "spec.pbt --target rigetti.sim.qvm"
+FORTE = "spec.pbt --target ionq.qpu.forte-1"
+UNSAMPLED = "spec.pbt --target ionq.simulator"
 IN_LAB = f"--workspace {RESOURCE_ID}"
 
 
 @pytest.fixture(autouse=True)
 def handwritten_circuit(monkeypatch, teleportation):
-    monkeypatch.setattr(command, "_submission", lambda spec, target, **_: teleportation(target))
+    monkeypatch.setattr("pbtc.cli.flags.load", lambda path: pbtc.loads(""))
+    monkeypatch.setattr("pbtc.jobs.plan.submission_of", lambda *given: teleportation(given[2]))
 
 
 @pytest.fixture
@@ -108,13 +112,64 @@ def test_no_workspace(service):
 
 def test_listing_a_workspaces_targets(service):
     lines = [line.split() for line in run(f"--list-targets {IN_LAB}").stdout.splitlines()]
-    assert lines[1] == ["ionq.simulator", "29", "base", "no", "Available", "7"]
-    assert len(lines) == 5  # The heading and four targets: Pasqal takes no QIR.
+    assert lines[1] == ["ionq.simulator", "29", "base", "no", "Available", "7", "unknown"]
+    assert len(lines) == 6  # The heading and five targets: Pasqal takes no QIR.
+
+
+def test_the_question_comes_after_the_targets_state_and_minimum_price(service):
+    service.target_status = {"currentAvailability": "Degraded", "averageQueueTime": 86_400}
+    service.target_status["numQubits"] = 11
+    before, _ = run(f"{FORTE} {IN_LAB}", answer="y\n").stderr.split("Send it?")
+    for fact in ("Degraded", "runs none", "11 qubits", "86,400 s", "minimum price", "USD 160"):
+        assert fact in before
+    assert len(service.jobs) == 1
+
+
+@pytest.mark.parametrize(
+    ("status", "cause"),
+    [
+        ({"currentAvailability": "Unavailable"}, "is Unavailable"),
+        ({"numQubits": 4}, "qubits, and `ionq.qpu.forte-1` now has 4"),
+    ],
+)
+def test_a_target_that_cannot_run_the_job_is_refused_even_with_yes(service, status, cause):
+    service.target_status |= status
+    with pytest.raises(PbtError, match=cause):
+        run(f"{FORTE} {IN_LAB} --yes")
+    assert service.steps == ["targets"] and os.listdir() == []
+
+
+@pytest.mark.parametrize("figure", [0, -1, None, "many"])
+def test_a_senseless_size_from_the_service_refuses_nothing(service, figure):
+    service.target_status |= {"numQubits": figure, "averageQueueTime": figure}
+    assert "it has" not in run(f"{FREE} {IN_LAB}").stderr and service.jobs
+
+
+def test_a_dry_run_checks_the_shots(without_sdk):
+    assert "10,000 shots" in run(f"{FORTE} --shots 10000 --dry-run").stdout
+    with pytest.raises(PbtError, match="at most 10,000 shots in a job, not 10,001"):
+        run(f"{FORTE} --shots 10001 --dry-run")
+
+
+def test_few_shots_where_none_are_sampled_are_warned_of_before_and_after(service):
+    first = run(f"{UNSAMPLED} {IN_LAB} --shots 100 --record job.json")
+    assert "100 may bias the figures" in first.stderr and "±" not in first.stdout
+    for result in first, run("--fetch job.json --json"):
+        assert "warning: rounding may have biased" in result.stderr
+    assert len(json.loads(result.stdout)["warnings"]) == 1
+
+
+def test_lost_qubits_are_noted(service):
+    service.output = results([([1, 0], 97), ([1, "-"], 3)])
+    result = run(f"{FREE} {IN_LAB}")
+    assert "note: 3 shots are left out for a lost qubit" in result.stderr
+    assert result.stdout.splitlines()[1].split() == ["shots", "97"]
 
 
 def test_listing_without_a_workspace_needs_no_sdk(without_sdk):
     listed = json.loads(run("--list-targets --json").stdout)["targets"]
     assert [row["name"] for row in listed] == list(TARGETS)
+    assert list(listed[0]) == ["name", "qubits", "profile", "paid", "max_shots"]
 
 
 def test_a_dry_run_needs_no_sdk_and_leaves_nothing(without_sdk):

@@ -2,16 +2,18 @@
 
 import json
 import os
+import re
 
 import pytest
 
 from pbtc.cli import main
+from pbtc.emit.qir.summary import summarise
 from pbtc.theory.dense import multiport_effects
 from tests.backends.azure.service import KEY, RESOURCE_ID, SIGNATURE
-from tests.samples import SAMPLES
+from tests.samples import SAMPLES, sample
 
 IN_LAB = f"--workspace {RESOURCE_ID}"
-FREE = f"--target ionq.simulator {IN_LAB}"
+FREE = f"--target quantinuum.sim.h2-1sc {IN_LAB}"
 
 
 @pytest.fixture
@@ -26,7 +28,7 @@ def submit(service, capsys):
     return run
 
 
-@pytest.mark.parametrize("target", ["ionq.simulator", "quantinuum.sim.h2-1e"])
+@pytest.mark.parametrize("target", ["ionq.qpu.forte-1", "quantinuum.sim.h2-1e"])
 def test_a_sample_teleports_and_is_paid_for_once(submit, service, target):
     flags = f"-D n=2 --state 0.6,0.8j --target {target} {IN_LAB} --shots 400 --yes --json"
     status, out, _ = submit(flags)
@@ -35,6 +37,29 @@ def test_a_sample_teleports_and_is_paid_for_once(submit, service, target):
     assert abs(result["success"] - 2 / 5) < 4 * result["success_error"]
     assert submit(flags)[:2] == submit(f"--fetch {result['record']} --json", None)[:2] == (0, out)
     assert service.steps.count("create") == 1
+
+
+def test_ionqs_simulator_gives_the_true_fidelity_by_default(submit, service):
+    status, out, err = submit(f"-D n=4 --target ionq.simulator {IN_LAB} --json", "dpbt_epr")
+    result, (job,) = json.loads(out), service.jobs.values()
+    assert status == 0 and job["inputParams"]["shots"] >= 100_000
+    true = sample("dpbt_epr", n=4).theory().state_fidelity
+    assert result["state_fidelity"] == pytest.approx(true, abs=3e-4)
+    assert result["state_fidelity_error"] == result["success_error"] == 0
+    assert result["warnings"] == [] and "warning" not in err
+
+
+def test_azure_gets_qdks_gate_names_and_build_keeps_quantinuums(submit, service):
+    def gates(qir):
+        return set(re.findall(r"@__quantum__qis__(\w+?)__", qir))
+
+    target = "quantinuum.sim.h2-1e"
+    assert submit(f"-D n=1 --target {target} {IN_LAB} --yes")[0] == 0
+    (sent,) = (blob.decode() for path, blob in service.blobs.items() if path.endswith("inputData"))
+    built = sample("ppbt_opt", n=1).qir(target=target).text
+    assert gates(sent) - gates(built) == {"cx", "m"}
+    assert gates(built) - gates(sent) == {"cnot", "mz"}
+    assert summarise(sent) == summarise(built)
 
 
 @pytest.mark.slow
@@ -80,11 +105,14 @@ def test_a_refused_key_is_status_2(submit, service):
     ("name", "flags", "cause"),
     [
         ("ppbt_opt", "-D n=1 --target ionq.simulator", "no Azure Quantum workspace"),
-        ("ppbt_opt", f"-D n=1 --target ionq.qpu.forte-1 {IN_LAB}", "has no target"),
+        ("ppbt_opt", f"-D n=1 --target ionq.qpu.aria-1 {IN_LAB}", "has no target"),
         ("ppbt_opt", f"--target ionq.simulater {IN_LAB}", "unknown target"),
-        ("ppbt_opt", f"-D n=1000 {FREE}", "`ionq.simulator` has 29"),
+        ("ppbt_opt", f"-D n=1000 {FREE}", "`quantinuum.sim.h2-1sc` has 56"),
         ("ppbt_opt", f"--state 0,0 {FREE}", "only zero amplitudes"),
         ("ppbt_opt", f"--shots 0 {FREE}", "--shots"),
+        ("ppbt_opt", f"--shots 10001 --target rigetti.sim.qvm {IN_LAB}", "at most 10,000 shots"),
+        ("ppbt_epr", "-D n=49 --target quantinuum.qpu.helios-1 --dry-run", "has 98"),
+        ("ppbt_epr", "-D n=17 --target ionq.qpu.forte-1 --dry-run", "has 35"),
         ("schur", FREE, "only a protocol"),
         ("missing", FREE, "missing.pbt"),
     ],

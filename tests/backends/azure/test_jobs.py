@@ -1,3 +1,6 @@
+import errno
+import json
+import os
 import traceback
 from dataclasses import replace
 from pathlib import Path
@@ -7,9 +10,11 @@ import pytest
 from pbtc.backends.azure import jobs
 from pbtc.backends.azure.record import read_record
 from pbtc.backends.azure.workspace import connect
+from pbtc.backends.readout import ShotLayout
 from pbtc.diagnostics.errors import Code, PbtError
 from pbtc.emit.qir.targets import TARGETS
 from tests.backends.azure.service import KEY, RESOURCE_ID, SIGNATURE, results
+from tests.samples import ROOT
 
 EMULATOR = TARGETS["quantinuum.sim.h2-1e"]
 RECORD = Path("job.json")
@@ -43,7 +48,7 @@ def test_a_state_is_teleported_through_the_sdk(
 ):
     told = []
     result = jobs.fetch(workspace, send(TARGETS[name], shots=400), told.append)
-    assert result.shots == 400
+    assert result.shots == pytest.approx(400, abs=4 * (name == "ionq.simulator"))
     assert result.success == pytest.approx(0.25, abs=0.08)
     assert result.state_fidelity == 1
     assert [line.split()[-1] for line in told] == ["Waiting", "Executing", "Succeeded"]
@@ -61,7 +66,9 @@ def test_the_same_request_reuses_its_job_without_asking(service, send):
     assert len(service.jobs) == 2
 
 
-def test_a_lost_reply_to_the_create_request_makes_one_job(service, workspace, send):
+@pytest.mark.parametrize("repeated_job", [200, 400, 409])
+def test_a_lost_reply_to_the_create_request_makes_one_job(service, workspace, send, repeated_job):
+    service.repeated_job = repeated_job
     service.fail("create", "lose reply", times=1)
     assert jobs.fetch(workspace, send()).shots == 40
     assert len(service.jobs) == 1
@@ -86,6 +93,26 @@ def test_a_job_that_never_arrived_is_sent_under_its_recorded_id(service, workspa
     assert "not confirmed" in failure(Code.OPTION, send, confirm=lambda: False)
     send()
     assert list(service.jobs) == [job_id]
+
+
+@pytest.mark.parametrize("unknown_job", [400, 403, 500])
+def test_only_a_404_shows_that_a_recorded_job_is_missing(service, send, unknown_job):
+    service.fail("create", 400, times=1)
+    failure(Code.AZURE, send)
+    service.unknown_job = unknown_job
+    assert "looking for the recorded job" in failure(Code.AZURE, send)
+    assert not service.jobs
+
+
+@pytest.mark.parametrize(
+    ("until", "steps"), [("2999-01-01", ["download"]), ("2001-01-01", ["sign", "download"])]
+)
+def test_the_outputs_own_signature_serves_until_it_expires(service, workspace, send, until, steps):
+    service.signed_until = f"{until}T00:00:00Z"
+    path = send()
+    service.steps.clear()
+    assert jobs.fetch(workspace, path).shots == 40
+    assert [step for step in service.steps if step != "poll"] == steps
 
 
 @pytest.mark.parametrize("status", [429, 503])
@@ -133,8 +160,9 @@ def test_a_target_that_the_workspace_lacks(service, send):
     assert service.steps == ["targets"] and not RECORD.exists()
 
 
-def test_too_wide_a_circuit_is_refused_before_any_request(service, send):
+def test_too_wide_or_long_a_job_is_refused_before_any_request(service, send):
     assert "33 qubits" in failure(Code.TARGET, send, qubits=33)
+    assert "10,000 shots" in failure(Code.TARGET, send, TARGETS["rigetti.sim.qvm"], 10_001)
     assert service.steps == []
 
 
@@ -146,7 +174,8 @@ def test_too_wide_a_circuit_is_refused_before_any_request(service, send):
         (results([([1, 0], 4)], "microsoft.quantum-results.v1"), "not one histogram"),
         (results([]), "no shots"),
         (results([([1, 0, 0], 4)]), "3 bits where 2"),
-        (results([([1, 2], 4)]), "other than 0 and 1"),
+        (results([([1, 3], 4)]), "row 1"),
+        (results([([1, 2], 4)]), "no shot is usable: 4 shots are left out for a lost qubit"),
         (results([([1, 0], 4), ("10", 4)]), "row 2"),
         (results([([1, [0]], 4)]), "row 1"),
         (results([([1, 0], 0.5)]), "row 1"),
@@ -154,16 +183,74 @@ def test_too_wide_a_circuit_is_refused_before_any_request(service, send):
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
-def test_malformed_results(service, workspace, send, output, cause):
+def test_malformed_results_are_saved_raw(service, workspace, send, output, cause):
     service.output = output
-    assert cause in failure(Code.JOB_FAILED, jobs.fetch, workspace, send())
+    message = failure(Code.JOB_FAILED, jobs.fetch, workspace, send())
+    assert cause in message and "in job.raw" in message
+    assert Path("job.raw").read_bytes() == output
 
 
-def test_shots_that_ended_in_an_error_are_left_out_with_a_note(service, workspace, send):
-    service.output = results([([1, 0], 30), ({"Error": {"Name": "leak"}}, 10)])
-    told = []
-    assert jobs.fetch(workspace, send(), told.append).shots == 30
-    assert "30 usable shots came back, of 40" in told[-1]
+def test_raw_output_replaces_no_file_and_is_saved_once(service, workspace, send):
+    service.output = b"<html>"
+    Path("job.raw").write_text("my notes")
+    for _ in range(2):
+        assert "in job-2.raw" in failure(Code.JOB_FAILED, jobs.fetch, workspace, send())
+    assert sorted(os.listdir()) == ["job-2.raw", "job.json", "job.raw"]
+    assert Path("job.raw").read_text() == "my notes"
+
+
+def test_raw_output_on_a_full_disk(service, workspace, send, monkeypatch):
+    def full(descriptor):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    service.output = b"<html>"
+    send()
+    monkeypatch.setattr(os, "fsync", full)
+    message = failure(Code.JOB_FAILED, jobs.fetch, workspace, RECORD)
+    assert "No space left" in message and "pbtc submit --fetch job.json" in message
+    assert os.listdir() == ["job.json"]
+
+
+def test_shots_with_lost_qubits_or_errors_are_left_out_and_counted(service, workspace, send):
+    lost = [([1, "-"], 1), ([2, 0], 2), (["Loss", "Loss"], 3), (["1", "2"], 4)]
+    usable = [([1, 0], 9), (["One", "Zero"], 6), ([True, True], 5)]
+    service.output = results([*lost, *usable, ({"Error": {"Name": "leak"}}, 1)])
+    result = jobs.fetch(workspace, send())
+    assert (result.shots, result.success, result.state_fidelity) == (20, 1, 0.75)
+    assert result.notes == (
+        "10 shots are left out for a lost qubit",
+        "1 shot is left out for an error",
+        "20 usable shots came back, of 40 asked for",
+    )
+
+
+@pytest.mark.parametrize(
+    ("shots", "total", "warns"),
+    [(100, 100, True), (100_000, 99_900, False), (100_000, 99_000, True), (100_000, 101_000, True)],
+)
+def test_rounding_that_can_bias_the_figures(service, workspace, send, shots, total, warns):
+    service.output = results([([1, 0], total - 20), ([0, 0], 20)])
+    result = jobs.fetch(workspace, send(TARGETS["ionq.simulator"], shots))
+    assert (result.success, result.success_error) == (1 - 20 / total, 0)
+    assert bool(result.warnings) == warns == (f"{total:,} of {shots:,} shots" in str(result))
+
+
+def test_probabilities_that_all_round_to_zero(service, workspace, send):
+    path = send(TARGETS["ionq.simulator"], shots=1)
+    message = failure(Code.JOB_FAILED, jobs.fetch, workspace, path)
+    assert "all of them became 0" in message and "--shots 500000" in message
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_released_record_of_few_shots_still_fetches(service, workspace, send, version):
+    stored = json.loads((ROOT / f"tests/released/version_{version}.job.json").read_text())
+    service.output = results([([0] * ShotLayout(**stored["layout"]).width, 416)])
+    sent = read_record(send(TARGETS["ionq.simulator"]))
+    Path("old.json").write_text(
+        json.dumps(stored | {"job_id": sent.job_id, "workspace": sent.workspace})
+    )
+    result = jobs.fetch(workspace, Path("old.json"))
+    assert result.shots == 416 and "416 of 500 shots" in result.warnings[0]
 
 
 def test_no_job_is_sent_unless_its_record_can_be_saved(service, send):

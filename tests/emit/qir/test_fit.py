@@ -1,4 +1,7 @@
 import re
+from ast import literal_eval
+from importlib.util import find_spec
+from pathlib import Path
 
 import pytest
 
@@ -108,9 +111,39 @@ def test_a_gate_without_a_replacement_is_refused():
 
 def test_the_width_check_names_targets_with_room():
     check_qubits(H2, 56)
-    check_qubits(HELIOS, 57)
+    check_qubits(HELIOS, 98)
     with pytest.raises(PbtError, match=r"a target with room: rigetti\.qpu\.cepheus-1-108q$"):
+        check_qubits(HELIOS, 99)
+    with pytest.raises(PbtError, match=r"a target with room: .*quantinuum\.qpu\.helios-1"):
         check_qubits(H2, 57)
+
+
+def test_the_limits_are_within_the_installed_sdks():
+    """Its Qiskit backends state them. They are read as text, since importing them needs Qiskit."""
+    folder = Path(find_spec("azure.quantum").origin).parent / "qiskit" / "backends"
+
+    def stated(provider, backend, key):
+        source = (folder / f"{provider}.py").read_text(encoding="utf-8").split(f"class {backend}(")
+        return literal_eval(re.search(rf'"{key}": (\w+)', source[1])[1])
+
+    backends = {
+        r"ionq\.sim": "IonQSimulatorQirBackend",
+        r"ionq\.qpu\.aria": "IonQAriaQirBackend",
+        r"ionq\.qpu\.forte": "IonQForteQirBackend",
+        r"quantinuum\.sim.*sc": "QuantinuumSyntaxCheckerQirBackend",
+        r"quantinuum\.sim.*e$": "QuantinuumEmulatorQirBackend",
+        r"quantinuum\.qpu": "QuantinuumQPUQirBackend",
+        r"rigetti\.sim": "RigettiSimulatorBackend",
+        r"rigetti\.qpu": "RigettiQPUBackend",
+    }
+    quantinuum = (folder / "quantinuum.py").read_text(encoding="utf-8")
+    for name, target in TARGETS.items():
+        (backend,) = (found for pattern, found in backends.items() if re.match(pattern, name))
+        assert target.max_shots == stated(target.provider, backend, "max_shots"), name
+        if target.provider == "ionq":
+            assert target.qubits == stated("ionq", backend, "n_qubits"), name
+        elif "helios" in name:
+            assert re.search(rf'helios-" in name:\s+return {target.qubits}\n', quantinuum)
 
 
 def test_finding_a_target():

@@ -1,0 +1,87 @@
+"""A protocol compiled for a target, and held to the limits that are known without Azure."""
+
+from collections.abc import Mapping
+from pathlib import PurePath
+from typing import Any
+
+from pbtc import limits
+from pbtc.backends.azure.submission import Submission
+from pbtc.backends.readout import ShotLayout
+from pbtc.commands import inputs
+from pbtc.commands.build import build_qir
+from pbtc.commands.check import check
+from pbtc.diagnostics import arguments
+from pbtc.diagnostics.command_line import command_line
+from pbtc.diagnostics.errors import Code, error
+from pbtc.driver.compilation import compiled
+from pbtc.driver.program import Program
+from pbtc.emit.qir.targets import FEWEST_UNSAMPLED_SHOTS, Target, check_shots, find_target
+from pbtc.jobs.job import Job
+
+
+def plan(
+    program: Program,
+    options: Mapping[str, Any],
+    target: str,
+    shots: int | None,
+    state: inputs.QuditState,
+) -> Job:
+    """The job, not yet sent."""
+    found = find_target(arguments.text("--target", target, "a target's name"))
+    if shots is None:
+        shots = found.default_shots
+    shots = arguments.whole("--shots", shots, f"from 1 to {limits.SHOTS:,}", 1, limits.SHOTS)
+    check_shots(found, shots)
+    submission = submission_of(program, options, found, state)
+    return Job(
+        name=submission.name,
+        description=submission.description,
+        target=found.name,
+        profile=found.profile,
+        paid=found.paid,
+        shots=shots,
+        qubits=submission.qubits,
+        two_qubit=submission.two_qubit_gates,
+        notes=(*submission.notes, *_target_notes(found, shots)),
+        _submission=submission,
+    )
+
+
+def submission_of(
+    program: Program, options: Mapping[str, Any], target: Target, state: inputs.QuditState
+) -> Submission:
+    # pyqir loads LLVM, which most commands do not need.
+    from pbtc.emit.qir.fit import with_azure_names
+
+    checked = check(compiled(program, options))
+    if checked.ports is None or checked.dimension is None:
+        hint = None
+        if op := options.get("op") or next(iter(checked.operations), None):
+            flags = {**options, "op": op, "target": target.name}
+            command = command_line("build", program.name, program.parameters, flags)
+            hint = f"`{command}` writes an operation's QIR"
+        raise error(Code.PROTOCOL, "only a protocol can be submitted", help=hint)
+    n, d, k = checked.ports, checked.dimension, checked.inputs or 1
+    qir = build_qir(program, options, None, target.name, state, None)
+    assert qir.two_qubit is not None, "no target takes QIR with loops"
+    chosen = "".join(f", {name} {value}" for name, value in options.items())
+    several = f", {k} inputs" if k > 1 else ""
+    return Submission(
+        name=PurePath(program.name).stem,
+        qir=with_azure_names(qir.text, target),
+        layout=ShotLayout(n, d, n.bit_length(), k),
+        qubits=qir.qubits,
+        two_qubit_gates=qir.two_qubit,
+        description=f"n = {n}, d = {d}{several}, state {state}{chosen}",
+        notes=qir.notes,
+    )
+
+
+def _target_notes(target: Target, shots: int) -> list[str]:
+    notes = [target.minimum_price] if target.minimum_price else []
+    if not target.samples and shots < FEWEST_UNSAMPLED_SHOTS:
+        notes.append(
+            f"{target.name} rounds probabilities to whole shots, so {shots:,} may bias the "
+            f"figures; leave out `--shots` to ask for {target.default_shots:,}"
+        )
+    return notes
