@@ -12,6 +12,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from pbtc.backends.runtime import telemetry_setting
 from pbtc.diagnostics.arguments import choice
 from pbtc.diagnostics.errors import Code, PbtError, error
 from pbtc.emit.qir.targets import PROFILES
@@ -63,7 +64,7 @@ def compile_qir(
                 [sys.executable, "-P", _WORKER, *arguments],
                 stdin=subprocess.DEVNULL,
                 capture_output=True,
-                env=os.environ | {"QDK_PYTHON_TELEMETRY": "none"},
+                env=os.environ | telemetry_setting(),
                 timeout=2 * seconds if sys.platform == "win32" else None,
             )
         except subprocess.TimeoutExpired:

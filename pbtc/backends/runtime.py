@@ -10,10 +10,14 @@ from typing import Any
 from pbtc.diagnostics.errors import Code, PbtError, error
 
 
+def telemetry_setting() -> dict[str, str]:
+    """What the environment needs so that qdk's telemetry is off, unless the user has set it."""
+    is_set = any(map(os.environ.get, ("QDK_PYTHON_TELEMETRY", "QSHARP_PYTHON_TELEMETRY")))
+    return {} if is_set else {"QDK_PYTHON_TELEMETRY": "none"}
+
+
 def import_qdk() -> Any:
-    # qdk reads this once, when it is imported.
-    if "QSHARP_PYTHON_TELEMETRY" not in os.environ:
-        os.environ.setdefault("QDK_PYTHON_TELEMETRY", "none")
+    os.environ.update(telemetry_setting())  # qdk reads it once, when it is imported.
     import qdk
 
     return qdk

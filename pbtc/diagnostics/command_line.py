@@ -1,7 +1,9 @@
-"""The commands that pbtc prints, written so that a POSIX shell runs what they say."""
+"""The commands that pbtc prints, quoted for a POSIX shell, or on Windows for cmd.exe."""
 
 import os
+import re
 import shlex
+import sys
 from collections.abc import Mapping
 from os import PathLike
 
@@ -32,6 +34,26 @@ def written_flags(flags: Mapping[str, object]) -> list[str]:
 
 
 def _quoted(word: str) -> str:
+    return _for_windows(word) if sys.platform == "win32" else _for_posix(word)
+
+
+def _for_windows(word: str) -> str:
+    """The word for cmd.exe, and then for the C runtime, which splits a program's arguments."""
+    if re.fullmatch(r"[\w+=:./\\-]+", word, re.ASCII):
+        return word
+    # cmd.exe has no way to spell such a character, and the command must stay one line.
+    printable = "".join(character if character.isprintable() else "?" for character in word)
+    # It also expands %NAME% between quotes, so each % stands outside them, behind a caret.
+    return "^%".join(map(_in_double_quotes, printable.split("%")))
+
+
+def _in_double_quotes(text: str) -> str:
+    # Only before a quote is a backslash special. A doubled quote keeps cmd.exe inside the quotes.
+    doubled = re.sub(r'(\\+)(?="|$)', r"\1\1", text).replace('"', '""')
+    return f'"{doubled}"'
+
+
+def _for_posix(word: str) -> str:
     if word.isprintable():
         return shlex.quote(word)
     # A comment, a page or a terminal would change such a character, so it is spelt in bytes.

@@ -43,7 +43,7 @@ def _import_distributed() -> Any:
         raise error(
             Code.MISSING_EXTRA,
             "`--scheduler` needs Dask",
-            help="install pbtc with its `dask` extra, or `pip install 'dask[distributed]'`",
+            help='install pbtc with its `dask` extra, or `pip install "dask[distributed]"`',
         ) from failure
 
 

@@ -2,12 +2,11 @@
 
 import os
 import pickle
-import sys
 from pathlib import Path
 from queue import SimpleQueue
 from tempfile import mkdtemp
 from threading import Thread
-from typing import Any
+from typing import Any, BinaryIO
 
 from pbtc.diagnostics.errors import Code, PbtError, error
 from pbtc.driver.program import Program
@@ -20,7 +19,7 @@ def serve() -> None:
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # What a library prints must not end up among the replies.
     requests: SimpleQueue[Any] = SimpleQueue()
-    Thread(target=_listen, args=(requests,), daemon=True).start()
+    Thread(target=_listen, args=(_take_stdin(), requests), daemon=True).start()
     task: Task = requests.get()
     module = unpack(task.parcel, Path(mkdtemp()))
     while True:
@@ -28,10 +27,21 @@ def serve() -> None:
         replies.flush()
 
 
-def _listen(requests: SimpleQueue[Any]) -> None:
+def _take_stdin() -> BinaryIO:
+    """The parent's pipe, with the null device left in its place as standard input.
+
+    On Windows, libraries such as SciPy's inspect standard input as they load, and hang while
+    another thread waits to read it.
+    """
+    pipe = os.fdopen(os.dup(0), "rb")
+    with open(os.devnull, "rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
+    return pipe
+
+
+def _listen(pipe: BinaryIO, requests: SimpleQueue[Any]) -> None:
     """Ends the process when its parent is gone, even in the middle of a point."""
-    # Not sys.stdin, whose lock would abort an interpreter that is shutting down.
-    with os.fdopen(os.dup(sys.stdin.fileno()), "rb") as pipe:
+    with pipe:
         try:
             while True:
                 requests.put(pickle.load(pipe))

@@ -21,6 +21,28 @@ def refusal(*arguments):
     return caught.value.diagnostics[0].code, str(caught.value)
 
 
+@pytest.mark.parametrize(
+    ("given", "seen"),
+    [
+        ({}, "none None"),
+        ({"QDK_PYTHON_TELEMETRY": ""}, "none None"),
+        ({"QDK_PYTHON_TELEMETRY": "enabled"}, "enabled None"),
+        ({"QSHARP_PYTHON_TELEMETRY": "1"}, "None 1"),
+    ],
+)
+def test_the_workers_telemetry_is_off_unless_the_user_set_it(given, seen, monkeypatch, tmp_path):
+    # In qdk's place, so that no telemetry is ever on.
+    names = "QDK_PYTHON_TELEMETRY", "QSHARP_PYTHON_TELEMETRY"
+    worker = tmp_path / "worker.py"
+    worker.write_text(f"import os; print(*map(os.environ.get, {names}))")
+    monkeypatch.setattr("pbtc.backends.qir._WORKER", worker)
+    for name in names:
+        monkeypatch.delenv(name, raising=False)
+    for name, value in given.items():
+        monkeypatch.setenv(name, value)
+    assert compile_qir(project(""), "Main.Experiment()", "base", 1).strip() == seen
+
+
 @pytest.mark.parametrize("profile", PROFILES)
 def test_each_profile_verifies_and_teleports(profile):
     qir = qir_of(TELEPORT, profile)
