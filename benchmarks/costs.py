@@ -41,7 +41,9 @@ def by_ports(n: int) -> list[object]:
     whole, sweep = estimate("dpbt_epr", n, 2, "sweep"), measurement(n, 2, "sweep")
     design = min(whole.physical, key=lambda row: row.qubits * row.seconds)
     costs = [measurement(n, 2, method).cost for method in SCHUR_METHODS]
-    return [n, *costs, sweep.qubits, design.qubits, f"{float(f'{design.seconds:.2g}'):,g}"]
+    seconds = f"{float(f'{design.seconds:.2g}'):,g}"
+    factory = f"{design.factory} + CCZ" if design.ccz_states else design.factory
+    return [n, *costs, sweep.qubits, design.qubits, seconds, factory]
 
 
 def by_protocol(name: str) -> list[object]:
@@ -67,7 +69,7 @@ def growth(method: str, small: tuple[int, int], large: tuple[int, int]) -> list[
 
 def main() -> None:
     gc.set_threshold(100_000)  # As the command does.
-    head = ["n", *SCHUR_METHODS, "Sweep: qubits", "Physical qubits", "Seconds"]
+    head = ["n", *SCHUR_METHODS, "Sweep: qubits", "Physical qubits", "Seconds", "Factory"]
     table("By ports", head, map(by_ports, (10, 100, 1000, 10_000, 100_000)))
     names = ("dpbt_epr", "dpbt_opt", "ppbt_epr", "ppbt_opt", "mpbt_epr", "mpbt_opt", "generic")
     head = ["Sample", "Measurement", "Resource", "Whole", "`best` picks", "Its whole"]

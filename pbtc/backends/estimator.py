@@ -114,7 +114,7 @@ def physical_designs(
     }
     scale = _patches(qubits) / _patches(traced)
     with qdk_errors("estimating physical resources"), _silent_estimator():
-        found = list(_designs(logical, scale, lengths, hardware, budget))
+        found = list(_estimate(logical, scale, lengths, hardware, budget))
     designs: list[PhysicalDesign] = []
     for design in sorted(found, key=lambda design: (design.seconds, design.qubits)):
         if not designs or design.qubits < 0.99 * designs[-1].qubits:
@@ -158,7 +158,7 @@ def _silent_estimator() -> Iterator[None]:
             del names["print"]
 
 
-def _designs(
+def _estimate(
     logical: dict[str, int], scale: float, lengths: list[int], hardware: Hardware, budget: float
 ) -> Iterator[PhysicalDesign]:
     """The best designs of each supply of magic states."""

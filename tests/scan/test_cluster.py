@@ -1,14 +1,18 @@
 import json
 import logging
+import re
 import socket
+import subprocess
 import sys
+from pathlib import Path
 from threading import Thread
 
+import psutil
 import pytest
 from distributed import LocalCluster
 
 from pbtc.cli.terminal import listening
-from tests.samples import SAMPLES, sample
+from tests.samples import ROOT, SAMPLES, sample
 from tests.scan.processes import eventually, kill_first_worker, workers_of
 
 EPR = SAMPLES / "dpbt_epr.pbt"
@@ -80,6 +84,36 @@ def test_an_unreachable_scheduler(command, monkeypatch, listens):
         status, out, err = command("theory", EPR, "-D", "n=2,3", "--scheduler", address)
     assert (status, out) == (2, "")
     assert f"cannot reach a Dask scheduler at `{address}`" in err
+
+
+@pytest.mark.slow
+def test_the_manuals_cluster_listens_on_loopback_only(tmp_path):
+    with socket.socket() as free:
+        free.bind(("127.0.0.1", 0))
+        port = str(free.getsockname()[1])
+    manual = (ROOT / "docs/scans.md").read_text(encoding="utf-8")
+    manual = manual.replace("8786", port).replace("8787", "0")
+    lines = re.findall(r"^ +dask (.*) &$", manual, re.MULTILINE)
+    # Checked before anything starts, so that a wrong manual opens no port.
+    assert len(lines) == 2
+    assert all("--host 127.0.0.1 --dashboard-address 127.0.0.1:" in line for line in lines)
+    dask = Path(sys.executable).with_name("dask")
+    commands = [dask, *lines[0].split(), "--port", port], [dask, *lines[1].split()]
+    servers = [psutil.Popen(c, cwd=tmp_path, stderr=subprocess.DEVNULL) for c in commands]
+
+    def hosts():
+        family = [p for server in servers for p in (server, *server.children(recursive=True))]
+        return [c.laddr.ip for p in family for c in p.net_connections() if c.status == "LISTEN"]
+
+    try:
+        # The scheduler, the worker's nanny and the worker, and the two dashboards.
+        eventually(lambda: len(hosts()) >= 5)
+        assert sample("dpbt_epr").scan("theory", {"n": [2]}, scheduler=f"127.0.0.1:{port}").ok
+        assert set(hosts()) == {"127.0.0.1"}
+    finally:
+        for server in reversed(servers):
+            server.terminate()
+            server.wait(60)
 
 
 def test_without_dask(command, monkeypatch, scheduler):

@@ -49,7 +49,10 @@ def result_of(record: JobRecord, path: Path, histogram: Histogram) -> JobResult:
     if not samples:
         exact = None if figures.state_fidelity is None else 0.0
         figures = replace(figures, success_error=0.0, state_fidelity_error=exact)
-        notes.append(f"{record.target} gives rounded probabilities, so there is no sampling error")
+        notes.append(
+            f"{record.target} gives rounded probabilities: there is no sampling error, "
+            "but at best three decimals are safe"
+        )
         warnings += _rounding(record, histogram.total)
     elif figures.shots != record.shots:
         notes.append(f"{figures.shots:,} usable shots came back, of {record.shots:,} asked for")

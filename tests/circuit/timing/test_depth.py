@@ -6,12 +6,14 @@ from random import Random
 import pytest
 
 import pbtc
+from pbtc.algebra.evaluate import evaluate
 from pbtc.algebra.expr import Expr, Var
-from pbtc.circuit.gates import Qubit
-from pbtc.circuit.instructions import Loop, Operation
+from pbtc.circuit.gates import Gate, Qubit
+from pbtc.circuit.instructions import Call, Extern, Loop, Operation
 from pbtc.circuit.timing.depth import depth, rotation_depth
 from pbtc.circuit.timing.footprint import has_independent_turns
 from tests.circuit.passes.blocks import gate, loop, unrolled
+from tests.programs import compilation_of
 from tests.samples import sample
 
 
@@ -72,6 +74,55 @@ def test_gates_without_loops_get_the_earliest_schedule():
         block = [step for _ in range(20) for step in random_block(random, [], 0)]
         assert depth(circuit(*block)) == earliest(block, lambda step: 1)
         assert rotation_depth(circuit(*block)) == earliest(block, lambda step: step.angle != 0)
+
+
+def place(block, wires, values, adjoint, free):
+    """Unrolls every loop and call, and starts each gate or gadget when its qubits are free."""
+
+    def number(value):
+        return value if isinstance(value, int) else int(evaluate(value, values))
+
+    def hold(qubits, layers):
+        free.update(dict.fromkeys(qubits, layers + max(free.get(q, 0) for q in qubits)))
+
+    for step in reversed(block) if adjoint else block:
+        if isinstance(step, Gate):
+            hold([wires[name][number(at)] for name, at in step.qubits], step.counts().gates)
+        elif isinstance(step, Extern):
+            place(step.model, wires, values, adjoint, free)
+        elif isinstance(step, Loop):
+            turns = range(number(step.first), number(step.last) + 1)
+            for turn in reversed(turns) if step.descending != adjoint else turns:
+                place(step.body, wires, values | {step.counter: turn}, adjoint, free)
+        elif isinstance(step, Call):
+            given = [
+                [q for name, at, size in parts for q in wires[name][number(at) :][:size]]
+                for parts in step.registers
+            ]
+            callee, backwards = step.callee, adjoint != step.adjoint
+            if isinstance(callee, Operation):
+                inner = dict(zip(callee.counters, map(number, step.values), strict=True))
+                named = dict(zip(callee.registers, given, strict=True))
+                place(callee.body, named, inner, backwards, free)
+            else:
+                hold([q for part in given for q in part], callee.depth(backwards))
+
+
+@pytest.mark.parametrize(
+    ("name", "n", "d", "options"),
+    [
+        ("dpbt_epr", 30, 3, {"method": "amplify", "error": 0.01}),
+        pytest.param("dpbt_opt", 14, 2, {"method": "qpe-standard"}, marks=pytest.mark.slow),
+        pytest.param("ppbt_opt", 14, 3, {}, marks=pytest.mark.slow),
+    ],
+)
+def test_a_protocols_depth_is_that_of_a_possible_schedule(name, n, d, options):
+    built = compilation_of(sample(name, n=n, d=d), options | {"goal": "toffoli"}).circuits
+    for part in built.parts:
+        free, sizes = {}, part.plain.registers
+        wires = {key: [(key, at) for at in range(size)] for key, size in sizes.items()}
+        place(part.plain.body, wires, {}, False, free)
+        assert max(free.values()) <= depth([part.plain]) <= 3 * max(free.values())
 
 
 def test_turns_that_count_as_independent_share_no_qubit():
