@@ -3,6 +3,7 @@
 Only the names listed here are public.
 """
 
+from pbtc.backends.azure.results import JobResult
 from pbtc.backends.readout import RunResult
 from pbtc.commands.build import Project, Qasm, Qir
 from pbtc.commands.check import Checked
@@ -12,6 +13,8 @@ from pbtc.commands.theory import Theory
 from pbtc.commands.verify_operations import OperationVerification
 from pbtc.commands.verify_protocol import Verification
 from pbtc.diagnostics.errors import PbtError
+from pbtc.jobs.job import Job, fetch
+from pbtc.jobs.listing import AzureTarget, list_targets
 from pbtc.protocol.request import Amplification
 from pbtc.report import Report
 from pbtc.scan.result import Scan, ScanPoint
@@ -19,9 +22,12 @@ from pbtc.spec import Spec, load, loads
 
 __all__ = [
     "Amplification",
+    "AzureTarget",
     "Checked",
     "Cost",
     "Estimate",
+    "Job",
+    "JobResult",
     "OperationRun",
     "OperationVerification",
     "PbtError",
@@ -35,6 +41,8 @@ __all__ = [
     "Spec",
     "Theory",
     "Verification",
+    "fetch",
+    "list_targets",
     "load",
     "loads",
 ]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any, Literal, Never, Unpack
@@ -25,6 +26,8 @@ from pbtc.driver.compilation import compiled
 from pbtc.driver.options import CircuitOptions
 from pbtc.driver.program import Program
 from pbtc.driver.threads import from_any_thread
+from pbtc.jobs.job import Job, submit
+from pbtc.jobs.plan import plan
 from pbtc.report import Report, report
 from pbtc.scan.result import Scan
 from pbtc.scan.run import run_scan
@@ -198,6 +201,26 @@ class Spec:
     ) -> Report:
         """One HTML page with pictures of the fidelity, the cost and the circuit."""
         return report(self._program, options, PhysicalModel(hardware, budget))
+
+    @from_any_thread
+    def submit(
+        self,
+        target: str,
+        *,
+        shots: int | None = None,
+        state: inputs.QuditState = "+",
+        workspace: str | None = None,
+        record: str | PathLike[str] | None = None,
+        yes: bool = False,
+        dry_run: bool = False,
+        **options: Unpack[CircuitOptions],
+    ) -> Job:
+        """Sends the protocol to Azure Quantum, at most once; the job's `fetch` waits for it.
+
+        A target that charges is refused unless `yes` is True.
+        """
+        planned = partial(plan, self._program, options, target, shots, state)
+        return submit(planned, workspace, record, yes, dry_run)
 
     @property
     def _program(self) -> Program:

@@ -146,11 +146,11 @@ def _physical(section: Section, study: Study, counted: Sequence[Subject]) -> Non
         )
         section.picture(charts.physical_chart(designs), "Physical qubits against runtime")
         rows = [
-            [name, f"{row.qubits:,}", duration(row.seconds)]
+            [name, f"{row.qubits:,}", duration(row.seconds), row.factory]
             for name, found in designs.items()
             for row in found
         ]
-        section.table([["", "physical qubits", "runtime"], *rows], folded=True)
+        section.table([["", "physical qubits", "runtime", "factory"], *rows], folded=True)
     section.commands(study.command("estimate", op=s.op, **asdict(model)) for s in counted)
 
 

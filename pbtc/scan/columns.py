@@ -12,11 +12,11 @@ from pbtc.diagnostics.excerpt import printable
 Figures = Estimate | Theory | Verification | OperationVerification
 Row = dict[str, Any]
 
-_COUNTS = ("qubits", "toffoli", "t", "rotations", "two_qubit", "depth", "cost")
+_COUNTS = ("qubits", "toffoli", "t", "rotations", "two_qubit", "depth", "total_t", "cost")
 _ESTIMATE_HEADINGS = {
     "method": "method",
     **{
-        f"{part}_{count}": count.replace("_", "-")
+        f"{part}_{count}": "total T" if count == "total_t" else count.replace("_", "-")
         for part in ("measurement", "operation")
         for count in _COUNTS
     },
@@ -45,7 +45,9 @@ def rows_of(result: Figures) -> list[Row]:
     if isinstance(result, Estimate):
         designs = fields.pop("physical") or [{}]
         for name, design in ("physical", designs[0]), ("fastest", designs[-1]):
-            fields[name] = {key: design.get(key) for key in ("qubits", "seconds")}
+            fields[name] = {
+                key: design.get(key) for key in ("qubits", "seconds", "factory", "t_states")
+            }
         fields["notes"] = "; ".join(fields.pop("notes")) or None
         fields["build_command"] = fields.pop("build_command")  # Long text goes last.
     row: Row = {}

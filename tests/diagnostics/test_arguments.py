@@ -32,13 +32,16 @@ WRONG = {
         ["bound", "goal", "lowering", "erase", "hardware", "command", "path", "folder", "text"],
         (*NOT_TEXT, None),
     ),
-    **dict.fromkeys(["method", "op", "profile", "target", "scheduler"], (*NOT_TEXT, 0)),
+    **dict.fromkeys(
+        ["method", "op", "profile", "target", "scheduler", "workspace"], (*NOT_TEXT, 0)
+    ),
     **dict.fromkeys(["error", "budget"], (*NOT_SHARES, None, 0, 1, Fraction(1, 10**400))),
     **dict.fromkeys(["fidelity", "success"], NOT_SHARES),
     **dict.fromkeys(["seed", "jobs"], (*NOT_NUMBERS, 1.5, -1)),
     "noise": [*NOT_SHARES, None],
     "shots": [*NOT_NUMBERS, None, 1.5, 0, 10**5000],
-    "restore": [*NOT_SWITCHES, None],
+    **dict.fromkeys(["restore", "yes", "dry_run"], (*NOT_SWITCHES, None)),
+    "record": NOT_TEXT,
     "physical": NOT_SWITCHES,
     "state": [0, None, {0: 1, 1: 0}, {1, 2}, [1], [], [10**5000, 1], ["a", "b"], [np.inf, 1]],
     "values": [5, "a=1", [("a", 1)], np.array([1, 2])],
@@ -63,6 +66,7 @@ def keywords(method):
 def calls():
     for method, _ in inspect.getmembers(pbtc.Spec, inspect.isfunction):
         usual = {"command": "theory", "over": {"n": [1]}} if method == "scan" else {}
+        usual |= {"target": "ionq.simulator", "dry_run": True} if method == "submit" else {}
         for name in () if method.startswith("_") else keywords(method):
             yield method, name, getattr(PROTOCOL, method), usual
     for command, names in SCANNED.items():
@@ -70,6 +74,9 @@ def calls():
             yield f"scan {command}", name, PROTOCOL.scan, {"command": command, "over": {"n": [1]}}
     yield "load", "path", lambda path: pbtc.load(path), {}
     yield "loads", "text", lambda text: pbtc.loads(text), {}
+    yield "fetch", "record", pbtc.fetch, {}
+    yield "fetch", "workspace", pbtc.fetch, {"record": "job.json"}
+    yield "list_targets", "workspace", pbtc.list_targets, {}
     yield "Project.write", "folder", pbtc.Project({}, ()).write, {}
     yield "Qir.write", "path", pbtc.Qir("", "base", 0, 0).write, {}
     yield "Report.write", "path", pbtc.Report("", True, ()).write, {}
@@ -89,6 +96,8 @@ def refusal(call, *arguments, **keywords):
 def test_a_wrong_value_is_refused_by_name(name, call, usual, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for value in (*NONSENSE, *WRONG[name]):
+        if (call, name) == (PROTOCOL.submit, "shots") and value is None:
+            continue  # It means the target's default.
         message = refusal(call, **usual | {name: value})
         assert f"--{name} " in message or f"`{name}`" in message
     assert list(tmp_path.iterdir()) == []
