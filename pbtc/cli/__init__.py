@@ -18,7 +18,7 @@ from pbtc.diagnostics.errors import Code, PbtError, error
     commands=[
         commands.check,
         build.build,
-        commands.run,
+        scannable.run,
         scannable.verify,
         scannable.estimate,
         scannable.theory,

@@ -94,6 +94,15 @@ _PHYSICAL_MODEL = [
     ),
 ]
 
+_MACHINE_NOISE = [
+    click.option(f"--noise-{name}", type=float, metavar="P", help=f"The chance {what}.")
+    for name, what in (
+        ("2q", "of a Pauli error after each two-qubit gate of the exported circuit"),
+        ("1q", "of a Pauli error after each of its one-qubit gates"),
+        ("readout", "that each recorded bit is flipped"),
+    )
+]
+
 _SCAN = [
     click.option(
         "-D",
@@ -121,6 +130,10 @@ def circuit(command: F) -> F:
 
 def physical_model(command: F) -> F:
     return _with_options(command, _PHYSICAL_MODEL)
+
+
+def machine_noise(command: F) -> F:
+    return _with_options(command, _MACHINE_NOISE)
 
 
 def scan(command: F) -> F:
@@ -168,7 +181,7 @@ def number(name: str, text: str) -> Fraction:
         return Fraction(text)
     except (ValueError, ZeroDivisionError):
         hint = (
-            "only `estimate`, `theory` and `verify` take several values"
+            "only `run`, `estimate`, `theory` and `verify` take several values"
             if "," in text or ".." in text
             else None
         )

@@ -1,4 +1,4 @@
-"""`verify`, `estimate` and `theory`, at one point or as a scan."""
+"""`run`, `verify`, `estimate` and `theory`, at one point or as a scan."""
 
 from collections.abc import Sequence
 from contextlib import nullcontext
@@ -11,11 +11,50 @@ from pbtc.cli import flags, ranges
 from pbtc.cli.scan_output import scan_status, show_scan
 from pbtc.cli.scan_progress import scan_progress
 from pbtc.cli.terminal import FAILED, progress, show, stoppable
+from pbtc.commands.inputs import DEFAULT_SHOTS
 from pbtc.diagnostics.command_line import command_line
 from pbtc.diagnostics.errors import Code, error
 from pbtc.driver.options import Options
+from pbtc.experiment import noise
+from pbtc.experiment.result import ProtocolRun
+from pbtc.scan.columns import json_of
 from pbtc.spec import Spec
 from pbtc.syntax.modules import load_module
+
+
+@click.command()
+@flags.spec
+@click.option(
+    "--shots",
+    type=int,
+    default=DEFAULT_SHOTS,
+    show_default=True,
+    help="Under a machine's noise, also the most draws of faults.",
+)
+@click.option("--seed", type=int, help="Makes the shots, and a random state, repeatable.")
+@flags.machine_noise
+@click.option(
+    "--noise",
+    type=float,
+    metavar="P",
+    help="Instead of those three: the chance of a depolarising error on each qubit of each Q# "
+    "gate and measurement.",
+)
+@flags.state
+@flags.values
+@click.option(
+    "--show",
+    "shown",
+    multiple=True,
+    metavar="REGISTER,…",
+    help="Sum an operation's counts over its other registers.",
+)
+@flags.scan
+@flags.circuit
+def run(values: Sequence[str], shown: Sequence[str], **arguments: Any) -> None:
+    """Simulate SPEC's protocol, or one operation, with or without noise."""
+    names = [name.strip() for text in shown for name in text.split(",")]
+    _answer("run", values=flags.register_values(values), show=names, **arguments)
 
 
 @click.command()
@@ -58,7 +97,7 @@ def theory(**arguments: Any) -> None:
 
 
 def _answer(
-    command: Literal["estimate", "theory", "verify"],
+    command: Literal["estimate", "theory", "verify", "run"],
     spec: Path,
     defines: Sequence[str],
     jobs: int | None,
@@ -85,8 +124,17 @@ def _answer(
         result = scan.points[0].result
         assert result
     else:
-        with progress(), stoppable() if command == "verify" else nullcontext():
+        with progress(), stoppable() if command in ("run", "verify") else nullcontext():
             result = getattr(flags.loaded(spec, defines), command)(**options)
-    show(result, as_json)
+    show(result, as_json, **json_of(result))
+    if isinstance(result, ProtocolRun) and not as_json:
+        _show_theory(result, any(options.get(name) for name in ("noise", *noise.KEYWORDS)))
     if not getattr(result, "ok", True):
         raise click.exceptions.Exit(FAILED)
+
+
+def _show_theory(result: ProtocolRun, is_noisy: bool) -> None:
+    success, state_fidelity = result.expected["success"], result.expected["state_fidelity"]
+    fidelity = "" if state_fidelity is None else f", state fidelity {state_fidelity:.4f}"
+    source = "Theory, without noise" if is_noisy else "Theory"
+    click.echo(f"\n{source}: success {success:.4f}{fidelity}")

@@ -2,7 +2,9 @@
 
 import cmath
 from collections.abc import Mapping, Sequence, Set
+from dataclasses import dataclass
 from itertools import islice
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -12,10 +14,13 @@ from pbtc.check.state.places import described
 from pbtc.diagnostics import arguments
 from pbtc.diagnostics.errors import Code, did_you_mean, error
 from pbtc.driver.compilation import Compilation
+from pbtc.experiment.noise import Noise, noise_of
 from pbtc.program.encoding import decode, encode
 from pbtc.program.statements import Operation
 
 QuditState = str | Sequence[complex]
+
+DEFAULT_SHOTS = 1000
 
 
 def state_text(state: Any) -> str:
@@ -69,12 +74,41 @@ def qudit_state(state: QuditState, dimension: int, seed: int | None) -> list[com
     return [amplitude / norm for amplitude in scaled]
 
 
-def sampling(shots: object, seed: object, noise: object) -> tuple[int, int | None, float]:
-    return (
+@dataclass(frozen=True)
+class Sampling:
+    """How a run is sampled: under qdk's depolarising `noise`, a `machine`'s noise, or neither."""
+
+    shots: int
+    seed: int | None
+    noise: float
+    machine: Noise | None
+
+    @property
+    def is_noisy(self) -> bool:
+        return bool(self.noise) or self.machine not in (None, Noise())
+
+
+def sampling(
+    shots: object = DEFAULT_SHOTS,
+    seed: object = None,
+    noise: object = 0.0,
+    noise_2q: object = None,
+    noise_1q: object = None,
+    noise_readout: object = None,
+) -> Sampling:
+    checked = Sampling(
         arguments.whole("--shots", shots, f"in 1..{limits.SHOTS:,}", 1, limits.SHOTS),
         None if seed is None else arguments.whole("--seed", seed, "from 0 up", 0),
         arguments.share("--noise", noise, ends=True, wanted="be a probability"),
+        noise_of(noise_2q, noise_1q, noise_readout),
     )
+    if checked.noise and checked.machine:
+        raise error(
+            Code.OPTION,
+            "`--noise` does not go with `--noise-2q`, `--noise-1q` or `--noise-readout`",
+            help="they are two models: drop `--noise`, and give each of a machine's rates",
+        )
+    return checked
 
 
 def register_values(values: object) -> dict[str, Any]:
@@ -87,6 +121,32 @@ def check_takes_values(compilation: Compilation, values: Mapping[str, Any]) -> N
     if values and compilation.is_protocol:
         hint = "pick an operation with `--op`; a protocol's input is `--state`"
         raise error(Code.OPTION, "`--set` gives values to an operation's registers", help=hint)
+
+
+def check_shows_registers(compilation: Compilation, show: Sequence[str]) -> None:
+    if show and compilation.is_protocol:
+        hint = "pick an operation with `--op`"
+        raise error(Code.OPTION, "`--show` names an operation's registers", help=hint)
+
+
+def plain_values(values: object) -> dict[str, Any]:
+    """`register_values` as Python's own integers and lists, which any process can unpickle."""
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, list):
+            return list(map(plain, value))
+        if not isinstance(value, Integral):
+            raise ValueError
+        return int(value)
+
+    found = {}
+    for name, value in register_values(values).items():
+        try:
+            found[name] = plain(_plain(value))
+        except (ValueError, RecursionError):
+            wanted = "be a whole number or a list of them"
+            raise arguments.refusal(f"the value of `{name}`", wanted, value) from None
+    return found
 
 
 def register_names(show: Any) -> list[str]:

@@ -11,15 +11,34 @@ from pbtc.backends.readout import RunResult, ShotLayout, decode
 from pbtc.backends.simulator import DUMP, check_size, check_width
 from pbtc.commands import inputs, simulation
 from pbtc.commands.display import Result, Table
-from pbtc.diagnostics.errors import Code, PbtError, error
+from pbtc.commands.theory import theory
+from pbtc.diagnostics.errors import Code, PbtError
 from pbtc.driver.compilation import Compilation, compiled
 from pbtc.driver.program import Program
 from pbtc.driver.qsharp import qsharp_files
 from pbtc.emit.qsharp.project import EXPERIMENT, qudit_preparation
+from pbtc.experiment.circuit import Experiment, compiled_for_base
+from pbtc.experiment.noise import Noise
+from pbtc.experiment.result import ProtocolRun, classical_bound
+from pbtc.experiment.shots import noisy_shots
+from pbtc.experiment.teleportation import teleported
 from pbtc.meaning.interpret import State
 from pbtc.meaning.reference import Reference
+from pbtc.program.statements import Operation
 
 _SHOWN_STATES = 32
+_IDEAL_RESOURCE = (
+    "`--bound resource` assumes the ideal resource state, which noise spoils, so `--error` no "
+    "longer bounds the measurement's error; `--bound any` holds for every state"
+)
+_FEWER_DRAWS = (
+    "the limit on work stopped this run at {:,} draws of faults; for a smaller error, average "
+    "runs with several values of `--seed`"
+)
+_SHARED_DRAWS = (
+    "the limit on work let the {:,} shots with a fault be sampled from only {:,} draws, so "
+    "their counts are no more precise than that many shots"
+)
 
 
 @dataclass(frozen=True)
@@ -47,9 +66,12 @@ class OperationRun(Result):
     operation: str
     shots: int
     states: tuple[BasisState, ...]
+    notes: tuple[str, ...] = ()
 
     def as_dict(self) -> dict[str, Any]:
-        return vars(self) | {"states": [state.as_dict() for state in self.states]}
+        states = [state.as_dict() for state in self.states]
+        fields = {"operation": self.operation, "shots": self.shots, "states": states}
+        return fields | ({"notes": list(self.notes)} if self.notes else {})
 
     def _sections(self) -> Sequence[Table | str]:
         first = self.states[0]
@@ -59,39 +81,87 @@ class OperationRun(Result):
             figures = [_shown(getattr(state, name)) for name in exact[:1]]
             rows.append([*map(str, state.registers.values()), str(state.count), *figures])
         hidden = len(self.states) - _SHOWN_STATES
-        return rows, f"and {hidden:,} more, which `--json` lists" if hidden > 0 else ""
+        more = f"and {hidden:,} more, which `--json` lists" if hidden > 0 else ""
+        return [rows, more, *(f"Note: {note}." for note in self.notes)]
 
 
 def run(
     program: Program,
     options: Mapping[str, Any],
-    *,
-    shots: int,
-    seed: int | None,
-    state: inputs.QuditState,
-    noise: float,
-    values: Mapping[str, Any] | None,
-    show: Sequence[str],
-) -> RunResult | OperationRun:
-    shots, seed, noise = inputs.sampling(shots, seed, noise)
+    sampling: inputs.Sampling,
+    state: inputs.QuditState = "+",
+    values: Mapping[str, Any] | None = None,
+    show: Sequence[str] = (),
+) -> ProtocolRun | OperationRun:
     values, show = inputs.register_values(values), inputs.register_names(show)
-    compilation = compiled(program, options)
+    compilation = (compiled_for_base if sampling.machine else compiled)(program, options)
     inputs.check_takes_values(compilation, values)
     state = inputs.state_of(compilation, state)
-    if not compilation.is_protocol:
-        return _run_operation(compilation, shots, seed, values, noise, show)
-    if show:
-        hint = "pick an operation with `--op`"
-        raise error(Code.OPTION, "`--show` names an operation's registers", help=hint)
-    return _run_protocol(compilation, shots, seed, state, noise)
+    inputs.check_shows_registers(compilation, show)
+    if compilation.is_protocol:
+        return _run_protocol(compilation, sampling, state)
+    return _run_operation(compilation, sampling, values, show)
 
 
 def _run_protocol(
-    compilation: Compilation, shots: int, seed: int | None, state: inputs.QuditState, noise: float
-) -> RunResult:
-    protocol, random = compilation.protocol, np.random.default_rng(seed)
-    amplitudes = inputs.qudit_state(state, protocol.dimension, seed)
+    compilation: Compilation, sampling: inputs.Sampling, state: inputs.QuditState
+) -> ProtocolRun:
+    protocol = compilation.protocol
+    amplitudes = inputs.qudit_state(state, protocol.dimension, sampling.seed)
     layout = ShotLayout(protocol.ports, protocol.dimension, protocol.outcome_width, protocol.inputs)
+    if sampling.machine:
+        fields = _weighted_runs(compilation, sampling, sampling.machine, amplitudes, layout)
+    else:
+        fields = vars(_protocol_shots(compilation, sampling, amplitudes, layout))
+    amplification, notes = compilation.circuits.amplification, fields.get("notes", ())
+    if sampling.is_noisy and amplification and amplification.bound == "resource":
+        notes = (*notes, _IDEAL_RESOURCE)
+    # Theory's fidelity and the bound are means over all joint states, and several copies of one
+    # state are not average.
+    ideal, is_single = theory(compilation), protocol.inputs == 1
+    fidelity = ideal.state_fidelity if is_single else None
+    return ProtocolRun(
+        **fields | {"notes": notes},
+        expected={"success": ideal.success, "state_fidelity": fidelity},
+        classical_bound=classical_bound(protocol.dimension) if is_single else None,
+    )
+
+
+def _weighted_runs(
+    compilation: Compilation,
+    sampling: inputs.Sampling,
+    noise: Noise,
+    state: Sequence[complex],
+    layout: ShotLayout,
+) -> dict[str, Any]:
+    """The fields of a `ProtocolRun` that come from simulating a machine's noise."""
+    random, shots = np.random.default_rng(sampling.seed), sampling.shots
+    size = simulation.protocol_amplitudes(compilation)
+    runs = simulation.noisy_runs(Experiment(compilation, state), size, noise, random)
+    figures = teleported(runs, layout, shots)
+    chances = {0: max(0, 1 - figures.success), **figures.chances}
+    sampled = decode(layout, _as_shots(_sampled(chances, shots, random), layout))
+    is_cut_short = runs.drawn < shots and not figures.is_precise
+    return vars(sampled) | {
+        "success": figures.success,
+        "success_error": figures.success_error,
+        "state_fidelity": figures.state_fidelity,
+        "state_fidelity_error": figures.state_fidelity_error,
+        "qubits": runs.circuit.qubits,
+        "two_qubit": runs.circuit.two_qubit,
+        "fault_free": 1 - runs.faults.chance,
+        "draws": runs.drawn,
+        "notes": (_FEWER_DRAWS.format(runs.drawn),) if is_cut_short else (),
+    }
+
+
+def _protocol_shots(
+    compilation: Compilation,
+    sampling: inputs.Sampling,
+    amplitudes: Sequence[complex],
+    layout: ShotLayout,
+) -> RunResult:
+    random, shots, noise = np.random.default_rng(sampling.seed), sampling.shots, sampling.noise
     simulator = simulation.protocol_simulator(compilation, amplitudes, shots, noise)
     if noise:
         return decode(layout, simulator.shots(EXPERIMENT, shots, noise, _qdk_seed(random)))
@@ -102,27 +172,33 @@ def _run_protocol(
     chances: dict[int, float] = defaultdict(float)
     for key, amplitude in final.items():
         chances[key % (1 << layout.width)] += abs(amplitude) ** 2
-    counts = _sampled(chances, shots, random)
-    return decode(
-        layout, {tuple(key >> i & 1 for i in range(layout.width)): n for key, n in counts.items()}
-    )
+    return decode(layout, _as_shots(_sampled(chances, shots, random), layout))
+
+
+def _as_shots(counts: Mapping[int, int], layout: ShotLayout) -> dict[tuple[int, ...], int]:
+    return {tuple(key >> i & 1 for i in range(layout.width)): n for key, n in counts.items()}
 
 
 def _run_operation(
     compilation: Compilation,
-    shots: int,
-    seed: int | None,
+    sampling: inputs.Sampling,
     values: Mapping[str, Any],
-    noise: float,
     show: Sequence[str],
 ) -> OperationRun:
-    source, random = compilation.source, np.random.default_rng(seed)
+    source, random = compilation.source, np.random.default_rng(sampling.seed)
+    shots, noise = sampling.shots, sampling.noise
     check_width(source.width)
     mask = inputs.mask_of(source, show)
-    bits, export = inputs.packed(source, values), compilation.export(source, controlled=False)
-    check_size(1, compilation.tally(export.plain).total.gates)
+    experiment = Experiment(compilation, bits=inputs.packed(source, values))
+    bits, (export,) = experiment.bits, experiment.exports
+    check_size(1, experiment.total.gates)
     # The interpreter says which promise an input breaks, where the circuit would just go wrong.
     size = len(_interpreted(compilation.reference(source), bits, values))
+    if sampling.machine:
+        runs = simulation.noisy_runs(experiment, size, sampling.machine, random)
+        counts, faulty = noisy_shots(runs, mask, shots)
+        notes = (_SHARED_DRAWS.format(faulty, runs.drawn),) if runs.drawn < faulty else ()
+        return OperationRun(source.name, shots, _readings(source, show, counts, {}), notes)
     simulation.check_circuits(compilation, [export.plain], size, shots, noise)
     simulator = simulation.simulator_of(compilation, qsharp_files(compilation, [export], bits=bits))
     final: Mapping[int, complex] = {}
@@ -141,6 +217,14 @@ def _run_operation(
         counts = _sampled(
             {key: abs(amplitude) ** 2 for key, amplitude in final.items()}, shots, random
         )
+    return OperationRun(source.name, shots, _readings(source, show, counts, final))
+
+
+def _readings(
+    source: Operation, show: Sequence[str], counts: Mapping[int, int], final: Mapping[int, complex]
+) -> tuple[BasisState, ...]:
+    """The shown registers' values, the likeliest first. Under noise the `final` state is empty."""
+    mask = inputs.mask_of(source, show)
     seen: Counter[int] = Counter()
     chances: dict[int, float] = defaultdict(float)
     for key, count in counts.items():
@@ -154,7 +238,7 @@ def _run_operation(
         registers = {name: every[name] for name in show or every}
         exact = chances[key] if final else None, None if show else final.get(key)
         states.append(BasisState(registers, seen[key], *exact))
-    return OperationRun(source.name, shots, tuple(states))
+    return tuple(states)
 
 
 def _interpreted(reference: Reference, bits: int, values: Mapping[str, Any]) -> State:

@@ -6,11 +6,17 @@ from fractions import Fraction
 from math import factorial, log2, perm
 from pathlib import Path
 
+import numpy as np
+
+from pbtc import limits
 from pbtc.backends.simulator import DUMP, TOO_LARGE, Simulator, State, check_size, check_width
 from pbtc.circuit.instructions import GRADIENT, Operation
 from pbtc.diagnostics.errors import Code, PbtError, error
 from pbtc.driver.compilation import Compilation
 from pbtc.driver.qsharp import qsharp_files
+from pbtc.experiment.circuit import Experiment
+from pbtc.experiment.noise import Noise
+from pbtc.experiment.runs import Runs
 from pbtc.syntax import tree
 
 _FAULTS_TO_DOUBLE = 5  # So many faults double the amplitudes, by spoiling cancellations.
@@ -67,9 +73,8 @@ def simulator_of(compilation: Compilation, files: Mapping[str, str]) -> Simulato
         ) from None
 
 
-def protocol_simulator(
-    compilation: Compilation, state: Sequence[complex], shots: int = 1, noise: float = 0.0
-) -> Simulator:
+def protocol_amplitudes(compilation: Compilation) -> float:
+    """About how many are nonzero at once. Too many are refused before the circuit is made."""
     protocol = compilation.protocol
     n, d, k = protocol.ports, protocol.dimension, protocol.inputs
     check_size(2.0 ** min(n * log2(d), 64))
@@ -77,14 +82,32 @@ def protocol_simulator(
     check_size(amplitudes)
     amplitudes *= max(1, compilation.circuits.method.spread(protocol))
     check_size(amplitudes)
-    check_circuits(
-        compilation,
-        [export.plain for export in compilation.circuits.stages],
-        amplitudes,
-        shots,
-        noise,
-    )
+    return amplitudes
+
+
+def protocol_simulator(
+    compilation: Compilation, state: Sequence[complex], shots: int = 1, noise: float = 0.0
+) -> Simulator:
+    amplitudes = protocol_amplitudes(compilation)
+    stages = [export.plain for export in compilation.circuits.stages]
+    check_circuits(compilation, stages, amplitudes, shots, noise)
     return simulator_of(compilation, qsharp_files(compilation, [], state))
+
+
+def noisy_runs(
+    experiment: Experiment, amplitudes: float, noise: Noise, random: np.random.Generator
+) -> Runs:
+    """The experiment's runs under a machine's noise. It has about `amplitudes` without faults."""
+    compilation, gates = experiment.compilation, experiment.total.gates
+    check_circuits(compilation, [export.plain for export in experiment.exports], amplitudes)
+    if gates > limits.NOISY_GATES:
+        message = f"{gates:,} gates are too many to simulate under a machine's noise"
+        hint = f"the limit is {limits.NOISY_GATES:,}: {TOO_LARGE}"
+        raise error(Code.LIMIT, message, help=hint)
+    if compilation.externs:
+        exports = [] if compilation.is_protocol else experiment.exports
+        simulator_of(compilation, qsharp_files(compilation, exports, experiment.state))
+    return Runs(experiment.circuit(), noise, random)
 
 
 def after_measurement(

@@ -4,12 +4,14 @@ from collections.abc import Sequence
 from typing import Any
 
 from pbtc.commands.estimate import Estimate, duration
+from pbtc.commands.run import OperationRun
 from pbtc.commands.theory import Theory
 from pbtc.commands.verify_operations import OperationVerification
 from pbtc.commands.verify_protocol import Verification
 from pbtc.diagnostics.excerpt import printable
+from pbtc.experiment.result import ProtocolRun
 
-Figures = Estimate | Theory | Verification | OperationVerification
+Figures = Estimate | Theory | Verification | OperationVerification | ProtocolRun | OperationRun
 Row = dict[str, Any]
 
 _COUNTS = ("qubits", "toffoli", "t", "rotations", "two_qubit", "depth", "total_t", "cost")
@@ -25,6 +27,22 @@ _ESTIMATE_HEADINGS = {
     "physical_qubits": "physical qubits",
     "physical_seconds": "runtime",
 }
+_RUN_HEADINGS = {
+    "qubits": "qubits",
+    "two_qubit": "two-qubit",
+    "success": "success",
+    "success_error": "± success",
+    "state_fidelity": "state fidelity",
+    "state_fidelity_error": "± fidelity",
+    "expected_state_fidelity": "ideal",
+    "classical_bound": "classical",
+    "margin": "margin",
+}
+_MARGIN = (
+    "Each ± is one standard error. The ideal state fidelity is theory's, without noise. The margin "
+    "is the state fidelity less the classical bound 2/(d + 1)."
+)
+_SHOWN_READINGS = 4
 # A protocol's columns that are left out of a terminal's table while every row has this value.
 _USUAL = {"inputs": 1, "fidelity_error": 0, "success_error": 0}
 _FORMATS = {
@@ -37,9 +55,21 @@ _FORMATS = {
 }
 
 
-def rows_of(result: Figures) -> list[Row]:
-    """One row, or one for each operation that was verified."""
-    fields = result.as_dict()
+def json_of(result: Figures) -> dict[str, Any]:
+    """What the command's `--json` prints for one point."""
+    more = {"expected": dict(result.expected)} if isinstance(result, ProtocolRun) else {}
+    return {**result.as_dict(), **more}
+
+
+def rows_of(result: Figures, brief: bool) -> list[Row]:
+    """One row, or one for each operation that was verified or each reading of a run's registers."""
+    if isinstance(result, OperationRun):
+        return _readings(result, brief)
+    fields = json_of(result)
+    if isinstance(result, ProtocolRun):
+        fields |= {"classical_bound": result.classical_bound, "margin": result.margin}
+        fields.pop("notes", None)
+        fields |= {"notes": "; ".join(result.notes) or None, "outcomes": fields.pop("outcomes")}
     if isinstance(result, OperationVerification):
         return list(fields["operations"])
     if isinstance(result, Estimate):
@@ -56,17 +86,52 @@ def rows_of(result: Figures) -> list[Row]:
             row |= {f"{name}_{k}": v for k, v in value.items() if not isinstance(v, dict | list)}
         else:
             row[name] = value
+    if brief and isinstance(result, ProtocolRun):
+        row = {key: _rounded(key, row.get(key)) for key in _RUN_HEADINGS}
     return [row]
+
+
+def _rounded(key: str, value: object) -> object:
+    return f"{value:{'+' if key == 'margin' else ''}.4f}" if isinstance(value, float) else value
+
+
+def _readings(result: OperationRun, brief: bool) -> list[Row]:
+    rows = []
+    for state in result.states[: _SHOWN_READINGS if brief else None]:
+        registers = {
+            f"register {name}": value if isinstance(value, int) else str(value)
+            for name, value in state.registers.items()
+        }
+        row = registers | {"count": state.count, "probability": state.probability}
+        notes = "; ".join(result.notes) or None
+        head = {"operation": result.operation, "shots": result.shots}
+        rows.append(row if brief else head | row | {"notes": notes})
+    return rows
+
+
+def legend(results: Sequence[Figures]) -> str:
+    """What a terminal's table of these results leaves unsaid."""
+    if any(isinstance(result, Estimate) and result.measurement for result in results):
+        return "Counts are the measurement's. Physical figures are for the whole protocol."
+    if any(isinstance(r, OperationRun) and len(r.states) > _SHOWN_READINGS for r in results):
+        return f"These are the {_SHOWN_READINGS} likeliest readings of each point. `--csv` has all."
+    if any(isinstance(result, ProtocolRun) and result.margin is not None for result in results):
+        return _MARGIN
+    return ""
 
 
 def shown_columns(rows: Sequence[Row]) -> dict[str, str]:
     """The headings of the columns that fit a terminal, by key."""
     keys = dict.fromkeys(key for row in rows for key in row)
+    if "margin" in keys:
+        return _RUN_HEADINGS
     chosen = {key: heading for key, heading in _ESTIMATE_HEADINGS.items() if key in keys}
     if not chosen:
         usual = _USUAL if "ports" in keys else {}
         dull = [k for k, value in usual.items() if all(row.get(k, value) == value for row in rows)]
-        return {key: key.replace("_", " ") for key in keys if key not in dull}
+        return {
+            key: key if " " in key else key.replace("_", " ") for key in keys if key not in dull
+        }
     if len({row["method"] for row in rows if "method" in row}) < 2:
         chosen.pop("method", None)
     if all(row.get("protocol_cost") == row.get("measurement_cost") for row in rows):

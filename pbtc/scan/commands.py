@@ -5,7 +5,9 @@ from dataclasses import asdict, fields
 from typing import Any
 
 from pbtc.backends.estimator import PhysicalModel
+from pbtc.commands import inputs
 from pbtc.commands.estimate import counted, estimate, is_physical
+from pbtc.commands.run import run
 from pbtc.commands.theory import goals_of, theory
 from pbtc.commands.verify import verify
 from pbtc.diagnostics import arguments
@@ -13,14 +15,18 @@ from pbtc.diagnostics.errors import Code, did_you_mean, error
 from pbtc.driver.compilation import Compilation, compiled
 from pbtc.driver.options import Options
 from pbtc.driver.program import Program
+from pbtc.experiment import noise
 from pbtc.scan.columns import Figures
 
 _CIRCUIT = tuple(option.name for option in fields(Options))
 _MODEL = tuple(option.name for option in fields(PhysicalModel))
+_SAMPLING = ("shots", "seed", "noise", *noise.KEYWORDS)
+_INPUT = ("state", "values", "show")
 _KEYWORDS = {
     "estimate": (*_CIRCUIT, *_MODEL, "physical"),
     "theory": ("fidelity", "success"),
     "verify": _CIRCUIT,
+    "run": (*_CIRCUIT, *_SAMPLING, *_INPUT),
 }
 
 
@@ -39,7 +45,7 @@ def plain_options(command: str, options: Mapping[str, Any]) -> dict[str, Any]:
         raise error(Code.OPTION, message, help=did_you_mean(name, known))
     plain = asdict(Options(**_only(options, _CIRCUIT))) | asdict(_model(options))
     plain["physical"] = is_physical(options.get("physical"))
-    plain |= _goals(options)
+    plain |= _goals(options) | _plain_run(options)
     return {name: plain.get(name) for name in options}
 
 
@@ -49,10 +55,29 @@ def compiled_for(command: str, program: Program, options: Mapping[str, Any]) -> 
 
 def figures(command: str, program: Program, options: Mapping[str, Any]) -> Figures:
     """What the command gives at one point."""
+    if command == "run":
+        return run(program, _only(options, _CIRCUIT), _sampling(options), **_only(options, _INPUT))
     compilation = compiled_for(command, program, options)
     if command == "estimate":
         return estimate(compilation, _model(options), options.get("physical", True))
     return theory(compilation, _goals(options)) if command == "theory" else verify(compilation)
+
+
+def _plain_run(options: Mapping[str, Any]) -> dict[str, Any]:
+    sampling, state = _sampling(options), options.get("state")
+    return {
+        "shots": sampling.shots,
+        "seed": sampling.seed,
+        "noise": sampling.noise,
+        **(sampling.machine.keywords if sampling.machine else {}),
+        "state": None if state is None else inputs.state_text(state),
+        "values": inputs.plain_values(options.get("values")),
+        "show": inputs.register_names(options.get("show")),
+    }
+
+
+def _sampling(options: Mapping[str, Any]) -> inputs.Sampling:
+    return inputs.sampling(**_only(options, _SAMPLING))
 
 
 def _model(options: Mapping[str, Any]) -> PhysicalModel:

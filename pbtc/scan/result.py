@@ -10,7 +10,8 @@ from pbtc.commands.display import Result, Table
 from pbtc.diagnostics.errors import PbtError
 from pbtc.diagnostics.excerpt import printable
 from pbtc.driver.program import Parameters
-from pbtc.scan.columns import Figures, Row, cell, rows_of, shown_columns
+from pbtc.experiment.result import ProtocolRun
+from pbtc.scan.columns import Figures, Row, cell, json_of, legend, rows_of, shown_columns
 from pbtc.scan.grid import label
 
 
@@ -31,7 +32,7 @@ class ScanPoint:
         mistakes = self.error.diagnostics[: limits.SHOWN_ERRORS] if self.error else ()
         return {
             "parameters": {name: _plain(value) for name, value in self.parameters.items()},
-            **(self.result.as_dict() if self.result else {}),
+            **(json_of(self.result) if self.result else {}),
             "ok": self.ok,
             "errors": [mistake.as_dict() for mistake in mistakes],
         }
@@ -74,7 +75,7 @@ class Scan(Result):
         found = [
             (point, row)
             for point in self.points
-            for row in (rows_of(point.result) if point.result else [{}])
+            for row in (rows_of(point.result, brief) if point.result else [{}])
         ]
         rows = [row for _, row in found]
         headings = shown_columns(rows) if brief else {key: key for row in rows for key in row}
@@ -101,6 +102,23 @@ class Scan(Result):
             for note, at in places.items()
         ]
 
+    def _verdict(self) -> str:
+        """Which of the runs beat the classical bound, and which by the most."""
+        runs = [
+            (label(point.parameters), run)
+            for point in self.points
+            if isinstance(run := point.result, ProtocolRun) and run.margin is not None
+        ]
+        above = [(where, run) for where, run in runs if run.beats_classical]
+        if not above:
+            return "No point beats the classical bound by two standard errors." if runs else ""
+        where, best = max(above, key=lambda pair: pair[1].margin or 0)
+        return (
+            f"Points that beat the classical bound by over two standard errors: {len(above):,} of "
+            f"{len(runs):,}. The largest margin is {best.margin:.4f} ± "
+            f"{best.state_fidelity_error:.4f}, at {where or 'the only point'}."
+        )
+
     def _sections(self) -> Sequence[Table | str]:
         rows = self._rows(brief=True)
         keys = [key for key in (rows[0] if rows else ()) if any(r[key] is not None for r in rows)]
@@ -111,9 +129,8 @@ class Scan(Result):
         done, left = len(self.points), len(self.unfinished)
         return [
             [keys, *cells] if rows else "",
-            "Counts are the measurement's. Physical figures are for the whole protocol."
-            if any(getattr(point.result, "measurement", None) for point in self.points)
-            else "",
+            legend([point.result for point in self.points if point.result]),
+            self._verdict(),
             *(f"Note: {note}." for note in self._notes()),
             f"Interrupted after {done:,} of {done + left:,} points." if left else "",
         ]

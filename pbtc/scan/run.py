@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
 from typing import Any
 
+from pbtc.commands import inputs
 from pbtc.diagnostics import arguments
 from pbtc.diagnostics.errors import Code, PbtError, error
 from pbtc.diagnostics.progress import log
@@ -97,8 +98,12 @@ def _refuse_common_mistake(
             compilation = compiled_for(command, program, options)
             if command == "theory" or compilation.is_protocol:
                 _ = compilation.protocol
-            elif command == "estimate" or not compilation.sources:
+            elif command != "verify" or not compilation.sources:
                 _ = compilation.source
+            if command == "run":
+                inputs.state_of(compilation, options.get("state", "+"))
+                inputs.check_takes_values(compilation, options.get("values", {}))
+                inputs.check_shows_registers(compilation, options.get("show", ()))
             return
         except PbtError as failure:
             if failure.diagnostics[0].code in _WHATEVER_THE_VALUES:
