@@ -17,13 +17,17 @@ from pbtc.files.output import HTML_COMMENT, check_replaceable
     "-o", "path", type=click.Path(path_type=Path), help="Where to write. Default: build/NAME.html."
 )
 @flags.physical_model
+@flags.machine_noise
 @flags.defines
 @flags.circuit
 @flags.as_json
 def report(
     spec: Path, path: Path | None, defines: Sequence[str], as_json: bool, **options: Any
 ) -> None:
-    """Write one HTML page with pictures of SPEC's fidelity, cost and circuit."""
+    """Write one HTML page with pictures of SPEC's fidelity, cost and circuit.
+
+    With no rate given, the noise is that of --noise-2q 1e-3 --noise-1q 3e-5.
+    """
     path = path or Path("build", f"{spec.stem}.html")
     check_replaceable(path, HTML_COMMENT)
     with progress(), stoppable():

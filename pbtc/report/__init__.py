@@ -10,6 +10,7 @@ from pbtc.backends.estimator import PhysicalModel
 from pbtc.commands.display import Result, Table
 from pbtc.diagnostics import arguments
 from pbtc.driver.program import Program
+from pbtc.experiment.noise import Noise
 from pbtc.files.output import HTML_COMMENT, write_file
 from pbtc.report.page import page
 from pbtc.report.study import Study
@@ -40,9 +41,11 @@ class Report(Result):
         return f'<iframe sandbox style="{style}" srcdoc="{escape(self.html)}"></iframe>'
 
 
-def report(program: Program, options: Mapping[str, Any], model: PhysicalModel) -> Report:
+def report(
+    program: Program, options: Mapping[str, Any], model: PhysicalModel, noise: Noise | None
+) -> Report:
     """Makes the page. Bad input raises; a part that cannot be made becomes a note."""
-    study = Study(program, options, model)
+    study = Study(program, options, model, noise)
     from pbtc.report.sections import sections  # Loads matplotlib.
 
     made = sections(study)

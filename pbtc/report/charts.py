@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from itertools import cycle
 from math import log10
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
@@ -14,10 +15,12 @@ from pbtc.backends.estimator import PhysicalDesign
 from pbtc.commands.estimate import duration
 from pbtc.commands.theory import Theory
 from pbtc.commands.verify_protocol import Verification
+from pbtc.experiment.result import ProtocolRun
 from pbtc.protocol.methods import METHODS
 from pbtc.report.canvas import BLUE, GREEN, GREY, INK, ORANGE, RED, sheet, styled, svg_of
 
 _WIDTH = 5.8
+_ROUNDING = 1e-11
 _COLOURS = (BLUE, ORANGE, GREEN, "#8250df", "#bf3989")
 _MARKERS = "os^Dv"
 _LINES = ("-", "--", ":")
@@ -47,6 +50,49 @@ def merit_chart(curve: Sequence[Theory], verified: Sequence[Verification], own: 
         axes.set(xscale="log", ylim=(-0.03, 1.05))
         _log_ticks(axes.xaxis)
         _mark_own(axes, own, 0.02)
+        return _with_legend(figure)
+
+
+def shortfall_chart(curve: Sequence[Theory], own: int) -> str | None:
+    """1 − F and 1 − p, where they stand clear of rounding and of sampling. None if neither does."""
+    lines = {
+        ("1 − F", ".-", BLUE): [(p.ports, 1 - p.fidelity, p.fidelity_error) for p in curve],
+        ("1 − p", "--", ORANGE): [(p.ports, 1 - p.success, p.success_error) for p in curve],
+    }
+    with styled():
+        figure, axes = _chart("ports n", "")
+        for (label, look, colour), points in lines.items():
+            if clear := [(n, gap) for n, gap, spread in points if gap > 2 * spread + _ROUNDING]:
+                axes.plot(*zip(*clear, strict=True), look, color=colour, label=label)
+        if not axes.lines:
+            return None
+        axes.set(xscale="log", yscale="log")
+        _log_ticks(axes.xaxis)
+        _log_ticks(axes.yaxis, powers=True)
+        _mark_own(axes, own, 0.02)
+        return _with_legend(figure)
+
+
+def noise_chart(points: Mapping[int, ProtocolRun]) -> str:
+    """The state fidelity against n: under noise, with its error bars, and without."""
+    with styled():
+        figure, axes = _chart("ports n", "state fidelity, given success")
+        ports, runs = list(points), list(points.values())
+        # As floats, a missing figure is NaN, which leaves a gap.
+        noisy, spread, ideal = np.array(
+            [
+                (r.state_fidelity, r.state_fidelity_error, r.expected["state_fidelity"])
+                for r in runs
+            ],
+            float,
+        ).T
+        axes.plot(ports, noisy, "o-", color=BLUE, ms=4, label="under noise", zorder=3)
+        axes.vlines(ports, noisy - spread, noisy + spread, color=BLUE)
+        if not np.isnan(ideal).all():
+            axes.plot(ports, ideal, ".:", color=GREEN, label="without noise")
+        if bound := runs[0].classical_bound:
+            axes.axhline(bound, color=ORANGE, linestyle="--", label="classical bound")
+        axes.set_xticks(ports)
         return _with_legend(figure)
 
 
@@ -151,7 +197,7 @@ def _log_ticks(axis: Axis, powers: bool = False) -> None:
     even = MaxNLocator(5, steps=(1, 2, 5, 10), integer=True)
     axis.set_major_locator(LogLocator(subs=steps, numticks=9) if decades > 1 else even)
     axis.set_minor_locator(NullLocator())
-    written = _power if powers and decades > 2.5 else "{:,.0f}".format
+    written = _power if powers and decades > 2.5 else _plain
     axis.set_major_formatter(FuncFormatter(lambda value, _: written(value)))
 
 
@@ -172,6 +218,10 @@ def _time_ticks(axes: Axes) -> None:
     axes.set_xticks(ticks, [duration(tick * (1 + 1e-12)).replace(".0 ", " ") for tick in ticks])
     axes.set_xlim(low, high)
     axes.xaxis.set_minor_locator(NullLocator())
+
+
+def _plain(value: float) -> str:
+    return f"{value:,.0f}" if value >= 1 else f"{value:g}"
 
 
 def _power(value: float) -> str:

@@ -11,7 +11,7 @@ from pbtc.diagnostics.command_line import written_flags
 from pbtc.diagnostics.progress import log
 from pbtc.protocol.declaration import Protocol
 from pbtc.protocol.methods import BEST
-from pbtc.report import charts, trends
+from pbtc.report import charts, exported, noisy, trends
 from pbtc.report.bratteli import bratteli_picture, drawn_ports
 from pbtc.report.circuit import circuit_picture
 from pbtc.report.page import Section
@@ -41,6 +41,7 @@ def sections(study: Study) -> list[Section]:
     plan: dict[str, Callable[[Section], None]] = {}
     if protocol := study.protocol:
         plan["Fidelity and success"] = lambda s: trends.merit(s, study, protocol)
+        plan["Under a machine's noise"] = lambda s: noisy.under_noise(s, study, protocol)
         plan["Cost of each method"] = lambda s: trends.methods(s, study, protocol)
     if counted:
         plan["Cost by source operation"] = lambda s: _shares(s, study, counted)
@@ -49,6 +50,10 @@ def sections(study: Study) -> list[Section]:
         plan["Bratteli diagram"] = lambda s: _bratteli(s, protocol)
     if counted:
         plan["Top-level circuit"] = lambda s: _circuits(s, study, counted)
+    if protocol:
+        plan["Gates"] = lambda s: exported.protocol_gates(s, study, protocol)
+    elif counted:
+        plan["Gates"] = lambda s: exported.operation_gates(s, study, counted)
     made = [head]
     for title, fill in plan.items():
         made.append(section := Section(title))
@@ -98,7 +103,8 @@ def _summary(section: Section, study: Study, counted: Sequence[Subject]) -> None
     section.say(
         f"Cost is Toffoli + T/4 + 6 · rotations. Made by pbtc {version('pbtc')} with {flags}."
     )
-    section.commands([study.command("report", **asdict(study.model))])
+    assumed = asdict(study.model) | (study.noise.keywords if protocol else {})
+    section.commands([study.command("report", **assumed)])
 
 
 def _costs(counted: Sequence[Subject]) -> dict[str, Cost]:

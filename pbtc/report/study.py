@@ -15,10 +15,12 @@ from pbtc.diagnostics.errors import Code, PbtError
 from pbtc.driver.compilation import Compilation, compiled
 from pbtc.driver.program import Program
 from pbtc.emit.qsharp.main import Export
+from pbtc.experiment.noise import Noise
 from pbtc.protocol.methods import usual_method
 from pbtc.syntax import tree
 
 _MOST_OPERATIONS = 10
+_USUAL_NOISE = Noise(two_qubit=1e-3, one_qubit=3e-5)
 
 
 class Subject:
@@ -55,13 +57,21 @@ class Subject:
 class Study:
     """All that a report's sections share. Making one refuses bad input, before any long work."""
 
-    def __init__(self, program: Program, options: Mapping[str, Any], model: PhysicalModel) -> None:
-        self.program, self.model = program, model
+    def __init__(
+        self,
+        program: Program,
+        options: Mapping[str, Any],
+        model: PhysicalModel,
+        noise: Noise | None = None,
+    ) -> None:
+        self.program, self.model, self.noise = program, model, noise or _USUAL_NOISE
         self.compilation = counted(program, options)
         # The options that the user gave, as plain values.
         self.options = {name: getattr(self.compilation.options, name) for name in options}
         self.protocol = self.compilation.protocol if self.compilation.is_protocol else None
         self.notes: list[str] = []
+        if noise and not self.protocol:
+            self.notes.append("noise is drawn only for a protocol; `pbtc run` takes an operation")
         try:
             self.compilation.check()
         except PbtError as failure:
@@ -111,7 +121,7 @@ class Study:
         if ports and self.ports_parameter:
             defines[self.ports_parameter] = ",".join(map(str, ports))
         given = {} if verb == "theory" else {**self.options, **more}
-        flags = {name: given[name] for name in self.flags if name in given}
+        flags = {name: given[name] for name in (*self.flags, *given) if name in given}
         return command_line(verb, self.program.name, defines, flags)
 
     def counted_with(self, program: Program, **more: str) -> Subject:

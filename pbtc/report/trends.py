@@ -54,11 +54,11 @@ def merit(section: Section, study: Study, protocol: Protocol) -> None:
             "no point is verified, because no circuit with these parameters and flags is quick "
             "to simulate; `pbtc verify` goes further"
         )
-    rows = [["n", "fidelity F", "success p", "circuit's F", "circuit's p"]]
+    rows = [["n", "fidelity F", "success p", "1 − F", "circuit's F", "circuit's p"]]
     for point in curve:
         both = [point, verified.get(point.ports)]
         cells = [(f"{o.fidelity:.10f}", f"{o.success:.10f}") if o else ("", "") for o in both]
-        rows.append([f"{point.ports:,}", *cells[0], *cells[1]])
+        rows.append([f"{point.ports:,}", *cells[0], f"{1 - point.fidelity:.4e}", *cells[1]])
     goal = study.options.get("goal", DEFAULT_GOAL)
     text = "Both come from the closed forms. F is the entanglement fidelity, not divided by p."
     for point in curve:
@@ -70,6 +70,9 @@ def merit(section: Section, study: Study, protocol: Protocol) -> None:
     if study.ports_parameter:
         chart = charts.merit_chart(curve, list(verified.values()), own)
         section.picture(chart, "Fidelity and success probability against the number of ports")
+        if shortfall := charts.shortfall_chart(curve, own):
+            section.say("On logarithmic axes a slope of −1 means 1/n, and −2 means 1/n².")
+            section.picture(shortfall, "1 − F and 1 − p against the number of ports")
     section.table(rows, folded=bool(study.ports_parameter))
     section.commands([study.command("theory", [point.ports for point in curve])])
     if verified:

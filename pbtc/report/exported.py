@@ -1,0 +1,83 @@
+"""The section that shows every gate of an exported circuit, where that is small enough to read."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from pbtc.commands.inputs import qudit_state
+from pbtc.driver.compilation import Compilation
+from pbtc.driver.program import Program
+from pbtc.experiment.circuit import Experiment, compiled_for_base
+from pbtc.protocol.declaration import Protocol
+from pbtc.report.gates import gate_pictures
+from pbtc.report.page import Section
+from pbtc.report.study import Study, Subject
+
+_MOST_GATES, _MOST_QUBITS = 300, 24
+_SMALL_PORTS = (2, 1)
+_KEY = (
+    "Every qubit starts at 0, and each row continues the one above. Angles are in radians; "
+    "pointing at a gate shows all their digits. M marks a recorded bit."
+)
+
+
+def protocol_gates(section: Section, study: Study, protocol: Protocol) -> None:
+    own = protocol.ports
+    smaller = [n for n in _SMALL_PORTS if protocol.inputs <= n < own and study.ports_parameter]
+    # Every port takes at least one gate and two qubits, so a large n need not be compiled.
+    for n in [own] * (2 * own < _MOST_QUBITS) + smaller:
+        title = f"The whole experiment at n = {n}, for the state +"
+        if _drawn(section, title, study.at(n), study.options):
+            if n < own:
+                section.say(f"The circuit for n = {own:,} is too large to draw.")
+            section.commands([study.command("build", [n], emit="qasm")])
+            return
+    section.say(_too_large("The circuit"))
+
+
+def operation_gates(section: Section, study: Study, counted: Sequence[Subject]) -> None:
+    for subject in counted:
+        with section.attempt(f"the gates of {subject.name}"):
+            if _drawn(section, subject.name, study.program, {**study.options, "op": subject.op}):
+                section.commands([study.command("build", op=subject.op, emit="qasm")])
+            else:
+                section.say(_too_large(f"`{subject.name}`"))
+
+
+def _too_large(what: str) -> str:
+    return f"{what} is not drawn: it has over {_MOST_GATES} gates or {_MOST_QUBITS} qubits."
+
+
+def _drawn(section: Section, title: str, program: Program, options: Mapping[str, Any]) -> bool:
+    compilation = compiled_for_base(program, options)
+    state = (
+        qudit_state("+", compilation.protocol.dimension, None) if compilation.is_protocol else ()
+    )
+    experiment = Experiment(compilation, state)
+    if experiment.total.gates > _MOST_GATES:
+        return False
+    circuit = experiment.circuit()
+    if len(circuit.gates) > _MOST_GATES or circuit.qubits > _MOST_QUBITS:
+        return False
+    section.heading(title)
+    section.say(
+        f"{len(circuit.gates):,} gates on {circuit.qubits} qubits, of which "
+        f"{circuit.two_qubit:,} are two-qubit gates. {_KEY}"
+    )
+    for place, picture in enumerate(gate_pictures(circuit, _recorded(compilation)), 1):
+        section.picture(picture, f"{title}: row {place} of its gates", scales=False)
+    return True
+
+
+def _recorded(compilation: Compilation) -> list[str]:
+    """A name for each recorded bit, in order."""
+    if compilation.is_protocol:
+        protocol = compilation.protocol
+        widths = {"outcome": protocol.inputs * protocol.outcome_width}
+        widths |= {f"port {k + 1}": protocol.qudit_width for k in range(protocol.ports)}
+    else:
+        widths = {p.register.name: p.layout.width for p in compilation.source.parameters}
+    return [
+        name if width == 1 else f"{name}, bit {place}"
+        for name, width in widths.items()
+        for place in range(width)
+    ]

@@ -1,0 +1,88 @@
+"""The section on a machine's noise: the state fidelity against n, beside the classical bound."""
+
+from collections.abc import Iterator
+
+from pbtc.circuit.instructions import GRADIENT
+from pbtc.commands.inputs import Sampling
+from pbtc.commands.run import run
+from pbtc.experiment.circuit import Experiment, compiled_for_base
+from pbtc.experiment.result import ProtocolRun
+from pbtc.protocol.declaration import Protocol
+from pbtc.report import charts
+from pbtc.report.page import Section
+from pbtc.report.study import Study
+
+_PORTS = range(1, 7)
+_AMPLITUDES, _GATES = 2**14, 1500  # Each point takes a few seconds.
+_DRAWS, _SEED = 400, 1
+
+
+def under_noise(section: Section, study: Study, protocol: Protocol) -> None:
+    points = dict(_simulated(section, study, protocol))
+    if not points:
+        section.say(
+            "No circuit with these parameters and flags is quick to simulate under noise. "
+            "`pbtc run` goes further."
+        )
+        return
+    noise = study.noise
+    section.say(
+        f"A Pauli error follows each two-qubit gate of the exported circuit with probability "
+        f"{noise.two_qubit:g} and each one-qubit gate with {noise.one_qubit:g}, and each recorded "
+        f"bit flips with {noise.readout:g}. The fidelity is that of the state `+`, given success. "
+        "Each ± is one standard error."
+    )
+    section.say(_verdict(points))
+    if is_drawn := len(points) > 1:
+        chart = charts.noise_chart(points)
+        section.picture(chart, "The state fidelity under noise against the number of ports")
+    rows = [["n", "qubits", "two-qubit", "success", "state fidelity", "ideal", "margin"]]
+    for n, point in points.items():
+        section.notes += point.notes
+        figures = (
+            _figure(point.success, point.success_error),
+            _figure(point.state_fidelity, point.state_fidelity_error),
+            _figure(point.expected["state_fidelity"]),
+            _figure(point.margin, sign="+"),
+        )
+        rows.append([str(n), f"{point.qubits:,}", f"{point.two_qubit:,}", *figures])
+    section.table(rows, folded=is_drawn)
+    flags = {**noise.keywords, "shots": _DRAWS, "seed": _SEED}
+    section.commands([study.command("run", list(points), **flags)])
+
+
+def _simulated(
+    section: Section, study: Study, protocol: Protocol
+) -> Iterator[tuple[int, ProtocolRun]]:
+    sampling = Sampling(_DRAWS, _SEED, 0.0, study.noise)
+    for n in _PORTS if study.ports_parameter else [protocol.ports]:
+        if n < protocol.inputs:
+            continue
+        if n > _PORTS[-1] or protocol.dimension ** (2 * (n + protocol.inputs)) > _AMPLITUDES:
+            return
+        result = None
+        with section.attempt(f"n = {n} under noise"):
+            experiment = Experiment(compiled_for_base(study.at(n), study.options))
+            has_gradient = any(e.plain.registers.get(GRADIENT) for e in experiment.exports)
+            if has_gradient or experiment.total.gates > _GATES:
+                return
+            result = run(study.at(n), study.options, sampling)
+        if isinstance(result, ProtocolRun):
+            yield n, result
+
+
+def _verdict(points: dict[int, ProtocolRun]) -> str:
+    bound = next(iter(points.values())).classical_bound
+    if bound is None:
+        return "Copies of one state are not an average joint state, so there is no classical bound."
+    above = ", ".join(str(n) for n, point in points.items() if point.beats_classical)
+    where = f"at n = {above}" if above else "at none of these sizes"
+    return (
+        f"Measuring the input and sending the result gives at most 2/(d + 1) = {bound:.4f}, "
+        f"averaged over all states. The margin over that exceeds two standard errors {where}."
+    )
+
+
+def _figure(value: float | None, spread: float | None = None, sign: str = "") -> str:
+    text = "" if value is None else f"{value:{sign}.4f}"
+    return text if spread is None else f"{text} ± {spread:.4f}"
