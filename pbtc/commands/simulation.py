@@ -21,6 +21,7 @@ from pbtc.syntax import tree
 
 _FAULTS_TO_DOUBLE = 5  # So many faults double the amplitudes, by spoiling cancellations.
 _SHOT_GATES = 50  # Starting a shot takes about as long as these.
+_ELEMENTARY_SPREAD = 4  # Halfway through a Toffoli's elementary gates, the state is larger.
 _SHOTS_HINT = "under `--noise` each shot is simulated: take fewer `--shots`, less noise"
 _GRADIENT_HINT = (
     "a phase gradient of b qubits takes 2^b times the amplitudes: "
@@ -99,7 +100,8 @@ def noisy_runs(
 ) -> Runs:
     """The experiment's runs under a machine's noise. It has about `amplitudes` without faults."""
     compilation, gates = experiment.compilation, experiment.total.gates
-    check_circuits(compilation, [export.plain for export in experiment.exports], amplitudes)
+    circuits = [export.plain for export in experiment.exports]
+    check_circuits(compilation, circuits, _ELEMENTARY_SPREAD * amplitudes)
     if gates > limits.NOISY_GATES:
         message = f"{gates:,} gates are too many to simulate under a machine's noise"
         hint = f"the limit is {limits.NOISY_GATES:,}: {TOO_LARGE}"

@@ -48,7 +48,8 @@ class Runs:
     def faulty(self, draws: int, amplitudes: int) -> Iterator[Iterator[States]]:
         """Batches of final states, until there are `draws` runs or the work has run out.
 
-        A run of more than `amplitudes` is thinned, so only its mean is exact.
+        A run of more than `amplitudes` is thinned, so only its mean is exact. Each batch must
+        be used up before the next is asked for.
         """
         start, fewest = self._work, min(draws, _FEWEST_DRAWS)
         size = min(draws, _FIRST_BATCH) if self.faults.chance else 0
@@ -56,8 +57,8 @@ class Runs:
         allowed = limits.NOISY_WORK * size // max(1, fewest)
         while size > 0:
             log.info("simulating faulty runs: %s of at most %s", f"{self.drawn:,}", f"{draws:,}")
-            yield self._finals(self.faults.draw(size, self.random), amplitudes, start + allowed)
             self.drawn += size
+            yield self._finals(self.faults.draw(size, self.random), amplitudes, start + allowed)
             affordable = self.drawn * limits.NOISY_WORK // max(1, self._work - start)
             size = min(self._largest_batch, min(draws, max(fewest, affordable)) - self.drawn)
             size = min(size, 64 * self.drawn)

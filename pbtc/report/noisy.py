@@ -55,10 +55,10 @@ def _simulated(
     section: Section, study: Study, protocol: Protocol
 ) -> Iterator[tuple[int, ProtocolRun]]:
     sampling = Sampling(_DRAWS, _SEED, 0.0, study.noise)
-    for n in _PORTS if study.ports_parameter else [protocol.ports]:
-        if n < protocol.inputs:
+    for n in _PORTS:
+        if n < protocol.inputs or not (study.ports_parameter or n == protocol.ports):
             continue
-        if n > _PORTS[-1] or protocol.dimension ** (2 * (n + protocol.inputs)) > _AMPLITUDES:
+        if protocol.dimension ** (2 * (n + protocol.inputs)) > _AMPLITUDES:
             return
         result = None
         with section.attempt(f"n = {n} under noise"):

@@ -104,7 +104,7 @@ def _summary(section: Section, study: Study, counted: Sequence[Subject]) -> None
         f"Cost is Toffoli + T/4 + 6 · rotations. Made by pbtc {version('pbtc')} with {flags}."
     )
     assumed = asdict(study.model) | (study.noise.keywords if protocol else {})
-    section.commands([study.command("report", **assumed)])
+    section.commands([study.command("report", (), **assumed)])
 
 
 def _costs(counted: Sequence[Subject]) -> dict[str, Cost]:

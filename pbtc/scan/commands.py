@@ -11,7 +11,7 @@ from pbtc.commands.run import run
 from pbtc.commands.theory import goals_of, theory
 from pbtc.commands.verify import verify
 from pbtc.diagnostics import arguments
-from pbtc.diagnostics.errors import Code, did_you_mean, error
+from pbtc.diagnostics.errors import Code, PbtError, did_you_mean, error
 from pbtc.driver.compilation import Compilation, compiled
 from pbtc.driver.options import Options
 from pbtc.driver.program import Program
@@ -51,6 +51,22 @@ def plain_options(command: str, options: Mapping[str, Any]) -> dict[str, Any]:
 
 def compiled_for(command: str, program: Program, options: Mapping[str, Any]) -> Compilation:
     return (counted if command == "estimate" else compiled)(program, _only(options, _CIRCUIT))
+
+
+def input_mistake(compilation: Compilation, options: Mapping[str, Any]) -> PbtError | None:
+    """What is wrong with a run's input at this point. At another point it may fit."""
+    values, show = options.get("values", {}), options.get("show", ())
+    try:
+        inputs.check_takes_values(compilation, values)
+        inputs.check_shows_registers(compilation, show)
+        if compilation.is_protocol:
+            inputs.qudit_state(options.get("state", "+"), compilation.protocol.dimension, 0)
+        else:
+            inputs.mask_of(compilation.source, show)
+            inputs.packed(compilation.source, values)
+    except PbtError as failure:
+        return failure
+    return None
 
 
 def figures(command: str, program: Program, options: Mapping[str, Any]) -> Figures:

@@ -4,14 +4,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
 from typing import Any
 
-from pbtc.commands import inputs
 from pbtc.diagnostics import arguments
 from pbtc.diagnostics.errors import Code, PbtError, error
 from pbtc.diagnostics.progress import log
 from pbtc.driver.program import Program
 from pbtc.driver.threads import free_dropped_contexts, from_any_thread
 from pbtc.scan.cluster import on_cluster
-from pbtc.scan.commands import command_of, compiled_for, plain_options
+from pbtc.scan.commands import command_of, compiled_for, input_mistake, plain_options
 from pbtc.scan.grid import grid
 from pbtc.scan.local import default_jobs, on_processes
 from pbtc.scan.parcel import pack
@@ -100,16 +99,14 @@ def _refuse_common_mistake(
                 _ = compilation.protocol
             elif command != "verify" or not compilation.sources:
                 _ = compilation.source
-            if command == "run":
-                inputs.state_of(compilation, options.get("state", "+"))
-                inputs.check_takes_values(compilation, options.get("values", {}))
-                inputs.check_shows_registers(compilation, options.get("show", ()))
-            return
         except PbtError as failure:
             if failure.diagnostics[0].code in _WHATEVER_THE_VALUES:
                 raise
-            if common and common.diagnostics != failure.diagnostics:
-                return
-            common = failure
+            mistake: PbtError | None = failure
+        else:
+            mistake = input_mistake(compilation, options) if command == "run" else None
+        if not mistake or (common and common.diagnostics != mistake.diagnostics):
+            return
+        common = mistake
     assert common
     raise common

@@ -36,7 +36,7 @@ WRONG = {
         ["method", "op", "profile", "target", "scheduler", "workspace"], (*NOT_TEXT, 0)
     ),
     **dict.fromkeys(["error", "budget"], (*NOT_SHARES, None, 0, 1, Fraction(1, 10**400))),
-    **dict.fromkeys(["fidelity", "success"], NOT_SHARES),
+    **dict.fromkeys(["fidelity", "success", "noise_2q", "noise_1q", "noise_readout"], NOT_SHARES),
     **dict.fromkeys(["seed", "jobs"], (*NOT_NUMBERS, 1.5, -1)),
     "noise": [*NOT_SHARES, None],
     "shots": [*NOT_NUMBERS, None, 1.5, 0, 10**5000],
@@ -49,7 +49,9 @@ WRONG = {
     "over": [5, None, "n", [("n", [1])]],
 }
 SCANNED = {
-    "estimate": set(ScanOptions.__annotations__) - {"fidelity", "success"},
+    "estimate": {*CircuitOptions.__annotations__, "hardware", "budget", "physical"},
+    "run": set(ScanOptions.__annotations__)
+    - {"hardware", "budget", "physical", "fidelity", "success"},
     "verify": set(CircuitOptions.__annotations__),
     "theory": {"fidelity", "success"},
 }
@@ -99,7 +101,7 @@ def test_a_wrong_value_is_refused_by_name(name, call, usual, tmp_path, monkeypat
         if (call, name) == (PROTOCOL.submit, "shots") and value is None:
             continue  # It means the target's default.
         message = refusal(call, **usual | {name: value})
-        assert f"--{name} " in message or f"`{name}`" in message
+        assert f"--{name.replace('_', '-')} " in message or f"`{name}`" in message
     assert list(tmp_path.iterdir()) == []
 
 

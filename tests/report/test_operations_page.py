@@ -37,6 +37,7 @@ def test_each_operation_is_shown_and_users_text_stays_text(file):
         "Cost by source operation",
         "Physical qubits and runtime",
         "Top-level circuit",
+        "Gates",
     ]
     # A 4-bit adder takes 3 Toffolis (arXiv:1709.06648).
     assert {row[""]: number(row["Toffoli"]) for row in table(found[file.name])} == {
@@ -55,7 +56,7 @@ def test_a_label_is_neither_a_formula_nor_markup():
     assert label in labels(body(f"<body>{charts.share_chart([(label, '', 2.0)], 2.0)}</body>"))
 
 
-def test_the_bytes_depend_only_on_the_input(file, tmp_path):
+def test_the_bytes_depend_only_on_the_input(file, tmp_path, real_gates):
     (tmp_path / "matplotlibrc").write_text("lines.linewidth: 9\nsvg.fonttype: path\n")
     command = [sys.executable, "-m", "pbtc", "report", file, "--op", "add", "--json"]
     changed = os.environ | {"PYTHONHASHSEED": "7"}

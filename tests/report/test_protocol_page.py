@@ -1,7 +1,7 @@
 import json
 import shlex
 from dataclasses import replace
-from math import cos, pi
+from math import cos, pi, sin
 
 import pytest
 
@@ -36,7 +36,7 @@ def no_estimator(monkeypatch):
 
 def test_every_section_has_its_picture(made):
     pictures = [len(list(section.iter(f"{SVG}svg"))) for section in body(made.html)]
-    assert pictures == [0, 1, 1, 1, 1, 1, 2]
+    assert pictures == [0, 2, 0, 1, 1, 1, 1, 2, 0]
     assert (made.ok, made.notes) == (True, ())
 
 
@@ -58,6 +58,16 @@ def test_theory_and_circuit_give_the_known_optimum(made):
         best = cos(pi / (number(row["n"]) + 2)) ** 2
         for cell in filter(None, (row["fidelity F"], row["circuit's F"])):
             assert number(cell) == pytest.approx(best, abs=1e-8)
+
+
+def test_the_shortfall_is_drawn_on_a_logarithmic_axis(made):
+    section = sections(made.html)["Fidelity and success"]
+    for row in table(section):
+        assert number(row["1 − F"]) == pytest.approx(
+            sin(pi / (number(row["n"]) + 2)) ** 2, rel=1e-3
+        )
+    shown = labels(section.findall("figure")[1])
+    assert {"1 − F", "10⁻¹", "10⁻⁵"} <= set(shown) and "1 − p" not in shown
 
 
 def test_the_printed_commands_repeat_the_costs(made, capsys):

@@ -70,7 +70,8 @@ def test_a_script_needs_no_main_guard(tmp_path):
 @pytest.mark.parametrize(
     ("command", "over", "options", "cause"),
     [
-        ("run", {"n": [2]}, {}, "one of estimate, theory, verify"),
+        ("build", {"n": [2]}, {}, "one of estimate, theory, verify, run"),
+        ("run", {"n": [2]}, {"values": {"a": object()}}, "a whole number or a list"),
         ("theory", [2, 3], {}, "values by parameter"),
         ("theory", {"n": 3}, {}, "list of numbers"),
         ("theory", {"n": "2..8"}, {}, "list of numbers"),

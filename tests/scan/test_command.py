@@ -106,6 +106,11 @@ def test_csv_text_is_not_a_formula(capsys, text):
         ("verify -D n=2,3 --goal fast", "--goal must be"),
         ("verify -D n=2,3 --op nothing", "no operation `nothing`"),
         ("estimate -D n=2,3 --hardware abacus", "--hardware must be"),
+        ("run -D n=2,3 --noise-2q 1.5", "--noise-2q must be a probability"),
+        ("run -D n=2,3 --noise 0.1 --noise-readout 0", "`--noise` does not go with"),
+        ("run -D n=2,3 --set a=1", "`--set` gives values to an operation's"),
+        ("run -D n=2,3 --state 2", "not a state of dimension 2"),
+        ("run -D n=2,3 --show a", "`--show` names an operation's"),
         ("build -D n=2,3", "take several values"),
     ],
 )
