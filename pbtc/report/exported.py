@@ -13,10 +13,12 @@ from pbtc.report.page import Section
 from pbtc.report.study import Study, Subject
 
 _MOST_GATES, _MOST_QUBITS = 300, 24
+_SHORTENING = 3  # The passes seldom leave less than a third of the gates.
 _SMALL_PORTS = (2, 1)
 _KEY = (
     "Every qubit starts at 0, and each row continues the one above. Angles are in radians; "
-    "pointing at a gate shows all their digits. M marks a recorded bit."
+    "pointing at a gate shows all their digits. M marks a recorded bit. Gates that cannot change "
+    "one are left out, so this is an experiment, not a part to use in a larger circuit."
 )
 
 
@@ -27,24 +29,25 @@ def protocol_gates(section: Section, study: Study, protocol: Protocol) -> None:
     for n in [own] * (2 * own < _MOST_QUBITS) + smaller:
         title = f"The whole experiment at n = {n}, for the state +"
         if _drawn(section, title, study.at(n), study.options):
+            section.say(_KEY)
             if n < own:
                 section.say(f"The circuit for n = {own:,} is too large to draw.")
             section.commands([study.command("build", [n], emit="qasm")])
             return
-    section.say(_too_large("The circuit"))
+    section.say("The circuit is too large to draw.")
 
 
 def operation_gates(section: Section, study: Study, counted: Sequence[Subject]) -> None:
+    is_any_drawn = False
     for subject in counted:
         with section.attempt(f"the gates of {subject.name}"):
             if _drawn(section, subject.name, study.program, {**study.options, "op": subject.op}):
                 section.commands([study.command("build", op=subject.op, emit="qasm")])
+                is_any_drawn = True
             else:
-                section.say(_too_large(f"`{subject.name}`"))
-
-
-def _too_large(what: str) -> str:
-    return f"{what} is not drawn: it has over {_MOST_GATES} gates or {_MOST_QUBITS} qubits."
+                section.say(f"`{subject.name}` is too large to draw.")
+    if is_any_drawn:
+        section.say(_KEY)
 
 
 def _drawn(section: Section, title: str, program: Program, options: Mapping[str, Any]) -> bool:
@@ -53,7 +56,7 @@ def _drawn(section: Section, title: str, program: Program, options: Mapping[str,
         qudit_state("+", compilation.protocol.dimension, None) if compilation.is_protocol else ()
     )
     experiment = Experiment(compilation, state)
-    if experiment.total.gates > _MOST_GATES:
+    if experiment.total.gates > _SHORTENING * _MOST_GATES:
         return False
     circuit = experiment.circuit()
     if len(circuit.gates) > _MOST_GATES or circuit.qubits > _MOST_QUBITS:
@@ -61,7 +64,7 @@ def _drawn(section: Section, title: str, program: Program, options: Mapping[str,
     section.heading(title)
     section.say(
         f"{len(circuit.gates):,} gates on {circuit.qubits} qubits, of which "
-        f"{circuit.two_qubit:,} are two-qubit gates. {_KEY}"
+        f"{circuit.two_qubit:,} are two-qubit gates."
     )
     for place, picture in enumerate(gate_pictures(circuit, _recorded(compilation)), 1):
         section.picture(picture, f"{title}: row {place} of its gates", scales=False)

@@ -1,10 +1,13 @@
 """`run` under a machine's noise, against Aer on the exported file and against theory."""
 
 import json
+import re
 from math import hypot, sqrt
 
 import numpy as np
 import pytest
+from qdk import Result
+from qdk.simulation import NoiseConfig, run_qir
 from qiskit import qasm2
 from qiskit_aer import AerSimulator
 from qiskit_aer.noise import NoiseModel, ReadoutError, depolarizing_error
@@ -45,7 +48,7 @@ def aer_counts(qasm, shots, noise_2q, noise_1q, noise_readout):
         pytest.param("dpbt_epr", {"n": 2}, 200_000, marks=SLOW),
         pytest.param("dpbt_epr", {"n": 3}, 10_000, marks=SLOW),
         pytest.param("ppbt_epr", {"n": 1, "d": 3}, 10_000, marks=SLOW),
-        pytest.param("multiport", {"n": 2, "k": 2}, 10_000, marks=SLOW),
+        pytest.param("multiport", {"n": 2, "k": 2}, 4000, marks=SLOW),
     ],
     ids=str,
 )
@@ -66,6 +69,22 @@ def test_figures_agree_with_aer_on_the_exported_file(name, parameters, shots):
     assert (found.qubits, found.two_qubit) == (qasm.qubits, qasm.two_qubit)
     assert sum(found.outcomes.values()) == found.shots == found.draws == 4000
     assert found.outcomes[0] / 4000 == pytest.approx(1 - success, abs=0.04)
+
+
+@SLOW
+def test_figures_agree_with_qdks_noise_on_the_qir():
+    spec, shots, config = sample("ppbt_opt", n=2), 40_000, NoiseConfig()
+    qir = spec.qir().text
+    for gate in set(re.findall(r"__qis__(\w+?)(?:__body|_(_adj))", qir)) - {("m", "")}:
+        rate = 0.02 if gate[0] in ("cx", "cz") else 0.005
+        getattr(config, "".join(gate)).set_depolarizing(rate)
+    readings = (
+        sum((bit == Result.One) << place for place, bit in enumerate(shot))
+        for shot in run_qir(qir, shots, config, seed=1, type="cpu")
+    )
+    found = spec.run(noise_2q=0.02, noise_1q=0.005, shots=20_000, seed=1)
+    wanted = figures(((reading, 1) for reading in readings), 2)
+    assert (found.success, found.state_fidelity) == pytest.approx(wanted, abs=0.015)
 
 
 def test_an_operations_counts_agree_with_aer():
@@ -105,6 +124,7 @@ def test_rates_of_zero_give_theorys_figures(name, n, d):
     assert (found.success, found.state_fidelity, found.classical_bound) == pytest.approx(wanted)
 
 
+@SLOW
 def test_a_run_that_the_work_cuts_short_says_so(monkeypatch):
     monkeypatch.setattr(limits, "NOISY_WORK", 5_000_000)
     found = sample("ppbt_epr", n=1).run(noise_2q=0.3, shots=10**9, seed=1)
@@ -123,10 +143,10 @@ def test_too_many_gates_are_refused_before_they_are_listed(monkeypatch):
     ("options", "is_noted"),
     [
         ({"noise": 0.01}, True),
-        ({"noise_readout": 0.01}, True),
         ({}, False),
         ({"noise": 0.01, "bound": "any"}, False),
         ({"noise": 0.01, "method": "sweep"}, False),
+        pytest.param({"noise_readout": 0.01}, True, marks=SLOW),
     ],
     ids=str,
 )

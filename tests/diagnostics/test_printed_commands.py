@@ -15,7 +15,7 @@ import pbtc
 from pbtc.backends.azure.jobs import fetch_command
 from pbtc.cli import main
 from pbtc.cli import pbtc as group
-from pbtc.report import trends
+from pbtc.report import exported, noisy, trends
 from tests.report.pages import commands, number, sections, table, text
 from tests.samples import ROOT, SAMPLES
 
@@ -134,7 +134,7 @@ def test_the_commands_on_an_operations_page(run, rebuilt):
     spec = saved("-my  file.pbt", OPERATIONS, shift=0, turn=Fraction(-1, 3))
     options = {"op": "record[3, 2]", "restore": 0, "error": Fraction(1, 1000)}
     report = spec.report(budget=np.float32(0.5), **options)
-    head, shares, physical, circuit = sections(report.html).values()
+    head, shares, physical, circuit, gates = sections(report.html).values()
     assert "--op 'record[3, 2]'" in text(head.findall("p")[-1])
     run(*commands(head), "-o", "again.html")
     assert Path("again.html").read_text(encoding="utf-8").startswith(report.html)
@@ -143,9 +143,13 @@ def test_the_commands_on_an_operations_page(run, rebuilt):
     designs = run(*commands(physical))["physical"]
     assert [d["qubits"] for d in designs] == [number(r["physical qubits"]) for r in table(physical)]
     assert rebuilt(*commands(circuit)) == spec.build(goal="toffoli", **options).files
+    written = run(*commands(gates))
+    assert f"{written['qubits']} qubits, of which {written['two_qubit']} are" in text(gates)
 
 
 def test_the_commands_on_a_protocols_page(run, monkeypatch):
+    monkeypatch.setattr(noisy, "_PORTS", ())
+    monkeypatch.setattr(exported, "_MOST_GATES", 0)
     monkeypatch.setattr(trends, "_THEORY_PORTS", (1, 2))
     monkeypatch.setattr(trends, "_VERIFIED_PORTS", (1,))
     monkeypatch.setattr(trends, "_COUNTED_PORTS", {2: (1,)})

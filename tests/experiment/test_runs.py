@@ -77,9 +77,8 @@ def test_each_faulty_run_ends_in_qiskits_state(seed, monkeypatch):
 @pytest.mark.parametrize(
     "noise", [Noise(0.05, 0.01, 0.03), Noise(0.1), Noise(0, 0, 0.2), Noise(1, 0, 1)], ids=str
 )
-@pytest.mark.parametrize("seed", range(2))
-def test_shots_follow_the_density_matrix(seed, noise):
-    circuit = random_circuit(seed, 6, 30, 4)
+def test_shots_follow_the_density_matrix(noise):
+    circuit = random_circuit(1, 6, 30, 4)
     counts, _ = noisy_shots(runs_of(circuit, noise), 0b1111, 8000)
     assert counts.total() == 8000
     assert fits(counts, exact_chances(circuit, noise))

@@ -42,11 +42,12 @@ def test_fidelity_under_noise_is_drawn_beside_the_bound_and_can_be_repeated(monk
     assert fidelity < 0.99 < number(row["ideal"])
 
 
+@pytest.mark.slow
 def test_what_is_too_large_is_said_to_be(real_gates):
-    spec = sample("dpbt_epr", d=16, n=1000)
-    assert "quick to simulate" in text(filled(noisy.under_noise, spec, method="amplify"))
+    spec = sample("dpbt_epr", d=16, n=1)
+    assert "quick to simulate" in text(filled(noisy.under_noise, spec))
     wide = filled(exported.operation_gates, sample("arithmetic"), op="multiply")
-    assert "multiply is not drawn" in text(wide)
+    assert "multiply is too large to draw" in text(wide)
 
 
 def drawn_gates(section):

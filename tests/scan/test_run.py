@@ -17,7 +17,7 @@ RATES = {"noise_2q": 0.01, "noise_readout": 0.01}
 @pytest.fixture(scope="module")
 def scan():
     options = {"seed": np.int64(3), "shots": 200, "state": np.array([0.6, 0.8j])}
-    return sample("dpbt_epr").scan("run", {"n": [2, 1, 60]}, jobs=2, **options, **RATES)
+    return sample("dpbt_epr").scan("run", {"n": [2, 1, 60]}, jobs=1, **options, **RATES)
 
 
 def test_a_point_is_the_single_run_with_that_seed(scan):
