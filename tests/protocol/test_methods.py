@@ -8,7 +8,7 @@ import pytest
 from pbtc import cli
 from pbtc.diagnostics.errors import Code, PbtError
 from pbtc.protocol.methods import METHODS, Objection
-from pbtc.report import trends
+from pbtc.report import exported, noisy, trends
 from tests.report.pages import labels, sections, table, text
 from tests.samples import SAMPLES, sample
 
@@ -56,6 +56,8 @@ def test_the_record_says_how_large_a_simulation_is(monkeypatch):
 
 
 def test_the_report_draws_it_where_it_applies(monkeypatch):
+    monkeypatch.setattr(noisy, "_PORTS", ())
+    monkeypatch.setattr(exported, "_MOST_GATES", 0)
     monkeypatch.setattr(trends, "_THEORY_PORTS", ())
     monkeypatch.setattr(trends, "_COUNTED_PORTS", {2: (3,)})
     monkeypatch.setattr("pbtc.commands.estimate.physical_designs", lambda *_: [])
