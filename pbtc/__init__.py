@@ -13,6 +13,7 @@ from pbtc.commands.theory import Theory
 from pbtc.commands.verify_operations import OperationVerification
 from pbtc.commands.verify_protocol import Verification
 from pbtc.diagnostics.errors import PbtError
+from pbtc.experiment.result import ProtocolRun
 from pbtc.jobs.job import Job, fetch
 from pbtc.jobs.listing import AzureTarget, list_targets
 from pbtc.protocol.request import Amplification
@@ -32,6 +33,7 @@ __all__ = [
     "OperationVerification",
     "PbtError",
     "Project",
+    "ProtocolRun",
     "Qasm",
     "Qir",
     "Report",

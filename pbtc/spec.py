@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Any, Literal, Never, Unpack
 
 from pbtc.backends.estimator import DEFAULT_BUDGET, DEFAULT_HARDWARE, PhysicalModel
-from pbtc.backends.readout import RunResult
 from pbtc.commands import inputs
 from pbtc.commands.build import Project, Qasm, Qir, build_project, build_qasm, build_qir
 from pbtc.commands.check import Checked, check
@@ -26,6 +25,8 @@ from pbtc.driver.compilation import compiled
 from pbtc.driver.options import CircuitOptions
 from pbtc.driver.program import Program
 from pbtc.driver.threads import from_any_thread
+from pbtc.experiment.noise import noise_of
+from pbtc.experiment.result import ProtocolRun
 from pbtc.jobs.job import Job, submit
 from pbtc.jobs.plan import plan
 from pbtc.report import Report, report
@@ -45,6 +46,15 @@ class ScanOptions(CircuitOptions, total=False):
     physical: bool
     fidelity: float | None
     success: float | None
+    shots: int
+    seed: int | None
+    state: inputs.QuditState
+    noise: float
+    noise_2q: float | None
+    noise_1q: float | None
+    noise_readout: float | None
+    values: Mapping[str, Any] | None
+    show: Sequence[str]
 
 
 @from_any_thread
@@ -122,28 +132,24 @@ class Spec:
     def run(
         self,
         *,
-        shots: int = 1000,
+        shots: int = inputs.DEFAULT_SHOTS,
         seed: int | None = None,
         state: inputs.QuditState = "+",
         noise: float = 0.0,
+        noise_2q: float | None = None,
+        noise_1q: float | None = None,
+        noise_readout: float | None = None,
         values: Mapping[str, Any] | None = None,
         show: Sequence[str] = (),
         **options: Unpack[CircuitOptions],
-    ) -> RunResult | OperationRun:
-        """Simulates the Q#: the protocol on `state`, or an operation on its registers' `values`.
+    ) -> ProtocolRun | OperationRun:
+        """Simulates the protocol on `state`, or an operation on its registers' `values`.
 
+        The three rates of a machine act on the gates that `qir` gives, and `noise` on the Q#'s.
         With `show`, an operation's counts are summed over the registers that it does not name.
         """
-        return run(
-            self._program,
-            options,
-            shots=shots,
-            seed=seed,
-            state=state,
-            noise=noise,
-            values=values,
-            show=show,
-        )
+        sampling = inputs.sampling(shots, seed, noise, noise_2q, noise_1q, noise_readout)
+        return run(self._program, options, sampling, state, values, show)
 
     @from_any_thread
     def verify(self, **options: Unpack[CircuitOptions]) -> Verification | OperationVerification:
@@ -177,7 +183,7 @@ class Spec:
 
     def scan(
         self,
-        command: Literal["estimate", "theory", "verify"],
+        command: Literal["estimate", "theory", "verify", "run"],
         over: Mapping[str, Iterable[Number]],
         *,
         jobs: int | None = None,
@@ -197,10 +203,14 @@ class Spec:
         *,
         hardware: str = DEFAULT_HARDWARE,
         budget: float = DEFAULT_BUDGET,
+        noise_2q: float | None = None,
+        noise_1q: float | None = None,
+        noise_readout: float | None = None,
         **options: Unpack[CircuitOptions],
     ) -> Report:
         """One HTML page with pictures of the fidelity, the cost and the circuit."""
-        return report(self._program, options, PhysicalModel(hardware, budget))
+        noise = noise_of(noise_2q, noise_1q, noise_readout)
+        return report(self._program, options, PhysicalModel(hardware, budget), noise)
 
     @from_any_thread
     def submit(

@@ -33,8 +33,10 @@ each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 # A real Azure workspace, or Dask servers. Their own tests cover these on loopback.
 NEEDS_A_SERVICE = re.compile(r"--scheduler|--workspace|^pbtc submit (?!.*--(dry-run|list-targets))")
-# Reports, 100 ports or more, and d ≥ 4 run only under the slow marker.
-LONG = re.compile(r"^pbtc report|\.report\(|-D n=\S*(\d{3}|\de\d)|-D d=\S*([4-9]|\d\d)")
+# Reports, 100 ports or more, d ≥ 4 and scans of `run` run only under the slow marker.
+LONG = re.compile(
+    r"^pbtc report|^pbtc run .*\d\.\.\d|\.report\(|-D n=\S*(\d{3}|\de\d)|-D d=\S*([4-9]|\d\d)"
+)
 # Pages that quote no output, and whose examples other tests repeat, are wholly slow.
 LONG_PAGES = {"azure.md", "costs.md", "scans.md"}
 
