@@ -44,6 +44,7 @@ class ScanOptions(CircuitOptions, total=False):
     hardware: str
     budget: float
     physical: bool
+    experiment: bool
     fidelity: float | None
     success: float | None
     shots: int
@@ -163,14 +164,18 @@ class Spec:
         hardware: str = DEFAULT_HARDWARE,
         budget: float = DEFAULT_BUDGET,
         physical: bool = True,
+        experiment: bool = False,
         **options: Unpack[CircuitOptions],
     ) -> Estimate:
         """Counts the circuit; the default goal is `toffoli`.
 
         `budget` is the probability with which error correction may fail on the `hardware`.
+        `experiment` also counts what `qir` and `qasm` write, and takes their default options.
         """
         model = PhysicalModel(hardware, budget)
-        return estimate(counted(self._program, options), model, is_physical(physical))
+        experiment = arguments.switch("--experiment", experiment)
+        compilation = counted(self._program, options, experiment)
+        return estimate(compilation, model, is_physical(physical), experiment)
 
     @from_any_thread
     def theory(

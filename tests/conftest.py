@@ -3,6 +3,7 @@ import os
 
 import pytest
 
+from pbtc import limits
 from pbtc.circuit.passes import order
 from pbtc.lower.entry import Entries
 from pbtc.style import Style
@@ -18,6 +19,12 @@ order.validates_each_pass = True
 def gradient_kept(monkeypatch):
     """Builds a small circuit as it would be within a large one, where a phase gradient pays."""
     monkeypatch.setattr(Entries, "cheapest", Entries.of)
+
+
+@pytest.fixture
+def unshortened(monkeypatch):
+    """Leaves a small experiment as it is compiled, as a large one is. That also builds faster."""
+    monkeypatch.setattr(limits, "SHORTENED_GATES", 0)
 
 
 @pytest.fixture

@@ -86,6 +86,7 @@ def three_mistakes():
 
 
 ADD = "op f(a: uint(4)) { a += 1 }"
+TOFFOLI = "op f(a: bit, b: bit, c: bit) { c ^= a and b }"
 HUNDRED_TURNS = "op f(a: bit) { for i in 1..100 { a ^= 1 } }"
 ROTATE = "op f(a: bit, r: const int(1..8)) { rotate a by cos2 = 1 / r }"
 PREPARE = "op f(a: int(1..8)) { prepare a by weights = 1..8 }"
@@ -138,6 +139,7 @@ CHANGED_WHEN_LOW = {
     "SHOWN_ERRORS": (2, lambda: str(three_mistakes()).count("error["), 3, 2),
     "MISTAKES": (2, lambda: len(three_mistakes().diagnostics), 3, 2),
     "MULTIPLEXED_VALUES": (4, lambda: "TurnByFormula" in building(ROTATE)(), False, True),
+    "SHORTENED_GATES": (0, lambda: "ccx" in pbtc.loads(TOFFOLI).qasm().text, False, True),
 }
 # For each limit that is read at import, and so cannot be lowered: an action of a given size.
 READ_AT_IMPORT = {"INTERPRETED_STEPS": lambda steps: Allowance().spend(steps)}

@@ -69,6 +69,13 @@ def verify(**arguments: Any) -> None:
 @click.command()
 @flags.spec
 @flags.physical_model
+@click.option(
+    "--experiment",
+    is_flag=True,
+    default=None,
+    help="Also count the circuit of the base-profile QIR and the OpenQASM, which is shorter if "
+    "it is small. The default goal is then gates.",
+)
 @flags.scan
 @flags.circuit
 def estimate(**arguments: Any) -> None:

@@ -114,8 +114,7 @@ def build_project(compilation: Compilation, state: inputs.QuditState) -> Project
     if compilation.is_protocol:
         amplitudes = inputs.qudit_state(state, compilation.protocol.dimension, seed=0)
         names = ("PrepareResource", "Dilate", "Teleport", *names)
-        experiment = Experiment(compilation, amplitudes)
-        shortened = experiment.circuit() if experiment.is_shortened() else None
+        shortened = Experiment(compilation, amplitudes).in_qsharp()
     flag = state if amplitudes else "+"
     files = qsharp_files(compilation, exports, amplitudes, state_flag=flag, shortened=shortened)
     if compilation.externs:

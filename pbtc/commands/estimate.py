@@ -14,16 +14,19 @@ from pbtc.backends.estimator import (
 )
 from pbtc.circuit.census import Tally
 from pbtc.circuit.counts import Counts
+from pbtc.circuit.flat.counts import counts_of, depth_of
 from pbtc.circuit.instructions import Operation
 from pbtc.circuit.timing.depth import depth, rotation_depth
+from pbtc.commands import inputs
 from pbtc.commands.display import Result, Table
 from pbtc.diagnostics import arguments
 from pbtc.diagnostics.progress import log
 from pbtc.driver.compilation import Compilation, compiled
 from pbtc.driver.program import Program
-from pbtc.driver.qsharp import build_command, qsharp_files
+from pbtc.driver.qsharp import build_command
 from pbtc.emit.qsharp.main import Export
 from pbtc.emit.qsharp.project import EXPERIMENT
+from pbtc.experiment.circuit import Experiment, compiled_for_base
 from pbtc.program.statements import Parameter
 from pbtc.protocol.request import Amplification
 from pbtc.style import COUNTING_GOAL
@@ -80,6 +83,7 @@ class Estimate(Result):
     """The costs of an `operation`, or of a whole `protocol` and of its two parts by themselves.
 
     `physical` is for the operation or the whole protocol. `method` is the one that was counted.
+    `experiment`, if it was asked for, is the circuit of the base-profile QIR and the OpenQASM.
     """
 
     measurement: Cost | None
@@ -93,6 +97,7 @@ class Estimate(Result):
     protocol: Cost | None = None
     method: str | None = None
     amplification: Amplification | None = None
+    experiment: Cost | None = None
 
     def as_dict(self) -> dict[str, Any]:
         listed: dict[str, Any] = {
@@ -109,6 +114,7 @@ class Estimate(Result):
             "resource": self.resource,
             "protocol": self.protocol,
             "operation": self.operation,
+            "experiment": self.experiment,
         }
         parts = {name: part for name, part in named.items() if part}
         counts = [
@@ -163,27 +169,30 @@ def is_physical(physical: object) -> bool:
     return physical is not None and arguments.switch("`physical`", physical)
 
 
-def counted(program: Program, keywords: Mapping[str, Any]) -> Compilation:
-    """The program as `estimate` compiles it, which has a default goal of its own."""
+def counted(program: Program, keywords: Mapping[str, Any], experiment: bool = False) -> Compilation:
+    """The program as `estimate` compiles it: with a default goal of its own, or as QIR does."""
+    if experiment:
+        return compiled_for_base(program, keywords)
     return compiled(program, {"goal": COUNTING_GOAL, **keywords})
 
 
-def estimate(compilation: Compilation, model: PhysicalModel, physical: bool = True) -> Estimate:
+def estimate(
+    compilation: Compilation, model: PhysicalModel, physical: bool = True, experiment: bool = False
+) -> Estimate:
     measurement = resource = operation = protocol = method = amplification = None
+    levels = compilation.protocol.dimension if compilation.is_protocol else 0
+    run = Experiment(compilation, inputs.qudit_state("+", levels, None) if levels else ())
     if compilation.is_protocol:
         built = compilation.circuits
         method, amplification = built.method.name, built.amplification
         resource, measurement = (_own_cost(compilation, export) for export in built.parts)
-        exports = list(built.stages)
-        circuits = [export.plain for export in exports]
+        circuits = [export.plain for export in built.stages]
         bob = built.parts.resource.given[1]
         registers = [bob, *built.parts.measurement.given]
         whole = protocol = _cost(compilation, circuits, built.qubits, registers)
     else:
-        export = compilation.export(compilation.source, controlled=False)
-        exports = [export]
-        whole = operation = _own_cost(compilation, export)
-    designs = _designs(compilation, exports, whole.qubits, model) if physical else []
+        whole = operation = _own_cost(compilation, *run.exports)
+    designs = _designs(run, model) if physical else []
     notes = list(compilation.notes)
     if physical and not designs:
         notes.append(
@@ -203,6 +212,27 @@ def estimate(compilation: Compilation, model: PhysicalModel, physical: bool = Tr
         protocol,
         method,
         amplification,
+        _experiment_cost(run, whole) if experiment else None,
+    )
+
+
+def _experiment_cost(experiment: Experiment, whole: Cost) -> Cost:
+    """`whole` is the cost of the circuit as it is compiled, which has the same registers."""
+    circuit = experiment.circuit()
+    counts = counts_of(circuit)
+    return Cost(
+        qubits=circuit.qubits,
+        ancillas=max(0, circuit.qubits - (whole.qubits - whole.ancillas)),
+        toffoli=counts.toffoli,
+        t=counts.t,
+        rotations=counts.rotations,
+        measurements=0,
+        two_qubit=counts.two_qubit,
+        gates=counts.gates,
+        depth=depth_of(circuit),
+        cost=counts.cost,
+        error=whole.error,
+        by_operation={},
     )
 
 
@@ -237,23 +267,14 @@ def _cost(
     )
 
 
-def _designs(
-    compilation: Compilation, exports: Sequence[Export], qubits: int, model: PhysicalModel
-) -> list[PhysicalDesign]:
-    circuits = [export.plain for export in exports]
-    total = compilation.total(circuits)
+def _designs(experiment: Experiment, model: PhysicalModel) -> list[PhysicalDesign]:
+    """For the circuit as it is compiled."""
+    compilation, total, qubits = experiment.compilation, experiment.total, experiment.qubits
     # Handwritten Q# is counted by its model, which qdk would not run.
     if total.rotations > 1 and total.gates + qubits <= _MOST_TRACED and not compilation.externs:
-        layers = traced_rotation_depth(_experiment(compilation, exports), EXPERIMENT)
+        layers = traced_rotation_depth(experiment.files_on_zeros(), EXPERIMENT)
     else:
-        layers = rotation_depth(circuits)
+        layers = rotation_depth([export.plain for export in experiment.exports])
     log.info("asking the resource estimator")
     # Every run ends by measuring, and the estimator needs at least one step.
     return physical_designs(qubits, total.plus(Counts(measurements=1)), layers, model)
-
-
-def _experiment(compilation: Compilation, exports: Sequence[Export]) -> Mapping[str, str]:
-    """A Q# project that runs the circuit on zeros, which take no rotation to prepare."""
-    if not compilation.is_protocol:
-        return qsharp_files(compilation, exports, bits=0)
-    return qsharp_files(compilation, [], [1] + [0] * (compilation.protocol.dimension - 1))

@@ -92,7 +92,9 @@ def protocol_simulator(
     amplitudes = protocol_amplitudes(compilation)
     stages = [export.plain for export in compilation.circuits.stages]
     check_circuits(compilation, stages, amplitudes, shots, noise)
-    return simulator_of(compilation, qsharp_files(compilation, [], state))
+    # Only a run under noise calls `Experiment`, whose gates then matter.
+    shortened = Experiment(compilation, state).in_qsharp() if noise else None
+    return simulator_of(compilation, qsharp_files(compilation, [], state, shortened=shortened))
 
 
 def noisy_runs(
@@ -107,8 +109,7 @@ def noisy_runs(
         hint = f"the limit is {limits.NOISY_GATES:,}: {TOO_LARGE}"
         raise error(Code.LIMIT, message, help=hint)
     if compilation.externs:
-        exports = [] if compilation.is_protocol else experiment.exports
-        simulator_of(compilation, qsharp_files(compilation, exports, experiment.state))
+        simulator_of(compilation, experiment.files())
     return Runs(experiment.circuit(), noise, random)
 
 

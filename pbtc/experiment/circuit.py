@@ -52,6 +52,10 @@ class Experiment:
         """The gates of the base-profile QIR."""
         return self._short if self.is_shortened("base") else read_gates(self.qir("base"))
 
+    def in_qsharp(self) -> FlatCircuit | None:
+        """The circuit that a Q# project's `Experiment` runs in place of the compiled one."""
+        return self._short if self.is_shortened() else None
+
     def qir(self, profile: str) -> str:
         check_size(profile, self.total.gates, self.total.branches)
         if self.is_shortened(profile):
@@ -62,11 +66,14 @@ class Experiment:
         """A Q# project whose `Experiment` is the circuit as it is compiled."""
         return self._files(self.state, self.bits)
 
+    def files_on_zeros(self) -> dict[str, str]:
+        """`files` for an input of zeros, which takes no gate to prepare."""
+        return self._files([1, *[0] * (len(self.state) - 1)], 0)
+
     @cached_property
     def _short(self) -> FlatCircuit:
         """The passes never see the input, so that they cannot make use of it."""
-        zero = [1, *[0] * (len(self.state) - 1)] if self.state else []
-        whole = read_gates(self._compile(self._files(zero, 0), "base"))
+        whole = read_gates(self._compile(self.files_on_zeros(), "base"))
         room = 0 if self.compilation.options.style.is_narrow else whole.qubits - 1
         log.info("shortening %s gates", f"{len(whole.gates):,}")
         whole = replace(whole, room=room)

@@ -24,6 +24,8 @@ _ESTIMATE_HEADINGS = {
     },
     "resource_cost": "resource cost",
     "protocol_cost": "protocol cost",
+    "experiment_qubits": "experiment qubits",
+    "experiment_two_qubit": "experiment two-qubit",
     "physical_qubits": "physical qubits",
     "physical_seconds": "runtime",
 }

@@ -23,7 +23,7 @@ _MODEL = tuple(option.name for option in fields(PhysicalModel))
 _SAMPLING = ("shots", "seed", "noise", *noise.KEYWORDS)
 _INPUT = ("state", "values", "show")
 _KEYWORDS = {
-    "estimate": (*_CIRCUIT, *_MODEL, "physical"),
+    "estimate": (*_CIRCUIT, *_MODEL, "physical", "experiment"),
     "theory": ("fidelity", "success"),
     "verify": _CIRCUIT,
     "run": (*_CIRCUIT, *_SAMPLING, *_INPUT),
@@ -45,12 +45,15 @@ def plain_options(command: str, options: Mapping[str, Any]) -> dict[str, Any]:
         raise error(Code.OPTION, message, help=did_you_mean(name, known))
     plain = asdict(Options(**_only(options, _CIRCUIT))) | asdict(_model(options))
     plain["physical"] = is_physical(options.get("physical"))
+    plain["experiment"] = arguments.switch("--experiment", options.get("experiment", False))
     plain |= _goals(options) | _plain_run(options)
     return {name: plain.get(name) for name in options}
 
 
 def compiled_for(command: str, program: Program, options: Mapping[str, Any]) -> Compilation:
-    return (counted if command == "estimate" else compiled)(program, _only(options, _CIRCUIT))
+    if command == "estimate":
+        return counted(program, _only(options, _CIRCUIT), options.get("experiment", False))
+    return compiled(program, _only(options, _CIRCUIT))
 
 
 def input_mistake(compilation: Compilation, options: Mapping[str, Any]) -> PbtError | None:
@@ -75,7 +78,8 @@ def figures(command: str, program: Program, options: Mapping[str, Any]) -> Figur
         return run(program, _only(options, _CIRCUIT), _sampling(options), **_only(options, _INPUT))
     compilation = compiled_for(command, program, options)
     if command == "estimate":
-        return estimate(compilation, _model(options), options.get("physical", True))
+        wanted = _only(options, ("physical", "experiment"))
+        return estimate(compilation, _model(options), **wanted)
     return theory(compilation, _goals(options)) if command == "theory" else verify(compilation)
 
 

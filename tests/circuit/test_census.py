@@ -9,6 +9,8 @@ from pbtc.style import GOALS, LOWERINGS
 from tests.samples import SCHUR_METHODS, sample
 from tests.stdlib.harness import cases
 
+pytestmark = pytest.mark.usefixtures("unshortened")
+
 
 def traced(context, registers, call):
     uses = "".join(f"use {name} = Qubit[{size}];" for name, size in registers.items())

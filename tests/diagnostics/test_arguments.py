@@ -40,7 +40,8 @@ WRONG = {
     **dict.fromkeys(["seed", "jobs"], (*NOT_NUMBERS, 1.5, -1)),
     "noise": [*NOT_SHARES, None],
     "shots": [*NOT_NUMBERS, None, 1.5, 0, 10**5000],
-    **dict.fromkeys(["restore", "yes", "dry_run"], (*NOT_SWITCHES, None)),
+    **dict.fromkeys(["restore", "experiment", "yes", "dry_run"], (*NOT_SWITCHES, None)),
+    "version": [*NOT_NUMBERS, None, 1, 4, 2.5, True],
     "record": NOT_TEXT,
     "physical": NOT_SWITCHES,
     "state": [0, None, {0: 1, 1: 0}, {1, 2}, [1], [], [10**5000, 1], ["a", "b"], [np.inf, 1]],
@@ -81,6 +82,7 @@ def calls():
     yield "list_targets", "workspace", pbtc.list_targets, {}
     yield "Project.write", "folder", pbtc.Project({}, ()).write, {}
     yield "Qir.write", "path", pbtc.Qir("", "base", 0, 0).write, {}
+    yield "Qasm.write", "path", pbtc.Qasm("", 3, 0, 0).write, {}
     yield "Report.write", "path", pbtc.Report("", True, ()).write, {}
 
 

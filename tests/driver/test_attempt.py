@@ -6,6 +6,8 @@ import pbtc
 from tests.samples import SAMPLES, SCHUR_METHODS, sample
 from tests.stdlib.harness import cases
 
+pytestmark = pytest.mark.usefixtures("unshortened")
+
 
 def teleport(n, d, k, statements="{}"):
     q = (d - 1).bit_length()

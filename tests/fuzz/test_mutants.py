@@ -13,6 +13,8 @@ from tests.fuzz.generator.programs import Program
 from tests.fuzz.settings import SHARDS, one_shard
 from tests.samples import SAMPLES
 
+pytestmark = pytest.mark.usefixtures("unshortened")
+
 _TOKEN = re.compile(r"\w+|[-+^<>=!]=|\.\.|//|\*\*|->|\S")
 _ODD = (
     "0 1 -1 2 65 1/2 0.5 10**30 [] [1,2] 1..0 0..3 bit row(2) uint(2) young(2,2) pattern(1,1,2) "

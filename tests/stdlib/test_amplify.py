@@ -26,6 +26,8 @@ from tests.stdlib.harness import (
     random_state,
 )
 
+pytestmark = pytest.mark.usefixtures("unshortened")
+
 SIMULATOR_ERROR = 1e-8
 TIGHT, LOOSE = 1e-7, 0.2
 MEASUREMENTS = ("deterministic", "standard_pgm")

@@ -7,6 +7,8 @@ from pbtc.emit.qir.targets import PROFILES
 from tests.emit.qir.runner import run_qir
 from tests.samples import sample
 
+pytestmark = pytest.mark.usefixtures("unshortened")
+
 # Each operation's input, and each register's final (value, width).
 CASES = {
     "add": ({"a": 5, "b": 6}, [(5, 3), (3, 3)]),

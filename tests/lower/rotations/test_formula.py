@@ -51,7 +51,7 @@ def test_a_kept_loop_turns_exactly_and_as_counted(text):
     assert counts == {key: getattr(ours, key) for key in counts}
 
 
-def test_qdk_unrolls_the_loop_under_the_adaptive_profile():
+def test_qdk_unrolls_the_loop_under_the_adaptive_profile(unshortened):
     spec = pbtc.loads(
         "op f(a: const uint(2), t: bit) { for i in 1..70 { rotate t by cos2 = 1 / (a + i) } }"
     )
