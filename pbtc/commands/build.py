@@ -10,7 +10,6 @@ from pbtc.backends.runtime import load_project
 from pbtc.commands import inputs, simulation
 from pbtc.commands.display import Result, Table
 from pbtc.diagnostics import arguments
-from pbtc.diagnostics.errors import Code, error
 from pbtc.driver.compilation import Compilation, compiled
 from pbtc.driver.program import Program
 from pbtc.driver.qsharp import qsharp_files
@@ -170,14 +169,6 @@ def build_qasm(
     version = arguments.whole("`version`", version, "2 or 3", 2, 3)
     compilation = compiled_for_base(program, options)
     experiment = _experiment(compilation, state, values)
-    if experiment.total.gates > MAX_UNROLLED_GATES:
-        raise error(
-            Code.LIMIT,
-            f"OpenQASM would unroll this program to {experiment.total.gates:,} gates; "
-            f"the limit is {MAX_UNROLLED_GATES:,}",
-            help="use smaller parameters; `pbtc build` writes Q#, and `pbtc estimate` counts, "
-            "at any size",
-        )
     circuit, notes = experiment.circuit(), _notes(compilation)
     about = [*legend(compilation, RESULTS), *(f"Note: {note}." for note in notes)]
     text = qasm_program(circuit, version, about)

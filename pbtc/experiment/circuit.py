@@ -6,10 +6,11 @@ from functools import cached_property
 from typing import Any
 
 from pbtc import limits
-from pbtc.backends.qir import check_size, compile_qir
+from pbtc.backends.qir import MAX_UNROLLED_GATES, check_size, compile_qir
 from pbtc.circuit.flat.gates import FlatCircuit, FlatGate, Qudit, inverse
 from pbtc.circuit.flat.prepare import preparation
 from pbtc.circuit.passes.order import shortened
+from pbtc.diagnostics.errors import Code, error
 from pbtc.diagnostics.progress import log
 from pbtc.driver.compilation import Compilation, compiled
 from pbtc.driver.program import Program
@@ -50,6 +51,14 @@ class Experiment:
 
     def circuit(self) -> FlatCircuit:
         """The gates of the base-profile QIR."""
+        if self.total.gates > MAX_UNROLLED_GATES:
+            raise error(
+                Code.LIMIT,
+                f"written out gate by gate, this experiment has {self.total.gates:,} gates; "
+                f"the limit is {MAX_UNROLLED_GATES:,}",
+                help="use smaller parameters; a plain `pbtc build` writes Q#, and a plain "
+                "`pbtc estimate` counts, at any size",
+            )
         return self._short if self.is_shortened("base") else read_gates(self.qir("base"))
 
     def in_qsharp(self) -> FlatCircuit | None:

@@ -1,13 +1,16 @@
 """A shortened experiment is still a teleportation, and nothing but the experiment is shortened."""
 
 from collections import Counter
+from math import pi
 
 import pytest
+from qiskit import qasm2
 from qiskit.quantum_info import Statevector
 
 import pbtc
 from pbtc import limits
 from pbtc.backends.readout import ShotLayout, decode
+from pbtc.commands import simulation
 from pbtc.experiment.circuit import Experiment, compiled_for_base
 from tests.circuit.flat.dense import in_qiskit
 from tests.samples import sample
@@ -24,6 +27,7 @@ def pairs_of(circuit):
 @pytest.mark.parametrize(
     ("name", "n", "gates", "qubits"),
     [
+        ("dpbt_epr", 2, 22, 8),
         ("mpbt_epr", 2, 20, 8),
         ("mpbt_epr", 3, 65, 12),
         ("ppbt_opt", 4, 125, 16),
@@ -46,6 +50,7 @@ def test_the_gates_do_not_depend_on_the_input():
     assert pairs_of(circuit_of(adder, op="add")) == pairs_of(circuit_of(adder, (), 45, op="add"))
 
 
+@pytest.mark.slow
 def test_goal_qubits_spends_none_to_save_gates():
     spec = sample("mpbt_epr", n=4)
     assert circuit_of(spec, [1, 0], goal="qubits").qubits <= circuit_of(spec, [1, 0]).qubits
@@ -62,6 +67,30 @@ def test_a_project_differs_only_in_its_experiment(monkeypatch):
     result = decode(ShotLayout(2, 2, 2), counts)
     assert result.state_fidelity == 1
     assert abs(result.success - spec.theory().success) < 4 * result.success_error
+
+
+@pytest.mark.parametrize(("name", "options"), [("ppbt_opt", {}), ("arithmetic", {"op": "less"})])
+def test_estimate_counts_the_exported_circuit(name, options):
+    spec = sample(name)
+    counted = spec.estimate(experiment=True, physical=False, **options).experiment
+    loaded = qasm2.loads(spec.qasm(version=2, **options).text)
+    loaded.remove_final_measurements()
+    assert (counted.qubits, counted.two_qubit, counted.gates, counted.depth) == (
+        loaded.num_qubits,
+        loaded.num_nonlocal_gates(),
+        loaded.size(),
+        loaded.depth(),
+    )
+    eighths = [step.operation.params[0] * 4 / pi for step in loaded.data if step.operation.params]
+    assert counted.rotations == sum(abs(turn - round(turn)) > 1e-12 for turn in eighths)
+
+
+def test_noise_on_the_qsharp_meets_the_gates_of_the_built_experiment(monkeypatch):
+    loaded, original = [], simulation.Simulator
+    monkeypatch.setattr(simulation, "Simulator", lambda f: loaded.append(f) or original(f))
+    spec = sample("mpbt_epr", n=2)
+    spec.run(noise=0.01, shots=1)
+    assert loaded == [spec.build().files]
 
 
 def test_a_circuit_that_branches_is_left_as_it_is():

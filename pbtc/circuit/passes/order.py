@@ -51,6 +51,7 @@ EXPERIMENT_PASSES: tuple[Callable[[FlatCircuit], FlatCircuit], ...] = (
     make_elementary,
     fold_known,
     drop_unread,
+    reuse_qubits,
     merge_neighbours,
 )
 

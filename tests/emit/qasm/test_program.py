@@ -140,7 +140,7 @@ def test_names_stay_in_their_comments(tmp_path):
 
 
 def test_too_large_to_unroll():
-    with pytest.raises(pbtc.PbtError, match=r"OpenQASM would unroll(.|\n)*pbtc estimate") as caught:
+    with pytest.raises(pbtc.PbtError, match=r"gate by gate(.|\n)*pbtc estimate") as caught:
         pbtc.loads("op count(a: uint(4)) {\n for i in 1..2000001 { a += 1 }\n}").qasm()
     assert caught.value.diagnostics[0].code == Code.LIMIT
 

@@ -46,6 +46,20 @@ def test_arithmetic(op, profile, goal):
     assert run_qir(qir.text, shots=4, seed=1) == {bits_of(registers): 4}
 
 
+@pytest.mark.parametrize(
+    "op",
+    [
+        op if op in ("divide", "rotate_ratio") else pytest.param(op, marks=pytest.mark.slow)
+        for op in CASES
+    ],
+)
+def test_arithmetic_that_is_shortened(op, monkeypatch):
+    monkeypatch.undo()
+    values, registers = CASES[op]
+    qir = sample("arithmetic", w=3).qir(values=values, op=op)
+    assert run_qir(qir.text, shots=4, seed=1) == {bits_of(registers): 4} and "ccx" not in qir.text
+
+
 @pytest.mark.parametrize("profile", ["base", "adaptive"])
 def test_an_operation_with_arrays_and_work_registers(profile):
     qir = sample("schur", n=2, d=2).qir(profile=profile, values={"qudits": [1, 2]})

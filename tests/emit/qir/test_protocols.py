@@ -42,12 +42,14 @@ def refusal(spec, **options):
 
 
 @pytest.mark.parametrize("profile", PROFILES)
-def test_each_profile(profile):
+@pytest.mark.parametrize("most", [0, limits.SHORTENED_GATES])
+def test_each_profile(profile, most, monkeypatch):
+    monkeypatch.setattr(limits, "SHORTENED_GATES", most)
     assert teleports("ppbt_epr", profile=profile).profile == profile
 
 
 @pytest.mark.parametrize("name", PROTOCOLS)
-def test_each_sample(name):
+def test_each_sample(name, unshortened):
     teleports(name)
 
 
@@ -63,7 +65,7 @@ def test_each_sample(name):
     ],
     ids=str,
 )
-def test_other_circuits(options):
+def test_other_circuits(options, unshortened):
     teleports("ppbt_opt", shots=100, **options)
 
 
@@ -72,7 +74,7 @@ def test_other_circuits(options):
     ("name", "method", "profile"),
     [c for c in product(PROTOCOLS, METHODS, PROFILES) if applies(c[1], c[0])],
 )
-def test_every_sample_method_and_profile(name, method, profile):
+def test_every_sample_method_and_profile(name, method, profile, unshortened):
     # The goal and --restore take turns, so that each meets every sample, method and profile.
     turn = PROTOCOLS.index(name) + list(METHODS).index(method) + list(PROFILES).index(profile)
     options = {"goal": list(GOALS)[turn % 3], "restore": turn % 2 == 0 and method in SCHUR_METHODS}
@@ -102,13 +104,15 @@ def test_quantinuum_tools_accept_a_protocol(goal):
     assert qir_qis.qir_to_qis(bitcode).startswith(b"BC")
 
 
+@slow
 @pytest.mark.parametrize("name", PROTOCOLS)
 def test_four_ports_fit_32_qubits(name):
     assert sample(name, n=4, d=2).qir(profile="base").qubits <= 32
 
 
 @pytest.mark.parametrize(
-    ("n", "qiskit", "times_fewer"), [(3, 423, 1), (4, 1783, 2), (6, 29655, 10)]
+    ("n", "qiskit", "times_fewer"),
+    [(3, 423, 6), pytest.param(4, 1783, 15, marks=slow), pytest.param(6, 29655, 100, marks=slow)],
 )
 def test_fewer_gates_than_the_dense_dilation(n, qiskit, times_fewer):
     assert sample("mpbt_epr", n=n, d=2).qir(profile="base").two_qubit * times_fewer <= qiskit
