@@ -1,4 +1,4 @@
-"""The two tables of docs/azure.md: python benchmarks/hardware.py (needs the `peers` extra)."""
+"""The tables of docs/experiment.md: python benchmarks/hardware.py (needs the `peers` extra)."""
 
 from collections import defaultdict
 from collections.abc import Callable
@@ -23,8 +23,8 @@ from pbtc.theory.dense import effects
 T = TypeVar("T")
 
 
-def protocol(n: int) -> pbtc.Spec:
-    return pbtc.load(bundled("samples") / "mpbt_epr.pbt", n=n, d=2)
+def protocol(n: int, name: str = "mpbt_epr") -> pbtc.Spec:
+    return pbtc.load(bundled("samples") / f"{name}.pbt", n=n, d=2)
 
 
 def timed(work: Callable[[], T]) -> tuple[T, float]:
@@ -149,6 +149,13 @@ def beside_dense(n: int) -> list[str]:
     ]
 
 
+def shortening(name: str, n: int) -> list[str]:
+    counted, seconds = timed(lambda: protocol(n, name).estimate(experiment=True, physical=False))
+    before, after = counted.protocol, counted.experiment
+    counts = n, before.two_qubit, after.two_qubit, before.qubits, after.qubits
+    return [f"`{name}`", *(f"{count:,}" for count in counts), f"{seconds:.1f}"]
+
+
 def largest_fit(target: Target) -> list[str]:
     """Searches downwards, since a larger n can happen to need fewer qubits."""
     for n in range((target.qubits or 0) // 2, 0, -1):
@@ -176,6 +183,11 @@ def main() -> None:
     protocol(1).qir()
     for synthesis in SYNTHESES.values():
         synthesis(Dilation(2, failure_last=True))
+    print_heading("Sample", "n", "Gates before", "After", "Qubits before", "After", "Seconds")
+    for name, sizes in ("mpbt_epr", (2, 3, 4, 6, 8, 12, 19, 20)), ("ppbt_opt", (2, 3, 4, 6)):
+        for n in sizes:
+            print_row(shortening(name, n))
+    print()
     print_heading(
         *("n", "pbtc gates", *(f"Dense {name}" for name in SYNTHESES)),
         *("pbtc qubits", "Dense qubits", "pbtc to Q#, s", "pbtc to QIR, s", "Best dense, s"),
