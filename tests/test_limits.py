@@ -126,6 +126,9 @@ REFUSED_WHEN_LOW = {
     "SIMULATED_QUBITS": (3, running(ADD), "more than 3 qubits"),
     "SIMULATED_AMPLITUDES": (4, running(PREPARE, values={"a": 1}), "more than 4 amplitudes"),
     "SIMULATED_WORK": (10, running(ADD), "would take too long"),
+    "NOISY_GATES": (2, running(ADD, noise_2q=0.01), "too many to simulate"),
+    "NOISY_WORK": (10, running(ADD, noise_2q=0.01), "would take too long"),
+    "NOISY_READINGS": (2, running(PREPARE, values={"a": 1}, noise_2q=0.01), "than 2 "),
     "SCAN_POINTS": (
         1,
         lambda: sample("dpbt_epr").scan("theory", {"n": [1, 2]}, jobs=1),

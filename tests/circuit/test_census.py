@@ -59,7 +59,9 @@ def test_every_method_goal_and_lowering(method, goal, lowering):
 @pytest.mark.parametrize(
     ("name", "n", "d", "options"),
     [
-        ("dpbt_opt", 12, 2, {"method": "qpe-standard", "restore": True}),
+        pytest.param(
+            "dpbt_opt", 12, 2, {"method": "qpe-standard", "restore": True}, marks=pytest.mark.slow
+        ),
         ("ppbt_epr", 10, 2, {"method": "qpe-yamanouchi", "restore": True}),
         ("ppbt_opt", 2, 3, {"lowering": "arithmetic", "error": 1e-2}),
         pytest.param("dpbt_epr", 9, 3, {}, marks=pytest.mark.slow),

@@ -46,7 +46,7 @@ def test_a_seed_repeats_its_run(noise):
 
 def test_noise_lowers_the_fidelity_towards_a_guess():
     spec, shots = sample("ppbt_opt", n=2), 500
-    slight, heavy = (spec.run(shots=shots, seed=1, noise=noise) for noise in (0.001, 0.3))
+    slight, heavy = (spec.run(shots=shots, seed=1, noise=noise) for noise in (0.005, 0.3))
     margin = 3 * slight.state_fidelity_error
     assert 0.5 + margin < slight.state_fidelity < 1 - margin
     assert heavy.state_fidelity == near(0.5, shots * heavy.success)

@@ -19,7 +19,10 @@ from pbtc.report import exported, noisy, trends
 from tests.report.pages import commands, number, sections, table, text
 from tests.samples import ROOT, SAMPLES
 
-pytestmark = pytest.mark.skipif(not shutil.which("bash"), reason="the commands are for a shell")
+pytestmark = [
+    pytest.mark.skipif(not shutil.which("bash"), reason="the commands are for a shell"),
+    pytest.mark.usefixtures("unshortened"),
+]
 
 OPERATIONS = """
 param shift = 1

@@ -17,7 +17,7 @@ from pbtc.circuit.flat.walks import Reals
 from pbtc.diagnostics.progress import log
 
 _QUBIT_PRICE = 3  # A temporary is left unerased if that saves so many gates.
-_LOOK_AHEAD = 12
+_LOOK_BACK, _LOOK_AHEAD = 96, 12
 _DRIFT = 1e-10
 _FEW_STEPS = 400  # A second round saves about 2%, so a longer circuit goes without.
 
@@ -220,7 +220,8 @@ class _Rewriter:
     def _near(self, place: int) -> list[int]:
         """The qubits that may control the run at `place`: its own, and then its neighbours'."""
         steps = self.steps
-        around = chain(*zip_longest(steps[place::-1], steps[place + 1 : place + _LOOK_AHEAD]))
+        earlier = steps[max(0, place - _LOOK_BACK) : place + 1]
+        around = chain(*zip_longest(earlier[::-1], steps[place + 1 : place + _LOOK_AHEAD]))
         found = (q for step in around if step for q in (*sorted(step.reads), step.target))
         return [qubit for qubit in dict.fromkeys(found) if qubit != steps[place].target]
 

@@ -29,6 +29,7 @@ from pbtc.circuit.flat.gates import (
 MOST_QUBITS = 62  # A basis state is one machine word.
 # Past so many rows an idle qubit leaves, and enters again as if nothing were known of it.
 MOST_ROWS = 1024
+_ROWS_IN_ALL = 1 << 18  # Over all runs, so a long circuit has fewer rows.
 _COLUMNS = 2
 _NEGLIGIBLE = TOLERANCE
 
@@ -176,6 +177,7 @@ def _continues(run: Run, gate: FlatGate) -> bool:
 def steps_of(circuit: FlatCircuit) -> list[Step]:
     """The circuit's runs. An input enters when it is first used; a kept qubit leaves when last."""
     runs = list(runs_of(circuit.gates))
+    most_rows = min(MOST_ROWS, max(64, _ROWS_IN_ALL // max(1, len(runs))))
     uses = defaultdict(list)
     for place, run in enumerate(runs):
         for qubit in (*run.reads, run.target):
@@ -207,7 +209,7 @@ def steps_of(circuit: FlatCircuit) -> list[Step]:
         for qubit in used:
             if qubit in circuit.kept and uses[qubit][-1] == place:
                 take(Border(qubit, False, len(steps)))
-        while len(rows.keys) > MOST_ROWS:
+        while len(rows.keys) > most_rows:
             idle = max(qubits_in(rows.varying), key=lambda qubit: next_use(qubit, place + 1))
             take(Border(idle, False, len(steps)))
             absent.add(idle)

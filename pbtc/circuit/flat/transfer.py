@@ -20,6 +20,9 @@ _CANDIDATES = 12  # The qubits that are tried as controls.
 _WIDEST = 7
 _MOST_ADDRESSES = 64
 _FEW_ADDRESSES = 8
+_MOST_COMPARED = (
+    200  # Demands are compared in pairs, so past these the last candidates are dropped.
+)
 _GRAIN = 1 << 40  # Angles that round to the same multiple of π / this count as one kind.
 
 
@@ -145,6 +148,8 @@ def _deciding_sets(
 ) -> list[int]:
     """The most promising of the least sets of address bits that tell unlike demands apart."""
     kinds, addresses = np.divmod(np.unique(kinds << width | addresses), 1 << width)
+    if len(kinds) > _MOST_COMPARED and width > _WIDEST:
+        return _deciding_sets(addresses % (1 << width - 1), kinds, agree, width - 1, most)
     everything = (1 << width) - 1
     confuses = np.zeros(1 << width, bool)
     confuses[everything & ~(addresses[:, None] ^ addresses)[~agree[kinds][:, kinds]]] = True

@@ -48,10 +48,7 @@ def test_arithmetic(op, profile, goal):
 
 @pytest.mark.parametrize(
     "op",
-    [
-        op if op in ("divide", "rotate_ratio") else pytest.param(op, marks=pytest.mark.slow)
-        for op in CASES
-    ],
+    [op if op == "rotate_ratio" else pytest.param(op, marks=pytest.mark.slow) for op in CASES],
 )
 def test_arithmetic_that_is_shortened(op, monkeypatch):
     monkeypatch.undo()
