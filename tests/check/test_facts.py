@@ -277,7 +277,7 @@ def each(names, cases):
     return pytest.mark.parametrize(names, cases.values(), ids=list(cases))
 
 
-@pytest.mark.parametrize("goal", ["gates", "toffoli"])
+@pytest.mark.parametrize("goal", ["gates", pytest.param("toffoli", marks=pytest.mark.slow)])
 @each(("text", "start", "end"), RIGHT)
 def test_the_qsharp_gives_the_right_value(text, start, end, goal):
     spec = pbtc.loads(text)

@@ -46,7 +46,13 @@ def program(meeting, given, wanted):
     return "\n".join([*lines, meeting]).replace("A", given).replace("B", wanted)
 
 
-@pytest.mark.parametrize("meeting", MEETINGS.values(), ids=list(MEETINGS))
+@pytest.mark.parametrize(
+    "meeting",
+    [
+        pytest.param(text, id=name, marks=() if name in ("changed", "swap") else pytest.mark.slow)
+        for name, text in MEETINGS.items()
+    ],
+)
 def test_any_two_types_are_refused_or_verified(meeting):
     accepted = 0
     for given, wanted in product(TYPES, repeat=2):

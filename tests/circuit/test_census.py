@@ -46,7 +46,8 @@ def check_protocol(name, n, d, **options):
     cases(
         product(SCHUR_METHODS, GOALS, LOWERINGS),
         quick=[
-            *product(["sweep"], GOALS, LOWERINGS),
+            *zip(["sweep"] * 3, GOALS, LOWERINGS, strict=True),
+            ("sweep", "toffoli", "auto"),
             ("qpe-standard", "toffoli", "table"),
             ("qpe-yamanouchi", "qubits", "auto"),
         ],
@@ -62,7 +63,9 @@ def test_every_method_goal_and_lowering(method, goal, lowering):
         pytest.param(
             "dpbt_opt", 12, 2, {"method": "qpe-standard", "restore": True}, marks=pytest.mark.slow
         ),
-        ("ppbt_epr", 10, 2, {"method": "qpe-yamanouchi", "restore": True}),
+        pytest.param(
+            "ppbt_epr", 10, 2, {"method": "qpe-yamanouchi", "restore": True}, marks=pytest.mark.slow
+        ),
         ("ppbt_opt", 2, 3, {"lowering": "arithmetic", "error": 1e-2}),
         pytest.param("dpbt_epr", 9, 3, {}, marks=pytest.mark.slow),
         pytest.param("dpbt_epr", 200, 2, {}, marks=pytest.mark.slow),

@@ -109,7 +109,7 @@ def test_a_call_goes_on_when_no_thread_can_start(monkeypatch):
     assert in_thread(lambda: pbtc.loads(FLIP).check()).operations == ("flip",)
 
 
-def test_calls_at_once_give_what_they_give_alone():
+def test_calls_at_once_give_what_they_give_alone(unshortened):
     protocol, flip = sample("dpbt_opt", n=2), pbtc.loads(FLIP)
     calls = [
         lambda: protocol.build(lowering="arithmetic", error=1e-2),

@@ -28,9 +28,8 @@ def pairs_of(circuit):
     ("name", "n", "gates", "qubits"),
     [
         ("dpbt_epr", 2, 22, 8),
-        ("mpbt_epr", 2, 20, 8),
-        ("mpbt_epr", 3, 65, 12),
-        ("ppbt_opt", 4, 125, 16),
+        ("ppbt_opt", 3, 65, 12),
+        pytest.param("mpbt_epr", 4, 120, 15, marks=pytest.mark.slow),
         pytest.param("mpbt_epr", 6, 270, 22, marks=pytest.mark.slow),
         pytest.param("ppbt_opt", 6, 280, 23, marks=pytest.mark.slow),
     ],

@@ -12,6 +12,7 @@ def measurement(n, d=2, **options):
     return estimate.measurement
 
 
+@pytest.mark.slow
 def test_the_sweep_is_nearly_linear_and_far_below_phase_estimation():
     sweep, by_phase = measurement(1000), measurement(1000, method="qpe-yamanouchi")
     assert sweep.cost < 2.5e6

@@ -71,9 +71,13 @@ def after_passes(stage: Stage, operation: Operation) -> Operation:
 
 def shortened(experiment: FlatCircuit) -> FlatCircuit:
     """A circuit that gives the same results, and leaves the same state in the kept qubits."""
+    result = experiment
     for rewrite in EXPERIMENT_PASSES:
-        experiment = rewrite(experiment)
-    return experiment
+        result = rewrite(result)
+    # Qubits are spent before others are freed, and fewer may be found free than were expected.
+    if result.qubits > max(experiment.qubits, experiment.room):
+        return shortened(replace(experiment, room=0))
+    return result
 
 
 def _check(operation: Operation, when: str) -> None:

@@ -98,7 +98,7 @@ def test_a_level_that_never_occurs_needs_no_gate():
     assert after(resynthesise, circuit).gates == ()
 
 
-def test_a_temporary_is_left_unerased_only_if_there_is_room():
+def test_a_temporary_is_left_unerased_only_if_there_is_room(monkeypatch):
     gates = []
     for controls in (0, 1), (2, 3):
         flag = margolus(*controls, 6)
@@ -110,6 +110,8 @@ def test_a_temporary_is_left_unerased_only_if_there_is_room():
     circuit = FlatCircuit(tuple(gates), (4, 5), inputs, kept=(4, 5))
     narrow, wide = (after(shortened, replace(circuit, room=room)) for room in (7, 8))
     assert (narrow.qubits, wide.qubits) == (7, 8) and wide.two_qubit < narrow.two_qubit
+    monkeypatch.setattr(resynthesis._Rewriter, "_peak", lambda *_: 0)
+    assert after(shortened, replace(circuit, room=7)).qubits == 7
 
 
 def test_neighbours_merge():

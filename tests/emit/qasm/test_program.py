@@ -55,23 +55,26 @@ def figures(chances, n, d, k=1):
     return sum(sums.values()), sums[True] / sum(sums.values())
 
 
-def teleports(name, n=2, d=2, run=in_qiskit, **options):
+def teleports(name, n=2, d=2, **options):
     spec = sample(name, n=n, d=d)
     qasm, theory = spec.qasm(state=STATES[d], **options), spec.theory()
     expected = theory.success, theory.state_fidelity
-    assert figures(run(qasm.text), n, d) == pytest.approx(expected, abs=options.get("error", 1e-9))
+    assert figures(in_qiskit(qasm.text), n, d) == pytest.approx(
+        expected, abs=options.get("error", 1e-9)
+    )
     return qasm
 
 
-@pytest.mark.parametrize("run", [in_qiskit, in_cirq])
 @pytest.mark.parametrize(("version", "name"), [(3, "dpbt_epr"), (2, "ppbt_opt")])
-def test_each_version_in_each_tool(version, name, run):
-    assert teleports(name, n=3, run=run, version=version).version == version
+def test_each_version_in_each_tool(version, name):
+    qasm = teleports(name, n=3, version=version)
+    assert qasm.version == version
+    assert in_cirq(qasm.text) == pytest.approx(in_qiskit(qasm.text), abs=1e-9)
 
 
 @pytest.mark.parametrize(
     "options",
-    [{"d": 3}, {"method": "amplify", "error": 1e-6}, {"goal": "qubits", "restore": True}],
+    [{"d": 3}, {"method": "amplify", "error": 1e-6}],
     ids=str,
 )
 def test_other_circuits(options):

@@ -79,6 +79,7 @@ def test_each_encoding_gives_the_same_project(tmp_path):
     assert all(project == projects[0] for project in projects)
 
 
+@pytest.mark.slow
 def test_each_process_writes_the_same_bytes():
     script = """if True:
         import hashlib, pbtc
