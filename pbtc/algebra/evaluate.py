@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from pbtc import limits
 from pbtc.algebra.expr import Expr, Kind, Leaf, Term
 
 Values = Mapping[Leaf, Any]
@@ -18,15 +19,15 @@ def evaluate(value: Expr, values: Values) -> Any:
     for atom, factor in value.terms:
         if isinstance(atom, Term):
             operands = [evaluate(operand, values) for operand in atom.operands]
-            total = total + factor * _apply(atom.kind, operands)
+            total = total + factor * _apply(atom, operands)
         else:
             total = total + factor * values[atom]
     return total
 
 
-def _apply(kind: Kind, operands: list[Any]) -> Any:
+def _apply(term: Term, operands: list[Any]) -> Any:
     first, last = operands[0], operands[-1]
-    match kind:
+    match term.kind:
         case Kind.PRODUCT | Kind.ALL:
             return reduce(mul, operands)
         case Kind.QUOTIENT:
@@ -49,8 +50,26 @@ def _apply(kind: Kind, operands: list[Any]) -> Any:
             return last + (first - last) * _number(first > last, first - last)
         case Kind.ABS:
             return abs(first)
+        case Kind.LEFT:
+            return first << _clipped(last, limits.INTEGER_BITS)
+        case Kind.RIGHT:
+            return first >> _clipped(last, limits.INTEGER_BITS)
         case Kind.SELECT:
             return _select(first, operands[1:])
+        case Kind.ENTRY:
+            return _entry(first, term.table)
+
+
+def _clipped(value: Any, most: int) -> Any:
+    """The nearest of 0..most."""
+    return np.clip(value, 0, most) if isinstance(value, np.ndarray) else min(max(value, 0), most)
+
+
+def _entry(index: Any, table: tuple[int, ...]) -> Any:
+    chosen = _clipped(index, len(table) - 1)
+    if not isinstance(index, np.ndarray):
+        return table[chosen]
+    return np.array([table[row] for row in chosen.tolist()], dtype=index.dtype)
 
 
 def _number(truth: Any, like: Any) -> Any:
@@ -60,9 +79,10 @@ def _number(truth: Any, like: Any) -> Any:
 
 
 def _select(index: Any, options: list[Any]) -> Any:
+    chosen = _clipped(index, len(options) - 1)
     if not isinstance(index, np.ndarray):
-        return options[min(max(index, 0), len(options) - 1)]
-    chosen = np.clip(index, 0, len(options) - 1).astype(np.int64)
+        return options[chosen]
+    chosen = chosen.astype(np.int64)
     if not any(isinstance(option, np.ndarray) for option in options):
         return np.array(options, dtype=index.dtype)[chosen]
     columns = [np.broadcast_to(np.asarray(option, index.dtype), index.shape) for option in options]
@@ -75,7 +95,12 @@ def magnitude(value: Expr) -> int:
     for atom, factor in value.terms:
         if isinstance(atom, Term):
             sizes = [max(1, magnitude(operand)) for operand in atom.operands]
-            size = reduce(mul, sizes) if atom.kind is Kind.PRODUCT else 2 * max(sizes)
+            if atom.kind is Kind.LEFT:
+                size = sizes[0] << min(sizes[1], limits.INTEGER_BITS) | sizes[1]
+            elif atom.kind is Kind.PRODUCT:
+                size = reduce(mul, sizes)
+            else:
+                size = 2 * max(*sizes, max(map(abs, atom.table), default=0))
         else:
             size = max(1, -atom.low, atom.high)
         total += abs(factor) * size

@@ -107,18 +107,21 @@ class Kind(StrEnum):
     MIN = "min"
     MAX = "max"
     ABS = "abs"
+    LEFT = "left"  # The first operand, shifted by the second.
+    RIGHT = "right"
     SELECT = "select"  # The first operand picks among the others, counted from 0.
+    ENTRY = "entry"  # The operand picks from the term's `table`, counted from 0.
 
 
 class Term(_Node):
     """Anything that is not linear. Build one with `pbtc.algebra.operators`."""
 
-    __slots__ = ("kind", "operands")
+    __slots__ = ("kind", "operands", "table")
 
-    def __init__(self, kind: Kind, operands: Iterable[Expr]) -> None:
-        self.kind, self.operands = kind, tuple(operands)
-        self.key = (2, kind.value, tuple(operand.key for operand in self.operands))
-        self._hash = hash((kind, self.operands))
+    def __init__(self, kind: Kind, operands: Iterable[Expr], table: tuple[int, ...] = ()) -> None:
+        self.kind, self.operands, self.table = kind, tuple(operands), table
+        self.key = (2, kind.value, tuple(operand.key for operand in self.operands), table)
+        self._hash = hash((kind, self.operands, table))
         self.leaves = frozenset().union(*(operand.leaves for operand in self.operands))
         self.size = 1 + sum(operand.size for operand in self.operands)
         check_terms(self.size)

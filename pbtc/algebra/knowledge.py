@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from itertools import product as combinations
+from collections import Counter
+from collections.abc import Callable
+from functools import reduce
 
-from pbtc.algebra.expr import Atom, Cell, Expr, Kind, Leaf, Term, width_of
-from pbtc.algebra.operators import substitute
-
-Interval = tuple[int, int]
+from pbtc.algebra.expr import Atom, Cell, Expr, Kind, Leaf, Term
+from pbtc.algebra.intervals import Interval, hull, power, term_interval, times
+from pbtc.algebra.operators import factors_of, is_zero, substitute
+from pbtc.algebra.squares import as_squares
 
 # Passing a sum's bounds on to its terms takes time quadratic in their number.
 _SPREAD_TERMS = 256
@@ -16,11 +17,6 @@ _SPREAD_TERMS = 256
 
 class Impossible(Exception):
     """The facts contradict each other, so this point is never reached."""
-
-
-def hull(intervals: Iterable[Interval]) -> Interval:
-    lows, highs = zip(*intervals, strict=True)
-    return min(lows), max(highs)
 
 
 class Knowledge:
@@ -41,6 +37,8 @@ class Knowledge:
             least, most = self._atom(atom)
             low += factor * (least if factor > 0 else most)
             high += factor * (most if factor > 0 else least)
+        if value.size > len(value.terms) and (by_squares := self._as_squares(value)):
+            low, high = max(low, by_squares[0]), min(high, by_squares[1])
         if len(value.terms) > 1:
             scale, form = value.split()
             if form in self.bounds:
@@ -82,7 +80,7 @@ class Knowledge:
                 return all(map(self.proves, parts))
             return any(self.proves(1 - part) for part in parts)
         if term.kind in (Kind.NEGATIVE, Kind.ZERO):
-            truth = _term_interval(term.kind, [self.tight(term.operands[0])])
+            truth = term_interval(term, [self.tight(term.operands[0])])
             return all(condition.constant + wanted * end == 1 for end in truth)
         return False
 
@@ -145,14 +143,40 @@ class Knowledge:
 
     def _atom(self, atom: Atom) -> Interval:
         if atom not in self._atoms:
-            if isinstance(atom, Term):
-                low, high = _term_interval(atom.kind, list(map(self.interval, atom.operands)))
-            else:
-                low, high = atom.low, atom.high
+            low, high = self._term(atom) if isinstance(atom, Term) else (atom.low, atom.high)
             least, most = self.bounds.get(Expr.of(atom), (low, high))
             low = max(low, least)
             self._atoms[atom] = low, max(low, min(high, most))
         return self._atoms[atom]
+
+    def _term(self, term: Term) -> Interval:
+        if term.kind is Kind.PRODUCT:
+            return reduce(times, (self._power(*each) for each in Counter(term.operands).items()))
+        low, high = term_interval(term, list(map(self.interval, term.operands)))
+        if term.kind is Kind.ABS and not low and self._is_not_zero(term.operands[0]):
+            return 1, high
+        if term.kind is Kind.ZERO and high and term.operands[0].atom:
+            factors = factors_of(term.operands[0])[1]
+            if len(factors) > 1 and all(map(self._is_not_zero, factors)):
+                return 0, 0
+        return low, high
+
+    def _power(self, base: Expr, exponent: int) -> Interval:
+        low, high = power(self.interval(base), exponent)
+        return (int(self._is_not_zero(base)) if low == exponent % 2 == 0 else low), high
+
+    def _is_not_zero(self, value: Expr) -> bool:
+        return self.interval(is_zero(value))[1] == 0
+
+    def _as_squares(self, value: Expr) -> Interval | None:
+        """A quadratic's interval once its squares are completed, as x² − 2xy + y² is (x − y)²."""
+        if (found := as_squares(value)) is None:
+            return None
+        low, high = self.interval(found.rest)
+        for base, factor in found.squares:
+            least, most = times(self._power(base, 2), (factor, factor))
+            low, high = low + least, high + most
+        return -(-low // found.scale), high // found.scale
 
     def _restrict(self, value: Expr, low: int, high: int, spread: bool = True) -> None:
         least, most = self.interval(value)
@@ -197,40 +221,14 @@ class Knowledge:
         return True
 
 
-def _term_interval(kind: Kind, operands: list[Interval]) -> Interval:
-    (low, high), (least, most) = operands[0], operands[-1]
-    match kind:
-        case Kind.PRODUCT | Kind.ALL:
-            for other in operands[1:]:
-                ends = [a * b for a, b in combinations((low, high), other)]
-                low, high = min(ends), max(ends)
-            return low, high
-        case Kind.QUOTIENT:
-            divisors = [d for d in (least, most, -1, 1) if d and least <= d <= most] or [1]
-            ends = [a // d for a, d in combinations((low, high), divisors)]
-            if least <= 0 <= most:
-                # A fact can outlive the branch that divides, so `x // 0` too needs its value, 0.
-                ends.append(0)
-            return min(ends), max(ends)
-        case Kind.REMAINDER:
-            top = min(high, most - 1) if low >= 0 and least >= 0 else most - 1
-            return min(0, least + 1), max(0, top)
-        case Kind.NEGATIVE:
-            return int(high < 0), int(low < 0)
-        case Kind.ZERO:
-            return int(low == high == 0), int(low <= 0 <= high)
-        case Kind.AND if low >= 0 or least >= 0:
-            return 0, min(top for bottom, top in operands if bottom >= 0)
-        case Kind.AND | Kind.OR | Kind.XOR:
-            low, high = hull(operands)
-            span = 1 << width_of(low, high)
-            return (0, span - 1) if low >= 0 else (-span // 2, span // 2 - 1)
-        case Kind.MIN:
-            return min(low, least), min(high, most)
-        case Kind.MAX:
-            return max(low, least), max(high, most)
-        case Kind.ABS:
-            return max(0, low, -high), max(-low, high)
-        case Kind.SELECT:
-            options = operands[1:]
-            return hull(options[max(low, 0) : max(high, 0) + 1] or options[-1:])
+class Coarse(Knowledge):
+    """A prover that takes a product's factors as unrelated. It never gets any sharper.
+
+    It sizes each `let`, whose `bits` a saved program may count on.
+    """
+
+    def _term(self, term: Term) -> Interval:
+        return term_interval(term, list(map(self.interval, term.operands)))
+
+    def _as_squares(self, value: Expr) -> Interval | None:
+        return None

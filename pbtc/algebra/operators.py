@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import product as combinations
 from math import gcd
 
+from pbtc import limits
 from pbtc.algebra.expr import ONE, ZERO, Expr, Kind, Leaf, Term
 
 
@@ -34,6 +35,11 @@ def product(values: Iterable[Expr]) -> Expr:
 
 def multiplied_out(value: Expr) -> Expr:
     """The same value with small products expanded, if so much cancels that it gets shorter."""
+    return min(value, expanded(value), key=lambda form: form.size)
+
+
+def expanded(value: Expr) -> Expr:
+    """The same value, with each small product of sums as a sum of products."""
     parts = [Expr(value.constant)]
     for atom, factor in value.terms:
         if isinstance(atom, Term) and atom.kind is Kind.PRODUCT and atom.size <= 12:
@@ -44,7 +50,7 @@ def multiplied_out(value: Expr) -> Expr:
             parts += [product(choice) * factor for choice in combinations(*sums)]
         else:
             parts.append(Expr.of(atom) * factor)
-    return min(value, Expr.sum(parts), key=lambda form: form.size)
+    return Expr.sum(parts)
 
 
 def quotient(dividend: Expr, divisor: Expr) -> Expr:
@@ -62,6 +68,14 @@ def remainder(dividend: Expr, divisor: Expr) -> Expr:
     if dividend.is_constant and divisor.is_constant:
         return Expr(dividend.constant % divisor.constant)
     return _term(Kind.REMAINDER, dividend, divisor)
+
+
+def shifted(kind: Kind, value: Expr, places: Expr) -> Expr:
+    """`<<` or `>>`. Places outside 0..INTEGER_BITS, which are never reached, take the nearest."""
+    if not places.is_constant:
+        return ZERO if value == ZERO else _term(kind, value, places)
+    scale = 1 << min(max(places.constant, 0), limits.INTEGER_BITS)
+    return value * scale if kind is Kind.LEFT else quotient(value, Expr(scale))
 
 
 def is_negative(value: Expr) -> Expr:
@@ -126,9 +140,18 @@ def select(index: Expr, options: Sequence[Expr]) -> Expr:
     """`options[index]`. An index out of range, which is never reached, takes the nearest."""
     if index.is_constant:
         return options[min(max(index.constant, 0), len(options) - 1)]
+    if len(options) > 2 and all(option.is_constant for option in options):
+        return entry(index, tuple(option.constant for option in options))
     if len(set(options)) == 1:
         return options[0]
     return _term(Kind.SELECT, index, *options)
+
+
+def entry(index: Expr, table: tuple[int, ...]) -> Expr:
+    """`select` among constants, which stay plain integers since a table may be long."""
+    if index.is_constant or table.count(table[0]) == len(table):
+        return Expr(table[min(max(index.constant, 0), len(table) - 1)])
+    return Expr.of(Term(Kind.ENTRY, (index,), table))
 
 
 def substitute(value: Expr, values: Mapping[Leaf, Expr]) -> Expr:
@@ -137,15 +160,15 @@ def substitute(value: Expr, values: Mapping[Leaf, Expr]) -> Expr:
     parts = [Expr(value.constant)]
     for atom, factor in value.terms:
         if isinstance(atom, Term):
-            new = _rebuild(atom.kind, [substitute(operand, values) for operand in atom.operands])
+            new = _rebuild(atom, [substitute(operand, values) for operand in atom.operands])
         else:
             new = values.get(atom, Expr.of(atom))
         parts.append(new * factor)
     return Expr.sum(parts)
 
 
-def _rebuild(kind: Kind, operands: list[Expr]) -> Expr:
-    match kind:
+def _rebuild(term: Term, operands: list[Expr]) -> Expr:
+    match kind := term.kind:
         case Kind.PRODUCT:
             return product(operands)
         case Kind.QUOTIENT:
@@ -164,8 +187,12 @@ def _rebuild(kind: Kind, operands: list[Expr]) -> Expr:
             return extreme(kind, *operands)
         case Kind.ABS:
             return absolute(*operands)
+        case Kind.LEFT | Kind.RIGHT:
+            return shifted(kind, *operands)
         case Kind.SELECT:
             return select(operands[0], operands[1:])
+        case Kind.ENTRY:
+            return entry(operands[0], term.table)
 
 
 def _term(kind: Kind, *operands: Expr) -> Expr:

@@ -50,6 +50,8 @@ def _visit(node: object, known: _Names) -> Iterator[Diagnostic]:
                 yield from _visit(over, known)
                 known = _with(known, [name])
             yield from _visit((node.item, node.condition), known)
+        case tree.Table():
+            pass
         case tree.Node():
             for field in fields(node):
                 if field.name not in ("name", "form"):

@@ -15,7 +15,7 @@ from pbtc.diagnostics import arguments
 from pbtc.diagnostics.errors import Code, did_you_mean, error
 from pbtc.driver.compilation import Compilation
 from pbtc.experiment.noise import Noise, noise_of
-from pbtc.program.encoding import decode, encode
+from pbtc.program.encoding import decode, encode, integers_in, shaped
 from pbtc.program.statements import Operation
 
 QuditState = str | Sequence[complex]
@@ -167,12 +167,17 @@ def packed(operation: Operation, values: Mapping[str, Any]) -> int:
     for parameter in reversed(operation.parameters):
         bits <<= parameter.layout.width
         if (name := parameter.register.name) in values:
+            type, layout = parameter.before, parameter.layout
             try:
-                bits |= encode(_plain(values[name]), parameter.before, parameter.layout)
+                bits |= encode(shaped(_plain(values[name]), type, layout), type, layout)
             except (ValueError, RecursionError):
                 value = arguments.shown(values[name])
-                message = f"`{name}` is {described(parameter.before)}, which cannot hold {value}"
-                raise error(Code.OPTION, message) from None
+                message = f"`{name}` is {described(type)}, which cannot hold {value}"
+                hint = (
+                    f"it takes {integers_in(layout):,} whole numbers in all, each within its type"
+                )
+                is_one = integers_in(layout) == 1
+                raise error(Code.OPTION, message, help=None if is_one else hint) from None
     return bits
 
 

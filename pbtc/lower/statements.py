@@ -10,7 +10,8 @@ from pbtc.circuit import instructions as c
 from pbtc.circuit.gates import Qubit
 from pbtc.circuit.instructions import CONTROL, GRADIENT
 from pbtc.diagnostics.errors import PbtError
-from pbtc.lower.arithmetic import updates
+from pbtc.lower.arithmetic import modular, updates
+from pbtc.lower.arithmetic.sharing import divided, shared_division
 from pbtc.lower.arithmetic.values import Evaluator
 from pbtc.lower.building.bits import Bit, Not, negated, qubit_of
 from pbtc.lower.building.budget import ErrorBudget
@@ -60,13 +61,20 @@ class Lowering:
         return self._made[source, controlled]
 
     def _block(self, site: Site, block: s.Block) -> None:
-        for step in block if site.control is not False else ():
-            if isinstance(step, s.Action):
+        done = 0
+        while done < len(block) and site.control is not False:
+            step, count = block[done], 1
+            if shared := shared_division(site, block, done):
+                count = shared.statements
+                with site.builder.computed(partial(divided, site, shared)) as results:
+                    self._block(site.sharing(results), block[done : done + count])
+            elif isinstance(step, s.Action):
                 self._action(site, step)
-            elif isinstance(step, s.Assume | s.Opaque):
-                continue
-            elif effects.has_gates((step,)) or isinstance(step, s.Extern):
+            elif isinstance(step, s.Compound) and (
+                effects.has_gates((step,)) or isinstance(step, s.Extern)
+            ):
                 self._compound(site, step)
+            done += count
 
     def _recorded(self, site: Site, block: s.Block) -> c.Block:
         return tuple(site.builder.recorded(lambda: self._block(site, block)))
@@ -76,15 +84,20 @@ class Lowering:
             match step:
                 case s.Update():
                     updates.update(site.knowing(step.known), step)
+                case s.AddModulo():
+                    modular.add_modulo(site.knowing(step.known), step)
+                case s.Scale():
+                    modular.scale(site, step)
                 case s.Swap():
                     updates.swap(site, step)
-                case s.Rotate(_, known, cells, first, second, angle):
+                case s.Rotate(_, known, cells, first, second, angle, occupied):
                     on_two_levels(
                         site.knowing(known),
                         cells,
                         first,
                         second,
                         lambda at, qubit: turn(at, qubit, angle),
+                        occupied,
                     )
                 case s.Phase():
                     phase(site.knowing(step.known), step.angle)
@@ -104,6 +117,8 @@ class Lowering:
 
     def _compound(self, site: Site, step: s.Compound) -> None:
         builder = site.builder
+        if isinstance(step, s.Loop | s.Extern):
+            site = site.sharing({})  # Turns side by side, and handwritten Q#, take no other qubits.
         match step:
             case s.If():
                 self._branch(site, step)

@@ -98,6 +98,8 @@ class _Frame:
         match step:
             case s.Update():
                 return {self._updated(step, key): amplitude for key, amplitude in state.items()}
+            case s.AddModulo() | s.Scale():
+                return {self._wrapped(step, key): amplitude for key, amplitude in state.items()}
             case s.Swap(_, left, right):
                 return {
                     self._write(key, (left, right), self._level(key, (right, left))): amplitude
@@ -172,6 +174,17 @@ class _Frame:
                     leaves = {step.target, *step.value.leaves}
                     raise self._broken(claim, step.span, leaves, key, self._disproved)
         return self._write(key, (step.target,), (new,))
+
+    def _wrapped(self, step: s.AddModulo | s.Scale, key: int) -> int:
+        old, power = self._read(key, step.target), -1 if self.backwards else 1
+        if old >= step.modulus:
+            claim = f"`{step.target.name}` is below its modulus"
+            raise self._broken(claim, step.span, (step.target,), key, self._disproved)
+        if isinstance(step, s.Scale):
+            new = old * pow(step.factor, power, step.modulus)
+        else:
+            new = old + self._value(step.value, key) * power
+        return self._write(key, (step.target,), (new % step.modulus,))
 
     def _with_register(self, register: Register) -> _Frame:
         bases = self.bases | {register: self.top}
@@ -254,7 +267,7 @@ class _Frame:
                 for other, share in amplitudes.items():
                     loaded[self._write(key, step.cells, other)] += amplitude * share
         if _norm(loaded) < _norm(state) * (1 - 1e-9):
-            raise self._broken("the diagram is prepared from a single row", step.span, (), 0)
+            raise self._broken("what is prepared here starts at zero", step.span, (), 0)
         return _pruned(loaded)
 
     def _start(self, cell: Cell) -> int:

@@ -16,7 +16,7 @@ def blocks_in(statement: s.Statement) -> tuple[s.Block, ...]:
     match statement:
         case s.Assume() | s.Update() | s.Call() | s.Swap() | s.Opaque():
             return ()
-        case s.Rotate() | s.Phase() | s.Transform() | s.Load():
+        case s.Rotate() | s.Phase() | s.Transform() | s.Load() | s.AddModulo() | s.Scale():
             return ()
         case s.If():
             return statement.then, statement.otherwise
@@ -44,7 +44,7 @@ def written(block: s.Block) -> list[Cell]:
         match statement:
             case s.Assume() | s.Phase():
                 pass
-            case s.Update():
+            case s.Update() | s.AddModulo() | s.Scale():
                 cells.append(statement.target)
             case s.Swap():
                 cells += statement.left, statement.right
@@ -87,7 +87,7 @@ def keeps_basis_states(block: s.Block) -> bool:
 
 def is_clean_on_any_input(block: s.Block) -> bool:
     """Whether its scratch returns to zero even where its promises are broken."""
-    return _kinds(block).isdisjoint({s.Local, s.Transform})
+    return _kinds(block).isdisjoint({s.Local, s.Transform, s.AddModulo, s.Scale})
 
 
 def _kinds(block: s.Block) -> frozenset[type]:
@@ -103,7 +103,7 @@ def _kinds(block: s.Block) -> frozenset[type]:
 
 def _read(statement: s.Statement) -> Iterable[Leaf]:
     match statement:
-        case s.Update() | s.Let():
+        case s.Update() | s.AddModulo() | s.Let():
             return statement.value.leaves
         case s.If():
             return statement.condition.leaves
@@ -116,7 +116,7 @@ def _read(statement: s.Statement) -> Iterable[Leaf]:
         case s.Extern():
             given = ([a] if isinstance(a, Cell) else touched(a) for a in statement.arguments)
             return [cell for cells in given for cell in cells]
-        case s.Assume() | s.Swap() | s.Load() | s.Opaque():
+        case s.Assume() | s.Scale() | s.Swap() | s.Load() | s.Opaque():
             return ()
         case s.Loop() | s.Local() | s.Within() | s.Inverse():
             return ()

@@ -46,6 +46,27 @@ def encode(value: Any, type: Type, layout: Layout) -> int:
     return bits
 
 
+def shaped(value: Any, type: Type, layout: Layout) -> Any:
+    """A lone integer or a flat list as nested lists, if it has just the register's integers."""
+    flat = value if isinstance(value, list) else [value]
+    if not all(isinstance(item, int) for item in flat) or len(flat) != integers_in(layout):
+        return value
+    items = iter(flat)
+
+    def filled(type: Type, layout: Layout) -> Any:
+        if isinstance(layout, Scalar):
+            return next(items)
+        return [filled(*part) for part in _parts(type, layout)]
+
+    return filled(type, layout)
+
+
+def integers_in(layout: Layout) -> int:
+    if isinstance(layout, Repeated):
+        return layout.count * integers_in(layout.element)
+    return 1 if isinstance(layout, Scalar) else sum(map(integers_in, layout.parts))
+
+
 def some_value(type: Type, random: Random) -> Any:
     """A random value of the type: most likely a valid one, and often an extreme one."""
     match type:

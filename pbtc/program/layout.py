@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from pbtc.algebra.expr import width_of
-from pbtc.algebra.knowledge import Interval, Knowledge
+from pbtc.algebra.intervals import Interval
+from pbtc.algebra.knowledge import Knowledge
 from pbtc.program.types import Array, Integer, Pattern, Staircase, Type
 
 

@@ -12,7 +12,8 @@ from typing import Any
 
 from pbtc.algebra.angle import Angle, Turns
 from pbtc.algebra.expr import Cell, Expr, Register, Var
-from pbtc.algebra.knowledge import Interval, Knowledge
+from pbtc.algebra.intervals import Interval
+from pbtc.algebra.knowledge import Knowledge
 from pbtc.algebra.ratio import Ratio
 from pbtc.diagnostics.source import Span
 from pbtc.program.layout import Layout
@@ -44,6 +45,27 @@ class Update:
 
 
 @dataclass(frozen=True, eq=False)
+class AddModulo:
+    """target += value, modulo a number that is no power of two. The target is below it."""
+
+    span: Span
+    known: Knowledge
+    target: Cell
+    value: Expr
+    modulus: int
+
+
+@dataclass(frozen=True, eq=False)
+class Scale:
+    """target *= factor, modulo a number that shares no divisor with it. The target is below it."""
+
+    span: Span
+    target: Cell
+    factor: int
+    modulus: int
+
+
+@dataclass(frozen=True, eq=False)
 class Swap:
     """Exchanges two cells of the same width."""
 
@@ -54,7 +76,10 @@ class Swap:
 
 @dataclass(frozen=True, eq=False)
 class Rotate:
-    """|first⟩ → cos |first⟩ + sin |second⟩, and |second⟩ → cos |second⟩ − sin |first⟩."""
+    """|first⟩ → cos |first⟩ + sin |second⟩, and |second⟩ → cos |second⟩ − sin |first⟩.
+
+    `occupied`, if given, has every level that the cells can hold here.
+    """
 
     span: Span
     known: Knowledge
@@ -62,6 +87,7 @@ class Rotate:
     first: Level
     second: Level
     angle: Angle
+    occupied: tuple[Level, ...] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -199,7 +225,8 @@ class Extern:
     model: Block
 
 
-Action = Update | Swap | Rotate | Phase | Transform | Load  # Those that gates are made for.
+# The statements that gates are made for.
+Action = Update | AddModulo | Scale | Swap | Rotate | Phase | Transform | Load
 Compound = If | Loop | Let | Local | Within | Inverse | Call | Extern
 Statement = Action | Compound | Assume | Opaque
 Block = tuple[Statement, ...]

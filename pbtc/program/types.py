@@ -14,8 +14,13 @@ class Integer:
 
     low: Expr
     high: Expr
-    wraps: bool = False  # `bit` and `uint` count modulo their size.
+    wraps: bool = False  # `bit`, `uint` and `mod` count modulo their size.
     bias: int = 0  # A row r is stored as r − 1.
+
+    @property
+    def is_binary(self) -> bool:
+        """Whether it wraps round at a power of two, as its qubits do by themselves."""
+        return self.wraps and self.high.constant & self.high.constant + 1 == 0
 
 
 @dataclass(frozen=True)

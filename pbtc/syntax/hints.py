@@ -18,7 +18,7 @@ STATEMENTS = (
 _JOINERS = ("else", "then", "in", "by", "between", "apply", "where", "from", "and", "or", "not")
 _KEYWORDS = {*DECLARATIONS, *STATEMENTS, *_JOINERS, "fn"}
 
-_IRREVERSIBLE = "a register changes only by `+=`, `-=` and `^=`, which can be undone"
+_IRREVERSIBLE = "a register changes only by `+=`, `-=`, `^=` and `*=`, which can be undone"
 _SIGNS = {
     "&&": "write `and`",
     "||": "write `or`",
@@ -27,15 +27,13 @@ _SIGNS = {
     "=<": "write `<=`",
     "=>": "write `>=` to compare, or `->` between two types",
     "++": "write `+= 1`",
-    "<<": "multiply by a power of two: `x * 2**k`",
-    ">>": "divide by a power of two: `x // 2**k`",
     "?": "write `if condition then a else b`",
     ":=": "name a value with `let name = …`",
     "..<": "`a..b` includes b, so write `a..b - 1`",
     **dict.fromkeys(("..=", "...", "…"), "write `a..b`, which includes b"),
     **dict.fromkeys(("<>", "!=="), "write `!=`"),
     **dict.fromkeys("'‘’`", 'text goes in double quotes: "…"'),
-    **dict.fromkeys(("*=", "/=", "//=", "%=", "**=", "&=", "|=", "<<=", ">>="), _IRREVERSIBLE),
+    **dict.fromkeys(("/=", "//=", "%=", "**=", "&=", "|=", "<<=", ">>="), _IRREVERSIBLE),
 }
 _FOREIGN_KEYWORDS = {
     **dict.fromkeys(("elif", "elsif", "elseif"), "write `else if`"),

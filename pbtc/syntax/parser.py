@@ -1,5 +1,6 @@
 """Runs the Lark grammar and turns its result into `tree` nodes."""
 
+import re
 import unicodedata
 from collections.abc import Iterator
 from fractions import Fraction
@@ -18,7 +19,14 @@ from pbtc.syntax import tree
 from pbtc.syntax.mistakes import END, NAME, NUMBER, STRING, Stuck, diagnose
 from pbtc.syntax.words import PASTED_SIGNS, Word, declarations_of, words_of
 
-_SPELLINGS = {"NAME": NAME, "NUMBER": NUMBER, "STRING": STRING, "$END": END, "COMPARE": "=="}
+_SPELLINGS = {
+    "NAME": NAME,
+    "NUMBER": NUMBER,
+    "STRING": STRING,
+    "$END": END,
+    "COMPARE": "==",
+    "TABLE": "[",
+}
 _COMPARISONS = {"≤": "<=", "≥": ">=", "≠": "!="}
 _CHAINS = {
     "disjunction",
@@ -28,6 +36,7 @@ _CHAINS = {
     "bit_or",
     "bit_xor",
     "bit_and",
+    "shift",
     "sum",
     "product",
     "power",
@@ -79,7 +88,7 @@ def parse(source: Source) -> tuple[tree.Item, ...]:
     try:
         items: tuple[tree.Item, ...] = _parse(Span(source, 0, len(source.text)), "start")
     except Stuck as stuck:
-        raise PbtError(*_mistakes(list(words_of(source)), stuck)) from None
+        raise PbtError(*_mistakes(list(_words(source)), stuck)) from None
     return items
 
 
@@ -89,15 +98,22 @@ def parse_expression(source: Source) -> tree.Expression:
     try:
         expression: tree.Expression = _parse(whole, "expr")
     except Stuck as stuck:
-        if words := list(words_of(source)):
+        if words := list(_words(source)):
             raise PbtError(diagnose(words, stuck)) from None
         raise error(Code.SYNTAX, "expected an expression, found nothing", whole) from None
     return expression
 
 
+def _words(source: Source) -> Iterator[Word]:
+    """The words of the source, where a table counts as its two brackets."""
+    tables = re.compile(_lark().get_terminal("TABLE").pattern.value)
+    text = source.text.translate(PASTED_SIGNS)
+    return words_of(source, tables.sub(lambda table: f"[{' ' * (len(table[0]) - 2)}]", text))
+
+
 def _check_length(source: Source) -> None:
     most = limits.FILE_TOKENS
-    if len(source.text) > most and (excess := next(islice(words_of(source), most, None), None)):
+    if len(source.text) > most and (excess := next(islice(_words(source), most, None), None)):
         raise error(
             Code.LIMIT,
             f"{source.name} has more than {most:,} names, numbers and signs",
@@ -176,6 +192,8 @@ def _node(rule: str, span: Span, parts: list[Any]) -> Any:
             if len(digits) > limits.INTEGER_BITS * 0.3:
                 raise error(Code.LIMIT, f"this number has over {limits.INTEGER_BITS} bits", span)
             return tree.Number(span, Fraction(digits))
+        case "table", [text]:
+            return tree.Table(span, tuple(map(int, re.findall(r"-?[0-9]+", _uncommented(text)))))
         case "bracketed", [inner]:
             return inner
         case "raised", [base, exponent]:
@@ -217,6 +235,10 @@ def _node(rule: str, span: Span, parts: list[Any]) -> Any:
         case "protocol", _:
             return tree.Protocol(span, tuple(parts), _doc(span))
     return tuple(parts)
+
+
+def _uncommented(text: str) -> str:
+    return re.sub(r"#.*", "", text)
 
 
 def _doc(span: Span) -> str:

@@ -67,6 +67,12 @@ class Listing(Node):
     items: tuple[Expression, ...]
 
 
+class Table(Node):
+    """A long list of plain integers."""
+
+    entries: tuple[int, ...]
+
+
 class Comprehension(Node):
     item: Expression
     clauses: tuple[tuple[Name, Expression], ...]
@@ -79,7 +85,17 @@ class Anonymous(Node):
 
 
 Expression = (
-    Name | Number | Unary | Chain | Conditional | Call | Index | Listing | Comprehension | Anonymous
+    Name
+    | Number
+    | Unary
+    | Chain
+    | Conditional
+    | Call
+    | Index
+    | Listing
+    | Table
+    | Comprehension
+    | Anonymous
 )
 
 

@@ -12,7 +12,7 @@ from pbtc.diagnostics.source import Source, Span
 # One character for one, so that spans still point into the user's text.
 PASTED_SIGNS = str.maketrans("−–×·⋅∗÷“”", '--****/""')
 DECLARATIONS = ("import", "param", "const", "def", "macro", "op", "extern", "protocol")
-UPDATES = ("+=", "-=", "^=")
+UPDATES = ("+=", "-=", "^=", "*=")
 
 _WORD = re.compile(
     r"""(?P<space>[\s\u200b\ufeff]+|\#.*)
@@ -47,8 +47,9 @@ def quoted(text: str) -> str:
     return f"`{short}`" if short == text else f"`{short}…`"
 
 
-def words_of(source: Source) -> Iterator[Word]:
-    text = source.text.translate(PASTED_SIGNS)
+def words_of(source: Source, text: str | None = None) -> Iterator[Word]:
+    """`text` is the source's own with some parts blanked, if they are to be passed over."""
+    text = source.text.translate(PASTED_SIGNS) if text is None else text
     line_start, starts_line, indent = 0, True, 0
     for match in _WORD.finditer(text):
         if not match["space"]:

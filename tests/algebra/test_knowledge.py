@@ -33,6 +33,7 @@ CELLS, COUNTERS = LEAVES[:3], LEAVES[3:]
 POINTS = list(product(*RANGES.values()))
 NUMBER_OF = {point: number for number, point in enumerate(POINTS)}
 NOTHING = Knowledge()
+TABLE = (3, -2, 7, 0)
 
 # For each kind: how pbtc builds it, and what it means. Dividing by zero gives 0.
 KINDS = {
@@ -48,13 +49,17 @@ KINDS = {
     Kind.MIN: (lambda x, y: op.extreme(Kind.MIN, x, y), min),
     Kind.MAX: (lambda x, y: op.extreme(Kind.MAX, x, y), max),
     Kind.ABS: (op.absolute, abs),
+    Kind.LEFT: (lambda x, y: op.shifted(Kind.LEFT, x, y), lambda x, y: x << min(max(y, 0), 4096)),
+    Kind.RIGHT: (lambda x, y: op.shifted(Kind.RIGHT, x, y), lambda x, y: x >> min(max(y, 0), 4096)),
+    Kind.ENTRY: (lambda x: op.entry(x, TABLE), lambda x: TABLE[min(max(x, 0), len(TABLE) - 1)]),
     Kind.SELECT: (
         lambda index, *options: op.select(index, options),
         lambda index, *options: options[min(max(index, 0), len(options) - 1)],
     ),
 }
 CONDITIONS = (Kind.NEGATIVE, Kind.ZERO, Kind.ALL)
-OPERANDS = dict.fromkeys(Kind, 2) | {Kind.NEGATIVE: 1, Kind.ZERO: 1, Kind.ABS: 1, Kind.SELECT: 4}
+OPERANDS = dict.fromkeys(Kind, 2) | {Kind.NEGATIVE: 1, Kind.ZERO: 1, Kind.ABS: 1}
+OPERANDS |= {Kind.ENTRY: 1, Kind.SELECT: 4}
 
 
 class Formula(NamedTuple):

@@ -25,6 +25,12 @@ FEATURES = {
     *("all levels", "between", "levels of one", "levels of several"),
     *("rotate in parallel", "phase in parallel", "load in within", "update in extern"),
     *("def", "fold", "comprehension", "bits", "promised divisor", "proof"),
+    *("shift", "shift by a register", "quadratic", "residue", "table", "slice"),
+    *(
+        f"{feature} in {outer}"
+        for feature in ("modular update", "scale", "division", "state from zero", "slice")
+        for outer in ("inverse", "within", "if")
+    ),
     *("inverse macro", "long loop", "type that depends on an index"),
 }
 

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 from pbtc import limits
 from pbtc.algebra.expr import ONE, ZERO, Expr, Var
-from pbtc.algebra.operators import all_of, at_least
+from pbtc.algebra.operators import at_least
 from pbtc.check.expressions import coerce
 from pbtc.check.expressions.evaluate import apply
 from pbtc.check.expressions.indexing import array_type
 from pbtc.check.state.context import Verdict
 from pbtc.check.state.frame import Frame, needs_facts
-from pbtc.check.state.places import described, range_facts
+from pbtc.check.state.places import described
 from pbtc.check.state.values import Chosen, Levels, Place, Range, Rule, Value, wrong_kind
 from pbtc.diagnostics.errors import Code, error
 from pbtc.diagnostics.source import Span
@@ -21,6 +21,13 @@ from pbtc.program.types import BIT, Array, Integer, Pattern, Staircase
 def uint(frame: Frame, arguments: list[Value], span: Span) -> Value:
     width = _count(frame, arguments[0], "bits", 1, limits.INTEGER_BITS - 1, span)
     return Integer(ZERO, Expr(2**width - 1), wraps=True)
+
+
+def mod(frame: Frame, arguments: list[Value], span: Span) -> Value:
+    modulus = coerce.constant(frame, arguments[0], span)
+    if modulus < 1:
+        raise error(Code.BAD_TYPE, f"a modulus must be at least 1, not {modulus}", span)
+    return Integer(ZERO, Expr(modulus - 1), wraps=True)
 
 
 def int_(frame: Frame, arguments: list[Value], span: Span) -> Value:
@@ -110,20 +117,26 @@ def levels(frame: Frame, arguments: list[Value], span: Span) -> Levels:
         registers, listed = (registers,), tuple((level,) for level in listed)
     places = [integer_place(frame, register, span) for register in registers]
     stored = []
+    held = [_held_values(frame, type) for _, type in places]
     for level in listed:
         values = [coerce.constant(frame, v, span) for v in coerce.items(frame, level, span)]
         if len(values) != len(places):
             message = f"each level needs {len(places)} values, one for each register"
             raise error(Code.ARGUMENTS, message, span)
         pairs = list(zip(values, places, strict=True))
-        for value, (place, type) in pairs:
-            if not frame.classical.proves(all_of(range_facts(type, Expr(value)))):
+        for (value, (place, type)), (least, most) in zip(pairs, held, strict=True):
+            if not least <= value <= most:
                 message = f"`{place.name}` is {described(type)}, which cannot hold {value}"
                 raise error(Code.RANGE, message, span)
         stored.append(tuple(value - type.bias for value, (_, type) in pairs))
     if len(set(stored)) != len(stored):
         raise error(Code.ALIASED, "the same level is named twice", span)
     return Levels(tuple(place for place, _ in places), tuple(stored))
+
+
+def _held_values(frame: Frame, type: Integer) -> tuple[int, int]:
+    """The least and the most of the values that the type holds, whatever its counters are."""
+    return frame.classical.tight(type.low)[1], frame.classical.tight(type.high)[0]
 
 
 def integer_place(frame: Frame, value: Value, span: Span) -> tuple[Place, Integer]:

@@ -127,6 +127,7 @@ _ONE_ARGUMENT: dict[str, Rule] = {
     "qubits": _qubits,
     **{function.__name__: _real(function) for function in (math.sin, math.cos, math.exp, math.log)},
     "uint": builtin_types.uint,
+    "mod": builtin_types.mod,
     "int": builtin_types.int_,
     "row": builtin_types.row,
     "bits": builtin_types.for_each_option(builtin_types.bits),

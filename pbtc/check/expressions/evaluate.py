@@ -1,10 +1,15 @@
 """The value of an expression."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from pbtc.algebra.expr import ONE, ZERO, Expr
+import numpy as np
+
+from pbtc import limits
+from pbtc.algebra.evaluate import evaluate_exactly
+from pbtc.algebra.expr import ONE, ZERO, Expr, Var
 from pbtc.algebra.knowledge import Impossible
 from pbtc.algebra.operators import all_of
 from pbtc.check.expressions import coerce, numbers
@@ -12,7 +17,16 @@ from pbtc.check.expressions.coerce import read
 from pbtc.check.expressions.indexing import indexed
 from pbtc.check.state.frame import Frame
 from pbtc.check.state.scope import AlreadyReported, Binding, Scope
-from pbtc.check.state.values import Function, Number, Procedure, Range, Value, is_static, wrong_kind
+from pbtc.check.state.values import (
+    Chosen,
+    Function,
+    Number,
+    Procedure,
+    Range,
+    Value,
+    is_static,
+    wrong_kind,
+)
 from pbtc.diagnostics.errors import Code, PbtError, error
 from pbtc.diagnostics.source import Span
 from pbtc.syntax import tree
@@ -107,7 +121,7 @@ def _chain(frame: Frame, node: tree.Chain, scope: Scope) -> Value:
     if kind == "..":
         ends = (coerce.classical(frame, evaluate(frame, e, scope), e.span) for e in node.operands)
         return Range(next(ends), next(ends))
-    values = [number(frame, operand, scope) for operand in node.operands]
+    values = _operands(frame, node, scope)
     steps = list(zip(node.operators, values, values[1:], node.operands[1:], strict=False))
     if kind in _COMPARISONS:
         return all_of(numbers.compare(frame, sign, a, b, span) for sign, a, b, _ in steps)
@@ -118,6 +132,26 @@ def _chain(frame: Frame, node: tree.Chain, scope: Scope) -> Value:
     for sign, _, right, operand in steps:
         result = numbers.binary(frame, sign, result, right, span, operand.span)
     return result
+
+
+def _operands(frame: Frame, node: tree.Chain, scope: Scope) -> list[Number]:
+    """A chain's numbers. In `a ** e % N` the power is reduced as it is worked out."""
+    raised, *others = node.operands
+    if (
+        node.operators[0] != "%"
+        or not isinstance(raised, tree.Chain)
+        or raised.operators != ("**",)
+    ):
+        return [number(frame, operand, scope) for operand in node.operands]
+    base, exponent, *rest = (number(frame, part, scope) for part in (*raised.operands, *others))
+    match base, exponent, rest[0]:
+        case Expr(terms=()) as a, Expr(terms=()) as e, Expr(terms=()) as n:
+            if n.constant and e.constant >= 0:
+                return [Expr(pow(a.constant, e.constant, n.constant)), *rest]
+    return [
+        numbers.binary(frame, "**", base, exponent, raised.span, raised.operands[1].span),
+        *rest,
+    ]
 
 
 def _logical(frame: Frame, operands: Sequence[tree.Expression], scope: Scope, both: bool) -> Expr:
@@ -168,6 +202,17 @@ def _listing(frame: Frame, node: tree.Listing, scope: Scope) -> Value:
     return _listed(frame, (evaluate(frame, item, scope) for item in node.items), node.span)
 
 
+def _table(frame: Frame, node: tree.Table, scope: Scope) -> Value:
+    coerce.check_length(len(node.entries), node.span)
+    frame.context.spend(len(node.entries) // 8, node.span)
+    return _constants(node.entries)
+
+
+def _constants(entries: Sequence[int]) -> tuple[Expr, ...]:
+    made = {entry: Expr(entry) for entry in set(entries)}
+    return tuple(map(made.__getitem__, entries))
+
+
 def _listed(frame: Frame, items: Iterable[Value], span: Span) -> Value:
     """Makes a list. Inner lists count in full, as sharing them makes walking no cheaper."""
     kept, length = [], 0
@@ -184,16 +229,22 @@ def _size(value: Value) -> int:
 
 
 def _comprehension(frame: Frame, node: tree.Comprehension, scope: Scope) -> Value:
+    outermost = evaluate(frame, node.clauses[0][1], scope)
+
     def scopes(depth: int, outer: Scope) -> Iterator[Scope]:
         if depth == len(node.clauses):
             yield outer
             return
         name, over = node.clauses[depth]
-        for item in coerce.items(frame, evaluate(frame, over, outer), over.span):
+        for item in coerce.items(
+            frame, evaluate(frame, over, outer) if depth else outermost, over.span
+        ):
             inner = outer.child(frame.owner)
             inner.bindings[name.text] = named(frame, item, name.span)
             yield from scopes(depth + 1, inner)
 
+    if table := _all_at_once(frame, node, outermost, scope):
+        return table
     test = node.condition
     items = (
         evaluate(frame, node.item, inner)
@@ -201,6 +252,35 @@ def _comprehension(frame: Frame, node: tree.Comprehension, scope: Scope) -> Valu
         if not test or coerce.constant(frame, condition(frame, test, inner), test.span)
     )
     return _listed(frame, items, node.span)
+
+
+def _all_at_once(
+    frame: Frame, node: tree.Comprehension, over: Value, scope: Scope
+) -> tuple[Expr, ...]:
+    """A long list of integers from one formula in its counter, or nothing if it has no such one."""
+    if node.condition or len(node.clauses) > 1 or not isinstance(over, Range):
+        return ()
+    low, high = (
+        coerce.constant(frame, end, node.clauses[0][1].span) for end in (over.first, over.last)
+    )
+    if not limits.LEVELS <= high - low < limits.LIST_LENGTH:
+        return ()
+    name, start = node.clauses[0][0], frame.mark()
+    counter, inner = Var(name.text, low, high), scope.child(frame.owner)
+    inner.bindings[name.text] = named(frame, Expr.of(counter), name.span)
+    with suppress(PbtError, Impossible):
+        item = evaluate(frame, node.item, inner)
+        if isinstance(item, Chosen) and all(isinstance(one, Expr) for one in item.options):
+            item = read(frame, item, node.span)
+        # A promise, or an answer of `always`, could differ from one item to the next.
+        is_plain = len(frame.out) == start.emitted and not frame.since(start).verdicts
+        if is_plain and isinstance(item, Expr) and item.leaves <= {counter}:
+            frame.context.spend((high - low) // 8, node.span)
+            turns = np.array(range(low, high + 1), object if max(-low, high) >> 62 else None)
+            entries = np.broadcast_to(evaluate_exactly(item, {counter: turns}), len(turns))
+            return _constants(entries[:: -1 if over.descending else 1].tolist())
+    frame.rewind(start)
+    return ()
 
 
 def _anonymous(frame: Frame, node: tree.Anonymous, scope: Scope) -> Value:
@@ -216,6 +296,7 @@ _RULES: dict[type, Callable[[Frame, Any, Scope], Value]] = {
     tree.Call: _call,
     tree.Index: _index,
     tree.Listing: _listing,
+    tree.Table: _table,
     tree.Comprehension: _comprehension,
     tree.Anonymous: _anonymous,
 }

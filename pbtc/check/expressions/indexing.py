@@ -8,14 +8,16 @@ from pbtc import limits
 from pbtc.algebra.expr import Expr, Var
 from pbtc.algebra.knowledge import Impossible
 from pbtc.algebra.operators import all_of, at_least, is_zero
+from pbtc.algebra.ratio import Ratio
 from pbtc.check.expressions import coerce
-from pbtc.check.expressions.numbers import check_fits_qsharp, not_constant
+from pbtc.check.expressions.numbers import check_fits_qsharp, choice, not_constant
 from pbtc.check.state.frame import PROMISE_HINT, Frame
-from pbtc.check.state.places import part_of
+from pbtc.check.state.places import part_of, shown
 from pbtc.check.state.values import Chosen, Place, Procedure, Range, Row, Value, wrong_kind
 from pbtc.diagnostics.errors import Code, error
 from pbtc.diagnostics.source import Span
-from pbtc.program.types import Array, Integer, Staircase, Type, index_ends
+from pbtc.program.layout import Repeated
+from pbtc.program.types import Array, Integer, Pattern, Staircase, Type, index_ends
 
 # A counter with so few values is better unrolled than used to pick between qubits.
 _WORTH_UNROLLING = 64
@@ -32,14 +34,14 @@ def indexed(frame: Frame, base: Value, indices: list[Value], span: Span, at: Spa
         return array_type(base, Var("i", 1, coerce.constant(frame, indices[0], at)), at)
     if isinstance(base, Chosen):
         return _in_each(frame, base, lambda option: indexed(frame, option, indices, span, at))
+    if isinstance(indices[0], Range):
+        return _sliced(frame, base, indices[0], span, at)
     index = coerce.integer(frame, indices[0], at)
     if isinstance(base, tuple | Range):
         listed = coerce.items(frame, base, span)
         values = _values(frame, index, 1, len(listed), at)
-        return _picked(index, values, [listed[value - 1] for value in values], at)
-    if not isinstance(base, Place) or isinstance(type := frame.type_of(base), Integer):
-        hint = f"its bits are `bits({span.text})[…]`" if isinstance(base, Place) else None
-        raise wrong_kind("a list, an array or a diagram", base, span, hint)
+        return _picked(frame, index, values, listed[values.start - 1 : values.stop - 1], at)
+    base, type = _with_parts(frame, base, span)
     values = _values(frame, index, *index_ends(type), at)
     if isinstance(type, Array) and index.is_classical:
         element = part_of(base, type, frame.classical.simplify(index))
@@ -49,7 +51,42 @@ def indexed(frame: Frame, base: Value, indices: list[Value], span: Span, at: Spa
     if isinstance(type, Staircase):
         return Row(base, Expr(values[0]) if len(values) == 1 else index)
     frame.context.spend(4 * len(values), at)
-    return _picked(index, values, [part_of(base, type, Expr(value)) for value in values], at)
+    return _picked(frame, index, values, tuple(part_of(base, type, Expr(v)) for v in values), at)
+
+
+def _with_parts(frame: Frame, base: Value, span: Span) -> tuple[Place, Array | Staircase | Pattern]:
+    if not isinstance(base, Place) or isinstance(type := frame.type_of(base), Integer):
+        hint = f"its bits are `bits({span.text})[…]`" if isinstance(base, Place) else None
+        raise wrong_kind("a list, an array or a diagram", base, span, hint)
+    return base, type
+
+
+def _sliced(frame: Frame, base: Value, part: Range, span: Span, at: Span) -> Value:
+    """Some elements of an array, as an array from 1. Any other slice is a list."""
+    count = coerce.constant(frame, part.last - part.first + 1, at)
+    if isinstance(base, tuple | Range):
+        base = coerce.items(frame, base, span)
+        first, last = 1, len(base)
+    else:
+        base, type = _with_parts(frame, base, span)
+        first, last = index_ends(type)
+    if count < 1:
+        return ()
+    for end in part.first, part.last:
+        _values(frame, end, first, last, at)
+    if isinstance(base, tuple) or not isinstance(type, Array) or part.descending:
+        start = coerce.constant(frame, part.first, at) - first
+        return coerce.items(frame, base, span)[start : start + count][
+            :: -1 if part.descending else 1
+        ]
+    lowest, index = part_of(base, type, part.first), Var("i", 1, count)
+    check_fits_qsharp(lowest.offset, "the arithmetic of this index", at)
+    return replace(
+        lowest,
+        layout=Repeated(lowest.layout, count),
+        type=Array(index, type.at(part.first + Expr.of(index) - 1)),
+        name=f"{base.name}[{shown(part.first)}..{shown(part.last)}]",
+    )
 
 
 def array_type(element: Type, index: Var, span: Span) -> Array:
@@ -99,15 +136,23 @@ def _values(frame: Frame, index: Expr, first: int, last: int, span: Span) -> ran
     return range(max(low, first), min(high, last) + 1)
 
 
-def _picked(index: Expr, values: range, options: list[Value], span: Span) -> Value:
+def _picked(
+    frame: Frame, index: Expr, values: range, options: tuple[Value, ...], span: Span
+) -> Value:
+    if len(options) > limits.LEVELS:
+        frame.context.spend(len(options) // 8, span)
+        table = [one for one in options if isinstance(one, Expr | Ratio) and one.is_constant]
+        if len(table) == len(options):
+            return choice(index - values[0], table, span)
     _check_choice(index, values, span)
-    return options[0] if len(options) == 1 else Chosen(index - values[0], tuple(options))
+    return options[0] if len(options) == 1 else Chosen(index - values[0], options)
 
 
 def _check_choice(index: Expr, values: range, span: Span) -> None:
     if len(values) > limits.LEVELS:
         message = f"this index picks among more than {limits.LEVELS:,} things"
-        raise error(Code.LIMIT, message, span, help="loop over them, with `if` on the index")
+        hint = "only a list of constants may be longer; loop over others, with `if` on the index"
+        raise error(Code.LIMIT, message, span, help=hint)
     few = all(leaf.high - leaf.low < _WORTH_UNROLLING for leaf in index.leaves)
     if len(values) > 1 and index.is_classical and few:
         raise not_constant(index, span)

@@ -21,6 +21,7 @@ from pbtc.program.statements import Root
 N = TypeVar("N", Expr, Ratio)
 
 _BITWISE = {"&": Kind.AND, "|": Kind.OR, "^": Kind.XOR}
+_SHIFTS = {"<<": Kind.LEFT, ">>": Kind.RIGHT}
 _ROOT_BITS = 96
 _LARGEST_POWER = 64
 
@@ -154,6 +155,8 @@ def binary(frame: Frame, sign: str, left: Number, right: Number, span: Span, at:
         hint = f"`{sign}` acts on the bits of integers; a power is written `**`"
         return op.bitwise(_BITWISE[sign], as_integer(left, span, hint), as_integer(right, at, hint))
     left, right = as_integer(left, span), as_integer(right, at)
+    if sign in _SHIFTS:
+        return _shifted(frame, _SHIFTS[sign], left, right, span, at)
     if right == Expr(0):
         raise error(Code.ZERO_DIVISOR, "this divides by zero", at)
     _check_widths([left, right], span)
@@ -169,6 +172,23 @@ def binary(frame: Frame, sign: str, left: Number, right: Number, span: Span, at:
         at,
     )
     return (op.quotient if sign == "//" else op.remainder)(left, right)
+
+
+def _shifted(frame: Frame, kind: Kind, value: Expr, places: Expr, span: Span, at: Span) -> Expr:
+    if places.is_classical and places.terms:
+        raise not_constant(places, at)  # Its loop is unrolled, since a known shift takes no gate.
+    most, verb = limits.INTEGER_BITS, "is" if places.is_constant else "may be"
+    hint = f"narrow its type, or write `assume 0 <= {at.text} <= …` first" if places.terms else None
+    negative = error(Code.RANGE, f"the shift `{at.text}` {verb} negative", at, help=hint)
+    frame.demand(
+        op.at_least(places, 0), f"`{at.text}` is not negative", lambda: negative, at, bool(hint)
+    )
+    if kind is Kind.LEFT or frame.known.interval(op.absolute(value))[1] >> most:
+        message = f"the shift `{at.text}` {verb} over {most:,} places"
+        large = error(Code.LIMIT, message, at, help=hint or "use smaller numbers")
+        claim = f"`{at.text}` is at most {most:,}"
+        frame.demand(op.at_least(Expr(most), places), claim, lambda: large, at, promisable=False)
+    return bounded(op.shifted(kind, value, places), span)
 
 
 def compare(frame: Frame, sign: str, left: Number, right: Number, span: Span) -> Expr:

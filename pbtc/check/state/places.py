@@ -178,6 +178,8 @@ def described(type: Type) -> str:
 
 def spelt(type: Type) -> str:
     match type:
+        case Integer(wraps=True) if not type.is_binary or type.high == ZERO:
+            return f"mod({shown(type.high + 1)})"
         case Integer(wraps=True):
             return "bit" if type.high == ONE else f"uint({type.high.constant.bit_length()})"
         case Integer(bias=1):

@@ -19,7 +19,7 @@ from pbtc.check.statements.calls import invoke
 from pbtc.check.statements.diagrams import add_to_row, xor_diagram
 from pbtc.check.statements.loops import loop
 from pbtc.check.statements.quantum import phase, quantum
-from pbtc.check.statements.updates import swap, update_integer
+from pbtc.check.statements.updates import scale_integer, swap, update_integer
 from pbtc.diagnostics.errors import Code, PbtError, error
 from pbtc.diagnostics.source import Span
 from pbtc.program import statements as s
@@ -155,9 +155,11 @@ class Body(Frame):
             xor_diagram(self, target, type, value, span, at)
             return
         amount = coerce.integer(self, value, at) * (-1 if node.operator == "-=" else 1)
-        if isinstance(target, Place) and isinstance(type, Integer):
+        if isinstance(target, Place) and isinstance(type, Integer) and node.operator == "*=":
+            scale_integer(self, target, type, coerce.constant(self, amount, at), span, at)
+        elif isinstance(target, Place) and isinstance(type, Integer):
             update_integer(self, target, type, amount, xor, span, at)
-        elif isinstance(target, Row) and not xor:
+        elif isinstance(target, Row) and node.operator in ("+=", "-="):
             add_to_row(self, target, amount, span, at)
         else:
             message = f"`{node.operator}` does not apply to {described(type) if type else 'a row'}"

@@ -1,30 +1,34 @@
 """`rotate`, `prepare`, `transform` and `phase`."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import cache
 from itertools import combinations
 from typing import Any
 
+import numpy as np
+
 from pbtc import limits
 from pbtc.algebra.angle import Angle, Turns, Weights, leaves_of, splits
 from pbtc.algebra.expr import ONE, ZERO, Cell, Expr
-from pbtc.algebra.knowledge import hull
+from pbtc.algebra.intervals import hull
+from pbtc.algebra.operators import is_zero
 from pbtc.algebra.ratio import Ratio
 from pbtc.check.expressions import coerce, formulas, numbers
 from pbtc.check.expressions.builtin_types import integer_place, levels
 from pbtc.check.expressions.coerce import read
 from pbtc.check.expressions.evaluate import evaluate
 from pbtc.check.expressions.tabulate import diagram_weights
-from pbtc.check.state.frame import Frame
+from pbtc.check.state.frame import Frame, needs_facts
 from pbtc.check.state.places import check_writable, claims, emptied, recall, stored_rows
 from pbtc.check.state.scope import Scope
-from pbtc.check.state.values import Levels, NamedWeights, Place, Range, Value
+from pbtc.check.state.values import Levels, NamedWeights, Number, Place, Range, Value, leaves_in
 from pbtc.check.statements.control import for_each_choice
 from pbtc.check.statements.updates import check_apart, check_unread
 from pbtc.diagnostics.errors import Code, did_you_mean, error
 from pbtc.diagnostics.source import Span
 from pbtc.program import statements as s
-from pbtc.program.types import Staircase
+from pbtc.program.types import Integer, Staircase
 from pbtc.syntax import tree
 from pbtc.theory.diagrams import diagrams
 
@@ -55,7 +59,8 @@ def quantum(frame: Frame, node: tree.Quantum, scope: Scope) -> None:
             _load(frame, node, target, formula)
             return
         ends = tuple(evaluate(frame, end, scope) for end in node.between or ())
-        chosen = _levels(frame, target, ends, node.target.span)
+        is_state = node.verb == "prepare" and _is_table(formula) and _is_at_zero(frame, target)
+        chosen = _levels(frame, target, ends, node.target.span, is_state)
         {"rotate": _rotate, "prepare": _prepare, "transform": _transform}[node.verb](
             frame, node, chosen, formula
         )
@@ -71,12 +76,34 @@ def _check_form(verb: str, form: tree.Name) -> None:
         )
 
 
-def _levels(frame: Frame, target: Value, ends: tuple[Value, ...], span: Span) -> Levels:
+def _is_table(weights: Value) -> bool:
+    if isinstance(weights, Range):
+        return True
+    return isinstance(weights, tuple) and all(
+        isinstance(weight, Number) and not any(leaves_in(weight)) for weight in set(weights)
+    )
+
+
+def _is_at_zero(frame: Frame, target: Value) -> bool:
+    """Whether the target is a register that is known to hold its first value, stored as zero."""
+    if not isinstance(target, Place) or not isinstance(type := frame.type_of(target), Integer):
+        return False
+    return type.low == Expr(type.bias) and frame.proves(is_zero(Expr.of(target.cell)))
+
+
+def _levels(
+    frame: Frame, target: Value, ends: tuple[Value, ...], span: Span, any_size: bool
+) -> Levels:
     if not isinstance(target, Levels):
         _, type = integer_place(frame, target, span)
-        if not ends and frame.classical.interval(type.high - type.low)[1] >= limits.LEVELS:
-            message = f"this register has more than {limits.LEVELS:,} values"
-            raise error(Code.LIMIT, message, span, help="pick some with `levels(register, […])`")
+        most = limits.LIST_LENGTH if any_size else limits.LEVELS
+        if not ends and frame.classical.interval(type.high - type.low)[1] >= most:
+            hint = "pick some with `levels(register, […])`"
+            if not any_size:
+                hint += (
+                    "; `prepare` takes more on a register that is known to be zero, by constants"
+                )
+            raise error(Code.LIMIT, f"this register has more than {most:,} values", span, help=hint)
         target = levels(frame, [target, ends or Range(type.low, type.high)], span)
     elif ends:
         positions = [coerce.constant(frame, end, span) for end in ends]
@@ -128,20 +155,60 @@ def _rotate(frame: Frame, node: tree.Quantum, target: Levels, formula: Value) ->
 
 def _prepare(frame: Frame, node: tree.Quantum, target: Levels, formula: Value) -> None:
     span = node.formula.span
-    weights = _ratios(frame, _listed(frame, formula, len(target.levels), "weights", span), span)
-    formulas.check_not_negative(frame, weights, "a weight is negative", span)
+    if frame.lenient and len(target.levels) > limits.LEVELS:
+        raise needs_facts(span)
+    listed = _listed(frame, formula, len(target.levels), "weights", span)
+    distinct = list(dict.fromkeys(listed))
+    ratios = dict(zip(distinct, _ratios(frame, distinct, span), strict=True))
+    formulas.check_not_negative(frame, list(ratios.values()), "a weight is negative", span)
+    weights = [ratios[weight] for weight in listed]
+    # Facts hold in both directions of time, so no other level is met even where this is undone.
+    at_first = len(weights) > 2 and all(
+        frame.proves(is_zero(Expr.of(place.cell) - value))
+        for place, value in zip(target.places, target.levels[0], strict=True)
+    )
+    if at_first and _is_dense(target) and all(ratio.is_constant for ratio in ratios.values()):
+        _load_levels(frame, target, [weight.scale for weight in weights], node.span)
+        return
+    occupied = target.levels[:1] if at_first else None
     for low, middle, high in splits(0, len(weights)):
-        _mix(
-            frame,
-            node,
-            target,
-            (low, middle),
-            Weights.of(weights[low:middle], weights[middle:high]),
-        )
+        angle = Weights.of(weights[low:middle], weights[middle:high])
+        _mix(frame, node, target, (low, middle), angle, occupied)
+        if occupied and angle.sin:
+            occupied = (*occupied, target.levels[middle])
+
+
+def _is_dense(target: Levels) -> bool:
+    """Whether the levels start at zero, and fill enough of their qubits' values for a table."""
+    columns = zip(*target.levels, strict=True)
+    bits = sum(
+        max(column).bit_length() if min(column) >= 0 else place.cell.width
+        for column, place in zip(columns, target.places, strict=True)
+    )
+    return not any(target.levels[0]) and 1 << bits <= 4 * len(target.levels)
+
+
+def _load_levels(frame: Frame, target: Levels, weights: list[Fraction], span: Span) -> None:
+    """Emits only the state that `prepare` makes from zero."""
+    if not any(weights[1:]):
+        return
+    cells, largest = tuple(place.cell for place in target.places), max(set(weights))
+    scaled = {weight: float(weight / largest) for weight in set(weights)}
+    shares = np.array([scaled[weight] for weight in weights])
+    table = np.array(target.levels)[shares > 0], shares[shares > 0] / shares.sum()
+    frame.out.append(s.Load(span, cells, lambda: table))
+    frame.wrote(cells, span)
+    for cell, values in zip(cells, table[0].T, strict=True):
+        frame.bound(Expr.of(cell), min(0, int(values.min())), max(0, int(values.max())))
 
 
 def _mix(
-    frame: Frame, node: tree.Quantum, target: Levels, pair: tuple[int, int], angle: Angle
+    frame: Frame,
+    node: tree.Quantum,
+    target: Levels,
+    pair: tuple[int, int],
+    angle: Angle,
+    occupied: tuple[s.Level, ...] | None = None,
 ) -> None:
     cells = tuple(place.cell for place in target.places)
     read_cells = [leaf for leaf in leaves_of(angle) if isinstance(leaf, Cell)]
@@ -150,7 +217,7 @@ def _mix(
     if (angle.sin if isinstance(angle, Weights) else angle.ratio.scale) and _reached(
         frame, cells, both
     ):
-        frame.out.append(s.Rotate(node.span, frame.known, cells, both[0], both[1], angle))
+        frame.out.append(s.Rotate(node.span, frame.known, cells, both[0], both[1], angle, occupied))
         _spread(frame, cells, both, node.span)
 
 

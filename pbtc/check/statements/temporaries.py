@@ -3,6 +3,8 @@
 from dataclasses import replace
 
 from pbtc.algebra.expr import Expr, Register
+from pbtc.algebra.intervals import hull
+from pbtc.algebra.knowledge import Coarse
 from pbtc.algebra.operators import is_zero
 from pbtc.check.expressions import coerce
 from pbtc.check.expressions.evaluate import evaluate, integer
@@ -25,7 +27,8 @@ def let(frame: Frame, node: tree.Let, scope: Scope) -> None:
         scope.declare(node.name, Binding(folded, node.name.span))
         return
     low, high = frame.known.tight(value)
-    type = Integer(Expr(low), Expr(high))
+    least, most = hull([(low, high), Coarse(frame.known.bounds).tight(value)])
+    type = Integer(Expr(least), Expr(most))
     layout = own_layout(type, frame.known, node.span)
     variable = Variable(Register(node.name.text, layout.width), type, node.span, is_let=True)
     place = new_place(frame, variable, layout, type, "a `let` is erased by working it out again")
@@ -101,7 +104,7 @@ def _check_erased(frame: Frame, local: s.Local) -> None:
         step for step in local.body if any(c.register is register for c in effects.written((step,)))
     ]
     notes: tuple[Note, ...] = ()
-    if len(changes) == 1 and isinstance(changes[0], s.Update):
+    if len(changes) == 1 and isinstance(changes[0], s.Update | s.AddModulo):
         notes = (Note("this is never undone", changes[0].span),)
     if notes or any(frame.known.proves(1 - is_zero(Expr.of(cell))) for cell in cells):
         message = f"`{register.name}` does not end at zero, as a `local` must"

@@ -1,12 +1,24 @@
-"""`+=`, `-=`, `^=` and `swap` on integers."""
+"""`+=`, `-=`, `^=`, `*=` and `swap` on integers."""
+
+from dataclasses import replace
+from math import gcd
 
 from pbtc.algebra.expr import ZERO, Cell, Expr, Kind, Term
-from pbtc.algebra.knowledge import Impossible, Interval
-from pbtc.algebra.operators import all_of, bitwise
+from pbtc.algebra.intervals import Interval
+from pbtc.algebra.knowledge import Impossible
+from pbtc.algebra.operators import all_of, bitwise, remainder
 from pbtc.check.expressions.coerce import read
 from pbtc.check.state.frame import PROMISE_HINT, Frame
 from pbtc.check.state.matching import contains, same_kind
-from pbtc.check.state.places import check_writable, claims, described, range_facts, recall
+from pbtc.check.state.places import (
+    check_writable,
+    claims,
+    described,
+    range_facts,
+    recall,
+    spelt,
+    stored_value,
+)
 from pbtc.check.state.values import Place, Value, wrong_kind
 from pbtc.diagnostics.errors import Code, Note, PbtError, error
 from pbtc.diagnostics.source import Span
@@ -29,15 +41,54 @@ def update_integer(
         value -= type.bias
     new = bitwise(Kind.XOR, old, value) if xor else old + value
     fits = all_of(range_facts(type, new + type.bias))
-    wraps = type.wraps and not frame.proves(fits)
+    wraps = (type.is_binary if xor else type.wraps) and not frame.proves(fits)
+    if wraps and not type.is_binary:
+        _add_modulo(frame, place, type, old, value, span)
+        return
     low, high = (end - type.bias for end in integer_range(type, frame.classical))
     if not wraps:
         if not frame.proves(fits):
             frame.out += claims(frame, place, type, span)
         claim = f"`{place.name}` stays {described(type)}"
-        frame.demand(fits, claim, lambda: _overflow(frame, place, type, new, span), span)
+        frame.demand(fits, claim, lambda: _overflow(frame, place, type, new, xor, span), span)
         low, high = clipped(frame.known.tight(new), (low, high))
     emit_update(frame, cell, value, xor, wraps, (low, high), span)
+
+
+def _add_modulo(
+    frame: Frame, place: Place, type: Integer, old: Expr, value: Expr, span: Span
+) -> None:
+    modulus, cell = type.high + 1, place.cell
+    if old.is_constant:
+        # From a known value the new one is simply written, with no comparison to erase.
+        new = remainder(old + value, modulus)
+        emit_update(frame, cell, new - old, False, False, frame.known.tight(new), span)
+    elif remainder(value := frame.fold(value), modulus) != ZERO:
+        frame.out.append(s.AddModulo(span, frame.known, cell, value, modulus.constant))
+        frame.wrote([cell], span)
+
+
+def scale_integer(
+    frame: Frame, place: Place, type: Integer, factor: int, span: Span, at: Span
+) -> None:
+    """Checks `*=` at `span`, whose factor is at `at`."""
+    check_writable(place, span)
+    if not type.wraps:
+        message = f"`*=` needs a `mod(N)` or a `uint(w)`, but `{place.name}` is {described(type)}"
+        hint = f"put the product in another register: `result += {at.text} * {place.name}`"
+        raise error(Code.WRONG_KIND, message, span, help=hint)
+    modulus, cell = type.high.constant + 1, place.cell
+    if (shared := gcd(factor, modulus)) != 1:
+        message = f"{factor} has no inverse modulo {modulus}, so this could not be undone"
+        hint = f"both are multiples of {shared}: put the product in another register with `+=`"
+        raise error(Code.READS_TARGET, message, at, help=hint)
+    recall(frame, place)
+    if (old := stored_value(frame, cell)).is_constant:
+        new = old.constant * factor % modulus
+        emit_update(frame, cell, new - old, False, False, (new, new), span)
+    elif factor % modulus != 1:
+        frame.out.append(s.Scale(span, cell, factor % modulus, modulus))
+        frame.wrote([cell], span)
 
 
 def emit_update(
@@ -133,12 +184,19 @@ def _fits(frame: Frame, place: Place, type: Type, span: Span) -> bool:
     return isinstance(value, Expr) and frame.proves(all_of(range_facts(type, value)))
 
 
-def _overflow(frame: Frame, place: Place, type: Integer, new: Expr, span: Span) -> PbtError:
+def _overflow(
+    frame: Frame, place: Place, type: Integer, new: Expr, xor: bool, span: Span
+) -> PbtError:
     low, high = frame.known.tight(new + type.bias)
+    cure = "use a wider type, or `uint`, which wraps round"
+    if type.wraps:
+        cure = "`+=` and `-=` wrap round the modulus, but `^=` does not"
+    elif type.low == ZERO and type.high.is_constant and not xor:
+        cure = f"use a wider type, or `{spelt(replace(type, wraps=True))}`, which wraps round"
     return error(
         Code.RANGE,
         f"`{place.name}` is {described(type)}, but this can leave it in {low}..{high}",
         span,
-        help=f"use a wider type, or `uint`, which wraps round; {PROMISE_HINT}",
+        help=f"{cure}; {PROMISE_HINT}",
         note=Note("it is declared here", place.variable.span),
     )

@@ -14,6 +14,8 @@ _CALLS = {
     Kind.MIN: "Std.Math.MinI({0}, {1})",
     Kind.MAX: "Std.Math.MaxI({0}, {1})",
     Kind.ABS: "Std.Math.AbsI({0})",
+    Kind.LEFT: "ShiftedLeft({0}, {1})",
+    Kind.RIGHT: "ShiftedRight({0}, {1})",
 }
 
 
@@ -62,8 +64,8 @@ def _atom(atom: Atom, names: Names) -> str:
         return names.variable(atom, atom.name)
     assert isinstance(atom, Term), "a register's value is not classical"
     operands = [integer(operand, names) for operand in atom.operands]
-    if atom.kind is Kind.SELECT:
-        return f"Pick({operands[0]}, [{', '.join(operands[1:])}])"
+    if atom.kind in (Kind.SELECT, Kind.ENTRY):
+        return f"Pick({operands[0]}, [{', '.join([*operands[1:], *map(str, atom.table)])}])"
     if atom.kind in _CALLS:
         return _CALLS[atom.kind].format(*operands)
     wrapped = (text if text.isidentifier() else f"({text})" for text in operands)

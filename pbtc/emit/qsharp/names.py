@@ -13,7 +13,7 @@ _KEYWORDS = """
 """
 _USED_BY_EMITTED_CODE = """
     X Z H Ry Rz R1 CNOT CZ SWAP CCNOT AND Margolus Discard Length Std Pbtc Circuits Main
-    Quotient Remainder Truth Pick Fraction WeightsStep TurnsStep
+    Quotient Remainder ShiftedLeft ShiftedRight Truth Pick Fraction WeightsStep TurnsStep
 """
 
 

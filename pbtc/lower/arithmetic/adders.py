@@ -1,12 +1,17 @@
 """Addition in place, modulo the size of the target."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from pbtc.circuit.gates import Qubit
 from pbtc.circuit.instructions import Instruction, inverse
 from pbtc.lower.building.bits import Bit, Not, negated, qubit_of
 from pbtc.lower.building.builder import Builder
 from pbtc.lower.building.outline import outlined
+from pbtc.style import Style
+
+Adder = Callable[[Builder, list[Qubit], list[Bit]], None]
+
+_TWO_QUBIT_EACH = 14  # The two-qubit gates of one place of an adder.
 
 
 def majority(builder: Builder, first: Bit, second: Bit, third: Bit) -> Bit:
@@ -42,6 +47,11 @@ def add(builder: Builder, target: list[Qubit], addend: list[Bit], carry: Bit = F
         _ripple(builder, target, addend, carry, erase=True)
 
 
+def addition_price(style: Style, width: int) -> float:
+    """About what `add` costs on so many qubits, in the style's units."""
+    return width * (_TWO_QUBIT_EACH if style.prices_two_qubit else 1 if style.measures else 2)
+
+
 def accumulate(
     builder: Builder, target: list[Qubit], addend: list[Bit], carry: Bit = False
 ) -> None:
@@ -52,10 +62,12 @@ def accumulate(
         add(builder, target, addend, carry)
 
 
-def accumulate_signed(builder: Builder, target: list[Qubit], addend: list[Bit], minus: Bit) -> None:
+def accumulate_signed(
+    builder: Builder, target: list[Qubit], addend: list[Bit], minus: Bit, adder: Adder = accumulate
+) -> None:
     """target += addend, or target −= addend where `minus` is 1, at the cost of one addition."""
     builder.xor(target, [minus] * len(target))
-    accumulate(builder, target, addend)
+    adder(builder, target, addend)
     builder.xor(target, [minus] * len(target))
 
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from pbtc.lower.arithmetic.adders import accumulate, accumulate_signed
+from pbtc.circuit.gates import Qubit
+from pbtc.lower.arithmetic.adders import Adder, accumulate, accumulate_signed
 from pbtc.lower.building.bits import Bit, Number, negated
 from pbtc.lower.building.builder import Builder
 from pbtc.lower.building.outline import outlined
@@ -41,24 +42,37 @@ def multiply(builder: Builder, left: Number, right: Number, width: int) -> list[
 
 @outlined
 def divide(
-    builder: Builder, dividend: list[Bit], divisor: list[Bit]
+    builder: Builder, dividend: list[Bit], divisor: list[Bit], places: int
 ) -> tuple[list[Bit], list[Bit]]:
-    """The quotient and remainder of unsigned numbers, by non-restoring division.
-
-    Thapliyal et al. (arXiv:1809.09732) give it as a quantum circuit.
-    """
+    """The quotient and remainder of unsigned numbers. The quotient fits in so many places."""
     size = len(divisor)
-    rest = builder.copy([*dividend, *[False] * size])
-    was_negative: Bit = False
-    for place in reversed(range(len(dividend))):
-        accumulate_signed(builder, rest[place : place + size + 1], divisor, negated(was_negative))
-        was_negative = rest[place + size]
-    accumulate(builder, rest[:size], masked(builder, divisor, was_negative))
+    rest = builder.copy(Number(tuple(dividend)).low(places + size))
+    divide_in_place(builder, rest, divisor, accumulate)
     return [negated(sign) for sign in rest[size:]], list(rest[:size])
 
 
-def floor_divide(builder: Builder, dividend: Number, divisor: Number) -> tuple[Number, Number]:
-    """The quotient rounded down, and the remainder, which has the divisor's sign."""
+def divide_in_place(builder: Builder, rest: list[Qubit], divisor: list[Bit], adder: Adder) -> None:
+    """Leaves the remainder in the low qubits, and the quotient's bits, negated, in the others.
+
+    It is non-restoring division, which Thapliyal et al. (arXiv:1809.09732) give as a circuit.
+    With a constant divisor, the only garbage is the adder's.
+    """
+    size = len(divisor)
+    was_negative: Bit = False
+    for place in reversed(range(len(rest) - size)):
+        part = rest[place : place + size + 1]
+        accumulate_signed(builder, part, divisor, negated(was_negative), adder)
+        was_negative = part[-1]
+    adder(builder, rest[:size], masked(builder, divisor, was_negative))
+
+
+def floor_divide(
+    builder: Builder, dividend: Number, divisor: Number, places: int
+) -> tuple[Number, Number]:
+    """The quotient rounded down, and the remainder, which has the divisor's sign.
+
+    |dividend| // |divisor| fits in so many places.
+    """
     size, flipped = len(divisor.bits), divisor.sign
     if not size or not dividend.bits:
         return Number(()), Number(())
@@ -73,7 +87,9 @@ def floor_divide(builder: Builder, dividend: Number, divisor: Number) -> tuple[N
         return [builder.parity([bit, sign]) for bit in bits]
 
     magnitude = complemented(dividend.bits[: len(dividend.bits) - dividend.signed]) or [False]
-    quotient, remainder = map(complemented, divide(builder, magnitude, positive))
+    quotient, remainder = map(
+        complemented, divide(builder, magnitude, positive, min(places, len(magnitude)))
+    )
     if sign is not False:
         corrected = builder.copy(remainder)
         accumulate(builder, corrected, masked(builder, positive, sign))
@@ -90,6 +106,21 @@ def negated_if(builder: Builder, number: Number, minus: Bit, width: int) -> list
     builder.xor(result, [minus] * width)
     accumulate(builder, result, [], minus)
     return list(result)
+
+
+def shifted(builder: Builder, number: Number, places: Number, width: int, left: bool) -> list[Bit]:
+    """The number shifted, modulo 2^width: one choice of each bit for each bit of `places`."""
+    digits = list(enumerate(places.bits[: len(places.bits) - places.signed]))
+    room, fill = (width, False) if left else (len(number.bits), number.sign)
+    near = [(1 << place, digit) for place, digit in digits if 1 << place < room]
+    steps = [(room, builder.any_of(digit for _, digit in digits[len(near) :])), *reversed(near)]
+    bits = number.low(room)
+    # Zeros come in from the right, so a left shift is cheapest from its smallest step.
+    for step, digit in reversed(steps) if left else steps:
+        moved = [*[fill] * step, *bits] if left else [*bits[step:], *[fill] * step]
+        needed = room if left else min(room, width + step - 1)
+        bits = choose(builder, digit, bits[:needed], moved[:needed])
+    return [*bits, *[fill] * width][:width]
 
 
 def choose(builder: Builder, bit: Bit, if_zero: list[Bit], if_one: list[Bit]) -> list[Bit]:

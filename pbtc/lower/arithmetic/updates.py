@@ -1,7 +1,7 @@
 """Gates for `+=`, `^=` and `swap`."""
 
 from pbtc.algebra.expr import Expr
-from pbtc.algebra.knowledge import hull
+from pbtc.algebra.intervals import hull
 from pbtc.lower.arithmetic.adders import add
 from pbtc.lower.arithmetic.multiply import masked
 from pbtc.lower.arithmetic.values import Evaluator

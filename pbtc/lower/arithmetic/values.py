@@ -1,13 +1,14 @@
 """Working out integer formulas into scratch. It leaves garbage: use it inside `computed`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from copy import copy
 from functools import reduce
 
 import numpy as np
 
 from pbtc.algebra.evaluate import evaluate_exactly, fits_int64
 from pbtc.algebra.expr import Atom, Cell, Expr, Kind, Term, Var, width_of
-from pbtc.algebra.operators import is_negative, product
+from pbtc.algebra.operators import absolute, is_negative, product
 from pbtc.algebra.points import all_points, count_of
 from pbtc.circuit.gadgets import XorValue
 from pbtc.circuit.gates import Qubit
@@ -15,11 +16,17 @@ from pbtc.circuit.table import StoredTable
 from pbtc.lower.arithmetic import sums
 from pbtc.lower.arithmetic.addresses import Field, addresses_of, cube, fields_of, width_of_all
 from pbtc.lower.arithmetic.lookup import look_up
-from pbtc.lower.arithmetic.multiply import choose, floor_divide, multiply, negated_if
+from pbtc.lower.arithmetic.multiply import choose, floor_divide, multiply, negated_if, shifted
+from pbtc.lower.arithmetic.windows import residue
 from pbtc.lower.building.bits import Bit, Number, constant_bits, negated
+from pbtc.lower.building.choice import Choice
 from pbtc.lower.building.site import Site
 
 _TRUTH_TABLE_BITS = 10
+# A remainder by a constant is tried by windows if its quotient has more bits than these.
+_SHORT_QUOTIENT = 3
+# Long division keeps a qubit for each pair of a quotient's and a divisor's bits, up to so many.
+_MOST_DIVISION_GARBAGE = 512
 
 
 class Evaluator:
@@ -88,6 +95,8 @@ class Evaluator:
         assert not isinstance(atom, Var), "a counter always fits in 62 bits"
         if isinstance(atom, Cell):
             return Number(tuple(self._stored(atom, width)), atom.signed).low(width)
+        if atom in self.site.shared:
+            return self.site.shared[atom].low(width)
         builder, operands = self.builder, atom.operands
         match atom.kind:
             case Kind.NEGATIVE | Kind.ZERO | Kind.ALL:
@@ -95,11 +104,18 @@ class Evaluator:
             case Kind.PRODUCT:
                 *rest, last = operands
                 return multiply(builder, self.number(product(rest)), self.number(last), width)
+            case Kind.REMAINDER if self._suits_windows(operands):
+                return Number(tuple(self._by_windows(operands))).low(width)
             case Kind.QUOTIENT | Kind.REMAINDER:
                 return self._divided(operands)[atom.kind is Kind.REMAINDER].low(width)
             case Kind.ABS:
                 number = self.number(operands[0])
                 return negated_if(builder, number, number.sign, width)
+            case Kind.LEFT | Kind.RIGHT:
+                number, places = map(self.number, operands)
+                return shifted(builder, number, places, width, atom.kind is Kind.LEFT)
+            case Kind.ENTRY:
+                return self._looked_up(operands[0], atom.table, width)
             case Kind.SELECT:
                 return self._selected(operands[0], operands[1:], width)
         left, right = (self.low_bits(operand, width) for operand in operands)
@@ -178,15 +194,55 @@ class Evaluator:
                 bits = dividend.low(max(len(dividend.bits), shift + 1))
                 both = Number(tuple(bits[shift:]), dividend.signed), Number(tuple(bits[:shift]))
             else:
-                both = floor_divide(self.builder, dividend, divisor)
+                both = floor_divide(self.builder, dividend, divisor, self._quotient_bits(operands))
             self._divisions[operands] = both
         return self._divisions[operands]
 
+    def _quotient_bits(self, operands: tuple[Expr, ...]) -> int:
+        low, high = self.known.tight(operands[0])
+        least = self.known.interval(absolute(operands[1]))[0]
+        return max(1, (max(-low, high) // max(1, least)).bit_length())
+
+    def _suits_windows(self, operands: tuple[Expr, ...]) -> bool:
+        """Whether the remainder by a constant is better looked up than left by a division."""
+        dividend, modulus = operands[0], operands[1].constant
+        if (
+            operands in self._divisions
+            or operands[1].terms
+            or modulus < 0
+            or modulus.bit_count() == 1
+        ):
+            return False
+        if (places := self._quotient_bits(operands)) <= _SHORT_QUOTIENT:
+            return False
+        if places * modulus.bit_length() > _MOST_DIVISION_GARBAGE:
+            return True
+        for atom, _ in dividend.terms:  # Both ways need these, and a trial must not repeat them.
+            self.number(Expr.of(atom))
+
+        def tried(way: Callable[[Evaluator, tuple[Expr, ...]], object]) -> None:
+            trial = copy(self)
+            trial._numbers, trial._divisions = dict(self._numbers), dict(self._divisions)
+            with self.builder.computed(lambda: way(trial, operands)):
+                pass
+
+        choice = Choice[bool](self.builder)
+        choice.consider(lambda: tried(Evaluator._divided), False)
+        choice.consider(lambda: tried(Evaluator._by_windows), True)
+        return bool(choice.label)
+
+    def _by_windows(self, operands: tuple[Expr, ...]) -> list[Bit]:
+        dividend, modulus = operands
+        parts = [(self.number(Expr.of(atom)), factor) for atom, factor in dividend.terms]
+        return residue(self.builder, parts, dividend.constant, modulus.constant)
+
+    def _looked_up(self, index: Expr, table: tuple[int, ...], width: int) -> list[Bit]:
+        address = self.low_bits(index, (len(table) - 1).bit_length())
+        words = tuple(word % (1 << width) for word in table)
+        return look_up(self.builder, StoredTable("choices", width, words), address)
+
     def _selected(self, index: Expr, options: Sequence[Expr], width: int) -> list[Bit]:
         address = self.low_bits(index, (len(options) - 1).bit_length())
-        if len(options) > 2 and all(option.is_constant for option in options):
-            words = tuple(option.constant % (1 << width) for option in options)
-            return look_up(self.builder, StoredTable("choices", width, words), address)
 
         def halved(words: list[list[Bit]], bit: Bit) -> list[list[Bit]]:
             pairs = zip(words[::2], words[1::2], strict=False)

@@ -50,7 +50,7 @@ class ErrorBudget:
                     return max(0, turns) * in_block(step.body)
                 case s.If() | s.Let() | s.Local() | s.Inverse() | s.Extern():
                     return sum(map(in_block, effects.blocks_in(step)))
-                case s.Update() | s.Swap() | s.Assume() | s.Opaque():
+                case s.Update() | s.AddModulo() | s.Scale() | s.Swap() | s.Assume() | s.Opaque():
                     return 0
                 case _:
                     assert_never(step)

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
-from pbtc.algebra.expr import Cell, Register
+from pbtc.algebra.expr import Cell, Register, Term
 from pbtc.algebra.knowledge import Knowledge
 from pbtc.circuit.gates import Qubit, index_of
 from pbtc.circuit.instructions import SCRATCH, Slice, Wires
-from pbtc.lower.building.bits import Bit
+from pbtc.lower.building.bits import Bit, Number
 from pbtc.lower.building.budget import ErrorBudget
 from pbtc.lower.building.builder import Builder
 from pbtc.style import Style
@@ -23,6 +23,7 @@ class Site:
     homes: dict[Register, tuple[str, int]]
     control: Bit
     known: Knowledge
+    shared: dict[Term, Number] = field(default_factory=dict)  # Worked out for several statements.
 
     @property
     def style(self) -> Style:
@@ -42,6 +43,9 @@ class Site:
 
     def knowing(self, known: Knowledge) -> Site:
         return replace(self, known=known)
+
+    def sharing(self, shared: dict[Term, Number]) -> Site:
+        return replace(self, shared=shared)
 
     def holding(self, register: Register) -> Site:
         """Lends scratch to a register until the builder's enclosing scope ends."""

@@ -1,6 +1,6 @@
 """Two levels of some registers, seen as the two states of one qubit."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
@@ -21,15 +21,16 @@ def on_two_levels(
     first: Level,
     second: Level,
     act: Callable[[Site, Qubit], None],
+    occupied: Sequence[Level] | None = None,
 ) -> None:
     """Calls `act` with a qubit that holds 0 for `first` and 1 for `second`, and a control that
-    leaves out the other levels that can occur.
+    leaves out the other levels that can occur, which are among `occupied` if that is given.
     """
     builder = site.builder
     qubits = [qubit for cell in cells for qubit in site.qubits(cell)]
     zero, one = _packed(cells, first), _packed(cells, second)
     differing = [place for place in range(len(qubits)) if (zero ^ one) >> place & 1]
-    others = _others(site, cells, {zero, one})
+    others = _others(site, cells, {zero, one}, occupied)
 
     def controls(pivot: int) -> dict[int, bool]:
         spread = (zero ^ one) & ~(1 << pivot)
@@ -59,9 +60,13 @@ def _packed(cells: Sequence[Cell], level: Sequence[int]) -> int:
     return packed
 
 
-def _others(site: Site, cells: Sequence[Cell], pair: set[int]) -> np.ndarray | None:
-    points = all_points(site.known, cells, _MOST_VALUES)
-    if points is None or sum(cell.width for cell in cells) > MOST_BITS:
+def _others(
+    site: Site, cells: Sequence[Cell], pair: set[int], levels: Iterable[Level] | None
+) -> np.ndarray | None:
+    if sum(cell.width for cell in cells) > MOST_BITS:
         return None
-    levels = zip(*(points[cell] for cell in cells), strict=True)
+    if levels is None:
+        if (points := all_points(site.known, cells, _MOST_VALUES)) is None:
+            return None
+        levels = zip(*(points[cell] for cell in cells), strict=True)
     return np.array(sorted({_packed(cells, level) for level in levels} - pair), np.int64)

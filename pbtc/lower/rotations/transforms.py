@@ -10,7 +10,7 @@ import numpy as np
 from pbtc import limits
 from pbtc.algebra.angle import Turns, Weights, splits
 from pbtc.algebra.expr import Cell, Expr, Leaf, Register
-from pbtc.algebra.knowledge import hull
+from pbtc.algebra.intervals import hull
 from pbtc.algebra.operators import all_of, any_of, is_zero
 from pbtc.algebra.points import all_points, count_of
 from pbtc.algebra.ratio import Ratio

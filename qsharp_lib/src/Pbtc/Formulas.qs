@@ -15,6 +15,18 @@ function Remainder(dividend : Int, divisor : Int) : Int {
     divisor == 0 ? 0 | (dividend % divisor + divisor) % divisor
 }
 
+/// # Summary
+/// `<<<`, where places below 0, which only unreachable table rows have, count as 0.
+function ShiftedLeft(value : Int, places : Int) : Int {
+    value <<< MaxI(places, 0)
+}
+
+/// # Summary
+/// `>>>` by any number of places. Those below 0 count as 0.
+function ShiftedRight(value : Int, places : Int) : Int {
+    value >>> MinI(MaxI(places, 0), 63)
+}
+
 function Truth(condition : Bool) : Int {
     condition ? 1 | 0
 }

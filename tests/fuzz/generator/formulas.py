@@ -27,6 +27,13 @@ _COMPARE = {
 
 _UNARY = {"abs({})": abs, "-{}": operator.neg, "~{}": operator.inv, "{}**2": lambda x: x * x}
 _DIVIDE = {"//": operator.floordiv, "%": operator.mod}
+_SHIFT = {"<<": operator.lshift, ">>": operator.rshift}
+_QUADRATICS = {
+    "{0} * ({0} - 1) + {1}": lambda x, y: x * (x - 1) + y,
+    "{0} * {0} - 2 * {0} * {1} + {1}**2": lambda x, y: (x - y) ** 2,
+    "({0} + {1})**2 - 3 * {0}": lambda x, y: (x + y) ** 2 - 3 * x,
+    "{0} * {1} * {0}": lambda x, y: x * x * y,
+}
 _FOLD = {"sum": sum, "product": prod, "min": min, "max": max, "len": len}
 
 
@@ -85,7 +92,7 @@ def integer(room, depth):
         atom = room.atom() if random.random() < 0.8 else None
         return atom or constant(random.choice([0, 1, 1, 2, random.randint(-4, 7)]))
     a, b = (integer(room, depth - 1) for _ in "ab")
-    match random.randrange(20):
+    match random.randrange(26):
         case 0:
             return condition(room, depth - 1)
         case 1:
@@ -110,6 +117,21 @@ def integer(room, depth):
             return _comprehension(room, depth)
         case 11 | 12 | 13 if guarded := room.guarded_element():
             return choice(*guarded, a)
+        case 14 | 15:
+            return _shift(room, a, b)
+        case 16:
+            template, function = random.choice(list(_QUADRATICS.items()))
+            return room.noted("quadratic", combined(template, function, a, b))
+        case 17:
+            k, modulus = random.randint(-999, 999), random.randint(3, 14)
+            template = f"({k} * {{}} + 37 * {{}}) % {modulus}"
+            return room.noted(
+                "residue", combined(template, lambda x, y: (k * x + 37 * y) % modulus, a, b)
+            )
+        case 18:
+            table = [random.randint(-3, 9) for _ in range(random.randint(64, 70))]
+            index = wrapped(a, 1, len(table))
+            return room.noted("table", combined(f"{table}[{{}}]", lambda i: table[i - 1], index))
     sign = random.choice("++--**&|^")
     return combined("{} " + sign + " {}", _BINARY[sign], a, b)
 
@@ -128,8 +150,30 @@ def _quotient(room, a, b):
         return room.noted("promised divisor", combined(template, divide, a, b))
     if b.ends and random.random() < 0.4:
         return choice(compared(b, "!=", constant(0)), combined(template, divide, a, b), constant(5))
-    odd, fixed = combined("2 * {} + 1", lambda x: 2 * x + 1, b), random.choice([2, 3, 4, -2, -3])
-    return combined(template, divide, a, random.choice([positive(b), odd, constant(fixed)]))
+    return divided(a, sign, divisor(room, b))
+
+
+def divided(a, sign, b):
+    return combined("{} " + sign + " {}", _DIVIDE[sign], a, b)
+
+
+def divisor(room, b):
+    """A formula that the checker can prove not to be zero."""
+    odd = combined("2 * {} + 1", lambda x: 2 * x + 1, b)
+    square = combined("{}**2 + 1", lambda x: x * x + 1, b)
+    return room.random.choice(
+        [positive(b), odd, square, constant(room.random.choice([2, 3, 4, -2, -3]))]
+    )
+
+
+def _shift(room, a, b):
+    sign = room.random.choice(list(_SHIFT))
+    if b.reads and room.turns <= 100 and room.chance(0.7):
+        is_small = b.ends and b.ends[0] >= 0 and b.ends[1] < 8
+        feature, places = "shift by a register", b if is_small else wrapped(b, 0, 5)
+    else:
+        feature, places = "shift", constant(room.random.randint(0, 3))
+    return room.noted(feature, combined("{} " + sign + " {}", _SHIFT[sign], a, places))
 
 
 def _function(room, a, b):

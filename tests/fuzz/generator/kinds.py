@@ -23,9 +23,15 @@ class Integer:
     bias: int = 0
 
     def __str__(self):
+        if self.wraps and not (self.is_binary and self.high):
+            return f"mod({self.high + 1})"
         if self.wraps:
             return "bit" if self.high == 1 else f"uint({self.width})"
         return f"row({self.high})" if self.bias else f"int({self.low}..{self.high})"
+
+    @property
+    def is_binary(self):
+        return self.wraps and self.values() == self.layout
 
     @property
     def zero(self):
@@ -155,9 +161,20 @@ class Array:
     def fits(self, layout):
         return all(element.fits(part) for element, part in zip(self.elements, layout, strict=True))
 
+    def part(self, start, count):
+        """So many elements from this position on, as an array from 1."""
+        if self.is_uniform:
+            return array(self.elements[0], count)
+        element = self.text.partition(" = ")[2][:-1].replace("j", f"(j + {start})")
+        return Array(f"array(1..{count}, fn(j) = {element})", self.elements[start : start + count])
+
 
 def uint(width):
     return Integer(0, 2**width - 1, wraps=True)
+
+
+def mod(modulus):
+    return Integer(0, modulus - 1, wraps=True)
 
 
 def array(element, count, first=1):
@@ -174,7 +191,8 @@ def some_integer(random):
     low, size = random.choice([0, 0, 0, -1, random.randint(-5, 3)]), random.randint(0, 6)
     small = Integer(low, low + random.choice([1, 2, 3, 3, size]))
     row = Integer(1, random.choice([2, 3, size or 1]), bias=1)
-    return random.choice([uint(1), uint(1), uint(2), uint(random.randint(2, 3)), small, small, row])
+    binary = uint(1), uint(1), uint(2), uint(random.randint(2, 3))
+    return random.choice([*binary, small, small, row, mod(random.choice([1, 3, 3, 5, 6, 7, 11]))])
 
 
 def some_diagram(random):
@@ -215,6 +233,8 @@ def variant(random, kind, layout):
             other = Integer(1, random.choice(layout), bias=1)
         case Integer() if random.random() < 0.25:
             other = uint(max(1, len(layout).bit_length() - 1))
+        case Integer() if random.random() < 0.2:
+            other = mod(random.randint(len(layout) // 2 + 1, len(layout)))
         case Integer():
             shared = random.choice(kind.values())
             other = Integer(random.randint(layout[0], shared), random.randint(shared, layout[-1]))

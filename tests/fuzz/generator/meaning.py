@@ -40,8 +40,10 @@ class Address(NamedTuple):
     def get(self, values):
         value = values[self.register]
         for step in self.path:
-            is_bit = isinstance(step, Bit)
-            value = value - step.of.bias >> step.position & 1 if is_bit else value[step]
+            if isinstance(step, Bit):
+                value = value - step.of.bias >> step.position & 1
+            else:
+                value = value[step.start : step.stop] if isinstance(step, range) else value[step]
         return value
 
     def put(self, values, new):
@@ -56,6 +58,9 @@ def _with(value, path, new):
         bits = value - step.of.bias & ~(1 << step.position) | new << step.position
         held = step.of.layout
         return (bits + step.of.bias - held[0]) % len(held) + held[0]
+    if isinstance(step, range):
+        part = _with(value[step.start : step.stop], path[1:], new)
+        return (*value[: step.start], *part, *value[step.stop :])
     return (*value[:step], _with(value[step], path[1:], new), *value[step + 1 :])
 
 

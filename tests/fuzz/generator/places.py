@@ -49,6 +49,19 @@ class Place:
         part = self._part(f"{self.text}[{index.text}]", at, index)
         return replace(part, kind=elements[position], layout=self.layout[position], varies=varies)
 
+    def slice(self, index, count):
+        """`count` elements from `index` on, which reads no register."""
+        first = self.kind.first
+
+        def at(scope):
+            base, start = self.at(scope), index.at(scope) - first
+            return Address(base.register, (*base.path, range(start, start + count)))
+
+        start = int(index.text.strip("()")) - first if is_constant(index) else 0
+        text = f"{self.text}[{index.text}..{index.text} + {count - 1}]"
+        kind, layout = self.kind.part(start, count), self.layout[:count]
+        return replace(self, text=text, at=at, kind=kind, layout=layout, exact=False)
+
     def bit(self, index):
         kind = self.kind
 

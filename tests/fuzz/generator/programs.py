@@ -11,6 +11,7 @@ from tests.fuzz.generator.rooms import Room, joined
 # Each maker takes a Room, and gives a Step or None. The numbers are weights.
 SIMPLE = {
     updates.update: 10,
+    updates.scale: 3,
     updates.swap: 4,
     updates.assume: 3,
     updates.pinned_update: 1,
@@ -23,6 +24,7 @@ ON_DIAGRAMS = {
     diagrams.resize_either_way: 2,
 }
 NESTED = {
+    updates.division: 2,
     control.branch: 4,
     control.inverse: 4,
     control.within: 4,
@@ -43,6 +45,7 @@ WITH_ANGLES = {
     quantum.rotate: 8,
     quantum.phase: 5,
     quantum.prepare: 3,
+    quantum.prepare_state: 6,
     quantum.transform: 3,
     quantum.qft: 1,
     quantum.estimate_phase: 1,
@@ -106,6 +109,7 @@ class Program:
         random = self.random
         theme = random.choice(
             [*MAKERS, *[calls.call, calls.call, names.local, diagrams.xor, updates.swap] * 3]
+            + [updates.scale, updates.division, quantum.prepare_state] * 2
         )
         around = random.choice(AROUND)
         self.weights[theme] = 3 * MAKERS[theme]
@@ -146,7 +150,9 @@ class Program:
         kind = kinds.some_kind(random, self.diagrams)
         if self.parameters and random.random() < (0.9 if updates.swap in self.wanted else 0.4):
             kind = self._relative(random.choice(self.parameters).after)
-        if random.random() < 0.3 and kinds.starts_at_zero(kind):
+        if random.random() < (
+            0.7 if quantum.prepare_state in self.wanted else 0.3
+        ) and kinds.starts_at_zero(kind):
             return Parameter(name, "work", kinds.emptied(kind), kind, kind.layout)
         if self.parameters and random.random() < 0.15:
             return Parameter(name, "const", kind, kind, kind.layout)

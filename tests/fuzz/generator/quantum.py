@@ -70,6 +70,24 @@ def prepare(room):
     return _mixed(room, count, lambda room: _weighted(room, "prepare", count))
 
 
+def prepare_state(room):
+    """Constant weights on a whole register, which the checker may know to be zero."""
+
+    def suits(place):
+        return is_integer(place) and 2 < len(place.kind.values()) <= 8
+
+    if not (place := room.target(lambda p: suits(p) and p.starts_at_zero) or room.target(suits)):
+        return None
+    levels = [(value,) for value in place.kind.values()]
+    weights = [room.random.choice([0, 1, 1, 2, 5]) for _ in levels]
+    if room.chance(0.5):
+        count = room.random.randint(len(levels) - 2, len(levels))
+        weights = [int(level < count) for level in range(len(levels))]
+    act = meaning.mixing([place], levels, lambda _: meaning.preparation(weights))
+    made = Step(f"prepare {place.text} by weights = {weights}", act)
+    return room.noted("state from zero", made) if place.starts_at_zero else made
+
+
 def transform(room):
     def statement(room):
         p, sign = formulas.probability(room), room.random.choice([1, -1])
@@ -93,7 +111,9 @@ def phase(room):
 
 def _extern(room, statement):
     """`statement(place, on)` gives a Step, where `on(matrix)` acts on all the place's values."""
-    place = room.target(lambda p: is_integer(p) and p.kind.wraps and not p.reads)
+    place = room.target(
+        lambda p: is_integer(p) and p.kind.is_binary and p.kind.high and not p.reads
+    )
     if not place:
         return None
     levels = [(value,) for value in place.kind.values()]

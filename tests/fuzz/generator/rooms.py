@@ -143,7 +143,8 @@ class Room:
             while place:
                 clear = not any(overlaps(key, self.hidden) for key in (place.key, *place.reads))
                 suits = clear and (varying or not place.varies) and wanted(place)
-                part = None if suits and self.chance(0.9) else self._part(place, suits)
+                whole = 0.7 if isinstance(place.kind, Array) else 0.9
+                part = None if suits and self.chance(whole) else self._part(place, suits)
                 if suits and not part:
                     return place
                 place = part
@@ -151,6 +152,11 @@ class Room:
 
     def _part(self, place, eager):
         kind, others = place.kind, self.hiding([place.key[:1]])
+        if isinstance(kind, Array) and not (kind.is_pattern or place.varies) and self.chance(0.15):
+            count = self.random.randint(1, len(kind.elements))
+            room = others.only(counters=self.counters if kind.is_uniform else ())
+            start = room.index(kind.first, len(kind.elements) - count + 1)
+            return self.noted("slice", place.slice(start, count))
         if isinstance(kind, Array):
             # The levels of a pattern differ in their rows, so only a constant picks one.
             room = others.only() if kind.is_pattern else others

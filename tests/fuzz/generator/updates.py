@@ -1,5 +1,7 @@
 """Updates of integers, swaps, and the statements that only state something."""
 
+from math import gcd
+
 from tests.fuzz.generator import formulas, meaning
 from tests.fuzz.generator.meaning import ensure
 from tests.fuzz.generator.rooms import Step, joined
@@ -18,7 +20,8 @@ def update(room):
 
 
 def updating(room, place, sign, value):
-    keyword = room.keyword(not place.kind.wraps)
+    wraps = place.kind.is_binary if sign == "^=" else place.kind.wraps
+    keyword = room.keyword(not wraps)
 
     def step(values, scope, backwards):
         target, amount = place.at(scope), value.at(scope)
@@ -27,13 +30,46 @@ def updating(room, place, sign, value):
             new = (old - kind.bias ^ amount - kind.bias) + kind.bias
         else:
             new = old + (amount if (sign == "+=") != backwards else -amount)
-        new = new % (kind.high + 1) if kind.wraps else new
+        new = new % (kind.high + 1) if wraps else new
         ensure(kind.holds(new), keyword)
         target.put(values, new)
 
     made = Step(f"{keyword}{place.text} {sign} {value.text}", meaning.permutation(step))
     made = room.noted("type that depends on an index", made) if place.varies else made
-    return made if place.kind.wraps else room.noted("promise" if keyword else "proof", made)
+    made = room.noted("modular update", made) if wraps and not place.kind.is_binary else made
+    return made if wraps else room.noted("promise" if keyword else "proof", made)
+
+
+def scale(room):
+    if not (place := room.target(lambda p: getattr(p.kind, "wraps", False) and p.kind.high > 1)):
+        return None
+    modulus = place.kind.high + 1
+    factor = room.random.choice([k for k in range(-modulus, 2 * modulus) if gcd(k, modulus) == 1])
+
+    def step(values, scope, backwards):
+        target = place.at(scope)
+        target.put(
+            values, target.get(values) * pow(factor, -1 if backwards else 1, modulus) % modulus
+        )
+
+    return Step(f"{place.text} *= {factor}", meaning.permutation(step))
+
+
+def division(room):
+    """Two uses of one division, whose operands may or may not change in between."""
+    room = room.maybe_promising()
+    if not (first := room.target()) or not (second := room.target()):
+        return None
+    operands = room.beside(first).beside(second)
+    dividend, divisor = operands.formula(1), formulas.divisor(operands, operands.formula(0))
+    uses = [
+        updating(room, place, room.random.choice(SIGNS), formulas.divided(dividend, sign, divisor))
+        for place, sign in zip(
+            (first, second), room.random.sample(["//", "//", "%", "%"], 2), strict=True
+        )
+    ]
+    between = [room.inside("division").block(1)] if room.chance(0.5) else []
+    return joined(uses[0], *between, uses[1])
 
 
 def swap(room):

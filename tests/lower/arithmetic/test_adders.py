@@ -87,7 +87,7 @@ def test_multiply(style, left, right, signs, width):
 @pytest.mark.parametrize(("left", "right"), list(product(range(1, 6), range(1, 5))))
 def test_divide(style, left, right):
     def build(builder, a, b, out):
-        with builder.computed(lambda: divide(builder, a, b)) as (quotient, remainder):
+        with builder.computed(lambda: divide(builder, a, b, len(a))) as (quotient, remainder):
             builder.xor(out, quotient + remainder)
 
     widths = {"a": left, "b": right, "out": left + right}

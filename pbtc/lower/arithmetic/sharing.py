@@ -1,0 +1,95 @@
+"""One division for the statements that need its quotient or its remainder."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from pbtc.algebra.expr import Expr, Kind, Term
+from pbtc.algebra.knowledge import Knowledge
+from pbtc.lower.arithmetic.values import Evaluator
+from pbtc.lower.building.bits import Number, qubit_of
+from pbtc.lower.building.site import Site
+from pbtc.program import effects
+from pbtc.program import statements as s
+
+# A division's scratch is held over at most so many statements.
+_REACH = 64
+
+
+class Shared(NamedTuple):
+    """The results of one division, which a block's first statements use and do not disturb."""
+
+    terms: list[Term]
+    statements: int
+    known: Knowledge
+
+
+def shared_division(site: Site, block: s.Block, start: int) -> Shared | None:
+    """A division of the statement at `start` that it, or one that follows, needs a second time."""
+    first = block[start]
+    if not isinstance(first, s.Update | s.AddModulo | s.Let | s.If):
+        return None
+    for term in _divisions(first):
+        if term in site.shared or _is_free(term):
+            continue
+        cells, uses, length = Expr.of(term).cells, list[Term](), 0
+        for count, step in enumerate(block[start : start + _REACH], 1):
+            if any(first.known.overlap(c, w) for w in effects.written((step,)) for c in cells):
+                break
+            own = [use for use in _uses(step) if use.operands == term.operands]
+            # Where qubits come first, the division's scratch is not held over any other work.
+            is_other_work = not (isinstance(step, s.Assume) or (own and isinstance(step, s.Update)))
+            if site.style.is_narrow and is_other_work:
+                break
+            uses, length = uses + own, count if own else length
+        if len(uses) > 1:
+            return Shared(sorted(set(uses), key=lambda use: use.key), length, first.known)
+    return None
+
+
+def divided(site: Site, shared: Shared) -> dict[Term, Number]:
+    """The site's shared results, with these added. Call it inside `computed`."""
+    evaluator, results = Evaluator(site.knowing(shared.known)), dict(site.shared)
+    operands = {qubit for cell in Expr.of(shared.terms[0]).cells for qubit in site.qubits(cell)}
+    for term in shared.terms:
+        number = evaluator.number(Expr.of(term))
+        # A later gate may read an operand too, and none takes a qubit twice.
+        bits = [
+            bit
+            if isinstance(bit, bool) or qubit_of(bit) not in operands
+            else site.builder.copy([bit])[0]
+            for bit in number.bits
+        ]
+        results[term] = Number(tuple(bits), number.signed)
+    return results
+
+
+def _is_free(term: Term) -> bool:
+    divisor = term.operands[1]
+    by_power_of_two = divisor.is_constant and divisor.constant.bit_count() == 1
+    return Expr.of(term).is_classical or (by_power_of_two and divisor.constant > 0)
+
+
+def _uses(step: s.Statement) -> Iterator[Term]:
+    """The divisions in the statement and inside it, where shared results reach."""
+    yield from _divisions(step)
+    if not isinstance(step, s.Loop | s.Extern):
+        for inner in effects.blocks_in(step):
+            for part in inner:
+                yield from _uses(part)
+
+
+def _divisions(step: s.Statement) -> list[Term]:
+    """The distinct quotients and remainders of the statement's own formula, innermost first."""
+    if not isinstance(step, s.Update | s.AddModulo | s.Let | s.If) or not effects.has_gates(
+        (step,)
+    ):
+        return []
+    found: dict[Term, None] = {}
+    pending = [step.condition if isinstance(step, s.If) else step.value]
+    while pending:
+        for atom, _ in pending.pop().terms:
+            if isinstance(atom, Term) and atom not in found:
+                found[atom] = None
+                pending += atom.operands
+    divisions = (term for term in found if term.kind in (Kind.QUOTIENT, Kind.REMAINDER))
+    return sorted(divisions, key=lambda term: term.size)
