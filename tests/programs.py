@@ -1,5 +1,6 @@
 """Compiling source text, for tests that look inside the compiler."""
 
+from itertools import product
 from pathlib import Path
 
 from pbtc.circuit.instructions import CONTROL, SCRATCH
@@ -39,3 +40,26 @@ def on_bits(export, cases, control=None, adjoint=False):
         own = results[parameter.register.name]
         ends = [end << parameter.layout.width | bits for end, bits in zip(ends, own, strict=True)]
     return [inputs.unpacked(source, end) for end in ends]
+
+
+def check_all_forms(export, cases, wanted):
+    assert on_bits(export, cases) == wanted
+    assert on_bits(export, cases, control=1) == wanted
+    assert on_bits(export, cases, control=0) == cases
+    assert on_bits(export, wanted, adjoint=True) == cases
+    assert on_bits(export, wanted, control=1, adjoint=True) == cases
+
+
+def check_every_input(text, ranges, meaning, **options):
+    """Holds the gates and the interpreter against `meaning`, which gives the values that change."""
+    compilation = compiled(text, **options)
+    source = compilation.source
+    cases = [dict(zip(ranges, values, strict=True)) for values in product(*ranges.values())]
+    wanted = [case | meaning(**case) for case in cases]
+    check_all_forms(compilation.export(source), cases, wanted)
+    reference = compilation.reference(source)
+    for case, end in list(zip(cases, wanted, strict=True))[:: len(cases) // 16 + 1]:
+        assert reference.run({inputs.packed(source, case): 1}) == (
+            {inputs.packed(source, end): 1},
+            True,
+        )

@@ -90,7 +90,7 @@ TOFFOLI = "op f(a: bit, b: bit, c: bit) { c ^= a and b }"
 HUNDRED_TURNS = "op f(a: bit) { for i in 1..100 { a ^= 1 } }"
 ROTATE = "op f(a: bit, r: const int(1..8)) { rotate a by cos2 = 1 / r }"
 PREPARE = "op f(a: int(1..8)) { prepare a by weights = 1..8 }"
-LOAD = "def w(shape) = 1\nop f(a: young(0, 2) -> young(12, 2)) { prepare a by weights = w }"
+LOAD = "def w(shape) = shape[1]\nop f(a: young(0, 2) -> young(12, 2)) { prepare a by weights = w }"
 # For each limit: a low value, an action, and words of the refusal that the low value brings.
 REFUSED_WHEN_LOW = {
     "FILE_BYTES": (12, loading_a_chain_of_imports, "larger than 12 bytes"),

@@ -49,7 +49,8 @@ def encode(value: Any, type: Type, layout: Layout) -> int:
 def shaped(value: Any, type: Type, layout: Layout) -> Any:
     """A lone integer or a flat list as nested lists, if it has just the register's integers."""
     flat = value if isinstance(value, list) else [value]
-    if not all(isinstance(item, int) for item in flat) or len(flat) != integers_in(layout):
+    fits = len(flat) == integers_in(layout) and all(isinstance(item, int) for item in flat)
+    if not fits or isinstance(layout, Scalar):
         return value
     items = iter(flat)
 

@@ -30,7 +30,7 @@ op trace_back[count, w](position: uint(w), choice: const uint(w)) {
     const top = qubits(count) - 1
     for place in [place for place in 0..top] {
         const has_partner =
-            if place < top then not any([q[j] for j in place + 1..top])
+            if place < top then not any(q[place + 1..top])
             else sum([q[j] * 2**j for j in 0..top - 1]) < count - 2**top
         if bits(choice)[place] and has_partner { q[place] ^= 1 }
     }

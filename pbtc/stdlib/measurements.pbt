@@ -65,7 +65,7 @@ op any_port[n](outcome: outcomes(n)) {
     const top = qubits(n) - 1
     for place in reversed(0..top) {
         const left = (n - 1) % 2**(place + 1) + 1
-        if left < 2**(place + 1) and all([q[j] for j in place + 1..top where (n - 1) // 2**j % 2]) {
+        if left < 2**(place + 1) and all([q[j] for j in place + 1..top where (n - 1) >> j & 1]) {
             rotate q[place] by weights = [min(left, 2**place), max(left - 2**place, 0)]
         } else {
             rotate q[place] by weights = [1, 1]

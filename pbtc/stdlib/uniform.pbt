@@ -9,7 +9,7 @@ macro tilt_where(control, target, chance) {
 # Takes the bits q from zero to the equal superposition of 0..count − 1.
 # Those values form a block for each 1 of `count`. The block is chosen first, and then its low bits.
 macro spread_evenly(q, count) {
-    const ones = [place for place in 0..qubits(count) where count // 2**place % 2]
+    const ones = [place for place in 0..qubits(count) where count >> place & 1]
     const top = len(ones)
     for i in reversed([i for i in 2..top]) {
         const chance = count % 2**ones[i] / (count % 2**(ones[i] + 1))

@@ -5,6 +5,7 @@ from math import sqrt
 
 import pytest
 
+import pbtc
 from tests.samples import sample
 
 SHOTS = 10**7
@@ -71,3 +72,24 @@ def test_teleport_names_the_port_that_holds_the_state():
     counts = Counter(sample("ppbt_opt").build().context().run(program, shots, seed=1))
     assert set(counts) == {(0, False), (1, True), (2, True), (3, True)}
     assert counts[0, False] / shots == near(1 / 2, shots)
+
+
+@pytest.mark.parametrize(
+    ("type", "given", "held"),
+    [
+        ("uint(3)[1]", 5, [5]),
+        ("uint(3)[1][1]", 5, [[5]]),
+        ("uint(2)[2][2]", [0, 1, 2, 3], [[0, 1], [2, 3]]),
+        ("uint(2)[2][2]", [[0, 1], [2, 3]], [[0, 1], [2, 3]]),
+        ("young(3, 2)[2]", [3, 0, 2, 1], [[3, 0], [2, 1]]),
+        ("young(3, 1)", 3, [3]),
+    ],
+)
+def test_an_array_takes_a_flat_list_or_its_one_number(type, given, held):
+    spec = pbtc.loads(f"op f(a: const {type}, b: bit) {{ b ^= 1 }}")
+    assert [state.registers["a"] for state in spec.run(values={"a": given}).states] == [held]
+
+
+def test_a_list_of_the_wrong_length_is_told_the_right_one():
+    with pytest.raises(pbtc.PbtError, match="it takes 4 whole numbers in all"):
+        pbtc.loads("op f(a: uint(2)[2][2]) { }").run(values={"a": [0, 1, 2]})

@@ -7,7 +7,7 @@ op f2(x: bit, y: bit) {
 }
 
 op f3(x: bit, y: bit) {
-    x *= 2
+    x /= 2
 }
 
 op f4(x: bit, y: bit) {

@@ -15,5 +15,5 @@ op f4(x: bit, y: bit) {
 }
 
 op f5(x: bit, y: bit) {
-    x += y << 1
+    x <<= 1
 }

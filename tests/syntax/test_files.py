@@ -77,7 +77,7 @@ def test_a_file_as_people_save_it_parses_like_a_clean_one(way):
 
 @pytest.mark.parametrize(
     ("content", "code"),
-    [(b"\x89PNG\r\n\0\0\0\rIHDR" * 9, Code.UNREADABLE), (b"#" * 2_000_001, Code.LIMIT)],
+    [(b"\x89PNG\r\n\0\0\0\rIHDR" * 9, Code.UNREADABLE), (b"#" * 32_000_001, Code.LIMIT)],
     ids=["binary", "large"],
 )
 def test_a_file_that_is_no_source_is_refused(content, code):

@@ -31,9 +31,21 @@ def test_two_operators_bind_and_round_as_in_python(first, value):
         assert value(text) == eval(text), text
 
 
+@pytest.mark.parametrize("shift", ["<<", ">>"])
+def test_shifts_bind_and_round_as_in_python(shift, value):
+    for other, a in product((*OPERATORS, "<<", ">>", "<", "==", "**"), (-29, 45)):
+        for text in f"{a} {shift} 3 {other} 2", f"{a} {other} 3 {shift} 2":
+            assert value(text) == eval(text), text
+
+
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
+        ("7**(2**200) % 1009", pow(7, 2**200, 1009)),
+        ("(-7)**5 % -13 * 2", (-7) ** 5 % -13 * 2),
+        ("sum([10, 20, 30, 40][2..3])", 50),
+        ("(5..9)[reversed(2..4)][1]", 8),
+        ("len([1, 2][2..1])", 0),
         ("1 / 3 + 1 / 6", Fraction(1, 2)),
         ("0.1 * 3", Fraction(3, 10)),
         ("(2 / 3)**-2", Fraction(9, 4)),

@@ -5,7 +5,7 @@ from itertools import product
 import pytest
 
 from pbtc.style import GOALS
-from tests.programs import compiled, on_bits
+from tests.programs import check_all_forms, compiled, on_bits
 from tests.samples import SAMPLES, sample
 
 KINDS = {
@@ -30,15 +30,11 @@ FORMULAS = [
     "(a & b) + 32 * (a | b)",
     "a ^ ~b",
     "min(a, b) + 32 * max(a, b)",
+    "(a << 2) + (b >> 1) + ~(a >> 2)",
+    "(a << abs(b)) + (b >> abs(a))",
+    "a * (a - 1) + (a + b)**2 // (b**2 + 1)",
+    "(1234 * a - 567 * b + 8) % 13 + (a * b + 999 * a) % 12 * 16",
 ]
-
-
-def check_all_forms(export, cases, wanted):
-    assert on_bits(export, cases) == wanted
-    assert on_bits(export, cases, control=1) == wanted
-    assert on_bits(export, cases, control=0) == cases
-    assert on_bits(export, wanted, adjoint=True) == cases
-    assert on_bits(export, wanted, control=1, adjoint=True) == cases
 
 
 @pytest.mark.parametrize("goal", GOALS)
@@ -97,7 +93,7 @@ def test_the_sample_on_all_pairs_of_six_bits(goal):
         ("less", 1e-6, 8),
         ("equal", 1e-6, 7),
         ("multiply", 1e-6, 116),
-        ("divide", 1e-6, 240),
+        ("divide", 1e-6, 100),
         ("rotate_inverse", 1e-6, 174),
         ("rotate_ratio", 1e-3, 1079),
         ("rotate_ratio", 1e-6, 2074),
