@@ -25,6 +25,7 @@ from pbtc.diagnostics.errors import Code, PbtError, error
         report.report,
         submit.submit,
         samples.samples,
+        commands.lsp,
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )

@@ -1,4 +1,4 @@
-"""`check`."""
+"""`check`, and `lsp`, which checks as one types."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -8,6 +8,7 @@ import click
 
 from pbtc.cli import flags
 from pbtc.cli.terminal import progress, show
+from pbtc.diagnostics.errors import Code, error
 
 
 @click.command()
@@ -20,3 +21,15 @@ def check(spec: Path, defines: Sequence[str], as_json: bool, **options: Any) -> 
     with progress():
         result = flags.loaded(spec, defines).check(**flags.given(options))
     show(result, as_json)
+
+
+@click.command()
+@click.option("--stdio", is_flag=True, help="Changes nothing. Some editors always pass it.")
+def lsp(stdio: bool) -> None:
+    """Serve an editor by the Language Server Protocol, on standard input and output."""
+    try:
+        from pbtc.editor.server import serve
+    except ImportError as failure:
+        hint = 'install pbtc with its `lsp` extra, or `pip install "pygls>=2,<4"`'
+        raise error(Code.MISSING_EXTRA, "`pbtc lsp` needs pygls", help=hint) from failure
+    raise click.exceptions.Exit(serve())

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 from threading import RLock
@@ -13,7 +15,7 @@ from pbtc.diagnostics.source import Source
 from pbtc.files.bundled import STANDARD_LIBRARY
 from pbtc.syntax import tree
 from pbtc.syntax.parser import parse
-from pbtc.syntax.reading import read_source
+from pbtc.syntax.reading import read_source, source_of
 
 _library_lock = RLock()
 
@@ -28,14 +30,40 @@ class Module:
     imports: tuple[Module, ...]
     protocol: tree.Protocol | None
 
+    @property
+    def items(self) -> list[tree.Item]:
+        """The declarations, and then the protocol."""
+        return [*self.declarations.values(), *([self.protocol] if self.protocol else [])]
+
+
+@dataclass
+class _Files:
+    """By resolved path: an editor's text that stands in for a file, and the modules made so far."""
+
+    unsaved: Mapping[Path, str] = field(default_factory=dict)
+    loaded: dict[Path, Module] = field(default_factory=dict)
+
 
 def load_module(path: Path) -> Module:
     source = read_source(path)
-    return _module(source, path.parent, (path.resolve(),), {})
+    return _module(source, path.parent, (path.resolve(),), _Files())
 
 
 def module_of(source: Source, folder: Path) -> Module:
-    return _module(source, folder, (), {})
+    return _module(source, folder, (), _Files())
+
+
+def edited_module(source: Source, path: Path, unsaved: Mapping[Path, str]) -> Module:
+    """The module of text that would be saved at `path`, among other files with `unsaved` text."""
+    return _module(source, path.parent, (path.resolve(),), _Files(unsaved))
+
+
+def imported_source(item: tree.Import, folder: Path, unsaved: Mapping[Path, str]) -> Source:
+    path = folder / item.path
+    # `realpath` takes a loop of links, and only a null character stops it.
+    if unsaved and "\0" not in item.path and (real := Path(os.path.realpath(path))) in unsaved:
+        return source_of(unsaved[real], str(path))
+    return read_source(path, item.span)
 
 
 def library_module(name: str) -> Module:
@@ -58,18 +86,16 @@ def library_names() -> list[str]:
     return sorted(path.stem for path in STANDARD_LIBRARY.glob("*.pbt"))
 
 
-def _module(
-    source: Source, folder: Path, importers: tuple[Path, ...], loaded: dict[Path, Module]
-) -> Module:
+def _module(source: Source, folder: Path, importers: tuple[Path, ...], files: _Files) -> Module:
     declarations: dict[str, tree.Declaration] = {}
     imports: list[Module] = []
     protocol = None
     mistakes = []
     for item in parse(source):
         if isinstance(item, tree.Import) and item.from_library:
-            imports += _from_library(item)
+            imports += library_imports(item)
         elif isinstance(item, tree.Import):
-            imports.append(_from_file(item, folder, importers, loaded))
+            imports.append(_from_file(item, folder, importers, files))
         elif isinstance(item, tree.Protocol):
             if protocol:
                 first = (Note("the first is here", protocol.span),)
@@ -85,7 +111,7 @@ def _module(
     return Module(source, folder, declarations, tuple(dict.fromkeys(imports)), protocol)
 
 
-def _from_library(item: tree.Import) -> list[Module]:
+def library_imports(item: tree.Import) -> list[Module]:
     known = {f"std.{name}": [name] for name in library_names()} | {"std": library_names()}
     if item.path not in known:
         raise error(
@@ -98,10 +124,10 @@ def _from_library(item: tree.Import) -> list[Module]:
 
 
 def _from_file(
-    item: tree.Import, folder: Path, importers: tuple[Path, ...], loaded: dict[Path, Module]
+    item: tree.Import, folder: Path, importers: tuple[Path, ...], files: _Files
 ) -> Module:
     path = folder / item.path
-    source = read_source(path, item.span)
+    source = imported_source(item, folder, files.unsaved)
     real = path.resolve()
     if real in importers:
         circle = " → ".join(step.name for step in (*importers[importers.index(real) :], real))
@@ -110,6 +136,6 @@ def _from_file(
     if len(importers) > limits.IMPORT_DEPTH:
         message = f"imports are nested more than {limits.IMPORT_DEPTH} deep"
         raise error(Code.LIMIT, message, item.span, help="import the files from one place")
-    if real not in loaded:
-        loaded[real] = _module(source, path.parent, (*importers, real), loaded)
-    return loaded[real]
+    if real not in files.loaded:
+        files.loaded[real] = _module(source, path.parent, (*importers, real), files)
+    return files.loaded[real]

@@ -1,0 +1,71 @@
+"""What `check` finds in an editor's text, each placed in that text."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from pbtc import limits
+from pbtc.commands.check import check
+from pbtc.diagnostics.errors import Code, Diagnostic, PbtError
+from pbtc.diagnostics.source import Source, Span
+from pbtc.driver.compilation import compiled
+from pbtc.driver.program import Program
+from pbtc.editor.definitions import readable_items
+from pbtc.editor.documents import Document, Place, place_of, unsaved_texts
+from pbtc.syntax import tree
+from pbtc.syntax.modules import edited_module
+
+
+@dataclass(frozen=True)
+class Request:
+    """A document to check, all the open ones, which it may import, and the editor's encoding."""
+
+    document: Document
+    opened: tuple[Document, ...]
+    encoding: str
+
+
+class Finding(NamedTuple):
+    """A diagnostic at a `place` in the checked document. `related` may be in other files."""
+
+    code: str | None  # None for a remark about the check itself.
+    message: str
+    place: Place
+    related: tuple[tuple[str, Place], ...] = ()
+
+
+def findings(request: Request) -> list[Finding]:
+    source, path = request.document.source, Path(request.document.path)
+    found: list[Diagnostic] = []
+    try:
+        module = edited_module(source, path, unsaved_texts(request.opened))
+        check(compiled(Program(module, {}), {}))
+    except PbtError as failure:
+        found += failure.diagnostics[: limits.SHOWN_ERRORS]
+    except MemoryError:
+        found.append(Diagnostic(Code.LIMIT, "out of memory", help="use smaller parameters"))
+    return [_placed(diagnostic, source, request.encoding) for diagnostic in found]
+
+
+def _placed(diagnostic: Diagnostic, source: Source, encoding: str) -> Finding:
+    message, span = diagnostic.message, diagnostic.span
+    related = [(note.message, note.span) for note in diagnostic.notes]
+    if span and span.source is not source:
+        message = f"in {Path(span.source.name).name}, line {span.line}: {message}"
+        related.insert(0, (diagnostic.message, span))
+    here = (at for at in (span, *(at for _, at in related)) if at and at.source is source)
+    return Finding(
+        diagnostic.code.value,
+        f"{message}\nhelp: {diagnostic.help}" if diagnostic.help else message,
+        place_of(next(here, None) or _import_of(span, source), encoding),
+        tuple((text, place_of(at, encoding)) for text, at in related),
+    )
+
+
+def _import_of(span: Span | None, source: Source) -> Span:
+    """The import of the file that holds `span`; else the first of any file; else the start."""
+    items = readable_items(source) if span else ()
+    imports = [item for item in items if isinstance(item, tree.Import) and not item.from_library]
+    folder = Path(source.name).parent
+    direct = [item for item in imports if span and str(folder / item.path) == span.source.name]
+    return next((item.span for item in (*direct, *imports)), Span(source, 0, 0))
