@@ -6,6 +6,8 @@ from collections.abc import Set
 from pbtc.diagnostics.errors import Code, Diagnostic, Note
 from pbtc.diagnostics.source import Span
 from pbtc.syntax.brackets import bracket_mistake
+from pbtc.syntax.gates import gate_help
+from pbtc.syntax.habits import habit
 from pbtc.syntax.hints import STATEMENTS, UPDATE_HELP, misspelling, slip
 from pbtc.syntax.words import UPDATES, Word, quoted, starts_declaration
 
@@ -55,6 +57,7 @@ def diagnose(words: list[Word], stuck: Stuck) -> Diagnostic:
     last = next((i for i in range(at + 1, len(words)) if words[i].starts_line), len(words))
     return (
         _unfinished_line(words, first, at)
+        or (habit(words, at, stuck.expected) if at < len(words) else None)
         or (slip(words[first:last], at - first, stuck.expected) if at < len(words) else None)
         or (None if stuck.lone else bracket_mistake(words, at))
         or _misplaced_line(words, first, at, stuck.expected)
@@ -109,6 +112,8 @@ def _lone(words: list[Word], at: int, span: Span) -> Diagnostic:
         "inverse",
     ):
         hint = "an operator may be missing before it"
+    elif any(word.is_name and not word.starts_line for word in words[at + 1 : at + 2]):
+        hint = gate_help(span.text) or hint
     return Diagnostic(Code.SYNTAX, f"{quoted(span.text)} is not a statement", span, hint)
 
 

@@ -14,6 +14,7 @@ from pbtc.diagnostics.errors import Code, Diagnostic, Note, PbtError, did_you_me
 from pbtc.diagnostics.source import Source
 from pbtc.files.bundled import STANDARD_LIBRARY
 from pbtc.syntax import tree
+from pbtc.syntax.habits import PYTHON_IMPORT_HELP, PYTHON_MODULES
 from pbtc.syntax.parser import parse
 from pbtc.syntax.reading import read_source, source_of
 
@@ -113,6 +114,8 @@ def _module(source: Source, folder: Path, importers: tuple[Path, ...], files: _F
 
 def library_imports(item: tree.Import) -> list[Module]:
     known = {f"std.{name}": [name] for name in library_names()} | {"std": library_names()}
+    if item.path in PYTHON_MODULES:
+        raise error(Code.IMPORT, f"`{item.path}` is Python's", item.span, help=PYTHON_IMPORT_HELP)
     if item.path not in known:
         raise error(
             Code.IMPORT,
