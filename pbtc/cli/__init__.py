@@ -4,14 +4,18 @@ import gc
 import io
 import json
 import sys
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
 
 import click
 
 from pbtc import limits
 from pbtc.cli import build, commands, report, samples, scannable, submit
 from pbtc.cli.terminal import BAD_INPUT, INTERRUPTED, exit_status
-from pbtc.diagnostics.errors import Code, PbtError, error
+from pbtc.cli.usage import usage_error
+from pbtc.diagnostics.errors import Code, PbtError, PbtWarning, error
 
 
 @click.group(
@@ -41,8 +45,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
+    json_keys: dict[str, Any] = {}  # Those that every command's JSON gains, through `show`.
     try:
-        return int(pbtc.main(arguments, "pbtc", standalone_mode=False) or 0)
+        with _showing_warnings(json_keys):
+            return int(pbtc.main(arguments, "pbtc", standalone_mode=False, obj=json_keys) or 0)
     except click.Abort:
         click.echo("interrupted", err=True)
         return INTERRUPTED
@@ -50,19 +56,30 @@ def main(arguments: Sequence[str] | None = None) -> int:
         failure.show()
         return BAD_INPUT
     except click.UsageError as failure:
-        hint = f"see `{failure.ctx.command_path if failure.ctx else 'pbtc'} --help`"
-        return _refused(error(Code.OPTION, failure.format_message(), help=hint), arguments)
+        refusal = usage_error(failure, arguments)
     except MemoryError:
-        return _refused(
-            error(Code.LIMIT, "out of memory", help="use smaller parameters"), arguments
-        )
+        refusal = error(Code.LIMIT, "out of memory", help="use smaller parameters")
     except PbtError as failure:
-        return _refused(failure, arguments)
-
-
-def _refused(failure: PbtError, arguments: list[str]) -> int:
-    click.echo(str(failure), err=True)
+        refusal = failure
+    click.echo(str(refusal), err=True)
     if "--json" in arguments:
-        listed = [mistake.as_dict() for mistake in failure.diagnostics[: limits.SHOWN_ERRORS]]
-        click.echo(json.dumps({"ok": False, "errors": listed}))
-    return exit_status(failure)
+        listed = [mistake.as_dict() for mistake in refusal.diagnostics[: limits.SHOWN_ERRORS]]
+        click.echo(json.dumps({"ok": False, "errors": listed, **json_keys}))
+    return exit_status(refusal)
+
+
+@contextmanager
+def _showing_warnings(json_keys: dict[str, Any]) -> Iterator[None]:
+    """Prints each warning about a file as soon as it is read, and keeps it for the JSON."""
+    usual = warnings.showwarning
+
+    def show(message: Warning | str, *others: Any, **keywords: Any) -> None:
+        if isinstance(message, PbtWarning):
+            click.echo(f"{message}\n", err=True)
+            json_keys.setdefault("warnings", []).append(message.diagnostic.as_dict())
+        else:
+            usual(message, *others, **keywords)
+
+    with warnings.catch_warnings(action="always", category=PbtWarning):
+        warnings.showwarning = show
+        yield

@@ -1,6 +1,7 @@
 """The flags that several commands share, and how their text is read."""
 
 import json
+import re
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from pathlib import Path
@@ -11,13 +12,38 @@ import click
 
 from pbtc import limits
 from pbtc.backends.estimator import DEFAULT_BUDGET, DEFAULT_HARDWARE, HARDWARE
-from pbtc.diagnostics.errors import Code, error
+from pbtc.diagnostics.errors import Code, PbtError, error
 from pbtc.protocol.methods import BEST, DEFAULT_METHOD, METHODS, WIDE_METHOD
 from pbtc.protocol.request import BOUNDS
 from pbtc.spec import Spec, load
 from pbtc.style import ERASURES, GOALS, LOWERINGS
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+# In `n=2,3,d=4`, only the second comma starts another assignment.
+_NEXT_ASSIGNMENT = re.compile(r",(?=\s*[^\W\d]\w*\s*=)")
+
+
+class _Number(click.ParamType[Any]):
+    """One of click's kinds of number, which may also be written as `1e3`, `1/3` or `99%`."""
+
+    def __init__(self, plain: click.ParamType[Any]) -> None:
+        self._plain = plain
+        self.name = plain.name.split()[0]
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        try:
+            return self._plain.convert(value, param, ctx)
+        except click.BadParameter as failure:
+            try:
+                exact = number("", value)
+                plainly = str(exact if exact.denominator == 1 else float(exact))
+            except (PbtError, OverflowError, ValueError):
+                raise failure from None
+        return self._plain.convert(plainly, param, ctx)
+
+
+WHOLE, REAL, COUNT = _Number(click.INT), _Number(click.FLOAT), _Number(click.IntRange(min=1))
 
 spec = click.argument("spec", type=click.Path(path_type=Path))
 defines = click.option(
@@ -63,7 +89,7 @@ _CIRCUIT = [
     ),
     click.option(
         "--error",
-        type=float,
+        type=REAL,
         metavar="E",
         help="Bound on the distance from the ideal circuit. Default: 1e-6.",
     ),
@@ -88,14 +114,14 @@ _PHYSICAL_MODEL = [
     ),
     click.option(
         "--budget",
-        type=float,
+        type=REAL,
         metavar="P",
         help=f"The chance that error correction may fail. Default: {DEFAULT_BUDGET}.",
     ),
 ]
 
 _MACHINE_NOISE = [
-    click.option(f"--noise-{name}", type=float, metavar="P", help=f"The chance {what}.")
+    click.option(f"--noise-{name}", type=REAL, metavar="P", help=f"The chance {what}.")
     for name, what in (
         ("2q", "of a Pauli error after each two-qubit gate of the exported circuit"),
         ("1q", "of a Pauli error after each of its one-qubit gates"),
@@ -114,7 +140,7 @@ _SCAN = [
     ),
     click.option(
         "--jobs",
-        type=click.IntRange(min=1),
+        type=COUNT,
         metavar="N",
         help="How many points of a scan run at once. Default: one a core, up to 8.",
     ),
@@ -158,7 +184,7 @@ def loaded(path: Path, defines: Sequence[str]) -> Spec:
 
 def assignments(flag: str, texts: Sequence[str]) -> dict[str, str]:
     found: dict[str, str] = {}
-    for text in texts:
+    for text in (part for whole in texts for part in _NEXT_ASSIGNMENT.split(whole)):
         name, equals, value = (part.strip() for part in normalize("NFKC", text).partition("="))
         if not (name and equals and value):
             raise error(Code.OPTION, f"`{flag} {text}` is not of the form `{flag} name=value`")
@@ -169,16 +195,17 @@ def assignments(flag: str, texts: Sequence[str]) -> dict[str, str]:
 
 
 def number(name: str, text: str) -> Fraction:
+    digits = text.removesuffix("%")
     try:
         # Fraction would work out a huge exponent digit by digit.
-        exponent = text.lower().partition("e")[2]
+        exponent = digits.lower().partition("e")[2]
         if exponent and abs(int(exponent)) > limits.INTEGER_BITS // 3:
             raise error(
                 Code.LIMIT,
                 f"`{name}` has more than {limits.INTEGER_BITS:,} bits",
                 help="use a smaller value",
             )
-        return Fraction(text)
+        return Fraction(digits) / (1 if digits == text else 100)
     except (ValueError, ZeroDivisionError):
         hint = (
             "only `run`, `estimate`, `theory` and `verify` take several values"

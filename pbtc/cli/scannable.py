@@ -17,6 +17,7 @@ from pbtc.diagnostics.errors import Code, error
 from pbtc.driver.options import Options
 from pbtc.experiment import noise
 from pbtc.experiment.result import ProtocolRun
+from pbtc.misreadings.find import warned
 from pbtc.scan.columns import json_of
 from pbtc.spec import Spec
 from pbtc.syntax.modules import load_module
@@ -26,16 +27,16 @@ from pbtc.syntax.modules import load_module
 @flags.spec
 @click.option(
     "--shots",
-    type=int,
+    type=flags.WHOLE,
     default=DEFAULT_SHOTS,
     show_default=True,
     help="Under a machine's noise, also the most draws of faults.",
 )
-@click.option("--seed", type=int, help="Makes the shots, and a random state, repeatable.")
+@click.option("--seed", type=flags.WHOLE, help="Makes the shots, and a random state, repeatable.")
 @flags.machine_noise
 @click.option(
     "--noise",
-    type=float,
+    type=flags.REAL,
     metavar="P",
     help="Instead of those three: the chance of a depolarising error on each qubit of each Q# "
     "gate and measurement.",
@@ -85,8 +86,8 @@ def estimate(**arguments: Any) -> None:
 
 @click.command()
 @flags.spec
-@click.option("--fidelity", type=float, metavar="X", help="Find the fewest ports with F ≥ X.")
-@click.option("--success", type=float, metavar="X", help="Find the fewest ports with p ≥ X.")
+@click.option("--fidelity", type=flags.REAL, metavar="X", help="Find the fewest ports with F ≥ X.")
+@click.option("--success", type=flags.REAL, metavar="X", help="Find the fewest ports with p ≥ X.")
 @flags.scan
 @flags.circuit
 def theory(**arguments: Any) -> None:
@@ -121,7 +122,7 @@ def _answer(
         over = {name: ranges.values(name, text) for name, text in texts.items()}
         with scan_progress():
             # Not `load`, which would check the file at defaults that no point may have.
-            unchecked = Spec(load_module(spec), {})
+            unchecked = Spec(warned(load_module(spec)), {})
             scan = unchecked.scan(command, over, jobs=jobs, scheduler=scheduler, **options)
         if not several and scan.points and scan.points[0].error:
             raise scan.points[0].error

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from pbtc.commands.display import Result, Table
+from pbtc.diagnostics.errors import Diagnostic
 from pbtc.driver.compilation import Compilation
+from pbtc.misreadings.find import misreadings
 
 
 @dataclass(frozen=True)
@@ -17,6 +19,7 @@ class Checked(Result):
     dimension: int | None
     notes: tuple[str, ...]
     inputs: int | None = None
+    warnings: tuple[Diagnostic, ...] = ()
 
     def as_dict(self) -> dict[str, Any]:
         return {
@@ -25,6 +28,7 @@ class Checked(Result):
             **vars(self),
             "operations": list(self.operations),
             "notes": list(self.notes),
+            "warnings": [warning.as_dict() for warning in self.warnings],
         }
 
     def _sections(self) -> Sequence[Table | str]:
@@ -42,4 +46,5 @@ def check(compilation: Compilation) -> Checked:
     ports, dimension = (protocol.ports, protocol.dimension) if protocol else (None, None)
     names = tuple(source.name for source in compilation.sources)
     inputs = protocol.inputs if protocol else None
-    return Checked(names, ports, dimension, tuple(compilation.notes), inputs)
+    warnings = misreadings(compilation.module)
+    return Checked(names, ports, dimension, tuple(compilation.notes), inputs, warnings)

@@ -57,6 +57,14 @@ class Code(StrEnum):
     FALSE_PROOF = "E706"
 
 
+class WarningCode(StrEnum):
+    """The kinds of valid text that probably does not mean what its author thinks."""
+
+    XOR_AS_POWER = "W101"
+    DIVISION_AS_COMMENT = "W102"
+    RADIANS_AS_TURNS = "W103"
+
+
 @dataclass(frozen=True)
 class Note:
     """A second place that explains an error, such as its earlier cause."""
@@ -70,14 +78,15 @@ class Note:
 class Diagnostic:
     """One mistake: what is wrong, where, what to do, and other places that explain it."""
 
-    code: Code
+    code: Code | WarningCode
     message: str
     span: Span | None = None
     help: str | None = None
     notes: tuple[Note, ...] = ()
 
     def __str__(self) -> str:
-        lines = [f"error[{self.code}]: {self.message}"]
+        severity = "warning" if isinstance(self.code, WarningCode) else "error"
+        lines = [f"{severity}[{self.code}]: {self.message}"]
         if self.span:
             lines += excerpt(self.span, "^")
         for note in self.notes:
@@ -121,6 +130,14 @@ class PbtError(Exception):
             return replace(mistake, notes=(*causes, Note(message, span, is_call=True)))
 
         return PbtError(*map(noted, self.diagnostics))
+
+
+class PbtWarning(UserWarning):
+    """A file is valid, but probably misread. Its `diagnostic` says where, and what to write."""
+
+    def __init__(self, diagnostic: Diagnostic) -> None:
+        super().__init__(diagnostic)
+        self.diagnostic = diagnostic
 
 
 def error(

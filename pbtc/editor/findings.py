@@ -12,6 +12,7 @@ from pbtc.driver.compilation import compiled
 from pbtc.driver.program import Program
 from pbtc.editor.definitions import readable_items
 from pbtc.editor.documents import Document, Place, place_of, unsaved_texts
+from pbtc.misreadings.find import misreadings
 from pbtc.syntax import tree
 from pbtc.syntax.modules import edited_module
 
@@ -39,6 +40,7 @@ def findings(request: Request) -> list[Finding]:
     found: list[Diagnostic] = []
     try:
         module = edited_module(source, path, unsaved_texts(request.opened))
+        found += misreadings(module)
         check(compiled(Program(module, {}), {}))
     except PbtError as failure:
         found += failure.diagnostics[: limits.SHOWN_ERRORS]

@@ -17,6 +17,8 @@ from pbtc.editor.documents import Document, Place, offset_of, place_of, unsaved_
 from pbtc.editor.findings import Finding, Request
 from pbtc.editor.publisher import Publisher
 
+_SEVERITIES = {"E": lsp.DiagnosticSeverity.Error, "W": lsp.DiagnosticSeverity.Warning}
+_REMARK = lsp.DiagnosticSeverity.Information
 _READS_FILES = re.compile(r'\b(import|from)\s*["“]')
 # The same text gives the same document, so that a hover does not parse it again.
 _document = lru_cache(maxsize=64)(Document)
@@ -76,11 +78,10 @@ class Server(LanguageServer):
         self.publisher.check(uri, request, lambda found: self.show(uri, found, version))
 
     def _diagnostic(self, finding: Finding) -> lsp.Diagnostic:
-        severity = lsp.DiagnosticSeverity
         return lsp.Diagnostic(
             range=_range(finding.place),
             message=finding.message,
-            severity=severity.Error if finding.code else severity.Information,
+            severity=_SEVERITIES[finding.code[0]] if finding.code else _REMARK,
             code=finding.code,
             source="pbtc",
             related_information=[

@@ -36,6 +36,18 @@ def mentions(items: Iterable[tree.Item]) -> Iterator[Mention]:
         yield from _visit(item, ChainMap())
 
 
+def nodes_in(root: tree.Node) -> Iterator[tree.Node]:
+    """The node and all those inside it, in no particular order."""
+    pending: list[object] = [root]
+    while pending:
+        part = pending.pop()
+        if isinstance(part, tree.Node):
+            yield part
+            pending += vars(part).values()
+        elif isinstance(part, tuple):
+            pending += part
+
+
 def _declare(visible: _Visible, names: Iterable[tree.Name], owner: tree.Node) -> Iterator[Mention]:
     for name in names:
         visible[name.text] = Local(name, owner)

@@ -1,0 +1,54 @@
+"""A command line that click refuses, as an error with a hint."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+import click
+
+from pbtc.diagnostics.errors import Code, PbtError, error
+from pbtc.syntax import tree
+from pbtc.syntax.modules import load_module
+
+_ASSIGNMENT = re.compile(r"\w+=\S+")
+_FLAG = re.compile(r"--?([^\W\d]\w*?)(?:=(.*)|(?<=-\w)(\d.*))?")
+
+
+def usage_error(failure: click.UsageError, arguments: Sequence[str]) -> PbtError:
+    context, message = failure.ctx, failure.format_message()
+    hint = None
+    if context and any("-D" in option.opts for option in context.command.params):
+        if isinstance(failure, click.NoSuchOption):
+            hint = _as_parameter(failure.option_name, arguments)
+            message = failure.message if hint else message
+        elif "extra argument" in message and (stray := _ASSIGNMENT.search(message.rstrip(")"))):
+            hint = f"each parameter needs its flag: `-D {stray[0]}`"
+    usual = f"see `{context.command_path if context else 'pbtc'} --help`"
+    return error(Code.OPTION, message, help=hint or usual)
+
+
+def _as_parameter(flag: str, arguments: Sequence[str]) -> str | None:
+    """The hint for an unknown flag, such as `-n 3`, that seems to set a parameter."""
+    at = next((i for i, word in enumerate(arguments) if word.startswith(flag)), None)
+    if at is None or not (match := _FLAG.fullmatch(arguments[at])):
+        return None
+    name, value = match[1], match[2] or match[3] or "".join(arguments[at + 1 : at + 2])
+    if _ASSIGNMENT.fullmatch(value):
+        return f"set a parameter with `-D {value}`"
+    name, is_number = _parameters(arguments).get(name, name), bool(re.match(r"-?\.?\d", value))
+    if name in _parameters(arguments) or (len(name) == 1 and is_number):
+        return f"set a parameter with `-D {name}={value if is_number else '…'}`"
+    return None
+
+
+def _parameters(arguments: Sequence[str]) -> dict[str, str]:
+    """The parameters of the file, by their own names and by those of the fields that they set."""
+    for path in (Path(word) for word in arguments if word.endswith(".pbt")):
+        with suppress(PbtError):
+            module = load_module(path)
+            names = {n for n, d in module.declarations.items() if isinstance(d, tree.Parameter)}
+            fields = module.protocol.fields if module.protocol else ()
+            set_by = {f.text: value.span.text for f, value in fields if value.span.text in names}
+            return set_by | {name: name for name in names}
+    return {}

@@ -1,0 +1,35 @@
+"""All the warnings about a file. They come from its text, so no parameter or option hides one."""
+
+import inspect
+import warnings
+
+from pbtc import limits
+from pbtc.diagnostics.errors import Diagnostic, PbtWarning
+from pbtc.misreadings.angles import angles
+from pbtc.misreadings.comments import comments
+from pbtc.misreadings.outline import Outline
+from pbtc.misreadings.powers import powers
+from pbtc.syntax.modules import Module
+
+
+def misreadings(module: Module) -> tuple[Diagnostic, ...]:
+    """The first few in the file and in those that it imports, in the order of their text."""
+    outline = Outline(module)
+    files = {one.source: place for place, one in enumerate(outline.modules)}
+
+    def position(warning: Diagnostic) -> tuple[int, int]:
+        assert warning.span
+        return files[warning.span.source], warning.span.start
+
+    found = sorted([*powers(outline), *comments(outline), *angles(outline)], key=position)
+    return tuple(found[: limits.SHOWN_ERRORS])
+
+
+def warned(module: Module) -> Module:
+    """The module, after a Python warning for each misreading, blamed on the caller of pbtc."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith("pbtc."):
+        frame, level = frame.f_back, level + 1
+    for diagnostic in misreadings(module):
+        warnings.warn(PbtWarning(diagnostic), stacklevel=level)
+    return module

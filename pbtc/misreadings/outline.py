@@ -1,0 +1,44 @@
+"""The user's files as syntax: their nodes, and what each name in them refers to."""
+
+import re
+from collections.abc import Iterator
+from functools import cached_property
+
+from pbtc.diagnostics.source import Span
+from pbtc.syntax import tree
+from pbtc.syntax.modules import Module, is_library
+from pbtc.syntax.scopes import Local, mentions, nodes_in
+
+_BEFORE_A_SIGN = re.compile(r"(?:[\s\u200b\ufeff)]|#.*)*")
+
+
+class Outline:
+    """A file and all that it imports, but for the standard library."""
+
+    def __init__(self, module: Module) -> None:
+        self.modules = [module]
+        for one in self.modules:
+            self.modules += [m for m in one.imports if not is_library(m) and m not in self.modules]
+        self.nodes = [node for one in self.modules for item in one.items for node in nodes_in(item)]
+
+    @cached_property
+    def meanings(self) -> dict[tree.Name, Local | tree.Declaration]:
+        """The declaration for each mention of a name. Built-in and unknown names have none."""
+        found: dict[tree.Name, Local | tree.Declaration] = {}
+        for module in self.modules:
+            homes = [*sorted(module.imports, key=is_library, reverse=True), module]
+            declared = {name: node for home in homes for name, node in home.declarations.items()}
+            for mention in mentions(module.items):
+                if meaning := mention.local or declared.get(mention.name.text):
+                    found[mention.name] = meaning
+        return found
+
+    def uses_of(self, sign: str) -> Iterator[tuple[tree.Expression, Span, tree.Expression]]:
+        """Each place of a binary operator, between its operands."""
+        for node in self.nodes:
+            if isinstance(node, tree.Chain) and sign in node.operators:
+                steps = zip(node.operands, node.operators, node.operands[1:], strict=False)
+                for left, _, right in (step for step in steps if step[1] == sign):
+                    gap = _BEFORE_A_SIGN.match(left.span.source.text, left.span.end)
+                    assert gap
+                    yield left, Span(left.span.source, gap.end(), gap.end() + len(sign)), right
