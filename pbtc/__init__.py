@@ -12,7 +12,7 @@ from pbtc.commands.run import OperationRun
 from pbtc.commands.theory import Theory
 from pbtc.commands.verify_operations import OperationVerification
 from pbtc.commands.verify_protocol import Verification
-from pbtc.diagnostics.errors import PbtError
+from pbtc.diagnostics.errors import PbtError, PbtWarning
 from pbtc.experiment.result import ProtocolRun
 from pbtc.jobs.job import Job, fetch
 from pbtc.jobs.listing import AzureTarget, list_targets
@@ -32,6 +32,7 @@ __all__ = [
     "OperationRun",
     "OperationVerification",
     "PbtError",
+    "PbtWarning",
     "Project",
     "ProtocolRun",
     "Qasm",

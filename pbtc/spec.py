@@ -29,6 +29,7 @@ from pbtc.experiment.noise import noise_of
 from pbtc.experiment.result import ProtocolRun
 from pbtc.jobs.job import Job, submit
 from pbtc.jobs.plan import plan
+from pbtc.misreadings.find import warned
 from pbtc.report import Report, report
 from pbtc.scan.result import Scan
 from pbtc.scan.run import run_scan
@@ -61,14 +62,15 @@ class ScanOptions(CircuitOptions, total=False):
 @from_any_thread
 def load(path: str | PathLike[str], /, **parameters: Number) -> Spec:
     """Reads a `.pbt` file. Keywords override its parameters, as `-D` does."""
-    return Spec(load_module(arguments.path("`path`", path)), {}).with_parameters(**parameters)
+    module = warned(load_module(arguments.path("`path`", path)))
+    return Spec(module, {}).with_parameters(**parameters)
 
 
 @from_any_thread
 def loads(text: str, /, **parameters: Number) -> Spec:
     """`load` for source text. Its imports are found from the current folder."""
     source = source_of(arguments.text("`text`", text, "source text, as a string"), "spec.pbt")
-    return Spec(module_of(source, Path()), {}).with_parameters(**parameters)
+    return Spec(warned(module_of(source, Path())), {}).with_parameters(**parameters)
 
 
 @dataclass(frozen=True)

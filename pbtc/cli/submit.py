@@ -30,7 +30,7 @@ _FILE = click.Path(path_type=Path)
 @click.option("--target", "target_name", metavar="NAME", help="The Azure Quantum target.")
 @click.option(
     "--shots",
-    type=click.IntRange(min=1),
+    type=flags.COUNT,
     help=f"Default: {SAMPLED_SHOTS}, or {UNSAMPLED_SHOTS:,} on a target that does not sample.",
 )
 @click.option("--dry-run", is_flag=True, help="Compile and check, but send nothing.")

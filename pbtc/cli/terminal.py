@@ -35,7 +35,7 @@ def show(result: Printable, as_json: bool, **more: Any) -> None:
     if not as_json:
         click.echo(str(result))
         return
-    fields = {**result.as_dict(), **more}
+    fields = {**result.as_dict(), **more, **click.get_current_context().ensure_object(dict)}
     for note in fields.get("notes", ()):
         click.echo(f"note: {note}", err=True)
     click.echo(json.dumps(fields))
