@@ -3,6 +3,9 @@
 from itertools import product
 from pathlib import Path
 
+import pytest
+
+import pbtc
 from pbtc.circuit.instructions import CONTROL, SCRATCH
 from pbtc.circuit.machine import run_on_bits
 from pbtc.commands import inputs
@@ -63,3 +66,15 @@ def check_every_input(text, ranges, meaning, **options):
             {inputs.packed(source, end): 1},
             True,
         )
+
+
+def mistakes_in(text):
+    with pytest.raises(pbtc.PbtError) as caught:
+        pbtc.loads(text).check()
+    return caught.value.diagnostics
+
+
+def hint_for(text):
+    """The help of the text's one mistake."""
+    (mistake,) = mistakes_in(text)
+    return mistake.help

@@ -1,8 +1,10 @@
 """The library operation that prepares a protocol's resource state."""
 
 from pbtc import limits
-from pbtc.check.checker import Checker
-from pbtc.diagnostics.errors import Code, error
+from pbtc.check.checker import Checker, guarded
+from pbtc.check.expressions.tabulate import diagram_weights
+from pbtc.check.state.values import Function
+from pbtc.diagnostics.errors import Code, PbtError, error
 from pbtc.program.statements import Operation
 from pbtc.protocol.declaration import Protocol
 
@@ -26,4 +28,11 @@ def resource_of(checker: Checker, protocol: Protocol, in_schur_basis: bool = Fal
     if not protocol.has_resource("optimal_probabilistic"):
         name, statics = "weighted_resource", (*statics, weights)
     name = f"{name}_in_schur_basis" if in_schur_basis else name
-    return checker.library_operation("resources", name, statics, span)
+    try:
+        return checker.library_operation("resources", name, statics, span)
+    except PbtError as failure:
+        if isinstance(weights, Function) and failure.diagnostics[0].code is not Code.LIMIT:
+            # If the function is at fault, this says so without the library's lines.
+            with guarded(span):
+                diagram_weights(checker.frame(), weights, protocol.ports, protocol.dimension, span)
+        raise

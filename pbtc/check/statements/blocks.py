@@ -9,11 +9,11 @@ from pbtc.algebra.expr import Cell, Expr
 from pbtc.algebra.knowledge import Impossible
 from pbtc.check.expressions import coerce
 from pbtc.check.expressions.evaluate import condition, evaluate, named
-from pbtc.check.state.context import Unreachable
-from pbtc.check.state.frame import Frame
+from pbtc.check.state.context import Context, Unreachable
+from pbtc.check.state.frame import Frame, Mark
 from pbtc.check.state.places import described
 from pbtc.check.state.scope import AlreadyReported, Binding, Scope
-from pbtc.check.state.values import Place, Row, Value, wrong_kind
+from pbtc.check.state.values import Place, Row, Value, Variable, wrong_kind
 from pbtc.check.statements import backwards, control, reach, temporaries
 from pbtc.check.statements.calls import invoke
 from pbtc.check.statements.diagrams import add_to_row, xor_diagram
@@ -21,14 +21,21 @@ from pbtc.check.statements.loops import loop
 from pbtc.check.statements.quantum import phase, quantum
 from pbtc.check.statements.updates import scale_integer, swap, update_integer
 from pbtc.diagnostics.errors import Code, PbtError, error
-from pbtc.diagnostics.source import Span
 from pbtc.program import statements as s
 from pbtc.program.types import Integer, Staircase
 from pbtc.syntax import tree
+from pbtc.syntax.scopes import nodes_in
+
+_OF_SIZES = (Code.TYPE_MISMATCH, Code.RANGE)
 
 
 class Body(Frame):
     """A frame that checks statements, with all the facts that it can find."""
+
+    def __init__(self, context: Context, owner: object = None) -> None:
+        super().__init__(context, owner)
+        # Diagrams whose size a mistake has left unknown, each with the number of mistakes by then.
+        self._unsized: dict[Variable, int] = {}
 
     def block(self, body: tree.Block, scope: Scope) -> s.Block:
         inner, mistakes, promising = scope.child(self.owner), len(self.mistakes), self.promising
@@ -61,24 +68,51 @@ class Body(Frame):
         if self.excuses:
             passed = self.attempt(check, node.span, lambda: self.may_write((node,), scope))
         else:
-            passed = self._reporting(check, node.span)
+            passed = self._reporting(check, node, scope)
         if not passed and isinstance(node, tree.Let | tree.Local | tree.Constant):
             scope.bindings.setdefault(node.name.text, Binding(None))
 
-    def _reporting(self, check: Callable[[], None], span: Span) -> bool:
+    def _reporting(self, check: Callable[[], None], node: tree.Statement, scope: Scope) -> bool:
         """Whether `check` succeeds. If not, its mistakes are kept and the checking goes on."""
-        entry = self.state
+        entry, before, passed = self.state, len(self.mistakes), True
+        follows = self._uses_unsized(node, scope)
         try:
             check()
         except (PbtError, AlreadyReported) as failure:
             found = failure.diagnostics if isinstance(failure, PbtError) else ()
-            placed = [replace(mistake, span=mistake.span or span) for mistake in found]
+            placed = [replace(mistake, span=mistake.span or node.span) for mistake in found]
             if any(mistake.code is Code.LIMIT for mistake in placed):
                 raise PbtError(*placed) from None
+            self.state, passed = entry, False
+            if self._uses_unsized(node, scope):
+                # A repeated mistake is shown once, and still marks this statement as failed.
+                earlier = self.mistakes[min(self._unsized.values()) - 1]
+                placed = [earlier if mistake.code in _OF_SIZES else mistake for mistake in placed]
             self.mistakes += placed
-            self.state = entry
+        new = self.mistakes[before:]
+        if self.mistakes and (new or follows or not passed):
+            # A diagram that is itself refused for its size stays in view.
+            refused = {m.span.text for m in new if m.span and m.code is Code.TYPE_MISMATCH}
+            for variable in self._diagrams_written(node, scope):
+                if variable.register.name not in refused:
+                    self._unsized.setdefault(variable, len(self.mistakes))
+        return passed
+
+    def _uses_unsized(self, node: tree.Statement, scope: Scope) -> bool:
+        if not self._unsized:
             return False
-        return True
+        names = {part.text for part in nodes_in(node) if isinstance(part, tree.Name)}
+        written = self._diagrams_written(node, scope)
+        return any(v.register.name in names or v in written for v in self._unsized)
+
+    def _diagrams_written(self, node: tree.Statement, scope: Scope) -> list[Variable]:
+        cells = self.may_write((node,), scope) if self.state.sizes else ()
+        registers = {cell.register for cell in cells}
+        return [variable for variable in self.state.sizes if variable.register in registers]
+
+    def rewind(self, mark: Mark) -> None:
+        super().rewind(mark)
+        self._unsized = {v: n for v, n in self._unsized.items() if n <= mark.mistakes}
 
     def _statement(self, node: tree.Statement, scope: Scope) -> None:
         def checked(body: tree.Block) -> control.Build:
