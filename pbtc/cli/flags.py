@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, TypeVar
@@ -34,13 +35,14 @@ class _Number(click.ParamType[Any]):
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         try:
             return self._plain.convert(value, param, ctx)
-        except click.BadParameter as failure:
-            try:
+        except click.BadParameter:
+            with suppress(PbtError, OverflowError, ValueError):
                 exact = number("", value)
-                plainly = str(exact if exact.denominator == 1 else float(exact))
-            except (PbtError, OverflowError, ValueError):
-                raise failure from None
-        return self._plain.convert(plainly, param, ctx)
+                if exact.denominator == 1:
+                    return self._plain.convert(str(exact), param, ctx)
+                if self._plain is click.FLOAT:
+                    return float(exact)
+            raise
 
 
 WHOLE, REAL, COUNT = _Number(click.INT), _Number(click.FLOAT), _Number(click.IntRange(min=1))

@@ -15,11 +15,11 @@ from pbtc.diagnostics.errors import PbtError
 from pbtc.diagnostics.source import Source, Span
 from pbtc.syntax import tree
 from pbtc.syntax.modules import imported_source, library_imports
-from pbtc.syntax.parser import parse
+from pbtc.syntax.parser import counted_words, parse
 from pbtc.syntax.scopes import Local, mentions
 from pbtc.syntax.words import declarations_of, words_of
 
-_SHOWN_LINES = 20
+_LONGEST_SHOWN = 1000
 
 
 class Definition(NamedTuple):
@@ -60,7 +60,7 @@ def readable_items(source: Source) -> Sequence[tree.Item]:
     with suppress(PbtError):
         return parse(source)
     kept = list(source.text)
-    for words in declarations_of(list(islice(words_of(source), limits.FILE_TOKENS))):
+    for words in declarations_of(list(islice(counted_words(source), limits.FILE_TOKENS))):
         part = Span(source, words[0].span.start, words[-1].span.end)
         try:
             parse(Source(source.name, part.text))
@@ -112,8 +112,11 @@ def _signature(item: tree.Declaration) -> str:
     text = item.span.text
     if isinstance(item, tree.Operation | tree.Macro):
         text = _heading(item.span)
-    lines = dedent(" " * (item.span.column - 1) + text).split("\n")
-    return "\n".join([*lines[:_SHOWN_LINES], *(["…"] if len(lines) > _SHOWN_LINES else [])])
+    return _shortened(dedent(" " * (item.span.column - 1) + text))
+
+
+def _shortened(text: str) -> str:
+    return text if len(text) <= _LONGEST_SHOWN else f"{text[:_LONGEST_SHOWN]}…"
 
 
 def _heading(span: Span) -> str:
@@ -129,7 +132,7 @@ def _local_signature(local: Local) -> str:
             return _heading(owner.span)
         case tree.Function() | tree.Macro() | tree.Operation():
             return f"{name.text}  # an argument of {owner.name.text}"
-    return owner.span.text
+    return _shortened(owner.span.text)
 
 
 def _comment(span: Span) -> str:

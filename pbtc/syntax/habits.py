@@ -8,6 +8,7 @@ from pbtc.diagnostics.errors import Code, Diagnostic
 from pbtc.diagnostics.source import Span
 from pbtc.syntax.brackets import CLOSERS
 from pbtc.syntax.gates import gate_help
+from pbtc.syntax.hints import FOREIGN_KEYWORDS
 from pbtc.syntax.words import Word
 
 PYTHON_MODULES = ("np", "numpy", "math", "cmath", "scipy", "sp", "sympy", "mpmath")
@@ -172,7 +173,8 @@ def _quoted_name(words: list[Word], at: int) -> Diagnostic | None:
 def _assignment(words: list[Word], at: int) -> Diagnostic | None:
     """`n = 3` or `f(x) = …`, outside any declaration."""
     name = words[at]
-    if not name.is_name or not (name.starts_line or _text(words, at - 1) == ";"):
+    starts = name.starts_line or _text(words, at - 1) == ";"
+    if not starts or not name.is_name or name.text in FOREIGN_KEYWORDS:
         return None
     end = next((p for p in range(at + 1, len(words)) if words[p].starts_line), len(words))
     line = words[at:end]

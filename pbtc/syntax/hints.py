@@ -35,7 +35,7 @@ _SIGNS = {
     **dict.fromkeys("'‘’`", 'text goes in double quotes: "…"'),
     **dict.fromkeys(("/=", "//=", "%=", "**=", "&=", "|=", "<<=", ">>="), _IRREVERSIBLE),
 }
-_FOREIGN_KEYWORDS = {
+FOREIGN_KEYWORDS = {
     **dict.fromkeys(("elif", "elsif", "elseif"), "write `else if`"),
     **dict.fromkeys(("while", "repeat"), "a loop has a fixed length: `for i in 1..n { … }`"),
     **dict.fromkeys(("var", "mutable", "use"), "declare a register with `local name: type`"),
@@ -100,12 +100,10 @@ def _wrong_keyword(line: list[Word], at: int, expected: Collection[str]) -> Diag
         stands_alone = not following or following.is_name or following.text[0] in '{"0123456789'
         called = place == at and following is not None and following.text == "("
         declares = place == at and "def" in expected
-        if word.text in _FOREIGN_KEYWORDS and (
+        if word.text in FOREIGN_KEYWORDS and (
             stands_alone or called or declares or word.text == "elif"
         ):
-            return _blame(
-                word, f"{word.quoted} is not a keyword here", _FOREIGN_KEYWORDS[word.text]
-            )
+            return _blame(word, f"{word.quoted} is not a keyword here", FOREIGN_KEYWORDS[word.text])
         if word.text in _SECOND_HALVES and place < at and "+=" in expected:
             first_half = _SECOND_HALVES[word.text]
             hint = f"it must come directly after `{first_half} {{ … }}`"

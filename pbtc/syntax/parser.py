@@ -88,7 +88,7 @@ def parse(source: Source) -> tuple[tree.Item, ...]:
     try:
         items: tuple[tree.Item, ...] = _parse(Span(source, 0, len(source.text)), "start")
     except Stuck as stuck:
-        raise PbtError(*_mistakes(list(_words(source)), stuck)) from None
+        raise PbtError(*_mistakes(list(counted_words(source)), stuck)) from None
     return items
 
 
@@ -98,13 +98,13 @@ def parse_expression(source: Source) -> tree.Expression:
     try:
         expression: tree.Expression = _parse(whole, "expr")
     except Stuck as stuck:
-        if words := list(_words(source)):
+        if words := list(counted_words(source)):
             raise PbtError(diagnose(words, stuck)) from None
         raise error(Code.SYNTAX, "expected an expression, found nothing", whole) from None
     return expression
 
 
-def _words(source: Source) -> Iterator[Word]:
+def counted_words(source: Source) -> Iterator[Word]:
     """The words of the source, where a table counts as its two brackets."""
     tables = re.compile(_lark().get_terminal("TABLE").pattern.value)
     text = source.text.translate(PASTED_SIGNS)
@@ -113,7 +113,9 @@ def _words(source: Source) -> Iterator[Word]:
 
 def _check_length(source: Source) -> None:
     most = limits.FILE_TOKENS
-    if len(source.text) > most and (excess := next(islice(_words(source), most, None), None)):
+    if len(source.text) > most and (
+        excess := next(islice(counted_words(source), most, None), None)
+    ):
         raise error(
             Code.LIMIT,
             f"{source.name} has more than {most:,} names, numbers and signs",

@@ -43,7 +43,7 @@ def nodes_in(root: tree.Node) -> Iterator[tree.Node]:
         part = pending.pop()
         if isinstance(part, tree.Node):
             yield part
-            pending += vars(part).values()
+            pending += () if isinstance(part, tree.Table) else vars(part).values()
         elif isinstance(part, tuple):
             pending += part
 
@@ -88,6 +88,8 @@ def _visit(node: object, visible: _Visible) -> Iterator[Mention]:
             yield from _visit((node.item, node.condition), inner)
         case tree.Protocol():
             yield from _visit(tuple(value for _, value in node.fields), visible)
+        case tree.Table():
+            pass
         case tree.Node():
             for field in fields(node):
                 if field.name not in ("name", "form"):

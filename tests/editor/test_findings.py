@@ -42,6 +42,7 @@ def test_an_unsaved_file_that_imports_itself(tmp_path):
     assert [f.code for f in checked(tmp_path / "a.pbt", 'import "a.pbt"')] == ["E103"]
 
 
+@pytest.mark.slow
 def test_the_librarys_files_are_clean_when_opened():
     for path in STANDARD_LIBRARY.glob("*.pbt"):
         assert checked(path, path.read_text(encoding="utf-8")) == [], path

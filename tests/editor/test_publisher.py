@@ -1,4 +1,4 @@
-"""Without pygls, or with a checking process that dies, the user is told why."""
+"""What the user is told without pygls, and when a checking process hangs or dies."""
 
 import asyncio
 import sys
@@ -29,3 +29,27 @@ async def test_a_process_that_dies_is_reported(monkeypatch, tmp_path):
     (finding,) = await asyncio.wait_for(shown.get(), 60)
     await publisher.close()
     assert finding.code == "E705" and "status 7" in finding.message
+
+
+@pytest.mark.asyncio
+async def test_newer_text_ends_a_check_that_hangs_and_only_its_result_is_shown(monkeypatch):
+    # It finds nothing, and on the text "hang" takes ten minutes to.
+    checker = (
+        "import base64, pickle, sys, time; print(flush=True)\n"
+        "for line in sys.stdin:\n"
+        "    time.sleep(600 * (b'hang' in base64.b64decode(line)))\n"
+        "    print(base64.b64encode(pickle.dumps([])).decode(), flush=True)"
+    )
+    monkeypatch.setattr(pool, "_START", checker)
+    monkeypatch.setattr(pool, "_MOST_PROCESSES", 1)
+    monkeypatch.setattr(pool, "_GRACE_SECONDS", 0)
+    monkeypatch.setattr("pbtc.editor.publisher._SLOW_SECONDS", 0.3)
+    publisher, old, new = Publisher(), asyncio.Queue(), asyncio.Queue()
+    async with asyncio.timeout(60):
+        publisher.check("a", Request(Document("/a", "hang"), (), "utf-16"), old.put_nowait)
+        assert [finding.message for finding in await old.get()] == ["still checking…"]
+        publisher.check("a", Request(Document("/a", ""), (), "utf-16"), new.put_nowait)
+        while found := await new.get():
+            assert [finding.code for finding in found] == [None]
+    await publisher.close()
+    assert old.empty()

@@ -126,6 +126,7 @@ async def test_hover_and_definition_reach_the_library(tab):
     assert await one.hover(1, 0) is None and await one.definition(99, 0) is None
 
 
+@pytest.mark.slow
 async def test_a_slow_check_blocks_nothing_and_is_dropped(tab):
     one = tab("const c = old")
     assert len(await one.diagnostics()) == 1
@@ -147,3 +148,9 @@ async def test_the_server_leaves_at_once_in_the_middle_of_a_check(tmp_path):
     await asyncio.wait_for(client.shutdown_session(), 5)
     await client.stop()
     assert client._server.returncode == 0
+
+
+async def test_a_warning_stands_beside_an_error(tab):
+    warning, error = await tab("const c = 2^n").diagnostics()
+    assert (warning.code, warning.severity) == ("W101", lsp.DiagnosticSeverity.Warning)
+    assert (str(warning.range), error.code) == ("0:11-0:12", "E201")

@@ -78,8 +78,20 @@ def _square_root(frame: Frame, arguments: list[Value], span: Span) -> Value:
     return Root(1, square)
 
 
+def _known(frame: Frame, value: Value, span: Span) -> int:
+    number = coerce.integer(frame, value, span)
+    if not number.is_classical:
+        raise numbers.NoFormula(*numbers.not_constant(number, span).diagnostics)
+    return coerce.constant(frame, number, span)
+
+
+def _xor(frame: Frame, arguments: list[Value], span: Span) -> Value:
+    operands = (coerce.integer(frame, argument, span) for argument in arguments)
+    return reduce(partial(op.bitwise, Kind.XOR), operands)
+
+
 def _factorial(frame: Frame, arguments: list[Value], span: Span) -> Value:
-    count = coerce.constant(frame, arguments[0], span)
+    count = _known(frame, arguments[0], span)
     if count < 0:
         raise error(Code.BAD_FORMULA, f"{count} has no factorial", span)
     if count > limits.INTEGER_BITS:
@@ -88,7 +100,7 @@ def _factorial(frame: Frame, arguments: list[Value], span: Span) -> Value:
 
 
 def _qubits(frame: Frame, arguments: list[Value], span: Span) -> Value:
-    return Expr(max(0, coerce.constant(frame, arguments[0], span) - 1).bit_length())
+    return Expr(max(0, _known(frame, arguments[0], span) - 1).bit_length())
 
 
 def _always(frame: Frame, arguments: list[Value], span: Span) -> Value:
@@ -135,6 +147,7 @@ _ONE_ARGUMENT: dict[str, Rule] = {
 _NAMED: list[Function | NamedWeights] = [
     *(Function(name, range(1, 2), rule) for name, rule in _ONE_ARGUMENT.items()),
     *(Function(k.value, range(1, 1 << 30), partial(_extreme, k)) for k in (Kind.MIN, Kind.MAX)),
+    Function("xor", range(2, 1 << 30), _xor),
     Function("young", range(2, 4), builtin_types.young),
     Function("staircase", range(3, 4), builtin_types.staircase),
     Function("pattern", range(3, 4), builtin_types.pattern),

@@ -15,6 +15,7 @@ from pbtc.algebra.operators import all_of
 from pbtc.check.expressions import coerce, numbers
 from pbtc.check.expressions.coerce import read
 from pbtc.check.expressions.indexing import indexed
+from pbtc.check.expressions.lookups import with_lookup
 from pbtc.check.state.frame import Frame
 from pbtc.check.state.scope import AlreadyReported, Binding, Scope
 from pbtc.check.state.values import (
@@ -36,7 +37,10 @@ _COMPARISONS = {"==", "!=", "<", "<=", ">", ">="}
 
 def evaluate(frame: Frame, node: tree.Expression, scope: Scope) -> Value:
     frame.context.spend(1, node.span)
-    return _RULES[type(node)](frame, node, scope)
+    try:
+        return _RULES[type(node)](frame, node, scope)
+    except numbers.NoFormula as failure:
+        raise with_lookup(frame, failure, node, lambda part: integer(frame, part, scope)) from None
 
 
 def number(frame: Frame, node: tree.Expression, scope: Scope) -> Number:

@@ -26,6 +26,10 @@ _ROOT_BITS = 96
 _LARGEST_POWER = 64
 
 
+class NoFormula(PbtError):
+    """A function of a register that no gates work out, though a list of its values would."""
+
+
 def simplest(ratio: Ratio) -> Expr | Ratio:
     return ratio.numerator if not ratio.below and ratio.scale.denominator == 1 else ratio
 
@@ -41,7 +45,7 @@ def as_ratio(number: Number, span: Span) -> Ratio:
         return number
     if not number.square.is_constant:
         hint = "give the square: `cos2`, `sin2` and `weights` take squared amplitudes"
-        raise wrong_kind("a rational formula", number, span, hint)
+        raise NoFormula(*wrong_kind("a rational formula", number, span, hint).diagnostics)
     above, below = number.square.scale.as_integer_ratio()
     root = Fraction(isqrt(above * below << 2 * _ROOT_BITS), below << _ROOT_BITS)
     return Ratio(number.sign * root)
@@ -51,6 +55,7 @@ def as_integer(number: Number, span: Span, hint: str = "`//` divides and rounds 
     if isinstance(number, Root) and number.square.is_constant:
         number = simplest(as_ratio(number, span))
     if not isinstance(number, Expr):
+        hint = "round it down with `floor(…)`" if isinstance(number, Root) else hint
         raise wrong_kind("an integer", number, span, hint)
     return number
 
@@ -72,7 +77,7 @@ def as_root(frame: Frame, number: Number, span: Span) -> Root:
 def fraction_of(number: Number, span: Span) -> Fraction:
     ratio = as_ratio(number, span)
     if not ratio.is_constant:
-        raise not_constant(ratio, span)
+        raise NoFormula(*not_constant(ratio, span).diagnostics)
     return ratio.scale
 
 

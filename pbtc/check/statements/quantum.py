@@ -1,5 +1,6 @@
 """`rotate`, `prepare`, `transform` and `phase`."""
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache
@@ -33,16 +34,19 @@ from pbtc.syntax import tree
 from pbtc.theory.diagrams import diagrams
 
 _FORMS = {
-    "rotate": ("cos2", "sin2", "weights", "turns"),
+    "rotate": ("cos2", "sin2", "weights", "turns", "radians"),
     "prepare": ("weights",),
     "transform": ("matrix",),
-    "phase": ("turns",),
+    "phase": ("turns", "radians"),
 }
+# In turns, with the same double as `pi`, so that `radians = pi / 4` is exactly an eighth.
+_UNITS = {"turns": Ratio(Fraction(1)), "radians": Ratio(1 / Fraction(math.tau))}
 
 
 def phase(frame: Frame, node: tree.Phase, scope: Scope) -> None:
     _check_form("phase", node.form)
-    (turns,) = _ratios(frame, [evaluate(frame, node.formula, scope)], node.formula.span)
+    (angle,) = _ratios(frame, [evaluate(frame, node.formula, scope)], node.formula.span)
+    turns = angle * _UNITS[node.form.text]
     if turns.below or turns.scale.denominator != 1:
         frame.out.append(s.Phase(node.span, frame.known, Turns(turns)))
 
@@ -145,8 +149,10 @@ def _rotate(frame: Frame, node: tree.Quantum, target: Levels, formula: Value) ->
         _prepare(frame, node, target, formula)
         return
     (ratio,) = _ratios(frame, [formula], span)
-    angle: Angle = Turns(ratio)
-    if form != "turns":
+    angle: Angle
+    if form in _UNITS:
+        angle = Turns(ratio * _UNITS[form])
+    else:
         rest = formulas.settled(frame, Ratio.of([ONE]) + -ratio, span)
         formulas.check_not_negative(frame, [ratio, rest], f"`{form}` is outside [0, 1]", span)
         angle = Weights.of([ratio], [rest]) if form == "cos2" else Weights.of([rest], [ratio])
