@@ -26,7 +26,7 @@ from pbtc.program.types import Integer, Staircase
 from pbtc.syntax import tree
 from pbtc.syntax.scopes import nodes_in
 
-_OF_SIZES = (Code.TYPE_MISMATCH, Code.RANGE)
+_OF_SIZES = {Code.TYPE_MISMATCH, Code.RANGE}
 
 
 class Body(Frame):
@@ -87,7 +87,9 @@ class Body(Frame):
             if self._uses_unsized(node, scope):
                 # A repeated mistake is shown once, and still marks this statement as failed.
                 earlier = self.mistakes[min(self._unsized.values()) - 1]
-                placed = [earlier if mistake.code in _OF_SIZES else mistake for mistake in placed]
+                # Updates that overflow in turn are each a mistake of their own.
+                false = _OF_SIZES - ({Code.RANGE} if earlier.code is Code.RANGE else set())
+                placed = [earlier if mistake.code in false else mistake for mistake in placed]
             self.mistakes += placed
         new = self.mistakes[before:]
         if self.mistakes and (new or follows or not passed):

@@ -39,6 +39,12 @@ def test_no_false_mismatch_follows(body):
     assert [mistake.code for mistake in found] == ["E203"]
 
 
+def test_a_forgotten_promise_is_one_mistake():
+    formals = "s: young(0, 2) -> young(1, 2), a: const row(2)"
+    found = mistakes_in(f"{NEEDS}op f({formals}) {{ s[a] += 1\n needs(s) }}")
+    assert [mistake.code for mistake in found] == ["E401"]
+
+
 def test_a_mistake_about_another_diagram_is_still_found():
     formals = "s: young(0, 2) -> young(1, 2), t: young(2, 2)"
     found = mistakes_in(f"{NEEDS}op f({formals}) {{ s[1] += 1 / 2\n needs(s)\n needs(t) }}")
