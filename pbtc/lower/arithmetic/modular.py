@@ -24,6 +24,8 @@ from pbtc.program import statements as s
 
 # Each doubling costs about two additions, and a product by windows at least so many doublings.
 _MOST_DOUBLINGS = 16
+# On so few bits it is quick to build a binary product with windows of each width.
+_FEW_BITS = 16
 
 
 def add_modulo(site: Site, step: s.AddModulo) -> None:
@@ -47,8 +49,9 @@ def scale(site: Site, step: s.Scale) -> None:
     if factor == modulus - 1:
         choice.consider(partial(_negate, builder, target, modulus, control))
     if modulus == 1 << len(target):
-        width = window_width(site.style, len(target), len(target) // 2 + 1)
-        choice.consider(partial(_scale_binary, builder, target, factor, width, control))
+        likely = window_width(site.style, len(target), len(target) // 2, reduces=False)
+        for width in range(1, likely + 1) if len(target) <= _FEW_BITS else [likely]:
+            choice.consider(partial(_scale_binary, builder, target, factor, width, control))
     else:
         choice.consider(partial(_scale_by_windows, builder, target, factor, modulus, control))
 

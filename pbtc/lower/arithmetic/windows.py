@@ -27,12 +27,20 @@ class Window(NamedTuple):
     words: list[int]
 
 
-def window_width(style: Style, bits: int, *word_widths: int) -> int:
-    """The cheapest number of bits to a window, where each adds up words of these widths."""
+def window_width(style: Style, bits: int, *word_widths: int, reduces: bool = True) -> int:
+    """The cheapest number of bits to a window, where each adds up words of these widths.
+
+    If the sum is then reduced, a single window is just one lookup.
+    """
 
     def price(width: int) -> float:
+        count = -(-bits // width)
+        if reduces and count == 1:
+            return lookup_price(style, 1 << width, word_widths[0])
         each = (lookup_price(style, 1 << width, w) + addition_price(style, w) for w in word_widths)
-        return -(-bits // width) * sum(each)
+        return count * sum(each) + reduces * count.bit_length() * addition_price(
+            style, word_widths[0]
+        )
 
     return min(range(1, min(bits, _WIDEST) + 1), key=price, default=1)
 
