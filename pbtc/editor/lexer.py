@@ -15,7 +15,7 @@ FORMS = ("cos2", "sin2", "weights", "turns", "radians", "matrix")
 TYPES = ("bit", "uint", "int", "mod", "row", "young", "staircase", "pattern", "array")
 BUILTINS = (
     *("len", "sum", "product", "all", "any", "reversed", "min", "max", "abs", "floor", "sqrt"),
-    *("factorial", "sin", "cos", "exp", "log", "pi", "qubits", "always", "bits", "levels", "xor"),
+    *("factorial", "sin", "cos", "exp", "log", "pi", "qubits", "always", "bits", "levels"),
     *("epr", "optimal_probabilistic", "optimal_deterministic"),
 )
 

@@ -10,7 +10,7 @@ from pbtc.misreadings.outline import Outline
 from pbtc.syntax import tree
 from pbtc.syntax.scopes import Local, nodes_in
 
-_HELP = "write `**` for a power, or `xor(a, b)` if you mean XOR"
+_HELP = "write `**` for a power, or `a ^ ((b))`, with double brackets, if you mean XOR"
 _ARITHMETIC = {"+", "-", "*", "/", "//", "%"}
 _LEAST_MASK = 10  # A smaller number after a spaced `^` is more likely an exponent.
 
@@ -48,6 +48,8 @@ class _Judge:
 
     def is_power(self, left: tree.Expression, sign: Span, right: tree.Expression) -> bool:
         text = sign.source.text
+        if "((" in text[sign.end : right.span.start]:
+            return False
         # `^` binds loosely, so in `3 * x^2 + 1` its operands are not the base and the exponent.
         base = left if ")" in text[left.span.end : sign.start] else _outermost(left, -1)
         exponent = right if "(" in text[sign.end : right.span.start] else _outermost(right, 0)

@@ -46,7 +46,7 @@ def test_a_command_warns(command, capsys):
     assert err.count("warning[W101]") == 1 and "--> a.pbt:7:44" in err
     (warning,) = json.loads(out)["warnings"]
     assert (warning["code"], warning["line"], warning["column"]) == ("W101", 7, 44)
-    assert "`**`" in warning["help"] and "`xor(a, b)`" in warning["help"]
+    assert "`**`" in warning["help"] and "`a ^ ((b))`" in warning["help"]
 
 
 def test_a_scan_that_is_refused_still_warns(capsys):

@@ -86,7 +86,7 @@ def test_radians(text):
     "text",
     [
         *map(statement, ["y ^= a ^ b", "y ^= a^b", "y ^= a ^ 1", "y ^= 1 ^ q[1]", "y ^= a ^ 255"]),
-        *map(statement, ["y ^= a ^ k", "y ^= xor(a, 2)", "y ^= a**2", "y ^= (a & 3) ^ b"]),
+        *map(statement, ["y ^= a ^ k", "y ^= a ^ ((2))", "y ^= a**2", "y ^= (a & 3) ^ b"]),
         statement("const t = a + 1\n for x in q { y ^= t^x }"),
         statement("phase by turns = (q[1] ^ (a == 2)) / 2"),
         "def gray(x) = x ^ (x >> 1)\ndef parity(x, y) = x ^ y",
@@ -131,7 +131,9 @@ def test_a_long_chain_of_names_and_a_flood_are_cut_short():
 
 def test_python_warns_at_the_callers_line_and_the_meaning_stays():
     with pytest.warns(pbtc.PbtWarning, match=r"warning\[W101\]") as caught:
-        spec = pbtc.loads("op f(y: uint(5), z: uint(5)) { y += 3^2  // 1\n z += xor(3, 2, 8) }")
+        spec = pbtc.loads(
+            "op f(y: uint(5), z: uint(5)) { y += 3^2  // 1\n z += 3 ^ ((2)) ^ ((8)) }"
+        )
     assert [Path(warning.filename) for warning in caught] == [Path(__file__)] * 2
     assert spec.check().warnings == tuple(warning.message.diagnostic for warning in caught)
     assert spec.run().states[0].registers == {"y": 1, "z": 9}

@@ -85,11 +85,6 @@ def _known(frame: Frame, value: Value, span: Span) -> int:
     return coerce.constant(frame, number, span)
 
 
-def _xor(frame: Frame, arguments: list[Value], span: Span) -> Value:
-    operands = (coerce.integer(frame, argument, span) for argument in arguments)
-    return reduce(partial(op.bitwise, Kind.XOR), operands)
-
-
 def _factorial(frame: Frame, arguments: list[Value], span: Span) -> Value:
     count = _known(frame, arguments[0], span)
     if count < 0:
@@ -147,7 +142,6 @@ _ONE_ARGUMENT: dict[str, Rule] = {
 _NAMED: list[Function | NamedWeights] = [
     *(Function(name, range(1, 2), rule) for name, rule in _ONE_ARGUMENT.items()),
     *(Function(k.value, range(1, 1 << 30), partial(_extreme, k)) for k in (Kind.MIN, Kind.MAX)),
-    Function("xor", range(2, 1 << 30), _xor),
     Function("young", range(2, 4), builtin_types.young),
     Function("staircase", range(3, 4), builtin_types.staircase),
     Function("pattern", range(3, 4), builtin_types.pattern),
