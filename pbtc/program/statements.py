@@ -254,6 +254,7 @@ class Operation:
     parameters: tuple[Parameter, ...]
     body: Block
     opening: Block = ()  # The start of `body`, which claims that the inputs have their types.
+    statics: str = ""  # The compile-time arguments, as in "m in 1..9, d = 2".
 
     @property
     def given(self) -> list[Parameter]:

@@ -9,7 +9,7 @@ from pbtc.check.state.context import Unreachable
 from pbtc.check.state.frame import Frame
 from pbtc.check.state.matching import same_size
 from pbtc.check.state.places import claims, described, emptied, learn_zero, new_place
-from pbtc.check.state.scope import Binding
+from pbtc.check.state.scope import Binding, Scope
 from pbtc.check.state.signature import Formal, Signature
 from pbtc.check.state.values import Place, Variable
 from pbtc.diagnostics.errors import Code, Diagnostic, PbtError
@@ -17,6 +17,7 @@ from pbtc.diagnostics.source import Span
 from pbtc.program import statements as s
 from pbtc.program.layout import Layout
 from pbtc.program.types import Staircase
+from pbtc.syntax import tree
 
 
 def instance(
@@ -100,4 +101,15 @@ def _operation(frame: Frame, signature: Signature, layouts: tuple[Layout, ...]) 
         tuple(parameters),
         whole,
         opening,
+        ", ".join(_static(name, signature.scope) for name in node.statics),
     )
+
+
+def _static(name: tree.Name, scope: Scope) -> str:
+    value = scope.find(name)[0].value
+    if isinstance(value, Expr) and value.terms:
+        (counter,) = value.leaves
+        return f"{name.text} in {counter.low}..{counter.high}"
+    if isinstance(value, Expr) and value.constant.bit_length() <= 64:
+        return f"{name.text} = {value.constant}"
+    return f"a fixed {name.text}"
