@@ -8,10 +8,11 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple, assert_never
 
 from pbtc.algebra.evaluate import Values
-from pbtc.algebra.expr import Expr, Var
+from pbtc.algebra.expr import Cell, Expr, Leaf, Var
 from pbtc.circuit.counts import Counts
 from pbtc.circuit.gates import Gate, Index, Qubit
 from pbtc.circuit.table import AngleList, Table
+from pbtc.diagnostics.source import Span
 
 # No name in a source file can start with a dot.
 SCRATCH = ".scratch"  # Zero before and after, unless the operation's adjoint is to erase it.
@@ -55,6 +56,7 @@ class Operation:
     doc: str = ""
     origin: str | None = None  # The source operation that its cost goes to; else the caller's.
     wrapped: Operation | None = None  # The operation that this one only sets qubits up for.
+    built_in: str = ""  # What tells it from others with the same `doc`, as in "m = 3, d = 2".
 
 
 Argument = int | Expr | Table | AngleList | tuple[int, ...] | tuple[float, ...]
@@ -121,12 +123,23 @@ class Extern:
     adjoint: bool = False
 
 
+Mention = Expr | tuple[Leaf, ...] | frozenset[Leaf]  # A formula, or leaves to list.
+
+
 @dataclass(frozen=True)
 class Remark:
-    """A comment for the reader, and the rounding error of the angle that follows it."""
+    """A comment for the reader, or the rounding error of the angle that follows it.
 
-    text: str
+    A comment stands at both ends of its gates, so that it is over them in the inverse too.
+    """
+
+    text: str  # With `{}` for each of the `mentions`.
     error: float = 0.0
+    mentions: tuple[Mention, ...] = ()
+    homes: tuple[tuple[Cell, Wires], ...] = ()  # The qubits of each cell that is mentioned.
+    span: Span | None = None
+    closes: bool = False
+    undone: bool = False
 
 
 Instruction = Gate | Call | Loop | Extern | Remark
@@ -147,8 +160,8 @@ def _inverse(instruction: Instruction) -> Instruction:
             return replace(instruction, body=inverse(body), descending=not descending)
         case Extern(model=model, adjoint=adjoint):
             return replace(instruction, model=inverse(model), adjoint=not adjoint)
-        case Remark(error=error):
-            return Remark("", error)
+        case Remark(closes=closes, undone=undone):
+            return replace(instruction, closes=not closes, undone=not undone)
         case _:
             assert_never(instruction)
 
@@ -203,8 +216,8 @@ def moved(block: Block, move: Callable[[str, Index], Qubit]) -> Block:
                     for a in arguments
                 )
                 return replace(instruction, arguments=arguments, model=moved(model, move))
-            case Remark():
-                return instruction
+            case Remark(homes=homes):
+                return replace(instruction, homes=tuple((c, wires(old)) for c, old in homes))
             case _:
                 assert_never(instruction)
 

@@ -48,10 +48,9 @@ def qsharp_files(
         items.append(project.operation_experiment(exports[0], bits))
     log.info("writing Q#")
     command = build_command(compilation, PurePath(compilation.program.name).name, state_flag)
-    header = f"{about}Written by: {command}"
     with guarded(None):
         return project.project_files(
-            header, exports, items, compilation.checker.qsharp_files, shortened
+            about, command, exports, items, compilation.checker.qsharp_files, shortened
         )
 
 

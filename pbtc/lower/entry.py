@@ -25,6 +25,8 @@ from pbtc.program import statements as s
 from pbtc.style import Style
 
 GRADIENT_ORIGIN = "phase gradient"
+_GRADIENT_DOC = "Takes `gradient` from zero to the state that an angle is added into."
+_WHOLE_DOC = "Calls one operation, with any `gradient` and `scratch` at zero before and after."
 
 # qdk refuses to release a qubit whose amplitude to be 1 is above 5e-6.
 _RELEASABLE = 4e-6
@@ -71,7 +73,7 @@ class Entries:
         if size := inner.registers.get(GRADIENT):
             gadget = Call(PrepareGradient(self._lowering.budget.lane, size), registers[-1:])
             prepare = Operation(
-                "phase_gradient", {GRADIENT: size}, (gadget,), origin=GRADIENT_ORIGIN
+                "phase_gradient", {GRADIENT: size}, (gadget,), (), _GRADIENT_DOC, GRADIENT_ORIGIN
             )
             body = (
                 Call(prepare, registers[-1:]),
@@ -87,7 +89,9 @@ class Entries:
             body = (*resets, *body, *resets)
         if len(body) == 1:
             return inner
-        return replace(inner, name=f"whole_{inner.name}", body=body, wrapped=inner)
+        return replace(
+            inner, name=f"whole_{inner.name}", body=body, doc=_WHOLE_DOC, wrapped=inner, built_in=""
+        )
 
 
 def _may_leak(source: s.Operation) -> bool:

@@ -1,12 +1,13 @@
 """The gate-level form as Circuits.qs: one Q# operation for each of its operations."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from textwrap import wrap
 from typing import assert_never
 
 from pbtc.algebra.expr import Expr
 from pbtc.circuit.gates import ROTATIONS, Gate
 from pbtc.circuit.instructions import (
+    CONTROL,
     Argument,
     Block,
     Call,
@@ -21,18 +22,13 @@ from pbtc.circuit.instructions import (
 from pbtc.circuit.passes.order import Stage, after_passes
 from pbtc.circuit.table import AngleFormula, AngleList, AngleTable, StoredTable, Table
 from pbtc.emit.qsharp import formulas
+from pbtc.emit.qsharp.lines import doc_comment, indented, joined
 from pbtc.emit.qsharp.names import Names, comment
+from pbtc.emit.qsharp.remarks import remark_text
+from pbtc.emit.qsharp.widths import Family, shape_of
 
 _IMPORTS = ["import Pbtc.Formulas.*;", "import Pbtc.Gates.Discard, Pbtc.Gates.Margolus;"]
 _Data = Table | AngleList | tuple[int, ...] | tuple[float, ...]
-
-
-def indented(lines: Iterable[str]) -> list[str]:
-    return [f"    {line}" if line else "" for line in lines]
-
-
-def doc_comment(doc: str) -> list[str]:
-    return comment(f"# Summary\n{doc}", "///") if doc else []
 
 
 class CircuitsFile:
@@ -42,14 +38,40 @@ class CircuitsFile:
         self._names = Names()
         self._data: dict[tuple[type, _Data], str] = {}
         self._functions: list[list[str]] = []
+        self._families: dict[Operation, tuple[_Printer, Family]] = {}
+        self._by_shape: dict[Hashable, list[tuple[_Printer, Family]]] = {}
         operations = reachable(roots)
+        for operation in operations:  # The source's operations have first call on the names.
+            if operation.origin:
+                self.name_of(operation)
+        items: dict[str, list[str]] = {}
         for operation in operations:
-            self.name_of(operation)
-        items = [_IMPORTS, *(_Printer(self, operation).lines() for operation in operations)]
-        self.text = "\n\n".join("\n".join(item) for item in items + self._functions) + "\n"
+            if operation.origin:
+                items[self.name_of(operation)] = _Printer(self, operation).lines()
+            else:
+                items[self.name_of(operation)] = []
+        # Only now does each family have all its members.
+        for printer, family in dict.fromkeys(self._families.values()):
+            items[self.name_of(printer.operation)] = printer.lines(family)
+        self.text = joined([_IMPORTS, *items.values(), *self._functions])
 
     def name_of(self, operation: Operation) -> str:
-        return self._names.callable(operation, operation.name)
+        """The Q# operation that has these gates. The compiler's own serve several widths."""
+        if operation.origin:
+            return self._names.callable(operation, operation.name)
+        if operation not in self._families:
+            self._families[operation] = self._family_for(operation)
+        return self._names.callable(self._families[operation][1], operation.name)
+
+    def _family_for(self, operation: Operation) -> tuple["_Printer", Family]:
+        printer, widths = _Printer(self, operation), operation.registers
+        shape = operation.name, operation.built_in, printer.formals, shape_of(printer.body)
+        alike = self._by_shape.setdefault(shape, [])
+        for first, family in alike:
+            if family.admits(printer.body, widths):
+                return first, family
+        alike.append((printer, Family(printer.body, widths)))
+        return alike[-1]
 
     def function_for(self, data: _Data) -> str:
         """The name of a Q# function that returns `data`."""
@@ -119,32 +141,75 @@ class _Printer:
     def __init__(self, file: CircuitsFile, operation: Operation) -> None:
         self.file, self.operation = file, operation
         self.names = Names()
-
-    def lines(self) -> list[str]:
-        operation = self.operation
         registers = [f"{self._register(name)} : Qubit[]" for name in operation.registers]
         counters = [f"{self.names.variable(c, c.name)} : Int" for c in operation.counters]
-        head = f"operation {self.file.name_of(operation)}({', '.join(counters + registers)})"
-        body = indented(self._block(after_passes(Stage.WRITTEN, operation).body))
-        return [*doc_comment(operation.doc), f"{head} : Unit is Adj {{", *body, "}"]
+        self.formals = ", ".join(counters + registers)
+        self.body = self._block(after_passes(Stage.WRITTEN, operation).body)
 
-    def _block(self, block: Block) -> Iterator[str]:
+    def lines(self, family: Family | None = None) -> list[str]:
+        """The operation, or the one that serves all of its `family`."""
+        body = self.body
+        members: Sequence[Mapping[str, int]] = [self.operation.registers]
+        if family:
+            lengths = {
+                name: self.names.variable((name, "width"), f"{self._register(name)}Width")
+                for name in family.measured
+            }
+            lets = (f"let {v} = Length({self._register(name)});" for name, v in lengths.items())
+            body, members = [*lets, *family.lines(lengths)], family.members
+        head = f"operation {self.file.name_of(self.operation)}({self.formals}) : Unit is Adj {{"
+        summary = doc_comment(self.operation.doc, self._particulars(members))
+        return [*summary, head, *indented(body), "}"]
+
+    def _particulars(self, members: Sequence[Mapping[str, int]]) -> str:
+        """What tells this operation from others with the same doc comment."""
+        operation, sizes = self.operation, []
+        for name in operation.registers:
+            least, most = (extreme(widths[name] for widths in members) for extreme in (min, max))
+            own = self._register(name)
+            source = "" if name.lstrip(".") == own else f" (for `{name.lstrip('.')}`)"
+            sizes.append(f"{own}{source} {least}" + (f"..{most}" if most > least else ""))
+        lines = []
+        if CONTROL in operation.registers:
+            lines.append(f"It acts only where `{self._register(CONTROL)}` is 1.")
+        if operation.built_in:
+            lines.append(f"Compiled for {operation.built_in}.")
+        if sizes:
+            lines.append(f"Qubits: {', '.join(sizes)}.")
+        return "\n".join(lines)
+
+    def _block(self, block: Block) -> list[str]:
+        """Each remark stands over its own gates, and a blank line ends them."""
+        lines: list[str] = []
+        opened: Remark | None = None  # Until its first gate: they may all have cancelled.
+        is_ended = False
         for step in block:
-            match step:
-                case Gate(kind, qubits, angle):
-                    arguments = [repr(angle)] if kind in ROTATIONS else []
-                    arguments += [f"{self._register(r)}[{self._int(at)}]" for r, at in qubits]
-                    yield f"{kind.value}({', '.join(arguments)});"
-                case Call():
-                    yield self._call(step)
-                case Loop():
-                    yield from self._loop(step)
-                case Extern():
-                    yield from self._extern(step)
-                case Remark(text):
-                    yield from comment(text)
-                case _:
-                    assert_never(step)
+            if isinstance(step, Remark):
+                if step.text:
+                    opened, is_ended = None if step.closes else step, True
+                continue
+            if is_ended and lines:
+                lines.append("")
+            if opened:
+                lines += comment(remark_text(opened, self.names, self._qubits))
+            opened, is_ended = None, False
+            lines += self._step(step)
+        return lines
+
+    def _step(self, step: Gate | Call | Loop | Extern) -> Iterator[str]:
+        match step:
+            case Gate(kind, qubits, angle):
+                arguments = [repr(angle)] if kind in ROTATIONS else []
+                arguments += [f"{self._register(r)}[{self._int(at)}]" for r, at in qubits]
+                yield f"{kind.value}({', '.join(arguments)});"
+            case Call():
+                yield self._call(step)
+            case Loop():
+                yield from self._loop(step)
+            case Extern():
+                yield from self._extern(step)
+            case _:
+                assert_never(step)
 
     def _call(self, call: Call) -> str:
         if isinstance(call.callee, Operation):
@@ -165,6 +230,8 @@ class _Printer:
             yield f"if {last} == {first} {{"
         yield from indented(self._block(loop.body))
         yield "}"
+        if loop.counter.name:
+            self.names.release(loop.counter)
 
     def _extern(self, extern: Extern) -> Iterator[str]:
         arguments = []
@@ -199,6 +266,11 @@ class _Printer:
         if len(parts) > 8:
             return f"Std.Arrays.Flattened([{', '.join(parts)}])"
         return " + ".join(parts) or "[]"
+
+    def _qubits(self, wires: Wires) -> str:
+        """`_wires` for a comment, where one qubit needs no array around it."""
+        text = self._wires(wires)
+        return (text[1:-1] or "0") if text.startswith("[") else text
 
     def _register(self, name: str) -> str:
         return self.names.variable(name, name)

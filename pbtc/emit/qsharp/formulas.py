@@ -1,5 +1,7 @@
 """Classical formulas as Q# expressions, using qsharp_lib/src/Pbtc/Formulas.qs."""
 
+from collections.abc import Callable
+
 from pbtc.algebra.angle import Angle, Turns
 from pbtc.algebra.expr import Atom, Expr, Kind, Term, Var
 from pbtc.algebra.ratio import Ratio
@@ -22,10 +24,15 @@ _CALLS = {
 def integer(value: Expr | int, names: Names) -> str:
     if isinstance(value, int):
         return str(value)
+    return linear(value, lambda atom: _atom(atom, names))
+
+
+def linear(value: Expr, written: Callable[[Atom], str]) -> str:
+    """A sum, with each of its atoms as `written` gives it."""
     parts = []
     for atom, factor in value.terms:
         times = "" if abs(factor) == 1 else f"{abs(factor)} * "
-        parts.append((factor, times + _atom(atom, names)))
+        parts.append((factor, times + written(atom)))
     if value.constant or not parts:
         parts.append((value.constant, str(abs(value.constant))))
     parts.sort(key=lambda part: part[0] < 0)

@@ -1,11 +1,12 @@
 """Main.qs: the operations that outside programs call."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pbtc.circuit.instructions import CONTROL, GRADIENT, SCRATCH, Operation
-from pbtc.emit.qsharp.circuits import CircuitsFile, doc_comment, indented
+from pbtc.emit.qsharp.circuits import CircuitsFile
+from pbtc.emit.qsharp.lines import doc_comment, indented
 from pbtc.emit.qsharp.names import Names
+from pbtc.emit.qsharp.storage import counted, slices_of, stored
 from pbtc.program import statements as s
 from pbtc.program.layout import Repeated
 
@@ -116,8 +117,24 @@ def wrapper(export: Export, circuits: CircuitsFile) -> list[str]:
         ]
     functors = "Adj + Ctl" if export.controlled else "Adj"
     head = f"operation {export.name}({', '.join(formals)}) : Unit is {functors} {{"
-    return [*doc_comment(export.doc), head, *indented(body), "}"]
+    return [*doc_comment(export.doc, _registers(export, names)), head, *indented(body), "}"]
 
 
-def joined(items: Sequence[list[str]]) -> str:
-    return "\n\n".join("\n".join(item) for item in items) + "\n"
+def _registers(export: Export, names: Names) -> str:
+    """The part of a summary that says where each register is, and how to read it."""
+    lines = []
+    for parameter in export.given:
+        source_name, layout = parameter.register.name, parameter.layout
+        name = names.variable(parameter, source_name)
+        label = f"`{name}`" if name == source_name else f"`{name}` (for `{source_name}`)"
+        size = "" if isinstance(layout, Repeated) else f", in {counted(layout.width)},"
+        how = stored(parameter.before, parameter.after, layout, slices_of(name))
+        lines.append(f"- {label}{size} holds {how}")
+    start = 0
+    for parameter in export.work:
+        layout, where = parameter.layout, slices_of("work", start)
+        if layout.width:
+            how = stored(parameter.before, parameter.after, layout, where)
+            lines.append(f"- {where(0, layout.width)} is `{parameter.register.name}`, {how}")
+        start += layout.width
+    return "\n".join(["# Input", "Numbers are little-endian.", *lines]) if lines else ""

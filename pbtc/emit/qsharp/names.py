@@ -33,6 +33,11 @@ class Names:
         plain = _ascii(name).strip("_")
         return self._unique(thing, plain[:1].lower() + plain[1:], "q")
 
+    def release(self, thing: Hashable) -> None:
+        """Frees a thing's identifier, once its Q# scope has ended."""
+        self._taken.remove(self._given.pop(thing))
+        self._next.clear()
+
     def _unique(self, thing: Hashable, wanted: str, prefix: str) -> str:
         if thing not in self._given:
             name = base = wanted if wanted[:1].isalpha() else prefix + wanted

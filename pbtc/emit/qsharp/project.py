@@ -4,10 +4,11 @@ import cmath
 from collections.abc import Mapping, Sequence
 
 from pbtc.circuit.flat.gates import FlatCircuit
-from pbtc.emit.qsharp.circuits import CircuitsFile, doc_comment, indented
+from pbtc.emit.qsharp.circuits import CircuitsFile
 from pbtc.emit.qsharp.flat import flat_body
 from pbtc.emit.qsharp.library import library_files
-from pbtc.emit.qsharp.main import Export, constant, joined, wrapper
+from pbtc.emit.qsharp.lines import doc_comment, indented, joined
+from pbtc.emit.qsharp.main import Export, constant, wrapper
 from pbtc.emit.qsharp.names import comment
 
 EXPERIMENT = "Main.Experiment()"
@@ -20,7 +21,8 @@ _SHORTENED_DOC = (
 
 
 def project_files(
-    header: str,
+    about: str,
+    command: str,
     exports: Sequence[Export],
     more: Sequence[list[str]],
     handwritten: Mapping[str, str],
@@ -28,15 +30,17 @@ def project_files(
 ) -> dict[str, str]:
     roots = [root for export in exports for root in (export.plain, export.controlled) if root]
     circuits = CircuitsFile(roots)
-    main = [comment(header), *more, *(wrapper(export, circuits) for export in exports)]
+    main = [*more, *(wrapper(export, circuits) for export in exports)]
+    # The command stays on one line, to be copied.
+    header = joined([comment(about)]).lstrip() + "\n".join(comment(f"Written by: {command}"))
     flat = ""
     if shortened:
         flat = "\n" + joined([_experiment(_SHORTENED_DOC, flat_body(shortened), _SHORTENED)])
     return {
         **library_files(),
         **{f"src/{name}": text for name, text in sorted(handwritten.items())},
-        "src/Circuits.qs": joined([comment(header)]) + "\n" + circuits.text + flat,
-        "src/Main.qs": joined(main),
+        "src/Circuits.qs": f"{header}\n\n{circuits.text}{flat}",
+        "src/Main.qs": f"{header}\n\n{joined(main)}",
     }
 
 

@@ -1,13 +1,14 @@
 """Building a piece of circuit once, as an operation, and calling it wherever it recurs."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterator
 from functools import wraps
-from inspect import getdoc, signature
+from inspect import BoundArguments, getdoc, signature
 from typing import Any, Concatenate, ParamSpec, TypeVar, cast
 
 from pbtc.circuit.gates import Qubit
 from pbtc.circuit.instructions import SCRATCH, wires_of
-from pbtc.lower.building.bits import Not, Number
+from pbtc.lower.building.bits import Bit, Not, Number, qubit_of
 from pbtc.lower.building.builder import Builder, Piece
 
 P = ParamSpec("P")
@@ -49,7 +50,8 @@ def outlined(build: Callable[Concatenate[Builder, P], T]) -> Callable[Concatenat
             result = build(inner, **abstract)  # type: ignore[call-arg]
             widths = {name: len(qubits) for name, qubits in actuals.items()}
             summary = (getdoc(build) or "").split("\n\n")[0]
-            made = inner.finish(build.__name__.strip("_"), widths, doc=summary)
+            built_in = ", ".join(_built_in(parameters.bind(inner, **abstract), summary))
+            made = inner.finish(build.__name__.strip("_"), widths, doc=summary, built_in=built_in)
             builder.workshop.pieces[key] = Piece(made, result, inner.lent)
         operation, returned, kept = builder.workshop.pieces[key]
         if len(operation.body) < _WORTH_A_CALL and all(
@@ -67,6 +69,36 @@ def outlined(build: Callable[Concatenate[Builder, P], T]) -> Callable[Concatenat
         return cast(T, _mapped(returned, actual))
 
     return call
+
+
+def _built_in(call: BoundArguments, summary: str) -> Iterator[str]:
+    """Words for the bits of the arguments that are not plain qubits of the operation."""
+    call.apply_defaults()
+    for name, value in call.arguments.items():
+        bits = list(_bits(value))
+        qubits = [qubit_of(bit) for bit in bits if not isinstance(bit, bool)]
+        if not any(qubit.register == name for qubit in qubits):
+            if bits and re.search(rf"\b{name}\b", summary):
+                number = sum(1 << place for place, bit in enumerate(bits) if bit is True)
+                yield f"{name} among the other qubits" if qubits else f"{name} = {number}"
+            continue
+        kinds = {
+            "constant": len(qubits) < len(bits),
+            "negated": any(isinstance(bit, Not) for bit in bits),
+            "repeated": len(set(qubits)) < len(qubits),
+        }
+        if found := " or ".join(kind for kind, is_found in kinds.items() if is_found):
+            yield f"{found} bits in {name}"
+
+
+def _bits(value: Any) -> Iterator[Bit]:
+    if isinstance(value, Qubit | Not | bool):
+        yield value
+    elif isinstance(value, Number):
+        yield from value.bits
+    elif type(value) in (list, tuple):
+        for item in value:
+            yield from _bits(item)
 
 
 def _mapped(value: Any, move: Callable[..., Qubit]) -> Any:

@@ -42,7 +42,9 @@ operation XorValue(value : Int, target : Qubit[]) : Unit is Adj {
 
 /// # Summary
 /// Ry by each angle in turn, negated where the address has odd parity under its mask.
-operation MultiplexedRy(masks : Int[], angles : Double[], address : Qubit[], target : Qubit[]) : Unit is Adj {
+operation MultiplexedRy(
+    masks : Int[], angles : Double[], address : Qubit[], target : Qubit[]
+) : Unit is Adj {
     for term in 0..Length(masks) - 1 {
         XorParity(masks[term] ^^^ (term == 0 ? 0 | masks[term - 1]), address, target[0]);
         Ry(angles[term], target[0]);

@@ -53,7 +53,17 @@ function Cross() : Int {
 /// A lookup whose adjoint measures `words` and repairs the phases. The repair splits the
 /// address in its own way, and borrows the measured qubits.
 @Config(not Base)
-operation LookUp(table : BigInt[], low : Int, blocks : Int, repairLow : Int, repairBlocks : Int, control : Qubit[], address : Qubit[], words : Qubit[], work : Qubit[]) : Unit is Adj {
+operation LookUp(
+    table : BigInt[],
+    low : Int,
+    blocks : Int,
+    repairLow : Int,
+    repairBlocks : Int,
+    control : Qubit[],
+    address : Qubit[],
+    words : Qubit[],
+    work : Qubit[]
+) : Unit is Adj {
     body ... {
         LoadBlock(Measured(), table, low, blocks, control, address, words, work);
         PickRow(Measured(), address[...low - 1], words, work);
@@ -84,13 +94,32 @@ operation LookUp(table : BigInt[], low : Int, blocks : Int, repairLow : Int, rep
 /// # Summary
 /// The base profile cannot branch on a measurement, so there the adjoint uses gates.
 @Config(Base)
-operation LookUp(table : BigInt[], low : Int, blocks : Int, repairLow : Int, repairBlocks : Int, control : Qubit[], address : Qubit[], words : Qubit[], work : Qubit[]) : Unit is Adj {
+operation LookUp(
+    table : BigInt[],
+    low : Int,
+    blocks : Int,
+    repairLow : Int,
+    repairBlocks : Int,
+    control : Qubit[],
+    address : Qubit[],
+    words : Qubit[],
+    work : Qubit[]
+) : Unit is Adj {
     LookUpByGates(table, low, blocks, Toffoli(), control, address, words, work);
 }
 
 /// # Summary
 /// A lookup that never measures, whose ANDs are of the kind `gate`.
-operation LookUpByGates(table : BigInt[], low : Int, blocks : Int, gate : Int, control : Qubit[], address : Qubit[], words : Qubit[], work : Qubit[]) : Unit is Adj {
+operation LookUpByGates(
+    table : BigInt[],
+    low : Int,
+    blocks : Int,
+    gate : Int,
+    control : Qubit[],
+    address : Qubit[],
+    words : Qubit[],
+    work : Qubit[]
+) : Unit is Adj {
     body ... {
         LoadBlock(gate, table, low, blocks, control, address, words, work);
         PickRow(gate, address[...low - 1], words, work);
@@ -111,7 +140,16 @@ operation Conjoin(gate : Int, first : Qubit, second : Qubit, target : Qubit) : U
     }
 }
 
-operation LoadBlock(gate : Int, table : BigInt[], low : Int, blocks : Int, control : Qubit[], address : Qubit[], words : Qubit[], work : Qubit[]) : Unit {
+operation LoadBlock(
+    gate : Int,
+    table : BigInt[],
+    low : Int,
+    blocks : Int,
+    control : Qubit[],
+    address : Qubit[],
+    words : Qubit[],
+    work : Qubit[]
+) : Unit {
     let terms = LoadTerms(table, Length(words) >>> low, low, blocks);
     let qubits = control + address[low...] + work;
     for step in Walk(blocks, Length(control), Length(address) - low) {
@@ -161,7 +199,9 @@ function Walk(count : Int, controls : Int, bits : Int) : Step[] {
         let work = 2 * (controls + bits - 1) - bit;
         mutable finer = [];
         for step in steps {
-            set finer += step.Action == Visit() ? Halves(step, count, 1 <<< bit, controls + bit, work) | [step];
+            set finer += step.Action == Visit() ? Halves(
+                step, count, 1 <<< bit, controls + bit, work
+            ) | [step];
         }
         set steps = finer;
     }
@@ -207,7 +247,9 @@ operation Flip(root : Qubit[], target : Qubit) : Unit {
     }
 }
 
-operation RepairSigns(signs : Bool[], products : Qubit[][], anywhere : Qubit, index : Int, root : Qubit[]) : Unit {
+operation RepairSigns(
+    signs : Bool[], products : Qubit[][], anywhere : Qubit, index : Int, root : Qubit[]
+) : Unit {
     for term in 0..Length(products) - 1 {
         NegateIf(signs[index * Length(products) + term], root + products[term], anywhere);
     }
@@ -308,7 +350,9 @@ function LoadTerms(table : BigInt[], width : Int, low : Int, blocks : Int) : Big
 
 /// # Summary
 /// The terms of the sign that measuring `outcomes` in the X basis has put on each row.
-function SignTerms(table : BigInt[], outcomes : Bool[], low : Int, repairLow : Int, repairBlocks : Int) : Bool[] {
+function SignTerms(
+    table : BigInt[], outcomes : Bool[], low : Int, repairLow : Int, repairBlocks : Int
+) : Bool[] {
     let width = Length(outcomes) >>> low;
     let junkOutcomes = outcomes[width...];
     let rowOutcomes = outcomes[...width - 1];

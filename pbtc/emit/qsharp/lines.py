@@ -1,0 +1,90 @@
+"""Laying Q# out in lines that fit a screen."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from textwrap import wrap
+
+from pbtc.emit.qsharp.names import comment
+
+WIDTH = 100
+_STEP = "    "
+_COMMENT = re.compile(r" *///? ")
+_GLUE = "\0"  # Stands for a space at which no line may end.
+
+
+def indented(lines: Iterable[str]) -> list[str]:
+    return [_STEP + line if line else "" for line in lines]
+
+
+def doc_comment(*paragraphs: str) -> list[str]:
+    text = "\n\n".join(filter(None, paragraphs))
+    return comment(f"# Summary\n{text}", "///") if text else []
+
+
+def joined(items: Iterable[Sequence[str]]) -> str:
+    """The items with a blank line between them, and each long line broken."""
+    texts = ("\n".join(part for line in item for part in fitted(line)) for item in items)
+    return "\n\n".join(texts) + "\n"
+
+
+def fitted(line: str) -> list[str]:
+    """A line of code or a comment, as lines of at most `WIDTH` unless one word is longer."""
+    if len(line) <= WIDTH:
+        return [line]
+    if mark := _COMMENT.match(line):
+        text = line[mark.end() :]
+        return _filled(text, mark[0], mark[0] + "  " * text.startswith("- "))
+    code = line.lstrip()
+    margin = line.removesuffix(code)
+    inner = margin + _STEP
+    ends = list(_outer_brackets(code))
+    if not ends:
+        return _code_filled(code, margin, inner)
+    first, last = max(ends, key=lambda pair: pair[1] - pair[0])
+    arguments = code[first + 1 : last]
+    rows = [inner + arguments]
+    if len(rows[0]) > WIDTH:
+        rows = [
+            row for one in _arguments(arguments) for row in _code_filled(one, inner, inner + _STEP)
+        ]
+    head, tail = code[: first + 1], code[last:]
+    return [*_code_filled(head, margin, inner), *rows, *_code_filled(tail, margin, inner)]
+
+
+def _filled(text: str, first: str, later: str) -> list[str]:
+    return wrap(
+        text,
+        WIDTH,
+        initial_indent=first,
+        subsequent_indent=later,
+        break_long_words=False,
+        break_on_hyphens=False,
+    ) or [first.rstrip()]
+
+
+def _code_filled(code: str, first: str, later: str) -> list[str]:
+    whole_indices = re.sub(r"(?<=\w)\[[^][]{,40}]", lambda at: at[0].replace(" ", _GLUE), code)
+    return [line.replace(_GLUE, " ") for line in _filled(whole_indices, first, later)]
+
+
+def _depths(code: str) -> Iterator[tuple[int, str, int]]:
+    """Each bracket and comma: its place, itself, and how many brackets are around it."""
+    depth = 0
+    for found in re.finditer(r"[][(),]", code):
+        depth -= found[0] in ")]"
+        yield found.start(), found[0], depth
+        depth += found[0] in "(["
+
+
+def _outer_brackets(code: str) -> Iterator[tuple[int, int]]:
+    opened = None
+    for place, mark, depth in _depths(code):
+        if not depth and mark == "(":
+            opened = place
+        elif not depth and mark == ")" and opened is not None:
+            yield opened, place
+
+
+def _arguments(code: str) -> list[str]:
+    cuts = [place + 1 for place, mark, depth in _depths(code) if mark == "," and not depth]
+    return [code[a:b].strip() for a, b in zip([0, *cuts], [*cuts, len(code)], strict=True)]
