@@ -1,10 +1,9 @@
 """From the checked program's operations to the gate-level form's."""
 
 from functools import partial
-from textwrap import shorten
 from typing import assert_never
 
-from pbtc.algebra.expr import Cell, Expr
+from pbtc.algebra.expr import Cell
 from pbtc.algebra.knowledge import Knowledge
 from pbtc.circuit import instructions as c
 from pbtc.circuit.gates import Qubit
@@ -16,6 +15,7 @@ from pbtc.lower.arithmetic.values import Evaluator
 from pbtc.lower.building.bits import Bit, Not, negated, qubit_of
 from pbtc.lower.building.budget import ErrorBudget
 from pbtc.lower.building.builder import Builder, Workshop
+from pbtc.lower.building.remarks import Caption
 from pbtc.lower.building.site import Site
 from pbtc.lower.parallel import side_by_side
 from pbtc.lower.rotations.angles import turn
@@ -56,7 +56,7 @@ class Lowering:
             widths |= {register.name: register.width for register in registers}
             name = f"controlled_{source.name}" if controlled else source.name
             self._made[source, controlled] = builder.finish(
-                name, widths, source.counters, source.doc, source.name
+                name, widths, source.counters, source.doc, source.name, source.statics
             )
         return self._made[source, controlled]
 
@@ -108,12 +108,12 @@ class Lowering:
                 case _:
                     assert_never(step)
 
+        caption = Caption(site, step.span)
         try:
-            gates = site.builder.recorded(build)
+            build()
         except PbtError as failure:
             raise failure.reached_from("it is needed here", step.span) from None
-        if gates:
-            site.builder.body += [c.Remark(shorten(step.span.text, 88, placeholder=" …")), *gates]
+        caption.action(step)
 
     def _compound(self, site: Site, step: s.Compound) -> None:
         builder = site.builder
@@ -127,9 +127,7 @@ class Lowering:
             case s.Let():
                 with builder.scope():
                     inner = site.holding(step.cell.register)
-                    with builder.computed(
-                        lambda: _fill(inner.knowing(step.known), step.cell, step.value)
-                    ):
+                    with builder.computed(lambda: _fill(inner.knowing(step.known), step)):
                         self._block(inner, step.body)
             case s.Local():
                 with builder.scope():
@@ -167,7 +165,13 @@ class Lowering:
         if isinstance(control, bool):
             builder.call(callee, registers, step.values)
             return
-        with builder.computed(lambda: builder.flip(qubit_of(control), isinstance(control, Not))):
+
+        def negate() -> None:
+            caption = Caption(site, step.span)
+            builder.flip(qubit_of(control), isinstance(control, Not))
+            caption.negation(qubit_of(control))
+
+        with builder.computed(negate):
             builder.call(callee, [c.wires_of([qubit_of(control)]), *registers], step.values)
 
     def _branch(self, site: Site, step: s.If) -> None:
@@ -187,15 +191,21 @@ class Lowering:
         }
 
         def guard() -> Bit:
+            caption = Caption(site, step.span)
             bit = builder.all_of(
                 [site.control, *Evaluator(site.knowing(known)).conjuncts(condition)]
             )
             # A gate cannot be controlled by a qubit that it also reads.
             is_read = not isinstance(bit, bool) and qubit_of(bit) in shared
-            return builder.copy([bit])[0] if is_read else bit
+            bit = builder.copy([bit])[0] if is_read else bit
+            caption.guard(bit, condition)
+            return bit
 
         def opposite(bit: Bit) -> Bit:
-            return negated(bit) if site.control is True else builder.parity([bit, site.control])
+            caption = Caption(site, step.span)
+            rest = negated(bit) if site.control is True else builder.parity([bit, site.control])
+            caption.guard(rest, 1 - condition)
+            return rest
 
         with builder.computed(guard) as bit:
             self._block(site.under(bit), sides[0][0])
@@ -212,9 +222,10 @@ class Lowering:
             site.builder.body.append(loop)
 
 
-def _fill(site: Site, cell: Cell, value: Expr) -> None:
+def _fill(site: Site, step: s.Let) -> None:
     """Puts the value in a cell of zeros. Garbage that is kept makes the erasing free."""
-    builder = site.builder
+    builder, cell, value = site.builder, step.cell, step.value
+    caption = Caption(site, step.span)
 
     def bits() -> list[Bit]:
         return Evaluator(site).low_bits(value, cell.width)
@@ -224,3 +235,4 @@ def _fill(site: Site, cell: Cell, value: Expr) -> None:
     else:
         with builder.computed(bits) as found:
             builder.xor(site.qubits(cell), found)
+    caption.fill(step)

@@ -252,10 +252,13 @@ class Builder:
         counters: tuple[Var, ...] = (),
         doc: str = "",
         origin: str | None = None,
+        built_in: str = "",
     ) -> Operation:
         lent = {SCRATCH: self._peak, GRADIENT: self._gradient}
         registers = registers | {name: width for name, width in lent.items() if width}
-        built = Operation(name, registers, tuple(self.body), counters, doc, origin)
+        built = Operation(
+            name, registers, tuple(self.body), counters, doc, origin, built_in=built_in
+        )
         return after_passes(Stage.LOWERED, built)
 
     def _toffoli(self, kind: G, left: Qubit | Not, right: Qubit | Not, target: Qubit) -> None:
