@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 from os import PathLike
@@ -23,6 +23,7 @@ from pbtc.commands.verify_protocol import Verification
 from pbtc.diagnostics import arguments
 from pbtc.driver.compilation import compiled
 from pbtc.driver.options import CircuitOptions
+from pbtc.driver.parameters import parameter_values
 from pbtc.driver.program import Program
 from pbtc.driver.threads import from_any_thread
 from pbtc.experiment.noise import noise_of
@@ -73,20 +74,28 @@ def loads(text: str, /, **parameters: Number) -> Spec:
     return Spec(warned(module_of(source, Path())), {}).with_parameters(**parameters)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Spec:
     """A file with its parameters set, made by `load`.
 
     Each method raises `PbtError` for a mistake in the file or in an argument.
     """
 
-    _module: Module = field(repr=False)
+    _module: Module
     parameters: Mapping[str, int | Fraction]
 
     @property
     def name(self) -> str:
         """The path that it was loaded from."""
         return self._program.name
+
+    def __repr__(self) -> str:
+        settings = (f"{name}={value}" for name, value in self._settings().items())
+        return f"Spec({', '.join([repr(self.name), *settings])})"
+
+    @from_any_thread
+    def _settings(self) -> dict[str, str]:
+        return parameter_values(self._program)
 
     @from_any_thread
     def with_parameters(self, /, **parameters: Number) -> Spec:

@@ -5,6 +5,7 @@ import pytest
 
 from pbtc import limits
 from pbtc.circuit.passes import order
+from pbtc.diagnostics import progress
 from pbtc.lower.entry import Entries
 from pbtc.style import Style
 
@@ -13,6 +14,8 @@ os.environ.setdefault("QDK_PYTHON_TELEMETRY", "none")
 # As the command does: it halves the compiler's time.
 gc.set_threshold(100_000)
 order.validates_each_pass = True
+# Otherwise what a command prints would depend on the machine's speed.
+progress.QUIET_SECONDS = 3600
 
 
 @pytest.fixture

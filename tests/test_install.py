@@ -70,6 +70,7 @@ def test_samples_are_copied_and_nothing_is_overwritten(tmp_path):
     folder = tmp_path / "my samples" / "é"
     assert copy_samples(folder).exit_code == 0
     wanted = {path.name: path.read_bytes() for path in SAMPLES.glob("*.pbt")}
+    wanted["first_figure.ipynb"] = (SAMPLES / "first_figure.ipynb").read_bytes()
     assert {path.name: path.read_bytes() for path in folder.iterdir()} == wanted
     (folder / "schur.pbt").write_text("mine")
     (folder / "generic.pbt").unlink()

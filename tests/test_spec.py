@@ -1,5 +1,7 @@
 """Slips that are natural in a notebook are either accepted or explained."""
 
+import traceback
+
 import numpy as np
 import pytest
 
@@ -21,6 +23,9 @@ def test_numpy_values_are_numbers():
     ("slip", "hint"),
     [
         (lambda: sample("dpbt_epr").estimate(n=5), r"with_parameters\(n=…\)"),
+        (lambda: sample("dpbt_epr").theory(n=5), r"with_parameters\(n=…\)"),
+        (lambda: sample("dpbt_epr").run(n=5), r"with_parameters\(n=…\)"),
+        (lambda: sample("dpbt_epr").scan("theory", {"n": [2]}, d=3), r"with_parameters\(d=…\)"),
         (lambda: sample("dpbt_epr").check(method="sweep,qpe-standard"), "only `-D`"),
         (lambda: sample("arithmetic").run(op="rotate_inverse"), "--set r=…"),
         (lambda: pbtc.load("dpbt_epr"), "pbtc samples"),
@@ -31,3 +36,18 @@ def test_numpy_values_are_numbers():
 def test_a_slip_gets_its_hint(slip, hint):
     with pytest.raises(pbtc.PbtError, match=f"help: .*{hint}"):
         slip()
+
+
+def test_a_spec_shows_its_name_and_every_parameter():
+    spec = pbtc.loads("param n = 3\nparam k = n - 1\nparam a = 1 / n\nparam b = 0.5", n=4)
+    assert repr(spec) == "Spec('spec.pbt', n=4, k=3, a=1/4, b=1/2)"
+    assert spec.parameters == {"n": 4}
+    inexact = pbtc.loads("param a = pi\nparam b = sqrt(2)")
+    assert repr(inexact) == "Spec('spec.pbt', a=3.141592653589793, b=sqrt(2))"
+
+
+def test_a_traceback_leaves_out_the_compiler():
+    with pytest.raises(pbtc.PbtError) as caught:
+        pbtc.loads("op double(x: uint(3)) { x += x }").check()
+    assert len(traceback.extract_tb(caught.tb)) <= 3
+    assert caught.value.__context__ is None or caught.value.__suppress_context__

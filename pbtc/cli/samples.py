@@ -13,8 +13,8 @@ from pbtc.files.bundled import bundled
 @click.command()
 @click.argument("folder", default="samples", type=click.Path(file_okay=False, path_type=Path))
 def samples(folder: Path) -> None:
-    """Copy the sample programs into FOLDER (default: samples). Existing files are kept."""
-    sources = sorted(bundled("samples").glob("*.pbt"))
+    """Copy the samples and a notebook into FOLDER (default: samples). Existing files are kept."""
+    sources = sorted(p for p in bundled("samples").iterdir() if p.suffix in (".pbt", ".ipynb"))
     shown = click.format_filename(folder)
     try:
         kept = [source.name for source in sources if os.path.lexists(folder / source.name)]

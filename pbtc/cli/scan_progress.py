@@ -1,58 +1,34 @@
 """How far a scan is, on standard error: a bar in a terminal, and occasional lines in a log."""
 
-import logging
 import sys
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 
-import click
-
-from pbtc.cli.terminal import QUIET_SECONDS, listening
-
-Advance = Callable[[int, int], None]
-
-
-class _Points(logging.Handler):
-    """Passes a scan's progress on from the log, and prints its warnings."""
-
-    def __init__(self, advance: Advance) -> None:
-        super().__init__()
-        self._advance = advance
-
-    def emit(self, record: logging.LogRecord) -> None:
-        if points := getattr(record, "points", None):
-            self._advance(*points)
-        elif record.levelno > logging.INFO:
-            print(record.getMessage(), file=sys.stderr)  # rich keeps this clear of its bar.
+from pbtc.cli.terminal import progress, warnings_printed
+from pbtc.diagnostics.progress import Points, Watcher, watched_by
 
 
 @contextmanager
 def scan_progress() -> Iterator[None]:
-    with _bar() if sys.stderr.isatty() else _lines() as advance, listening(_Points(advance)):
+    with _bar() if sys.stderr.isatty() else progress():
         yield
 
 
 @contextmanager
-def _bar() -> Iterator[Advance]:
+def _bar() -> Iterator[None]:
     from rich.console import Console
-    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-    columns = BarColumn(), MofNCompleteColumn(), "points", TimeElapsedColumn()
-    console = Console(stderr=True)
-    with Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task("", total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
+    columns = BarColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
+    bar = Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
+    task = bar.add_task("", total=None)
 
+    class Bar(Watcher):
+        """Hands each step to rich, which keeps the time and draws by itself."""
 
-@contextmanager
-def _lines() -> Iterator[Advance]:
-    start = last = time.monotonic()
+        def step(self, message: str, seconds: float = 0, points: Points | None = None) -> None:
+            done, total = points or (None, None)
+            bar.update(task, description=message, completed=done, total=total)
 
-    def advance(done: int, total: int) -> None:
-        nonlocal last
-        if (now := time.monotonic()) - last > QUIET_SECONDS:
-            click.echo(f"[{now - start:.0f} s] {done:,} of {total:,} points", err=True)
-            last = now
-
-    yield advance
+    with bar, warnings_printed(), watched_by(Bar(lambda _: None, rewrites=True)):
+        yield

@@ -2,21 +2,22 @@
 
 import json
 import logging
+import shutil
 import signal
 import sys
 import threading
-import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, Protocol
 
 import click
 
 from pbtc.diagnostics.errors import Code, PbtError
-from pbtc.diagnostics.progress import log
+from pbtc.diagnostics.progress import Watcher, log, watched_by
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
-QUIET_SECONDS = 3
+_CLEAR = "\r\x1b[K"
 
 _FAILURES = {Code.QDK, Code.AZURE, Code.JOB_FAILED, Code.FALSE_PROOF}
 
@@ -41,42 +42,41 @@ def show(result: Printable, as_json: bool, **more: Any) -> None:
     click.echo(json.dumps(fields))
 
 
-class _Progress(logging.Handler):
-    """Shows progress: one rewritten line on a terminal, and elsewhere lines for long work only."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self._start = time.monotonic()
+class _Warnings(logging.Handler):
+    """Prints each warning on a line of its own."""
 
     def emit(self, record: logging.LogRecord) -> None:
-        seconds = time.monotonic() - self._start
-        line = f"[{seconds:.0f} s] {record.getMessage()} …"
-        if sys.stderr.isatty():
-            click.echo(f"\r\x1b[K{line}", err=True, nl=False)
-        elif seconds > QUIET_SECONDS or record.levelno > logging.INFO:
-            click.echo(line, err=True)
+        # Not click's echo: rich keeps `sys.stderr` clear of a scan's bar.
+        print(f"{_CLEAR if sys.stderr.isatty() else ''}{record.getMessage()}", file=sys.stderr)
 
 
 @contextmanager
-def listening(handler: logging.Handler) -> Iterator[None]:
-    level = log.level
-    log.setLevel(logging.INFO)
-    log.addHandler(handler)
+def warnings_printed() -> Iterator[None]:
+    handler = _Warnings(logging.WARNING)
+    log.logger.addHandler(handler)
     try:
         yield
     finally:
-        log.removeHandler(handler)
-        log.setLevel(level)
+        log.logger.removeHandler(handler)
 
 
 @contextmanager
 def progress() -> Iterator[None]:
+    """Shows long work: in one rewritten line on a terminal, and elsewhere in a few lines."""
+    is_terminal = sys.stderr.isatty()
+    watcher = Watcher(_rewrite if is_terminal else partial(click.echo, err=True), is_terminal)
     try:
-        with listening(_Progress()):
+        with warnings_printed(), watched_by(watcher):
             yield
     finally:
-        if sys.stderr.isatty():
-            click.echo("\r\x1b[K", err=True, nl=False)
+        if is_terminal:
+            _rewrite("")
+
+
+def _rewrite(line: str) -> None:
+    # A line that wraps round could not be rewritten.
+    fitting = line[: shutil.get_terminal_size().columns - 1]
+    click.echo(_CLEAR + fitting, err=True, nl=False)
 
 
 @contextmanager

@@ -30,6 +30,10 @@ class Result(ABC):
         )
         return "".join(parts)
 
+    def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
+        """IPython's plain text, which would otherwise be the `repr` of every field."""
+        return {"text/plain": str(self)}
+
 
 def aligned(table: Table) -> str:
     """The table as text in columns, with those of numbers aligned to the right."""

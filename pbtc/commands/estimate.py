@@ -247,7 +247,7 @@ def _cost(
     registers: Sequence[Parameter],
 ) -> Cost:
     """The circuits one after another. All qubits but those of `registers` are ancillas."""
-    log.info("counting")
+    log.info("counting gates and depth")
     tally = reduce(Tally.then, map(compilation.tally, circuits))
     total = tally.total
     parts = sorted(tally.parts.items(), key=lambda part: -part[1].cost)
@@ -272,8 +272,9 @@ def _designs(experiment: Experiment, model: PhysicalModel) -> list[PhysicalDesig
     compilation, total, qubits = experiment.compilation, experiment.total, experiment.qubits
     # Handwritten Q# is counted by its model, which qdk would not run.
     if total.rotations > 1 and total.gates + qubits <= _MOST_TRACED and not compilation.externs:
-        layers = traced_rotation_depth(experiment.files_on_zeros(), EXPERIMENT)
+        layers = traced_rotation_depth(experiment.files_on_zeros(), EXPERIMENT, total.gates)
     else:
+        log.info("counting the layers of rotations")
         layers = rotation_depth([export.plain for export in experiment.exports])
     log.info("asking the resource estimator")
     # Every run ends by measuring, and the estimator needs at least one step.

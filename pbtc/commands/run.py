@@ -13,6 +13,7 @@ from pbtc.commands import inputs, simulation
 from pbtc.commands.display import Result, Table
 from pbtc.commands.theory import theory
 from pbtc.diagnostics.errors import Code, PbtError
+from pbtc.diagnostics.progress import log
 from pbtc.driver.compilation import Compilation, compiled
 from pbtc.driver.program import Program
 from pbtc.driver.qsharp import qsharp_files
@@ -192,6 +193,7 @@ def _run_operation(
     experiment = Experiment(compilation, bits=inputs.packed(source, values))
     bits, (export,) = experiment.bits, experiment.exports
     check_size(1, experiment.total.gates)
+    log.info("interpreting %s", source.name)
     # The interpreter says which promise an input breaks, where the circuit would just go wrong.
     size = len(_interpreted(compilation.reference(source), bits, values))
     if sampling.machine:
@@ -199,8 +201,10 @@ def _run_operation(
         counts, faulty = noisy_shots(runs, mask, shots)
         notes = (_SHARED_DRAWS.format(faulty, runs.drawn),) if runs.drawn < faulty else ()
         return OperationRun(source.name, shots, _readings(source, show, counts, {}), notes)
-    simulation.check_circuits(compilation, [export.plain], size, shots, noise)
-    simulator = simulation.simulator_of(compilation, qsharp_files(compilation, [export], bits=bits))
+    workload = simulation.check_circuits(compilation, [export.plain], size, shots, noise)
+    simulator = simulation.simulator_of(
+        compilation, qsharp_files(compilation, [export], bits=bits), workload
+    )
     final: Mapping[int, complex] = {}
     if noise:
         shot_counts = simulator.shots(EXPERIMENT, shots, noise, _qdk_seed(random))

@@ -9,7 +9,15 @@ from pathlib import Path
 import numpy as np
 
 from pbtc import limits
-from pbtc.backends.simulator import DUMP, TOO_LARGE, Simulator, State, check_size, check_width
+from pbtc.backends.simulator import (
+    DUMP,
+    TOO_LARGE,
+    Simulator,
+    State,
+    Workload,
+    check_size,
+    check_width,
+)
 from pbtc.circuit.instructions import GRADIENT, Operation
 from pbtc.diagnostics.errors import Code, PbtError, error
 from pbtc.driver.compilation import Compilation
@@ -35,7 +43,7 @@ def check_circuits(
     amplitudes: float,
     shots: int = 1,
     noise: float = 0.0,
-) -> None:
+) -> Workload:
     """Refuses circuits too large to simulate. Without noise they run once for all the shots."""
     qubits = max(sum(circuit.registers.values()) for circuit in circuits)
     check_width(qubits)
@@ -48,13 +56,17 @@ def check_circuits(
     if noise and amplitudes > 1:
         doublings = min(noise * min(gates, 1 << 62) / _FAULTS_TO_DOUBLE, 64)
         amplitudes = max(amplitudes, min(amplitudes * 2**doublings, 2.0 ** min(qubits, 64)))
-    check_size(amplitudes, shots * (gates + qubits + _SHOT_GATES) if noise else gates, advice)
+    return check_size(
+        amplitudes, shots * (gates + qubits + _SHOT_GATES) if noise else gates, advice
+    )
 
 
-def simulator_of(compilation: Compilation, files: Mapping[str, str]) -> Simulator:
+def simulator_of(
+    compilation: Compilation, files: Mapping[str, str], workload: Workload | None = None
+) -> Simulator:
     """Loads the project. A failure is blamed on the user's handwritten Q#, if there is any."""
     try:
-        return Simulator(files)
+        return Simulator(files, workload)
     except PbtError as failure:
         if not (externs := compilation.externs):
             raise
@@ -91,10 +103,12 @@ def protocol_simulator(
 ) -> Simulator:
     amplitudes = protocol_amplitudes(compilation)
     stages = [export.plain for export in compilation.circuits.stages]
-    check_circuits(compilation, stages, amplitudes, shots, noise)
+    workload = check_circuits(compilation, stages, amplitudes, shots, noise)
     # Only a run under noise calls `Experiment`, whose gates then matter.
     shortened = Experiment(compilation, state).in_qsharp() if noise else None
-    return simulator_of(compilation, qsharp_files(compilation, [], state, shortened=shortened))
+    return simulator_of(
+        compilation, qsharp_files(compilation, [], state, shortened=shortened), workload
+    )
 
 
 def noisy_runs(

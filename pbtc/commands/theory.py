@@ -10,7 +10,7 @@ from pbtc import limits
 from pbtc.commands.display import Result, Table
 from pbtc.diagnostics import arguments
 from pbtc.diagnostics.errors import Code, error
-from pbtc.diagnostics.progress import log
+from pbtc.diagnostics.progress import log, several
 from pbtc.driver.compilation import Compilation
 from pbtc.protocol.declaration import declared_fields, declared_inputs
 from pbtc.syntax import tree
@@ -69,7 +69,7 @@ def theory(compilation: Compilation, goals: Mapping[str, float] | None = None) -
     if goals:
         return _smallest_protocol(compilation, goals)
     protocol = compilation.protocol
-    log.info("summing over the diagrams of %s ports", f"{protocol.ports:,}")
+    log.info("summing over the diagrams of %s", several(protocol.ports, "port"))
     figures = compilation.eigenvalues.figures()._asdict()
     return Theory(protocol.ports, protocol.dimension, inputs=protocol.inputs, **figures)
 

@@ -12,6 +12,7 @@ from pbtc.backends.simulator import DUMP, SIMULATOR_ERROR, Simulator, State, che
 from pbtc.commands import inputs, simulation
 from pbtc.commands.display import Result, Table
 from pbtc.diagnostics.errors import Code, PbtError, error
+from pbtc.diagnostics.progress import log
 from pbtc.diagnostics.source import Span
 from pbtc.driver.compilation import Compilation
 from pbtc.driver.qsharp import qsharp_files
@@ -124,19 +125,20 @@ def _compare(compilation: Compilation, source: Operation) -> Comparison:
     assert export.controlled
     total = compilation.tally(export.controlled).total
     check_size(1, total.gates)
+    log.info("interpreting %s", source.name)
     try:
         trial = _cases(compilation.reference(source))
     except FalseProof as failure:
         (mistake,) = failure.diagnostics
         return Comparison(source.name, 1, False, 1.0, 0.0, f"{mistake.message} ({mistake.span})")
     cases = trial.cases
-    simulation.check_circuits(
+    workload = simulation.check_circuits(
         compilation, [export.plain, export.controlled] * 2, 2 * sum(map(len, cases.values()))
     )
     tolerance = (
         4 * max(total.error, compilation.tally(export.plain).total.error) + 10 * SIMULATOR_ERROR
     )
-    simulator = simulation.simulator_of(compilation, qsharp_files(compilation, [export]))
+    simulator = simulation.simulator_of(compilation, qsharp_files(compilation, [export]), workload)
     problem: str | None
     try:
         distance, where = max(distances(simulator, export, cases))

@@ -1,5 +1,121 @@
-"""The one logger, on which long work says what it is doing. The command line shows it."""
+"""Long work says what it is doing: to the `pbtc` logger, and to a `Watcher` that shows it."""
 
 import logging
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from time import monotonic
+from typing import Any
 
-log = logging.getLogger("pbtc")
+QUIET_SECONDS = 1.0  # Quicker work shows nothing.
+_TICK_SECONDS = 0.1
+_WARNED_SECONDS = 15
+
+Points = tuple[int, int]  # How many of a scan's points are done, and how many it has.
+
+
+class Watcher:
+    """Shows the latest step from a thread of its own, so that a long step is named as it runs.
+
+    If `show` `rewrites` its last line, that is kept up to date. If not, each line waits until
+    the time so far has doubled, so that an hour takes a dozen.
+    """
+
+    def __init__(self, show: Callable[[str], None], rewrites: bool) -> None:
+        self._show, self._rewrites = show, rewrites
+        self._start, self._due = monotonic(), QUIET_SECONDS
+        self._step = self._shown = ""
+        self._lock = threading.Lock()
+
+    def step(self, message: str, seconds: float = 0, points: Points | None = None) -> None:
+        """A step begins. For `seconds` it may keep every other thread from running."""
+        self._step = message
+        if seconds:
+            self.tick(ahead=seconds)
+
+    def tick(self, ahead: float = 0) -> None:
+        with self._lock:
+            now, step = monotonic() - self._start, self._step
+            line = f"[{now:.0f} s] {step} …"
+            news = line if self._rewrites else step
+            if step and news != self._shown and now + ahead >= self._due:
+                self._shown = news
+                self._due = 0 if self._rewrites else 2 * max(now, self._due)
+                self._show(line)
+
+
+_watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
+_whole: ContextVar[str] = ContextVar("whole", default="")
+
+
+class _Log(logging.LoggerAdapter[logging.Logger]):
+    """The logger, whose INFO messages also reach the watcher, whatever its level."""
+
+    def log(self, level: int, msg: object, *args: object, **keywords: Any) -> None:
+        if level == logging.INFO and (watcher := _watcher.get()):
+            watcher.step(_in_whole(str(msg) % args), **keywords.get("extra", {}))
+        self.logger.log(level, msg, *args, stacklevel=3, **keywords)
+
+
+def _in_whole(message: str) -> str:
+    return f"{whole}: {message}" if (whole := _whole.get()) else message
+
+
+def _name_whole(record: logging.LogRecord) -> bool:
+    if _whole.get():
+        record.msg, record.args = _in_whole(record.getMessage()), None
+    return True
+
+
+log = _Log(logging.getLogger("pbtc"))
+log.logger.addFilter(_name_whole)
+
+
+def log_blocking(message: str, seconds: float) -> None:
+    """Announces a call of qdk that takes about `seconds`. No other thread runs during it."""
+    is_unexpected = seconds > _WARNED_SECONDS and not is_watched()
+    level = logging.WARNING if is_unexpected else logging.INFO
+    log.log(level, "%s", message, extra={"seconds": seconds})
+
+
+def several(count: float, noun: str) -> str:
+    return f"{count:,.0f} {noun}" + ("" if round(count) == 1 else "s")
+
+
+@contextmanager
+def part_of(whole: str) -> Iterator[None]:
+    """Announces `whole`, and puts it in front of each step that this thread takes inside."""
+    log.info("%s", whole)
+    token = _whole.set(whole)
+    try:
+        yield
+    finally:
+        _whole.reset(token)
+
+
+def is_watched() -> bool:
+    return _watcher.get() is not None
+
+
+@contextmanager
+def watched_by(watcher: Watcher) -> Iterator[None]:
+    ended = threading.Event()
+
+    def keep_ticking() -> None:
+        while not ended.wait(_TICK_SECONDS):
+            watcher.tick()
+
+    thread = threading.Thread(target=keep_ticking, name="pbtc progress", daemon=True)
+    try:
+        thread.start()
+    except RuntimeError:  # The system has no more threads, and the work matters more.
+        ended.set()
+    token = _watcher.set(watcher)
+    try:
+        yield
+    finally:
+        _watcher.reset(token)
+        ended.set()
+        if thread.is_alive():
+            thread.join()

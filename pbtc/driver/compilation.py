@@ -72,6 +72,7 @@ class Compilation:
     @cached_property
     def request(self) -> Request:
         options = self.options
+        log.info("checking the measurement and the resource on the diagrams")
         self._notes += self.eigenvalues.check()
         return Request(
             self.protocol, self.eigenvalues, options.restore, options.bound, options.error
@@ -86,6 +87,7 @@ class Compilation:
     @cached_property
     def sources(self) -> list[s.Operation]:
         """The operation that `--op` names, or else all of the file's."""
+        log.info("checking the operations")
         if self.options.op is None:
             return self.checker.exports()
         node = parse_expression(Source("--op", self.options.op))

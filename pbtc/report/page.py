@@ -1,17 +1,15 @@
 """The page's HTML. Every text passes through here, and is escaped."""
 
-import logging
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from contextvars import ContextVar
 from dataclasses import dataclass, field
 from html import escape
 
 from pbtc.commands.display import Table
 from pbtc.diagnostics.errors import PbtError
 from pbtc.diagnostics.excerpt import printable
-from pbtc.diagnostics.progress import log
+from pbtc.diagnostics.progress import part_of
 
 _STYLE = """
 :root { color-scheme: only light }
@@ -42,18 +40,6 @@ summary { cursor: pointer; color: #0969da; margin: .5rem 0 }
 .failed .note { border-color: #cf222e; background: #ffebe9 }
 @media print { svg { max-width: 100%; height: auto } }
 """
-
-# The logger is shared, and only the attempting thread's progress is about the attempt.
-_attempted: ContextVar[str] = ContextVar("attempted", default="")
-
-
-def _name_attempt(record: logging.LogRecord) -> bool:
-    if what := _attempted.get():
-        record.msg, record.args = f"{what}: {record.getMessage()}", None
-    return True
-
-
-log.addFilter(_name_attempt)
 
 
 @dataclass
@@ -100,13 +86,8 @@ class Section:
     @contextmanager
     def attempt(self, what: str) -> Iterator[None]:
         """Shows progress on `what`, and turns its failure into a note."""
-        log.info("%s", what)
-        token = _attempted.set(what)
-        try:
-            with self.guarded(what):
-                yield
-        finally:
-            _attempted.reset(token)
+        with part_of(what), self.guarded(what):
+            yield
 
     @contextmanager
     def guarded(self, what: str) -> Iterator[None]:

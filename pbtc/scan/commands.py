@@ -37,12 +37,15 @@ def command_of(command: object) -> str:
     return name
 
 
-def plain_options(command: str, options: Mapping[str, Any]) -> dict[str, Any]:
+def plain_options(command: str, program: Program, options: Mapping[str, Any]) -> dict[str, Any]:
     """The options, checked and as plain values: a worker may not unpickle the caller's types."""
     known = _KEYWORDS[command]
     for name in sorted(options.keys() - known):
         message = f"`{command}` has no option `{name}`"
-        raise error(Code.OPTION, message, help=did_you_mean(name, known))
+        hint = did_you_mean(name, known)
+        if name in program.module.declarations:
+            hint = f"put a parameter in `over`, or set it with `with_parameters({name}=…)`"
+        raise error(Code.OPTION, message, help=hint)
     plain = asdict(Options(**_only(options, _CIRCUIT))) | asdict(_model(options))
     plain["physical"] = is_physical(options.get("physical"))
     plain["experiment"] = arguments.switch("--experiment", options.get("experiment", False))
@@ -70,6 +73,15 @@ def input_mistake(compilation: Compilation, options: Mapping[str, Any]) -> PbtEr
     except PbtError as failure:
         return failure
     return None
+
+
+def outcome_of(command: str, program: Program, options: Mapping[str, Any]) -> Figures | PbtError:
+    try:
+        return figures(command, program, options)
+    except PbtError as failure:
+        return failure.with_traceback(None)
+    except MemoryError:
+        return error(Code.LIMIT, "out of memory", help="use smaller parameters")
 
 
 def figures(command: str, program: Program, options: Mapping[str, Any]) -> Figures:

@@ -1,6 +1,6 @@
 """What a scan found, point by point."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -59,6 +59,10 @@ class Scan(Result):
         """`rows` by key, as in `pyplot.plot("n", "fidelity", data=scan.columns)`."""
         rows = self.rows
         return {key: [row[key] for row in rows] for key in (rows[0] if rows else ())}
+
+    def __iter__(self) -> Iterator[dict[str, Any]]:
+        """The `rows`, so that `pandas.DataFrame(scan)` is the table."""
+        return iter(self.rows)
 
     def as_dict(self) -> dict[str, Any]:
         return {

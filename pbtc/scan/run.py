@@ -6,13 +6,14 @@ from typing import Any
 
 from pbtc.diagnostics import arguments
 from pbtc.diagnostics.errors import Code, PbtError, error
-from pbtc.diagnostics.progress import log
+from pbtc.diagnostics.progress import log, several
 from pbtc.driver.program import Program
 from pbtc.driver.threads import free_dropped_contexts, from_any_thread
 from pbtc.scan.cluster import on_cluster
 from pbtc.scan.commands import command_of, compiled_for, input_mistake, plain_options
 from pbtc.scan.grid import grid
-from pbtc.scan.local import default_jobs, on_processes
+from pbtc.scan.here import here_first
+from pbtc.scan.local import on_processes
 from pbtc.scan.parcel import pack
 from pbtc.scan.result import Scan, ScanPoint
 from pbtc.scan.worker import Task
@@ -44,24 +45,26 @@ def _scan(
     points = [one.parameters for one in programs]
     jobs, scheduler = _workers(jobs, scheduler)
     command = command_of(command)
-    options = plain_options(command, options)
+    options = plain_options(command, programs[0], options)
     _refuse_common_mistake(command, programs, options)
     task = Task(pack(programs[0].module), command, options)
     free_dropped_contexts()
-    if scheduler is None:
-        outcomes = on_processes(task, points, jobs or default_jobs())
-    else:
+    if scheduler is not None:
         outcomes = on_cluster(task, points, scheduler)
+    elif jobs:
+        outcomes = on_processes(task, points, jobs)
+    else:
+        outcomes = here_first(task, programs)
     finished: dict[int, ScanPoint] = {}
     try:
         with closing(outcomes):
-            _report(0, len(points))
+            _report(command, 0, len(points))
             for index, outcome in outcomes:
                 if isinstance(outcome, PbtError):
                     finished[index] = ScanPoint(points[index], None, outcome)
                 else:
                     finished[index] = ScanPoint(points[index], outcome, None)
-                _report(len(finished), len(points))
+                _report(command, len(finished), len(points))
     except KeyboardInterrupt:
         log.warning("interrupted after %d of %d points", len(finished), len(points))
     return Scan(
@@ -70,8 +73,14 @@ def _scan(
     )
 
 
-def _report(done: int, total: int) -> None:
-    log.info("%d of %d points", done, total, extra={"points": (done, total)})
+def _report(command: str, done: int, total: int) -> None:
+    log.info(
+        "%s: %s of %s done",
+        command,
+        f"{done:,}",
+        several(total, "point"),
+        extra={"points": (done, total)},
+    )
 
 
 def _workers(jobs: int | None, scheduler: str | None) -> tuple[int | None, str | None]:

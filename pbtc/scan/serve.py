@@ -8,11 +8,10 @@ from tempfile import mkdtemp
 from threading import Thread
 from typing import Any, BinaryIO
 
-from pbtc.diagnostics.errors import Code, PbtError, error
 from pbtc.driver.program import Program
-from pbtc.scan.commands import figures
+from pbtc.scan.commands import outcome_of
 from pbtc.scan.parcel import unpack
-from pbtc.scan.worker import Outcome, Task
+from pbtc.scan.worker import Task
 
 
 def serve() -> None:
@@ -23,7 +22,9 @@ def serve() -> None:
     task: Task = requests.get()
     module = unpack(task.parcel, Path(mkdtemp()))
     while True:
-        pickle.dump(_outcome(Program(module, requests.get()), task), replies)
+        pickle.dump(
+            outcome_of(task.command, Program(module, requests.get()), task.options), replies
+        )
         replies.flush()
 
 
@@ -47,12 +48,3 @@ def _listen(pipe: BinaryIO, requests: SimpleQueue[Any]) -> None:
                 requests.put(pickle.load(pipe))
         finally:
             os._exit(1)
-
-
-def _outcome(program: Program, task: Task) -> Outcome:
-    try:
-        return figures(task.command, program, task.options)
-    except PbtError as failure:
-        return failure
-    except MemoryError:
-        return error(Code.LIMIT, "out of memory", help="use smaller parameters")
