@@ -10,6 +10,7 @@ from threading import Lock
 from pbtc.backends.runtime import import_qdk, load_project, qdk_errors
 from pbtc.circuit.counts import Counts
 from pbtc.diagnostics import arguments
+from pbtc.diagnostics.progress import log_blocking
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,7 @@ HARDWARE = {
 }
 DEFAULT_HARDWARE = "gate-ns-e3"
 DEFAULT_BUDGET = 0.01
+_TRACED_EACH_SECOND = 2e5  # Gates.
 
 _DISTANCES = list(range(3, 52, 2))
 _SLOWDOWNS = [1.0, 2.0, 4.0, 8.0]  # A slower run needs fewer factories.
@@ -122,9 +124,10 @@ def physical_designs(
     return designs[::-1]
 
 
-def traced_rotation_depth(files: Mapping[str, str], entry: str) -> int:
+def traced_rotation_depth(files: Mapping[str, str], entry: str, gates: int = 0) -> int:
     """The layers that hold rotations, as qdk counts them by running `entry` of a Q# project."""
     context = load_project(files)
+    log_blocking("tracing the layers of rotations", gates / _TRACED_EACH_SECOND)
     try:
         with qdk_errors("tracing the circuit"):
             return int(context.logical_counts(entry)["rotationDepth"])

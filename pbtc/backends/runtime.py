@@ -8,6 +8,9 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from pbtc.diagnostics.errors import Code, PbtError, error
+from pbtc.diagnostics.progress import log_blocking
+
+_LOADED_EACH_SECOND = 2e5  # Characters of Q#.
 
 
 def telemetry_setting() -> dict[str, str]:
@@ -35,6 +38,7 @@ def qdk_errors(doing: str) -> Iterator[None]:
 
 def load_project(files: Mapping[str, str], profile: str = "Unrestricted") -> Any:
     """A fresh `qdk.Context` holding the project whose files are given by relative path."""
+    log_blocking("loading the Q# into qdk", sum(map(len, files.values())) / _LOADED_EACH_SECOND)
     qdk = import_qdk()
     with TemporaryDirectory(prefix="pbtc-") as root, qdk_errors("loading the Q# project"):
         for name, text in files.items():

@@ -1,15 +1,14 @@
 """Running emitted Q# on qdk's sparse simulator."""
 
-import logging
 import weakref
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from pbtc import limits
 from pbtc.backends.runtime import import_qdk, load_project, qdk_errors
 from pbtc.diagnostics.errors import Code, error
-from pbtc.diagnostics.progress import log
+from pbtc.diagnostics.progress import log_blocking, several
 
 DUMP = "Std.Diagnostics.DumpMachine();"
 
@@ -22,7 +21,15 @@ TOO_LARGE = "use smaller parameters; `pbtc estimate` counts a circuit of any siz
 
 # Work is counted in updates of one amplitude: a gate's fixed share, and about ten seconds' worth.
 _GATE_OVERHEAD = 200
-_LONG_WORK = 5e8
+_WORK_EACH_SECOND = 3e7
+
+
+class Workload(NamedTuple):
+    """About how large a simulation is."""
+
+    gates: int
+    amplitudes: float
+    seconds: float
 
 
 def check_width(qubits: int) -> None:
@@ -31,7 +38,7 @@ def check_width(qubits: int) -> None:
         raise error(Code.LIMIT, message, help=TOO_LARGE)
 
 
-def check_size(amplitudes: float, gates: int = 0, advice: str = TOO_LARGE) -> None:
+def check_size(amplitudes: float, gates: int = 0, advice: str = TOO_LARGE) -> Workload:
     """Refuses a simulation too large: about `amplitudes` at once, `gates` over all shots."""
     work = gates * (int(amplitudes) + _GATE_OVERHEAD)
     if amplitudes > limits.SIMULATED_AMPLITUDES:
@@ -42,20 +49,14 @@ def check_size(amplitudes: float, gates: int = 0, advice: str = TOO_LARGE) -> No
         state = f" on about {amplitudes:,.0f} amplitudes" if amplitudes > 1 else ""
         message = f"simulating {count} gates{state} would take too long"
         raise error(Code.LIMIT, message, help=advice)
-    if gates:
-        level = logging.WARNING if work > _LONG_WORK else logging.INFO
-        log.log(
-            level,
-            "simulating %s gates on about %s amplitudes",
-            f"{gates:,.0f}",
-            f"{amplitudes:,.0f}",
-        )
+    return Workload(gates, amplitudes, work / _WORK_EACH_SECOND)
 
 
 class Simulator:
     """One Q# project, loaded into qdk. Only the thread that makes it may use it."""
 
-    def __init__(self, files: Mapping[str, str]) -> None:
+    def __init__(self, files: Mapping[str, str], workload: Workload | None = None) -> None:
+        self._workload = workload
         self._context = load_project(files)
         # A context is in reference cycles, which any thread may collect, and qdk lets only this
         # thread free it.
@@ -66,6 +67,7 @@ class Simulator:
         program = "\n".join(
             [f"{{ use qubits = Qubit[{width}];", *statements, "ResetAll(qubits); }"]
         )
+        self._announce()
         with qdk_errors("simulating"):
             (shot,) = self._context.run(program, 1, save_events=True, seed=0)
         # qdk prints the first qubit as the highest bit.
@@ -76,6 +78,13 @@ class Simulator:
     def shots(self, entry: str, shots: int, noise: float, seed: int) -> Counter[tuple[int, ...]]:
         """How often `entry` returned each list of bits, under depolarising noise."""
         qdk: Any = import_qdk()
+        self._announce()
         with qdk_errors("simulating"):
             results = self._context.run(entry, shots, noise=qdk.DepolarizingNoise(noise), seed=seed)
         return Counter(tuple(int(bit == qdk.Result.One) for bit in shot) for shot in results)
+
+    def _announce(self) -> None:
+        if self._workload:
+            gates, amplitudes, seconds = self._workload
+            size = f"{several(gates, 'gate')} on about {several(amplitudes, 'amplitude')}"
+            log_blocking(f"simulating {size}", seconds)

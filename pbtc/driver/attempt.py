@@ -71,7 +71,6 @@ class Attempt:
     @cached_property
     def sources(self) -> tuple[s.Operation, s.Operation]:
         """The checked operations that prepare the resource state and measure."""
-        log.info("checking the protocol")
         return self._sources(in_schur_basis=False)
 
     @cached_property
@@ -84,8 +83,11 @@ class Attempt:
         def halves(sources: tuple[s.Operation, s.Operation], *named: tuple[str, str]) -> Halves:
             first, second = sources
             registers = [parameter.register.name for parameter in second.parameters]
+            log.info("lowering the resource state to gates")
+            resource = entries.cheapest(first)
+            log.info("lowering the measurement to gates")
             return Halves(
-                Export(*named[0], first, entries.cheapest(first)),
+                Export(*named[0], first, resource),
                 Export(
                     *named[1],
                     second,
@@ -95,7 +97,6 @@ class Attempt:
                 ),
             )
 
-        log.info("lowering the protocol to gates")
         with guarded(None):
             stages = parts = halves(
                 self.sources, ("PrepareResource", _RESOURCE_DOC), ("Dilate", _DILATE_DOC)
@@ -109,7 +110,9 @@ class Attempt:
         return ProtocolCircuits(self.method, amplification, parts, stages)
 
     def _sources(self, in_schur_basis: bool) -> tuple[s.Operation, s.Operation]:
-        return (
-            resource_of(self._checker, self._request.protocol, in_schur_basis),
-            measurement_of(self._checker, self._request, self.method, in_schur_basis),
-        )
+        log.info("checking the resource state's program")
+        resource = resource_of(self._checker, self._request.protocol, in_schur_basis)
+        if self.method.amplifies:
+            _ = self._request.amplification  # It logs a step of its own, which comes first.
+        log.info("checking the measurement's program")
+        return resource, measurement_of(self._checker, self._request, self.method, in_schur_basis)

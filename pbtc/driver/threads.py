@@ -10,6 +10,7 @@ from traceback import clear_frames
 from typing import ParamSpec, TypeVar
 
 from pbtc.diagnostics.errors import PbtError
+from pbtc.diagnostics.notebook import progress_in_notebook
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -36,10 +37,12 @@ def from_any_thread(function: Callable[P, T]) -> Callable[P, T]:
 
     def here(*args: P.args, **kwargs: P.kwargs) -> T:
         try:
-            return function(*args, **kwargs)
+            with progress_in_notebook():
+                return function(*args, **kwargs)
         except PbtError as failure:
             _release_locals(failure)
-            raise
+            # The message says where the mistake is, and the compiler's frames would bury it.
+            raise failure.with_traceback(None) from failure.__cause__
 
     @wraps(function)
     def call(*args: P.args, **kwargs: P.kwargs) -> T:

@@ -11,7 +11,7 @@ from pbtc.circuit.flat.gates import FlatCircuit, FlatGate, Qudit, inverse
 from pbtc.circuit.flat.prepare import preparation
 from pbtc.circuit.passes.order import shortened
 from pbtc.diagnostics.errors import Code, error
-from pbtc.diagnostics.progress import log
+from pbtc.diagnostics.progress import log, several
 from pbtc.driver.compilation import Compilation, compiled
 from pbtc.driver.program import Program
 from pbtc.driver.qsharp import qsharp_files
@@ -84,7 +84,7 @@ class Experiment:
         """The passes never see the input, so that they cannot make use of it."""
         whole = read_gates(self._compile(self.files_on_zeros(), "base"))
         room = 0 if self.compilation.options.style.is_narrow else whole.qubits - 1
-        log.info("shortening %s gates", f"{len(whole.gates):,}")
+        log.info("shortening %s", several(len(whole.gates), "gate"))
         whole = replace(whole, room=room)
         return self._teleporting(whole) if self.state else self._operating(whole)
 
@@ -127,7 +127,7 @@ class Experiment:
         return qsharp_files(self.compilation, self.exports, bits=bits)
 
     def _compile(self, files: Mapping[str, str], profile: str) -> str:
-        log.info("generating QIR for %s gates", f"{self.total.gates:,}")
+        log.info("generating QIR for %s", several(self.total.gates, "gate"))
         return compile_qir(files, EXPERIMENT, profile, self.total.gates, self.total.branches)
 
 

@@ -15,6 +15,7 @@ from pbtc.backends.azure.workspace import checked_name, connect
 from pbtc.commands.display import Result, Table
 from pbtc.diagnostics import arguments
 from pbtc.diagnostics.errors import Code, error
+from pbtc.diagnostics.notebook import progress_in_notebook
 from pbtc.diagnostics.progress import log
 from pbtc.emit.qir.targets import TARGETS
 
@@ -40,6 +41,7 @@ class Job(Result):
     # Kept so that fetching needs no second sign-in.
     _workspace: Any = field(default=None, repr=False, compare=False)
 
+    @progress_in_notebook()
     def fetch(self) -> JobResult:
         """Waits for the job and decodes its result."""
         return _logged(wait_for(self, _log))
@@ -98,6 +100,7 @@ def wait_for(job: Job, progress: Progress) -> JobResult:
     return jobs.fetch(connected, job.record, progress)
 
 
+@progress_in_notebook()
 def fetch(record: str | PathLike[str], *, workspace: str | None = None) -> JobResult:
     """Waits for the job in a record file and decodes its result. This never creates a job."""
     path = arguments.path("`record`", record)
