@@ -8,6 +8,7 @@ from typing import Any
 
 from pbtc import limits
 from pbtc.diagnostics.excerpt import excerpt, printable
+from pbtc.diagnostics.notebook import brief_traceback
 from pbtc.diagnostics.source import Span
 
 
@@ -118,6 +119,10 @@ class PbtError(Exception):
         if len(self.diagnostics) > len(shown):
             shown.append(f"only the first {len(shown)} errors are shown")
         return "\n\n".join(shown)
+
+    def _render_traceback_(self) -> list[str]:
+        """What IPython shows in place of the traceback."""
+        return brief_traceback(self)
 
     def reached_from(self, message: str, span: Span) -> "PbtError":
         """The same mistakes, noting the outermost call that leads to them."""
