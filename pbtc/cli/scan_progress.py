@@ -17,9 +17,10 @@ def scan_progress() -> Iterator[None]:
 @contextmanager
 def _bar() -> Iterator[None]:
     from rich.console import Console
-    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
-    columns = BarColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
+    doing = TextColumn("{task.description}", markup=False)
+    columns = BarColumn(), MofNCompleteColumn(), "points", TimeElapsedColumn(), doing
     bar = Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
     task = bar.add_task("", total=None)
 
@@ -28,7 +29,7 @@ def _bar() -> Iterator[None]:
 
         def step(self, message: str, seconds: float = 0, points: Points | None = None) -> None:
             done, total = points or (None, None)
-            bar.update(task, description=message, completed=done, total=total)
+            bar.update(task, description="" if points else message, completed=done, total=total)
 
     with bar, warnings_printed(), watched_by(Bar(lambda _: None, rewrites=True)):
         yield

@@ -110,4 +110,4 @@ def test_on_a_terminal_a_scan_has_a_bar(capsys, monkeypatch):
     monkeypatch.setattr("sys.stderr.isatty", lambda: True)
     monkeypatch.setenv("TERM", "xterm")
     assert main(["theory", str(SAMPLES / "dpbt_epr.pbt"), "-D", "n=2,3"]) == 0
-    assert "theory: 2 of 2 points done" in capsys.readouterr().err
+    assert "2/2" in capsys.readouterr().err
