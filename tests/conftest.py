@@ -1,11 +1,14 @@
+import compileall
 import gc
 import os
+from pathlib import Path
 
 import pytest
 
 from pbtc import limits
 from pbtc.circuit.passes import order
 from pbtc.diagnostics import progress
+from pbtc.experiment import circuit
 from pbtc.lower.entry import Entries
 from pbtc.style import Style
 
@@ -16,6 +19,34 @@ gc.set_threshold(100_000)
 order.validates_each_pass = True
 # Otherwise what a command prints would depend on the machine's speed.
 progress.QUIET_SECONDS = 3600
+
+_REMEMBERED = {}
+
+
+def pytest_configure(config):
+    # Under PYTHONDONTWRITEBYTECODE, each process that a test starts would compile pbtc again.
+    if not hasattr(config, "workerinput"):
+        compileall.compile_dir(Path(limits.__file__).parent, quiet=2)
+
+
+@pytest.fixture
+def remembered(monkeypatch):
+    """Generates QIR once for each Q# project, and shortens each circuit once, for all such tests.
+
+    It is not for a test that these repeat themselves, or one that changes how they work.
+    """
+
+    def once(function):
+        def call(*arguments):
+            key = function, repr(arguments)
+            if key not in _REMEMBERED:
+                _REMEMBERED[key] = function(*arguments)
+            return _REMEMBERED[key]
+
+        return call
+
+    for name in "compile_qir", "shortened":
+        monkeypatch.setattr(circuit, name, once(getattr(circuit, name)))
 
 
 @pytest.fixture

@@ -36,6 +36,7 @@ NEEDS_A_SERVICE = re.compile(r"--scheduler|--workspace|^pbtc submit (?!.*--(dry-
 # Reports, 100 ports or more, d ≥ 4 and scans of `run` run only under the slow marker.
 LONG = re.compile(
     r"^pbtc report|^pbtc run .*\d\.\.\d|\.report\(|-D n=\S*(\d{3}|\de\d)|-D d=\S*([4-9]|\d\d)"
+    r"|ports = \[.*\d{3}"
 )
 # Pages that quote no output, and whose examples other tests repeat, are wholly slow.
 LONG_PAGES = {"azure.md", "costs.md", "scans.md"}
@@ -145,7 +146,7 @@ def runs():
 
 
 @pytest.mark.parametrize(("page", "examples"), list(runs()))
-def test_examples_run_and_print_what_is_quoted(page, examples, folder, capsys):
+def test_examples_run_and_print_what_is_quoted(page, examples, folder, remembered, capsys):
     variables = {}
     for example in examples:
         if example.kind == "pbt":

@@ -131,7 +131,7 @@ REFUSED_WHEN_LOW = {
     "NOISY_READINGS": (2, running(PREPARE, values={"a": 1}, noise_2q=0.01), "than 2 "),
     "SCAN_POINTS": (
         1,
-        lambda: sample("dpbt_epr").scan("theory", {"n": [1, 2]}, jobs=1),
+        lambda: sample("dpbt_epr").scan("theory", {"n": [1, 2]}),
         "more than 1 points",
     ),
     "SHOTS": (9, running(ADD, shots=10), "in 1..9"),
@@ -254,7 +254,7 @@ def test_shots():
         assert "fewer `--shots`" in refusal(lambda s=noisy: s.run(shots=limits.SHOTS, noise=0.1))
 
 
-def test_heavy_noise_fills_the_state():
+def test_heavy_noise_fills_the_state(unshortened):
     spec = sample("dpbt_epr", n=5)
     assert spec.run(shots=2, noise=0.001, seed=1).shots == 2
     assert "less noise" in refusal(lambda: spec.run(shots=1000, noise=0.1))

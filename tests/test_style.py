@@ -33,7 +33,7 @@ def test_no_other_goal_beats_a_goal_at_its_measure(n, erase):
     ("n", "goal"),
     cases(
         [(n, goal) for n in (8, 9, 13, 19, 41, 60, 64, 65, 128) for goal in MEASURES],
-        quick=[(13, "toffoli"), (64, "gates")],
+        quick=[(64, "gates")],
     ),
 )
 def test_one_more_port_is_no_cliff(n, goal):

@@ -1,5 +1,6 @@
 """The inside of a worker process: a task and then points come in, and outcomes go out."""
 
+import gc
 import os
 import pickle
 from pathlib import Path
@@ -15,6 +16,7 @@ from pbtc.scan.worker import Task
 
 
 def serve() -> None:
+    gc.set_threshold(100_000)  # As the command does: it halves the compiler's time.
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # What a library prints must not end up among the replies.
     requests: SimpleQueue[Any] = SimpleQueue()

@@ -46,7 +46,7 @@ def check_protocol(name, n, d, **options):
     cases(
         product(SCHUR_METHODS, GOALS, LOWERINGS),
         quick=[
-            *zip(["sweep"] * 3, GOALS, LOWERINGS, strict=True),
+            ("sweep", "gates", "auto"),
             ("sweep", "toffoli", "auto"),
             ("qpe-standard", "toffoli", "table"),
             ("qpe-yamanouchi", "qubits", "auto"),

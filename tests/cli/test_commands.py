@@ -11,6 +11,8 @@ from pbtc.cli import main
 from pbtc.diagnostics.errors import Code
 from tests.samples import ROOT, SAMPLES
 
+pytestmark = pytest.mark.usefixtures("remembered")
+
 PROTOCOL, OPERATIONS = SAMPLES / "dpbt_epr.pbt", SAMPLES / "arithmetic.pbt"
 COUNTS = {"qubits", "toffoli", "t", "rotations", "measurements", "two_qubit", "depth"}
 COMMANDS = ("check", "build", "run", "verify", "estimate", "theory", "report", "submit")

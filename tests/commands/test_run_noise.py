@@ -23,6 +23,8 @@ from pbtc.experiment.teleportation import teleported
 from tests.experiment.exact import figures
 from tests.samples import SAMPLES, sample
 
+pytestmark = pytest.mark.usefixtures("remembered")
+
 RATES = {"noise_2q": 0.01, "noise_1q": 0.002, "noise_readout": 0.02}
 SLOW = pytest.mark.slow
 

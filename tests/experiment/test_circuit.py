@@ -15,6 +15,8 @@ from pbtc.experiment.circuit import Experiment, compiled_for_base
 from tests.circuit.flat.dense import in_qiskit
 from tests.samples import sample
 
+pytestmark = pytest.mark.usefixtures("remembered")
+
 
 def circuit_of(spec, state=(), bits=0, **options):
     return Experiment(compiled_for_base(spec._program, options), state, bits).circuit()
@@ -86,7 +88,9 @@ def test_estimate_counts_the_exported_circuit(name, options):
 
 def test_noise_on_the_qsharp_meets_the_gates_of_the_built_experiment(monkeypatch):
     loaded, original = [], simulation.Simulator
-    monkeypatch.setattr(simulation, "Simulator", lambda f: loaded.append(f) or original(f))
+    monkeypatch.setattr(
+        simulation, "Simulator", lambda f, size: loaded.append(f) or original(f, size)
+    )
     spec = sample("mpbt_epr", n=2)
     spec.run(noise=0.01, shots=1)
     assert loaded == [spec.build().files]

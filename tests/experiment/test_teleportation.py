@@ -70,7 +70,10 @@ def test_the_highest_rates(noise):
 
 @pytest.mark.parametrize(
     ("circuit", "layout", "amplitudes"),
-    [(RARE_SUCCESS, ShotLayout(1, 2, 1), 1024), (random_circuit(4, 5, 16, 4), TWO_PORTS, 2)],
+    [
+        (RARE_SUCCESS, ShotLayout(1, 2, 1), 1024),
+        pytest.param(random_circuit(4, 5, 16, 4), TWO_PORTS, 2, marks=pytest.mark.slow),
+    ],
     ids=["a ratio whose parts move together", "thinned"],
 )
 def test_error_bars_are_neither_too_short_nor_too_long(circuit, layout, amplitudes, monkeypatch):

@@ -17,6 +17,8 @@ from tests.backends.azure.conftest import isolated, service, teleportation  # no
 from tests.backends.azure.service import KEY, RESOURCE_ID
 from tests.samples import SAMPLES, sample
 
+pytestmark = pytest.mark.usefixtures("remembered")
+
 PAID = "ionq.qpu.forte-1"
 
 

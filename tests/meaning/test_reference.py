@@ -138,8 +138,12 @@ def test_what_the_checker_rules_out_does_not_cost_the_reference(body):
         ("schur", None),
         ("spectrum", None),
         ("processor", None),
-        ("generic", "measure_by_sweep[2, 3, probabilistic_epr, 0]"),
-        ("generic", "measure_by_qpe_standard[2, 2, deterministic, 0]"),
+        pytest.param(
+            "generic", "measure_by_sweep[2, 3, probabilistic_epr, 0]", marks=pytest.mark.slow
+        ),
+        pytest.param(
+            "generic", "measure_by_qpe_standard[2, 2, deterministic, 0]", marks=pytest.mark.slow
+        ),
         ("generic", "measure_by_qpe_yamanouchi[2, 2, standard_pgm, 0]"),
     ],
 )
@@ -156,8 +160,11 @@ def test_the_library_needs_no_facts_to_have_a_meaning(sample, op):
         "op f(y: uint(1 + k(1)), u: bit) { y += 1 + k(u == 0) }",
         """op f(w: work bit, y: uint(3)) { for i in 1..41 {
             local t: int(0..i)  y += len(bits(t))  if w == 1 { y += 2**i } } }""",
-        """macro twice(n, y) { if n > 0 { y += 1  twice(n - 1, y)  twice(n - 1, y) } }
+        pytest.param(
+            """macro twice(n, y) { if n > 0 { y += 1  twice(n - 1, y)  twice(n - 1, y) } }
         op f(n: work uint(8), y: uint(3)) { n += 2  twice(n, y) }""",
+            marks=pytest.mark.slow,
+        ),
         """op g(x: int(0..1)) { assume 0 }
         op f(c: const bit, x: int(0..3)) { if c { g(x) } }""",
     ],

@@ -11,6 +11,8 @@ from pbtc.protocol.methods import METHODS
 from tests.samples import SAMPLES, applies, sample
 from tests.stdlib.harness import cases
 
+pytestmark = pytest.mark.usefixtures("remembered")
+
 MEASURES = {"gates": "two_qubit", "toffoli": "cost", "qubits": "qubits"}
 ONLY = "only with the declared resource"
 
@@ -54,7 +56,7 @@ def test_the_default_method_follows_the_inputs():
             for n in (1, 2, 3, 7, 8, 16, 40)
             for goal in MEASURES
         ],
-        quick=[("dpbt_epr", 2, "qubits"), ("ppbt_epr", 2, "toffoli")],
+        quick=[("dpbt_epr", 2, "qubits")],
     ),
 )
 def test_best_wins_the_goals_measure(name, n, goal):
@@ -85,7 +87,7 @@ def test_rounded_angles_and_the_polynomial_share_the_error():
     [
         "estimate",
         "estimate --json",
-        "estimate -D n=2,3 --jobs 1",
+        pytest.param("estimate -D n=2,3 --jobs 1", marks=pytest.mark.slow),
         pytest.param("estimate --csv", marks=pytest.mark.slow),
         "build --emit qir",
         "build --emit qir --json",

@@ -20,6 +20,8 @@ from pbtc.report.study import Study
 from tests.report.pages import SVG, body, commands, labels, number, table, text
 from tests.samples import sample
 
+pytestmark = pytest.mark.usefixtures("remembered")
+
 
 def filled(fill, spec, noise=None, **options):
     study, section = Study(spec._program, options, PhysicalModel(), noise), Section("")

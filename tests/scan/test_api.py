@@ -58,7 +58,7 @@ def test_a_script_needs_no_main_guard(tmp_path):
     script = tmp_path / "script.py"
     script.write_text(
         "import pbtc, sys\nprint('started')\n"
-        "print(pbtc.load(sys.argv[1]).scan('theory', {'n': [1]}).columns['fidelity'])\n"
+        "print(pbtc.load(sys.argv[1]).scan('theory', {'n': [1]}, jobs=1).columns['fidelity'])\n"
     )
     (tmp_path / "elsewhere").mkdir()
     (tmp_path / "elsewhere/pickle.py").write_text("raise SystemExit('imported from the folder')")

@@ -80,7 +80,7 @@ def test_one_point_keeps_its_keys_and_theory_takes_circuit_flags(command):
 def test_defaults_that_no_point_has_are_not_checked(command, tmp_path):
     path = tmp_path / "a.pbt"
     path.write_text(EPR.read_text() + "param gap = 1 / (n - 3)\n")
-    assert command("theory", path, "-D", "n=4,5", "--jobs", 1)[0] == 0
+    assert command("theory", path, "-D", "n=4,5")[0] == 0
 
 
 @pytest.mark.parametrize("text", ["=1+1", "+1", "-1", "@A1", "\t=1", '=A("x"),\n2'])

@@ -43,7 +43,6 @@ def checked_circuits(name, size, **options):
         ],
         quick=[
             ("generic", "sweep", (3, 2), "arithmetic", "measurement"),
-            ("generic", "sweep", (2, 3), "arithmetic", "gates"),
             ("generic", "sweep", (2, 4), "table", "measurement"),
             ("ppbt_opt", "qpe-yamanouchi", (3, 2), "table", "gates"),
         ],
@@ -62,7 +61,7 @@ def test_forced_lowerings(name, method, size, lowering, erase):
     ("method", "size", "erase"),
     cases(
         product(SCHUR_METHODS, SIZES, ERASURES),
-        quick=[("qpe-yamanouchi", (3, 2), "measurement"), ("sweep", (2, 3), "gates")],
+        quick=[("qpe-yamanouchi", (3, 2), "measurement")],
     ),
     ids=str,
 )

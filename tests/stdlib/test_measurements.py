@@ -41,10 +41,8 @@ def measured(name, method, n, d, restore):
         quick=[
             ("dpbt_epr", "sweep", (1, 2)),
             ("dpbt_epr", "sweep", (7, 2)),
-            ("mpbt_epr", "sweep", (2, 5)),
             ("ppbt_epr", "sweep", (3, 3)),
             ("mpbt_epr", "qpe-yamanouchi", (5, 2)),
-            ("dpbt_epr", "qpe-yamanouchi", (2, 4)),
             ("generic", "qpe-standard", (3, 2)),
         ],
     ),
@@ -63,7 +61,6 @@ def test_outcome_probabilities(name, method, size):
             ("generic", "sweep", (3, 3)),
             ("ppbt_epr", "sweep", (4, 2)),
             ("mpbt_opt", "sweep", (2, 2)),
-            ("generic", "qpe-standard", (4, 2)),
             ("ppbt_opt", "qpe-standard", (2, 3)),
             ("mpbt_epr", "qpe-standard", (1, 2)),
             ("dpbt_opt", "qpe-yamanouchi", (3, 2)),

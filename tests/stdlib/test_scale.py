@@ -4,6 +4,7 @@ import pytest
 
 from pbtc.protocol.methods import METHODS
 from tests.samples import sample
+from tests.stdlib.harness import cases
 
 
 def measurement(n, d=2, **options):
@@ -38,7 +39,7 @@ def test_cost_grows_slowly_with_the_dimension():
     assert measurement(1000, 8).cost < 20 * measurement(1000, 4).cost
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", cases(zip(METHODS), quick=[("sweep",)]))
 def test_the_qsharp_for_a_thousand_ports_is_small_and_loads(method):
     project = sample("dpbt_epr", n=1000).build(goal="toffoli", method=method)
     assert sum(len(text.encode()) for text in project.files.values()) < 2_000_000

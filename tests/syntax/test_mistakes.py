@@ -25,7 +25,14 @@ def shown_line_and_caret(text):
     return [line[4:] for line in str(refusal(text)).split("\n")[2:4]]
 
 
-@pytest.mark.parametrize("path", SHIPPED, ids=lambda path: path.name)
+@pytest.mark.parametrize(
+    "path",
+    [
+        pytest.param(path, marks=[pytest.mark.slow] * path.stem.startswith("qpe_"))
+        for path in SHIPPED
+    ],
+    ids=lambda path: path.name,
+)
 def test_a_shipped_file_parses_and_each_mutant_parses_or_is_explained(path):
     assert load_module(path).declarations
     pieces = re.findall(r"\w+|\s+|.", path.read_text(encoding="utf-8"))

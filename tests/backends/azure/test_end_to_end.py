@@ -12,6 +12,8 @@ from pbtc.theory.dense import multiport_effects
 from tests.backends.azure.service import KEY, RESOURCE_ID, SIGNATURE
 from tests.samples import SAMPLES, sample
 
+pytestmark = pytest.mark.usefixtures("remembered")
+
 IN_LAB = f"--workspace {RESOURCE_ID}"
 FREE = f"--target quantinuum.sim.h2-1sc {IN_LAB}"
 

@@ -16,6 +16,7 @@ from pbtc.circuit.flat.reuse import reuse_qubits
 from pbtc.circuit.flat.unread import drop_unread
 from pbtc.circuit.passes.order import EXPERIMENT_PASSES, shortened
 from tests.circuit.flat.circuits import margolus, outcome_states, random_experiment
+from tests.stdlib.harness import cases
 
 REWRITES = [*dict.fromkeys(EXPERIMENT_PASSES), shortened]
 UNKNOWN = tuple(Qudit((qubit,), 2) for qubit in range(3))
@@ -39,7 +40,7 @@ def check_random(seed, caplog):
     assert all(len(gate.qubits) < 3 and gate.controls == gate.reads for gate in result.gates)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", cases(zip(range(30)), quick=[*zip(range(8))]))
 def test_random_circuits(seed, caplog):
     check_random(seed, caplog)
 

@@ -19,6 +19,8 @@ from pbtc.emit.qasm.program import qasm_program
 from pbtc.emit.qir.read import read_gates
 from tests.samples import PROTOCOLS, SAMPLES, sample
 
+pytestmark = pytest.mark.usefixtures("remembered")
+
 STATES = {2: "0.6,0.48+0.64j", 3: "0.6,0.48j,-0.4+0.5j"}
 
 
@@ -74,7 +76,7 @@ def test_each_version_in_each_tool(version, name):
 
 @pytest.mark.parametrize(
     "options",
-    [{"d": 3}, {"method": "amplify", "error": 1e-6}],
+    [pytest.param({"d": 3}, marks=pytest.mark.slow), {"method": "amplify", "error": 1e-6}],
     ids=str,
 )
 def test_other_circuits(options):

@@ -16,6 +16,7 @@ from pbtc.protocol.methods import METHODS
 from pbtc.style import GOALS
 from tests.emit.qir.runner import run_qir
 from tests.samples import PROTOCOLS, SCHUR_METHODS, applies, sample
+from tests.stdlib.harness import cases
 
 STATES = {2: "0.6,0.48+0.64j", 3: "0.6,0.48j,-0.4+0.5j"}
 slow = pytest.mark.slow
@@ -41,14 +42,25 @@ def refusal(spec, **options):
     return caught.value.diagnostics[0].code, str(caught.value)
 
 
-@pytest.mark.parametrize("profile", PROFILES)
-@pytest.mark.parametrize("most", [0, limits.SHORTENED_GATES])
+@pytest.mark.parametrize(
+    ("profile", "most"),
+    cases(
+        product(PROFILES, [0, limits.SHORTENED_GATES]),
+        quick=[
+            ("base", 0),
+            ("adaptive", 0),
+            ("adaptive_ri", limits.SHORTENED_GATES),
+            ("adaptive_rif", limits.SHORTENED_GATES),
+        ],
+    ),
+)
+@pytest.mark.usefixtures("remembered")
 def test_each_profile(profile, most, monkeypatch):
     monkeypatch.setattr(limits, "SHORTENED_GATES", most)
     assert teleports("ppbt_epr", profile=profile).profile == profile
 
 
-@pytest.mark.parametrize("name", PROTOCOLS)
+@pytest.mark.parametrize("name", cases(product(PROTOCOLS), quick=[("dpbt_opt",), ("generic",)]))
 def test_each_sample(name, unshortened):
     teleports(name)
 
@@ -56,11 +68,14 @@ def test_each_sample(name, unshortened):
 @pytest.mark.parametrize(
     "options",
     [
-        {"method": "qpe-standard", "profile": "adaptive", "restore": True},
+        pytest.param(
+            {"method": "qpe-standard", "profile": "adaptive", "restore": True},
+            marks=pytest.mark.slow,
+        ),
         {"method": "qpe-yamanouchi", "profile": "adaptive_rif", "goal": "qubits"},
         {"goal": "toffoli", "profile": "adaptive_ri", "restore": True},
         {"goal": "toffoli", "profile": "base", "erase": "measurement"},
-        {"d": 3, "profile": "adaptive"},
+        pytest.param({"d": 3, "profile": "adaptive"}, marks=pytest.mark.slow),
         {"method": "amplify", "profile": "base"},
     ],
     ids=str,
@@ -94,6 +109,7 @@ def test_qutrits(method, profile):
 
 
 @pytest.mark.parametrize("goal", ["gates", "toffoli"])
+@pytest.mark.usefixtures("remembered")
 def test_quantinuum_tools_accept_a_protocol(goal):
     qircheck = pytest.importorskip("quantinuum_qircheck").qircheck
     qir_qis = pytest.importorskip("qir_qis")
@@ -118,8 +134,9 @@ def test_fewer_gates_than_the_dense_dilation(n, qiskit, times_fewer):
     assert sample("mpbt_epr", n=n, d=2).qir(profile="base").two_qubit * times_fewer <= qiskit
 
 
-@pytest.mark.parametrize("name", ["mpbt_epr", "dpbt_opt"])
+@pytest.mark.parametrize("name", ["mpbt_epr", pytest.param("dpbt_opt", marks=pytest.mark.slow)])
 @pytest.mark.parametrize("is_small", [False, True])
+@pytest.mark.usefixtures("remembered")
 def test_the_exact_width_decides_whether_a_target_fits(name, is_small, monkeypatch, caplog):
     spec = sample(name, n=2)
     if not is_small:

@@ -42,7 +42,9 @@ def test_three_widths_take_one_adder(goal):
     assert adders(pbtc.loads(ADDERS).build(goal=goal)) == ["Add"]
 
 
-@pytest.mark.parametrize("profile", ["base", "adaptive_ri", "adaptive"])
+@pytest.mark.parametrize(
+    "profile", ["base", pytest.param("adaptive_ri", marks=pytest.mark.slow), "adaptive"]
+)
 @pytest.mark.parametrize(
     ("source", "options"),
     [
