@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 from pbtc.algebra.expr import Expr, Kind, Term
 from pbtc.algebra.knowledge import Knowledge
+from pbtc.diagnostics.source import Span
 from pbtc.lower.arithmetic.values import Evaluator
 from pbtc.lower.building.bits import Number, qubit_of
+from pbtc.lower.building.remarks import Caption
 from pbtc.lower.building.site import Site
 from pbtc.program import effects
 from pbtc.program import statements as s
@@ -21,6 +23,7 @@ class Shared(NamedTuple):
     terms: list[Term]
     statements: int
     known: Knowledge
+    span: Span
 
 
 def shared_division(site: Site, block: s.Block, start: int) -> Shared | None:
@@ -42,12 +45,15 @@ def shared_division(site: Site, block: s.Block, start: int) -> Shared | None:
                 break
             uses, length = uses + own, count if own else length
         if len(uses) > 1:
-            return Shared(sorted(set(uses), key=lambda use: use.key), length, first.known)
+            return Shared(
+                sorted(set(uses), key=lambda use: use.key), length, first.known, first.span
+            )
     return None
 
 
 def divided(site: Site, shared: Shared) -> dict[Term, Number]:
     """The site's shared results, with these added. Call it inside `computed`."""
+    caption = Caption(site, shared.span)
     evaluator, results = Evaluator(site.knowing(shared.known)), dict(site.shared)
     operands = {qubit for cell in Expr.of(shared.terms[0]).cells for qubit in site.qubits(cell)}
     for term in shared.terms:
@@ -60,6 +66,7 @@ def divided(site: Site, shared: Shared) -> dict[Term, Number]:
             for bit in number.bits
         ]
         results[term] = Number(tuple(bits), number.signed)
+    caption.division(shared.terms[0].operands)
     return results
 
 
