@@ -11,7 +11,6 @@ import psutil
 import pytest
 from distributed import LocalCluster
 
-from pbtc.cli.terminal import listening
 from tests.samples import ROOT, SAMPLES, sample
 from tests.scan.processes import eventually, kill_first_worker, workers_of
 
@@ -57,7 +56,7 @@ def test_a_killed_process_costs_one_point(scheduler):
     assert sorted(point.ok for point in scan.points) == [False, True]
 
 
-def test_an_interrupt_stops_the_running_point(scheduler):
+def test_an_interrupt_stops_the_running_point(scheduler, monkeypatch, caplog):
     stopped = []
 
     class CtrlC(logging.Handler):
@@ -67,7 +66,8 @@ def test_an_interrupt_stops_the_running_point(scheduler):
                 stopped[0].suspend()  # So that it cannot end by finishing.
                 raise KeyboardInterrupt
 
-    with listening(CtrlC()):
+    monkeypatch.setattr(logging.getLogger("pbtc"), "handlers", [CtrlC()])
+    with caplog.at_level(logging.INFO, "pbtc"):
         scan = sample("dpbt_epr").scan("theory", {"n": [2, 3]}, scheduler=scheduler)
     assert (len(scan.points), len(scan.unfinished), scan.ok) == (1, 1, False)
     assert eventually(lambda: not stopped[0].is_running())

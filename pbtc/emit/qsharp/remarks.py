@@ -20,6 +20,8 @@ _INFIX = {
     Kind.AND: "&&&",
     Kind.OR: "|||",
     Kind.XOR: "^^^",
+    Kind.LEFT: "<<<",
+    Kind.RIGHT: ">>>",
 }
 
 

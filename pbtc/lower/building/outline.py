@@ -72,15 +72,17 @@ def outlined(build: Callable[Concatenate[Builder, P], T]) -> Callable[Concatenat
 
 
 def _built_in(call: BoundArguments, summary: str) -> Iterator[str]:
-    """Words for the bits of the arguments that are not plain qubits of the operation."""
+    """Words for the numbers among the arguments, and for bits that are not plain qubits."""
     call.apply_defaults()
     for name, value in call.arguments.items():
+        if type(value) is int:
+            yield _set_to(name, value)
         bits = list(_bits(value))
         qubits = [qubit_of(bit) for bit in bits if not isinstance(bit, bool)]
         if not any(qubit.register == name for qubit in qubits):
             if bits and re.search(rf"\b{name}\b", summary):
                 number = sum(1 << place for place, bit in enumerate(bits) if bit is True)
-                yield f"{name} among the other qubits" if qubits else f"{name} = {number}"
+                yield f"{name} among the other qubits" if qubits else _set_to(name, number)
             continue
         kinds = {
             "constant": len(qubits) < len(bits),
@@ -89,6 +91,10 @@ def _built_in(call: BoundArguments, summary: str) -> Iterator[str]:
         }
         if found := " or ".join(kind for kind, is_found in kinds.items() if is_found):
             yield f"{found} bits in {name}"
+
+
+def _set_to(name: str, value: int) -> str:
+    return f"{name} = {value}" if value.bit_length() <= 64 else f"a fixed {name}"
 
 
 def _bits(value: Any) -> Iterator[Bit]:

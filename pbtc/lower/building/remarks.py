@@ -40,6 +40,9 @@ class Caption:
         else:
             self._add(f"{{}} = {text}", self._value(bit), *factors)
 
+    def division(self, operands: tuple[Expr, ...]) -> None:
+        self._add("Divide {} by {}, for the statements that share the result", *operands)
+
     def negation(self, qubit: Qubit) -> None:
         self._add("Flip {}, to control the call", self._value(qubit))
 
@@ -66,6 +69,14 @@ def _described(step: s.Action) -> tuple[str, tuple[Mention, ...]]:
     match step:
         case s.Update():
             return "{} ^= {}" if step.xor else "{} += {}", (Expr.of(step.target), step.value)
+        case s.AddModulo():
+            return "{} += {}, modulo {}", (Expr.of(step.target), step.value, Expr(step.modulus))
+        case s.Scale():
+            return "{} *= {}, modulo {}", (
+                Expr.of(step.target),
+                Expr(step.factor),
+                Expr(step.modulus),
+            )
         case s.Swap():
             return "Swap {} with {}", (Expr.of(step.left), Expr.of(step.right))
         case s.Rotate():

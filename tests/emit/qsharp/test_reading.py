@@ -73,6 +73,20 @@ def test_a_guard_has_its_own_comment_and_a_call_is_under_none():
     ]
 
 
+def test_modular_updates_and_a_shared_division_have_comments():
+    source = """op f(x: uint(3), m: mod(5), q: uint(2), r: uint(2)) {
+        m += 2; m *= 3; q ^= x // 3; r ^= x % 3
+    }"""
+    assert [part[0].removesuffix(" (spec.pbt:2)") for part in paragraphs(source)] == [
+        "// m += 2, modulo 5",
+        "// m *= 3, modulo 5",
+        "// Divide x by 3, for the statements that share the result",
+        "// q ^= x / 3",
+        "// r ^= x % 3",
+        "// Inverse of: Divide x by 3, for the statements that share the result",
+    ]
+
+
 def test_a_statement_whose_gates_cancel_has_no_comment():
     source = "op f(a: bit, b: bit) { a ^= b; a ^= b; swap a, b }"
     assert paragraphs(source) == [["// Swap a with b (spec.pbt:1)", "SWAP(a[0], b[0]);"]]
