@@ -73,7 +73,13 @@ def inserted_shape(word, d):
 
 @pytest.mark.parametrize(
     ("n", "d", "ratio"),
-    [(1, 2, 2), (5, 2, Fraction(1, 3)), (3, 2, 0), (3, 3, Fraction(1, 2)), (2, 4, 1)],
+    [
+        (1, 2, 2),
+        pytest.param(5, 2, Fraction(1, 3), marks=pytest.mark.slow),
+        (3, 2, 0),
+        (3, 3, Fraction(1, 2)),
+        (2, 4, 1),
+    ],
 )
 def test_weak_schur_sampling(n, d, ratio):
     spectrum = float(ratio) ** np.arange(d)

@@ -70,7 +70,10 @@ def test_a_project_differs_only_in_its_experiment(monkeypatch):
     assert abs(result.success - spec.theory().success) < 4 * result.success_error
 
 
-@pytest.mark.parametrize(("name", "options"), [("ppbt_opt", {}), ("arithmetic", {"op": "less"})])
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [("ppbt_opt", {}), pytest.param("arithmetic", {"op": "less"}, marks=pytest.mark.slow)],
+)
 def test_estimate_counts_the_exported_circuit(name, options):
     spec = sample(name)
     counted = spec.estimate(experiment=True, physical=False, **options).experiment

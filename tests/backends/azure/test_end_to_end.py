@@ -30,7 +30,9 @@ def submit(service, capsys):
     return run
 
 
-@pytest.mark.parametrize("target", ["ionq.qpu.forte-1", "quantinuum.sim.h2-1e"])
+@pytest.mark.parametrize(
+    "target", ["ionq.qpu.forte-1", pytest.param("quantinuum.sim.h2-1e", marks=pytest.mark.slow)]
+)
 def test_a_sample_teleports_and_is_paid_for_once(submit, service, target):
     flags = f"-D n=2 --state 0.6,0.8j --target {target} {IN_LAB} --shots 400 --yes --json"
     status, out, _ = submit(flags)

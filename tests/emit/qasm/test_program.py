@@ -67,7 +67,10 @@ def teleports(name, n=2, d=2, **options):
     return qasm
 
 
-@pytest.mark.parametrize(("version", "name"), [(3, "dpbt_epr"), (2, "ppbt_opt")])
+@pytest.mark.parametrize(
+    ("version", "name"),
+    [pytest.param(3, "dpbt_epr", marks=pytest.mark.slow), (3, "ppbt_opt"), (2, "ppbt_opt")],
+)
 def test_each_version_in_each_tool(version, name):
     qasm = teleports(name, n=3, version=version)
     assert qasm.version == version

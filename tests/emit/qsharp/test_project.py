@@ -27,7 +27,7 @@ print(sorted(set(qsharp.run(sys.argv[2], 200))))
 """
 
 
-@pytest.mark.parametrize("package", ["qsharp", "qdk.qsharp"])
+@pytest.mark.parametrize("package", [pytest.param("qsharp", marks=pytest.mark.slow), "qdk.qsharp"])
 def test_a_written_project_teleports_without_pbtc(package, tmp_path):
     sample("ppbt_opt", n=2).build().write(tmp_path / "project")
     output = subprocess.check_output(

@@ -176,9 +176,8 @@ def test_a_summary_says_how_each_type_is_stored():
         assert words in doc
 
 
-def test_only_the_command_may_be_a_long_line(protocol):
-    shortened = sample("dpbt_epr", n=2, d=3).build(state="0.6,0.48j,0.64")
-    for text in *protocol.files.values(), *shortened.files.values():
+def test_only_the_command_may_be_a_long_line(protocol, schur):
+    for text in *protocol.files.values(), *schur.files.values():
         assert all(len(line) <= WIDTH or "Written by: " in line for line in text.splitlines())
 
 
