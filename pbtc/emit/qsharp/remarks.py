@@ -1,11 +1,14 @@
 """Remarks as comments, which name only what the Q# operation around them has."""
 
+import re
+from bisect import bisect_left
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 from pathlib import PurePath
 
 from pbtc.algebra.expr import Atom, Cell, Expr, Kind, Leaf, Term, in_order
 from pbtc.circuit.instructions import Mention, Remark, Wires
-from pbtc.diagnostics.source import Span
+from pbtc.diagnostics.source import Source, Span
 from pbtc.emit.qsharp.formulas import linear
 from pbtc.emit.qsharp.names import Names
 
@@ -37,7 +40,13 @@ def _place(span: Span) -> str:
     # A file's folder depends on where pbtc ran, and the project must not.
     path = PurePath(span.source.name)
     name = path.as_posix() if path.parent == PurePath("std") else path.name
-    return f"{name}:{span.line}"
+    return f"{name}:{bisect_left(_line_ends(span.source), span.start) + 1}"
+
+
+@lru_cache(maxsize=16)
+def _line_ends(source: Source) -> list[int]:
+    """`Span.line` counts from the file's start, which is too slow for every comment."""
+    return [found.start() for found in re.finditer("\n", source.text)]
 
 
 def _is_bit(atom: Atom) -> bool:
