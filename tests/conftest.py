@@ -7,6 +7,7 @@ import pytest
 
 from pbtc import limits
 from pbtc.circuit.passes import order
+from pbtc.commands import estimate
 from pbtc.diagnostics import progress
 from pbtc.experiment import circuit
 from pbtc.lower.entry import Entries
@@ -31,7 +32,7 @@ def pytest_configure(config):
 
 @pytest.fixture
 def remembered(monkeypatch):
-    """Generates QIR once for each Q# project, and shortens each circuit once, for all such tests.
+    """Generates QIR, shortens and asks the estimator once for each input, over all such tests.
 
     It is not for a test that these repeat themselves, or one that changes how they work.
     """
@@ -47,6 +48,7 @@ def remembered(monkeypatch):
 
     for name in "compile_qir", "shortened":
         monkeypatch.setattr(circuit, name, once(getattr(circuit, name)))
+    monkeypatch.setattr(estimate, "physical_designs", once(estimate.physical_designs))
 
 
 @pytest.fixture

@@ -178,9 +178,11 @@ def test_at_a_limit_and_just_past_it(text, most):
     ("text", "cause"),
     [
         (f"const a = sum(0..{limits.LIST_LENGTH})", "items"),
-        (TOWER.format("[x, x]", "const c = f(1, 50)"), "items"),
+        pytest.param(TOWER.format("[x, x]", "const c = f(1, 50)"), "items", marks=pytest.mark.slow),
         (TOWER.format("x ^ (x + 1)", "const c = f(a, 50)"), "terms"),
-        (TOWER.format("x * x", "phase by turns = f(1 / a, 50)"), "terms"),
+        pytest.param(
+            TOWER.format("x * x", "phase by turns = f(1 / a, 50)"), "terms", marks=pytest.mark.slow
+        ),
         (TOWER.format("x * x", "const c = f(3, 50)"), "bits"),
         ("const a = factorial(10**9)", "bits"),
         ("op f(a: bit" + "[1000]" * 30 + ") { }", "qubits"),

@@ -20,7 +20,7 @@ def test_a_copy_needs_no_other_file(path, tmp_path):
     assert checked.ports or checked.operations
 
 
-@pytest.mark.parametrize("name", ["processor", "spectrum"])
+@pytest.mark.parametrize("name", [pytest.param("processor", marks=pytest.mark.slow), "spectrum"])
 def test_the_applications_verify(name):
     assert sample(name, n=2).verify().ok
 

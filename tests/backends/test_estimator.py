@@ -16,7 +16,10 @@ MEDIUM = Counts(toffoli=10**6, t=1000, rotations=10**4, measurements=10**6)
 HUGE = Counts(toffoli=10**13, rotations=10**9, measurements=10**13)
 
 
-@pytest.mark.parametrize("hardware", HARDWARE)
+@pytest.mark.parametrize(
+    "hardware",
+    [pytest.param(name, marks=[pytest.mark.slow] * name.endswith("e4")) for name in HARDWARE],
+)
 def test_designs_trade_qubits_for_time_within_the_budget(hardware):
     designs = physical_designs(10, MEDIUM, 10**7, PhysicalModel(hardware, 0.01))
     assert len(designs) > 1
@@ -132,7 +135,9 @@ def test_a_clifford_circuit_needs_only_its_patches():
     assert design.seconds == pytest.approx(3 * 350e-9)
 
 
-@pytest.mark.parametrize("hardware", ["gate-us-e3", "majorana-e6"])
+@pytest.mark.parametrize(
+    "hardware", ["gate-us-e3", pytest.param("majorana-e6", marks=pytest.mark.slow)]
+)
 def test_the_largest_circuits_overflow_nothing(hardware):
     designs = physical_designs(10**7, HUGE, 10**14, PhysicalModel(hardware, 0.01))
     assert designs[0].qubits > 2 * 10**7 * 100

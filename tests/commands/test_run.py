@@ -19,7 +19,7 @@ def near(chance, shots):
 @pytest.mark.parametrize(
     ("name", "n", "d", "state"),
     [
-        ("dpbt_epr", 3, 2, "1"),
+        pytest.param("dpbt_epr", 3, 2, "1", marks=pytest.mark.slow),
         ("mpbt_epr", 2, 2, "+"),
         ("generic", 3, 2, "0.6,0.8j"),
         ("ppbt_opt", 2, 3, [1, 1j, -2 + 1j]),

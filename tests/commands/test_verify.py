@@ -44,7 +44,7 @@ def test_one_flipped_sign_fails():
 
 @pytest.mark.parametrize(
     ("n", "d"),
-    cases([*product(range(1, 6), [2]), (2, 3), (3, 3), (2, 4)], quick=[(4, 2), (2, 3)]),
+    cases([*product(range(1, 6), [2]), (2, 3), (3, 3), (2, 4)], quick=[(4, 2)]),
 )
 def test_optimal_probabilistic_teleportation_is_exact(n, d):
     success = n / (n + d**2 - 1)

@@ -133,7 +133,7 @@ def test_each_point_of_a_scan_names_its_build(rebuilt):
         assert rebuilt(row["build_command"]) == project.files
 
 
-def test_the_commands_on_an_operations_page(run, rebuilt):
+def test_the_commands_on_an_operations_page(run, rebuilt, remembered):
     spec = saved("-my  file.pbt", OPERATIONS, shift=0, turn=Fraction(-1, 3))
     options = {"op": "record[3, 2]", "restore": 0, "error": Fraction(1, 1000)}
     report = spec.report(budget=np.float32(0.5), **options)

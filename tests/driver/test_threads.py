@@ -109,8 +109,10 @@ def test_a_call_goes_on_when_no_thread_can_start(monkeypatch):
     assert in_thread(lambda: pbtc.loads(FLIP).check()).operations == ("flip",)
 
 
-@pytest.mark.parametrize("first", [pytest.param(0, marks=pytest.mark.slow), 3], ids=["all", "some"])
-def test_calls_at_once_give_what_they_give_alone(first, unshortened):
+@pytest.mark.parametrize(
+    "chosen", [pytest.param(slice(None), marks=pytest.mark.slow), slice(3, 6)], ids=["all", "some"]
+)
+def test_calls_at_once_give_what_they_give_alone(chosen, unshortened):
     protocol, flip = sample("dpbt_opt", n=2), pbtc.loads(FLIP)
     calls = [
         lambda: protocol.build(lowering="arithmetic", error=1e-2),
@@ -121,7 +123,7 @@ def test_calls_at_once_give_what_they_give_alone(first, unshortened):
         flip.qir,
         flip.report,
         flip.report,
-    ][first:]
+    ][chosen]
     with freed_elsewhere() as complaints, ThreadPoolExecutor(len(calls)) as pool:
         together = list(pool.map(lambda call: call(), calls))
     assert complaints == []

@@ -134,7 +134,7 @@ def test_what_the_checker_rules_out_does_not_cost_the_reference(body):
 @pytest.mark.parametrize(
     ("sample", "op"),
     [
-        ("arithmetic", None),
+        pytest.param("arithmetic", None, marks=pytest.mark.slow),
         ("schur", None),
         ("spectrum", None),
         ("processor", None),

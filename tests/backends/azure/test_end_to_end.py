@@ -115,7 +115,12 @@ def test_a_refused_key_is_status_2(submit, service):
         ("ppbt_opt", f"--state 0,0 {FREE}", "only zero amplitudes"),
         ("ppbt_opt", f"--shots 0 {FREE}", "--shots"),
         ("ppbt_opt", f"--shots 10001 --target rigetti.sim.qvm {IN_LAB}", "at most 10,000 shots"),
-        ("ppbt_epr", "-D n=49 --target quantinuum.qpu.helios-1 --dry-run", "has 98"),
+        pytest.param(
+            "ppbt_epr",
+            "-D n=49 --target quantinuum.qpu.helios-1 --dry-run",
+            "has 98",
+            marks=pytest.mark.slow,
+        ),
         ("ppbt_epr", "-D n=17 --target ionq.qpu.forte-1 --dry-run", "has 35"),
         ("schur", FREE, "only a protocol"),
         ("missing", FREE, "missing.pbt"),

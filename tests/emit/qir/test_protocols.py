@@ -73,7 +73,7 @@ def test_each_sample(name, unshortened):
             marks=pytest.mark.slow,
         ),
         {"method": "qpe-yamanouchi", "profile": "adaptive_rif", "goal": "qubits"},
-        {"goal": "toffoli", "profile": "adaptive_ri", "restore": True},
+        pytest.param({"goal": "toffoli", "profile": "adaptive_ri", "restore": True}, marks=slow),
         {"goal": "toffoli", "profile": "base", "erase": "measurement"},
         pytest.param({"d": 3, "profile": "adaptive"}, marks=pytest.mark.slow),
         {"method": "amplify", "profile": "base"},
@@ -108,7 +108,7 @@ def test_qutrits(method, profile):
     )
 
 
-@pytest.mark.parametrize("goal", ["gates", "toffoli"])
+@pytest.mark.parametrize("goal", [pytest.param("gates", marks=slow), "toffoli"])
 @pytest.mark.usefixtures("remembered")
 def test_quantinuum_tools_accept_a_protocol(goal):
     qircheck = pytest.importorskip("quantinuum_qircheck").qircheck

@@ -43,7 +43,8 @@ def test_three_widths_take_one_adder(goal):
 
 
 @pytest.mark.parametrize(
-    "profile", ["base", pytest.param("adaptive_ri", marks=pytest.mark.slow), "adaptive"]
+    "profile",
+    ["base", *(pytest.param(p, marks=pytest.mark.slow) for p in ("adaptive_ri", "adaptive"))],
 )
 @pytest.mark.parametrize(
     ("source", "options"),

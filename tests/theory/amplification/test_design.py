@@ -57,7 +57,7 @@ def test_the_phases_of_any_polynomial(degree):
         (possible_spectrum, 3, 2, 0.99),
         (possible_spectrum, 5, 2, 1e-12),
         (possible_spectrum, 20, 64, 1e-6),
-        (possible_spectrum, 4000, 3, 1e-2),
+        pytest.param(possible_spectrum, 4000, 3, 1e-2, marks=slow),
         (epr_spectrum, 1000, 2, 1e-12),
         (epr_spectrum, 10**6, 3, 1e-6),
         (epr_spectrum, 40, 3, 1e-3),
