@@ -77,7 +77,7 @@ def inserted_shape(word, d):
         (1, 2, 2),
         pytest.param(5, 2, Fraction(1, 3), marks=pytest.mark.slow),
         (3, 2, 0),
-        (3, 3, Fraction(1, 2)),
+        pytest.param(3, 3, Fraction(1, 2), marks=pytest.mark.slow),
         (2, 4, 1),
     ],
 )

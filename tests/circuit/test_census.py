@@ -48,7 +48,6 @@ def check_protocol(name, n, d, **options):
         quick=[
             ("sweep", "gates", "auto"),
             ("sweep", "toffoli", "auto"),
-            ("qpe-standard", "toffoli", "table"),
             ("qpe-yamanouchi", "qubits", "auto"),
         ],
     ),

@@ -137,7 +137,7 @@ def test_what_the_checker_rules_out_does_not_cost_the_reference(body):
         pytest.param("arithmetic", None, marks=pytest.mark.slow),
         ("schur", None),
         ("spectrum", None),
-        ("processor", None),
+        pytest.param("processor", None, marks=pytest.mark.slow),
         pytest.param(
             "generic", "measure_by_sweep[2, 3, probabilistic_epr, 0]", marks=pytest.mark.slow
         ),

@@ -89,7 +89,7 @@ def test_rounded_angles_and_the_polynomial_share_the_error():
         "estimate --json",
         pytest.param("estimate -D n=2,3 --jobs 1", marks=pytest.mark.slow),
         pytest.param("estimate --csv", marks=pytest.mark.slow),
-        "build --emit qir",
+        pytest.param("build --emit qir", marks=pytest.mark.slow),
         "build --emit qir --json",
         "submit --target ionq.simulator --dry-run",
     ],

@@ -152,7 +152,9 @@ def test_any_constant_g(g_cell, g_diagram):
     assert worst_distance(effects_of(files, 3, 2), by_port) <= bound + SIMULATOR_ERROR
 
 
-@pytest.mark.parametrize("which", [0, 3, -1])
+@pytest.mark.parametrize(
+    "which", [0, *(pytest.param(at, marks=pytest.mark.slow) for at in (3, -1))]
+)
 def test_a_wrong_phase_fails(which):
     files, bound = built(sample("dpbt_epr"), goal="toffoli")
     text = files["src/Circuits.qs"]

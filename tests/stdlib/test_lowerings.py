@@ -43,7 +43,6 @@ def checked_circuits(name, size, **options):
         ],
         quick=[
             ("generic", "sweep", (3, 2), "arithmetic", "measurement"),
-            ("generic", "sweep", (2, 4), "table", "measurement"),
             ("ppbt_opt", "qpe-yamanouchi", (3, 2), "table", "gates"),
         ],
     ),

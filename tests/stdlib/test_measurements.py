@@ -40,7 +40,6 @@ def measured(name, method, n, d, restore):
         ],
         quick=[
             ("dpbt_epr", "sweep", (1, 2)),
-            ("dpbt_epr", "sweep", (7, 2)),
             ("ppbt_epr", "sweep", (3, 3)),
             ("mpbt_epr", "qpe-yamanouchi", (5, 2)),
             ("generic", "qpe-standard", (3, 2)),
@@ -58,13 +57,11 @@ def test_outcome_probabilities(name, method, size):
     cases(
         product(PROTOCOLS, SCHUR_METHODS, SMALL),
         quick=[
-            ("generic", "sweep", (3, 3)),
             ("ppbt_epr", "sweep", (4, 2)),
             ("mpbt_opt", "sweep", (2, 2)),
             ("ppbt_opt", "qpe-standard", (2, 3)),
             ("mpbt_epr", "qpe-standard", (1, 2)),
             ("dpbt_opt", "qpe-yamanouchi", (3, 2)),
-            ("ppbt_epr", "qpe-yamanouchi", (2, 3)),
             ("dpbt_epr", "qpe-yamanouchi", (1, 3)),
         ],
     ),

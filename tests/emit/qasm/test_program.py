@@ -113,7 +113,7 @@ def test_several_inputs_give_the_results_of_the_circuit_as_compiled(monkeypatch)
     assert in_qiskit(short.text) == pytest.approx(in_qiskit(long.text), abs=1e-9)
 
 
-@pytest.mark.parametrize("most", [0, limits.SHORTENED_GATES])
+@pytest.mark.parametrize("most", [pytest.param(0, marks=pytest.mark.slow), limits.SHORTENED_GATES])
 def test_the_gates_are_those_of_the_qir(most, monkeypatch):
     monkeypatch.setattr(limits, "SHORTENED_GATES", most)
     spec = sample("mpbt_epr", n=2)
