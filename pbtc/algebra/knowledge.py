@@ -31,6 +31,10 @@ class Knowledge:
         self._atoms: dict[Atom, Interval] = {}
         self._learns_counters = False
 
+    def holding(self, bounds: dict[Expr, Interval]) -> Knowledge:
+        """The same prover, with these facts instead."""
+        return type(self)(bounds)
+
     def interval(self, value: Expr) -> Interval:
         low = high = value.constant
         for atom, factor in value.terms:
@@ -111,7 +115,7 @@ class Knowledge:
         gone = {leaf for leaf in leaves if isinstance(leaf, Cell) and lost(leaf)}
         if not gone:
             return self
-        return Knowledge(
+        return self.holding(
             {f: known for f, known in self.bounds.items() if gone.isdisjoint(f.leaves)}
         )
 
@@ -122,7 +126,7 @@ class Knowledge:
             moved = substitute(form, {cell: Expr.of(cell) - amount})
             if moved.terms == form.terms:
                 bounds[form] = low - moved.constant, high - moved.constant
-        return Knowledge(bounds)
+        return self.holding(bounds)
 
     def either(self, other: Knowledge) -> Knowledge:
         """What holds whichever of the two does."""
@@ -132,10 +136,10 @@ class Knowledge:
                 bounds[form] = hull((self.bounds[form], other.bounds[form]))
             elif len(form.terms) > 1:
                 bounds[form] = hull((self.interval(form), other.interval(form)))
-        return Knowledge(bounds)
+        return self.holding(bounds)
 
     def _with(self, facts: list[tuple[Expr, int, int]], classically: bool) -> Knowledge:
-        new = Knowledge(dict(self.bounds))
+        new = self.holding(dict(self.bounds))
         new._learns_counters = classically
         for value, low, high in facts:
             new._restrict(value, low, high)
@@ -224,7 +228,7 @@ class Knowledge:
 class Coarse(Knowledge):
     """A prover that takes a product's factors as unrelated. It never gets any sharper.
 
-    It sizes each `let`, whose `bits` a saved program may count on.
+    An operation that reads the `bits` of a `let` gets it first, as it may count on their number.
     """
 
     def _term(self, term: Term) -> Interval:

@@ -10,7 +10,7 @@ from pbtc.diagnostics.errors import Code, Diagnostic
 from pbtc.diagnostics.source import Span
 from pbtc.syntax.words import DECLARATIONS, UPDATES, Word, quoted
 
-UPDATE_HELP = "update a register with `+=`, `-=` or `^=`, or call an operation with `(…)`"
+UPDATE_HELP = "update a register with `+=`, `-=`, `^=` or `*=`, or call an operation with `(…)`"
 STATEMENTS = (
     *("promise", "inverse", "swap", "if", "parallel", "for", "let", "const", "local"),
     *("assume", "require", "within", "rotate", "prepare", "transform", "phase"),
@@ -174,6 +174,8 @@ def _misplaced_sign(line: list[Word], at: int, expected: Collection[str]) -> Dia
         if "range" in texts[:at]:
             hint = "write `for i in 1..n { … }`, which includes both ends"
         return _blame(word, "expected `{`, found `:`", hint)
+    if word.text == ":" and "]" in expected and ".." in expected:
+        return _blame(word, "a slice takes `..`", "write `a[2..3]`, which includes both ends")
     if texts[:2] == ["for", "("]:
         return _blame(line[1], "a loop takes no round brackets", "write `for i in 1..n { … }`")
     if texts[:2] == ["swap", "("] and word.text == ",":

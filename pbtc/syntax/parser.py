@@ -120,7 +120,8 @@ def _check_length(source: Source) -> None:
             Code.LIMIT,
             f"{source.name} has more than {most:,} names, numbers and signs",
             excess.span,
-            help="write repeated statements as loops, or split the file and import its parts",
+            help="write repeated statements as loops, or split the file and import its parts; "
+            "a long table may hold only plain integers, with commas between them",
         )
 
 
@@ -195,7 +196,7 @@ def _node(rule: str, span: Span, parts: list[Any]) -> Any:
                 raise error(Code.LIMIT, f"this number has over {limits.INTEGER_BITS} bits", span)
             return tree.Number(span, Fraction(digits))
         case "table", [text]:
-            return tree.Table(span, tuple(map(int, re.findall(r"-?[0-9]+", _uncommented(text)))))
+            return tree.Table(span, tuple(map(int, re.findall(r"-?[0-9_]+", _uncommented(text)))))
         case "bracketed", [inner]:
             return inner
         case "raised", [base, exponent]:

@@ -85,7 +85,21 @@ def test_the_square_of_a_negative_number_in_qsharp():
     assert [s.registers for s in spec.run(values={"x": -3}).states] == [{"x": -3, "s": 9}]
 
 
-def test_a_let_keeps_the_bits_that_a_saved_program_counts_on():
-    text = "op f(x: const int(-4..3), s: uint(4)) { let t = x**2; s += len(bits(t)) + bits(t)[5] }"
-    (state,) = pbtc.loads(text).run(values={"x": -3}).states
-    assert state.registers["s"] == 6
+@pytest.mark.parametrize(
+    ("body", "released"),
+    [
+        ("let t = x**2; s += len(bits(t)) + bits(t)[5]", 6),
+        ("let t = x * x; let u = t + 1; s += bits(u)[len(bits(u)) - 1] + len(bits(u))", 6),
+        ("let t = x * x < 0; s += bits(t)[0] + 3", 3),
+        ("y += x * x; let t = y + 1; s += len(bits(t))", 6),
+    ],
+)
+def test_a_let_keeps_the_bits_that_a_saved_program_counts_on(body, released):
+    text = f"op f(x: const int(-4..3), y: work int(-16..16), s: uint(4)) {{ {body} }}"
+    (state,) = pbtc.loads(text).run(values={"x": -4}).states
+    assert state.registers["s"] == released
+
+
+def test_the_bits_of_a_let_do_not_stop_a_proof_by_squares():
+    text = "op f(x: const int(-4..3), s: work int(0..16)) { let t = x + 1; s += x**2 * bits(t)[0] }"
+    assert [s.registers["s"] for s in pbtc.loads(text).run(values={"x": -4}).states] == [16]

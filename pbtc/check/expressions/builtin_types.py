@@ -68,7 +68,9 @@ def array(frame: Frame, arguments: list[Value], span: Span) -> Value:
 
 
 def bits(frame: Frame, arguments: list[Value], span: Span) -> Value:
-    place, type = integer_place(frame, arguments[0], span)
+    (register,) = arguments
+    frame.reads_widths |= not isinstance(register, Place) or register.variable.is_let
+    place, type = integer_place(frame, register, span)
     own = layout_of(type, frame.classical)
     assert isinstance(own, Scalar)
     fixed = type.low.is_constant and type.high.is_constant

@@ -72,16 +72,21 @@ def items(frame: Frame, value: Value, span: Span) -> tuple[Value, ...]:
     if isinstance(value, tuple):
         return value
     if isinstance(value, Range):
-        turns = _span(
-            frame, constant(frame, value.first, span), constant(frame, value.last, span), span
-        )
-        return tuple(map(Expr, reversed(turns) if value.descending else turns))
+        turns = turns_of(frame, value, span)
+        frame.context.spend(len(turns), span)
+        return tuple(map(Expr, turns))
     if not isinstance(value, Place) or isinstance(type := frame.type_of(value), Integer):
         raise wrong_kind("a list", value, span)
     if isinstance(type, Staircase):
         return tuple(read_rows(frame, value))
     ends = index_ends(type)
     return tuple(part_of(value, type, Expr(index)) for index in _span(frame, *ends, span))
+
+
+def turns_of(frame: Frame, value: Range, span: Span) -> range:
+    first, last = (constant(frame, end, span) for end in (value.first, value.last))
+    check_length(last - first + 1, span)
+    return range(first, last + 1)[:: -1 if value.descending else 1]
 
 
 def check_length(length: int, span: Span) -> None:

@@ -1,25 +1,20 @@
 """The value of an expression."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import suppress
 from functools import partial
 from typing import Any
 
-import numpy as np
-
-from pbtc import limits
-from pbtc.algebra.evaluate import evaluate_exactly
-from pbtc.algebra.expr import ONE, ZERO, Expr, Var
+from pbtc.algebra.expr import ONE, ZERO, Expr
 from pbtc.algebra.knowledge import Impossible
 from pbtc.algebra.operators import all_of
 from pbtc.check.expressions import coerce, numbers
 from pbtc.check.expressions.coerce import read
 from pbtc.check.expressions.indexing import indexed
+from pbtc.check.expressions.long_lists import constants, items_over
 from pbtc.check.expressions.lookups import with_lookup
 from pbtc.check.state.frame import Frame
 from pbtc.check.state.scope import AlreadyReported, Binding, Scope
 from pbtc.check.state.values import (
-    Chosen,
     Function,
     Number,
     Procedure,
@@ -148,14 +143,9 @@ def _operands(frame: Frame, node: tree.Chain, scope: Scope) -> list[Number]:
     ):
         return [number(frame, operand, scope) for operand in node.operands]
     base, exponent, *rest = (number(frame, part, scope) for part in (*raised.operands, *others))
-    match base, exponent, rest[0]:
-        case Expr(terms=()) as a, Expr(terms=()) as e, Expr(terms=()) as n:
-            if n.constant and e.constant >= 0:
-                return [Expr(pow(a.constant, e.constant, n.constant)), *rest]
-    return [
-        numbers.binary(frame, "**", base, exponent, raised.span, raised.operands[1].span),
-        *rest,
-    ]
+    power = numbers.modular_power(base, exponent, rest[0])
+    at = raised.operands[1].span
+    return [power or numbers.binary(frame, "**", base, exponent, raised.span, at), *rest]
 
 
 def _logical(frame: Frame, operands: Sequence[tree.Expression], scope: Scope, both: bool) -> Expr:
@@ -209,12 +199,7 @@ def _listing(frame: Frame, node: tree.Listing, scope: Scope) -> Value:
 def _table(frame: Frame, node: tree.Table, scope: Scope) -> Value:
     coerce.check_length(len(node.entries), node.span)
     frame.context.spend(len(node.entries) // 8, node.span)
-    return _constants(node.entries)
-
-
-def _constants(entries: Sequence[int]) -> tuple[Expr, ...]:
-    made = {entry: Expr(entry) for entry in set(entries)}
-    return tuple(map(made.__getitem__, entries))
+    return constants(node.entries)
 
 
 def _listed(frame: Frame, items: Iterable[Value], span: Span) -> Value:
@@ -233,58 +218,35 @@ def _size(value: Value) -> int:
 
 
 def _comprehension(frame: Frame, node: tree.Comprehension, scope: Scope) -> Value:
-    outermost = evaluate(frame, node.clauses[0][1], scope)
+    (counter, first), test = node.clauses[0], node.condition
+    outermost = evaluate(frame, first, scope)
+
+    def binding(outer: Scope, name: tree.Name, item: Value) -> Scope:
+        inner = outer.child(frame.owner)
+        inner.bindings[name.text] = named(frame, item, name.span)
+        return inner
 
     def scopes(depth: int, outer: Scope) -> Iterator[Scope]:
         if depth == len(node.clauses):
             yield outer
             return
         name, over = node.clauses[depth]
-        for item in coerce.items(
-            frame, evaluate(frame, over, outer) if depth else outermost, over.span
-        ):
-            inner = outer.child(frame.owner)
-            inner.bindings[name.text] = named(frame, item, name.span)
-            yield from scopes(depth + 1, inner)
+        listed = evaluate(frame, over, outer) if depth else outermost
+        for item in coerce.items(frame, listed, over.span):
+            yield from scopes(depth + 1, binding(outer, name, item))
 
-    if table := _all_at_once(frame, node, outermost, scope):
-        return table
-    test = node.condition
+    def item_at(turn: Expr) -> Value:
+        return evaluate(frame, node.item, binding(scope, counter, turn))
+
+    if isinstance(outermost, Range) and len(node.clauses) == 1 and not test:
+        turns = coerce.turns_of(frame, outermost, first.span)
+        return _listed(frame, items_over(frame, item_at, turns, node.span), node.span)
     items = (
         evaluate(frame, node.item, inner)
         for inner in scopes(0, scope)
         if not test or coerce.constant(frame, condition(frame, test, inner), test.span)
     )
     return _listed(frame, items, node.span)
-
-
-def _all_at_once(
-    frame: Frame, node: tree.Comprehension, over: Value, scope: Scope
-) -> tuple[Expr, ...]:
-    """A long list of integers from one formula in its counter, or nothing if it has no such one."""
-    if node.condition or len(node.clauses) > 1 or not isinstance(over, Range):
-        return ()
-    low, high = (
-        coerce.constant(frame, end, node.clauses[0][1].span) for end in (over.first, over.last)
-    )
-    if not limits.LEVELS <= high - low < limits.LIST_LENGTH:
-        return ()
-    name, start = node.clauses[0][0], frame.mark()
-    counter, inner = Var(name.text, low, high), scope.child(frame.owner)
-    inner.bindings[name.text] = named(frame, Expr.of(counter), name.span)
-    with suppress(PbtError, Impossible):
-        item = evaluate(frame, node.item, inner)
-        if isinstance(item, Chosen) and all(isinstance(one, Expr) for one in item.options):
-            item = read(frame, item, node.span)
-        # A promise, or an answer of `always`, could differ from one item to the next.
-        is_plain = len(frame.out) == start.emitted and not frame.since(start).verdicts
-        if is_plain and isinstance(item, Expr) and item.leaves <= {counter}:
-            frame.context.spend((high - low) // 8, node.span)
-            turns = np.array(range(low, high + 1), object if max(-low, high) >> 62 else None)
-            entries = np.broadcast_to(evaluate_exactly(item, {counter: turns}), len(turns))
-            return _constants(entries[:: -1 if over.descending else 1].tolist())
-    frame.rewind(start)
-    return ()
 
 
 def _anonymous(frame: Frame, node: tree.Anonymous, scope: Scope) -> Value:

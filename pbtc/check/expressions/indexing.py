@@ -151,7 +151,9 @@ def _picked(
 def _check_choice(index: Expr, values: range, span: Span) -> None:
     if len(values) > limits.LEVELS:
         message = f"this index picks among more than {limits.LEVELS:,} things"
-        hint = "only a list of constants may be longer; loop over others, with `if` on the index"
+        hint = (
+            "only a flat list of constants may be longer; loop over others, with `if` on the index"
+        )
         raise error(Code.LIMIT, message, span, help=hint)
     few = all(leaf.high - leaf.low < _WORTH_UNROLLING for leaf in index.leaves)
     if len(values) > 1 and index.is_classical and few:

@@ -9,7 +9,8 @@ from typing import TypeVar
 from pbtc import limits
 from pbtc.algebra import operators as op
 from pbtc.algebra.evaluate import fits_int64
-from pbtc.algebra.expr import ONE, Cell, Expr, Kind, check_terms
+from pbtc.algebra.expr import ONE, Cell, Expr, Kind, Var, check_terms
+from pbtc.algebra.knowledge import Knowledge
 from pbtc.algebra.ratio import Ratio
 from pbtc.check.expressions.formulas import check_denominators
 from pbtc.check.state.frame import Frame
@@ -28,6 +29,31 @@ _LARGEST_POWER = 64
 
 class NoFormula(PbtError):
     """A function of a register that no gates work out, though a list of its values would."""
+
+
+class ListCounter(Var):
+    """The counter of a long list, whose formula is worked out for each value when compiling."""
+
+    __slots__ = ()
+
+
+def _is_listed(value: Expr) -> bool:
+    return all(isinstance(leaf, ListCounter) for leaf in value.leaves)
+
+
+def modular_power(base: Number, exponent: Number, modulus: Number) -> Expr | None:
+    """base ** exponent % modulus with no large power, if all three are known when compiling."""
+    if not (isinstance(base, Expr) and isinstance(exponent, Expr) and isinstance(modulus, Expr)):
+        return None
+    if base.terms or modulus.terms or not modulus.constant or not _is_listed(exponent):
+        return None
+    low, high = Knowledge().interval(exponent)
+    if low < 0 or high - low >= limits.LIST_LENGTH:
+        return None
+    powers = [pow(base.constant, low, modulus.constant)]
+    for _ in range(high - low):
+        powers.append(powers[-1] * base.constant % modulus.constant)
+    return op.entry(exponent - low, tuple(powers))
 
 
 def simplest(ratio: Ratio) -> Expr | Ratio:
@@ -142,7 +168,9 @@ def _check_widths(operands: Sequence[Expr], span: Span) -> None:
 
 def reciprocal(number: Number, span: Span) -> Number:
     ratio = number.square if isinstance(number, Root) else as_ratio(number, span)
-    if not ratio.scale:
+    # Were a list's counter to cancel, the item at which it is zero would go unnoticed.
+    listed = (factor for factor in ratio.above if _is_listed(factor))
+    if not ratio.scale or not all(Knowledge().proves(1 - op.is_zero(f)) for f in listed):
         raise error(Code.ZERO_DIVISOR, "this divides by zero", span)
     flipped = Ratio(1 / ratio.scale, ratio.below, ratio.above)
     return Root(number.sign, flipped) if isinstance(number, Root) else flipped
@@ -180,7 +208,7 @@ def binary(frame: Frame, sign: str, left: Number, right: Number, span: Span, at:
 
 
 def _shifted(frame: Frame, kind: Kind, value: Expr, places: Expr, span: Span, at: Span) -> Expr:
-    if places.is_classical and places.terms:
+    if places.is_classical and not _is_listed(places):
         raise not_constant(places, at)  # Its loop is unrolled, since a known shift takes no gate.
     most, verb = limits.INTEGER_BITS, "is" if places.is_constant else "may be"
     hint = f"narrow its type, or write `assume 0 <= {at.text} <= …` first" if places.terms else None

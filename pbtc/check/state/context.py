@@ -70,6 +70,16 @@ class Context:
             )
 
     @contextmanager
+    def on_trial(self, steps: int) -> Iterator[None]:
+        """Allows at most so many steps inside, and counts none of them against the program."""
+        start, most = self.steps, self.most_steps
+        self.most_steps = min(most, start + steps)
+        try:
+            yield
+        finally:
+            self.most_steps = most + self.steps - start
+
+    @contextmanager
     def deeper(self, span: Span) -> Iterator[None]:
         if self.depth >= limits.CALL_DEPTH:
             message = f"calls are nested more than {limits.CALL_DEPTH} deep"

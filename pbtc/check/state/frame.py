@@ -104,6 +104,7 @@ class Frame(ABC):
         self.lenient = False
         self.doubted: set[Variable] = set()  # The diagrams that an `Opaque` may have resized.
         self.tentative = False  # Whether a mistake here would only unroll a loop.
+        self.reads_widths = False  # Whether it has asked for bits that the prover counts.
         self._supposed: list[Expr] = []
 
     @abstractmethod
@@ -125,7 +126,9 @@ class Frame(ABC):
     @property
     def classical(self) -> Knowledge:
         """The facts about counters alone. They hold even under a false guard, where gates run."""
-        return Knowledge({f: ends for f, ends in self.known.bounds.items() if f.is_classical})
+        return self.known.holding(
+            {f: ends for f, ends in self.known.bounds.items() if f.is_classical}
+        )
 
     @property
     def excuses(self) -> bool:

@@ -118,7 +118,7 @@ def _pooled(whole: State, one: State, other: State) -> State:
     """The facts of `whole` that either of two parts of it has kept."""
     kept = one.known.bounds.keys() | other.known.bounds.keys()
     bounds = {form: ends for form, ends in whole.known.bounds.items() if form in kept}
-    return one._replace(known=Knowledge(bounds))
+    return one._replace(known=whole.known.holding(bounds))
 
 
 def _spoiled(known: Knowledge, block: s.Block, changed: Sequence[Cell]) -> list[Cell]:

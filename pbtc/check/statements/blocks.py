@@ -190,10 +190,11 @@ class Body(Frame):
         if isinstance(target, Place) and isinstance(type, Staircase) and xor:
             xor_diagram(self, target, type, value, span, at)
             return
-        amount = coerce.integer(self, value, at) * (-1 if node.operator == "-=" else 1)
         if isinstance(target, Place) and isinstance(type, Integer) and node.operator == "*=":
-            scale_integer(self, target, type, coerce.constant(self, amount, at), span, at)
-        elif isinstance(target, Place) and isinstance(type, Integer):
+            scale_integer(self, target, type, value, span, at)
+            return
+        amount = coerce.integer(self, value, at) * (-1 if node.operator == "-=" else 1)
+        if isinstance(target, Place) and isinstance(type, Integer):
             update_integer(self, target, type, amount, xor, span, at)
         elif isinstance(target, Row) and node.operator in ("+=", "-="):
             add_to_row(self, target, amount, span, at)

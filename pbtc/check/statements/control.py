@@ -65,7 +65,9 @@ def branch(
     # A fact about counters alone must hold even where an outer guard is false.
     joined = ends[0].known.either(ends[-1].known).bounds
     bounds = {form: known for form, known in joined.items() if not form.is_classical}
-    frame.state = State(Knowledge(frame.classical.bounds | bounds), learned, ends[0].sizes)
+    frame.state = State(
+        entry.known.holding(frame.classical.bounds | bounds), learned, ends[0].sizes
+    )
 
 
 def for_each_choice(frame: Frame, value: Value, span: Span, act: Callable[[Value], None]) -> None:

@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from pbtc.algebra.expr import Expr, Register
+from pbtc.algebra.knowledge import Coarse, Knowledge
 from pbtc.algebra.operators import is_zero
-from pbtc.check.state.context import Unreachable
+from pbtc.check.state.context import Instance, Unreachable
 from pbtc.check.state.frame import Frame
 from pbtc.check.state.matching import same_size
 from pbtc.check.state.places import claims, described, emptied, learn_zero, new_place
@@ -27,16 +28,25 @@ def instance(
     made, key = caller.context.instances, (signature, layouts)
     if key not in made:
         with caller.context.deeper(span):
-            frame = type(caller)(caller.context, signature.scope.owner)
-            frame.tentative = bool(signature.counters)
-            try:
-                made[key] = _operation(frame, signature, layouts)
-            except (PbtError, Unreachable) as failure:
-                made[key] = failure
+            made[key], frame = _attempt(caller, signature, layouts, Knowledge())
+            if frame.reads_widths and not frame.lenient:
+                coarse, _ = _attempt(caller, signature, layouts, Coarse())
+                made[key] = coarse if isinstance(coarse, s.Operation) else made[key]
     found = made[key]
     if isinstance(found, PbtError | Unreachable):
         raise found.with_traceback(None)
     return found
+
+
+def _attempt(
+    caller: Frame, signature: Signature, layouts: tuple[Layout, ...], prover: Knowledge
+) -> tuple[Instance, Frame]:
+    frame = type(caller)(caller.context, signature.scope.owner)
+    frame.tentative, frame.known = bool(signature.counters), prover
+    try:
+        return _operation(frame, signature, layouts), frame
+    except (PbtError, Unreachable) as failure:
+        return failure, frame
 
 
 def distinct(mistakes: Iterable[Diagnostic]) -> list[Diagnostic]:

@@ -33,6 +33,9 @@ from pbtc.program.types import Integer, Staircase
 from pbtc.syntax import tree
 from pbtc.theory.diagrams import diagrams
 
+# The whole unitary on more levels takes the interpreter seconds, where the state alone does not.
+_MOST_WITHOUT_FACTS = 512
+
 _FORMS = {
     "rotate": ("cos2", "sin2", "weights", "turns", "radians"),
     "prepare": ("weights",),
@@ -105,7 +108,8 @@ def _levels(
             hint = "pick some with `levels(register, […])`"
             if not any_size:
                 hint += (
-                    "; `prepare` takes more on a register that is known to be zero, by constants"
+                    "; `prepare` takes more, by constant weights, if the values start at zero "
+                    "and the register is known to be zero, which it is not in `within` or `inverse`"
                 )
             raise error(Code.LIMIT, f"this register has more than {most:,} values", span, help=hint)
         target = levels(frame, [target, ends or Range(type.low, type.high)], span)
@@ -161,7 +165,7 @@ def _rotate(frame: Frame, node: tree.Quantum, target: Levels, formula: Value) ->
 
 def _prepare(frame: Frame, node: tree.Quantum, target: Levels, formula: Value) -> None:
     span = node.formula.span
-    if frame.lenient and len(target.levels) > limits.LEVELS:
+    if frame.lenient and len(target.levels) > _MOST_WITHOUT_FACTS:
         raise needs_facts(span)
     listed = _listed(frame, formula, len(target.levels), "weights", span)
     distinct = list(dict.fromkeys(listed))

@@ -3,8 +3,6 @@
 from dataclasses import replace
 
 from pbtc.algebra.expr import Expr, Register
-from pbtc.algebra.intervals import hull
-from pbtc.algebra.knowledge import Coarse
 from pbtc.algebra.operators import is_zero
 from pbtc.check.expressions import coerce
 from pbtc.check.expressions.evaluate import evaluate, integer
@@ -27,8 +25,7 @@ def let(frame: Frame, node: tree.Let, scope: Scope) -> None:
         scope.declare(node.name, Binding(folded, node.name.span))
         return
     low, high = frame.known.tight(value)
-    least, most = hull([(low, high), Coarse(frame.known.bounds).tight(value)])
-    type = Integer(Expr(least), Expr(most))
+    type = Integer(Expr(low), Expr(high))
     layout = own_layout(type, frame.known, node.span)
     variable = Variable(Register(node.name.text, layout.width), type, node.span, is_let=True)
     place = new_place(frame, variable, layout, type, "a `let` is erased by working it out again")

@@ -7,7 +7,8 @@ from pbtc.algebra.expr import ZERO, Cell, Expr, Kind, Term
 from pbtc.algebra.intervals import Interval
 from pbtc.algebra.knowledge import Impossible
 from pbtc.algebra.operators import all_of, bitwise, remainder
-from pbtc.check.expressions.coerce import read
+from pbtc.check.expressions.coerce import constant, read
+from pbtc.check.expressions.numbers import as_integer
 from pbtc.check.state.frame import PROMISE_HINT, Frame
 from pbtc.check.state.matching import contains, same_kind
 from pbtc.check.state.places import (
@@ -69,7 +70,7 @@ def _add_modulo(
 
 
 def scale_integer(
-    frame: Frame, place: Place, type: Integer, factor: int, span: Span, at: Span
+    frame: Frame, place: Place, type: Integer, value: Value, span: Span, at: Span
 ) -> None:
     """Checks `*=` at `span`, whose factor is at `at`."""
     check_writable(place, span)
@@ -78,6 +79,11 @@ def scale_integer(
         hint = f"put the product in another register: `result += {at.text} * {place.name}`"
         raise error(Code.WRONG_KIND, message, span, help=hint)
     modulus, cell = type.high.constant + 1, place.cell
+    given = as_integer(
+        read(frame, value, at), at, f"to divide by k, write `inverse {{ {place.name} *= k }}`"
+    )
+    check_unread(frame, [cell], given.cells, at)
+    factor = constant(frame, given, at)
     if (shared := gcd(factor, modulus)) != 1:
         message = f"{factor} has no inverse modulo {modulus}, so this could not be undone"
         hint = f"both are multiples of {shared}: put the product in another register with `+=`"

@@ -31,7 +31,8 @@ def shared_division(site: Site, block: s.Block, start: int) -> Shared | None:
     first = block[start]
     if not isinstance(first, s.Update | s.AddModulo | s.Let | s.If):
         return None
-    for term in _divisions(first):
+    direct = _divisions(first)
+    for term in sorted(dict.fromkeys(_uses(first)), key=lambda use: use.size):
         if term in site.shared or _is_free(term):
             continue
         cells, uses, length = Expr.of(term).cells, list[Term](), 0
@@ -40,14 +41,14 @@ def shared_division(site: Site, block: s.Block, start: int) -> Shared | None:
                 break
             own = [use for use in _uses(step) if use.operands == term.operands]
             # Where qubits come first, the division's scratch is not held over any other work.
-            is_other_work = not (isinstance(step, s.Assume) or (own and isinstance(step, s.Update)))
-            if site.style.is_narrow and is_other_work:
+            is_update = bool(own) and isinstance(step, s.Update | s.AddModulo)
+            if site.style.is_narrow and not (is_update or isinstance(step, s.Assume)):
                 break
             uses, length = uses + own, count if own else length
-        if len(uses) > 1:
-            return Shared(
-                sorted(set(uses), key=lambda use: use.key), length, first.known, first.span
-            )
+        # Uses that are all inside the statement are shared there, where more is known.
+        if len(uses) > 1 and (term in direct or length > 1):
+            terms = sorted(set(uses), key=lambda use: use.key)
+            return Shared(terms, length, first.known, first.span)
     return None
 
 
@@ -86,7 +87,7 @@ def _uses(step: s.Statement) -> Iterator[Term]:
 
 
 def _divisions(step: s.Statement) -> list[Term]:
-    """The distinct quotients and remainders of the statement's own formula, innermost first."""
+    """The distinct quotients and remainders of the statement's own formula."""
     if not isinstance(step, s.Update | s.AddModulo | s.Let | s.If) or not effects.has_gates(
         (step,)
     ):
@@ -98,5 +99,4 @@ def _divisions(step: s.Statement) -> list[Term]:
             if isinstance(atom, Term) and atom not in found:
                 found[atom] = None
                 pending += atom.operands
-    divisions = (term for term in found if term.kind in (Kind.QUOTIENT, Kind.REMAINDER))
-    return sorted(divisions, key=lambda term: term.size)
+    return [term for term in found if term.kind in (Kind.QUOTIENT, Kind.REMAINDER)]

@@ -118,23 +118,43 @@ def test_an_index_that_covers_part_of_a_table(goal):
     "item",
     [
         "(i * i - 77) // 13 % 251",
-        pytest.param("if i > 0 then 1000 // i else 7", marks=SLOW),
+        "if i > 0 then 1000 // i else 7",
         "[5, 6, 7][i % 3 + 1] << 70",
         "always(i > 2)",
-        pytest.param("3**(i + 3) % 101", marks=SLOW),
+        "1 << i % 8",
+        "3**(i + 3) % 101",
     ],
 )
 def test_a_long_comprehension_has_the_items_of_short_ones(item):
-    text = f"""const long = [{item} for i in reversed(-3..4100)]
-    const short = [{item} for i in reversed(-3..4100) where i < 9 or i > 4090]
-    op f() {{ require len(long) == 4104 and len(short) == 22
-        for k in 1..10 {{ require long[k] == short[k] and long[4105 - k] == short[23 - k] }} }}"""
+    text = f"""const long = [{item} for i in reversed(-3..600)]
+    const short = [{item} for i in reversed(-3..600) where i < 9 or i > 590]
+    op f() {{ require len(long) == 604 and len(short) == 22
+        for k in 1..10 {{ require long[k] == short[k] and long[605 - k] == short[23 - k] }} }}"""
     assert pbtc.loads(text).check().operations
 
 
-def test_a_long_comprehension_reports_its_one_bad_item():
+@pytest.mark.parametrize("item", ["1 // (i - 4500)", "floor((i - 4500) / (i - 4500))"])
+def test_a_long_comprehension_reports_its_one_bad_item(item):
     with pytest.raises(pbtc.PbtError, match="divides by zero"):
-        pbtc.loads("const t = [1 // (i - 4500) for i in 1..5000]").check()
+        pbtc.loads(f"const t = [{item} for i in 1..5000]").check()
+
+
+@pytest.mark.parametrize("item", ["if i > 0 then 999 // i else 0", "7**i % 251", "1 << i % 8"])
+def test_a_long_comprehension_takes_fewer_steps_than_items(item):
+    compilation = compiled(f"const t = [{item} for i in 0..2**15]")
+    compilation.checker.check_names()
+    assert compilation.checker.context.steps < 2**14
+
+
+def test_a_recursion_in_a_long_comprehension_is_followed_item_by_item():
+    text = """def ones(n) = if n == 0 then 0 else if n % 2 then 1 + ones(n // 2) else ones(n // 2)
+    op f(y: uint(12)) { y += sum([ones(i << 30) for i in 0..255]) }"""
+    assert final(text) == {"y": 1024}
+
+
+def test_a_slice_with_a_colon_is_shown_its_form():
+    with pytest.raises(pbtc.PbtError, match=r"a\[2\.\.3\]"):
+        pbtc.loads("op f(a: bit[4], b: bit[2]) { swap b, a[1:2] }")
 
 
 @pytest.mark.parametrize(

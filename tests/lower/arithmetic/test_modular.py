@@ -136,6 +136,8 @@ def test_the_sample_raises_to_a_power_in_qsharp(goal):
         ("op f(x: uint(4)) { x *= 6 }", Code.READS_TARGET, "6 has no inverse modulo 16"),
         ("op f(x: int(0..9)) { x *= 3 }", Code.WRONG_KIND, "needs a `mod(N)` or a `uint(w)`"),
         ("op f(k: const uint(2), x: mod(5)) { x *= k }", Code.NOT_CONSTANT, "depends on `k`"),
+        ("op f(x: mod(5)) { x *= x }", Code.READS_TARGET, "read by its own update"),
+        ("op f(x: mod(5)) { x *= 1 / 2 }", Code.WRONG_KIND, "`inverse { x *= k }`"),
         ("op f(x: young(3, 2)) { x[1] *= 1 }", Code.WRONG_KIND, "`*=` does not apply to a row"),
         ("op f(x: mod(5)) { x ^= 3 }", Code.RANGE, "but `^=` does not"),
         ("op f(x: mod(0)) { }", Code.BAD_TYPE, "at least 1"),

@@ -12,6 +12,7 @@ SHARING = {
     "one formula": "q ^= a % b + a // b; r ^= 0",
     "two lets": "let t = a // b; let u = a % b; q ^= t; r ^= u",
     "a branch": "q ^= a // b; if q > 2 { r += a % b }",
+    "a branch first": "if r > 2 { q ^= a // b }; r ^= a % b",
     "a condition": "if a % b == 0 { q += a // b }",
     "an inverse": "q ^= a // b; inverse { r += a % b }",
 }
@@ -23,6 +24,7 @@ MEANINGS = {
         "q": (q ^ a // b) % 16,
         "r": (r + a % b * ((q ^ a // b) % 16 > 2)) % 16,
     },
+    "a branch first": lambda a, b, q, r: {"q": (q ^ a // b) % 16, "r": r ^ a % b},
     "a condition": lambda a, b, q, r: {"q": (q + a // b * (a % b == 0)) % 16},
     "an inverse": lambda a, b, q, r: {"q": (q ^ a // b) % 16, "r": (r - a % b) % 16},
 }
@@ -43,6 +45,16 @@ def test_shared_results_are_right(name, goal):
 @pytest.mark.parametrize("body", SHARING.values(), ids=SHARING)
 def test_the_division_is_paid_for_once(body):
     assert cost(body) < 1.3 * cost("r ^= a % b")
+
+
+@pytest.mark.parametrize("type", ["uint(8)", "mod(257)"])
+def test_updates_side_by_side_share_even_where_qubits_come_first(type):
+    head = f"op f(a: const uint(8), b: const int(1..255), q: {type}, r: {type})"
+    one, both = (
+        pbtc.loads(f"{head} {{ {body} }}").estimate(goal="qubits", physical=False).operation.cost
+        for body in ("q += a // b", "q += a // b; r += a % b")
+    )
+    assert both < 1.3 * one
 
 
 @pytest.mark.parametrize("goal", GOALS)
