@@ -173,7 +173,7 @@ def packed(operation: Operation, values: Mapping[str, Any]) -> int:
             except (ValueError, RecursionError):
                 value = arguments.shown(values[name])
                 message = f"`{name}` is {described(type)}, which cannot hold {value}"
-                hint = f"it takes {integers_in(layout):,} whole numbers in all, and they must fit that type"
+                hint = f"it takes {integers_in(layout):,} whole numbers in all, as that type says"
                 is_one = integers_in(layout) == 1
                 raise error(Code.OPTION, message, help=None if is_one else hint) from None
     return bits
