@@ -6,7 +6,7 @@ A page's code blocks run in order, in a folder that holds only the samples:
   saves it.
 - `pbtc` and `cat` lines run, from `sh`, `console` and indented blocks. They must succeed, unless
   their quoted output is an error.
-- `python` blocks share their variables.
+- Each `python` block runs by itself.
 - Output is quoted below a `$` line, or in a `text` block right after a `python` one. Runs of
   spaces count as one, and `…` stands for any words.
 """
@@ -147,13 +147,12 @@ def runs():
 
 @pytest.mark.parametrize(("page", "examples"), list(runs()))
 def test_examples_run_and_print_what_is_quoted(page, examples, folder, remembered, capsys):
-    variables = {}
     for example in examples:
         if example.kind == "pbt":
             run_pbt(example, examples)
             continue
         if example.kind == "python":
-            exec(compile(example.text, f"an example in {page.name}", "exec"), variables)
+            exec(compile(example.text, f"an example in {page.name}", "exec"), {})
             printed = capsys.readouterr().out
         else:
             printed = run_shell(example, capsys)
