@@ -2,8 +2,9 @@
 
 import gc
 from collections.abc import Iterable
-from functools import cache
+from functools import partial
 from math import log
+from multiprocessing import Pool
 from pathlib import Path
 
 import pbtc
@@ -14,9 +15,11 @@ SCHUR_METHODS = [name for name, method in METHODS.items() if method.in_schur_bas
 GROWING = ("gates", "cost", "depth", "qubits", "ancillas")
 
 
-@cache
-def estimate(name: str, n: int, d: int, method: str, **options: str) -> pbtc.Estimate:
-    return pbtc.load(SAMPLES / f"{name}.pbt", n=n, d=d).estimate(method=method, **options)
+def estimate(
+    name: str, n: int, d: int, method: str, physical: bool = False, **options: str
+) -> pbtc.Estimate:
+    spec = pbtc.load(SAMPLES / f"{name}.pbt", n=n, d=d)
+    return spec.estimate(method=method, physical=physical, **options)
 
 
 def measurement(n: int, d: int, method: str, **options: str) -> pbtc.Cost:
@@ -38,9 +41,11 @@ def table(title: str, head: Iterable[str], rows: Iterable[Iterable[object]]) -> 
 
 
 def by_ports(n: int) -> list[object]:
-    whole, sweep = estimate("dpbt_epr", n, 2, "sweep"), measurement(n, 2, "sweep")
+    whole = estimate("dpbt_epr", n, 2, "sweep", physical=True)
+    sweep = whole.measurement
+    assert sweep
     design = min(whole.physical, key=lambda row: row.qubits * row.seconds)
-    costs = [measurement(n, 2, method).cost for method in SCHUR_METHODS]
+    costs = [(sweep if m == "sweep" else measurement(n, 2, m)).cost for m in SCHUR_METHODS]
     seconds = f"{float(f'{design.seconds:.2g}'):,g}"
     factory = f"{design.factory} + CCZ" if design.ccz_states else design.factory
     return [n, *costs, sweep.qubits, design.qubits, seconds, factory]
@@ -52,6 +57,11 @@ def by_protocol(name: str) -> list[object]:
     assert whole.measurement and whole.resource and whole.protocol and best.protocol
     costs = whole.measurement.cost, whole.resource.cost, whole.protocol.cost
     return [name, *costs, best.method, best.protocol.cost]
+
+
+def by_dimension(d: int) -> list[object]:
+    counted = measurement(1000, d, "sweep")
+    return [d, counted.cost, counted.qubits]
 
 
 def by_goal(method: str, goal: str, n: int) -> list[object]:
@@ -68,26 +78,37 @@ def growth(method: str, small: tuple[int, int], large: tuple[int, int]) -> list[
 
 
 def main() -> None:
-    gc.set_threshold(100_000)  # As the command does.
-    head = ["n", *SCHUR_METHODS, "Sweep: qubits", "Physical qubits", "Seconds", "Factory"]
-    table("By ports", head, map(by_ports, (10, 100, 1000, 10_000, 100_000)))
-    names = ("dpbt_epr", "dpbt_opt", "ppbt_epr", "ppbt_opt", "mpbt_epr", "mpbt_opt", "generic")
-    head = ["Sample", "Measurement", "Resource", "Whole", "`best` picks", "Its whole"]
-    table("By protocol", head, map(by_protocol, names))
-    sweeps = ((d, measurement(1000, d, "sweep")) for d in (2, 3, 4, 5, 8))
-    table("By dimension", ["d", "Cost", "Qubits"], ([d, m.cost, m.qubits] for d, m in sweeps))
-    goals = [
-        ("sweep", "toffoli", 1000),
-        ("sweep", "gates", 1000),
-        ("sweep", "qubits", 1000),
-        ("qpe-yamanouchi", "qubits", 100),
-        ("qpe-yamanouchi", "qubits", 1000),
-    ]
-    head = ["Method", "Goal", "n", "Cost", "Two-qubit gates", "Ancillas"]
-    table("By goal", head, (by_goal(*row) for row in goals))
-    head = ["Method", *map(str.capitalize, GROWING)]
-    table("Growth in n", head, (growth(method, (50, 2), (500, 2)) for method in SCHUR_METHODS))
-    table("Growth in d", head, (growth(method, (100, 4), (100, 8)) for method in SCHUR_METHODS))
+    samples = ("dpbt_epr", "dpbt_opt", "ppbt_epr", "ppbt_opt", "mpbt_epr", "mpbt_opt", "generic")
+    goals = [("sweep", goal, 1000) for goal in ("toffoli", "gates", "qubits")]
+    goals += [("qpe-yamanouchi", "qubits", n) for n in (100, 1000)]
+    growing = ["Method", *map(str.capitalize, GROWING)]
+    tables = {
+        "By ports": (
+            ["n", *SCHUR_METHODS, "Sweep: qubits", "Physical qubits", "Seconds", "Factory"],
+            [partial(by_ports, n) for n in (10, 100, 1000, 10_000, 100_000)],
+        ),
+        "By protocol": (
+            ["Sample", "Measurement", "Resource", "Whole", "`best` picks", "Its whole"],
+            [partial(by_protocol, name) for name in samples],
+        ),
+        "By dimension": (
+            ["d", "Cost", "Qubits"],
+            [partial(by_dimension, d) for d in (2, 3, 4, 5, 8)],
+        ),
+        "By goal": (
+            ["Method", "Goal", "n", "Cost", "Two-qubit gates", "Ancillas"],
+            [partial(by_goal, *row) for row in goals],
+        ),
+        "Growth in n": (growing, [partial(growth, m, (50, 2), (500, 2)) for m in SCHUR_METHODS]),
+        "Growth in d": (growing, [partial(growth, m, (100, 4), (100, 8)) for m in SCHUR_METHODS]),
+    }
+    # The threshold is the command's, which halves the compiler's time.
+    with Pool(initializer=gc.set_threshold, initargs=(100_000,), maxtasksperchild=1) as pool:
+        started = {
+            title: [pool.apply_async(row) for row in rows] for title, (_, rows) in tables.items()
+        }
+        for title, (head, _) in tables.items():
+            table(title, head, (row.get() for row in started[title]))
 
 
 if __name__ == "__main__":
