@@ -150,7 +150,8 @@ def _dotted(words: list[Word], at: int) -> Diagnostic | None:
     end = at
     while _text(words, end) == "." and _text(words, end + 1).isidentifier():
         end += 2
-    if end == at or not at or not words[at - 1].is_name or words[0].text == "import":
+    is_imported = words[0].text == "import" and all(word.text == "." for word in words[2:at:2])
+    if end == at or not at or not words[at - 1].is_name or is_imported:
         return None
     owner, name = words[at - 1].text, words[end - 1].text
     if owner in (*PYTHON_MODULES, "std"):

@@ -50,6 +50,7 @@ def statement(text):
         (weight("sum(x for x in mu if x > 0)"), "`sum([x for x in mu where x > 0])`"),
         (weight("sum([x for x in mu if x if 1])"), "`[x for x in mu where x and 1]`"),
         (weight("np.sin(mu[1])"), "`sin` alone"),
+        ("import std; const c = np.sin(1)", "`sin` alone"),
         (statement("phase by radians = math.pi"), "`pi` alone"),
         ("const c = scipy.special.factorial(3)", "`factorial` alone"),
         (weight("mu.size"), "`len(mu)`"),

@@ -57,7 +57,7 @@ def scale(room):
 
 def division(room):
     """Two uses of one division, whose operands may or may not change in between."""
-    room = room.maybe_promising()
+    inner, room = room.inside("division"), room.maybe_promising()
     if not (first := room.target()) or not (second := room.target()):
         return None
     operands = room.beside(first).beside(second)
@@ -68,7 +68,7 @@ def division(room):
             (first, second), room.random.sample(["//", "//", "%", "%"], 2), strict=True
         )
     ]
-    between = [room.inside("division").block(1)] if room.chance(0.5) else []
+    between = [inner.block(1)] if room.chance(0.5) else []
     return joined(uses[0], *between, uses[1])
 
 
