@@ -12,6 +12,7 @@ from pbtc.commands import inputs
 from pbtc.driver.compilation import Compilation
 from pbtc.driver.options import Options
 from pbtc.driver.program import Program
+from pbtc.style import GOALS
 from pbtc.syntax.modules import module_of
 from pbtc.syntax.reading import source_of
 
@@ -78,3 +79,12 @@ def hint_for(text):
     """The help of the text's one mistake."""
     (mistake,) = mistakes_in(text)
     return mistake.help
+
+
+def with_goals(cases):
+    """Each case under each goal. The goals take turns at being the one that is not slow."""
+    return [
+        pytest.param(case, goal, marks=() if (row - column) % len(GOALS) == 0 else pytest.mark.slow)
+        for row, case in enumerate(cases)
+        for column, goal in enumerate(GOALS)
+    ]

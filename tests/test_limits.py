@@ -256,6 +256,7 @@ def test_shots():
         assert "fewer `--shots`" in refusal(lambda s=noisy: s.run(shots=limits.SHOTS, noise=0.1))
 
 
+@pytest.mark.slow
 def test_heavy_noise_fills_the_state(unshortened):
     spec = sample("dpbt_epr", n=5)
     assert spec.run(shots=2, noise=0.001, seed=1).shots == 2

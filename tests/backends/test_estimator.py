@@ -144,6 +144,7 @@ def test_the_largest_circuits_overflow_nothing(hardware):
     assert designs[-1].seconds > 4 * 10**13 * 20 * HARDWARE[hardware].tick_seconds
 
 
+@pytest.mark.slow
 def test_a_scaled_code_gives_the_designs_of_the_whole_width(monkeypatch):
     def designs():
         found = physical_designs(

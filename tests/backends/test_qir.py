@@ -55,6 +55,7 @@ def test_each_profile_verifies_and_teleports(profile):
     assert counts[0, 1] > 100  # A failed shot leaves Bob another state.
 
 
+@pytest.mark.slow
 def test_another_process_gives_the_same_bytes(pytestconfig):
     script = (
         "from tests.emit.qir.programs import *\n"

@@ -335,6 +335,7 @@ def test_check_notes_a_copy_that_is_only_promised_to_fit(body, notes):
     ],
 )
 @pytest.mark.parametrize("lowering", ["auto", "arithmetic"])
+@pytest.mark.slow
 def test_targets_with_no_levels_or_no_qubits(body, amplitude, lowering):
     spec = pbtc.loads(
         f"op f(x: uint(2), z: row(1), s: work young(3, 1), e: work young(0, 2)) {{ {body} }}"

@@ -152,6 +152,7 @@ def test_other_types_give_what_the_plain_value_gives(given, plain):
     assert json.loads(json.dumps(found.as_dict())) == wanted.as_dict()
 
 
+@pytest.mark.slow
 def test_lists_of_any_kind(remembered):
     wanted = FLIP.run(show=["a"])
     for show in ("a", ("a",), {"a"}, iter(["a"]), np.array(["a"])):

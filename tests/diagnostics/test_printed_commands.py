@@ -150,6 +150,7 @@ def test_the_commands_on_an_operations_page(run, rebuilt, remembered):
     assert f"{written['qubits']} qubits, of which {written['two_qubit']} are" in text(gates)
 
 
+@pytest.mark.slow
 def test_the_commands_on_a_protocols_page(run, monkeypatch):
     monkeypatch.setattr(noisy, "_PORTS", ())
     monkeypatch.setattr(exported, "_MOST_GATES", 0)

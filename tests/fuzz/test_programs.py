@@ -52,6 +52,7 @@ def test_random_programs_agree_everywhere(shard, request):
     assert bench.as_written[False] < bench.as_written[True] / 10
 
 
+@pytest.mark.slow
 def test_valid_inputs_reach_every_feature_in_accepted_programs():
     missing = set(FEATURES)
     for seed in range(10_000):

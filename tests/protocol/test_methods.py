@@ -55,6 +55,7 @@ def test_the_record_says_how_large_a_simulation_is(monkeypatch):
         sample("dpbt_epr", n=2).run(method="restoring")
 
 
+@pytest.mark.slow
 def test_the_report_draws_it_where_it_applies(monkeypatch):
     monkeypatch.setattr(noisy, "_PORTS", ())
     monkeypatch.setattr(exported, "_MOST_GATES", 0)

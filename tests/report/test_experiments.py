@@ -30,6 +30,7 @@ def filled(fill, spec, noise=None, **options):
     return body(page([section]))[0]
 
 
+@pytest.mark.slow
 def test_fidelity_under_noise_is_drawn_beside_the_bound_and_can_be_repeated(monkeypatch, capsys):
     monkeypatch.setattr(noisy, "_PORTS", (1, 2))
     section = filled(noisy.under_noise, sample("ppbt_epr"), Noise(0.002, 0, 0.01))

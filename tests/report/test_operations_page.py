@@ -56,6 +56,7 @@ def test_a_label_is_neither_a_formula_nor_markup():
     assert label in labels(body(f"<body>{charts.share_chart([(label, '', 2.0)], 2.0)}</body>"))
 
 
+@pytest.mark.slow
 def test_the_bytes_depend_only_on_the_input(file, tmp_path, real_gates):
     (tmp_path / "matplotlibrc").write_text("lines.linewidth: 9\nsvg.fonttype: path\n")
     command = [sys.executable, "-m", "pbtc", "report", file, "--op", "add", "--json"]

@@ -70,6 +70,7 @@ def test_the_shortfall_is_drawn_on_a_logarithmic_axis(made):
     assert {"1 − F", "10⁻¹", "10⁻⁵"} <= set(shown) and "1 − p" not in shown
 
 
+@pytest.mark.slow
 def test_the_printed_commands_repeat_the_costs(made, capsys, no_estimator):
     section = sections(made.html)["Cost of each method"]
     rows = table(section)

@@ -31,6 +31,7 @@ def scheduler():
         yield cluster.scheduler_address
 
 
+@pytest.mark.slow
 def test_points_and_errors_come_back(command, scheduler):
     status, out, _ = command("theory", EPR, "-D", "n=0,3", "--json", "--scheduler", scheduler)
     bad, good = json.loads(out)["points"]

@@ -77,6 +77,7 @@ def test_one_point_keeps_its_keys_and_theory_takes_circuit_flags(command):
     assert (status, json.loads(out)) == (0, sample("dpbt_epr").theory().as_dict())
 
 
+@pytest.mark.slow
 def test_defaults_that_no_point_has_are_not_checked(command, tmp_path):
     path = tmp_path / "a.pbt"
     path.write_text(EPR.read_text() + "param gap = 1 / (n - 3)\n")

@@ -20,6 +20,7 @@ def scan():
     return sample("dpbt_epr").scan("run", {"n": [2, 1, 60]}, jobs=1, **options, **RATES)
 
 
+@pytest.mark.slow
 def test_a_point_is_the_single_run_with_that_seed(scan):
     alone = sample("dpbt_epr", n=1).run(seed=3, shots=200, state="0.6,0.8j", **RATES)
     assert scan.points[1].result == alone

@@ -43,6 +43,7 @@ def test_a_sample_teleports_and_is_paid_for_once(submit, service, target):
     assert service.steps.count("create") == 1
 
 
+@pytest.mark.slow
 def test_ionqs_simulator_gives_the_true_fidelity_by_default(submit, service):
     status, out, err = submit(f"-D n=4 --target ionq.simulator {IN_LAB} --json", "dpbt_epr")
     result, (job,) = json.loads(out), service.jobs.values()

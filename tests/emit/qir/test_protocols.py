@@ -137,6 +137,7 @@ def test_fewer_gates_than_the_dense_dilation(n, qiskit, times_fewer):
 @pytest.mark.parametrize("name", ["mpbt_epr", pytest.param("dpbt_opt", marks=pytest.mark.slow)])
 @pytest.mark.parametrize("is_small", [False, True])
 @pytest.mark.usefixtures("remembered")
+@pytest.mark.slow
 def test_the_exact_width_decides_whether_a_target_fits(name, is_small, monkeypatch, caplog):
     spec = sample(name, n=2)
     if not is_small:

@@ -144,6 +144,7 @@ def test_qsharp_has_the_right_amplitudes_and_counts(style):
 
 
 @pytest.mark.parametrize("profile", ["Adaptive_RI", "Adaptive_RIF", "Adaptive"])
+@pytest.mark.slow
 def test_qir_reads_and_erases(profile):
     tables = [random_table(8, 3), random_table(21, 1), fractions_table(5, 4), random_table(6, 4)]
     operations = [

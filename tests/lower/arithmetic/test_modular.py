@@ -10,11 +10,12 @@ from pbtc.circuit.instructions import CONTROL, SCRATCH
 from pbtc.circuit.machine import run_on_bits
 from pbtc.diagnostics.errors import Code
 from pbtc.style import GOALS
-from tests.programs import check_all_forms, check_every_input, compiled
+from tests.programs import check_all_forms, check_every_input, compiled, with_goals
 from tests.samples import sample
 
 SLOW = pytest.mark.slow
-MODULI = [1, 2, 3, 6, 13, *(pytest.param(n, marks=SLOW) for n in range(4, 41) if n not in (6, 13))]
+SMALL = [1, 2, 3, 6, 11, 13]
+OTHERS = [n for n in range(41) if n not in (0, *SMALL)]
 ADDENDS = {
     "a": range(1),
     "-a": range(1),
@@ -26,8 +27,12 @@ ADDENDS = {
 }
 
 
-@pytest.mark.parametrize("goal", GOALS)
-@pytest.mark.parametrize("modulus", MODULI)
+def moduli(quick, slow):
+    others = [pytest.param(modulus, goal, marks=SLOW) for modulus in slow for goal in GOALS]
+    return pytest.mark.parametrize(("modulus", "goal"), [*with_goals(quick), *others])
+
+
+@moduli(SMALL, slow=OTHERS)
 def test_adding_any_integer_wraps_round(modulus, goal):
     for addend, own in ADDENDS.items():
         values = own if len(own) > 1 else range(modulus)
@@ -39,8 +44,7 @@ def test_adding_any_integer_wraps_round(modulus, goal):
         )
 
 
-@pytest.mark.parametrize("goal", GOALS)
-@pytest.mark.parametrize("modulus", [*MODULI, 32])
+@moduli([*SMALL, 64], slow=OTHERS)
 def test_multiplying_by_every_invertible_constant(modulus, goal):
     for k in (k for k in range(-1, modulus) if gcd(k, modulus) == 1):
         check_every_input(
@@ -51,10 +55,7 @@ def test_multiplying_by_every_invertible_constant(modulus, goal):
         )
 
 
-@pytest.mark.parametrize("goal", GOALS)
-@pytest.mark.parametrize(
-    "modulus", [3 * 2**7, 1021, *(pytest.param(n, marks=SLOW) for n in (513, 1000, 1024, 4093))]
-)
+@moduli([3 * 2**7, 1021], slow=[513, 1000, 1024, 4093])
 def test_products_of_several_windows_on_every_input(modulus, goal):
     units = [k for k in range(modulus) if gcd(k, modulus) == 1]
     for k in Random(modulus).sample(units, 2):
@@ -66,10 +67,7 @@ def test_products_of_several_windows_on_every_input(modulus, goal):
         )
 
 
-@pytest.mark.parametrize("goal", GOALS)
-@pytest.mark.parametrize(
-    "modulus", [2**32 - 5, 2**32, 10**12, pytest.param(2**256 - 189, marks=SLOW, id="256 bits")]
-)
+@moduli([2**32, 2**32 - 5, 10**12], slow=[2**256 - 189])
 def test_wide_registers_on_random_and_extreme_inputs(modulus, goal):
     random = Random(modulus)
     k = next(k for k in range(random.randrange(modulus), 2 * modulus) if gcd(k, modulus) == 1)

@@ -4,7 +4,7 @@ import pytest
 
 import pbtc
 from pbtc.style import GOALS
-from tests.programs import check_every_input
+from tests.programs import check_every_input, with_goals
 
 HEAD = "op f(a: int(-8..7), b: const int(1..6), q: uint(4), r: uint(4))"
 SHARING = {
@@ -36,8 +36,7 @@ def cost(body):
     return pbtc.loads(text).estimate(physical=False).operation.cost
 
 
-@pytest.mark.parametrize("goal", GOALS)
-@pytest.mark.parametrize("name", SHARING)
+@pytest.mark.parametrize(("name", "goal"), with_goals(SHARING))
 def test_shared_results_are_right(name, goal):
     check_every_input(f"{HEAD} {{ {SHARING[name]} }}", INPUTS, MEANINGS[name], goal=goal)
 

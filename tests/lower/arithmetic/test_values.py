@@ -5,7 +5,7 @@ from itertools import product
 import pytest
 
 from pbtc.style import GOALS
-from tests.programs import check_all_forms, compiled, on_bits
+from tests.programs import check_all_forms, compiled, on_bits, with_goals
 from tests.samples import SAMPLES, sample
 
 KINDS = {
@@ -37,8 +37,7 @@ FORMULAS = [
 ]
 
 
-@pytest.mark.parametrize("goal", GOALS)
-@pytest.mark.parametrize("formula", FORMULAS)
+@pytest.mark.parametrize(("formula", "goal"), with_goals(FORMULAS))
 def test_formulas_on_every_pair_of_types(formula, goal):
     pairs = list(product(KINDS, repeat=2))
     text = "".join(

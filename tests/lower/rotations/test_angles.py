@@ -104,6 +104,7 @@ def wide_inputs(op, random):
 
 @pytest.mark.parametrize("op", ["couple[100000, 2, 0]", "sweep_step[100000, 100000, 2]"])
 @pytest.mark.parametrize("goal", ["toffoli", pytest.param("qubits", marks=pytest.mark.slow)])
+@pytest.mark.slow
 def test_the_library_at_the_widths_of_a_hundred_thousand_ports(op, goal):
     # About the share of one step in a whole measurement's budget of 1e-6.
     compilation = compiled("import std", op=op, goal=goal, lowering="arithmetic", error=1e-11)
