@@ -9,6 +9,7 @@ import numpy as np
 
 from pbtc import limits
 from pbtc.algebra.expr import Expr, Kind, Leaf, Term
+from pbtc.algebra.knowledge import Knowledge
 
 Values = Mapping[Leaf, Any]
 
@@ -96,7 +97,9 @@ def magnitude(value: Expr) -> int:
         if isinstance(atom, Term):
             sizes = [max(1, magnitude(operand)) for operand in atom.operands]
             if atom.kind is Kind.LEFT:
-                size = sizes[0] << min(sizes[1], limits.INTEGER_BITS) | sizes[1]
+                # A loose bound on the places would be exponentially loose here.
+                places = Knowledge().interval(atom.operands[1])[1]
+                size = max(sizes[0] << _clipped(places, limits.INTEGER_BITS), sizes[1])
             elif atom.kind is Kind.PRODUCT:
                 size = reduce(mul, sizes)
             else:
