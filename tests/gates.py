@@ -6,11 +6,13 @@ from math import pi, sqrt
 
 import numpy as np
 
+from pbtc.algebra.evaluate import evaluate
 from pbtc.circuit.gadgets import FormulaMultiplexer, Multiplexer, PrepareGradient
-from pbtc.circuit.gates import G
+from pbtc.circuit.gates import G, Gate
 from pbtc.circuit.instructions import GRADIENT, SCRATCH
 from pbtc.circuit.lookup import Lookup
 from pbtc.circuit.machine import Machine, from_planes, to_planes
+from pbtc.circuit.tabled import TabledPhase
 
 
 def run_gates(operation, state, adjoint=False):
@@ -121,6 +123,9 @@ class _Amplitudes(Machine):
         gadget = call.callee
         if isinstance(gadget, PrepareGradient):
             self.lane = gadget.lane
+        elif isinstance(gadget, TabledPhase):
+            angle = gadget.angles[evaluate(gadget.index, values)]
+            self.gate(Gate(G.R1, (), -angle if call.adjoint else angle), registers[0])
         elif isinstance(gadget, Multiplexer):
             address, (target,) = registers
             assert len({*address, target}) == len(address) + 1
