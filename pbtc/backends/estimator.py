@@ -1,11 +1,11 @@
 """Physical qubits and runtime, from the Azure Quantum resource estimator."""
 
 import math
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from importlib import import_module
-from threading import Lock
+from itertools import product
+from typing import Any
 
 from pbtc.backends.runtime import import_qdk, load_project, qdk_errors
 from pbtc.circuit.counts import Counts
@@ -56,8 +56,6 @@ _MOST_STEPS = 10**15  # More would overflow qre's clock, even in ticks.
 _TRACED_QUBITS = 100  # A wider circuit runs on a scaled code, unless its rotations need the width.
 _WIDEST_LAYER = 1000  # Wider layers of rotations are split, which errs on the slow side.
 
-_estimating = Lock()
-
 
 @dataclass(frozen=True)
 class PhysicalDesign:
@@ -94,7 +92,8 @@ def physical_designs(
 ) -> list[PhysicalDesign]:
     """The designs that no other beats in both qubits and time, fewest qubits first.
 
-    A slower design is listed only if it saves 1% of the qubits.
+    A slower design is listed only if it saves 1% of the qubits. Of two that tie in both, the
+    one that fails less often is listed.
     """
     hardware, budget = HARDWARE[model.hardware], model.budget
     qubits = max(qubits, 1)
@@ -115,10 +114,10 @@ def physical_designs(
         "measurementCount": max(int(counts.measurements), 1),  # Else Cliffords take no time.
     }
     scale = _patches(qubits) / _patches(traced)
-    with qdk_errors("estimating physical resources"), _silent_estimator():
+    with qdk_errors("estimating physical resources"):
         found = list(_estimate(logical, scale, lengths, hardware, budget))
     designs: list[PhysicalDesign] = []
-    for design in sorted(found, key=lambda design: (design.seconds, design.qubits)):
+    for design in sorted(found, key=lambda design: (design.seconds, design.qubits, design.error)):
         if not designs or design.qubits < 0.99 * designs[-1].qubits:
             designs.append(design)
     return designs[::-1]
@@ -148,23 +147,11 @@ def _patches(qubits: int) -> int:
     return 2 * qubits + math.ceil(math.sqrt(8 * qubits)) + 1
 
 
-@contextmanager
-def _silent_estimator() -> Iterator[None]:
-    """Mutes qre's warning of no design. Redirecting stdout would mute every thread."""
-    with _estimating:
-        import_qdk()
-        names = import_module("qdk.qre").estimate.__globals__
-        names["print"] = lambda *_, **__: None
-        try:
-            yield
-        finally:
-            del names["print"]
-
-
 def _estimate(
     logical: dict[str, int], scale: float, lengths: list[int], hardware: Hardware, budget: float
 ) -> Iterator[PhysicalDesign]:
     """The best designs of each supply of magic states."""
+    import_qdk()
     qre, models = import_module("qdk.qre"), import_module("qdk.qre.models")
     from pbtc.backends.factories import Demand, states_of, supplies
     from pbtc.backends.scaled_code import ScaledCode
@@ -177,16 +164,26 @@ def _estimate(
     steps = 3 * toffolis + t + logical["measurementCount"] + shortest * logical["rotationDepth"]
     t_states = t + shortest * logical["rotationCount"]
     demand = Demand(toffolis, t_states, steps * _patches(logical["numQubits"]), budget)
+    application = import_module("qdk.qre.application").QSharpApplication(counts)
+    architecture = getattr(models, hardware.architecture)(**hardware.settings)
     for supply in supplies(code, patches, demand):
-        rows = qre.estimate(
-            import_module("qdk.qre.application").QSharpApplication(counts),
-            getattr(models, hardware.architecture)(**hardware.settings),
-            supply.query,
-            qre.PSSPC.q(num_ts_per_rotation=lengths, ccx_magic_states=supply.ccz)
-            * qre.LatticeSurgery.q(slow_down_factor=_SLOWDOWNS),
-            max_error=budget,
-            use_graph=False,  # The graph would offer the unscaled code too.
-        )
-        for row in rows:
+        layouts = qre.PSSPC.q(num_ts_per_rotation=lengths, ccx_magic_states=supply.ccz)
+        schedules = layouts * qre.LatticeSurgery.q(slow_down_factor=_SLOWDOWNS)
+        traces = schedules.enumerate(application.context())
+        for row in _smallest_rows(traces, supply.query.enumerate(architecture.context()), budget):
             seconds = row.runtime * hardware.tick_seconds
             yield PhysicalDesign(row.qubits, seconds, row.error, supply.family, *states_of(row))
+
+
+def _smallest_rows(traces: Iterable[Any], machines: Iterable[Any], budget: float) -> Iterable[Any]:
+    """For each runtime within the budget, qre's estimate with the fewest qubits, then least error.
+
+    `qre.estimate` keeps whichever of two ties its threads finish first, so its answer varies.
+    """
+    smallest: dict[int, Any] = {}
+    for trace, machine in product(traces, machines):
+        if (row := trace.estimate(machine, budget)) is not None:
+            kept = smallest.setdefault(row.runtime, row)
+            if (row.qubits, row.error) < (kept.qubits, kept.error):
+                smallest[row.runtime] = row
+    return smallest.values()

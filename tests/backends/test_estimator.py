@@ -88,6 +88,23 @@ def test_no_family_of_factories_beats_the_designs(models, toffolis, t, family, c
     assert per_rotation in range(10, 21)
 
 
+@pytest.mark.parametrize("order", [1, -1])
+def test_of_designs_that_tie_the_one_that_fails_least_is_listed(models, monkeypatch, order):
+    """With 16 T gates, several cultivation factories give the same qubits and time."""
+    smallest, fitting = estimator._smallest_rows, []
+
+    def in_order(traces, machines, budget):
+        traces, machines = list(traces)[::order], list(machines)[::order]
+        fitting.extend(filter(None, (t.estimate(m, budget) for t in traces for m in machines)))
+        return smallest(traces, machines, budget)
+
+    monkeypatch.setattr(estimator, "_smallest_rows", in_order)
+    (design,) = physical_designs(8, Counts(t=16), 0, PhysicalModel())
+    ticks = round(design.seconds / HARDWARE[DEFAULT_HARDWARE].tick_seconds)
+    tied = {row.error for row in fitting if (row.qubits, row.runtime) == (design.qubits, ticks)}
+    assert len(tied) > 1 and design.error == min(tied)
+
+
 def test_majorana_qubits_have_only_round_based_factories():
     designs = physical_designs(10, Counts(toffoli=50), 0, PhysicalModel("majorana-e6"))
     assert {(d.factory, d.t_states, d.ccz_states) for d in designs} == {("round-based", 200, 0)}

@@ -15,7 +15,6 @@ import mpmath
 import pytest
 
 import pbtc
-from pbtc.backends import estimator
 from pbtc.backends.simulator import Simulator
 from pbtc.files import output
 from pbtc.lower.rotations.fixed_point.logarithm import fixed_logarithm
@@ -173,19 +172,6 @@ def test_a_scans_threads_do_not_free_a_context_that_the_caller_dropped():
         del context
         protocol.scan("theory", {"n": [2]}, jobs=1)
     assert complaints == []
-
-
-def test_an_estimate_mutes_only_the_estimator(monkeypatch, capsys):
-    estimate = estimator._estimate
-
-    def interrupted(*arguments):
-        in_thread(lambda: print("another thread"))
-        return estimate(*arguments)
-
-    monkeypatch.setattr(estimator, "_estimate", interrupted)
-    spec = pbtc.loads("op f(a: const bit, b: const bit, c: bit) { c ^= a & b }")
-    assert spec.estimate(budget=1e-300).physical == ()
-    assert capsys.readouterr().out == "another thread\n"
 
 
 def test_a_report_labels_only_its_own_progress(caplog):
