@@ -64,6 +64,7 @@ class WarningCode(StrEnum):
     XOR_AS_POWER = "W101"
     DIVISION_AS_COMMENT = "W102"
     RADIANS_AS_TURNS = "W103"
+    RANGE_AS_COUNTDOWN = "W104"
 
 
 @dataclass(frozen=True)

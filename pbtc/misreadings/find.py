@@ -9,6 +9,7 @@ from pbtc.misreadings.angles import angles
 from pbtc.misreadings.comments import comments
 from pbtc.misreadings.outline import Outline
 from pbtc.misreadings.powers import powers
+from pbtc.misreadings.ranges import ranges
 from pbtc.syntax.modules import Module
 
 
@@ -21,7 +22,8 @@ def misreadings(module: Module) -> tuple[Diagnostic, ...]:
         assert warning.span
         return files[warning.span.source], warning.span.start
 
-    found = sorted([*powers(outline), *comments(outline), *angles(outline)], key=position)
+    finders = powers, comments, angles, ranges
+    found = sorted((warning for finder in finders for warning in finder(outline)), key=position)
     return tuple(found[: limits.SHOWN_ERRORS])
 
 

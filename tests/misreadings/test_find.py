@@ -82,6 +82,20 @@ def test_radians(text):
     assert [code for code, _ in marked(text)] == ["W103"]
 
 
+@pytest.mark.parametrize("ends", ["3..1", "n..1", "n - 1..0", "w..1", "(w - 1) .. 0"])
+def test_a_countdown(ends):
+    assert marked(statement(f"for i in {ends} {{ y += i }}")) == [("W104", "..")]
+    assert marked(statement(f"y += sum([i for i in {ends}])")) == [("W104", "..")]
+
+
+def test_the_cures_for_a_countdown():
+    (warning,) = found(HEAD + "const c = n - 1..0")
+    for cure, first in (warning.help.split("`")[1], 2), ("n..((0))", 7):
+        text = f"op f(y: uint(3)) {{ y += if len({cure}) > 0 then [i for i in {cure}][1] else 7 }}"
+        assert marked(text) == []
+        assert pbtc.loads(HEAD + text).run().states[0].registers == {"y": first}
+
+
 @pytest.mark.parametrize(
     "text",
     [
@@ -100,6 +114,8 @@ def test_radians(text):
         "const pi = 1 / 2\n" + statement("phase by turns = pi"),
         "def g(x) = g(x)\nconst c = c\n" + statement("phase by turns = g(c)"),
         statement("phase by radians = 2 * pi * (pi / 4)"),
+        *(f"const c = {ends}" for ends in ("1..1", "-n..0", "n..5", "n - 5..0", "3..((1))")),
+        statement("for i in 0..1 { for j in i..1 { y += j } }"),
     ],
 )
 def test_no_warning(text):
