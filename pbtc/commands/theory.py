@@ -2,14 +2,13 @@
 
 from bisect import bisect_left
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import dataclass, replace
 from typing import Any
 
 from pbtc import limits
 from pbtc.commands.display import Result, Table
 from pbtc.diagnostics import arguments
-from pbtc.diagnostics.errors import Code, error
+from pbtc.diagnostics.errors import Code, PbtError, error
 from pbtc.diagnostics.progress import log, several
 from pbtc.driver.compilation import Compilation
 from pbtc.protocol.declaration import declared_fields, declared_inputs
@@ -91,9 +90,18 @@ def _smallest_protocol(compilation: Compilation, goals: Mapping[str, float]) -> 
         program = compilation.program.with_parameters({parameter: ports})
         return Compilation(program, compilation.options)
 
-    @cache
+    tried: dict[int, Theory] = {}
+
     def at(ports: int) -> Theory:
-        return theory(sized(ports))
+        try:
+            return tried.get(ports) or tried.setdefault(ports, theory(sized(ports)))
+        except PbtError as failure:
+            first = failure.diagnostics[0]
+            if first.code is not Code.LIMIT or not tried or ports < max(tried):
+                raise
+            so_far = f"{several(max(tried), 'port')} gave {_shortfall(tried[max(tried)], goals)}"
+            message = f"{so_far}, and the search stopped at {ports:,}: {first.message}"
+            raise PbtError(replace(first, message=message)) from None
 
     # The declared number of ports plays no part, and may be fewer than the inputs.
     k = declared_inputs(sized(1).checker)
@@ -102,15 +110,18 @@ def _smallest_protocol(compilation: Compilation, goals: Mapping[str, float]) -> 
         lambda n: min(getattr(at(n), name) - goal for name, goal in goals.items()), 0, largest, k
     )
     if found is None:
-        last = at(largest)
-        short = ", ".join(
-            f"{name} {getattr(last, name):.12g}"
-            for name, goal in goals.items()
-            if getattr(last, name) < goal - ROUNDING
-        )
+        short = _shortfall(at(largest), goals)
         message = f"no number of ports up to {largest:,} reaches this: that many give {short}"
         raise error(Code.LIMIT, message, help="lower the goal, or try another protocol")
     return at(found)
+
+
+def _shortfall(reached: Theory, goals: Mapping[str, float]) -> str:
+    return ", ".join(
+        f"{name} {getattr(reached, name):.12g}"
+        for name, goal in goals.items()
+        if getattr(reached, name) < goal - ROUNDING
+    )
 
 
 def _largest_searched(compilation: Compilation) -> int:

@@ -1,6 +1,7 @@
 """`theory` on the samples, and its search for the fewest ports."""
 
 import json
+import re
 import subprocess
 import sys
 from math import acos, ceil, pi, sqrt
@@ -45,6 +46,17 @@ def test_the_command_finds_the_fewest_ports_for_a_fidelity():
 def test_a_goal_out_of_reach_is_refused():
     with pytest.raises(pbtc.PbtError, match=f"up to {limits.SEARCHED_PORTS[2]:,} reaches"):
         sample("ppbt_opt").theory(success=1)
+
+
+def test_a_search_that_meets_a_limit_says_how_far_it_came(monkeypatch):
+    monkeypatch.setattr(limits, "CHECK_STEPS", 3000)
+    spec = declared("probabilistic_epr", "fn(μ) = exp(μ[2] - μ[1])", k=1)
+    with pytest.raises(pbtc.PbtError) as caught:
+        spec.theory(fidelity=0.99)
+    words = r"([\d,]+) ports gave fidelity (\S+), and the search stopped at \S+: this is worked out"
+    ports, fidelity = re.search(words, str(caught.value)).groups()
+    reached = spec.with_parameters(n=int(ports.replace(",", ""))).theory()
+    assert float(fidelity) == pytest.approx(reached.fidelity)
 
 
 @pytest.mark.parametrize("goal", [-0.1, 1.5, float("nan")])

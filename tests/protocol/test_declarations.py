@@ -33,6 +33,20 @@ def test_a_value_out_of_range_is_refused(formulas, message, command):
         getattr(protocol(**formulas), command)()
 
 
+@pytest.mark.parametrize("formulas", [{"f": "exp(-μ[2])"}, {"g_cell": "exp(-λ[2] * a)"}])
+def test_a_formula_for_too_many_diagrams_is_blamed_itself(formulas, monkeypatch):
+    monkeypatch.setattr("pbtc.limits.CHECK_STEPS", 3000)
+    with pytest.raises(pbtc.PbtError, match=r"one diagram at a time.* after \d+ of 5,00[01]"):
+        protocol(**formulas, n=10_000).theory()
+
+
+def test_a_recursion_on_one_diagram_keeps_the_blame(monkeypatch):
+    monkeypatch.setattr("pbtc.limits.CHECK_STEPS", 3000)
+    with pytest.raises(pbtc.PbtError, match=r"more than 3,000 steps, for the diagram \(3, 1\)"):
+        slowly = "if len(μ) == 1 then (if μ[1] > 0 then f([μ[1] - 1]) + f([μ[1] - 1]) else 1)"
+        protocol(f=f"{slowly} else exp(μ[2]) * f([30 * μ[2]])").theory()
+
+
 def test_g_is_free_on_diagrams_that_never_use_it():
     # The irrep (μ, □) needs an empty last row.
     assert protocol(g_diagram="1 + μ[2]", n=2).verify().success == pytest.approx(1)

@@ -35,7 +35,7 @@ def tabulate(
     values = _all_at_once(frame, function, shapes, more, span)
     if values is not None:
         return values
-    exact = [_at(frame, function, shape, more, span) for shape in shapes.tolist()]
+    exact = _one_by_one(frame, function, shapes, more, span)
     scale = (max(abs(value) for value in exact) or 1) if scaled else 1
     return np.array([float(max(-_HUGE, min(value / scale, _HUGE))) for value in exact])
 
@@ -99,6 +99,29 @@ def _all_at_once(
     # Trying the worst diagram first reports a mistake without walking through all the others.
     _at(frame, function, shapes[np.argmin(np.isfinite(values))].tolist(), more, span)
     return None
+
+
+def _one_by_one(
+    frame: Frame, function: Value, shapes: Shapes, more: list[Value], span: Span
+) -> list[Fraction]:
+    context, values = frame.context, list[Fraction]()
+    for shape in shapes.tolist():
+        before = context.steps
+        try:
+            values.append(_at(frame, function, shape, more, span))
+        except PbtError:
+            # A diagram that took most of the steps by itself keeps the blame.
+            if not values or not context.steps > context.most_steps > 2 * (context.steps - before):
+                raise
+            message = (
+                f"this is worked out one diagram at a time, and the checker's "
+                f"{context.most_steps:,} steps ran out after {len(values):,} of {len(shapes):,}"
+            )
+            hint = (
+                "use fewer ports, or a formula that is rational in the rows, which is far quicker"
+            )
+            raise error(Code.LIMIT, message, span, help=hint) from None
+    return values
 
 
 def _at(frame: Frame, function: Value, shape: list[int], more: list[Value], span: Span) -> Fraction:
