@@ -23,12 +23,16 @@ _LONGEST_SHOWN = 1000
 
 
 class Definition(NamedTuple):
-    """What the word at `mention` refers to: where it is `declared`, its signature and comment."""
+    """What the word at `mention` refers to: where it is `declared`, its signature and comment.
+
+    `import std` also leads to the `other_files` of the library.
+    """
 
     mention: Span
     declared: Span
     signature: str
     comment: str = ""
+    other_files: Sequence[Span] = ()
 
 
 def definition_at(source: Source, offset: int, unsaved: Mapping[Path, str]) -> Definition | None:
@@ -36,7 +40,10 @@ def definition_at(source: Source, offset: int, unsaved: Mapping[Path, str]) -> D
     for item in items:
         if isinstance(item, tree.Import) and _holds(item.span, offset):
             files = [Span(file, 0, 0) for file, _ in _imported(item, unsaved)]
-            return Definition(item.span, files[0], item.span.text) if len(files) == 1 else None
+            names = ", ".join(f"`{file.source.name}`" for file in files)
+            return (
+                Definition(item.span, files[0], item.span.text, names, files[1:]) if files else None
+            )
     around = [item for item in items if _holds(item.span, offset)]
     for mention in mentions(around):
         if _holds(mention.name.span, offset):

@@ -138,9 +138,11 @@ async def _hover(ls: Server, params: lsp.HoverParams) -> lsp.Hover | None:
     return lsp.Hover(content, _range(place_of(found.mention, ls.encoding)))
 
 
-async def _definition(ls: Server, params: lsp.DefinitionParams) -> lsp.Location | None:
-    found = await ls.definition(params)
-    return ls.location(place_of(found.declared, ls.encoding)) if found else None
+async def _definition(ls: Server, params: lsp.DefinitionParams) -> lsp.Definition | None:
+    if not (found := await ls.definition(params)):
+        return None
+    places = [ls.location(place_of(at, ls.encoding)) for at in (found.declared, *found.other_files)]
+    return places if found.other_files else places[0]
 
 
 def _shut_down(ls: Server, params: None) -> None:

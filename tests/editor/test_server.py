@@ -124,6 +124,9 @@ async def test_hover_and_definition_reach_the_library(tab):
     line = path.read_text(encoding="utf-8").split("\n")[start.line]
     assert line[start.character :].startswith("record[m, d]")
     assert await one.hover(1, 0) is None and await one.definition(99, 0) is None
+    files = [Path(to_fs_path(place.uri)) for place in await one.definition(0, 8)]
+    assert sorted(files) == sorted(STANDARD_LIBRARY.glob("*.pbt"))
+    assert "`std/young.pbt`" in (await one.hover(0, 8)).contents.value
 
 
 @pytest.mark.slow
