@@ -6,6 +6,7 @@ import shutil
 import nbformat
 import pytest
 from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError
 
 from tests.samples import ROOT, SAMPLES
 
@@ -77,3 +78,11 @@ def test_the_sample_notebook_ends_in_a_figure(tmp_path):
     assert "image/png" in outputs[-1].data
     assert not [output.text for output in outputs if output.output_type == "stream"]
     assert any("ok: they agree" in output.data["text/plain"] for output in outputs)
+
+
+@pytest.mark.slow
+def test_the_sample_notebook_stops_if_it_has_nothing_to_install_from(tmp_path):
+    notebook = nbformat.read(SAMPLES / "first_figure.ipynb", as_version=4)
+    notebook.cells.insert(0, nbformat.v4.new_code_cell("import sys; sys.modules['pbtc'] = None"))
+    with pytest.raises(CellExecutionError, match=r"FileNotFoundError.*set `source` to its"):
+        executed(notebook, tmp_path)
