@@ -139,6 +139,9 @@ def _measurement(value: Value, span: Span) -> tuple[Function, Function]:
                 return g_cell, g_diagram
             message = "`generic` takes a function of (λ, a) and then a function of μ"
             raise error(Code.ARGUMENTS, message, span)
+        case (_, _):
+            hint = "write a constant as a function too: `generic(fn(λ, a) = 1/2, fn(μ) = 0)`"
+            raise error(Code.WRONG_KIND, "`generic` takes two functions", span, help=hint)
     hint = (
         "give `standard_pgm`, `deterministic`, `probabilistic_epr` or `generic(g_cell, g_diagram)`"
     )

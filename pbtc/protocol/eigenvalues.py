@@ -146,7 +146,7 @@ class Eigenvalues:
                 f"{name} has a G that depends on the diagram, which is defined only for one "
                 f"input, and `inputs` is {protocol.inputs:,}"
             )
-            hint = "use `deterministic`, `standard_pgm`, or `generic` with two constants"
+            hint = "use `deterministic`, `standard_pgm`, or `generic` with two constant functions"
             raise error(Code.PROTOCOL, message, field.span, help=hint)
         return None
 

@@ -72,11 +72,17 @@ def _blame(word: Word, message: str, hint: str) -> Diagnostic:
 
 def _comment(line: list[Word], at: int) -> Diagnostic | None:
     for place, word in enumerate(line[: at + 1]):
+        source, start = word.span.source, word.span.start
+        if source.text.startswith(('"""', "'''"), start):
+            hint = "describe a declaration in lines that start with `##`, just above it"
+            return Diagnostic(
+                Code.SYNTAX, "there are no docstrings", Span(source, start, start + 3), hint
+            )
         # After an operand `//` divides, unless prose follows.
         prose = [w.is_name and w.text not in _KEYWORDS for w in line[place + 1 : place + 3]]
         remark = place in (0, at) or (len(prose) == 2 and all(prose))
         if word.text.startswith("/*") or (word.text == "//" and remark):
-            span = Span(word.span.source, word.span.start, word.span.start + 2)
+            span = Span(source, start, start + 2)
             message = f"`{word.text[:2]}` does not start a comment"
             return Diagnostic(Code.SYNTAX, message, span, "start each line of a comment with `#`")
     return None
@@ -154,6 +160,8 @@ def _number_help(text: str) -> str:
     if text[0] == ".":
         return f"write {quoted('0' + text)}"
     factor = _NUMBER.match(text)
+    if factor and text[factor.end() :] == "j":
+        return f"numbers are real, and `phase` gives a phase; to multiply, write `{factor[0]} * j`"
     if factor and text[factor.end()].isalpha():
         return f"to multiply, write {quoted(f'{factor[0]} * {text[factor.end() :]}')}"
     return "a number looks like `12`, `0.5` or `1_000`"
@@ -164,6 +172,9 @@ def _misplaced_sign(line: list[Word], at: int, expected: Collection[str]) -> Dia
     if word.text in ("=", "==") and "+=" in expected:
         hint = "write `+=`, `-=` or `^=`; to name a value, write `let name = …`"
         return _blame(word, f"{word.quoted} cannot update a register", hint)
+    if word.text == "," and "+=" in expected and "=" in texts[at:]:
+        hint = "write `swap a, b` to exchange two registers, or one update on each line"
+        return _blame(word, "a statement cannot assign to several names", hint)
     if word.text == "==" and "=" in expected:
         return _blame(word, "expected `=`, found `==`", "`==` compares, and `=` gives a value")
     conditions = {"if", "assume", "require", "where", *UPDATES}

@@ -1,6 +1,7 @@
 """Source files as people save them: any common encoding, any line ends."""
 
 import codecs
+from difflib import get_close_matches
 from pathlib import Path
 
 from pbtc import limits
@@ -71,7 +72,11 @@ def _legacy(data: bytes) -> str:
 def _similar_file(path: Path) -> str | None:
     pattern = "*.qs" if path.suffix == ".qs" else "*.pbt"
     try:
-        nearby = did_you_mean(path.name, (other.name for other in path.parent.glob(pattern)))
+        # The suffix that they share would make any two short names look alike.
+        alike = (
+            one for one in path.parent.glob(pattern) if get_close_matches(path.stem, [one.stem])
+        )
+        nearby = did_you_mean(path.name, (one.name for one in alike))
         if not nearby and (bundled("samples") / f"{path.stem}.pbt").is_file():
             return f"`pbtc samples` copies out the samples, samples/{path.stem}.pbt among them"
         return nearby

@@ -116,3 +116,8 @@ def test_a_missing_import_gets_a_suggestion(wanted, code, meant):
     save("helpers.pbt", "")
     found = refusal(save("a.pbt", f"\nimport {wanted}"))
     assert (found.code, found.span.line, found.help) == (code, 2, f"did you mean `{meant}`?")
+
+
+def test_a_file_that_shares_only_its_suffix_is_not_suggested():
+    save("spectrum.pbt", "")
+    assert refusal(Path("nope.pbt")).help is None

@@ -64,6 +64,20 @@ def statement(text):
         ("resource = epr", "`protocol { … }`"),
         ("const c = Pi", "`pi`"),
         ("const c = pow(2, 3)", "`a**k`"),
+        ("const c = log2(8)", "`log(x) / log(2)`"),
+        ("const c = tan(1)", "`sin(x) / cos(x)`"),
+        ("const c = round(1/3)", "`floor(x + 1/2)`"),
+        ("const c = 2**1.5", "`exp(k * log(x))`"),
+        ("const c = [1, 2, 3][-1]", "the last one is 3"),
+        (statement("rotate c by radians = arcsin(1/3)"), "sin2 = x**2"),
+        (statement("transform c by matrix = [[1, 0], [0, 1j]]"), "numbers are real"),
+        (statement("print(a)"), "`pbtc run` shows"),
+        (statement("a, b = b, a"), "`swap a, b`"),
+        (statement('"""Flips a."""'), "`##`"),
+        (statement("'''Flips a.'''"), "`##`"),
+        (statement('"""Flips\n    a.\n    """'), "`##`"),
+        (protocol("generic(1/2, 1)"), "`generic(fn(λ, a) = 1/2, fn(μ) = 0)`"),
+        (protocol("generic(fn(l, a) = 1/2, 1)"), "`generic(fn(λ, a) = 1/2, fn(μ) = 0)`"),
         (statement("H(c)"), "`hadamard(c)`, after `import std.fourier`"),
         (statement("CNOT(a, c)"), "`c ^= a`"),
         (statement("M(a)"), "`pbtc run` measures"),
@@ -89,6 +103,14 @@ def test_the_hint_has_the_right_form(text, form):
 )
 def test_other_mistakes_are_not_taken_for_a_habit(text):
     assert not any(form in (hint_for(text) or "") for form in ("hadamard", "^= 1", "then", "fn("))
+
+
+@pytest.mark.parametrize("name", ["arcsin", "arccos", "arctan"])
+def test_the_hint_for_an_inverse_function_is_that_angle(name):
+    form = hint_for(statement(f"rotate a by radians = {name}(1/3)")).split("`")[1]
+    result = pbtc.loads("const x = 1/3\n" + statement(form.replace("…", "a"))).run()
+    amplitudes = {state.registers["a"]: state.amplitude for state in result.states}
+    assert amplitudes[1] == pytest.approx(np.sin(getattr(np, name)(1 / 3)), abs=1e-5)
 
 
 X, Y, Z = np.array([[0, 1], [1, 0]]), np.array([[0, -1j], [1j, 0]]), np.diag([1, -1])

@@ -126,6 +126,8 @@ def _values(frame: Frame, index: Expr, first: int, last: int, span: Span) -> ran
     if low < first or high > last:
         message = f"the index {'is' if low == high else 'can be'} {low if low < first else high}"
         hint = "arrays, lists and rows count from 1" if low == high == 0 < first else None
+        if low == high < 0:
+            hint = f"an index does not count from the end: the last one is {last}"
         if not index.is_classical and low <= last and high >= first:
             hint = f"narrow its type or test it with `if`; {PROMISE_HINT}"
         refusal = error(Code.INDEX, f"{message}, outside {first}..{last}", span, help=hint)

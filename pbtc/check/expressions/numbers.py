@@ -278,7 +278,8 @@ def _sign(frame: Frame, factor: Expr) -> Expr:
 
 
 def _power(frame: Frame, base: Number, exponent: Number, span: Span, at: Span) -> Number:
-    power = int(fraction_of(as_integer(exponent, at, "a square root is written `sqrt(…)`"), at))
+    hint = "write `sqrt(x)` for a square root, or `exp(k * log(x))` if x is known when compiling"
+    power = int(fraction_of(as_integer(exponent, at, hint), at))
     if power < 0:
         base, power = reciprocal(base, span), -power
     if not isinstance(base, Root) and as_ratio(base, span).is_constant:
