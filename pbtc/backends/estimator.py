@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from importlib import import_module
 from itertools import product
+from threading import Lock
 from typing import Any
 
 from pbtc.backends.runtime import import_qdk, load_project, qdk_errors
@@ -55,6 +56,9 @@ _SLOWDOWNS = [1.0, 2.0, 4.0, 8.0]  # A slower run needs fewer factories.
 _MOST_STEPS = 10**15  # More would overflow qre's clock, even in ticks.
 _TRACED_QUBITS = 100  # A wider circuit runs on a scaled code, unless its rotations need the width.
 _WIDEST_LAYER = 1000  # Wider layers of rotations are split, which errs on the slow side.
+
+# qre edits its classes' annotations while it lists their settings, which threads cannot share.
+_estimating = Lock()
 
 
 @dataclass(frozen=True)
@@ -114,7 +118,7 @@ def physical_designs(
         "measurementCount": max(int(counts.measurements), 1),  # Else Cliffords take no time.
     }
     scale = _patches(qubits) / _patches(traced)
-    with qdk_errors("estimating physical resources"):
+    with _estimating, qdk_errors("estimating physical resources"):
         found = list(_estimate(logical, scale, lengths, hardware, budget))
     designs: list[PhysicalDesign] = []
     for design in sorted(found, key=lambda design: (design.seconds, design.qubits, design.error)):

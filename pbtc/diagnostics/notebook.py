@@ -17,8 +17,10 @@ _SENDING_SECONDS = 0.02
 @contextmanager
 def progress_in_notebook() -> Iterator[None]:
     """In a kernel, shows long work in one line that is rewritten and at last emptied."""
-    ipython = sys.modules.get("IPython")
-    if is_watched() or not ipython or not hasattr(ipython.get_ipython(), "kernel"):
+    ipython: Any = sys.modules.get("IPython")
+    # IPython is only half there while another thread imports it, as qdk does.
+    shell = ipython.get_ipython() if hasattr(ipython, "get_ipython") else None
+    if is_watched() or not hasattr(shell, "kernel"):
         yield
         return
     output: Any = None

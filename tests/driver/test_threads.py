@@ -9,12 +9,14 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from fractions import Fraction
 from functools import cache
+from types import ModuleType
 
 import matplotlib
 import mpmath
 import pytest
 
 import pbtc
+from pbtc.backends import estimator
 from pbtc.backends.simulator import Simulator
 from pbtc.files import output
 from pbtc.lower.rotations.fixed_point.logarithm import fixed_logarithm
@@ -172,6 +174,36 @@ def test_a_scans_threads_do_not_free_a_context_that_the_caller_dropped():
         del context
         protocol.scan("theory", {"n": [2]}, jobs=1)
     assert complaints == []
+
+
+def test_physical_estimates_are_made_one_at_a_time(monkeypatch):
+    free = []
+    monkeypatch.setattr(
+        estimator, "_estimate", lambda *_: free.append(is_free(estimator._estimating)) or []
+    )
+    pbtc.loads(FLIP).estimate()
+    assert free == [False]
+
+
+def test_a_call_works_while_another_thread_imports_ipython(monkeypatch):
+    monkeypatch.setitem(sys.modules, "IPython", ModuleType("IPython"))
+    assert pbtc.loads(FLIP).check().operations == ("flip",)
+
+
+@pytest.mark.slow
+def test_the_first_estimates_of_a_process_agree_across_threads():
+    script = """
+import sys, pbtc
+from concurrent.futures import ThreadPoolExecutor
+
+def estimated(_):
+    return pbtc.loads("op f(a: const uint(3), b: uint(3)) { b += a }").estimate(erase="gates")
+
+sys.setswitchinterval(1e-5)
+with ThreadPoolExecutor(6) as pool:
+    print(len({estimate.physical for estimate in pool.map(estimated, range(18))}))
+"""
+    assert printed_by(script) == ["1"]
 
 
 def test_a_report_labels_only_its_own_progress(caplog):
