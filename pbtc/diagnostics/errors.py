@@ -65,6 +65,7 @@ class WarningCode(StrEnum):
     DIVISION_AS_COMMENT = "W102"
     RADIANS_AS_TURNS = "W103"
     RANGE_AS_COUNTDOWN = "W104"
+    UNPROVED_TIE = "W105"
 
 
 @dataclass(frozen=True)
