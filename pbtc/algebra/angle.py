@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 import numpy as np
 
 from pbtc.algebra.evaluate import Values, evaluate_exactly
 from pbtc.algebra.expr import Expr, Leaf
-from pbtc.algebra.ratio import Ratio
+from pbtc.algebra.ratio import Floats, Ratio
+
+_NO_WEIGHT = -(1 << 30)  # The exponent of 0: below that of any weight.
 
 
 @dataclass(frozen=True)
@@ -35,10 +38,11 @@ class Weights:
 
     def radians(self, values: Values) -> Any:
         known: dict[Expr, Any] = {}
-        cos, sin = (
-            sum(np.nan_to_num(abs(r.approximate(values, known)), posinf=0) for r in side)
-            for side in (self.cos, self.sin)
-        )
+        sides = [[_size(r.floats(values, known)) for r in side] for side in (self.cos, self.sin)]
+        # Only proportions matter, so each point's largest weight is brought near 1 before rounding.
+        exponents = (weight.exponent for side in sides for weight in side)
+        shift = reduce(np.maximum, exponents, _NO_WEIGHT) // 2 * -2
+        cos, sin = (sum(weight.doubles(shift) for weight in side) for side in sides)
         return np.arctan2(np.sqrt(sin), np.sqrt(cos))
 
 
@@ -64,6 +68,14 @@ class Turns:
 
 
 Angle = Weights | Turns
+
+
+def _size(weight: Floats) -> Floats:
+    """A weight's absolute value, or 0 where it divides by zero."""
+    counts = np.isfinite(weight.mantissa) & (weight.mantissa != 0)
+    return Floats(
+        np.where(counts, abs(weight.mantissa), 0.0), np.where(counts, weight.exponent, _NO_WEIGHT)
+    )
 
 
 def leaves_of(angle: Angle) -> frozenset[Leaf]:

@@ -3,17 +3,32 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from math import prod
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pbtc.algebra.evaluate import Values, evaluate, evaluate_exactly
 from pbtc.algebra.expr import Expr, Leaf
-from pbtc.algebra.operators import factors_of, multiplied_out, product, substitute
+from pbtc.algebra.operators import factors_of, multiplied_out, product, select, substitute
+
+# Mantissas are at least 1/2, so a product of this many is still a normal double.
+_FACTORS_IN_RANGE = 128
+
+
+class Floats(NamedTuple):
+    """mantissa · 2^exponent, at one point or many. The exponent has none of a double's limits."""
+
+    mantissa: Any
+    exponent: Any
+
+    def doubles(self, shift: Any = 0) -> Any:
+        """The numbers times 2^shift, which are 0 or infinite outside a double's range."""
+        with np.errstate(all="ignore"):
+            return np.ldexp(self.mantissa, self.exponent + shift)
 
 
 @dataclass(frozen=True)
@@ -40,9 +55,17 @@ class Ratio:
             return Ratio(scale)
         return Ratio(scale, _sorted(powers), _sorted(-powers))
 
+    @staticmethod
+    def chosen(index: Expr, options: Sequence[Ratio]) -> Ratio:
+        """`options[index]`, as a choice of numerator over a choice of denominator."""
+        above = select(index, [option.numerator for option in options])
+        return Ratio.of([above], [select(index, [option.denominator for option in options])])
+
     @property
     def leaves(self) -> frozenset[Leaf]:
-        return frozenset().union(*(factor.leaves for factor in self.above + self.below))
+        if self.is_constant:
+            return frozenset()
+        return frozenset().union(*[factor.leaves for factor in self.above + self.below])
 
     @property
     def is_constant(self) -> bool:
@@ -57,6 +80,8 @@ class Ratio:
         return product(self.below) * self.scale.denominator
 
     def __mul__(self, other: Ratio) -> Ratio:
+        if self.is_constant and other.is_constant:
+            return Ratio(self.scale * other.scale)
         return Ratio.of(
             self.above + other.above, self.below + other.below, self.scale * other.scale
         )
@@ -68,6 +93,8 @@ class Ratio:
         return Ratio(-self.scale, self.above, self.below)
 
     def __add__(self, other: Ratio) -> Ratio:
+        if self.is_constant and other.is_constant:
+            return Ratio(self.scale + other.scale)
         common = Counter(self.below) | Counter(other.below)
         scale = self.scale.denominator * other.scale.denominator
         total = Expr.sum(
@@ -88,8 +115,8 @@ class Ratio:
         above, below = (prod(evaluate(f, values) for f in fs) for fs in (self.above, self.below))
         return self.scale * Fraction(above, below)
 
-    def approximate(self, values: Values, known: dict[Expr, Any] | None = None) -> Any:
-        """Floats with a small relative error; not finite where a factor below is zero.
+    def floats(self, values: Values, known: dict[Expr, Any] | None = None) -> Floats:
+        """The value with a small relative error; not finite where a factor below is zero.
 
         `known` remembers factors between calls with the same values.
         """
@@ -97,13 +124,16 @@ class Ratio:
         mantissa, exponent = _split(self.scale)
         with np.errstate(all="ignore"):
             for factors, sign in (self.above, 1), (self.below, -1):
-                for factor in factors:
+                for count, factor in enumerate(factors, 1):
                     if factor not in known:
                         known[factor] = _split_all(evaluate_exactly(factor, values))
                     part, power = known[factor]
                     mantissa = mantissa * part if sign > 0 else mantissa / part
                     exponent = exponent + sign * power
-            return np.ldexp(mantissa, exponent)
+                    if count % _FACTORS_IN_RANGE == 0:
+                        mantissa, carried = np.frexp(mantissa)
+                        exponent = exponent + carried
+        return Floats(mantissa, exponent)
 
 
 def _sorted(powers: Counter[Expr]) -> tuple[Expr, ...]:

@@ -1,15 +1,19 @@
 """Tables of words for lookups, and angles that the Q# works out from their formulas."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from pbtc.algebra.angle import Angle, Turns, leaves_of
+from pbtc.algebra.coarse import coarsened
 from pbtc.algebra.evaluate import Values, fits_int64, magnitude
-from pbtc.algebra.expr import Leaf, Var, in_order
+from pbtc.algebra.expr import Expr, Leaf, Var, in_order
+from pbtc.algebra.knowledge import Knowledge
 
 _DOUBLE_BITS = 1000
+_DOUBLE_PRECISION = 54  # In bits of a turn: what a double would lose in any case.
 
 
 @dataclass(frozen=True)
@@ -79,15 +83,22 @@ def steps_of(radians: np.ndarray, precision: int) -> Any:
     return steps.astype(np.int64) % (1 << precision)
 
 
-def fits_qsharp(angle: Angle) -> bool:
+def for_qsharp(angle: Angle, by_row: Mapping[Leaf, Expr], known: Knowledge) -> Angle | None:
+    """The angle in terms of a table's row, in numbers that Q# can hold. None if there are none."""
+    if _fits_qsharp(exact := angle.substitute(by_row)):
+        return exact
+    near = coarsened(angle, _DOUBLE_PRECISION, known).substitute(by_row)
+    return near if _fits_qsharp(near) else None
+
+
+def _fits_qsharp(angle: Angle) -> bool:
     """Whether Q# can work the angle out in its integers and doubles."""
     if isinstance(angle, Turns):
         return fits_int64(angle.ratio.numerator) and fits_int64(angle.ratio.denominator)
     for ratio in angle.ratios:
         factors = ratio.above + ratio.below
-        sizes = [*ratio.scale.as_integer_ratio(), *map(magnitude, factors)]
-        if sum(size.bit_length() for size in sizes) > _DOUBLE_BITS or not all(
-            map(fits_int64, factors)
-        ):
+        scale = abs(ratio.scale.numerator.bit_length() - ratio.scale.denominator.bit_length())
+        bits = scale + sum(magnitude(factor).bit_length() for factor in factors)
+        if bits > _DOUBLE_BITS or not all(map(fits_int64, factors)):
             return False
     return True

@@ -1,10 +1,8 @@
 """All the warnings about a file. They come from its text, so no parameter or option hides one."""
 
-import inspect
-import warnings
-
 from pbtc import limits
-from pbtc.diagnostics.errors import Diagnostic, PbtWarning
+from pbtc.diagnostics.caller import warn
+from pbtc.diagnostics.errors import Diagnostic
 from pbtc.misreadings.angles import angles
 from pbtc.misreadings.comments import comments
 from pbtc.misreadings.outline import Outline
@@ -29,9 +27,6 @@ def misreadings(module: Module) -> tuple[Diagnostic, ...]:
 
 def warned(module: Module) -> Module:
     """The module, after a Python warning for each misreading, blamed on the caller of pbtc."""
-    frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").startswith("pbtc."):
-        frame, level = frame.f_back, level + 1
     for diagnostic in misreadings(module):
-        warnings.warn(PbtWarning(diagnostic), stacklevel=level)
+        warn(diagnostic)
     return module

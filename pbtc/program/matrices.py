@@ -17,5 +17,7 @@ def matrices_at(matrix: Sequence[Sequence[Root]], points: Points) -> np.ndarray:
     with np.errstate(invalid="ignore"):
         for i, row in enumerate(matrix):
             for j, entry in enumerate(row):
-                entries[:, i, j] = entry.sign * np.sqrt(entry.square.approximate(points, known))
+                entries[:, i, j] = entry.sign * np.sqrt(
+                    entry.square.floats(points, known).doubles()
+                )
     return entries

@@ -1,18 +1,24 @@
 """A protocol's g and f as numbers, for checking them and for the closed forms."""
 
+from dataclasses import replace
 from decimal import Decimal
-from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from pbtc.algebra.expr import Expr
+from pbtc.algebra.ratio import Ratio
 from pbtc.check.checker import Checker, guarded
+from pbtc.check.expressions import numbers
+from pbtc.check.expressions.coerce import read
 from pbtc.check.expressions.tabulate import constant_of, diagram_weights, tabulate, written
-from pbtc.check.state.values import Function, Value
+from pbtc.check.state.frame import Frame
+from pbtc.check.state.values import Function, Radical, Value
 from pbtc.diagnostics.errors import Code, error
+from pbtc.diagnostics.source import Span
 from pbtc.protocol.declaration import Protocol
+from pbtc.reals.nodes import Real
 from pbtc.syntax import tree
 from pbtc.theory.amplification.spectrum import (
     Spectrum,
@@ -47,7 +53,7 @@ class Eigenvalues:
         return self._g(self._protocol.g_diagram, shapes, None)
 
     @cached_property
-    def constant_g(self) -> tuple[Fraction, Fraction] | None:
+    def constant_g(self) -> tuple[Ratio | Real, Ratio | Real] | None:
         """g_cell and g_diagram, if neither depends on the diagram or on the cell."""
         protocol, span = self._protocol, self._protocol.fields["measurement"].span
         n, d, frame = protocol.ports, protocol.dimension, self._checker.frame()
@@ -154,8 +160,16 @@ class Eigenvalues:
         span = self._protocol.fields["measurement"].span
         more: list[Value] = [Expr(row)] if row else []
         with guarded(span):
-            values = tabulate(self._checker.frame(), function, shapes, more, span)
-        if (outside := (values < 0) | (values > 1 + _ROUNDING)).any():
+            frame = self._checker.frame()
+            found = tabulate(frame, function, shapes, more, span)
+            values = found.doubles()
+            outside = (found.mantissa < 0) | (values > 1 + _ROUNDING)
+            # Doubles cannot tell on which side of 1 these lie, but the sign of g − 1 is exact.
+            close = abs(values - 1) <= _ROUNDING
+            outside[close] = (
+                tabulate(frame, _excess(function), shapes[close], more, span).mantissa > 0
+            )
+        if outside.any():
             bad = int(np.argmax(outside))
             where = (
                 f"λ = {written(shapes[bad])} and a = {row}"
@@ -163,6 +177,18 @@ class Eigenvalues:
                 else f"μ = {written(shapes[bad])}"
             )
             name = ("g_cell" if row else "g_diagram") if function.name == "fn" else function.name
-            message = f"`{name}` is {values[bad]:.6g} for {where}, outside [0, 1]"
+            shown = f"{values[bad]:.6g}"
+            shown = {"1": "just above 1", "-0": "just below 0"}.get(shown, shown)
+            message = f"`{name}` is {shown} for {where}, outside [0, 1]"
             raise error(Code.PROTOCOL, message, span)
         return np.minimum(values, 1.0)
+
+
+def _excess(function: Function) -> Function:
+    """A function with the sign of g − 1."""
+
+    def call(frame: Frame, arguments: list[Value], span: Span) -> Value:
+        g = read(frame, function.call(frame, arguments, span), span)
+        return numbers.total([g.square if isinstance(g, Radical) else g, Expr(-1)], span)
+
+    return replace(function, call=call)

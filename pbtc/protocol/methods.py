@@ -8,7 +8,7 @@ from typing import NamedTuple
 from pbtc import limits
 from pbtc.algebra.expr import Expr
 from pbtc.check.checker import Checker
-from pbtc.check.expressions.numbers import of_fraction
+from pbtc.check.expressions.numbers import simplest
 from pbtc.check.state.values import Value
 from pbtc.diagnostics.errors import Code, error
 from pbtc.program.statements import Operation
@@ -46,7 +46,7 @@ def _sizes_g_and_phases(request: Request) -> tuple[Value, ...]:
     assert g
     steps = tuple(Expr(round(phase / tau * _STEPS)) for phase in request.amplification.phases[:-1])
     inputs = Expr(protocol.inputs)
-    return *protocol.sizes, inputs, tuple(map(of_fraction, g)), steps[::2], steps[1::2]
+    return *protocol.sizes, inputs, tuple(map(simplest, g)), steps[::2], steps[1::2]
 
 
 def _needs_no_diagram(request: Request) -> Objection | None:

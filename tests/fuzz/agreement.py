@@ -66,10 +66,10 @@ class Bench(Simulator):
         return super().states(width, [s.replace("Main.", f"{self.namespace}.") for s in statements])
 
 
-def check_random_program(random, bench):
+def check_random_program(random, bench, kind=Program):
     """Keeps drawing until a program is accepted and has an input that keeps its promises."""
     while True:
-        program = Program(random, bold=random.random() < 0.3)
+        program = kind(random, bold=random.random() < 0.3)
         try:
             if check_program(program, random, bench):
                 return program
@@ -81,6 +81,8 @@ def check_random_program(random, bench):
 def check_program(program, random, bench):
     """Under two of the goals. False if it is fairly refused, or no input is valid."""
     cases = cases_of(program, random)
+    if not program.is_worth_checking(cases):
+        return False
     in_qsharp = program.has_externs or (
         program.turns < ENDLESS and random.random() < _SHARE_IN_QSHARP
     )

@@ -3,22 +3,32 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from fractions import Fraction
 from functools import partial, reduce
 
 from pbtc import limits
 from pbtc.algebra import operators as op
-from pbtc.algebra.expr import ONE, Expr, Kind
+from pbtc.algebra.expr import ONE, ZERO, Expr, Kind
 from pbtc.algebra.ratio import Ratio
 from pbtc.check.expressions import builtin_types, coerce, numbers
 from pbtc.check.expressions.coerce import read
+from pbtc.check.expressions.irrational import real_arithmetic
 from pbtc.check.state.context import Verdict
 from pbtc.check.state.frame import Frame
-from pbtc.check.state.values import Function, NamedWeights, Number, Place, Range, Rule, Value
+from pbtc.check.state.values import (
+    Function,
+    NamedWeights,
+    Number,
+    Place,
+    Radical,
+    Range,
+    Rule,
+    Value,
+)
 from pbtc.diagnostics.errors import Code, error
 from pbtc.diagnostics.source import Span
-from pbtc.program.statements import Root
 from pbtc.program.types import BIT, Array
+from pbtc.reals import arithmetic, balls, discrete
+from pbtc.reals.nodes import PI, Real
 from pbtc.theory import weights
 
 
@@ -59,23 +69,22 @@ def _extreme(kind: Kind, frame: Frame, arguments: list[Value], span: Span) -> Va
 
 def _absolute(frame: Frame, arguments: list[Value], span: Span) -> Value:
     number = read(frame, arguments[0], span)
-    if isinstance(number, Root):
+    if isinstance(number, Radical):
         return replace(number, sign=1)
-    ratio = numbers.as_ratio(number, span)
-    above, below = (map(op.absolute, side) for side in (ratio.above, ratio.below))
-    return numbers.simplest(Ratio.of(above, below, abs(ratio.scale)))
+    with real_arithmetic(span):
+        size = discrete.absolute(numbers.as_real(number, span))
+    if size is not None:
+        return numbers.simplest(size)
+    is_negative = numbers.compare(frame, "<", number, ZERO, span)
+    return numbers.choice(is_negative, [number, numbers.negative(number)], span)
 
 
 def _floor(frame: Frame, arguments: list[Value], span: Span) -> Value:
-    ratio = numbers.as_ratio(read(frame, arguments[0], span), span)
-    return numbers.binary(frame, "//", ratio.numerator, ratio.denominator, span, span)
+    return numbers.floor(frame, read(frame, arguments[0], span), span)
 
 
 def _square_root(frame: Frame, arguments: list[Value], span: Span) -> Value:
-    square = numbers.as_ratio(read(frame, arguments[0], span), span)
-    if square.is_constant and square.scale < 0:
-        raise error(Code.BAD_FORMULA, f"{square.scale} has no real square root", span)
-    return Root(1, square)
+    return numbers.square_root(numbers.as_real(read(frame, arguments[0], span), span), span)
 
 
 def _known(frame: Frame, value: Value, span: Span) -> int:
@@ -107,14 +116,13 @@ def _always(frame: Frame, arguments: list[Value], span: Span) -> Value:
     return Expr(proved)
 
 
-def _real(function: Callable[[float], float]) -> Rule:
+def _real(function: Callable[[Ratio | Real], Ratio | Real]) -> Rule:
     def rule(frame: Frame, arguments: list[Value], span: Span) -> Value:
-        value = numbers.fraction_of(read(frame, arguments[0], span), span)
-        try:
-            return numbers.of_fraction(Fraction(function(float(value))))
-        except (OverflowError, ValueError):
-            message = f"`{function.__name__}` has no finite real value here"
-            raise error(Code.BAD_FORMULA, message, span) from None
+        value = numbers.as_constant(read(frame, arguments[0], span), span)
+        with real_arithmetic(span):
+            if function is arithmetic.log and balls.sign(value) <= 0:
+                raise error(Code.BAD_FORMULA, "`log` has no finite real value here", span)
+            return numbers.simplest(function(value))
 
     return rule
 
@@ -132,7 +140,10 @@ _ONE_ARGUMENT: dict[str, Rule] = {
     "sqrt": _square_root,
     "factorial": _factorial,
     "qubits": _qubits,
-    **{function.__name__: _real(function) for function in (math.sin, math.cos, math.exp, math.log)},
+    "sin": _real(arithmetic.sin),
+    "cos": _real(arithmetic.cos),
+    "exp": _real(arithmetic.exp),
+    "log": _real(arithmetic.log),
     "uint": builtin_types.uint,
     "mod": builtin_types.mod,
     "int": builtin_types.int_,
@@ -154,6 +165,6 @@ _NAMED: list[Function | NamedWeights] = [
 
 BUILTINS: dict[str, Value] = {
     "bit": BIT,
-    "pi": Ratio(Fraction(math.pi)),
+    "pi": PI,
     **{value.name: value for value in _NAMED},
 }

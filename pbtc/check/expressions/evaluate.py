@@ -7,6 +7,7 @@ from typing import Any
 from pbtc.algebra.expr import ONE, ZERO, Expr
 from pbtc.algebra.knowledge import Impossible
 from pbtc.algebra.operators import all_of
+from pbtc.algebra.ratio import Ratio
 from pbtc.check.expressions import coerce, numbers
 from pbtc.check.expressions.coerce import read
 from pbtc.check.expressions.indexing import indexed
@@ -102,7 +103,7 @@ def _name(frame: Frame, node: tree.Name, scope: Scope) -> Value:
 
 def _number(frame: Frame, node: tree.Number, scope: Scope) -> Value:
     value = node.value
-    return Expr(value.numerator) if value.denominator == 1 else numbers.of_fraction(value)
+    return Expr(value.numerator) if value.denominator == 1 else Ratio(value)
 
 
 def _unary(frame: Frame, node: tree.Unary, scope: Scope) -> Value:

@@ -59,7 +59,7 @@ def check_denominators(frame: Frame, ratios: Iterable[Ratio], span: Span) -> Non
 def check_not_negative(frame: Frame, ratios: Sequence[Ratio], problem: str, span: Span) -> None:
     def negative(points: Points) -> Any:
         known: dict[Expr, Any] = {}
-        return sum(ratio.approximate(points, known) < 0 for ratio in ratios)
+        return sum(ratio.floats(points, known).mantissa < 0 for ratio in ratios)
 
     if frame.lenient:
         return

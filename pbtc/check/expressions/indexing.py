@@ -18,6 +18,7 @@ from pbtc.diagnostics.errors import Code, error
 from pbtc.diagnostics.source import Span
 from pbtc.program.layout import Repeated
 from pbtc.program.types import Array, Integer, Pattern, Staircase, Type, index_ends
+from pbtc.reals.nodes import Real
 
 # A counter with so few values is better unrolled than used to pick between qubits.
 _WORTH_UNROLLING = 64
@@ -143,7 +144,7 @@ def _picked(
 ) -> Value:
     if len(options) > limits.LEVELS:
         frame.context.spend(len(options) // 8, span)
-        table = [one for one in options if isinstance(one, Expr | Ratio) and one.is_constant]
+        table = [one for one in options if isinstance(one, Expr | Ratio | Real) and one.is_constant]
         if len(table) == len(options):
             return choice(index - values[0], table, span)
     _check_choice(index, values, span)

@@ -1,29 +1,29 @@
-"""Arithmetic on integers, fractions and square roots."""
+"""Arithmetic on integers, fractions, real numbers and square roots of registers."""
 
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import reduce
-from math import isqrt
 from typing import TypeVar
 
 from pbtc import limits
 from pbtc.algebra import operators as op
 from pbtc.algebra.evaluate import fits_int64
-from pbtc.algebra.expr import ONE, Cell, Expr, Kind, Var, check_terms
+from pbtc.algebra.expr import ONE, ZERO, Cell, Expr, Kind, Var, check_terms
 from pbtc.algebra.knowledge import Knowledge
 from pbtc.algebra.ratio import Ratio
 from pbtc.check.expressions.formulas import check_denominators
+from pbtc.check.expressions.irrational import real_arithmetic
 from pbtc.check.state.frame import Frame
-from pbtc.check.state.values import Number, wrong_kind
+from pbtc.check.state.values import Number, Radical, wrong_kind
 from pbtc.diagnostics.errors import Code, PbtError, error
 from pbtc.diagnostics.source import Span
-from pbtc.program.statements import Root
+from pbtc.reals import arithmetic, balls, discrete
+from pbtc.reals.nodes import Real, ratio_of
 
 N = TypeVar("N", Expr, Ratio)
 
 _BITWISE = {"&": Kind.AND, "|": Kind.OR, "^": Kind.XOR}
 _SHIFTS = {"<<": Kind.LEFT, ">>": Kind.RIGHT}
-_ROOT_BITS = 96
 _LARGEST_POWER = 64
 
 
@@ -56,55 +56,71 @@ def modular_power(base: Number, exponent: Number, modulus: Number) -> Expr | Non
     return op.entry(exponent - low, tuple(powers))
 
 
-def simplest(ratio: Ratio) -> Expr | Ratio:
-    return ratio.numerator if not ratio.below and ratio.scale.denominator == 1 else ratio
+def simplest(value: Ratio | Real) -> Expr | Ratio | Real:
+    is_whole = isinstance(value, Ratio) and not value.below and value.scale.denominator == 1
+    return ratio_of(value).numerator if is_whole else value
 
 
-def of_fraction(value: Fraction | int) -> Expr | Ratio:
-    return simplest(Ratio(Fraction(value)))
-
-
-def as_ratio(number: Number, span: Span) -> Ratio:
-    if isinstance(number, Expr):
-        return Ratio.of([number])
-    if isinstance(number, Ratio):
-        return number
-    if not number.square.is_constant:
+def as_real(number: Number, span: Span) -> Ratio | Real:
+    if isinstance(number, Radical):
         hint = "give the square: `cos2`, `sin2` and `weights` take squared amplitudes"
         raise NoFormula(*wrong_kind("a rational formula", number, span, hint).diagnostics)
-    above, below = number.square.scale.as_integer_ratio()
-    root = Fraction(isqrt(above * below << 2 * _ROOT_BITS), below << _ROOT_BITS)
-    return Ratio(number.sign * root)
-
-
-def as_integer(number: Number, span: Span, hint: str = "`//` divides and rounds down") -> Expr:
-    if isinstance(number, Root) and number.square.is_constant:
-        number = simplest(as_ratio(number, span))
     if not isinstance(number, Expr):
-        hint = "round it down with `floor(…)`" if isinstance(number, Root) else hint
-        raise wrong_kind("an integer", number, span, hint)
-    return number
-
-
-def as_root(frame: Frame, number: Number, span: Span) -> Root:
-    if isinstance(number, Root):
         return number
-    ratio = as_ratio(number, span)
-    sign = -1 if ratio.scale < 0 else 1
-    for factor in ratio.above + ratio.below:
+    return Ratio.of([number]) if number.terms else Ratio(Fraction(number.constant))
+
+
+def as_constant(number: Number, span: Span) -> Ratio | Real:
+    value = as_real(number, span)
+    if not value.is_constant:
+        raise NoFormula(*not_constant(value, span).diagnostics)
+    return value
+
+
+def as_integer(number: Number, span: Span, hint: str | None = None) -> Expr:
+    if isinstance(number, Expr):
+        return number
+    if isinstance(number, Real):
+        with real_arithmetic(span):
+            if whole := discrete.as_integer(number):
+                return bounded(whole, span)
+    usual = (
+        "`//` divides and rounds down"
+        if isinstance(number, Ratio)
+        else "round it down with `floor(…)`"
+    )
+    raise wrong_kind("an integer", number, span, hint or usual)
+
+
+def as_radical(frame: Frame, number: Number, span: Span) -> Radical:
+    if isinstance(number, Radical):
+        return number
+    value = signed = as_real(number, span)
+    if isinstance(value, Real):
+        with real_arithmetic(span):
+            signed, square = discrete.signed(value, frame.known), arithmetic.power(value, 2)
+    else:
+        square = value * value
+    assert isinstance(signed, Ratio)
+    sign = -1 if signed.scale < 0 else 1
+    for factor in signed.above + signed.below:
         low, high = frame.known.tight(factor)
         if low < 0 < high:
             message = "the sign of this amplitude depends on a register"
             raise error(Code.BAD_FORMULA, message, span, help="branch on the sign with `if`")
         sign *= -1 if low < 0 else 1
-    return Root(sign, ratio * ratio)
+    return Radical(sign, square)
 
 
-def fraction_of(number: Number, span: Span) -> Fraction:
-    ratio = as_ratio(number, span)
-    if not ratio.is_constant:
-        raise NoFormula(*not_constant(ratio, span).diagnostics)
-    return ratio.scale
+def square_root(square: Ratio | Real, span: Span, sign: int = 1) -> Number:
+    if not square.is_constant:
+        return Radical(sign, square)
+    with real_arithmetic(span):
+        if balls.sign(square) < 0:
+            shown = square.scale if isinstance(square, Ratio) else "a negative number"
+            raise error(Code.BAD_FORMULA, f"{shown} has no real square root", span)
+        root = simplest(arithmetic.sqrt(square))
+    return root if sign > 0 else negative(root)
 
 
 def check_fits_qsharp(value: Expr, what: str, span: Span) -> None:
@@ -113,7 +129,7 @@ def check_fits_qsharp(value: Expr, what: str, span: Span) -> None:
         raise error(Code.RANGE, f"{what} does not fit in 62 bits", span)
 
 
-def not_constant(value: Expr | Ratio, span: Span) -> PbtError:
+def not_constant(value: Expr | Ratio | Real, span: Span) -> PbtError:
     names = sorted({leaf.name for leaf in value.leaves})
     message = f"this must be known when compiling, but it depends on `{'`, `'.join(names)}`"
     hint = "a register has no one value then: loop over its values, with an `if` for each"
@@ -122,22 +138,34 @@ def not_constant(value: Expr | Ratio, span: Span) -> PbtError:
 
 
 def negative(number: Number) -> Number:
-    return Root(-number.sign, number.square) if isinstance(number, Root) else -number
+    if isinstance(number, Radical):
+        return Radical(-number.sign, number.square)
+    return Real(-number.ratio, number.powers) if isinstance(number, Real) else -number
 
 
 def total(numbers: Sequence[Number], span: Span) -> Number:
     whole = Expr.sum(number for number in numbers if isinstance(number, Expr))
-    rest = [as_ratio(number, span) for number in numbers if not isinstance(number, Expr)]
+    rest = [as_real(number, span) for number in numbers if not isinstance(number, Expr)]
     if not rest:
         return bounded(whole, span)
-    return simplest(reduce(lambda a, b: bounded(a + b, span), rest, Ratio.of([whole])))
+    ratios = [number for number in rest if isinstance(number, Ratio)]
+    rational = reduce(lambda a, b: bounded(a + b, span), ratios, Ratio.of([whole]))
+    if len(ratios) == len(rest):
+        return simplest(rational)
+    with real_arithmetic(span):
+        exact = arithmetic.total([rational, *(real for real in rest if isinstance(real, Real))])
+    return in_range(exact, span)
 
 
 def product(frame: Frame, numbers: Sequence[Number], span: Span) -> Number:
-    if any(isinstance(number, Root) for number in numbers):
-        roots = [as_root(frame, number, span) for number in numbers]
-        square = product(frame, [root.square for root in roots], span)
-        return Root((-1) ** sum(root.sign < 0 for root in roots), as_ratio(square, span))
+    if any(isinstance(number, Radical) for number in numbers):
+        roots = [as_radical(frame, number, span) for number in numbers]
+        square = as_real(product(frame, [root.square for root in roots], span), span)
+        return square_root(square, span, (-1) ** sum(root.sign < 0 for root in roots))
+    if any(isinstance(number, Real) for number in numbers):
+        _check_widths([number for number in numbers if isinstance(number, Expr)], span)
+        with real_arithmetic(span):
+            return in_range(arithmetic.product(as_real(number, span) for number in numbers), span)
     scale = Fraction(1)
     above: list[Expr] = []
     below: list[Expr] = []
@@ -145,7 +173,7 @@ def product(frame: Frame, numbers: Sequence[Number], span: Span) -> Number:
         if isinstance(number, Expr) and number.terms:
             above.append(number)
             continue
-        ratio = as_ratio(number, span)
+        ratio = ratio_of(as_real(number, span))
         above += ratio.above
         below += ratio.below
         scale = bounded(Ratio(scale * ratio.scale), span).scale
@@ -167,13 +195,16 @@ def _check_widths(operands: Sequence[Expr], span: Span) -> None:
 
 
 def reciprocal(number: Number, span: Span) -> Number:
-    ratio = number.square if isinstance(number, Root) else as_ratio(number, span)
+    value = number.square if isinstance(number, Radical) else as_real(number, span)
+    ratio = ratio_of(value)
     # Were a list's counter to cancel, the item at which it is zero would go unnoticed.
     listed = (factor for factor in ratio.above if _is_listed(factor))
     if not ratio.scale or not all(Knowledge().proves(1 - op.is_zero(f)) for f in listed):
         raise error(Code.ZERO_DIVISOR, "this divides by zero", span)
-    flipped = Ratio(1 / ratio.scale, ratio.below, ratio.above)
-    return Root(number.sign, flipped) if isinstance(number, Root) else flipped
+    flipped: Ratio | Real = Ratio(1 / ratio.scale, ratio.below, ratio.above)
+    if isinstance(value, Real):
+        flipped = arithmetic.power(value, -1)
+    return Radical(number.sign, flipped) if isinstance(number, Radical) else flipped
 
 
 def binary(frame: Frame, sign: str, left: Number, right: Number, span: Span, at: Span) -> Number:
@@ -228,13 +259,15 @@ def compare(frame: Frame, sign: str, left: Number, right: Number, span: Span) ->
     gap: Number
     if isinstance(left, Expr) and isinstance(right, Expr):
         gap = left - right
+    elif isinstance(left, Real) or isinstance(right, Real):
+        return _compare_reals(frame, sign, as_real(left, span), as_real(right, span), span)
     else:
-        sides = [as_ratio(side, span) for side in (left, right)]
+        sides = [ratio_of(as_real(side, span)) for side in (left, right)]
         check_denominators(frame, [r for r in sides if any(f.cells for f in r.below)], span)
         frame.needs(op.all_of(1 - op.is_zero(f) for side in sides for f in side.below), span)
         gap = total([left, negative(right)], span)
     if not isinstance(gap, Expr):
-        ratio = as_ratio(gap, span)
+        ratio = ratio_of(as_real(gap, span))
         signs = [] if sign in ("==", "!=") else [_sign(frame, factor) for factor in ratio.below]
         gap = op.product([ratio.numerator, *signs])
     if sign in ("==", "!="):
@@ -244,14 +277,43 @@ def compare(frame: Frame, sign: str, left: Number, right: Number, span: Span) ->
     return frame.decide(truth if sign in ("==", "<", ">") else 1 - truth)
 
 
+def _compare_reals(
+    frame: Frame, sign: str, left: Ratio | Real, right: Ratio | Real, span: Span
+) -> Expr:
+    with real_arithmetic(span):
+        low, high = map(simplest, discrete.bracket(arithmetic.difference(left, right), frame.known))
+    if low == high or sign in (">", "<="):
+        return compare(frame, sign, low, ZERO, span)
+    if sign in ("<", ">="):
+        return compare(frame, sign, high, ZERO, span)
+    at_most, at_least = (
+        compare(frame, "<=", low, ZERO, span),
+        compare(frame, ">=", high, ZERO, span),
+    )
+    equal = ZERO if at_most == 1 - at_least else op.all_of([at_most, at_least])
+    return frame.decide(equal if sign == "==" else 1 - equal)
+
+
+def floor(frame: Frame, number: Number, span: Span) -> Number:
+    ratio = as_real(number, span)
+    if isinstance(ratio, Real):
+        with real_arithmetic(span):
+            ratio = discrete.same_floor(ratio, frame.known)
+    whole = binary(frame, "//", ratio.numerator, ratio.denominator, span, span)
+    return bounded(whole, span) if isinstance(whole, Expr) and whole.is_constant else whole
+
+
 def choice(index: Expr, options: Sequence[Number], span: Span) -> Number:
     if all(isinstance(option, Expr) for option in options):
         return op.select(index, [as_integer(option, span) for option in options])
     if len(set(options)) == 1:
         return options[0]
-    ratios = [as_ratio(option, span) for option in options]
-    above = op.select(index, [ratio.numerator for ratio in ratios])
-    return simplest(Ratio.of([above], [op.select(index, [r.denominator for r in ratios])]))
+    return simplest(arithmetic.chosen(index, [as_real(option, span) for option in options]))
+
+
+def in_range(value: Ratio | Real, span: Span) -> Number:
+    bounded(ratio_of(value), span)
+    return simplest(value)
 
 
 def bounded(number: N, span: Span) -> N:
@@ -279,15 +341,24 @@ def _sign(frame: Frame, factor: Expr) -> Expr:
 
 def _power(frame: Frame, base: Number, exponent: Number, span: Span, at: Span) -> Number:
     hint = "write `sqrt(x)` for a square root, or `exp(k * log(x))` if x is known when compiling"
-    power = int(fraction_of(as_integer(exponent, at, hint), at))
-    if power < 0:
-        base, power = reciprocal(base, span), -power
-    if not isinstance(base, Root) and as_ratio(base, span).is_constant:
-        value = fraction_of(base, span)
-        bits = max(part.bit_length() for part in value.as_integer_ratio()) - 1
+    power = as_integer(exponent, at, hint)
+    if not power.is_constant:
+        raise NoFormula(*not_constant(power, at).diagnostics)
+    if power.constant < 0:
+        base = reciprocal(base, span)
+    return _raised(frame, base, abs(power.constant), span, at)
+
+
+def _raised(frame: Frame, base: Number, power: int, span: Span, at: Span) -> Number:
+    if not isinstance(base, Radical) and (value := as_real(base, span)).is_constant:
+        scale = ratio_of(value).scale
+        bits = max(part.bit_length() for part in scale.as_integer_ratio()) - 1
         if bits * power > limits.INTEGER_BITS:
             raise too_large(span)
-        return simplest(bounded(Ratio(value**power), span))
+        if isinstance(value, Ratio):
+            return in_range(Ratio(scale**power), span)
+        with real_arithmetic(span):
+            return in_range(arithmetic.power(value, power), span)
     if power > _LARGEST_POWER:
         message = f"a register can be raised to at most the power {_LARGEST_POWER}"
         raise error(Code.LIMIT, message, at, help="name a smaller power with `let`")

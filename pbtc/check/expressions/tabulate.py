@@ -1,24 +1,27 @@
 """The values of a user's function on many diagrams at once."""
 
 from dataclasses import replace
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from pbtc.algebra.expr import Expr, Leaf, Var
-from pbtc.algebra.knowledge import Impossible
+from pbtc.algebra.knowledge import Impossible, Knowledge
+from pbtc.algebra.ratio import Floats, Ratio
 from pbtc.check.expressions import numbers
 from pbtc.check.expressions.coerce import read
 from pbtc.check.expressions.evaluate import apply
+from pbtc.check.expressions.irrational import real_arithmetic
 from pbtc.check.state.frame import Frame
-from pbtc.check.state.values import Function, NamedWeights, Value, wrong_kind
+from pbtc.check.state.values import Function, NamedWeights, Radical, Value, wrong_kind
 from pbtc.diagnostics.errors import Code, PbtError, error
 from pbtc.diagnostics.source import Span
-from pbtc.program.statements import Root
+from pbtc.reals import continuous
+from pbtc.reals.nodes import Real
 from pbtc.theory.diagrams import Shapes, diagrams
 
-_HUGE = Fraction(10**300)
+# A power of two that takes any mantissa past the range of doubles.
+_BEYOND_DOUBLES = 4096
 
 
 def tabulate(
@@ -28,16 +31,24 @@ def tabulate(
     more: list[Value],
     span: Span,
     scaled: bool = False,
-) -> Any:
-    """function(shape, *more) as floats; if `scaled`, up to a common positive factor."""
+) -> Floats:
+    """function(shape, *more), with exact signs; if `scaled`, up to a common positive factor."""
     if not len(shapes):
-        return np.zeros(0)
-    values = _all_at_once(frame, function, shapes, more, span)
-    if values is not None:
-        return values
-    exact = _one_by_one(frame, function, shapes, more, span)
-    scale = (max(abs(value) for value in exact) or 1) if scaled else 1
-    return np.array([float(max(-_HUGE, min(value / scale, _HUGE))) for value in exact])
+        return Floats(np.zeros(0), np.zeros(0, int))
+    found = _all_at_once(frame, function, shapes, more, span)
+    if found is None:
+        exact = _one_by_one(frame, function, shapes, more, span)
+        with real_arithmetic(span):
+            mantissas, exponents = zip(*map(continuous.as_float, exact), strict=True)
+        found = Floats(np.array(mantissas), np.array(exponents, object)), 0
+    (mantissa, exponent), shift = found
+    if scaled and mantissa.any():
+        shift = -exponent[mantissa != 0].max()
+    if abs(shift) >> 30:
+        exponent = exponent.astype(object)
+    return Floats(
+        mantissa, np.clip(exponent + shift, -_BEYOND_DOUBLES, _BEYOND_DOUBLES).astype(int)
+    )
 
 
 def diagram_weights(frame: Frame, weights: Value, size: int, rows: int, span: Span) -> Any:
@@ -48,10 +59,11 @@ def diagram_weights(frame: Frame, weights: Value, size: int, rows: int, span: Sp
         hint = "give a function, `epr`, `optimal_probabilistic` or `optimal_deterministic`"
         raise wrong_kind("weights for diagrams", weights, span, hint)
     shapes = diagrams(size, rows)
-    values = tabulate(frame, weights, shapes, [], span, scaled=True)
-    if (values < 0).any():
-        message = f"the weight of the diagram {written(shapes[np.argmax(values < 0)])} is negative"
+    found = tabulate(frame, weights, shapes, [], span, scaled=True)
+    if (negative := found.mantissa < 0).any():
+        message = f"the weight of the diagram {written(shapes[np.argmax(negative)])} is negative"
         raise error(Code.BAD_FORMULA, message, span)
+    values = found.doubles()
     if not values.any():
         raise error(Code.BAD_FORMULA, f"every diagram of {size} cells has the weight zero", span)
     values = values / values.max()
@@ -60,13 +72,13 @@ def diagram_weights(frame: Frame, weights: Value, size: int, rows: int, span: Sp
 
 def constant_of(
     frame: Frame, function: Value, size: int, rows: int, more: list[Value], span: Span
-) -> Fraction | None:
+) -> Ratio | Real | None:
     """function(shape, *more), if its formula does not depend on the diagram of `size` cells."""
     shape = tuple(Expr.of(Var("row", 0, max(size, 1))) for _ in range(rows))
     try:
         with frame.trial():
             value = apply(frame, function, [shape, *more], span)
-            return numbers.fraction_of(read(frame, value, span), span)
+            return numbers.as_constant(read(frame, value, span), span)
     except (PbtError, Impossible):
         return None
 
@@ -77,34 +89,40 @@ def written(shape: Any) -> str:
 
 def _all_at_once(
     frame: Frame, function: Value, shapes: Shapes, more: list[Value], span: Span
-) -> Any:
-    """The function's values by one formula. None if it has none, or one that is not finite."""
+) -> tuple[Floats, int] | None:
+    """The function's values by one formula, and a power of two to multiply them by.
+
+    None if it has no formula, or one that is not finite.
+    """
     rows = [Var("row", int(column.min()), int(column.max())) for column in shapes.T]
     try:
         with frame.trial():
             value = apply(frame, function, [tuple(map(Expr.of, rows)), *more], span)
             result = read(frame, value, span)
-        ratio = result.square if isinstance(result, Root) else numbers.as_ratio(result, span)
+        exact = result.square if isinstance(result, Radical) else numbers.as_real(result, span)
+        if not exact.leaves <= set(rows):
+            return None
+        with real_arithmetic(span):
+            ratio, shift = continuous.normalised(exact, Knowledge())
     except (PbtError, Impossible):
         return None
-    if not ratio.leaves <= set(rows):
-        return None
     columns: dict[Leaf, Any] = dict(zip(rows, shapes.T, strict=True))
-    values = np.broadcast_to(ratio.approximate(columns), len(shapes))
-    if isinstance(result, Root):
+    mantissa, exponent = (np.broadcast_to(part, len(shapes)) for part in ratio.floats(columns))
+    if isinstance(result, Radical):
         with np.errstate(invalid="ignore"):
-            values = result.sign * np.sqrt(values)
-    if np.isfinite(values).all() and (values.any() or not ratio.scale):
-        return values
+            mantissa = result.sign * np.sqrt(np.ldexp(mantissa, (exponent + shift % 2) % 2))
+        exponent, shift = (exponent + shift % 2) // 2, shift // 2
+    if np.isfinite(mantissa).all():
+        return Floats(mantissa, exponent), shift
     # Trying the worst diagram first reports a mistake without walking through all the others.
-    _at(frame, function, shapes[np.argmin(np.isfinite(values))].tolist(), more, span)
+    _at(frame, function, shapes[np.argmin(np.isfinite(mantissa))].tolist(), more, span)
     return None
 
 
 def _one_by_one(
     frame: Frame, function: Value, shapes: Shapes, more: list[Value], span: Span
-) -> list[Fraction]:
-    context, values = frame.context, list[Fraction]()
+) -> list[Ratio | Real]:
+    context, values = frame.context, list[Ratio | Real]()
     for shape in shapes.tolist():
         before = context.steps
         try:
@@ -124,10 +142,12 @@ def _one_by_one(
     return values
 
 
-def _at(frame: Frame, function: Value, shape: list[int], more: list[Value], span: Span) -> Fraction:
+def _at(
+    frame: Frame, function: Value, shape: list[int], more: list[Value], span: Span
+) -> Ratio | Real:
     try:
         result = apply(frame, function, [tuple(map(Expr, shape)), *more], span)
-        return numbers.fraction_of(read(frame, result, span), span)
+        return numbers.as_constant(read(frame, result, span), span)
     except PbtError as failure:
         first = failure.diagnostics[0]
         message = f"{first.message}, for the diagram {written(shape)}"

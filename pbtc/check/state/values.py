@@ -11,8 +11,9 @@ from pbtc.algebra.ratio import Ratio
 from pbtc.diagnostics.errors import Code, PbtError, error
 from pbtc.diagnostics.source import Span
 from pbtc.program.layout import Layout, Scalar
-from pbtc.program.statements import Block, Level, Root
+from pbtc.program.statements import Block, Level
 from pbtc.program.types import Array, Integer, Pattern, Staircase, Type
+from pbtc.reals.nodes import Real
 from pbtc.syntax import tree
 
 if TYPE_CHECKING:
@@ -115,7 +116,15 @@ class Passed:
     uses: tuple[Use, ...]
 
 
-Number = Expr | Ratio | Root
+@dataclass(frozen=True)
+class Radical:
+    """sign · √square, where the square depends on a register or a counter."""
+
+    sign: int
+    square: Ratio | Real
+
+
+Number = Expr | Ratio | Real | Radical
 Value = (
     Number
     | Type
@@ -135,7 +144,8 @@ Rule = Callable[["Frame", list[Value], Span], Value]
 _KINDS: list[tuple[Any, str]] = [
     (Expr, "an integer"),
     (Ratio, "a fraction"),
-    (Root, "a square root"),
+    (Real, "a real number"),
+    (Radical, "a square root"),
     (Type, "a type"),
     (Place, "a register"),
     (Chosen, "picked by an index that is not known when compiling"),
@@ -157,9 +167,9 @@ def wrong_kind(wanted: str, value: Value, span: Span, help: str | None = None) -
 def leaves_in(value: Value) -> Iterator[Leaf]:
     """The counters and cells that were read to make `value`."""
     match value:
-        case Expr() | Ratio():
+        case Expr() | Ratio() | Real():
             yield from value.leaves
-        case Root():
+        case Radical():
             yield from value.square.leaves
         case Array():
             yield from (leaf for leaf in leaves_in(value.element) if leaf != value.index)

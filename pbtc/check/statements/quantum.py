@@ -1,6 +1,5 @@
 """`rotate`, `prepare`, `transform` and `phase`."""
 
-import math
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache
@@ -11,7 +10,7 @@ import numpy as np
 
 from pbtc import limits
 from pbtc.algebra.angle import Angle, Turns, Weights, leaves_of, splits
-from pbtc.algebra.expr import ONE, ZERO, Cell, Expr
+from pbtc.algebra.expr import ZERO, Cell, Expr
 from pbtc.algebra.intervals import hull
 from pbtc.algebra.operators import is_zero
 from pbtc.algebra.ratio import Ratio
@@ -19,6 +18,7 @@ from pbtc.check.expressions import coerce, formulas, numbers
 from pbtc.check.expressions.builtin_types import integer_place, levels
 from pbtc.check.expressions.coerce import read
 from pbtc.check.expressions.evaluate import evaluate
+from pbtc.check.expressions.irrational import real_arithmetic
 from pbtc.check.expressions.tabulate import diagram_weights
 from pbtc.check.state.frame import Frame, needs_facts
 from pbtc.check.state.places import check_writable, claims, emptied, recall, stored_rows
@@ -30,6 +30,8 @@ from pbtc.diagnostics.errors import Code, did_you_mean, error
 from pbtc.diagnostics.source import Span
 from pbtc.program import statements as s
 from pbtc.program.types import Integer, Staircase
+from pbtc.reals import arithmetic, continuous, discrete
+from pbtc.reals.nodes import ONE, PI, Real, monomial, ratio_of
 from pbtc.syntax import tree
 from pbtc.theory.diagrams import diagrams
 
@@ -42,14 +44,12 @@ _FORMS = {
     "transform": ("matrix",),
     "phase": ("turns", "radians"),
 }
-# In turns, with the same double as `pi`, so that `radians = pi / 4` is exactly an eighth.
-_UNITS = {"turns": Ratio(Fraction(1)), "radians": Ratio(1 / Fraction(math.tau))}
+_TURNS_IN = {"turns": ONE, "radians": arithmetic.power(arithmetic.scaled(PI, 2), -1)}
 
 
 def phase(frame: Frame, node: tree.Phase, scope: Scope) -> None:
     _check_form("phase", node.form)
-    (angle,) = _ratios(frame, [evaluate(frame, node.formula, scope)], node.formula.span)
-    turns = angle * _UNITS[node.form.text]
+    turns = _turns(frame, node.form.text, evaluate(frame, node.formula, scope), node.formula.span)
     if turns.below or turns.scale.denominator != 1:
         frame.out.append(s.Phase(node.span, frame.known, Turns(turns)))
 
@@ -129,11 +129,47 @@ def _levels(
     return target
 
 
-def _ratios(frame: Frame, values: Sequence[Value], span: Span) -> list[Ratio]:
-    given = (numbers.as_ratio(read(frame, value, span), span) for value in values)
-    ratios = [formulas.settled(frame, ratio, span) for ratio in list(given)]
+def _formula(frame: Frame, value: Value, span: Span) -> Ratio | Real:
+    return _settled(frame, numbers.as_real(read(frame, value, span), span), span)
+
+
+def _settled(frame: Frame, value: Ratio | Real, span: Span) -> Ratio | Real:
+    if ratio_of(value).is_constant:
+        return value
+    ratio = formulas.settled(frame, ratio_of(value), span)
+    return monomial(ratio, value.powers) if isinstance(value, Real) else ratio
+
+
+def _turns(frame: Frame, unit: str, angle: Value, span: Span) -> Ratio:
+    with real_arithmetic(span):
+        exact = arithmetic.product([_formula(frame, angle, span), _TURNS_IN[unit]])
+        turns = formulas.settled(frame, continuous.turns(exact, frame.known), span)
+    formulas.check_denominators(frame, [turns], span)
+    return turns
+
+
+def _proportions(frame: Frame, weights: Sequence[Ratio | Real], span: Span) -> list[Ratio]:
+    """Rational formulas for the weights, up to a factor that they share."""
+    exact = [weight for weight in weights if isinstance(weight, Ratio)]
+    if len(exact) == len(weights):
+        return exact
+    with real_arithmetic(span):
+        ratios = continuous.weights(weights, frame.known)
+    return [ratio_of(_settled(frame, ratio, span)) for ratio in ratios]
+
+
+def _check_weights(frame: Frame, weights: list[Ratio | Real], problem: str, span: Span) -> None:
+    with real_arithmetic(span):
+        signs = [w if isinstance(w, Ratio) else discrete.same_sign(w) for w in weights]
+    near = _proportions(frame, weights, span) if None in signs else []
+    ratios = list(dict.fromkeys(sign or near[place] for place, sign in enumerate(signs)))
     formulas.check_denominators(frame, ratios, span)
-    return ratios
+    formulas.check_not_negative(frame, ratios, problem, span)
+
+
+def _angle(frame: Frame, weights: Sequence[Ratio | Real], middle: int, span: Span) -> Weights:
+    ratios = _proportions(frame, weights, span)
+    return Weights.of(ratios[:middle], ratios[middle:])
 
 
 def _listed(frame: Frame, value: Value, count: int, things: str, span: Span) -> tuple[Value, ...]:
@@ -152,14 +188,15 @@ def _rotate(frame: Frame, node: tree.Quantum, target: Levels, formula: Value) ->
     if form == "weights":
         _prepare(frame, node, target, formula)
         return
-    (ratio,) = _ratios(frame, [formula], span)
     angle: Angle
-    if form in _UNITS:
-        angle = Turns(ratio * _UNITS[form])
+    if form in _TURNS_IN:
+        angle = Turns(_turns(frame, form, formula, span))
     else:
-        rest = formulas.settled(frame, Ratio.of([ONE]) + -ratio, span)
-        formulas.check_not_negative(frame, [ratio, rest], f"`{form}` is outside [0, 1]", span)
-        angle = Weights.of([ratio], [rest]) if form == "cos2" else Weights.of([rest], [ratio])
+        given = _formula(frame, formula, span)
+        with real_arithmetic(span):
+            rest = _settled(frame, arithmetic.difference(ONE, given), span)
+        _check_weights(frame, [given, rest], f"`{form}` is outside [0, 1]", span)
+        angle = _angle(frame, [given, rest] if form == "cos2" else [rest, given], 1, span)
     _mix(frame, node, target, (0, 1), angle)
 
 
@@ -168,21 +205,21 @@ def _prepare(frame: Frame, node: tree.Quantum, target: Levels, formula: Value) -
     if frame.lenient and len(target.levels) > _MOST_WITHOUT_FACTS:
         raise needs_facts(span)
     listed = _listed(frame, formula, len(target.levels), "weights", span)
-    distinct = list(dict.fromkeys(listed))
-    ratios = dict(zip(distinct, _ratios(frame, distinct, span), strict=True))
-    formulas.check_not_negative(frame, list(ratios.values()), "a weight is negative", span)
-    weights = [ratios[weight] for weight in listed]
+    distinct = {weight: _formula(frame, weight, span) for weight in dict.fromkeys(listed)}
+    _check_weights(frame, list(distinct.values()), "a weight is negative", span)
+    weights = [distinct[weight] for weight in listed]
     # Facts hold in both directions of time, so no other level is met even where this is undone.
     at_first = len(weights) > 2 and all(
         frame.proves(is_zero(Expr.of(place.cell) - value))
         for place, value in zip(target.places, target.levels[0], strict=True)
     )
-    if at_first and _is_dense(target) and all(ratio.is_constant for ratio in ratios.values()):
-        _load_levels(frame, target, [weight.scale for weight in weights], node.span)
+    if at_first and _is_dense(target) and all(one.is_constant for one in distinct.values()):
+        scales = [ratio.scale for ratio in _proportions(frame, weights, span)]
+        _load_levels(frame, target, scales, node.span)
         return
     occupied = target.levels[:1] if at_first else None
     for low, middle, high in splits(0, len(weights)):
-        angle = Weights.of(weights[low:middle], weights[middle:high])
+        angle = _angle(frame, weights[low:high], middle - low, span)
         _mix(frame, node, target, (low, middle), angle, occupied)
         if occupied and angle.sin:
             occupied = (*occupied, target.levels[middle])
@@ -239,10 +276,7 @@ def _transform(frame: Frame, node: tree.Quantum, target: Levels, formula: Value)
     ]
     if not size:
         return
-    roots = [[numbers.as_root(frame, read(frame, e, span), span) for e in row] for row in rows]
-    matrix = tuple(
-        tuple(s.Root(e.sign, formulas.settled(frame, e.square, span)) for e in row) for row in roots
-    )
+    matrix = tuple(tuple(_amplitude(frame, entry, span) for entry in row) for row in rows)
     squares = [entry.square for row in matrix for entry in row]
     cells = tuple(place.cell for place in target.places)
     leaves = {leaf for square in squares for leaf in square.leaves if isinstance(leaf, Cell)}
@@ -252,6 +286,14 @@ def _transform(frame: Frame, node: tree.Quantum, target: Levels, formula: Value)
     if _reached(frame, cells, target.levels):
         frame.out.append(s.Transform(node.span, frame.known, cells, target.levels, matrix))
         _spread(frame, cells, target.levels, node.span)
+
+
+def _amplitude(frame: Frame, entry: Value, span: Span) -> s.Root:
+    root = numbers.as_radical(frame, read(frame, entry, span), span)
+    if isinstance(square := root.square, Real):
+        with real_arithmetic(span):
+            square = continuous.probability(square, frame.known)
+    return s.Root(root.sign, formulas.settled(frame, square, span))
 
 
 def _reached(frame: Frame, cells: Sequence[Cell], levels: Sequence[s.Level]) -> bool:

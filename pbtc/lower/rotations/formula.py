@@ -10,7 +10,7 @@ from pbtc.algebra.knowledge import Impossible, Knowledge
 from pbtc.algebra.points import all_points, count_of
 from pbtc.circuit.gadgets import FormulaMultiplexer
 from pbtc.circuit.gates import Qubit
-from pbtc.circuit.table import AngleList, fits_qsharp
+from pbtc.circuit.table import AngleList, for_qsharp
 from pbtc.lower.arithmetic import addresses
 from pbtc.lower.arithmetic.values import Evaluator
 from pbtc.lower.building.bits import Not, qubit_of
@@ -43,8 +43,8 @@ class Formula:
         if points is None or not count_of(points):
             return None
         row = Var("row", 0, (1 << width) - 1)
-        by_row = angle.substitute(addresses.decoded(fields, Expr.of(row)))
-        if not fits_qsharp(by_row):
+        by_row = for_qsharp(angle, addresses.decoded(fields, Expr.of(row)), site.known)
+        if by_row is None:
             return None
         rows = np.sort(addresses.addresses_of(fields, points))
         breaks = np.flatnonzero(np.diff(rows) > 1)

@@ -1,16 +1,19 @@
 """The ways to get an angle into bits: from a table, or by arithmetic."""
 
 from collections.abc import Callable
+from math import ceil, log2, tau
 
 import numpy as np
 
 from pbtc import limits
 from pbtc.algebra.angle import Angle, Turns, Weights, leaves_of
+from pbtc.algebra.coarse import coarsened
 from pbtc.algebra.evaluate import Values
 from pbtc.algebra.expr import Cell, Expr, Var
 from pbtc.algebra.operators import quotient
+from pbtc.algebra.points import all_points, count_of
 from pbtc.algebra.ratio import Ratio
-from pbtc.circuit.table import AngleTable, StoredTable, Table, fits_qsharp, steps_of
+from pbtc.circuit.table import AngleTable, StoredTable, Table, for_qsharp, steps_of
 from pbtc.lower.arithmetic import addresses
 from pbtc.lower.arithmetic.lookup import look_up
 from pbtc.lower.arithmetic.multiply import masked
@@ -26,6 +29,10 @@ from pbtc.lower.rotations.steps import Steps
 _STORED_ROWS = 1 << 10
 # The most rows of a table too precise for doubles, which is worked out row by row.
 _PRECISE_ROWS = 1 << 17
+# The most points at which an angle is worked out here, unless `--lowering table` insists.
+_LISTED_POINTS = 1 << 16
+# In steps: the most that arithmetic loses by rounding long coefficients.
+_COARSE_STEPS = 2.0**-8
 # In turns: how far an angle that was worked out in doubles may be off.
 _DOUBLE_ERROR = 2.0**-51
 
@@ -51,25 +58,43 @@ def from_table(site: Site, angle: Angle) -> Steps | None:
     if rows > limits.TABLE_ENTRIES:
         return None
     row = Var("row", 0, rows - 1)
-    by_row = angle.substitute(addresses.decoded(fields, Expr.of(row)))
-    is_fixed = leaves_of(by_row) <= {row}
-    table: Table = AngleTable(
-        "angle_table", row, by_row, precision, precision - isinstance(angle, Weights)
-    )
+    decoded = addresses.decoded(fields, Expr.of(row))
+    by_row = angle.substitute(decoded)
+    is_fixed, width = leaves_of(by_row) <= {row}, precision - isinstance(angle, Weights)
+    table: Table
     if precision > limits.TABLE_PRECISION:
         if not is_fixed or rows > _PRECISE_ROWS or not isinstance(by_row, Weights):
             return None
         precision, off = site.budget.precision(0.5), 0.5
         table = _stored([_precise_word(by_row, {row: at}, precision) for at in range(rows)])
     elif is_fixed and rows <= _STORED_ROWS:
-        table = _stored(table.words({}))
-    elif not fits_qsharp(by_row):
-        return None
+        table = _stored(AngleTable("angle_table", row, by_row, precision, width).words({}))
+    elif formula := for_qsharp(angle, decoded, site.known):
+        table = AngleTable("angle_table", row, formula, precision, width)
+    else:
+        return _from_points(site, angle)
     return Steps(_reading(site, table, lambda: Evaluator(site).address(fields)), precision, off)
 
 
-def by_arithmetic(site: Site, angle: Angle) -> Steps:
-    precision, off = _exact(site, angle) or (site.budget.precision(1), 1)
+def _from_points(site: Site, angle: Angle) -> Steps | None:
+    """A stored table with any counters in its address, for a formula that Q# cannot work out."""
+    most = limits.STORED_TABLE_ENTRIES if site.style.lowering == "table" else _LISTED_POINTS
+    points = all_points(site.known, leaves_of(angle), most)
+    if points is None or not count_of(points):
+        return None
+    listed = Listed.at(site, points, angle.radians(points))
+    return from_list(site, listed) if listed else None
+
+
+def by_arithmetic(site: Site, exact: Angle) -> Steps:
+    lane = site.budget.lane
+    angle, (precision, off) = exact, _exact(site, exact) or (lane, 1.0)
+    # The whole number of bits leaves part of the angle's error spare, for long coefficients.
+    spare = min(site.budget.per_angle * 2**lane / tau - 1, _COARSE_STEPS)
+    if isinstance(exact, Weights) and spare > 0:
+        more = ceil(-log2(spare))
+        angle = coarsened(exact, lane + more, site.known)
+        off += 0 if angle == exact else 2.0**-more
 
     def compute(control: Bit) -> list[Bit]:
         evaluator = Evaluator(site)

@@ -5,7 +5,7 @@ from itertools import product
 
 import pytest
 
-from pbtc.check.expressions.numbers import fraction_of
+from pbtc.check.expressions.numbers import as_constant
 from pbtc.diagnostics.source import Source
 from pbtc.syntax.parser import parse_expression
 from tests.programs import compiled
@@ -19,7 +19,7 @@ def value():
 
     def of(text):
         node = parse_expression(Source("expression", text))
-        return fraction_of(checker.value(node), node.span)
+        return as_constant(checker.value(node), node.span).scale
 
     return of
 

@@ -157,7 +157,11 @@ def _xoring(room, place, source, new):
     return room.noted("^= with other rows", made) if count != source.kind.rows else made
 
 
-def load(room):
+def _whole_weight(room):
+    return formulas.combined("abs({})", abs, room.formula(1))
+
+
+def load(room, draw_weight=_whole_weight, double=float):
     def is_empty(place):
         plain = place.declared and not place.declared.minus and place.declared.cap is None
         return plain and place.kind.size == (0, 0) and place.declared.fits(place.layout)
@@ -166,10 +170,10 @@ def load(room):
         return None
     shape = places.register("shape", place.declared)
     rows = [shape.row(formulas.constant(row + 1)) for row in range(shape.kind.rows)]
-    weight = formulas.combined("abs({})", abs, room.only(values=tuple(rows)).formula(1))
+    weight = draw_weight(room.only(values=tuple(rows)))
     weights = {value: weight.at({"shape": value}) for value in shape.kind.values()}
-    if not (total := sum(weights.values())):
+    if (total := sum(weights.values())) == 0:
         return None
-    act = meaning.loading(place, {value: sqrt(w / total) for value, w in weights.items()})
+    act = meaning.loading(place, {value: sqrt(double(w / total)) for value, w in weights.items()})
     text = f"prepare {place.text} by weights = fn(shape) = {weight.text}"
     return Step(text, act, ((place.key, shape.kind.size),))

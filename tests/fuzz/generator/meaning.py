@@ -220,14 +220,18 @@ def rotation(size, first, second, radians):
     return matrix
 
 
-def preparation(weights):
+def _angle(cos, sin):
+    return np.arctan2(float(sum(sin)) ** 0.5, float(sum(cos)) ** 0.5)
+
+
+def preparation(weights, angle=_angle):
     """The rotations of `prepare`, as docs/language.md gives them."""
     matrix, pending = np.eye(len(weights)), [(0, len(weights))]
     while pending:
         low, high = pending.pop()
         if high - low > 1:
             middle = low + max(2**k for k in range(8) if 2**k < high - low)
-            sides = (float(sum(weights[a:b])) ** 0.5 for a, b in ((middle, high), (low, middle)))
-            matrix = rotation(len(weights), low, middle, np.arctan2(*sides)) @ matrix
+            radians = angle(weights[low:middle], weights[middle:high])
+            matrix = rotation(len(weights), low, middle, radians) @ matrix
             pending += (low, middle), (middle, high)
     return matrix

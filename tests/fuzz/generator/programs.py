@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from itertools import count
+from types import MappingProxyType
 
 from tests.fuzz.generator import calls, control, diagrams, kinds, names, quantum, updates
 from tests.fuzz.generator.calls import Parameter
@@ -79,6 +80,9 @@ KNOWING = {
 class Program:
     """`main` is the operation to test. With `bold`, the checker must prove some updates."""
 
+    # A subclass's own makers with their weights, and those of them that make angles.
+    further = further_with_angles = MappingProxyType({})
+
     def __init__(self, random, bold):
         self.random, self.bold, self.serials, self.declarations = random, bold, count(), []
         self.risks = set()  # The names of the codes that it may fairly be refused with.
@@ -87,22 +91,25 @@ class Program:
         self.turns = 1  # How often its busiest statement may run.
         # Faults need a few features to meet, so each program favours some and does without others.
         self.weights = {m: w * random.choice([0, 1, 1, 3]) for m, w in MAKERS.items()}
-        self.weights[updates.update] = MAKERS[updates.update]
+        self.weights |= {updates.update: MAKERS[updates.update], **self.further}
         self.nesting = random.choice([0, 0, 1, 2, 2])
         self.diagrams = random.choice([0, 0, 0, 0.4, 0.6, 0.9])
         self.angles_left, self.statements_left = random.choice([0, 0, 0, 1, 2]), 12
         self.wanted = []  # Makers to try first, each inside the one before.
         self.parameters, self.lengths = [], [1, 2, 2]
-        if random.random() < 0.45:
-            depth, length = self._knowing()
-        else:
-            depth, length = self._themed()
+        depth, length = self._start()
         body, _ = calls.body_of(Room(self, depth=depth), self.parameters, length)
         self.act = body.act
         main = f"op main({', '.join(map(str, self.parameters))}) {body.braced}\n"
         self.text = "\n".join(
             ["import std.fourier"] * self.has_externs + [*self.declarations, main]
         )
+
+    def is_worth_checking(self, cases):
+        return True
+
+    def _start(self):
+        return self._knowing() if self.random.random() < 0.45 else self._themed()
 
     def _themed(self):
         """Anything at all, but with one kind of statement for sure. Gives a depth and a length."""
@@ -186,11 +193,15 @@ class Program:
         makers = [*SIMPLE, *ON_DIAGRAMS]
         makers += NESTED if room.depth > 0 and self.statements_left > 0 else ()
         makers += WITH_ANGLES if self.angles_left > 0 and room.turns <= 9 else ()
+        if room.turns <= 9:
+            makers += [
+                m for m in self.further if self.angles_left or m not in self.further_with_angles
+            ]
         weights = [self.weights[maker] for maker in makers]
         first = [self.wanted.pop(0)] * 3 if self.wanted and self.random.random() < 0.8 else []
         for maker in [m for m in first if m in makers] + self.random.choices(makers, weights, k=12):
             if made := maker(room):
-                if maker in WITH_ANGLES:
+                if maker in WITH_ANGLES or maker in self.further_with_angles:
                     self.angles_left, self.has_angles = self.angles_left - 1, True
                 return room.noted(maker.__name__, made)
         return joined()

@@ -16,7 +16,7 @@ _RADIANS = {
 }
 
 
-def _mixed(room, count, statement):
+def mixed(room, count, statement):
     """`statement(room)` gives the verb, the formula and the matrix for `count` levels."""
     targets = []
     for _ in range(room.random.choice([1, 1, 2])):
@@ -62,12 +62,12 @@ def rotate(room):
 
         return "rotate", f"{form} = {formula.text}", matrix
 
-    return _mixed(room, 2, statement)
+    return mixed(room, 2, statement)
 
 
 def prepare(room):
     count = room.random.randint(3, 4)
-    return _mixed(room, count, lambda room: _weighted(room, "prepare", count))
+    return mixed(room, count, lambda room: _weighted(room, "prepare", count))
 
 
 def prepare_state(room):
@@ -101,7 +101,7 @@ def transform(room):
         rows += f"[{sign} * {s}, {c} * {u}, -{c} * {v}], [0, {v}, {u}]"
         return "transform", f"matrix = [{rows}]", matrix
 
-    return _mixed(room, 3, statement)
+    return mixed(room, 3, statement)
 
 
 def phase(room):

@@ -1,0 +1,215 @@
+"""Exact arithmetic on real numbers. A result that is plainly rational is a `Ratio`."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterable, Sequence
+from fractions import Fraction
+from functools import reduce
+from math import prod
+from operator import add, and_, or_
+
+from flint import fmpz
+
+from pbtc import limits
+from pbtc.algebra.expr import Expr, check_terms
+from pbtc.algebra.ratio import Ratio
+from pbtc.reals.nodes import (
+    ONE,
+    ZERO,
+    Applied,
+    Atom,
+    OutOfRange,
+    Real,
+    Select,
+    Sum,
+    Value,
+    monomial,
+    multiple_of_pi,
+    powers_of,
+    ratio_of,
+    varying_atoms,
+)
+from pbtc.reals.ties import exact_root, is_zero
+
+# By Niven's theorem, these are the only rational sines of rational multiples of π below π.
+_RATIONAL_SINES = {
+    Fraction(0): Fraction(0),
+    Fraction(1, 6): Fraction(1, 2),
+    Fraction(1, 2): Fraction(1),
+    Fraction(5, 6): Fraction(1, 2),
+}
+
+
+def product(values: Iterable[Value]) -> Value:
+    ratio, powers = ONE, dict[Atom, int]()
+    for value in values:
+        own = ratio_of(value)
+        ratio = own if ratio is ONE else ratio if own is ONE else ratio * own
+        for atom, k in powers_of(value).items():
+            powers[atom] = powers.get(atom, 0) + k
+        _check_bits(ratio.scale)
+    return _reduced(ratio, powers)
+
+
+def scaled(value: Value, scale: Fraction | int) -> Value:
+    return monomial(ratio_of(value) * Ratio(Fraction(scale)), powers_of(value))
+
+
+def power(value: Value, exponent: int) -> Value:
+    """Raises ZeroDivisionError for a negative power of 0."""
+    ratio, times = ratio_of(value), abs(exponent)
+    _check_bits(ratio.scale, times)
+    above, below = (ratio.above, ratio.below) if exponent > 0 else (ratio.below, ratio.above)
+    check_terms((len(above) + len(below)) * times)
+    raised = Ratio(ratio.scale**exponent)
+    if not ratio.is_constant:
+        raised = Ratio.of(above * times, below * times, raised.scale)
+    return _reduced(raised, {atom: k * exponent for atom, k in powers_of(value).items()})
+
+
+def total(values: Iterable[Value]) -> Value:
+    alike: dict[Hashable, list[Value]] = {}
+    for value in values:
+        for term in _terms(value):
+            alike.setdefault(term.monomial if isinstance(term, Real) else (), []).append(term)
+    merged = (
+        monomial(reduce(add, map(ratio_of, group)), powers_of(group[0])) if group[1:] else group[0]
+        for group in alike.values()
+    )
+    terms = [term for term in merged if ratio_of(term).scale]
+    if len(terms) < 2:
+        return terms[0] if terms else ZERO
+    if (common := _common_factors(terms)) != ONE:
+        inverse = power(common, -1)
+        return product([common, total(product([term, inverse]) for term in terms)])
+    return _of_atom(Sum(terms))
+
+
+def difference(left: Value, right: Value) -> Value:
+    return total([left, scaled(right, -1)])
+
+
+def chosen(index: Expr, options: Sequence[Value]) -> Value:
+    """`options[index]`. An index out of range, which is never reached, takes the nearest."""
+    if index.is_constant or len(set(options)) == 1:
+        return options[min(max(index.constant, 0), len(options) - 1)]
+    ratios = [option for option in options if isinstance(option, Ratio)]
+    if len(ratios) == len(options):
+        return Ratio.chosen(index, ratios)
+    return Select(index, tuple(options)).alone
+
+
+def sqrt(square: Value) -> Value:
+    """The square root of a constant that is not negative."""
+    if isinstance(square, Ratio):
+        _check_bits(square.scale)
+        if (root := exact_root(square.scale)) is not None:
+            return Ratio(root)
+    return Applied("sqrt", square).alone
+
+
+def exp(value: Value) -> Value:
+    if value == ZERO:
+        return ONE
+    scale = ratio_of(value).scale
+    if (base := _argument("log", value)) and scale.denominator == 1 and abs(scale) <= 64:
+        return power(base, scale.numerator)
+    return _of_atom(Applied("exp", value))
+
+
+def log(value: Value) -> Value:
+    """The logarithm of a positive constant. log(bᵏ) is k·log(b), so that quotients cancel."""
+    if isinstance(value, Real):
+        exponent = _argument("exp", value) if value.ratio == ONE else None
+        return exponent or _of_atom(Applied("log", value))
+    if value == ONE:
+        return ZERO
+    base, times = _as_power(max(value.scale, 1 / value.scale))
+    signed = times if value.scale > 1 else -times
+    return Real(Ratio(Fraction(signed)), {Applied("log", Ratio(base)): 1})
+
+
+def sin(value: Value) -> Value:
+    return _sinusoid("sin", value, Fraction(0))
+
+
+def cos(value: Value) -> Value:
+    return _sinusoid("cos", value, Fraction(1, 2))
+
+
+def _sinusoid(name: str, value: Value, lead: Fraction) -> Value:
+    """sin(value + lead·π), which the function `name` gives."""
+    multiple = Fraction(0) if value == ZERO else multiple_of_pi(value)
+    if multiple is not None:
+        halves, rest = divmod(multiple + lead, 1)
+        if rest in _RATIONAL_SINES:
+            return Ratio(_RATIONAL_SINES[rest] * (-1 if halves % 2 else 1))
+    return _of_atom(Applied(name, value))
+
+
+def _of_atom(atom: Atom) -> Value:
+    return ZERO if not atom.leaves and is_zero(atom) else atom.alone
+
+
+def _reduced(ratio: Ratio, powers: dict[Atom, int]) -> Value:
+    """The product with no square root squared, and at most one root of a rational."""
+    kept: dict[Atom, int] = {}
+    radicals: dict[Atom, Fraction] = {}
+    others: list[Value] = []
+    for atom, k in powers.items():
+        if isinstance(atom, Applied) and atom.name == "sqrt":
+            (square,), (pairs, k) = atom.operands, divmod(k, 2)
+            others += [square if pairs == 1 else power(square, pairs)] if pairs else []
+            if k and isinstance(square, Ratio):
+                radicals[atom] = square.scale
+        if k:
+            kept[atom] = k
+    if len(radicals) > 1:
+        kept = {atom: k for atom, k in kept.items() if atom not in radicals}
+        others.append(sqrt(Ratio(Fraction(prod(radicals.values())))))
+    return product([monomial(ratio, kept), *others]) if others else monomial(ratio, kept)
+
+
+def _terms(value: Value) -> Iterable[Value]:
+    """The value's terms. A constant sum stays whole as the coefficient of a register."""
+    if isinstance(value, Real) and isinstance(atom := value.only_atom, Sum):
+        if value.ratio == ONE:
+            return atom.operands
+        if atom.leaves or value.is_constant:
+            return (product([value.ratio, term]) for term in atom.operands)
+    return [value]
+
+
+def _common_factors(terms: list[Value]) -> Value:
+    """The factors with a register that all the terms have above, over those that any has below."""
+    if not any(term.leaves for term in terms):
+        return ONE
+    above = reduce(and_, (Counter(ratio_of(term).above) for term in terms))
+    below = reduce(or_, (Counter(ratio_of(term).below) for term in terms))
+    atoms = dict.fromkeys(atom for term in terms for atom in varying_atoms(term))
+    powers = {atom: min(powers_of(term).get(atom, 0) for term in terms) for atom in atoms}
+    shared = {atom: k for atom, k in powers.items() if k}
+    return monomial(Ratio.of(above.elements(), below.elements()), shared)
+
+
+def _argument(name: str, value: Value) -> Value | None:
+    """x, if the value is a rational multiple of name(x)."""
+    atom = value.only_atom if isinstance(value, Real) else None
+    return atom.operands[0] if isinstance(atom, Applied) and atom.name == name else None
+
+
+def _as_power(number: Fraction) -> tuple[Fraction, int]:
+    """(b, k) with bᵏ equal to a number above 1, for the largest k."""
+    parts, times, root = [fmpz(part) for part in number.as_integer_ratio()], 1, 2
+    while root <= parts[0].bit_length() and parts[0].is_perfect_power():
+        roots = [part.root(root) for part in parts]
+        if [one**root for one in roots] == parts:
+            parts, times = roots, times * root
+        else:
+            root += 1
+    return Fraction(int(parts[0]), int(parts[1])), times
+
+
+def _check_bits(scale: Fraction, times: int = 1) -> None:
+    bits = max(scale.numerator.bit_length(), scale.denominator.bit_length())
+    if (bits - 1) * times > 4 * limits.REAL_BITS:
+        raise OutOfRange

@@ -1,0 +1,105 @@
+"""Angles, weights and amplitudes: rational formulas within an error bound of real ones."""
+
+from collections.abc import Sequence
+from math import frexp
+
+from pbtc.algebra.expr import Expr
+from pbtc.algebra.knowledge import Knowledge
+from pbtc.algebra.ratio import Ratio
+from pbtc.reals.approximation import Approximator, power_of_two
+from pbtc.reals.arithmetic import total
+from pbtc.reals.balls import dyadic, rounded
+from pbtc.reals.cases import cases_of, has_few_cases, selects_in
+from pbtc.reals.nodes import ONE, ZERO, Real, Sum, Value, varying_atoms
+
+# Each angle is off by less than 2^−96, far below a double's error and `limits.ANGLE_BITS`.
+ANGLE_BITS = 96
+# An amplitude is a square root, so a probability near zero needs twice the bits.
+_PROBABILITY_BITS = 2 * ANGLE_BITS
+# Weights in tables that span more bits than these are scaled entry by entry.
+_WIDEST_TABLE = 512
+_UNDEFINED = Ratio(ONE.scale, (), (Expr(0),))
+
+
+def turns(value: Value, known: Knowledge) -> Ratio:
+    if not isinstance(value, Real):
+        return value
+    return Approximator(known).absolute(value, -ANGLE_BITS - 3)
+
+
+def probability(value: Value, known: Knowledge) -> Ratio:
+    return _not_below_zero(Approximator(known), value, -_PROBABILITY_BITS, 0)
+
+
+def normalised(value: Value, known: Knowledge) -> tuple[Ratio, int]:
+    """(r, e) with r·2^e within a relative error of the value, whatever its size."""
+    if not isinstance(value, Real):
+        return value, 0
+    approximator = Approximator(known)
+    most = approximator.magnitudes.of(value).most
+    return approximator.relative(value, ANGLE_BITS, -most), most
+
+
+def as_float(constant: Value) -> tuple[float, int]:
+    """(m, e) with m·2^e within a double's relative error of the constant, whatever its size."""
+    mantissa, exponent = rounded(constant, 64)
+    fraction, bits = frexp(mantissa)
+    return fraction, exponent + bits
+
+
+def weights(values: Sequence[Value], known: Knowledge) -> list[Ratio]:
+    """Formulas in the same proportions at each point, and negative only where the values are."""
+    return _weights(Approximator(known), values)
+
+
+def _weights(approximator: Approximator, values: Sequence[Value]) -> list[Ratio]:
+    if not any(value.leaves for value in values):
+        return _constant_weights(values)
+    distinct = [value for value in dict.fromkeys(values) if value != ZERO]
+    most = max(approximator.magnitudes.of(value).most for value in distinct)
+    # The sum may be plainly positive where no weight is, as for p and 1 − p.
+    whole = [total(values)] if any(map(varying_atoms, distinct)) else []
+    leasts = (approximator.magnitudes.of(one).least for one in distinct + whole if one != ZERO)
+    least = max((bound for bound in leasts if bound is not None), default=None)
+    select = next((select for value in distinct for select in selects_in(value)), None)
+    if select and _span(approximator, distinct, least, most) > _WIDEST_TABLE:
+        cases = zip(*(cases_of(value, select) for value in values), strict=True)
+        rows = [
+            [_UNDEFINED] * len(case) if None in case else _weights(approximator, case)
+            for case in cases
+        ]
+        return [Ratio.chosen(select.index, column) for column in zip(*rows, strict=True)]
+    if least is None:
+        found = {value: approximator.relative(value, ANGLE_BITS, -most) for value in distinct}
+    else:
+        error = least - _PROBABILITY_BITS - len(values).bit_length()
+        found = {value: _not_below_zero(approximator, value, error, -least) for value in distinct}
+    return [found.get(value, ZERO) for value in values]
+
+
+def _constant_weights(values: Sequence[Value]) -> list[Ratio]:
+    parts = [rounded(value, ANGLE_BITS) for value in values]
+    top = max((e + m.bit_length() for m, e in parts if m), default=0)
+    negligible = top - _PROBABILITY_BITS - ANGLE_BITS - len(values).bit_length()
+    return [Ratio(dyadic(m, e - top)) if m and e > negligible else ZERO for m, e in parts]
+
+
+def _span(approximator: Approximator, values: list[Value], least: int | None, most: int) -> int:
+    """The bits from the smallest sum of the weights to the largest, if a case split can help."""
+    if not has_few_cases(values):
+        return 0
+    return most - (min(map(approximator.magnitudes.separation, values)) if least is None else least)
+
+
+def _not_below_zero(approximator: Approximator, value: Value, error: int, shift: int) -> Ratio:
+    """`absolute`, from above where terms may cancel, so that a true 0 does not turn negative."""
+    near = approximator.absolute(value, error - 1, shift)
+    return near + power_of_two(error - 1 + shift) if _may_cancel(approximator, value) else near
+
+
+def _may_cancel(approximator: Approximator, value: Value) -> bool:
+    return any(
+        (isinstance(atom, Sum) and not approximator.magnitudes.of(atom.alone).sign)
+        or any(_may_cancel(approximator, operand) for operand in atom.operands)
+        for atom in varying_atoms(value)
+    )

@@ -1,0 +1,143 @@
+"""Signs, floors and integers: rational formulas that decide as a real one does at every point."""
+
+from fractions import Fraction
+
+from pbtc import limits
+from pbtc.algebra import operators as op
+from pbtc.algebra.expr import Expr, Var
+from pbtc.algebra.knowledge import Knowledge
+from pbtc.algebra.ratio import Ratio
+from pbtc.reals.approximation import Approximator, power_of_two
+from pbtc.reals.arithmetic import chosen, difference, power, product
+from pbtc.reals.balls import dyadic, rounded, sign
+from pbtc.reals.cases import all_cases, as_table, cases_of, has_few_cases, selects_in
+from pbtc.reals.nodes import (
+    ZERO,
+    Atom,
+    OutOfRange,
+    Real,
+    Select,
+    Value,
+    constant_part,
+    monomial,
+    ratio_of,
+    varying_atoms,
+)
+
+
+def same_sign(value: Value) -> Ratio | None:
+    """A rational formula with the value's sign. None if terms may cancel outside of a table."""
+    if not value.leaves:
+        return Ratio(Fraction(sign(value)))
+    result = ratio_of(value) * Ratio(Fraction(sign(constant_part(value))))
+    for atom, k in varying_atoms(value).items():
+        if (part := _sign_of_atom(atom)) is None or (k < 0 and part == ZERO):
+            return None
+        result *= ratio_of(power(part, k))
+    return result
+
+
+def signed(value: Value, known: Knowledge) -> Ratio:
+    """A rational formula with the value's sign."""
+    if (plain := same_sign(value)) is not None:
+        return plain
+    approximator = Approximator(known)
+    return approximator.relative(value, 8, -approximator.magnitudes.of(value).most)
+
+
+def absolute(value: Value) -> Value | None:
+    """|value|, factor by factor. None if it holds a sum whose sign depends on a register."""
+    ratio, constant = ratio_of(value), constant_part(value)
+    above, below = (map(op.absolute, side) for side in (ratio.above, ratio.below))
+    parts = [Ratio.of(above, below, abs(ratio.scale) * sign(constant)), constant]
+    for atom, k in varying_atoms(value).items():
+        options = list(map(absolute, atom.operands)) if isinstance(atom, Select) else [None]
+        sizes = [option for option in options if option is not None]
+        if not isinstance(atom, Select) or len(sizes) < len(options):
+            return None
+        parts.append(power(chosen(atom.index, sizes), k))
+    return product(parts)
+
+
+def bracket(value: Value, known: Knowledge) -> tuple[Ratio, Ratio]:
+    """(low, high), where low > 0 exactly if the value is, and high < 0 exactly if the value is."""
+    if (plain := same_sign(value)) is not None:
+        return plain, plain
+    approximator = Approximator(known)
+    separation = approximator.magnitudes.separation(value)
+    near = approximator.absolute(value, separation - 2, -separation)
+    return near + -power_of_two(-1), near + power_of_two(-1)
+
+
+def same_floor(value: Value, known: Knowledge) -> Ratio:
+    """A rational formula with the value's floor."""
+    if not value.leaves:
+        return Ratio(Fraction(_floor(value)))
+    if table := as_table(value):
+        return Ratio.of([op.entry(table[0], tuple(map(_floor, table[1])))])
+    approximator, gap = Approximator(known), -1
+    magnitudes = approximator.magnitudes
+    if not has_few_cases([value]):
+        gap = min(gap, magnitudes.unproved_separation(value))
+    for case in all_cases(value) if has_few_cases([value]) else ():
+        # How far the value stays below any integer. One in [0, 1/4] needs no closer look.
+        if case != ZERO and ((size := magnitudes.of(case)).most > -2 or size.sign <= 0):
+            if size.most > limits.REAL_BITS:
+                raise OutOfRange
+            reach = 2 << max(0, size.most)
+            any_integer = Ratio.of([Expr.of(Var("integer", -reach, reach))])
+            gap = min(gap, magnitudes.separation(difference(case, any_integer)))
+    return approximator.absolute(value, gap - 2) + power_of_two(gap - 1)
+
+
+def as_integer(value: Value) -> Expr | None:
+    """The value as an integer formula, if each of its coefficients is an integer."""
+    if not isinstance(value, Real):
+        return None if value.below or value.scale.denominator > 1 else value.numerator
+    if select := next(selects_in(value), None):
+        options = []
+        for case in cases_of(value, select) if has_few_cases([value]) else [None]:
+            if case is None or (option := as_integer(case)) is None:
+                return None
+            options.append(option)
+        return op.select(select.index, options)
+    if varying_atoms(value) or value.ratio.below:
+        return None
+    coefficient = monomial(Ratio(value.ratio.scale), value.powers)
+    nearest = _nearest(coefficient)
+    is_whole = difference(coefficient, Ratio(Fraction(nearest))) == ZERO
+    return op.product(value.ratio.above) * nearest if is_whole else None
+
+
+def _sign_of_atom(atom: Atom) -> Ratio | None:
+    table = (atom.index, atom.operands) if isinstance(atom, Select) else as_table(atom.alone)
+    if table is None:
+        return None
+    index, entries = table
+    options = list(map(same_sign, entries))
+    known = [option for option in options if option is not None]
+    return Ratio.chosen(index, known) if len(known) == len(options) else None
+
+
+def _nearest(constant: Value) -> int:
+    """An integer that is less than 1 from the constant."""
+    return round(_near(constant))
+
+
+def _near(constant: Value) -> Fraction:
+    """The constant to within 2^−32."""
+    mantissa, exponent = rounded(constant, 64)
+    if (top := exponent + mantissa.bit_length()) > limits.REAL_BITS:
+        raise OutOfRange
+    if top < -33:
+        return Fraction(0)
+    return dyadic(mantissa, exponent) if top < 32 else dyadic(*rounded(constant, top + 33))
+
+
+def _floor(constant: Value) -> int:
+    if not isinstance(constant, Real):
+        return constant.scale // 1
+    near = _near(constant)
+    if abs(near - (nearest := round(near))) * 2**32 > 1:
+        return near // 1
+    return nearest - (sign(difference(constant, Ratio(Fraction(nearest)))) < 0)

@@ -1,0 +1,175 @@
+"""Bounds on the size of a formula with real coefficients, as powers of two."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from pbtc.algebra import operators as op
+from pbtc.algebra.expr import Expr
+from pbtc.algebra.knowledge import Knowledge
+from pbtc.algebra.ratio import Ratio
+from pbtc.reals.arithmetic import power, product, total
+from pbtc.reals.balls import rounded
+from pbtc.reals.cases import all_cases, has_few_cases, selects_in
+from pbtc.reals.lattice import least_combination
+from pbtc.reals.nodes import (
+    ZERO,
+    Atom,
+    Real,
+    Select,
+    Value,
+    constant_part,
+    monomial,
+    powers_of,
+    ratio_of,
+    varying_atoms,
+)
+from pbtc.reals.ties import assume_tie
+
+# A sum of more terms, or of more tables, is too slow to separate from zero with a proof.
+_MOST_TERMS = 64
+_MOST_EXPANDED = 4096
+_UNPROVED_BITS = 256
+
+
+class Magnitude(NamedTuple):
+    """2^least ≤ |x| ≤ 2^most and sign·x ≥ 0.
+
+    `least` is None if x may be zero, and `sign` is 0 if it is not known.
+    """
+
+    sign: int
+    least: int | None
+    most: int
+
+
+class Magnitudes:
+    """Bounds that hold wherever the facts do. No value that it is given may be the constant 0."""
+
+    def __init__(self, known: Knowledge) -> None:
+        self._known = known
+        self._magnitudes: dict[Atom | Real, Magnitude] = {}
+        self._separations: dict[Atom, int] = {}
+
+    def of(self, value: Value) -> Magnitude:
+        if not value.leaves:
+            return self._factor(value)
+        sign, least, most, vanishes = 1, 0, 0, False
+        for factor, k in self._factors(value):
+            one = self._factor(factor)
+            sign *= one.sign if k % 2 else 1
+            if k > 0:
+                vanishes |= one.least is None
+                least, most = least + k * (one.least or 0), most + k * one.most
+            else:
+                least, most = least + k * one.most, most + k * self._separation(factor)
+        return Magnitude(sign, None if vanishes else least, most)
+
+    def separation(self, value: Value) -> int:
+        """An e for which the value is zero or at least 2^e in size, at every point."""
+        return sum(
+            k * (self._separation(factor) if k > 0 else self._factor(factor).most)
+            for factor, k in self._factors(value)
+        )
+
+    def unproved_separation(self, value: Value) -> int:
+        """What stands in for `separation` where there are too many cases. It is recorded."""
+        assume_tie(_UNPROVED_BITS)
+        return self.of(value).most - _UNPROVED_BITS
+
+    def _factors(self, value: Value) -> Iterable[tuple[Value | Expr | Atom, int]]:
+        ratio = ratio_of(value)
+        yield monomial(Ratio(ratio.scale), powers_of(constant_part(value))), 1
+        yield from ((factor, 1) for factor in ratio.above)
+        yield from ((factor, -1) for factor in ratio.below)
+        yield from varying_atoms(value).items()
+
+    def _factor(self, factor: Value | Expr | Atom) -> Magnitude:
+        if isinstance(factor, Expr):
+            low, high = self._known.interval(factor)
+            least = max(low, -high).bit_length() - 1 if low > 0 or high < 0 else None
+            return Magnitude(1 if low >= 0 else -(high <= 0), least, max(-low, high).bit_length())
+        if isinstance(factor, Ratio):
+            above, below = factor.scale.as_integer_ratio()
+            top = above.bit_length() - below.bit_length()
+            slack = int(abs(above) != below)
+            return Magnitude(1 if above > 0 else -1, top - slack, top + slack)
+        if factor not in self._magnitudes:
+            self._magnitudes[factor] = self._worked_out(factor)
+        return self._magnitudes[factor]
+
+    def _worked_out(self, factor: Real | Atom) -> Magnitude:
+        if isinstance(factor, Real):
+            mantissa, exponent = rounded(factor, 4)
+            top = exponent + mantissa.bit_length()
+            return Magnitude(1 if mantissa > 0 else -1, top - 2, top + 1)
+        parts = [self.of(operand) for operand in factor.operands if operand != ZERO]
+        if isinstance(factor, Select):
+            return _hull(parts, has_zero=len(parts) < len(factor.operands))
+        return _sum(parts)
+
+    def _separation(self, factor: Value | Expr | Atom) -> int:
+        magnitude = self._factor(factor)
+        if magnitude.least is not None or not isinstance(factor, Atom):
+            return magnitude.least or 0
+        if factor not in self._separations:
+            if isinstance(factor, Select) or magnitude.sign:
+                found = self._least_of(factor.operands)
+            elif not has_few_cases([factor.alone]):
+                found = self.unproved_separation(factor.alone)
+            elif any(selects_in(factor.alone)):
+                found = self._least_of(all_cases(factor.alone))
+            else:
+                found = self._separation_of_sum(factor)
+            self._separations[factor] = found
+        return self._separations[factor]
+
+    def _least_of(self, values: Iterable[Value]) -> int:
+        return min((self.separation(value) for value in values if value != ZERO), default=0)
+
+    def _separation_of_sum(self, atom: Atom) -> int:
+        """Multiplies out until the sum is linear in its constants."""
+        terms = atom.operands
+        if any(map(varying_atoms, terms)):
+            expanded = [part for term in terms for part in _distributed(term)]
+            if len(expanded) > _MOST_EXPANDED:
+                return self.unproved_separation(atom.alone)
+            return self._least_of([total(expanded)])
+        coefficients: dict[Expr, list[Value]] = {}
+        for term in terms:
+            ratio = ratio_of(term)
+            constant = monomial(Ratio(ratio.scale), powers_of(term))
+            coefficients.setdefault(op.product(ratio.above), []).append(constant)
+        constants = [c for c in map(total, coefficients.values()) if c != ZERO]
+        if len(constants) > _MOST_TERMS:
+            return self.unproved_separation(atom.alone)
+        bound = 1 << max(self._factor(multiple).most for multiple in coefficients)
+        return least_combination(constants, bound) if constants else 0
+
+
+def _distributed(term: Value) -> list[Value]:
+    """The term with one of its sums multiplied out."""
+    if (inner := next(iter(varying_atoms(term)), None)) is None:
+        return [term]
+    rest = product([term, power(inner.alone, -1)])
+    return [product([rest, operand]) for operand in inner.operands]
+
+
+def _common_sign(parts: list[Magnitude]) -> int:
+    return parts[0].sign if len({part.sign for part in parts}) == 1 else 0
+
+
+def _hull(parts: list[Magnitude], has_zero: bool) -> Magnitude:
+    leasts = [part.least for part in parts if part.least is not None]
+    least = None if has_zero or len(leasts) < len(parts) else min(leasts)
+    return Magnitude(_common_sign(parts), least, max(part.most for part in parts))
+
+
+def _sum(parts: list[Magnitude]) -> Magnitude:
+    carry = len(parts).bit_length()
+    second, largest = sorted(parts, key=lambda part: part.most)[-2:]
+    if sign := _common_sign(parts):
+        least = max((part.least for part in parts if part.least is not None), default=None)
+        return Magnitude(sign, least, largest.most + carry)
+    if largest.least is not None and largest.least > second.most + carry:
+        return Magnitude(largest.sign, largest.least - 1, largest.most + 1)
+    return Magnitude(0, None, largest.most + carry)

@@ -1,0 +1,27 @@
+"""Random programs of the whole language, each of which runs a statement with real numbers."""
+
+from tests.fuzz.generator import programs
+from tests.fuzz.generator.calls import Parameter
+from tests.fuzz.generator.kinds import emptied, some_kind, starts_at_zero, uint
+from tests.fuzz.reals import statements
+
+
+class RealProgram(programs.Program):
+    further = statements.MAKERS
+    further_with_angles = statements.WITH_ANGLES
+
+    def _start(self):
+        random, makers = self.random, statements.MAKERS
+        (theme,) = random.choices(list(makers), list(makers.values()))
+        self.wanted = random.choice([[theme], [theme], [random.choice(programs.AROUND), theme]])
+        self.angles_left, self.nesting = int(theme in statements.WITH_ANGLES), 0
+        kind = uint(random.randint(2, 3))
+        self.parameters = [Parameter("r0", "", kind, kind, kind.layout)]
+        self.parameters += [self._parameter(f"r{n + 1}") for n in range(random.randint(1, 2))]
+        if theme is statements.real_load and starts_at_zero(kind := some_kind(random, 1)):
+            self.parameters.append(Parameter("r9", "work", emptied(kind), kind, kind.layout))
+        return len(self.wanted), random.choice([1, 1, 2])
+
+    def is_worth_checking(self, cases):
+        names = {maker.__name__ for maker in statements.MAKERS}
+        return any(names & case.features for case in cases)

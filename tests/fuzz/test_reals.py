@@ -1,0 +1,53 @@
+from random import Random
+
+import pytest
+
+from pbtc.reals import discrete
+from tests.fuzz.agreement import Bench, check_random_program
+from tests.fuzz.cases import cases_of
+from tests.fuzz.reals.programs import RealProgram
+from tests.fuzz.reals.statements import MAKERS
+from tests.fuzz.settings import REAL_PROGRAMS
+
+SHARDS = max(2, REAL_PROGRAMS // 250)
+FEATURES = {
+    *(maker.__name__ for maker in MAKERS),
+    *("huge", "tiny", "vast", "tie", "near tie", "cancellation", "table of reals"),
+    *("floor", "comparison", "real as integer"),
+}
+
+
+@pytest.mark.parametrize("shard", range(SHARDS))
+def test_programs_with_real_numbers_agree_with_the_oracle(shard, request):
+    if shard % 2:
+        request.getfixturevalue("gradient_kept")
+        request.getfixturevalue("loops_kept")
+    bench, seeds = Bench(), range(shard, REAL_PROGRAMS, SHARDS)
+    for seed in seeds:
+        try:
+            check_random_program(Random(seed), bench, RealProgram)
+        except Exception as failure:
+            failure.add_note(
+                f"To repeat: check_random_program(Random({seed}), Bench(), RealProgram)"
+            )
+            raise
+    assert bench.refused < len(seeds) / 5
+
+
+def test_valid_inputs_reach_every_kind_of_number():
+    missing = set(FEATURES)
+    for seed in range(400):
+        random = Random(seed)
+        missing -= set().union(*(c.features for c in cases_of(RealProgram(random, False), random)))
+        if not missing:
+            break
+    assert not missing
+
+
+def test_a_floor_from_doubles_is_found(monkeypatch):
+    rounded = discrete.rounded
+    monkeypatch.setattr(discrete, "rounded", lambda value, bits: rounded(value, 53))
+    bench = Bench()
+    with pytest.raises(AssertionError, match="the interpreter is wrong"):
+        for seed in range(500):
+            check_random_program(Random(seed), bench, RealProgram)
