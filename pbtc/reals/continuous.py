@@ -10,14 +10,14 @@ from pbtc.reals.approximation import Approximator, power_of_two
 from pbtc.reals.arithmetic import total
 from pbtc.reals.balls import dyadic, rounded
 from pbtc.reals.cases import cases_of, has_few_cases, selects_in
-from pbtc.reals.nodes import ONE, ZERO, Real, Sum, Value, varying_atoms
+from pbtc.reals.nodes import ONE, ZERO, OutOfRange, Real, Sum, Value, varying_atoms
 
 # Each angle is off by less than 2^−96, far below a double's error and `limits.ANGLE_BITS`.
 ANGLE_BITS = 96
 # An amplitude is a square root, so a probability near zero needs twice the bits.
 _PROBABILITY_BITS = 2 * ANGLE_BITS
-# Weights in tables that span more bits than these are scaled entry by entry.
-_WIDEST_TABLE = 512
+# Weights that span more bits than these get no common error: tables are scaled entry by entry.
+_WIDEST_SPAN = 512
 _UNDEFINED = Ratio(ONE.scale, (), (Expr(0),))
 
 
@@ -62,19 +62,21 @@ def _weights(approximator: Approximator, values: Sequence[Value]) -> list[Ratio]
     leasts = (approximator.magnitudes.of(one).least for one in distinct + whole if one != ZERO)
     least = max((bound for bound in leasts if bound is not None), default=None)
     select = next((select for value in distinct for select in selects_in(value)), None)
-    if select and _span(approximator, distinct, least, most) > _WIDEST_TABLE:
+    if select and _span(approximator, distinct, least, most) > _WIDEST_SPAN:
         cases = zip(*(cases_of(value, select) for value in values), strict=True)
         rows = [
             [_UNDEFINED] * len(case) if None in case else _weights(approximator, case)
             for case in cases
         ]
         return [Ratio.chosen(select.index, column) for column in zip(*rows, strict=True)]
-    if least is None:
-        found = {value: approximator.relative(value, ANGLE_BITS, -most) for value in distinct}
-    else:
-        error = least - _PROBABILITY_BITS - len(values).bit_length()
-        found = {value: _not_below_zero(approximator, value, error, -least) for value in distinct}
-    return [found.get(value, ZERO) for value in values]
+    if least is None or most - least > _WIDEST_SPAN:
+        try:
+            return [approximator.relative(value, ANGLE_BITS, -most) for value in values]
+        except OutOfRange:
+            if least is None:
+                raise
+    error = least - _PROBABILITY_BITS - len(values).bit_length()
+    return [_not_below_zero(approximator, value, error, -least) for value in values]
 
 
 def _constant_weights(values: Sequence[Value]) -> list[Ratio]:

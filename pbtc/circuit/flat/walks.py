@@ -130,6 +130,9 @@ def _spanning_walk(addresses: tuple[int, ...], width: int, ends: frozenset[int])
     beam: list[tuple[Walk, frozenset[int], Reals]]
     beam = [((), frozenset([0]), _outside(_parities(addresses, width).astype(float), 0))]
     while True:
+        # A beam can circle beside a last mask that is far from every end. No useful walk is this
+        # long, so from here a mask more outranks any distance, which ends the search.
+        gain = 2 if len(beam[0][0]) < 2 * len(addresses) + 4 * width else 2 * width
         options: dict[tuple[frozenset[int], int], tuple[int, Walk, Reals, bool]] = {}
         for walk, spanning, rest in beam:
             here, adds = _masks(walk)[-1], np.asarray((np.abs(rest) > 1e-9).any(axis=0))
@@ -141,12 +144,14 @@ def _spanning_walk(addresses: tuple[int, ...], width: int, ends: frozenset[int])
             away = np.where(adds[near] & (lacking == 1), to_end[near], away).tolist()
             for control, there in enumerate(near.tolist()):
                 more = spanning | {there} if adds[there] else spanning
-                score = away[control] - 2 * len(more)
+                score = away[control] - gain * len(more)
                 options[more, there] = (score, (*walk, control), rest, more is not spanning)
         best = sorted(options.items(), key=lambda option: option[1][0])
         beam = [
             (walk, more, _outside(rest, there) if added else rest)
-            for (more, there), (_, walk, rest, added) in best[: _BEAM_WORK // len(addresses)]
+            for (more, there), (_, walk, rest, added) in best[
+                : max(1, _BEAM_WORK // len(addresses))
+            ]
         ]
 
 

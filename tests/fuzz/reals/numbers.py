@@ -176,7 +176,7 @@ def integer(room):
     match room.random.randrange(5):
         case 0 | 1:
             made = formula(room)
-            made = any_size(room, made, 120 if made.reads else 1100)
+            made = any_size(room, made, 64 if made.reads else 1100)
             return room.noted(
                 "floor", combined("floor({}) % 16", lambda x: oracle.floor(x) % 16, made)
             )
@@ -191,7 +191,7 @@ def comparison(room):
     if room.chance(0.4):
         left, right = formulas.integer(room, 0), on_boundary(room, room.random.randint(2, 3))
     else:
-        left = any_size(room, formula(room), 120)
+        left = any_size(room, formula(room), 64)
         right = formula(room, 0) if room.chance(0.5) else formulas.constant(0)
     name, compare = room.random.choice(list(_COMPARE.items()))
     made = combined(

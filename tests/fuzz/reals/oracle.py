@@ -6,6 +6,7 @@ zero is zero.
 
 from fractions import Fraction
 from functools import cache
+from math import atan2, sqrt
 
 from mpmath import libmp
 from mpmath.ctx_iv import MPIntervalContext
@@ -68,4 +69,4 @@ def angle(cos, sin):
     cos, sin = (sum(side, real(0)) for side in (cos, sin))
     if not sign(sin):
         return 0.0
-    return double(iv.atan2(iv.sqrt(sin), iv.sqrt(cos)))
+    return atan2(*(sqrt(double(side / (cos + sin))) for side in (sin, cos)))

@@ -34,9 +34,16 @@ def real_phase(room):
 
 
 def _probability(room):
-    p, q = numbers.weight(room), room.random.choice([numbers.positive, numbers.extreme])(room)
+    """The odds p : q, as a formula whose value is that pair."""
+    p = numbers.weight(room)
     while "exp(-1000" in p.text or "exp(1000" in p.text:
         p = numbers.weight(room)
+    # A sum of registers and a far smaller constant takes gates on as many bits as lie between.
+    q = (
+        numbers.extreme(room, 120 if p.reads else 1100)
+        if room.chance(0.5)
+        else numbers.positive(room)
+    )
     return combined("{0} / ({0} + {1})", lambda x, y: (x, y), p, q)
 
 
