@@ -7,9 +7,12 @@ import json
 import os
 import subprocess
 import sys
+from itertools import combinations
 from pathlib import Path
 
 from costs import shown, table
+
+import pbtc
 
 SAMPLES = Path(__file__).parent.parent / "samples"
 SIZES = [
@@ -24,6 +27,7 @@ SIZES = [
 ]
 SEVERAL = [(100, 2, 2), (1000, 2, 2), (1000, 2, 3), (1000, 3, 2)]
 BOUNDS = ("any", "resource")
+STEPS = range(7, 131)
 
 
 def estimated(sample: str, bound: str, **sizes: int) -> tuple[dict, float, float] | None:
@@ -53,6 +57,15 @@ def row(sample: str, **sizes: int) -> list[object]:
     return [*cells, qubits, *(shown(max(one[place] for one in done)) for place in (1, 2))]
 
 
+def steps(bound: str) -> list[object]:
+    """How much more than any larger n a size can cost."""
+    spec = pbtc.load(SAMPLES / "dpbt_epr.pbt")
+    scan = spec.scan("estimate", {"n": STEPS}, method="amplify", bound=bound, physical=False)
+    costs = dict(zip(STEPS, (point.result.protocol.cost for point in scan.points), strict=True))
+    ratio, n, larger = max((costs[n] / costs[m], n, m) for n, m in combinations(STEPS, 2))
+    return [f"`{bound}`", f"×{ratio:.2f}", f"{n} and {larger}"]
+
+
 def main() -> None:
     print(
         "The error, 1e-6, is the trace distance of what the protocol gives out. "
@@ -63,6 +76,7 @@ def main() -> None:
     table("One input", ["n", "d", *head], (row("dpbt_epr", n=n, d=d) for n, d in SIZES))
     rows = (row("multiport", n=n, d=d, k=k) for n, d, k in SEVERAL)
     table("Several inputs", ["n", "d", "k", *head], rows)
+    table("Steps", ["Bound", "At worst, over a larger n", "At n"], map(steps, BOUNDS))
 
 
 if __name__ == "__main__":

@@ -105,7 +105,10 @@ class Estimate(Result):
             "notes": list(self.notes),
         }
         if found := self.amplification:
-            listed["amplification"] = vars(found) | {"phases": list(found.phases)}
+            listed["amplification"] = vars(found) | {
+                "phases": list(found.phases),
+                "choices": list(found.choices),
+            }
         return {key: value for key, value in asdict(self).items() if value is not None} | listed
 
     def _sections(self) -> Sequence[Table | str]:

@@ -1,10 +1,13 @@
 """One way to build a protocol: a method, under one style."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 from pbtc.check.checker import Checker, guarded
+from pbtc.diagnostics.errors import Code, PbtError
 from pbtc.diagnostics.progress import log
 from pbtc.emit.qsharp.main import Export
 from pbtc.lower.building.builder import Workshop
@@ -59,6 +62,18 @@ class ProtocolCircuits:
         return max(resource.qubits + input, measurement.qubits + bob)
 
 
+@contextmanager
+def unless_past_a_limit() -> Iterator[list[PbtError]]:
+    """Lets a candidate circuit drop out at a limit. The list then holds its refusal."""
+    refusals: list[PbtError] = []
+    try:
+        yield refusals
+    except PbtError as failure:
+        if any(mistake.code is not Code.LIMIT for mistake in failure.diagnostics):
+            raise
+        refusals.append(failure)
+
+
 class Attempt:
     """Checks the protocol's operations, and lowers them, each when it is first needed."""
 
@@ -68,6 +83,18 @@ class Attempt:
         self.method, self.style = method, style
         self._checker, self._request, self._workshop = checker, request, workshop
 
+    def cheapest_variant(self) -> "Attempt":
+        """This attempt, or that of a variant of its method whose measurement costs less."""
+        variants = self.method.variants(self.method, self._request)
+        if not variants or self.style.prices_two_qubit or self.style.is_narrow:
+            return self
+        costs = {self: self._measurement_cost()}
+        for variant in variants:
+            attempt = Attempt(self._checker, self._request, variant, self.style, self._workshop)
+            with unless_past_a_limit():
+                costs[attempt] = attempt._measurement_cost()
+        return min(costs, key=costs.__getitem__)
+
     @cached_property
     def sources(self) -> tuple[s.Operation, s.Operation]:
         """The checked operations that prepare the resource state and measure."""
@@ -76,7 +103,7 @@ class Attempt:
     @cached_property
     def circuits(self) -> ProtocolCircuits:
         request = self._request
-        amplification = request.amplification if self.method.amplifies else None
+        amplification = self._amplification
         rounding = request.error / 2 if amplification else request.error
         entries = Entries(self.sources, self.style, rounding, self._workshop)
 
@@ -112,7 +139,21 @@ class Attempt:
     def _sources(self, in_schur_basis: bool) -> tuple[s.Operation, s.Operation]:
         log.info("checking the resource state's program")
         resource = resource_of(self._checker, self._request.protocol, in_schur_basis)
-        if self.method.amplifies:
-            _ = self._request.amplification  # It logs a step of its own, which comes first.
+        return resource, self._measurement(in_schur_basis)
+
+    def _measurement(self, in_schur_basis: bool = False) -> s.Operation:
+        _ = self._amplification  # It logs a step of its own, which comes first.
         log.info("checking the measurement's program")
-        return resource, measurement_of(self._checker, self._request, self.method, in_schur_basis)
+        return measurement_of(self._checker, self._request, self.method, in_schur_basis)
+
+    @property
+    def _amplification(self) -> Amplification | None:
+        return self._request.amplification(self.method.padded) if self.method.amplifies else None
+
+    def _measurement_cost(self) -> float:
+        source = self._measurement()
+        with guarded(None):
+            circuit = Entries([source], self.style, self._request.error, self._workshop).cheapest(
+                source
+            )
+        return self._workshop.census.of(circuit).total.cost

@@ -3,8 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from pbtc.circuit.census import Census
-from pbtc.diagnostics.errors import Code, PbtError
-from pbtc.driver.attempt import Attempt, ProtocolCircuits
+from pbtc.driver.attempt import Attempt, ProtocolCircuits, unless_past_a_limit
 from pbtc.protocol.methods import Method
 from pbtc.style import Style
 
@@ -18,12 +17,9 @@ def winner(
     """The best circuits of any of the methods. One that is past a limit gives way to the others."""
     built, refusals = [], []
     for method in methods:
-        try:
-            built.append(attempt(method, style).circuits)
-        except PbtError as failure:
-            if any(mistake.code is not Code.LIMIT for mistake in failure.diagnostics):
-                raise
-            refusals.append(failure)
+        with unless_past_a_limit() as refused:
+            built.append(attempt(method, style).cheapest_variant().circuits)
+        refusals += refused
     if not built:
         raise refusals[0]
     return min(built, key=lambda circuits: _measure(circuits, style, census))

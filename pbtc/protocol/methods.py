@@ -1,7 +1,8 @@
 """The circuits for Alice's measurement: one record for each `--method`."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from math import tau
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from pbtc.check.state.values import Value
 from pbtc.diagnostics.errors import Code, error
 from pbtc.program.statements import Operation
 from pbtc.protocol.declaration import Protocol
+from pbtc.protocol.padding import Choices, promising_paddings
 from pbtc.protocol.request import Request
 
 DEFAULT_METHOD = "sweep"  # It takes any G, and restores the state.
@@ -41,12 +43,25 @@ def _needs_one_input(request: Request) -> Objection | None:
     return None
 
 
-def _sizes_g_and_phases(request: Request) -> tuple[Value, ...]:
+def _sizes_g_and_phases(request: Request, padded: Choices | None = None) -> tuple[Value, ...]:
     protocol, g = request.protocol, request.eigenvalues.constant_g
     assert g
-    steps = tuple(Expr(round(phase / tau * _STEPS)) for phase in request.amplification.phases[:-1])
-    inputs = Expr(protocol.inputs)
-    return *protocol.sizes, inputs, tuple(map(simplest, g)), steps[::2], steps[1::2]
+    phases = request.amplification(padded).phases[:-1]
+    steps = tuple(Expr(round(phase / tau * _STEPS)) for phase in phases)
+    arguments = Expr(protocol.inputs), tuple(map(simplest, g)), steps[::2], steps[1::2]
+    return *protocol.sizes, *arguments, *([tuple(map(Expr, padded))] if padded else [])
+
+
+def _padded_variants(method: "Method", request: Request) -> list["Method"]:
+    return [
+        replace(
+            method,
+            entry="measure_by_padded_amplification",
+            padded=choices,
+            arguments=partial(_sizes_g_and_phases, padded=choices),
+        )
+        for choices in promising_paddings(request.protocol)
+    ]
 
 
 def _needs_no_diagram(request: Request) -> Objection | None:
@@ -78,6 +93,9 @@ class Method:
     # The entry's compile-time arguments, and why the method does not apply, if it does not.
     arguments: Callable[[Request], tuple[Value, ...]] = _sizes_g_and_restore
     obstacle: Callable[[Request], Objection | None] = _needs_one_input
+    # Other circuits of this method that may have a lower fault-tolerant cost.
+    variants: Callable[["Method", Request], list["Method"]] = lambda method, request: []
+    padded: Choices | None = None  # Amplification's choices, in a variant that pads them.
 
     @property
     def largest_dimension(self) -> int:
@@ -133,6 +151,7 @@ METHODS = {
             amplifies=True,
             arguments=_sizes_g_and_phases,
             obstacle=_needs_no_diagram,
+            variants=_padded_variants,
         ),
     )
 }

@@ -10,6 +10,8 @@ import pytest
 import pbtc
 from pbtc.backends.runtime import load_project
 from pbtc.commands.build import build_project
+from pbtc.driver.attempt import Attempt
+from pbtc.protocol import methods
 from pbtc.style import GOALS, LOWERINGS
 from pbtc.theory import dense
 from pbtc.theory.diagrams import diagrams
@@ -150,6 +152,57 @@ def test_any_constant_g(g_cell, g_diagram):
     wanted = dense.effects(3, 2, lambda *_: g_cell, lambda _: g_diagram)
     by_port = {(port,): effect for port, effect in enumerate(wanted)}
     assert worst_distance(effects_of(files, 3, 2), by_port) <= bound + SIMULATOR_ERROR
+
+
+@pytest.mark.parametrize(
+    ("g", "size", "choices"),
+    cases(
+        [
+            *product(
+                [(1, 1), (1, 0), (1, 0.25), (0.5, 0.5), (0.75, 0), (0, 1)],
+                [(3, 2, 1)],
+                [(4,)],
+            ),
+            *product([(1, 1), (1, 0)], [(5, 2, 1)], [(6,), (8,)]),
+            *product([(1, 1), (1, 0)], [(3, 3, 1)], [(4,)]),
+            *product([(1, 1), (1, 0)], [(3, 2, 2)], [(4, 2)]),
+            *product([(1, 1), (1, 0)], [(4, 2, 2)], [(4, 4)]),
+        ],
+        quick=[
+            ((1, 1), (3, 2, 1), (4,)),
+            ((1, 0.25), (3, 2, 1), (4,)),
+            ((1, 1), (3, 2, 2), (4, 2)),
+        ],
+    ),
+    ids=str,
+)
+def test_padded_choices_keep_the_effects(g, size, choices, monkeypatch):
+    monkeypatch.setattr(methods, "promising_paddings", lambda protocol: [choices])
+    monkeypatch.setattr(Attempt, "_measurement_cost", lambda self: not self.method.padded)
+    spec = protocol("generic(fn(λ, a) = {}, fn(μ) = {})".format(*g), *size)
+    files, bound = built(spec, goal="toffoli")
+    assert "AlternatePaddedPhases" in files["src/Circuits.qs"]
+    standard, deterministic = (dense.multiport_effects(*size, never) for never in (False, True))
+    failure = (0,) * size[2]
+    wanted = {
+        ports: g[0] * standard[ports] + g[1] * (deterministic[ports] - standard[ports])
+        for ports in standard.keys() - {failure}
+    }
+    wanted[failure] = np.eye(len(standard[failure])) - sum(wanted.values())
+    assert worst_distance(effects_of(files, *size), wanted) <= bound + SIMULATOR_ERROR
+
+
+@pytest.mark.parametrize(
+    ("n", "bound"),
+    cases(product((7, 15, 31, 63), ("any", "resource")), quick=[(7, "any")]),
+)
+def test_one_port_short_of_a_power_of_two_costs_about_as_much(n, bound):
+    fewer, more = (
+        sample("dpbt_epr", n=ports).estimate(method="amplify", bound=bound, physical=False)
+        for ports in (n, n + 1)
+    )
+    assert fewer.amplification.choices == more.amplification.choices == (n + 1,)
+    assert fewer.protocol.cost <= 1.15 * more.protocol.cost
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,51 @@
+"""Padding amplification's choice of port with dummy values, to make its superposition cheaper.
+
+Each round prepares and unprepares the uniform superposition of the choices, with two rotations for
+each 1 in their number. A rounder number saves those, but shrinks the singular values, which raises
+the polynomial's degree. docs/amplify.md has the construction.
+"""
+
+from math import prod, sqrt
+
+from pbtc.circuit.counts import Counts
+from pbtc.protocol.declaration import Protocol
+
+Choices = tuple[int, ...]  # For each input, how many values its choice of port has.
+
+_MOST_ONES = 3
+_SHORTLIST = 2
+_WORTH_COUNTING = 0.99
+
+
+def unpadded(protocol: Protocol) -> Choices:
+    return tuple(protocol.ports - earlier for earlier in range(protocol.inputs))
+
+
+def shrinkage(protocol: Protocol, choices: Choices) -> float:
+    """The factor by which padding multiplies every singular value."""
+    return sqrt(prod(real / count for real, count in zip(unpadded(protocol), choices, strict=True)))
+
+
+def promising_paddings(protocol: Protocol) -> list[Choices]:
+    """The paddings that a rough model expects to cost less than none. The caller counts them."""
+    plain = unpadded(protocol)
+    padded = {tuple(_rounded_up(n, ones) for n in plain) for ones in range(1, _MOST_ONES + 1)}
+    most = _WORTH_COUNTING * _rough_cost(protocol, plain)
+    ranked = sorted((_rough_cost(protocol, choices), choices) for choices in padded)
+    return [choices for cost, choices in ranked[:_SHORTLIST] if cost < most]
+
+
+def _rounded_up(count: int, ones: int) -> int:
+    """The least number from `count` on with at most so many 1s in binary."""
+    while count.bit_count() > ones:
+        count += count & -count
+    return count
+
+
+def _rough_cost(protocol: Protocol, choices: Choices) -> float:
+    """The cost of one round, times a number that is proportional to the rounds."""
+    toffoli, rotations = 0, 2
+    for real, count in zip(unpadded(protocol), choices, strict=True):
+        toffoli += 2 * real * protocol.qudit_width + count.bit_length() * (1 + (count > real))
+        rotations += 2 * max(0, 2 * count.bit_count() - 3)
+    return Counts(toffoli=toffoli, rotations=rotations).cost / shrinkage(protocol, choices)
