@@ -133,12 +133,18 @@ class Spec:
         self,
         *,
         version: int = 3,
+        emit: str | None = None,
+        register_bits: int | None = None,
         state: inputs.QuditState = "+",
         values: Mapping[str, Any] | None = None,
         **options: Unpack[CircuitOptions],
     ) -> Qasm:
-        """The gates of the base-profile `qir`, as OpenQASM 3 or 2."""
-        return build_qasm(self._program, options, version, state, values)
+        """The gates of the base-profile `qir`, as OpenQASM 3 or 2.
+
+        `emit="braket"` is OpenQASM 3 as Amazon Braket reads it. With `register_bits`, the results
+        go to registers of at most that many bits.
+        """
+        return build_qasm(self._program, options, version, emit, register_bits, state, values)
 
     @from_any_thread
     def run(

@@ -8,15 +8,17 @@ import click
 
 from pbtc.cli import flags
 from pbtc.cli.terminal import progress, show, stoppable
+from pbtc.cli.usage import Command
 from pbtc.commands.build import Project, Qasm, Qir
 from pbtc.diagnostics import arguments
 from pbtc.diagnostics.errors import Code, error
+from pbtc.emit.qasm.program import DIALECTS
 from pbtc.emit.qir.targets import PROFILES
 
-_SUFFIXES = {"qsharp": "", "qir": ".ll", "qasm": ".qasm", "qasm2": ".qasm"}
+_SUFFIXES = {"qsharp": "", "qir": ".ll", **dict.fromkeys(DIALECTS, ".qasm")}
 
 
-@click.command()
+@click.command(cls=Command)
 @flags.spec
 @click.option(
     "-o",
@@ -27,7 +29,14 @@ _SUFFIXES = {"qsharp": "", "qir": ".ll", "qasm": ".qasm", "qasm2": ".qasm"}
 @click.option(
     "--emit",
     metavar="|".join(_SUFFIXES),
-    help="A Q# project folder (the default), or one file of QIR, OpenQASM 3 or OpenQASM 2.",
+    help="A Q# project folder (the default), or one file of QIR, OpenQASM 3, OpenQASM 2, "
+    "or OpenQASM 3 for Amazon Braket.",
+)
+@click.option(
+    "--register-bits",
+    type=flags.WHOLE,
+    metavar="B",
+    help="Split OpenQASM's results into registers of at most B bits. pytket takes up to 32.",
 )
 @click.option("--profile", metavar="|".join(PROFILES), help="The QIR profile. Default: base.")
 @click.option(
@@ -42,6 +51,7 @@ def build(
     spec: Path,
     output: Path | None,
     emit: str | None,
+    register_bits: int | None,
     profile: str | None,
     target: str | None,
     defines: Sequence[str],
@@ -58,7 +68,10 @@ def build(
         if value and emit != "qir":
             raise error(Code.OPTION, f"`{flag}` goes with `--emit qir`")
     if values and emit == "qsharp":
-        raise error(Code.OPTION, "`--set` goes with `--emit qir`, `qasm` or `qasm2`")
+        raise error(Code.OPTION, "`--set` goes with `--emit qir`, `qasm`, `qasm2` or `braket`")
+    if register_bits is not None and emit not in DIALECTS:
+        message = "`--register-bits` goes with `--emit qasm` or `qasm2`"
+        raise error(Code.OPTION, message, help="only OpenQASM puts its results in named registers")
     result: Project | Qir | Qasm
     with progress():
         loaded, chosen = flags.loaded(spec, defines), flags.given(options)
@@ -69,7 +82,7 @@ def build(
             elif emit == "qir":
                 result = loaded.qir(profile=profile, target=target, **chosen | start)
             else:
-                result = loaded.qasm(version=2 if emit == "qasm2" else 3, **chosen | start)
+                result = loaded.qasm(emit=emit, register_bits=register_bits, **chosen | start)
     output = output or Path("build", spec.stem + _SUFFIXES[emit])
     result.write(output)
     if as_json:

@@ -1,18 +1,32 @@
-"""A command line that click refuses, as an error with a hint."""
+"""Slips on the command line: a warning for a repeated flag, and hints where click refuses."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
 import click
 
-from pbtc.diagnostics.errors import Code, PbtError, error
+from pbtc.diagnostics.errors import Code, Diagnostic, PbtError, WarningCode, error
+from pbtc.diagnostics.warn import warn
 from pbtc.syntax import tree
 from pbtc.syntax.modules import load_module
 
 _ASSIGNMENT = re.compile(r"\w+=\S+")
 _FLAG = re.compile(r"--?([^\W\d]\w*?)(?:=(.*)|(?<=-\w)(\d.*))?")
+
+
+class Command(click.Command):
+    """A command that warns of a flag that is given several times, of which click keeps the last."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        *_, given = self.make_parser(ctx).parse_args(list(args))
+        for flag, times in Counter(given).items():
+            if times > 1 and not flag.multiple:
+                message = f"`{flag.opts[-1]}` is given {times} times, and only the last counts"
+                warn(Diagnostic(WarningCode.REPEATED_FLAG, message))
+        return super().parse_args(ctx, args)
 
 
 def usage_error(failure: click.UsageError, arguments: Sequence[str]) -> PbtError:

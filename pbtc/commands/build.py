@@ -10,14 +10,19 @@ from pbtc.backends.runtime import load_project
 from pbtc.commands import inputs, simulation
 from pbtc.commands.display import Result, Table
 from pbtc.diagnostics import arguments
+from pbtc.diagnostics.errors import Code, Diagnostic, WarningCode, error
+from pbtc.diagnostics.warn import warn
 from pbtc.driver.compilation import Compilation, compiled
 from pbtc.driver.program import Program
 from pbtc.driver.qsharp import qsharp_files
-from pbtc.emit.qasm.program import RESULTS, qasm_program
+from pbtc.emit.qasm.program import DIALECTS, Dialect, qasm_program
+from pbtc.emit.qasm.registers import Registers
 from pbtc.emit.qir.targets import PROFILES, Target, check_profile, check_qubits, find_target
 from pbtc.experiment.circuit import Experiment, compiled_for_base
 from pbtc.experiment.legend import legend
 from pbtc.files.output import LLVM_COMMENT, QASM_COMMENT, write_file, write_project
+
+_PYTKET_REGISTER_BITS = 32
 
 
 @dataclass(frozen=True)
@@ -72,7 +77,7 @@ class Qir(Result):
 class Qasm(Result):
     """An OpenQASM program of `version` 3 or 2, with the gates and the counts of base-profile QIR.
 
-    `notes` says what its counts assume.
+    `notes` says what its counts assume, and if pytket would refuse it.
     """
 
     text: str = field(repr=False)
@@ -118,6 +123,13 @@ def build_project(compilation: Compilation, state: inputs.QuditState) -> Project
     files = qsharp_files(compilation, exports, amplitudes, state_flag=flag, shortened=shortened)
     if compilation.externs:
         simulation.simulator_of(compilation, files)  # Handwritten Q# must compile.
+    if not names:
+        message = (
+            f"{compilation.program.name} has no protocol, and no operation without compile-time "
+            "arguments, so the project exports nothing"
+        )
+        hint = 'add `protocol { … }` or an `op`, or give the arguments, as in `--op "name[3]"`'
+        warn(Diagnostic(WarningCode.NOTHING_EXPORTED, message, help=hint))
     return Project(files, names)
 
 
@@ -163,16 +175,43 @@ def build_qasm(
     program: Program,
     options: Mapping[str, Any],
     version: int,
+    emit: str | None,
+    register_bits: int | None,
     state: inputs.QuditState,
     values: Mapping[str, Any] | None,
 ) -> Qasm:
-    version = arguments.whole("`version`", version, "2 or 3", 2, 3)
+    dialect = _dialect(version, emit)
+    if register_bits is not None:
+        register_bits = arguments.whole("--register-bits", register_bits, "of at least 1", 1)
+        if dialect is DIALECTS["braket"]:
+            raise error(
+                Code.OPTION,
+                "`--register-bits` does not go with `--emit braket`",
+                help="Braket reports results from only one register",
+            )
     compilation = compiled_for_base(program, options)
     experiment = _experiment(compilation, state, values)
     circuit, notes = experiment.circuit(), _notes(compilation)
-    about = [*legend(compilation, RESULTS), *(f"Note: {note}." for note in notes)]
-    text = qasm_program(circuit, version, about)
-    return Qasm(text, version, circuit.qubits, circuit.two_qubit, notes)
+    results = Registers(len(circuit.measured), register_bits)
+    about = [*legend(compilation, results), *(f"Note: {note}." for note in notes)]
+    text = qasm_program(circuit, dialect, results, about)
+    if dialect.version == 2 and results.width > _PYTKET_REGISTER_BITS:
+        notes += (
+            f"pytket refuses a register of {results.width:,} bits; "
+            f"`--register-bits {_PYTKET_REGISTER_BITS}` splits the results into ones that it takes",
+        )
+    return Qasm(text, dialect.version, circuit.qubits, circuit.two_qubit, notes)
+
+
+def _dialect(version: int, emit: str | None) -> Dialect:
+    """`emit` decides, but not against a `version` other than the default."""
+    is_old = arguments.whole("`version`", version, "2 or 3", 2, 3) == 2
+    if emit is None:
+        return DIALECTS["qasm2" if is_old else "qasm"]
+    dialect = DIALECTS[arguments.choice("emit", emit, DIALECTS)]
+    if is_old and dialect.version != 2:
+        raise error(Code.OPTION, f"`emit` {emit} is OpenQASM 3, so `version` cannot be 2")
+    return dialect
 
 
 def _experiment(

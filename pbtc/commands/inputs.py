@@ -46,9 +46,11 @@ def state_of(compilation: Compilation, state: object) -> str:
 def qudit_state(state: QuditState, dimension: int, seed: int | None) -> list[complex]:
     """Normalised amplitudes, from a name, a list, or a list written with commas."""
     state = state_text(state)
-    named = {"+": [1] * dimension} | {
-        str(k): [int(k == j) for j in range(dimension)] for k in range(dimension)
-    }
+    levels = range(dimension)
+    named: dict[str, list[complex]] = {str(k): [int(k == j) for j in levels] for k in levels}
+    named["+"] = [1] * dimension
+    # The Fourier transform of |1⟩, as + is of |0⟩. A whole power of i is exact.
+    named["-"] = named["−"] = [1j ** (4 * k / dimension) + 0j for k in levels]
     if state == "random":
         given: Any = np.random.default_rng(seed).normal(size=(dimension, 2)) @ [1, 1j]
     elif state in named:
@@ -64,7 +66,8 @@ def qudit_state(state: QuditState, dimension: int, seed: int | None) -> list[com
         raise error(
             Code.OPTION,
             f"--state `{state}` is not a state of dimension {dimension}",
-            help=f"give 0..{dimension - 1}, +, random, or {dimension} amplitudes such as {example}",
+            help=f"give 0..{dimension - 1}, +, -, random, "
+            f"or {dimension} amplitudes such as {example}",
         )
     largest = max(max(abs(a.real), abs(a.imag)) for a in amplitudes)
     if not largest:

@@ -59,13 +59,16 @@ class Code(StrEnum):
 
 
 class WarningCode(StrEnum):
-    """The kinds of valid text that probably does not mean what its author thinks."""
+    """The kinds of valid text or command that probably does not do what its author thinks."""
 
     XOR_AS_POWER = "W101"
     DIVISION_AS_COMMENT = "W102"
     RADIANS_AS_TURNS = "W103"
     RANGE_AS_COUNTDOWN = "W104"
     UNPROVED_TIE = "W105"
+
+    REPEATED_FLAG = "W601"
+    NOTHING_EXPORTED = "W602"
 
 
 @dataclass(frozen=True)
@@ -140,7 +143,7 @@ class PbtError(Exception):
 
 
 class PbtWarning(UserWarning):
-    """A file is valid, but probably misread. Its `diagnostic` says where, and what to write."""
+    """The input is valid, but probably not as meant. Its `diagnostic` says why, and what to do."""
 
     def __init__(self, diagnostic: Diagnostic) -> None:
         super().__init__(diagnostic)

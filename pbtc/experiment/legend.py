@@ -3,10 +3,11 @@
 from pathlib import PurePath
 
 from pbtc.driver.compilation import Compilation
+from pbtc.emit.qasm.registers import Registers
 
 
-def legend(compilation: Compilation, results: str) -> list[str]:
-    """Lines for the head of a program, whose classical register is called `results`."""
+def legend(compilation: Compilation, results: Registers) -> list[str]:
+    """Lines for the head of a program, whose readings go to `results`."""
     program = compilation.program
     name = PurePath(program.name).name
     name += "".join(f", {key} = {value}" for key, value in sorted(program.parameters.items()))
@@ -20,7 +21,10 @@ def legend(compilation: Compilation, results: str) -> list[str]:
         action = f"applies {compilation.source.name} once"
         parts = [(p.register.name, p.layout.width) for p in compilation.source.parameters]
     lines, start = [f"{name}: {action}.", "Each number is stored with its lowest bit first."], 0
+    if len(results.sizes) > 1:
+        first, *_, last = results.sizes
+        lines.append(f"The results fill the registers {first} to {last} in order.")
     for meaning, width in parts:
-        lines += [f"{results}[{start}..{start + width - 1}]: {meaning}"] if width else []
+        lines += [f"{results.slices(start, width)}: {meaning}"] if width else []
         start += width
     return lines

@@ -82,7 +82,7 @@ def header(project):
 @pytest.mark.parametrize(
     "state",
     [
-        *("+", "0", "random", "-0.6, 0.8i", "[1,\n−2]"),
+        *("+", "-", "0", "random", "-0.6, 0.8i", "[1,\n−2]"),
         *([0, 1], [Fraction(1, 3), -0.8j], [complex(-1, -0.0), 1e-300 + 1e22j]),
         np.array([0.1, 0.7 + 0.2j], dtype=np.complex64),
     ],

@@ -15,7 +15,8 @@ from pbtc import cli, limits
 from pbtc.backends.readout import ShotLayout
 from pbtc.circuit.flat.gates import FlatCircuit, FlatGate
 from pbtc.diagnostics.errors import Code
-from pbtc.emit.qasm.program import qasm_program
+from pbtc.emit.qasm.program import DIALECTS, qasm_program
+from pbtc.emit.qasm.registers import Registers
 from pbtc.emit.qir.read import read_gates
 from tests.samples import PROTOCOLS, SAMPLES, sample
 
@@ -24,17 +25,20 @@ pytestmark = pytest.mark.usefixtures("remembered")
 STATES = {2: "0.6,0.48+0.64j", 3: "0.6,0.48j,-0.4+0.5j"}
 
 
+def program(circuit, emit):
+    return qasm_program(circuit, DIALECTS[emit], Registers(len(circuit.measured)), [])
+
+
 def loaded(text):
     return qasm2.loads(text, strict=True) if text.startswith("OPENQASM 2") else qasm3.loads(text)
 
 
 def in_qiskit(text):
-    """The probability of each reading of the one classical register, its first bit lowest."""
+    """The probability of each reading of the classical bits, the first lowest."""
     circuit = loaded(text)
-    (register,) = circuit.cregs
     read = {s.clbits[0]: circuit.find_bit(s.qubits[0]).index for s in circuit.data if s.clbits}
     state = Statevector(circuit.remove_final_measurements(inplace=False))
-    return state.probabilities([read[bit] for bit in register])
+    return state.probabilities([read[bit] for bit in circuit.clbits])
 
 
 def in_cirq(text):
@@ -119,7 +123,7 @@ def test_the_gates_are_those_of_the_qir(most, monkeypatch):
     spec = sample("mpbt_epr", n=2)
     qasm, qir = spec.qasm(version=2), spec.qir()
     assert (qasm.qubits, qasm.two_qubit) == (qir.qubits, qir.two_qubit)
-    assert qasm_program(read_gates(qir.text), 2, []) == re.sub("//.*\n", "", qasm.text)
+    assert program(read_gates(qir.text), "qasm2") == re.sub("//.*\n", "", qasm.text)
     counts = loaded(qasm.text).count_ops()
     assert qasm.two_qubit == counts["cx"] + counts.get("cz", 0) + 6 * counts.get("ccx", 0)
 
@@ -134,10 +138,10 @@ def test_an_operation(version, run):
 
 def test_small_angles_and_empty_registers_load():
     circuit = FlatCircuit((FlatGate("ry", 0, angle=1e-7), FlatGate("rz", 0, angle=-2e-5)), ())
-    for version in 2, 3:
-        steps = loaded(qasm_program(circuit, version, [])).data
+    for emit in "qasm2", "qasm":
+        steps = loaded(program(circuit, emit)).data
         assert [float(step.operation.params[0]) for step in steps] == [1e-7, -2e-5]
-        assert not loaded(qasm_program(FlatCircuit((), ()), version, [])).data
+        assert not loaded(program(FlatCircuit((), ()), emit)).data
 
 
 def test_names_stay_in_their_comments(tmp_path):
