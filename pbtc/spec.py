@@ -210,14 +210,16 @@ class Spec:
         *,
         jobs: int | None = None,
         scheduler: str | None = None,
+        output: str | PathLike[str] | None = None,
         **options: Unpack[ScanOptions],
     ) -> Scan:
         """Calls the method named `command`, with `options`, at every combination of `over`.
 
         Points run on `jobs` local processes, or on the Dask cluster at `scheduler`. A point that
         fails keeps its error in the result, and Ctrl-C returns the points finished so far.
+        The CSV file `output` gains each point as it finishes, and the same call resumes it.
         """
-        return run_scan(self._program, command, over, options, jobs, scheduler)
+        return run_scan(self._program, command, over, options, jobs, scheduler, output)
 
     @from_any_thread
     def report(

@@ -1,21 +1,21 @@
 """The `pbtc` command: a thin layer over the Python API."""
 
 import gc
-import io
 import json
 import sys
-import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import click
 
 from pbtc import limits
 from pbtc.cli import build, commands, report, samples, scannable, submit
-from pbtc.cli.terminal import BAD_INPUT, INTERRUPTED, exit_status
+from pbtc.cli.streams import with_checked_streams
+from pbtc.cli.terminal import BAD_INPUT, INTERRUPTED, exit_status, print_above_progress
 from pbtc.cli.usage import usage_error
-from pbtc.diagnostics.errors import Code, PbtError, PbtWarning, error
+from pbtc.diagnostics.errors import Code, Diagnostic, PbtError, error
+from pbtc.diagnostics.warn import warnings_sent_to
 
 
 @click.group(
@@ -39,15 +39,21 @@ def pbtc() -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    words = list(sys.argv[1:] if arguments is None else arguments)
     # The compiler makes millions of small objects and frees few, so collecting often is wasted.
     gc.set_threshold(100_000)
-    for stream in sys.stdout, sys.stderr:
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+    return with_checked_streams(partial(_run, words))
+
+
+def _run(arguments: list[str]) -> int:
     json_keys: dict[str, Any] = {}  # Those that every command's JSON gains, through `show`.
+
+    def show_warning(warning: Diagnostic) -> None:
+        print_above_progress(f"{warning}\n")
+        json_keys.setdefault("warnings", []).append(warning.as_dict())
+
     try:
-        with _showing_warnings(json_keys):
+        with warnings_sent_to(show_warning):
             return int(pbtc.main(arguments, "pbtc", standalone_mode=False, obj=json_keys) or 0)
     except click.Abort:
         click.echo("interrupted", err=True)
@@ -59,6 +65,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         refusal = usage_error(failure, arguments)
     except MemoryError:
         refusal = error(Code.LIMIT, "out of memory", help="use smaller parameters")
+    except OSError as failure:  # Such as a full disk under the temporary folder.
+        place = f"{failure.filename}: " if failure.filename else ""
+        refusal = error(Code.OUTPUT, f"{place}{failure.strerror or failure}")
     except PbtError as failure:
         refusal = failure
     click.echo(str(refusal), err=True)
@@ -66,20 +75,3 @@ def main(arguments: Sequence[str] | None = None) -> int:
         listed = [mistake.as_dict() for mistake in refusal.diagnostics[: limits.SHOWN_ERRORS]]
         click.echo(json.dumps({"ok": False, "errors": listed, **json_keys}))
     return exit_status(refusal)
-
-
-@contextmanager
-def _showing_warnings(json_keys: dict[str, Any]) -> Iterator[None]:
-    """Prints each warning about a file as soon as it is read, and keeps it for the JSON."""
-    usual = warnings.showwarning
-
-    def show(message: Warning | str, *others: Any, **keywords: Any) -> None:
-        if isinstance(message, PbtWarning):
-            click.echo(f"{message}\n", err=True)
-            json_keys.setdefault("warnings", []).append(message.diagnostic.as_dict())
-        else:
-            usual(message, *others, **keywords)
-
-    with warnings.catch_warnings(action="always", category=PbtWarning):
-        warnings.showwarning = show
-        yield

@@ -8,10 +8,11 @@ import click
 
 from pbtc.cli import flags
 from pbtc.cli.terminal import progress, show
+from pbtc.cli.usage import Command
 from pbtc.diagnostics.errors import Code, error
 
 
-@click.command()
+@click.command(cls=Command)
 @flags.spec
 @flags.defines
 @flags.circuit
@@ -23,7 +24,7 @@ def check(spec: Path, defines: Sequence[str], as_json: bool, **options: Any) -> 
     show(result, as_json)
 
 
-@click.command()
+@click.command(cls=Command)
 @click.option("--stdio", is_flag=True, help="Changes nothing. Some editors always pass it.")
 def lsp(stdio: bool) -> None:
     """Serve an editor by the Language Server Protocol, on standard input and output."""

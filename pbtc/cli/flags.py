@@ -56,7 +56,8 @@ state = click.option(
     "--state",
     default="+",
     metavar="STATE",
-    help="What to teleport: 0, 1, … d-1, + (the default), random, or amplitudes such as 0.6,0.8j.",
+    help="What to teleport: 0, 1, … d-1, + (the default), -, random, "
+    "or amplitudes such as 0.6,0.8j.",
 )
 values = click.option(
     "--set",
@@ -148,6 +149,12 @@ _SCAN = [
     ),
     click.option("--scheduler", metavar="ADDRESS", help="Run the points on this Dask cluster."),
     click.option("--csv", "as_csv", is_flag=True, help="Print CSV, with a row for each point."),
+    click.option(
+        "--output",
+        type=click.Path(path_type=Path),
+        metavar="FILE",
+        help="Write each point to this CSV file as it finishes. The same command resumes the file.",
+    ),
     as_json,
 ]
 

@@ -8,10 +8,11 @@ import click
 
 from pbtc.cli import flags
 from pbtc.cli.terminal import FAILED, progress, show, stoppable
+from pbtc.cli.usage import Command
 from pbtc.files.output import HTML_COMMENT, check_replaceable
 
 
-@click.command()
+@click.command(cls=Command)
 @flags.spec
 @click.option(
     "-o", "path", type=click.Path(path_type=Path), help="Where to write. Default: build/NAME.html."

@@ -5,12 +5,13 @@ from pathlib import Path
 
 import click
 
+from pbtc.cli.usage import Command
 from pbtc.diagnostics.errors import Code, error
 from pbtc.files.atomic import change_files
 from pbtc.files.bundled import bundled
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("folder", default="samples", type=click.Path(file_okay=False, path_type=Path))
 def samples(folder: Path) -> None:
     """Copy the samples and a notebook into FOLDER (default: samples). Existing files are kept."""

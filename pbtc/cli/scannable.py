@@ -8,22 +8,25 @@ from typing import Any, Literal
 import click
 
 from pbtc.cli import flags, ranges
-from pbtc.cli.scan_output import scan_status, show_scan
-from pbtc.cli.scan_progress import scan_progress
-from pbtc.cli.terminal import FAILED, progress, show, stoppable
+from pbtc.cli.scan_output import explain_errors, print_csv, scan_status
+from pbtc.cli.terminal import FAILED, progress, scan_progress, show, stoppable
+from pbtc.cli.usage import Command
 from pbtc.commands.inputs import DEFAULT_SHOTS
 from pbtc.diagnostics.command_line import command_line
 from pbtc.diagnostics.errors import Code, error
 from pbtc.driver.options import Options
+from pbtc.driver.program import Program
 from pbtc.experiment import noise
 from pbtc.experiment.result import ProtocolRun
 from pbtc.misreadings.find import warned
 from pbtc.scan.columns import json_of
-from pbtc.spec import Spec
+from pbtc.scan.output.csv_text import whole_csv
+from pbtc.scan.run import run_scan
+from pbtc.scan.signals import terminated_in_order, uninterrupted
 from pbtc.syntax.modules import load_module
 
 
-@click.command()
+@click.command(cls=Command)
 @flags.spec
 @click.option(
     "--shots",
@@ -58,7 +61,7 @@ def run(values: Sequence[str], shown: Sequence[str], **arguments: Any) -> None:
     _answer("run", values=flags.register_values(values), show=names, **arguments)
 
 
-@click.command()
+@click.command(cls=Command)
 @flags.spec
 @flags.scan
 @flags.circuit
@@ -67,7 +70,7 @@ def verify(**arguments: Any) -> None:
     _answer("verify", **arguments)
 
 
-@click.command()
+@click.command(cls=Command)
 @flags.spec
 @flags.physical_model
 @click.option(
@@ -84,7 +87,7 @@ def estimate(**arguments: Any) -> None:
     _answer("estimate", **arguments)
 
 
-@click.command()
+@click.command(cls=Command)
 @flags.spec
 @click.option("--fidelity", type=flags.REAL, metavar="X", help="Find the fewest ports with F ≥ X.")
 @click.option("--success", type=flags.REAL, metavar="X", help="Find the fewest ports with p ≥ X.")
@@ -110,6 +113,7 @@ def _answer(
     defines: Sequence[str],
     jobs: int | None,
     scheduler: str | None,
+    output: Path | None,
     as_csv: bool,
     as_json: bool,
     **options: Any,
@@ -118,17 +122,25 @@ def _answer(
         raise error(Code.OPTION, "give only one of `--csv` and `--json`")
     texts, options = flags.assignments("-D", defines), flags.given(options)
     several = any(map(ranges.is_scan, texts.values()))
-    if several or as_csv or scheduler is not None:
+    if several or as_csv or scheduler is not None or output:
         over = {name: ranges.values(name, text) for name, text in texts.items()}
-        with scan_progress():
-            # Not `load`, which would check the file at defaults that no point may have.
-            unchecked = Spec(warned(load_module(spec)), {})
-            scan = unchecked.scan(command, over, jobs=jobs, scheduler=scheduler, **options)
-        if not several and scan.points and scan.points[0].error:
-            raise scan.points[0].error
-        if several or as_csv or scan.unfinished:
-            show_scan(scan, as_json, as_csv)
-            raise click.exceptions.Exit(scan_status(scan))
+        # A single point's error is the command's, and then there is no row.
+        streamed = print_csv if as_csv and several else None
+        with terminated_in_order():
+            with scan_progress():
+                # Not `load`, which would check the file at defaults that no point may have.
+                program = Program(warned(load_module(spec)), {})
+                scan = run_scan(program, command, over, options, jobs, scheduler, output, streamed)
+            if not several and scan.points and scan.points[0].error:
+                raise scan.points[0].error
+            if several or as_csv or scan.unfinished:
+                with uninterrupted():
+                    explain_errors(scan)
+                    if not as_csv:
+                        show(scan, as_json)
+                    elif not streamed:
+                        print_csv(whole_csv(scan.points))
+                raise click.exceptions.Exit(scan_status(scan))
         result = scan.points[0].result
         assert result
     else:

@@ -17,6 +17,7 @@ from pbtc.backends.azure.results import JobResult
 from pbtc.backends.azure.workspace import is_configured
 from pbtc.cli import flags
 from pbtc.cli.terminal import progress, stoppable
+from pbtc.cli.usage import Command
 from pbtc.diagnostics.errors import Code, error
 from pbtc.emit.qir.targets import SAMPLED_SHOTS, UNSAMPLED_SHOTS
 from pbtc.jobs.job import Job, fetch_recorded, send, wait_for
@@ -25,7 +26,7 @@ from pbtc.jobs.listing import list_targets
 _FILE = click.Path(path_type=Path)
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("spec", required=False, type=_FILE)
 @click.option("--target", "target_name", metavar="NAME", help="The Azure Quantum target.")
 @click.option(

@@ -2,21 +2,23 @@
 
 import json
 import logging
+import os
 import shutil
 import signal
 import sys
 import threading
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any, Protocol
 
 import click
 
 from pbtc.diagnostics.errors import Code, PbtError
-from pbtc.diagnostics.progress import Watcher, log, watched_by
+from pbtc.diagnostics.progress import Points, Watcher, log, watched_by
 
-FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+FAILED, BAD_INPUT = 1, 2
+INTERRUPTED, CLOSED_PIPE = 130, 141  # As a shell reports SIGINT and SIGPIPE.
 _CLEAR = "\r\x1b[K"
 
 _FAILURES = {Code.QDK, Code.AZURE, Code.JOB_FAILED, Code.FALSE_PROOF}
@@ -42,16 +44,27 @@ def show(result: Printable, as_json: bool, **more: Any) -> None:
     click.echo(json.dumps(fields))
 
 
+def print_above_progress(text: str) -> None:
+    # Not click's echo: rich keeps `sys.stderr` clear of a scan's bar.
+    print(f"{_CLEAR if sys.stderr.isatty() else ''}{text}", file=sys.stderr)
+
+
+def clear_progress() -> None:
+    """Empties the line of a terminal's progress, for output that would start behind it."""
+    if sys.__stderr__ and sys.__stderr__.isatty():
+        with suppress(OSError):  # The terminal has been closed.
+            os.write(sys.__stderr__.fileno(), _CLEAR.encode())
+
+
 class _Warnings(logging.Handler):
     """Prints each warning on a line of its own."""
 
     def emit(self, record: logging.LogRecord) -> None:
-        # Not click's echo: rich keeps `sys.stderr` clear of a scan's bar.
-        print(f"{_CLEAR if sys.stderr.isatty() else ''}{record.getMessage()}", file=sys.stderr)
+        print_above_progress(record.getMessage())
 
 
 @contextmanager
-def warnings_printed() -> Iterator[None]:
+def _warnings_printed() -> Iterator[None]:
     handler = _Warnings(logging.WARNING)
     log.logger.addHandler(handler)
     try:
@@ -66,11 +79,39 @@ def progress() -> Iterator[None]:
     is_terminal = sys.stderr.isatty()
     watcher = Watcher(_rewrite if is_terminal else partial(click.echo, err=True), is_terminal)
     try:
-        with warnings_printed(), watched_by(watcher):
+        with _warnings_printed(), watched_by(watcher):
             yield
     finally:
         if is_terminal:
             _rewrite("")
+
+
+@contextmanager
+def scan_progress() -> Iterator[None]:
+    """Shows how far a scan is: as a bar on a terminal, and elsewhere in a few lines."""
+    with _bar() if sys.stderr.isatty() else progress():
+        yield
+
+
+@contextmanager
+def _bar() -> Iterator[None]:
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+
+    doing = TextColumn("{task.description}", markup=False)
+    columns = BarColumn(), MofNCompleteColumn(), "points", TimeElapsedColumn(), doing
+    bar = Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
+    task = bar.add_task("", total=None)
+
+    class Bar(Watcher):
+        """Hands each step to rich, which keeps the time and draws by itself."""
+
+        def step(self, message: str, seconds: float = 0, points: Points | None = None) -> None:
+            done, total = points or (None, None)
+            bar.update(task, description="" if points else message, completed=done, total=total)
+
+    with bar, _warnings_printed(), watched_by(Bar(lambda _: None, rewrites=True)):
+        yield
 
 
 def _rewrite(line: str) -> None:

@@ -14,7 +14,7 @@ from typing import Any
 from pbtc.diagnostics.errors import Code, error
 from pbtc.diagnostics.progress import log
 from pbtc.driver.program import Parameters
-from pbtc.scan.worker import Outcome, Task, Worker
+from pbtc.scan.worker import Reply, Task, Worker
 
 _CONNECT_SECONDS = 5
 _POLL_SECONDS = 0.2
@@ -23,8 +23,8 @@ _SAME_INSTALL = "the scheduler and every worker need the same pbtc and Dask as t
 
 def on_cluster(
     task: Task, points: Sequence[Parameters], address: str
-) -> Generator[tuple[int, Outcome]]:
-    """Each point's index and outcome as it finishes. Closing the generator cancels the rest."""
+) -> Generator[tuple[int, Reply]]:
+    """Each point's index and reply as it finishes. Closing the generator cancels the rest."""
     distributed = _import_distributed()
     with _connect(distributed, address) as client:
         if not client.nthreads():
@@ -33,7 +33,7 @@ def on_cluster(
         futures = client.map(_work_out, [dict(point) for point in points], pure=False, **shared)
         indices = {future.key: index for index, future in enumerate(futures)}
         for future in distributed.as_completed(futures, loop=client.loop):
-            yield indices[future.key], _outcome(future)
+            yield indices[future.key], _reply(future)
 
 
 def _import_distributed() -> Any:
@@ -69,22 +69,23 @@ def _connect(distributed: Any, address: str) -> Any:
         ) from None
 
 
-def _outcome(future: Any) -> Outcome:
+def _reply(future: Any) -> Reply:
     try:
-        outcome: Outcome = future.result()
+        reply: Reply = future.result()
     except CancelledError:
-        return error(Code.JOB_FAILED, "the cluster cancelled this point, or its scheduler is gone")
+        message = "the cluster cancelled this point, or its scheduler is gone"
+        return Reply(error(Code.JOB_FAILED, message))
     except Exception as failure:
         message = f"the cluster could not run this point: {type(failure).__name__}: {failure}"
-        return error(Code.JOB_FAILED, message, help=_SAME_INSTALL)
-    return outcome
+        return Reply(error(Code.JOB_FAILED, message, help=_SAME_INSTALL))
+    return reply
 
 
-def _work_out(parameters: Parameters, shared: Task, wanted: str) -> Outcome:
+def _work_out(parameters: Parameters, shared: Task, wanted: str) -> Reply:
     """Runs on Dask's worker."""
     if (found := version("pbtc")) != wanted:
         message = f"a worker has pbtc {found}, not {wanted}"
-        return error(Code.JOB_FAILED, message, help=_SAME_INSTALL)
+        return Reply(error(Code.JOB_FAILED, message, help=_SAME_INSTALL))
     host = _import_distributed().get_worker()
     state = host.state.tasks[host.get_current_task()]
     with closing(Worker(shared)) as worker, ThreadPoolExecutor(1) as thread:

@@ -16,7 +16,9 @@ from pbtc.driver.compilation import Compilation, compiled
 from pbtc.driver.options import Options
 from pbtc.driver.program import Program
 from pbtc.experiment import noise
+from pbtc.protocol.methods import BEST
 from pbtc.scan.columns import Figures
+from pbtc.style import COUNTING_GOAL
 
 _CIRCUIT = tuple(option.name for option in fields(Options))
 _MODEL = tuple(option.name for option in fields(PhysicalModel))
@@ -46,11 +48,31 @@ def plain_options(command: str, program: Program, options: Mapping[str, Any]) ->
         if name in program.module.declarations:
             hint = f"put a parameter in `over`, or set it with `with_parameters({name}=…)`"
         raise error(Code.OPTION, message, help=hint)
-    plain = asdict(Options(**_only(options, _CIRCUIT))) | asdict(_model(options))
-    plain["physical"] = is_physical(options.get("physical"))
-    plain["experiment"] = arguments.switch("--experiment", options.get("experiment", False))
-    plain |= _goals(options) | _plain_run(options)
+    plain = _plain(options)
     return {name: plain.get(name) for name in options}
+
+
+def changed_options(command: str, options: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of the `plain_options` that are not at their defaults."""
+    is_counting = command == "estimate" and not options.get("experiment")
+    usual = _plain({"goal": COUNTING_GOAL} if is_counting else {}) | {"physical": True}
+    usual["state"] = "+"
+    return {name: value for name, value in options.items() if value not in (usual.get(name), None)}
+
+
+def optional_key(command: str, program: Program, options: Mapping[str, Any]) -> str | None:
+    """A column that this point's row may have and others lack. With it come all such columns."""
+    may_amplify = command == "estimate" and options.get("method") in (None, BEST)
+    if not (may_amplify or command == "run") or options.get("op") or not program.module.protocol:
+        return None
+    try:
+        protocol = compiled_for(command, program, options).protocol
+    except PbtError:
+        return None
+    if command == "run":
+        # With several inputs the shots decide which outcomes are listed, so no key is the last.
+        return f"outcomes_{protocol.ports if protocol.inputs == 1 else 'unknown'}"
+    return "amplification_degree" if options.get("method") or protocol.inputs > 1 else None
 
 
 def compiled_for(command: str, program: Program, options: Mapping[str, Any]) -> Compilation:
@@ -93,6 +115,13 @@ def figures(command: str, program: Program, options: Mapping[str, Any]) -> Figur
         wanted = _only(options, ("physical", "experiment"))
         return estimate(compilation, _model(options), **wanted)
     return theory(compilation, _goals(options)) if command == "theory" else verify(compilation)
+
+
+def _plain(options: Mapping[str, Any]) -> dict[str, Any]:
+    plain = asdict(Options(**_only(options, _CIRCUIT))) | asdict(_model(options))
+    plain["physical"] = is_physical(options.get("physical"))
+    plain["experiment"] = arguments.switch("--experiment", options.get("experiment", False))
+    return plain | _goals(options) | _plain_run(options)
 
 
 def _plain_run(options: Mapping[str, Any]) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from pbtc.driver.compilation import compiled
 from pbtc.driver.program import Program
 from pbtc.scan.commands import outcome_of
 from pbtc.scan.local import default_jobs, on_processes
-from pbtc.scan.worker import Outcome, Task
+from pbtc.scan.worker import Reply, Task
 from pbtc.theory.diagrams import count_diagrams
 
 _SECONDS = 2  # About what starting the workers takes.
@@ -17,18 +17,18 @@ _MOST_PORTS, _LARGEST_DIMENSION, _MOST_DIAGRAMS = 10_000, 64, 20_000
 _SEARCHED_DIMENSION = 2  # A search for the fewest ports may go through any number of them.
 
 
-def here_first(task: Task, programs: Sequence[Program]) -> Generator[tuple[int, Outcome]]:
+def here_first(task: Task, programs: Sequence[Program]) -> Generator[tuple[int, Reply]]:
     """`on_processes`, but small points of `theory` run here until workers would have paid."""
     deadline, done = monotonic() + _SECONDS, 0
     for program in programs if task.command == "theory" else ():
         if monotonic() > deadline or not _is_small(task, program):
             break
-        yield done, outcome_of(task.command, program, task.options)
+        yield done, Reply(outcome_of(task.command, program, task.options))
         done += 1
     rest = [program.parameters for program in programs[done:]]
-    with closing(on_processes(task, rest, default_jobs())) as outcomes:
-        for index, outcome in outcomes:
-            yield done + index, outcome
+    with closing(on_processes(task, rest, default_jobs())) as replies:
+        for index, reply in replies:
+            yield done + index, reply
 
 
 def _is_small(task: Task, program: Program) -> bool:

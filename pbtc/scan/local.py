@@ -7,7 +7,8 @@ from threading import Lock
 
 from pbtc.diagnostics.errors import Code, error
 from pbtc.driver.program import Parameters
-from pbtc.scan.worker import Outcome, Task, Worker
+from pbtc.scan.signals import uninterrupted
+from pbtc.scan.worker import Reply, Task, Worker
 
 _MOST_DEFAULT_JOBS = 8  # A large point can take 2 GB.
 
@@ -19,18 +20,19 @@ def default_jobs() -> int:
 
 def on_processes(
     task: Task, points: Sequence[Parameters], jobs: int
-) -> Generator[tuple[int, Outcome]]:
-    """Each point's index and outcome as it finishes. Closing the generator ends the workers."""
+) -> Generator[tuple[int, Reply]]:
+    """Each point's index and reply as it finishes. Closing the generator ends the workers."""
     pool, threads = _Pool(task), ThreadPoolExecutor(jobs)
     try:
         indices = {threads.submit(pool.work_out, point): i for i, point in enumerate(points)}
         for future in as_completed(indices):
             yield indices[future], future.result()
     finally:
-        threads.shutdown(wait=False, cancel_futures=True)
-        pool.kill()
-        threads.shutdown()
-        pool.close()
+        with uninterrupted():
+            threads.shutdown(wait=False, cancel_futures=True)
+            pool.kill()
+            threads.shutdown()
+            pool.close()
 
 
 class _Pool:
@@ -41,16 +43,16 @@ class _Pool:
         self._workers: set[Worker] = set()
         self._idle: list[Worker] = []
 
-    def work_out(self, parameters: Parameters) -> Outcome:
+    def work_out(self, parameters: Parameters) -> Reply:
         try:
             worker = self._take()
         except OSError as failure:
             message = f"cannot start a worker process: {failure.strerror or failure}"
-            return error(Code.JOB_FAILED, message, help="try fewer `--jobs`")
-        outcome = worker.work_out(parameters)
+            return Reply(error(Code.JOB_FAILED, message, help="try fewer `--jobs`"))
+        reply = worker.work_out(parameters)
         with self._lock:
             self._idle.append(worker)
-        return outcome
+        return reply
 
     def kill(self) -> None:
         with self._lock:

@@ -1,10 +1,12 @@
 """A file with all that it reads, packed for a process that may not see the same disk."""
 
 import io
+import json
 import pickle
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
@@ -57,14 +59,27 @@ def unpack(packed: bytes, folder: Path) -> Module:
     return module
 
 
+def digest(module: Module) -> str:
+    """A hash of all the text that the file reads, its own included."""
+    texts = [one.source.text for one in _modules(module, set())]
+    texts += (extern.qsharp for _, extern in _externs(module, set()))
+    return sha256(json.dumps(texts).encode()).hexdigest()
+
+
 def _externs(module: Module, seen: set[object]) -> Iterator[tuple[int, _Extern]]:
+    for one in _modules(module, seen):
+        for node in one.declarations.values():
+            if isinstance(node, tree.Operation) and node.qsharp_file:
+                # An unreadable file is a mistake only if it is used, which the checker decides.
+                with suppress(PbtError):
+                    text = read_source(one.folder / node.qsharp_file.text).text
+                    yield id(node), _Extern(replace(node), text)
+
+
+def _modules(module: Module, seen: set[object]) -> Iterator[Module]:
+    """The module, and all that it imports except by way of those `seen`."""
     seen.add(module)
-    for node in module.declarations.values():
-        if isinstance(node, tree.Operation) and node.qsharp_file:
-            # An unreadable file is a mistake only if it is used, which the checker decides.
-            with suppress(PbtError):
-                text = read_source(module.folder / node.qsharp_file.text).text
-                yield id(node), _Extern(replace(node), text)
+    yield module
     for other in module.imports:
         if other not in seen:
-            yield from _externs(other, seen)
+            yield from _modules(other, seen)

@@ -1,6 +1,6 @@
 """What a scan found, point by point."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -76,25 +76,10 @@ class Scan(Result):
         }
 
     def _rows(self, brief: bool) -> list[Row]:
-        found = [
-            (point, row)
-            for point in self.points
-            for row in (rows_of(point.result, brief) if point.result else [{}])
-        ]
+        found = [(point, row) for point in self.points for row in figure_rows(point, brief)]
         rows = [row for _, row in found]
         headings = shown_columns(rows) if brief else {key: key for row in rows for key in row}
-        taken = {*headings.values(), "error"}
-        return [
-            {
-                **{
-                    f"parameter {name}" if name in taken else name: _plain(value)
-                    for name, value in point.parameters.items()
-                },
-                **{heading: row.get(key) for key, heading in headings.items()},
-                "error": _summary(point.error) if point.error else None,
-            }
-            for point, row in found
-        ]
+        return [whole_row(point, row, headings) for point, row in found]
 
     def _notes(self) -> list[str]:
         places: dict[str, list[str]] = {}
@@ -138,6 +123,24 @@ class Scan(Result):
             *(f"Note: {note}." for note in self._notes()),
             f"Interrupted after {done:,} of {done + left:,} points." if left else "",
         ]
+
+
+def figure_rows(point: ScanPoint, brief: bool = False) -> list[Row]:
+    """The point's rows without its parameters. A point that failed has one, which is empty."""
+    return rows_of(point.result, brief) if point.result else [{}]
+
+
+def whole_row(point: ScanPoint, figures: Row, headings: Mapping[str, str]) -> Row:
+    """The point's parameters, then the `figures` that have `headings`, and last its error."""
+    taken = {*headings.values(), "error"}
+    return {
+        **{
+            f"parameter {name}" if name in taken else name: _plain(value)
+            for name, value in point.parameters.items()
+        },
+        **{heading: figures.get(key) for key, heading in headings.items()},
+        "error": _summary(point.error) if point.error else None,
+    }
 
 
 def _plain(value: int | Fraction) -> int | float:

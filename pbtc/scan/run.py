@@ -1,22 +1,29 @@
 """A scan from start to end: refuse what no point can do, then gather the points."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from contextlib import closing
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
+from contextlib import closing, nullcontext
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
 from pbtc.diagnostics import arguments
 from pbtc.diagnostics.errors import Code, PbtError, error
 from pbtc.diagnostics.progress import log, several
-from pbtc.driver.program import Program
+from pbtc.diagnostics.warn import warn, without_repeats
+from pbtc.driver.program import Parameters, Program
 from pbtc.driver.threads import free_dropped_contexts, from_any_thread
 from pbtc.scan.cluster import on_cluster
-from pbtc.scan.commands import command_of, compiled_for, input_mistake, plain_options
+from pbtc.scan.commands import command_of, compiled_for, input_mistake, optional_key, plain_options
 from pbtc.scan.grid import grid
 from pbtc.scan.here import here_first
 from pbtc.scan.local import on_processes
+from pbtc.scan.output.file import scan_file
+from pbtc.scan.output.identity import identity_of
+from pbtc.scan.output.stream import CsvStream
 from pbtc.scan.parcel import pack
 from pbtc.scan.result import Scan, ScanPoint
-from pbtc.scan.worker import Task
+from pbtc.scan.signals import terminated_in_order, uninterrupted
+from pbtc.scan.worker import Reply, Task
 
 _WHATEVER_THE_VALUES = (Code.OPTION, Code.UNKNOWN_NAME)
 
@@ -28,10 +35,15 @@ def run_scan(
     options: Mapping[str, Any],
     jobs: int | None,
     scheduler: str | None,
+    output: str | PathLike[str] | None,
+    print_csv: Callable[[bytes], None] | None = None,
 ) -> Scan:
+    """Rows go to the file `output`, which is resumed, and to `print_csv`, as points finish."""
     # The values are read on the caller's thread, as an iterable may work on no other.
     programs = [program.with_parameters(point) for point in grid(over)]
-    return _scan(programs, command, options, jobs, scheduler)
+    path = None if output is None else arguments.path("`output`", output)
+    with terminated_in_order(), without_repeats():
+        return _scan(programs, command, options, jobs, scheduler, path, print_csv)
 
 
 @from_any_thread
@@ -41,6 +53,8 @@ def _scan(
     options: Mapping[str, Any],
     jobs: int | None,
     scheduler: str | None,
+    output: Path | None,
+    print_csv: Callable[[bytes], None] | None,
 ) -> Scan:
     points = [one.parameters for one in programs]
     jobs, scheduler = _workers(jobs, scheduler)
@@ -48,32 +62,66 @@ def _scan(
     options = plain_options(command, programs[0], options)
     _refuse_common_mistake(command, programs, options)
     task = Task(pack(programs[0].module), command, options)
-    free_dropped_contexts()
-    if scheduler is not None:
-        outcomes = on_cluster(task, points, scheduler)
-    elif jobs:
-        outcomes = on_processes(task, points, jobs)
-    else:
-        outcomes = here_first(task, programs)
-    finished: dict[int, ScanPoint] = {}
-    try:
-        with closing(outcomes):
-            _report(command, 0, len(points))
-            for index, outcome in outcomes:
-                if isinstance(outcome, PbtError):
-                    finished[index] = ScanPoint(points[index], None, outcome)
-                else:
-                    finished[index] = ScanPoint(points[index], outcome, None)
-                _report(command, len(finished), len(points))
-    except KeyboardInterrupt:
-        log.warning("interrupted after %d of %d points", len(finished), len(points))
+    optional_keys = (optional_key(command, one, options) for one in programs)
+    stream = CsvStream(print_csv, optional_keys) if print_csv else None
+    opening = output and scan_file(output, identity_of(programs[0], command, options), points)
+    with opening or nullcontext() as file:
+        finished = dict(file.points) if file else {}
+        rest = {index: one for index, one in enumerate(programs) if index not in finished}
+
+        def report() -> None:
+            if stream:
+                stream.advance(finished)
+            _log_progress(command, len(finished), len(points))
+
+        try:
+            with closing(_replies(task, rest, jobs, scheduler)) as replies:
+                report()
+                for index, reply in replies:
+                    with uninterrupted():
+                        finished[index] = _point(points[index], reply)
+                        if file:
+                            file.add(index, finished[index])
+                    for warning in reply.warnings:
+                        warn(warning)
+                    report()
+        except KeyboardInterrupt:
+            log.warning("interrupted after %d of %d points", len(finished), len(points))
+        if stream:
+            with uninterrupted():
+                stream.finish(finished)
     return Scan(
         tuple(finished[index] for index in sorted(finished)),
         tuple(point for index, point in enumerate(points) if index not in finished),
     )
 
 
-def _report(command: str, done: int, total: int) -> None:
+def _replies(
+    task: Task, programs: Mapping[int, Program], jobs: int | None, scheduler: str | None
+) -> Generator[tuple[int, Reply]]:
+    """Each program's key and reply as it finishes. Closing the generator stops the rest."""
+    if not programs:
+        return
+    indices, points = list(programs), [one.parameters for one in programs.values()]
+    free_dropped_contexts()
+    if scheduler is not None:
+        replies = on_cluster(task, points, scheduler)
+    elif jobs:
+        replies = on_processes(task, points, jobs)
+    else:
+        replies = here_first(task, list(programs.values()))
+    with closing(replies):
+        for place, reply in replies:
+            yield indices[place], reply
+
+
+def _point(parameters: Parameters, reply: Reply) -> ScanPoint:
+    if isinstance(reply.outcome, PbtError):
+        return ScanPoint(parameters, None, reply.outcome)
+    return ScanPoint(parameters, reply.outcome, None)
+
+
+def _log_progress(command: str, done: int, total: int) -> None:
     log.info(
         "%s: %s of %s done",
         command,

@@ -11,22 +11,23 @@ import sys
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from tempfile import TemporaryDirectory, TemporaryFile
-from typing import Any
+from threading import Event
+from typing import Any, NamedTuple
 
-from pbtc.diagnostics.errors import Code, PbtError, error
+from pbtc.diagnostics.errors import Code, Diagnostic, PbtError, error
 from pbtc.driver.program import Parameters
 from pbtc.scan.columns import Figures
-
-Outcome = Figures | PbtError
+from pbtc.scan.signals import TERMINATING
 
 # Ctrl-C reaches the whole process group, and it is for the parent to act on.
 _START = (
-    "import sys; sys.path[:] = sys.argv[1:];"
+    "import sys; sys.path[:] = sys.argv[2:];"
     "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN);"
-    "from pbtc.scan.serve import serve; serve()"
+    "from pbtc.scan.serve import serve; serve(sys.argv[1])"
 )
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "RAYON_NUM_THREADS"), "1")
 _LOG_TAIL = 2000
+_SIGNAL_SECONDS = 2
 
 
 @dataclass(frozen=True)
@@ -38,11 +39,19 @@ class Task:
     options: dict[str, Any]
 
 
+class Reply(NamedTuple):
+    """What a point gave, and the warnings that a worker met first at that point."""
+
+    outcome: Figures | PbtError
+    warnings: tuple[Diagnostic, ...] = ()
+
+
 class Worker:
     """One process that works out points in turn. `kill` may be called from another thread."""
 
     def __init__(self, task: Task) -> None:
         self._task: Task | None = task
+        self._killed = Event()
         with ExitStack() as stack:
             # Its temporary files go here, since a killed process cannot remove them.
             scratch = stack.enter_context(
@@ -50,7 +59,7 @@ class Worker:
             )
             self._log = stack.enter_context(TemporaryFile())
             self._process = subprocess.Popen(
-                [sys.executable, "-c", _START, *map(str, sys.path)],
+                [sys.executable, "-c", _START, scratch, *map(str, sys.path)],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=self._log,
@@ -63,7 +72,7 @@ class Worker:
     def alive(self) -> bool:
         return self._process.poll() is None
 
-    def work_out(self, parameters: Parameters) -> Outcome:
+    def work_out(self, parameters: Parameters) -> Reply:
         requests, replies = self._process.stdin, self._process.stdout
         assert requests and replies
         try:
@@ -72,12 +81,15 @@ class Worker:
                 self._task = None
             pickle.dump(parameters, requests)
             requests.flush()
-            outcome: Outcome = pickle.load(replies)
+            reply: Reply = pickle.load(replies)
         except (OSError, EOFError, pickle.UnpicklingError):
-            return self._death()
-        return outcome
+            return Reply(self._death())
+        return reply
 
     def kill(self) -> None:
+        self._killed.set()
+        if self.alive:
+            kill_children(self._process.pid)
         self._process.kill()
 
     def close(self) -> None:
@@ -88,8 +100,11 @@ class Worker:
     def _death(self) -> PbtError:
         with suppress(subprocess.TimeoutExpired):
             self._process.wait(timeout=5)
-        self.kill()
+        self._process.kill()
         status = self._process.wait()
+        if -status in TERMINATING:
+            # A batch system signals each process in turn. If the scan is next, no point failed.
+            self._killed.wait(_SIGNAL_SECONDS)
         if status < 0:
             return error(
                 Code.JOB_FAILED,
@@ -100,3 +115,16 @@ class Worker:
         last = self._log.read().decode(errors="replace").strip().splitlines()[-1:]
         message = ": ".join([f"the worker process ended with status {status}", *last])
         return error(Code.JOB_FAILED, message)
+
+
+def kill_children(pid: int) -> None:
+    """Ends the processes of a worker that is about to end, such as the one that generates QIR."""
+    import psutil  # Imported here, as every command loads this file.
+
+    with suppress(psutil.Error):
+        worker = psutil.Process(pid)
+        if pid != os.getpid():
+            worker.suspend()  # So that it starts no more.
+        for child in worker.children(recursive=True):
+            with suppress(psutil.Error):
+                child.kill()

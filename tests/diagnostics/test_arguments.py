@@ -33,16 +33,16 @@ WRONG = {
         (*NOT_TEXT, None),
     ),
     **dict.fromkeys(
-        ["method", "op", "profile", "target", "scheduler", "workspace"], (*NOT_TEXT, 0)
+        ["method", "op", "profile", "target", "scheduler", "workspace", "emit"], (*NOT_TEXT, 0)
     ),
     **dict.fromkeys(["error", "budget"], (*NOT_SHARES, None, 0, 1, Fraction(1, 10**400))),
     **dict.fromkeys(["fidelity", "success", "noise_2q", "noise_1q", "noise_readout"], NOT_SHARES),
-    **dict.fromkeys(["seed", "jobs"], (*NOT_NUMBERS, 1.5, -1)),
+    **dict.fromkeys(["seed", "jobs", "register_bits"], (*NOT_NUMBERS, 1.5, -1)),
     "noise": [*NOT_SHARES, None],
     "shots": [*NOT_NUMBERS, None, 1.5, 0, 10**5000],
     **dict.fromkeys(["restore", "experiment", "yes", "dry_run"], (*NOT_SWITCHES, None)),
     "version": [*NOT_NUMBERS, None, 1, 4, 2.5, True],
-    "record": NOT_TEXT,
+    **dict.fromkeys(["record", "output"], NOT_TEXT),
     "physical": NOT_SWITCHES,
     "state": [0, None, {0: 1, 1: 0}, {1, 2}, [1], [], [10**5000, 1], ["a", "b"], [np.inf, 1]],
     "values": [5, "a=1", [("a", 1)], np.array([1, 2])],

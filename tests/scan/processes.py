@@ -1,9 +1,26 @@
-"""Finding the worker processes that a test's own scan started."""
+"""Finding the worker processes that a test's own scan started, and making them warn."""
 
 import time
 from contextlib import suppress
 
 import psutil
+
+# A start for a worker, after which each point warns twice of the file's start, and once of n.
+WARNING_WORKER = """
+import sys, warnings
+from pbtc.diagnostics.errors import Diagnostic, PbtWarning, WarningCode
+from pbtc.diagnostics.source import Span
+from pbtc.scan import commands, serve
+
+def figures(command, program, options, usual=commands.figures):
+    span = Span(program.module.source, 0, 1)
+    for message in "always", "always", f"at {program.parameters['n']}":
+        warnings.warn(PbtWarning(Diagnostic(WarningCode.UNPROVED_TIE, message, span)))
+    return usual(command, program, options)
+
+commands.figures = figures
+serve.serve(sys.argv[1])
+"""
 
 
 def workers_of(pid=None):

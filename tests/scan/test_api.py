@@ -10,7 +10,7 @@ import pytest
 import pbtc
 from pbtc.scan.parcel import pack, unpack
 from tests.samples import SAMPLES, sample
-from tests.scan.processes import kill_first_worker, workers_of
+from tests.scan.processes import WARNING_WORKER, kill_first_worker, workers_of
 
 
 def test_grid_follows_the_closed_form_in_order():
@@ -52,6 +52,15 @@ def test_a_killed_worker_costs_one_point():
     assert "killed by signal 9" in scan.rows[0]["error"]
     assert scan.columns["fidelity"] == [None, pytest.approx(0.625), pytest.approx(0.25)]
     assert not scan.ok
+
+
+def test_the_workers_warnings_reach_the_caller_once_each(monkeypatch):
+    monkeypatch.setattr("pbtc.scan.worker._START", WARNING_WORKER)
+    with pytest.warns(pbtc.PbtWarning) as caught:
+        assert sample("dpbt_epr").scan("theory", {"n": [2, 0]}, jobs=2).points[0].ok
+    found = sorted((w.message.diagnostic.message, w.message.diagnostic.span.line) for w in caught)
+    assert found == [("always", 1), ("at 0", 1), ("at 2", 1)]
+    assert {warning.filename for warning in caught} == {__file__}
 
 
 def test_a_script_needs_no_main_guard(tmp_path):

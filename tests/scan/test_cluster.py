@@ -9,10 +9,10 @@ from threading import Thread
 
 import psutil
 import pytest
-from distributed import LocalCluster
+from distributed import Client, LocalCluster
 
 from tests.samples import ROOT, SAMPLES, sample
-from tests.scan.processes import eventually, kill_first_worker, workers_of
+from tests.scan.processes import WARNING_WORKER, eventually, kill_first_worker, workers_of
 
 EPR = SAMPLES / "dpbt_epr.pbt"
 
@@ -37,6 +37,24 @@ def test_points_and_errors_come_back(command, scheduler):
     bad, good = json.loads(out)["points"]
     assert (status, bad["errors"][0]["code"], bad["errors"][0]["line"]) == (2, "E501", 8)
     assert good["fidelity"] == pytest.approx(0.625)
+
+
+@pytest.mark.slow
+def test_warnings_come_back_once_each(command, scheduler):
+    def start_with(text):
+        from pbtc.scan import worker
+
+        usual, worker._START = worker._START, text
+        return usual
+
+    with Client(scheduler, set_as_default=False) as client:
+        (usual,) = client.run(start_with, WARNING_WORKER).values()
+        try:
+            _, out, err = command("theory", EPR, "-D", "n=2,3", "--json", "--scheduler", scheduler)
+        finally:
+            client.run(start_with, usual)
+    assert sorted(w["message"] for w in json.loads(out)["warnings"]) == ["always", "at 2", "at 3"]
+    assert err.count("warning[W105]") == 3
 
 
 def test_one_point_keeps_its_keys(command, scheduler):

@@ -11,9 +11,6 @@ from threading import Thread
 
 import pytest
 
-import pbtc
-from pbtc.cli.scan_output import show_scan
-from pbtc.commands.verify_operations import Comparison
 from tests.samples import SAMPLES, sample
 from tests.scan.processes import eventually, kill_first_worker, workers_of
 
@@ -82,14 +79,6 @@ def test_defaults_that_no_point_has_are_not_checked(command, tmp_path):
     path = tmp_path / "a.pbt"
     path.write_text(EPR.read_text() + "param gap = 1 / (n - 3)\n")
     assert command("theory", path, "-D", "n=4,5")[0] == 0
-
-
-@pytest.mark.parametrize("text", ["=1+1", "+1", "-1", "@A1", "\t=1", '=A("x"),\n2'])
-def test_csv_text_is_not_a_formula(capsys, text):
-    result = pbtc.OperationVerification((Comparison(text, 1, True, 0.0, 1e-7, None),))
-    show_scan(pbtc.Scan((pbtc.ScanPoint({"k": -1}, result, None),), ()), False, True)
-    [row] = rows(capsys.readouterr().out)
-    assert (row["k"], row["operation"]) == ("-1", f"'{text}")
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 from pbtc.scan import here
+from pbtc.scan.worker import Reply
 from tests.samples import sample
 
 
@@ -14,7 +15,7 @@ def sent(monkeypatch):
 
     def on_processes(task, rest, jobs):
         points.extend(rest)
-        yield from reversed(list(enumerate(sample("dpbt_epr", n=7).theory() for _ in rest)))
+        yield from reversed(list(enumerate(Reply(sample("dpbt_epr", n=7).theory()) for _ in rest)))
 
     monkeypatch.setattr(here, "on_processes", on_processes)
     monkeypatch.setattr(here, "monotonic", lambda: 0)

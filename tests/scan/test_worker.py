@@ -15,7 +15,7 @@ from tests.samples import sample
 def test_a_worker_waits_on_its_parent_but_not_on_standard_input():
     """On Windows, a thread that waits on standard input hangs a later import of SciPy."""
     with closing(Worker(Task(pack(sample("dpbt_opt")._module), "theory", {}))) as worker:
-        assert worker.work_out({"n": 2}).fidelity == pytest.approx(0.5)
+        assert worker.work_out({"n": 2}).outcome.fidelity == pytest.approx(0.5)
         process = worker._process
         assert os.readlink(f"/proc/{process.pid}/fd/0") == os.devnull
         process.stdin.close()

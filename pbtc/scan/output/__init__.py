@@ -1,0 +1,1 @@
+"""A scan's rows as CSV, written as its points finish."""

@@ -1,0 +1,53 @@
+"""A point's result as JSON, and back. Unlike a pickle, reading it runs no code from the file."""
+
+import sys
+from dataclasses import is_dataclass
+from typing import Any
+
+import numpy as np
+
+
+def encoded(value: Any) -> Any:
+    """What JSON lacks becomes an object whose key names the type."""
+    match value:
+        case np.generic():
+            return encoded(value.item())
+        case list():
+            return list(map(encoded, value))
+        case tuple():
+            return {"tuple": encoded(list(value))}
+        case dict():
+            return {"dict": [encoded(list(pair)) for pair in value.items()]}
+        case complex():
+            return {"complex": [value.real, value.imag]}
+        case _ if is_dataclass(value):
+            fields = {name: encoded(field) for name, field in vars(value).items()}
+            return {"record": [type(value).__module__, type(value).__name__], "fields": fields}
+    return value
+
+
+def decoded(data: Any) -> Any:
+    """Raises ValueError or TypeError for what `encoded` cannot have given."""
+    match data:
+        case list():
+            return list(map(decoded, data))
+        case {"tuple": list(items)}:
+            return tuple(decoded(items))
+        case {"dict": list(pairs)}:
+            return dict(decoded(pairs))
+        case {"complex": [real, imaginary]}:
+            return complex(real, imaginary)
+        case {"record": [str(module), str(name)], "fields": dict(fields)}:
+            return _record(module, name, {key: decoded(field) for key, field in fields.items()})
+        case dict():
+            raise ValueError("an object of no known type")
+    return data
+
+
+def _record(module: str, name: str, fields: dict[str, Any]) -> Any:
+    kind: Any = getattr(sys.modules.get(module), name, None) if module.startswith("pbtc.") else None
+    if not is_dataclass(kind) or fields.keys() != kind.__dataclass_fields__.keys():
+        raise ValueError(f"`{name}` is not one of this version's records")
+    record = object.__new__(kind)  # type: ignore[arg-type]
+    vars(record).update(fields)
+    return record

@@ -1,0 +1,52 @@
+"""Ending a scan in good order when a signal asks it to stop."""
+
+import signal
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+
+# A batch system sends SIGTERM at its time limit, and a closed terminal SIGHUP.
+TERMINATING = [signal.Signals[name] for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+
+
+@contextmanager
+def terminated_in_order() -> Iterator[None]:
+    """A signal that would end the process acts as Ctrl-C in the block, and ends it afterwards."""
+    received: list[int] = []
+
+    def interrupt(number: int) -> None:
+        received.append(number)
+        if len(received) == 1:  # `timeout` signals twice, which must not cut the cleanup short.
+            raise KeyboardInterrupt
+
+    try:
+        with _handling(
+            (n for n in TERMINATING if signal.getsignal(n) == signal.SIG_DFL), interrupt
+        ):
+            yield
+    finally:
+        if received:
+            signal.raise_signal(received[0])
+
+
+@contextmanager
+def uninterrupted() -> Iterator[None]:
+    """Puts off the handlers of Ctrl-C and of the terminating signals until the block ends."""
+    received: list[int] = []
+    handled = (n for n in (signal.SIGINT, *TERMINATING) if callable(signal.getsignal(n)))
+    try:
+        with _handling(handled, received.append):
+            yield
+    finally:
+        for number in received:
+            signal.raise_signal(number)
+
+
+@contextmanager
+def _handling(numbers: Iterable[int], handler: Callable[[int], None]) -> Iterator[None]:
+    """Python runs handlers only on the main thread, and lets no other set one."""
+    with ExitStack() as stack:
+        for number in numbers if threading.current_thread() is threading.main_thread() else ():
+            stack.callback(signal.signal, number, signal.getsignal(number))
+            signal.signal(number, lambda received, _: handler(received))
+        yield
