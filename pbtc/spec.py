@@ -133,12 +133,18 @@ class Spec:
         self,
         *,
         version: int = 3,
+        emit: str | None = None,
+        register_bits: int | None = None,
         state: inputs.QuditState = "+",
         values: Mapping[str, Any] | None = None,
         **options: Unpack[CircuitOptions],
     ) -> Qasm:
-        """The gates of the base-profile `qir`, as OpenQASM 3 or 2."""
-        return build_qasm(self._program, options, version, state, values)
+        """The gates of the base-profile `qir`, as OpenQASM 3 or 2.
+
+        `emit="braket"` is OpenQASM 3 as Amazon Braket reads it. With `register_bits`, the results
+        go to registers of at most that many bits.
+        """
+        return build_qasm(self._program, options, version, emit, register_bits, state, values)
 
     @from_any_thread
     def run(
@@ -204,14 +210,16 @@ class Spec:
         *,
         jobs: int | None = None,
         scheduler: str | None = None,
+        output: str | PathLike[str] | None = None,
         **options: Unpack[ScanOptions],
     ) -> Scan:
         """Calls the method named `command`, with `options`, at every combination of `over`.
 
         Points run on `jobs` local processes, or on the Dask cluster at `scheduler`. A point that
         fails keeps its error in the result, and Ctrl-C returns the points finished so far.
+        The CSV file `output` gains each point as it finishes, and the same call resumes it.
         """
-        return run_scan(self._program, command, over, options, jobs, scheduler)
+        return run_scan(self._program, command, over, options, jobs, scheduler, output)
 
     @from_any_thread
     def report(
