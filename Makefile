@@ -9,8 +9,8 @@ PEERS := .venv-peers
 SAMPLE := samples/dpbt_epr.pbt
 
 # These reach every library that pbtc depends on.
-LOWEST_TESTS := tests/algebra tests/backends tests/cli tests/editor tests/emit/qir tests/report \
-	tests/scan tests/syntax tests/theory
+LOWEST_TESTS := tests/algebra tests/backends tests/cli tests/editor tests/emit/qir tests/reals \
+	tests/report tests/scan tests/syntax tests/theory
 LOWEST_TOOLS := pytest pytest-lsp qirrunner qiskit
 
 # As pip does. Under PYTHONDONTWRITEBYTECODE each process would compile NumPy again.

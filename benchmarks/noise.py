@@ -11,6 +11,7 @@ from pbtc.backends.readout import ShotLayout
 from pbtc.experiment.circuit import Experiment, compiled_for_base
 from pbtc.experiment.noise import Noise
 from pbtc.experiment.runs import Runs
+from pbtc.experiment.selection import select
 from pbtc.experiment.teleportation import teleported
 from pbtc.files.bundled import bundled
 
@@ -32,7 +33,9 @@ def by_state(n: int) -> None:
 
 def coverage(n: int, draws: int, seeds: int) -> None:
     """How often an error bar holds the mean of all the seeds' figures."""
-    circuit = Experiment(compiled_for_base(protocol(n)._program, {}), [0.5**0.5] * 2).circuit()
+    circuit = select(
+        Experiment(compiled_for_base(protocol(n)._program, {}), [0.5**0.5] * 2)
+    ).circuit()
     layout, randoms = ShotLayout(n, 2, n.bit_length()), map(np.random.default_rng, range(seeds))
     found = np.array([teleported(Runs(circuit, NOISE, r), layout, draws)[:4] for r in randoms])
     figures, errors = found[:, ::2], found[:, 1::2]

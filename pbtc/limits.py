@@ -7,10 +7,7 @@ NESTING = 100
 IMPORT_DEPTH = 32
 CALL_DEPTH = 64
 INTEGER_BITS = 4096
-REAL_BITS = (
-    1 << 16
-)  # The highest precision of an irrational number, and its widest range of scales.
-REAL_TERMS = 128
+REAL_BITS = 1 << 16
 MULTIPLIED_BITS = 256
 FORMULA_TERMS = 200_000
 LIST_LENGTH = 1 << 20

@@ -21,7 +21,9 @@ from pbtc.commands.verify import verify
 from pbtc.commands.verify_operations import OperationVerification
 from pbtc.commands.verify_protocol import Verification
 from pbtc.diagnostics import arguments
+from pbtc.diagnostics.warn import without_repeats
 from pbtc.driver.compilation import compiled
+from pbtc.driver.idle_flags import warn_of_idle_flags
 from pbtc.driver.options import CircuitOptions
 from pbtc.driver.parameters import parameter_values
 from pbtc.driver.program import Program
@@ -106,14 +108,16 @@ class Spec:
     @from_any_thread
     def check(self, **options: Unpack[CircuitOptions]) -> Checked:
         """Checks the file's operations and its protocol, without making gates."""
-        return check(compiled(self._program, options))
+        with without_repeats() as issued:
+            checked = check(compiled(self._given(options), options))
+        return replace(checked, warnings=(*checked.warnings, *issued))
 
     @from_any_thread
     def build(
         self, *, state: inputs.QuditState = "+", **options: Unpack[CircuitOptions]
     ) -> Project:
         """The Q# project. `state` is what its `Experiment` teleports."""
-        return build_project(compiled(self._program, options), state)
+        return build_project(compiled(self._given(options, state), options), state)
 
     @from_any_thread
     def qir(
@@ -126,7 +130,7 @@ class Spec:
         **options: Unpack[CircuitOptions],
     ) -> Qir:
         """QIR that teleports `state`, or applies an operation to `values`, and measures."""
-        return build_qir(self._program, options, profile, target, state, values)
+        return build_qir(self._given(options, state), options, profile, target, state, values)
 
     @from_any_thread
     def qasm(
@@ -144,7 +148,9 @@ class Spec:
         `emit="braket"` is OpenQASM 3 as Amazon Braket reads it. With `register_bits`, the results
         go to registers of at most that many bits.
         """
-        return build_qasm(self._program, options, version, emit, register_bits, state, values)
+        return build_qasm(
+            self._given(options, state), options, version, emit, register_bits, state, values
+        )
 
     @from_any_thread
     def run(
@@ -167,12 +173,12 @@ class Spec:
         With `show`, an operation's counts are summed over the registers that it does not name.
         """
         sampling = inputs.sampling(shots, seed, noise, noise_2q, noise_1q, noise_readout)
-        return run(self._program, options, sampling, state, values, show)
+        return run(self._given(options, state), options, sampling, state, values, show)
 
     @from_any_thread
     def verify(self, **options: Unpack[CircuitOptions]) -> Verification | OperationVerification:
         """Holds the simulated Q# against theory, or for operations against the interpreter."""
-        return verify(compiled(self._program, options))
+        return verify(compiled(self._given(options), options))
 
     @from_any_thread
     def estimate(
@@ -191,7 +197,7 @@ class Spec:
         """
         model = PhysicalModel(hardware, budget)
         experiment = arguments.switch("--experiment", experiment)
-        compilation = counted(self._program, options, experiment)
+        compilation = counted(self._given(options), options, experiment)
         return estimate(compilation, model, is_physical(physical), experiment)
 
     @from_any_thread
@@ -253,8 +259,13 @@ class Spec:
 
         A target that charges is refused unless `yes` is True.
         """
-        planned = partial(plan, self._program, options, target, shots, state)
+        planned = partial(plan, self._given(options), options, target, shots, state)
         return submit(planned, workspace, record, yes, dry_run)
+
+    def _given(self, options: Mapping[str, Any], state: object = None) -> Program:
+        """The program, after a warning for each keyword that changes nothing in it."""
+        warn_of_idle_flags(self._program, {**options, "state": state})
+        return self._program
 
     @property
     def _program(self) -> Program:

@@ -32,6 +32,11 @@ class Style(NamedTuple):
     relative_phases: bool = False  # An AND that gates erase may leave a phase until then.
     lowering: str = "auto"
 
+    def measure(self, cost: float, two_qubit: int, qubits: int) -> tuple[float, float]:
+        """What the goal minimises in a whole circuit, and what settles a tie."""
+        price = two_qubit if self.prices_two_qubit else cost
+        return (qubits, price) if self.is_narrow else (price, qubits)
+
     def beside_rows(self, rows: int) -> "Style":
         """For a loop beside a diagram of so many rows, whose turns take rows³ to compile."""
         affordable = max(_ALWAYS_UNROLLED, _MULTIPLEXED_TURNS * _FEW_ROWS**3 // max(1, rows) ** 3)

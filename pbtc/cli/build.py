@@ -86,7 +86,9 @@ def build(
     output = output or Path("build", spec.stem + _SUFFIXES[emit])
     result.write(output)
     if as_json:
-        show(result, True, path=str(output), **({"notes": notes} if notes else {}))
+        show(
+            result, True, path=str(output), **({"notes": [*result.notes, *notes]} if notes else {})
+        )
         return
     click.echo(f"Wrote {click.format_filename(output)}: {result}")
     for note in notes:

@@ -107,6 +107,12 @@ _CIRCUIT = [
         metavar="|".join(ERASURES),
         help="How temporaries are erased. Default: by gates under --goal gates.",
     ),
+    click.option(
+        "--no-optimize",
+        is_flag=True,
+        default=None,
+        help="Write and simulate a small experiment as it is lowered, without the optimiser.",
+    ),
 ]
 
 _PHYSICAL_MODEL = [

@@ -14,6 +14,7 @@ from pbtc.cli.usage import Command
 from pbtc.commands.inputs import DEFAULT_SHOTS
 from pbtc.diagnostics.command_line import command_line
 from pbtc.diagnostics.errors import Code, error
+from pbtc.driver.idle_flags import warn_of_no_effect
 from pbtc.driver.options import Options
 from pbtc.driver.program import Program
 from pbtc.experiment import noise
@@ -104,6 +105,7 @@ def theory(**arguments: Any) -> None:
         command = command_line("verify", arguments["spec"], defines, circuit)
         hint = f"`{command}` checks an operation"
         raise error(Code.OPTION, "`theory` is about a protocol, so it takes no `--op`", help=hint)
+    warn_of_no_effect(circuit, "theory's figures are the same for every circuit")
     _answer("theory", **arguments)
 
 
@@ -144,6 +146,7 @@ def _answer(
         result = scan.points[0].result
         assert result
     else:
+        warn_of_no_effect(["jobs"] if jobs else [], "it is for a scan, such as `-D n=2..8`")
         with progress(), stoppable() if command in ("run", "verify") else nullcontext():
             result = getattr(flags.loaded(spec, defines), command)(**options)
     show(result, as_json, **json_of(result))

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from math import inf
 from os import PathLike
 from typing import Any
 
@@ -20,6 +21,7 @@ from pbtc.emit.qasm.registers import Registers
 from pbtc.emit.qir.targets import PROFILES, Target, check_profile, check_qubits, find_target
 from pbtc.experiment.circuit import Experiment, compiled_for_base
 from pbtc.experiment.legend import legend
+from pbtc.experiment.selection import select
 from pbtc.files.output import LLVM_COMMENT, QASM_COMMENT, write_file, write_project
 
 _PYTKET_REGISTER_BITS = 32
@@ -27,10 +29,14 @@ _PYTKET_REGISTER_BITS = 32
 
 @dataclass(frozen=True)
 class Project(Result):
-    """A self-contained Q# project: `files` holds its text by relative path."""
+    """A self-contained Q# project: `files` holds its text by relative path.
+
+    `notes` says what its circuits assume, and if its `Experiment` is not optimised.
+    """
 
     files: Mapping[str, str] = field(repr=False)
     operations: tuple[str, ...]
+    notes: tuple[str, ...] = ()
 
     def write(self, folder: str | PathLike[str]) -> None:
         """Writes all of it or nothing, and never over a file that pbtc did not write."""
@@ -42,11 +48,13 @@ class Project(Result):
 
     def as_dict(self) -> dict[str, Any]:
         size = sum(len(text.encode()) for text in self.files.values())
-        return {"operations": list(self.operations), "files": sorted(self.files), "bytes": size}
+        fields = {"operations": list(self.operations), "files": sorted(self.files), "bytes": size}
+        return fields | ({"notes": list(self.notes)} if self.notes else {})
 
     def _sections(self) -> Sequence[Table | str]:
         exported = ", ".join(self.operations) or "no operation"
-        return [f"a Q# project of {self.as_dict()['bytes']:,} bytes; `Main` exports {exported}"]
+        size = f"a Q# project of {self.as_dict()['bytes']:,} bytes; `Main` exports {exported}"
+        return [size, *(f"Note: {note}." for note in self.notes)]
 
 
 @dataclass(frozen=True)
@@ -114,11 +122,12 @@ def build_project(compilation: Compilation, state: inputs.QuditState) -> Project
     exports = [compilation.export(source) for source in compilation.sources]
     names = tuple(export.name for export in exports)
     amplitudes: list[complex] = []
-    shortened = None
+    shortened, notes = None, tuple[str, ...]()
     if compilation.is_protocol:
         amplitudes = inputs.qudit_state(state, compilation.protocol.dimension, seed=0)
         names = ("PrepareResource", "Dilate", "Teleport", *names)
-        shortened = Experiment(compilation, amplitudes).in_qsharp()
+        selection = select(Experiment(compilation, amplitudes), profile=None)
+        shortened, notes = selection.optimised, selection.notes
     flag = state if amplitudes else "+"
     files = qsharp_files(compilation, exports, amplitudes, state_flag=flag, shortened=shortened)
     if compilation.externs:
@@ -130,7 +139,7 @@ def build_project(compilation: Compilation, state: inputs.QuditState) -> Project
         )
         hint = 'add `protocol { … }` or an `op`, or give the arguments, as in `--op "name[3]"`'
         warn(Diagnostic(WarningCode.NOTHING_EXPORTED, message, help=hint))
-    return Project(files, names)
+    return Project(files, names, notes)
 
 
 def build_qir(
@@ -159,16 +168,16 @@ def _qir(experiment: Experiment, profile: str, target: Target | None) -> Qir:
     from pbtc.emit.qir.fit import fit_to_target
     from pbtc.emit.qir.summary import summarise
 
+    selection = select(experiment, profile, target.qubits if target else inf)
     if target:
-        is_short = experiment.is_shortened(profile)
-        check_qubits(target, experiment.circuit().qubits if is_short else experiment.qubits)
-    text = experiment.qir(profile)
+        check_qubits(target, selection.qubits)
+    text = selection.qir(profile)
     text = fit_to_target(text, target) if target else text
     summary = summarise(text)
     if target:
         # In the base profile, qdk takes a fresh qubit for one that is reset and used again.
         check_qubits(target, summary.qubits)
-    return Qir(text, profile, summary.qubits, summary.two_qubit, _notes(experiment.compilation))
+    return Qir(text, profile, summary.qubits, summary.two_qubit, selection.notes)
 
 
 def build_qasm(
@@ -190,8 +199,8 @@ def build_qasm(
                 help="Braket reports results from only one register",
             )
     compilation = compiled_for_base(program, options)
-    experiment = _experiment(compilation, state, values)
-    circuit, notes = experiment.circuit(), _notes(compilation)
+    selection = select(_experiment(compilation, state, values))
+    circuit, notes = selection.circuit(), selection.notes
     results = Registers(len(circuit.measured), register_bits)
     about = [*legend(compilation, results), *(f"Note: {note}." for note in notes)]
     text = qasm_program(circuit, dialect, results, about)
@@ -238,7 +247,3 @@ def _experiment(
     if compilation.externs and experiment.total.gates <= MAX_UNROLLED_GATES:
         simulation.simulator_of(compilation, experiment.files())  # Handwritten Q# must compile.
     return experiment
-
-
-def _notes(compilation: Compilation) -> tuple[str, ...]:
-    return compilation.circuits.caveats if compilation.is_protocol else ()

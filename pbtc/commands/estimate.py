@@ -27,6 +27,7 @@ from pbtc.driver.qsharp import build_command
 from pbtc.emit.qsharp.main import Export
 from pbtc.emit.qsharp.project import EXPERIMENT
 from pbtc.experiment.circuit import Experiment, compiled_for_base
+from pbtc.experiment.selection import Selection, select
 from pbtc.program.statements import Parameter
 from pbtc.protocol.request import Amplification
 from pbtc.style import COUNTING_GOAL
@@ -196,7 +197,8 @@ def estimate(
     else:
         whole = operation = _own_cost(compilation, *run.exports)
     designs = _designs(run, model) if physical else []
-    notes = list(compilation.notes)
+    selection = select(run) if experiment else None
+    notes = list(dict.fromkeys([*compilation.notes, *(selection.notes if selection else ())]))
     if physical and not designs:
         notes.append(
             f"no design on {model.hardware} is feasible at a failure probability of "
@@ -215,13 +217,13 @@ def estimate(
         protocol,
         method,
         amplification,
-        _experiment_cost(run, whole) if experiment else None,
+        _experiment_cost(selection, whole) if selection else None,
     )
 
 
-def _experiment_cost(experiment: Experiment, whole: Cost) -> Cost:
+def _experiment_cost(selection: Selection, whole: Cost) -> Cost:
     """`whole` is the cost of the circuit as it is compiled, which has the same registers."""
-    circuit = experiment.circuit()
+    circuit = selection.circuit()
     counts = counts_of(circuit)
     return Cost(
         qubits=circuit.qubits,
@@ -234,7 +236,7 @@ def _experiment_cost(experiment: Experiment, whole: Cost) -> Cost:
         gates=counts.gates,
         depth=depth_of(circuit),
         cost=counts.cost,
-        error=whole.error,
+        error=selection.experiment.total.error,
         by_operation={},
     )
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pbtc.backends.readout import RunResult, ShotLayout, decode
+from pbtc.backends.readout import ShotLayout, decode
 from pbtc.backends.simulator import DUMP, check_size, check_width
 from pbtc.commands import inputs, simulation
 from pbtc.commands.display import Result, Table
@@ -113,7 +113,7 @@ def _run_protocol(
     if sampling.machine:
         fields = _weighted_runs(compilation, sampling, sampling.machine, amplitudes, layout)
     else:
-        fields = vars(_protocol_shots(compilation, sampling, amplitudes, layout))
+        fields = _protocol_shots(compilation, sampling, amplitudes, layout)
     amplification, notes = compilation.circuits.amplification, fields.get("notes", ())
     if sampling.is_noisy and amplification and amplification.bound == "resource":
         notes = (*notes, _IDEAL_RESOURCE)
@@ -138,7 +138,7 @@ def _weighted_runs(
     """The fields of a `ProtocolRun` that come from simulating a machine's noise."""
     random, shots = np.random.default_rng(sampling.seed), sampling.shots
     size = simulation.protocol_amplitudes(compilation)
-    runs = simulation.noisy_runs(Experiment(compilation, state), size, noise, random)
+    runs, notes = simulation.noisy_runs(Experiment(compilation, state), size, noise, random)
     figures = teleported(runs, layout, shots)
     chances = {0: max(0, 1 - figures.success), **figures.chances}
     sampled = decode(layout, _as_shots(_sampled(chances, shots, random), layout))
@@ -152,7 +152,7 @@ def _weighted_runs(
         "two_qubit": runs.circuit.two_qubit,
         "fault_free": 1 - runs.faults.chance,
         "draws": runs.drawn,
-        "notes": (_FEWER_DRAWS.format(runs.drawn),) if is_cut_short else (),
+        "notes": (*notes, _FEWER_DRAWS.format(runs.drawn)) if is_cut_short else notes,
     }
 
 
@@ -161,11 +161,13 @@ def _protocol_shots(
     sampling: inputs.Sampling,
     amplitudes: Sequence[complex],
     layout: ShotLayout,
-) -> RunResult:
+) -> dict[str, Any]:
+    """The fields of a `ProtocolRun` that come from simulating the Q#."""
     random, shots, noise = np.random.default_rng(sampling.seed), sampling.shots, sampling.noise
-    simulator = simulation.protocol_simulator(compilation, amplitudes, shots, noise)
+    simulator, notes = simulation.protocol_simulator(compilation, amplitudes, shots, noise)
     if noise:
-        return decode(layout, simulator.shots(EXPERIMENT, shots, noise, _qdk_seed(random)))
+        counts = simulator.shots(EXPERIMENT, shots, noise, _qdk_seed(random))
+        return vars(decode(layout, counts)) | {"notes": notes}
     prepare = f"let prepare = {qudit_preparation(amplitudes)}; ApplyToEach(prepare, inputs);"
     final = simulation.after_measurement(
         compilation, simulator, prepare, "ApplyToEach(Adjoint prepare, bob);"
@@ -173,7 +175,7 @@ def _protocol_shots(
     chances: dict[int, float] = defaultdict(float)
     for key, amplitude in final.items():
         chances[key % (1 << layout.width)] += abs(amplitude) ** 2
-    return decode(layout, _as_shots(_sampled(chances, shots, random), layout))
+    return vars(decode(layout, _as_shots(_sampled(chances, shots, random), layout)))
 
 
 def _as_shots(counts: Mapping[int, int], layout: ShotLayout) -> dict[tuple[int, ...], int]:
@@ -197,9 +199,9 @@ def _run_operation(
     # The interpreter says which promise an input breaks, where the circuit would just go wrong.
     size = len(_interpreted(compilation.reference(source), bits, values))
     if sampling.machine:
-        runs = simulation.noisy_runs(experiment, size, sampling.machine, random)
+        runs, notes = simulation.noisy_runs(experiment, size, sampling.machine, random)
         counts, faulty = noisy_shots(runs, mask, shots)
-        notes = (_SHARED_DRAWS.format(faulty, runs.drawn),) if runs.drawn < faulty else ()
+        notes += (_SHARED_DRAWS.format(faulty, runs.drawn),) if runs.drawn < faulty else ()
         return OperationRun(source.name, shots, _readings(source, show, counts, {}), notes)
     workload = simulation.check_circuits(compilation, [export.plain], size, shots, noise)
     simulator = simulation.simulator_of(

@@ -25,6 +25,7 @@ from pbtc.driver.qsharp import qsharp_files
 from pbtc.experiment.circuit import Experiment
 from pbtc.experiment.noise import Noise
 from pbtc.experiment.runs import Runs
+from pbtc.experiment.selection import select
 from pbtc.syntax import tree
 
 _FAULTS_TO_DOUBLE = 5  # So many faults double the amplitudes, by spoiling cancellations.
@@ -100,21 +101,26 @@ def protocol_amplitudes(compilation: Compilation) -> float:
 
 def protocol_simulator(
     compilation: Compilation, state: Sequence[complex], shots: int = 1, noise: float = 0.0
-) -> Simulator:
+) -> tuple[Simulator, tuple[str, ...]]:
+    """The simulator, and any notes on the `Experiment` that it runs under noise."""
     amplitudes = protocol_amplitudes(compilation)
     stages = [export.plain for export in compilation.circuits.stages]
     workload = check_circuits(compilation, stages, amplitudes, shots, noise)
-    # Only a run under noise calls `Experiment`, whose gates then matter.
-    shortened = Experiment(compilation, state).in_qsharp() if noise else None
-    return simulator_of(
-        compilation, qsharp_files(compilation, [], state, shortened=shortened), workload
-    )
+    optimised, notes = None, tuple[str, ...]()
+    if noise:
+        selection = select(Experiment(compilation, state), profile=None)
+        optimised, notes = selection.optimised, selection.remarks
+    files = qsharp_files(compilation, [], state, shortened=optimised)
+    return simulator_of(compilation, files, workload), notes
 
 
 def noisy_runs(
     experiment: Experiment, amplitudes: float, noise: Noise, random: np.random.Generator
-) -> Runs:
-    """The experiment's runs under a machine's noise. It has about `amplitudes` without faults."""
+) -> tuple[Runs, tuple[str, ...]]:
+    """The experiment's runs under a machine's noise, and the notes on the circuit that they take.
+
+    It has about `amplitudes` without faults.
+    """
     compilation, gates = experiment.compilation, experiment.total.gates
     circuits = [export.plain for export in experiment.exports]
     check_circuits(compilation, circuits, _ELEMENTARY_SPREAD * amplitudes)
@@ -124,7 +130,8 @@ def noisy_runs(
         raise error(Code.LIMIT, message, help=hint)
     if compilation.externs:
         simulator_of(compilation, experiment.files())
-    return Runs(experiment.circuit(), noise, random)
+    selection = select(experiment)
+    return Runs(selection.circuit(), noise, random), selection.remarks
 
 
 def after_measurement(

@@ -43,7 +43,8 @@ class Verification(Result):
 
 def verify_protocol(compilation: Compilation) -> Verification:
     uniform = [compilation.protocol.dimension**-0.5] * compilation.protocol.dimension
-    return verify_simulated(compilation, simulation.protocol_simulator(compilation, uniform))
+    simulator, _ = simulation.protocol_simulator(compilation, uniform)
+    return verify_simulated(compilation, simulator)
 
 
 def verify_simulated(compilation: Compilation, simulator: Simulator) -> Verification:

@@ -69,6 +69,7 @@ class WarningCode(StrEnum):
 
     REPEATED_FLAG = "W601"
     NOTHING_EXPORTED = "W602"
+    IDLE_FLAG = "W603"
 
 
 @dataclass(frozen=True)

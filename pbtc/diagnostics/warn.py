@@ -1,16 +1,17 @@
 """Issuing a `PbtWarning`, and telling one from a repeat of another."""
 
-import inspect
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from inspect import currentframe
+from traceback import walk_stack
 from typing import Any
 
 from pbtc.diagnostics.errors import Diagnostic, PbtWarning
 
 # Warnings are compared as text, since each process has its own `Source` for a file.
-_issued: ContextVar[set[str] | None] = ContextVar("issued", default=None)
+_issued: ContextVar[dict[str, Diagnostic] | None] = ContextVar("issued", default=None)
 
 
 def warn(diagnostic: Diagnostic) -> None:
@@ -18,19 +19,20 @@ def warn(diagnostic: Diagnostic) -> None:
     if (issued := _issued.get()) is not None:
         if str(diagnostic) in issued:
             return
-        issued.add(str(diagnostic))
-    frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").startswith("pbtc."):
-        frame, level = frame.f_back, level + 1
+        issued[str(diagnostic)] = diagnostic
+    # The outermost of pbtc's frames counts, as the standard library's come between them.
+    modules = [frame.f_globals.get("__name__", "") for frame, _ in walk_stack(currentframe())]
+    level = 2 + max(depth for depth, name in enumerate(modules) if name.startswith("pbtc."))
     warnings.warn(PbtWarning(diagnostic), stacklevel=level)
 
 
 @contextmanager
-def without_repeats() -> Iterator[None]:
-    """Makes `warn` issue each distinct warning once, on this thread."""
-    token = _issued.set(set())
+def without_repeats() -> Iterator[Iterable[Diagnostic]]:
+    """Makes `warn` issue each distinct warning once, on this thread, and collects them."""
+    issued: dict[str, Diagnostic] = {}
+    token = _issued.set(issued)
     try:
-        yield
+        yield issued.values()
     finally:
         _issued.reset(token)
 

@@ -26,7 +26,6 @@ def winner(
 
 
 def _measure(circuits: ProtocolCircuits, style: Style, census: Census) -> tuple[float, float]:
-    """The goal's measure of the whole protocol, and what settles a tie."""
-    totals = [census.of(stage.plain).total for stage in circuits.stages]
-    price = sum(total.two_qubit if style.prices_two_qubit else total.cost for total in totals)
-    return (circuits.qubits, price) if style.is_narrow else (price, circuits.qubits)
+    first, second = (census.of(stage.plain).total for stage in circuits.stages)
+    total = first.plus(second)
+    return style.measure(total.cost, total.two_qubit, circuits.qubits)

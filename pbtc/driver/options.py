@@ -23,6 +23,7 @@ class CircuitOptions(TypedDict, total=False):
     restore: bool
     erase: str
     op: str | None
+    no_optimize: bool
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,7 @@ class Options:
     restore: bool = False
     erase: str = "auto"
     op: str | None = None
+    no_optimize: bool = False
 
     def __post_init__(self) -> None:
         choices: dict[str, Collection[str]] = {
@@ -52,6 +54,7 @@ class Options:
         }
         plain["error"] = arguments.share("--error", self.error, ends=False)
         plain["restore"] = arguments.switch("--restore", self.restore)
+        plain["no_optimize"] = arguments.switch("--no-optimize", self.no_optimize)
         if self.op is not None:
             plain["op"] = arguments.text("--op", self.op, "an operation's name, as a string")
         vars(self).update(plain)

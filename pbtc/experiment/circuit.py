@@ -1,11 +1,10 @@
-"""An experiment's gates: its Q# as qdk unrolls it, and shortened if it is small."""
+"""An experiment's gates: its Q# as qdk unrolls it, and as the optimiser leaves that."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from pbtc import limits
 from pbtc.backends.qir import MAX_UNROLLED_GATES, check_size, compile_qir
 from pbtc.circuit.flat.gates import FlatCircuit, FlatGate, Qudit, inverse
 from pbtc.circuit.flat.prepare import preparation
@@ -28,7 +27,7 @@ def compiled_for_base(program: Program, options: Mapping[str, Any]) -> Compilati
 class Experiment:
     """A protocol that teleports `state`, or else an operation that starts from `bits`.
 
-    `total` and `qubits` are those of the circuit as it is compiled, before it is shortened.
+    `total` and `qubits` are those of the circuit as it is compiled, before it is optimised.
     """
 
     def __init__(
@@ -43,14 +42,8 @@ class Experiment:
             self.qubits = self.exports[0].qubits
         self.total = compilation.total(export.plain for export in self.exports)
 
-    def is_shortened(self, profile: str | None = None) -> bool:
-        """Whether it is in QIR of this profile, or with None in a Q# project."""
-        # Outside the base profile, a circuit may branch, and so may handwritten Q#.
-        is_flat = profile == "base" or not (self.total.branches or self.compilation.externs)
-        return is_flat and max(self.total.gates, self.qubits) <= limits.SHORTENED_GATES
-
-    def circuit(self) -> FlatCircuit:
-        """The gates of the base-profile QIR."""
+    def unrolled(self) -> FlatCircuit:
+        """The gates of the base-profile QIR, as they are compiled."""
         if self.total.gates > MAX_UNROLLED_GATES:
             raise error(
                 Code.LIMIT,
@@ -59,17 +52,12 @@ class Experiment:
                 help="use smaller parameters; a plain `pbtc build` writes Q#, and a plain "
                 "`pbtc estimate` counts, at any size",
             )
-        return self._short if self.is_shortened("base") else read_gates(self.qir("base"))
+        return read_gates(self.qir("base"))
 
-    def in_qsharp(self) -> FlatCircuit | None:
-        """The circuit that a Q# project's `Experiment` runs in place of the compiled one."""
-        return self._short if self.is_shortened() else None
-
-    def qir(self, profile: str) -> str:
+    def qir(self, profile: str, optimised: FlatCircuit | None = None) -> str:
+        """The QIR of the compiled circuit, or of the `optimised` one that stands for it."""
         check_size(profile, self.total.gates, self.total.branches)
-        if self.is_shortened(profile):
-            return self._compile(flat_project(self._short), profile)
-        return self._compile(self.files(), profile)
+        return self._compile(flat_project(optimised) if optimised else self.files(), profile)
 
     def files(self) -> dict[str, str]:
         """A Q# project whose `Experiment` is the circuit as it is compiled."""
@@ -80,46 +68,45 @@ class Experiment:
         return self._files([1, *[0] * (len(self.state) - 1)], 0)
 
     @cached_property
-    def _short(self) -> FlatCircuit:
-        """The passes never see the input, so that they cannot make use of it."""
+    def optimised_core(self) -> FlatCircuit:
+        """The optimised gates without the input's, which no pass sees and so none can exploit."""
         whole = read_gates(self._compile(self.files_on_zeros(), "base"))
         room = 0 if self.compilation.options.style.is_narrow else whole.qubits - 1
-        log.info("shortening %s", several(len(whole.gates), "gate"))
-        whole = replace(whole, room=room)
-        return self._teleporting(whole) if self.state else self._operating(whole)
+        log.info("optimising %s", several(len(whole.gates), "gate"))
+        if not self.compilation.is_protocol:
+            inputs, kept = tuple(Qudit((qubit,), 2) for qubit in self._given_qubits()), whole.kept
+        else:
+            protocol = self.compilation.protocol
+            width = protocol.qudit_width
+            # `Experiment` allocates the inputs first, and measures Bob's ports last.
+            qudits = _qudits(range(protocol.inputs * width), width)
+            inputs = tuple(Qudit(qubits, protocol.dimension) for qubits in qudits)
+            kept = whole.measured[-protocol.ports * width :]
+        return shortened(replace(whole, room=room, inputs=inputs, kept=kept))
 
-    def _teleporting(self, whole: FlatCircuit) -> FlatCircuit:
-        protocol = self.compilation.protocol
-        width = protocol.qudit_width
-        # `Experiment` allocates the inputs first, and measures Bob's ports last.
-        inputs = _qudits(range(protocol.inputs * width), width)
-        core = shortened(
-            replace(
-                whole,
-                inputs=tuple(Qudit(qubits, protocol.dimension) for qubits in inputs),
-                kept=whole.measured[-protocol.ports * width :],
-            )
-        )
-        there = preparation(self.state)
+    @cached_property
+    def optimised(self) -> FlatCircuit:
+        """`optimised_core` after the input's preparation, which is undone on Bob's ports."""
+        core = self.optimised_core
+        if not self.state:
+            places = zip(self._given_qubits(), core.input_qubits, strict=True)
+            flips = [FlatGate("x", qubit) for place, qubit in places if self.bits >> place & 1]
+            return FlatCircuit((*flips, *core.gates), core.measured)
+        there, width = preparation(self.state), self.compilation.protocol.qudit_width
         before, after = (
             [gate.renamed(qudit.__getitem__) for qudit in _qudits(qubits, width) for gate in gates]
             for qubits, gates in ((core.input_qubits, there), (core.kept, inverse(there)))
         )
         return FlatCircuit((*before, *core.gates, *after), core.measured)
 
-    def _operating(self, whole: FlatCircuit) -> FlatCircuit:
-        given: list[int] = []
-        start = 0
+    def _given_qubits(self) -> list[int]:
+        """The qubits of an operation's registers, other than its `work`."""
+        given, start = list[int](), 0
         for parameter in self.compilation.source.parameters:
-            own, start = (
-                range(start, start + parameter.layout.width),
-                start + parameter.layout.width,
-            )
-            given += own if parameter.mode != "work" else ()
-        core = shortened(replace(whole, inputs=tuple(Qudit((qubit,), 2) for qubit in given)))
-        places = zip(given, core.input_qubits, strict=True)
-        before = [FlatGate("x", qubit) for place, qubit in places if self.bits >> place & 1]
-        return FlatCircuit((*before, *core.gates), core.measured)
+            end = start + parameter.layout.width
+            given += range(start, end) if parameter.mode != "work" else ()
+            start = end
+        return given
 
     def _files(self, state: Sequence[complex], bits: int) -> dict[str, str]:
         if self.compilation.is_protocol:

@@ -1,8 +1,8 @@
 """All the warnings about a file. They come from its text, so no parameter or option hides one."""
 
 from pbtc import limits
-from pbtc.diagnostics.caller import warn
 from pbtc.diagnostics.errors import Diagnostic
+from pbtc.diagnostics.warn import warn
 from pbtc.misreadings.angles import angles
 from pbtc.misreadings.comments import comments
 from pbtc.misreadings.outline import Outline

@@ -7,6 +7,7 @@ from pbtc.commands.inputs import qudit_state
 from pbtc.driver.compilation import Compilation
 from pbtc.driver.program import Program
 from pbtc.experiment.circuit import Experiment, compiled_for_base
+from pbtc.experiment.selection import select
 from pbtc.protocol.declaration import Protocol
 from pbtc.report.gates import gate_pictures
 from pbtc.report.page import Section
@@ -58,7 +59,7 @@ def _drawn(section: Section, title: str, program: Program, options: Mapping[str,
     experiment = Experiment(compilation, state)
     if experiment.total.gates > _SHORTENING * _MOST_GATES:
         return False
-    circuit = experiment.circuit()
+    circuit = select(experiment).circuit()
     if len(circuit.gates) > _MOST_GATES or circuit.qubits > _MOST_QUBITS:
         return False
     section.heading(title)

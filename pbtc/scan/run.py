@@ -10,6 +10,7 @@ from pbtc.diagnostics import arguments
 from pbtc.diagnostics.errors import Code, PbtError, error
 from pbtc.diagnostics.progress import log, several
 from pbtc.diagnostics.warn import warn, without_repeats
+from pbtc.driver.idle_flags import warn_of_idle_flags
 from pbtc.driver.program import Parameters, Program
 from pbtc.driver.threads import free_dropped_contexts, from_any_thread
 from pbtc.scan.cluster import on_cluster
@@ -61,6 +62,7 @@ def _scan(
     command = command_of(command)
     options = plain_options(command, programs[0], options)
     _refuse_common_mistake(command, programs, options)
+    warn_of_idle_flags(programs[0], options)
     task = Task(pack(programs[0].module), command, options)
     optional_keys = (optional_key(command, one, options) for one in programs)
     stream = CsvStream(print_csv, optional_keys) if print_csv else None

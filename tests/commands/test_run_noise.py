@@ -19,6 +19,7 @@ from pbtc.cli import main
 from pbtc.experiment.circuit import Experiment, compiled_for_base
 from pbtc.experiment.noise import Noise
 from pbtc.experiment.runs import Runs
+from pbtc.experiment.selection import select
 from pbtc.experiment.teleportation import teleported
 from tests.experiment.exact import figures
 from tests.samples import SAMPLES, sample
@@ -163,7 +164,7 @@ def test_error_bars_cover_on_a_real_protocol():
     spec, noise = sample("ppbt_opt", n=2), Noise(*RATES.values())
     shots = 4_000_000  # Aer's own error is then a small part of each error bar.
     wanted = figures(aer_counts(spec.qasm(version=2, state="0"), shots, **RATES).items(), 2)
-    circuit, sizes = Experiment(compiled_for_base(spec._program, {}), [1, 0]).circuit(), []
+    circuit, sizes = select(Experiment(compiled_for_base(spec._program, {}), [1, 0])).circuit(), []
     for seed in range(400):
         runs = Runs(circuit, noise, np.random.default_rng(seed))
         one = teleported(runs, ShotLayout(2, 2, 2), 200)

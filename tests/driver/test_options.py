@@ -11,7 +11,9 @@ from pbtc.diagnostics.command_line import written_flags
 from pbtc.driver.options import CircuitOptions, Options
 from pbtc.spec import ScanOptions
 
-UNUSUAL = Options("qpe-standard", "resource", "qubits", "table", 0.25, True, "gates", "add[3, 2]")
+UNUSUAL = Options(
+    "qpe-standard", "resource", "qubits", "table", 0.25, True, "gates", "add[3, 2]", True
+)
 
 
 def test_the_keywords_are_the_records_fields():

@@ -12,6 +12,7 @@ from pbtc import limits
 from pbtc.backends.readout import ShotLayout, decode
 from pbtc.commands import simulation
 from pbtc.experiment.circuit import Experiment, compiled_for_base
+from pbtc.experiment.selection import select
 from tests.circuit.flat.dense import in_qiskit
 from tests.samples import sample
 
@@ -19,7 +20,7 @@ pytestmark = pytest.mark.usefixtures("remembered")
 
 
 def circuit_of(spec, state=(), bits=0, **options):
-    return Experiment(compiled_for_base(spec._program, options), state, bits).circuit()
+    return select(Experiment(compiled_for_base(spec._program, options), state, bits)).circuit()
 
 
 def pairs_of(circuit):

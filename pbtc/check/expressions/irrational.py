@@ -5,9 +5,9 @@ from contextlib import contextmanager
 from math import log10
 
 from pbtc import limits
-from pbtc.diagnostics.caller import warn
 from pbtc.diagnostics.errors import Code, Diagnostic, WarningCode, error
 from pbtc.diagnostics.source import Span
+from pbtc.diagnostics.warn import warn
 from pbtc.reals.nodes import OutOfRange
 from pbtc.reals.ties import assumed_ties
 
