@@ -26,9 +26,10 @@ from pbtc.check.statements.operations import distinct, instance
 from pbtc.diagnostics.errors import Code, Diagnostic, Note, PbtError, did_you_mean, error
 from pbtc.diagnostics.source import Span
 from pbtc.program.statements import Opaque, Operation
+from pbtc.stack import recursive
 from pbtc.style import Style
 from pbtc.syntax import tree
-from pbtc.syntax.modules import Module, is_library, library_module, library_names
+from pbtc.syntax.modules import Module, is_library, library_module, own_modules
 
 _BUILTINS = Scope(None, bindings={name: Binding(value) for name, value in BUILTINS.items()})
 _PYTHON_FRAMES = 6_000
@@ -114,11 +115,8 @@ class Checker:
 
     def check_names(self) -> None:
         """Refuses unknown names anywhere in the file, and works out its constants."""
-        library = (
-            {library_module(name) for name in library_names()} if self.module.imports else set()
-        )
         mistakes: list[Diagnostic] = []
-        for module in _with_imports(self.module, library):
+        for module in (self.module, *own_modules(self.module)[:-1]):
             with guarded(None):
                 mistakes += unknown_names(module, self._scope(module).names())
         if mistakes:
@@ -181,12 +179,14 @@ class Checker:
             raise error(Code.NOT_CONSTANT, message, first.span)
         return binding
 
+    @recursive
     def _made(self, node: tree.Declaration, scope: Scope) -> Value:
         if isinstance(node, tree.Function):
             return closure(node.name.text, node.parameters, node.body, scope)
         if isinstance(node, tree.Macro | tree.Operation):
             return Procedure(node, scope)
-        return evaluate(self.frame(), node.value, scope)
+        with self.context.from_the_top():
+            return evaluate(self.frame(), node.value, scope)
 
 
 def _instance(frame: Frame, callee: Procedure, span: Span) -> Operation:
@@ -228,11 +228,3 @@ def gathered(checks: list[Callable[[], object]]) -> None:
                 break
     if mistakes:
         raise PbtError(*distinct(mistakes))
-
-
-def _with_imports(module: Module, seen: set[Module]) -> Iterator[Module]:
-    seen.add(module)
-    yield module
-    for other in module.imports:
-        if other not in seen:
-            yield from _with_imports(other, seen)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 from typing import assert_never
 
 import numpy as np
@@ -12,6 +13,7 @@ from pbtc.circuit.gates import ROTATIONS, G, Gate
 from pbtc.circuit.instructions import Block, Call, Loop, Operation, Remark
 from pbtc.circuit.steering import Columns, Steering, each_turn, turns_of, with_models
 from pbtc.diagnostics.errors import Code, PbtError, error
+from pbtc.stack import recursive
 
 Parts = dict[str | None, Counts]
 
@@ -25,12 +27,9 @@ class Tally:
 
     parts: Parts
 
-    @property
+    @cached_property
     def total(self) -> Counts:
-        total = Counts()
-        for part in self.parts.values():
-            total = total.plus(part)
-        return total
+        return Counts._make(map(sum, zip(Counts(), *self.parts.values(), strict=True)))
 
     def then(self, later: "Tally") -> "Tally":
         """The tally of this circuit, followed by another."""
@@ -62,6 +61,7 @@ class Census:
         self._block(block, False, None, {}, np.ones(1, object), parts)
         return Tally(parts).total
 
+    @recursive
     def _block(
         self,
         block: Block,
@@ -77,7 +77,10 @@ class Census:
         gates: Counter[tuple[G, float]] = Counter()
 
         def add(name: str | None, counts: Counts, repeats: int = 1) -> None:
-            parts[name] = parts.get(name, Counts()).plus(counts, runs * repeats)
+            if name not in parts and runs * repeats == 1:
+                parts[name] = counts  # Each caller in a chain gets the parts of all its callees.
+            else:
+                parts[name] = parts.get(name, Counts()).plus(counts, runs * repeats)
 
         for step in with_models(block):
             if isinstance(step, Gate):

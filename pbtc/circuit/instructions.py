@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, assert_never
 
@@ -13,6 +13,7 @@ from pbtc.circuit.counts import Counts
 from pbtc.circuit.gates import Gate, Index, Qubit
 from pbtc.circuit.table import AngleList, Table
 from pbtc.diagnostics.source import Span
+from pbtc.stack import recursive
 
 # No name in a source file can start with a dot.
 SCRATCH = ".scratch"  # Zero before and after, unless the operation's adjoint is to erase it.
@@ -146,6 +147,7 @@ Instruction = Gate | Call | Loop | Extern | Remark
 Block = tuple[Instruction, ...]
 
 
+@recursive
 def inverse(block: Sequence[Instruction]) -> Block:
     return tuple(_inverse(instruction) for instruction in reversed(block))
 
@@ -180,12 +182,13 @@ def walk(block: Block) -> Iterator[Instruction]:
             assert_never(instruction)
 
 
-def reachable(roots: Iterable[Operation]) -> list[Operation]:
+def reachable(roots: Iterable[Operation], skipped: Container[Operation] = ()) -> list[Operation]:
     """Every operation that the roots call, each caller before those it is first to call."""
     found: dict[Operation, None] = {}
 
+    @recursive
     def visit(operation: Operation) -> None:
-        if operation not in found:
+        if operation not in found and operation not in skipped:
             found[operation] = None
             for step in walk(operation.body):
                 if isinstance(step, Call) and isinstance(step.callee, Operation):
@@ -196,6 +199,7 @@ def reachable(roots: Iterable[Operation]) -> list[Operation]:
     return list(found)
 
 
+@recursive
 def moved(block: Block, move: Callable[[str, Index], Qubit]) -> Block:
     """The same instructions with every qubit, and the start of every slice, changed by `move`."""
 

@@ -43,8 +43,7 @@ class Entries:
         self, sources: Sequence[s.Operation], style: Style, error: float, workshop: Workshop
     ) -> None:
         self._lowering = Lowering(style, ErrorBudget.of(error, sources), workshop)
-        self._census = workshop.census
-        self._bare: Lowering | None = None
+        self._census, self._validated = workshop.census, workshop.validated
 
     def of(self, source: s.Operation, controlled: bool = False) -> Operation:
         """The source's whole circuit, whose scratch and gradient start and end at zero."""
@@ -59,13 +58,13 @@ class Entries:
         is_slight = tally.parts[GRADIENT_ORIGIN].cost < _SLIGHT_SHARE * tally.total.cost
         if is_slight and tally.total.error > _FEW_ANGLES * self._lowering.budget.per_angle:
             return whole
-        self._bare = self._bare or self._lowering.without_gradient()
-        bare = self._whole(source, self._bare.operation(source, controlled))
+        bare = self._whole(source, self._lowering.without_gradient().operation(source, controlled))
         return bare if self._census.of(bare).total.cost <= tally.total.cost else whole
 
     def _whole(self, source: s.Operation, inner: Operation) -> Operation:
-        for operation in reachable([inner]):
+        for operation in reachable([inner], self._validated):
             validate(operation)
+            self._validated.add(operation)
         registers = tuple(
             (Slice(name, 0, size),) if size else () for name, size in inner.registers.items()
         )

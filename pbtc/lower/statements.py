@@ -15,6 +15,7 @@ from pbtc.lower.arithmetic.values import Evaluator
 from pbtc.lower.building.bits import Bit, Not, negated, qubit_of
 from pbtc.lower.building.budget import ErrorBudget
 from pbtc.lower.building.builder import Builder, Workshop
+from pbtc.lower.building.guards import flattened
 from pbtc.lower.building.remarks import Caption
 from pbtc.lower.building.site import Site
 from pbtc.lower.parallel import side_by_side
@@ -25,41 +26,60 @@ from pbtc.lower.rotations.phases import phase
 from pbtc.lower.rotations.transforms import transform
 from pbtc.program import effects
 from pbtc.program import statements as s
+from pbtc.stack import recursive
 from pbtc.style import Style
 
 
 class Lowering:
     """Turns checked operations into gates: each once plain, and at most once more controlled."""
 
-    def __init__(self, style: Style, budget: ErrorBudget, workshop: Workshop) -> None:
+    def __init__(
+        self,
+        style: Style,
+        budget: ErrorBudget,
+        workshop: Workshop,
+        lender: "Lowering | None" = None,
+    ) -> None:
         self.style, self.budget, self.workshop = style, budget, workshop
-        self._made: dict[tuple[s.Operation, bool], c.Operation] = {}
+        self._lender = lender
 
     def without_gradient(self) -> "Lowering":
         """A lowering with no phase gradient, which shares the operations that have none here."""
-        other = Lowering(self.style._replace(uses_gradient=False), self.budget, self.workshop)
-        other._made = {key: op for key, op in self._made.items() if GRADIENT not in op.registers}
-        return other
+        return Lowering(self.style._replace(uses_gradient=False), self.budget, self.workshop, self)
 
     def operation(self, source: s.Operation, controlled: bool = False) -> c.Operation:
         """The source's circuit. Its registers: any control, the source's, scratch, gradient."""
-        if (source, controlled) not in self._made:
-            builder = Builder(self.style, self.workshop)
-            registers = [parameter.register for parameter in source.parameters]
-            homes = {register: (register.name, 0) for register in registers}
-            control: Bit = Qubit(CONTROL, 0) if controlled else True
-            self._block(
-                Site(builder, self.budget, homes, control, Knowledge()),
-                source.body,
-            )
-            widths = {CONTROL: 1} if controlled else {}
-            widths |= {register.name: register.width for register in registers}
-            name = f"controlled_{source.name}" if controlled else source.name
-            self._made[source, controlled] = builder.finish(
-                name, widths, source.counters, source.doc, source.name, source.statics
-            )
-        return self._made[source, controlled]
+        return self._lowered(source, controlled)[0]
 
+    def _lowered(self, source: s.Operation, controlled: bool) -> tuple[c.Operation, ErrorBudget]:
+        """The circuit, and what it asked of the budget. Budgets that answer alike share it."""
+        budget = ErrorBudget(self.budget.per_angle)
+        if self._lender:
+            circuit, asked = self._lender._lowered(source, controlled)
+            if GRADIENT not in circuit.registers:
+                return circuit, asked
+            budget.answers.update(asked.answers)
+        key = source, controlled, self.style, self._lender is None
+        made = self.workshop.lowered.setdefault(key, [])
+        for circuit, asked in made:
+            if self.budget.agrees_with(asked):
+                return circuit, asked
+        builder = Builder(self.style, self.workshop)
+        registers = [parameter.register for parameter in source.parameters]
+        homes = {register: (register.name, 0) for register in registers}
+        control: Bit = Qubit(CONTROL, 0) if controlled else True
+        self._block(Site(builder, budget, homes, control, Knowledge()), source.body)
+        builder.body = list(flattened(tuple(builder.body)))
+        widths = {CONTROL: 1} if controlled else {}
+        widths |= {register.name: register.width for register in registers}
+        name = f"controlled_{source.name}" if controlled else source.name
+        circuit = builder.finish(
+            name, widths, source.counters, source.doc, source.name, source.statics
+        )
+        made.append((circuit, budget))
+        return circuit, budget
+
+    @recursive
     def _block(self, site: Site, block: s.Block) -> None:
         done = 0
         while done < len(block) and site.control is not False:
@@ -160,7 +180,8 @@ class Lowering:
 
     def _call(self, site: Site, step: s.Call) -> None:
         builder, control = site.builder, site.control
-        callee = self.operation(step.operation, control is not True)
+        callee, budget = self._lowered(step.operation, control is not True)
+        site.budget.answers.update(budget.answers)
         registers = [site.wires(cell) for cell in step.arguments]
         if isinstance(control, bool):
             builder.call(callee, registers, step.values)
@@ -182,7 +203,8 @@ class Lowering:
             if effects.has_gates(block)
         ]
         condition = step.condition if sides[0][1] else 1 - step.condition
-        used = effects.touched(step.then + step.otherwise)
+        read = {cell.register for cell in condition.cells}
+        used = [one for one in effects.touched(step.then + step.otherwise) if one.register in read]
         shared = {
             q
             for cell in condition.cells

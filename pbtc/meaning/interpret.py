@@ -21,6 +21,7 @@ from pbtc.algebra.expr import Cell, Expr, Leaf, Register, Var, in_order
 from pbtc.diagnostics.errors import Code, Diagnostic, PbtError, error
 from pbtc.diagnostics.source import Span
 from pbtc.program import statements as s
+from pbtc.stack import recursive
 
 State = dict[int, complex]
 
@@ -87,6 +88,7 @@ class _Frame:
     undoing: bool  # Inside any inverse, where the input promises even what was proved.
     allowance: Allowance
 
+    @recursive
     def run(self, block: s.Block, state: State) -> State:
         for statement in reversed(block) if self.backwards else block:
             if state:

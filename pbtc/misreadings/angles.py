@@ -6,12 +6,12 @@ from fractions import Fraction
 
 from pbtc.diagnostics.errors import Diagnostic, WarningCode
 from pbtc.misreadings.outline import Outline
+from pbtc.stack import recursive
 from pbtc.syntax import tree
 from pbtc.syntax.scopes import Local
 
 _FAMILIAR_ANGLES = [2 * math.pi / parts for parts in (1, 2, 4, 6, 8, 12, 16)]
 _KEEP_THE_UNIT = ("abs", "min", "max", "sum", "reversed")
-_DEEPEST = 120  # Steps through expressions and names, within Python's own limit.
 _LONGEST_SHOWN = 40
 
 
@@ -39,19 +39,17 @@ class _PowersOfPi:
     def __init__(self, outline: Outline) -> None:
         self._meanings = outline.meanings
         self._known: dict[tree.Node, Fraction] = {}
-        self._depth = 0
         self._passed: dict[tree.Name, list[tree.Expression]] = {}
         for node in outline.nodes:
             for parameter, argument in self._arguments(node):
                 self._passed.setdefault(parameter, []).append(argument)
 
+    @recursive
     def of(self, node: tree.Node) -> Fraction:
-        if node not in self._known and self._depth < _DEEPEST:
+        if node not in self._known:
             self._known[node] = Fraction(0)  # What a recursion finds.
-            self._depth += 1
             self._known[node] = self._work_out(node)
-            self._depth -= 1
-        return self._known.get(node, Fraction(0))
+        return self._known[node]
 
     def _highest(self, nodes: Iterable[tree.Node]) -> Fraction:
         return max(map(self.of, nodes), default=Fraction(0))

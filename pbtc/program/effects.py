@@ -1,15 +1,28 @@
 """What a block of statements reads, writes and relies on."""
 
 from collections.abc import Iterable, Iterator
-from typing import assert_never, get_args
+from typing import NamedTuple, assert_never, get_args
 from weakref import WeakKeyDictionary
 
 from pbtc.algebra.angle import leaves_of
 from pbtc.algebra.expr import Cell, Leaf, in_order
 from pbtc.program import statements as s
+from pbtc.stack import recursive
 
 _ACTIONS = frozenset(get_args(s.Action))
-_kinds_in: WeakKeyDictionary[s.Operation, frozenset[type]] = WeakKeyDictionary()
+
+
+class _Summary(NamedTuple):
+    """The effects of some statements. `kinds` has those in called operations too."""
+
+    kinds: frozenset[type]
+    written: dict[Cell, None]  # In the order of the source.
+    read: frozenset[Leaf]
+    call_depth: int
+
+
+# Each enclosing statement asks again, which would be quadratic in the length of a chain.
+_summaries: WeakKeyDictionary[s.Statement | s.Operation, _Summary] = WeakKeyDictionary()
 
 
 def blocks_in(statement: s.Statement) -> tuple[s.Block, ...]:
@@ -32,40 +45,28 @@ def blocks_in(statement: s.Statement) -> tuple[s.Block, ...]:
 
 def walk(block: s.Block) -> Iterator[s.Statement]:
     """Every statement, but not those of called operations."""
-    for statement in block:
-        yield statement
-        for inner in blocks_in(statement):
-            yield from walk(inner)
+    pending = list(reversed(block))
+    while pending:
+        yield (statement := pending.pop())
+        for inner in reversed(blocks_in(statement)):
+            pending += reversed(inner)
 
 
 def written(block: s.Block) -> list[Cell]:
-    cells: list[Cell] = []
-    for statement in walk(block):
-        match statement:
-            case s.Assume() | s.Phase():
-                pass
-            case s.Update() | s.AddModulo() | s.Scale():
-                cells.append(statement.target)
-            case s.Swap():
-                cells += statement.left, statement.right
-            case s.Rotate() | s.Transform() | s.Load() | s.Opaque():
-                cells += statement.cells
-            case s.Call():
-                pairs = zip(statement.arguments, statement.operation.parameters, strict=True)
-                cells += [cell for cell, parameter in pairs if parameter.mode != "const"]
-            case s.If() | s.Loop() | s.Let() | s.Local() | s.Within() | s.Inverse() | s.Extern():
-                pass  # The walk reaches what is inside them.
-            case _:
-                assert_never(statement)
-    return list(dict.fromkeys(cells))
+    return list(_summary(block).written)
 
 
 def touched(block: s.Block) -> list[Cell]:
     """The cells whose qubits the block's gates use."""
-    leaves: set[Leaf] = set(written(block))
-    for statement in walk(block):
-        leaves.update(_read(statement))
-    return [leaf for leaf in in_order(leaves) if isinstance(leaf, Cell)]
+    summary = _summary(block)
+    return [
+        leaf for leaf in in_order(summary.read.union(summary.written)) if isinstance(leaf, Cell)
+    ]
+
+
+def call_depth(operation: s.Operation) -> int:
+    """The operations in the longest chain of calls that starts with this one."""
+    return _inside(operation).call_depth + 1
 
 
 def assumed(block: s.Block) -> list[Cell]:
@@ -78,27 +79,70 @@ def opaque(block: s.Block) -> list[s.Opaque]:
 
 
 def has_gates(block: s.Block) -> bool:
-    return not _kinds(block).isdisjoint(_ACTIONS)
+    return not _summary(block).kinds.isdisjoint(_ACTIONS)
 
 
 def keeps_basis_states(block: s.Block) -> bool:
-    return _kinds(block).isdisjoint({s.Rotate, s.Transform, s.Load, s.Opaque})
+    return _summary(block).kinds.isdisjoint({s.Rotate, s.Transform, s.Load, s.Opaque})
 
 
 def is_clean_on_any_input(block: s.Block) -> bool:
     """Whether its scratch returns to zero even where its promises are broken."""
-    return _kinds(block).isdisjoint({s.Local, s.Transform, s.AddModulo, s.Scale})
+    return _summary(block).kinds.isdisjoint({s.Local, s.Transform, s.AddModulo, s.Scale})
 
 
-def _kinds(block: s.Block) -> frozenset[type]:
-    kinds: set[type] = set()
-    for statement in walk(block):
-        kinds.add(type(statement))
-        if isinstance(statement, s.Call):
-            if statement.operation not in _kinds_in:
-                _kinds_in[statement.operation] = _kinds(statement.operation.body)
-            kinds |= _kinds_in[statement.operation]
-    return frozenset(kinds)
+def _summary(block: s.Block) -> _Summary:
+    return _joined([_summaries.get(statement) or _summarised(statement) for statement in block])
+
+
+def _joined(parts: list[_Summary]) -> _Summary:
+    if len(parts) == 1:
+        return parts[0]
+    written: dict[Cell, None] = {}
+    for part in parts:
+        written |= part.written
+    return _Summary(
+        frozenset().union(*[part.kinds for part in parts]),
+        written,
+        frozenset().union(*[part.read for part in parts]),
+        max([part.call_depth for part in parts], default=0),
+    )
+
+
+@recursive
+def _summarised(statement: s.Statement) -> _Summary:
+    kinds: frozenset[type] = frozenset([type(statement)])
+    depth = 0
+    if isinstance(statement, s.Call):
+        kinds, depth = kinds | _inside(statement.operation).kinds, call_depth(statement.operation)
+    own = _Summary(kinds, dict.fromkeys(_written(statement)), frozenset(_read(statement)), depth)
+    _summaries[statement] = whole = _joined([own, *map(_summary, blocks_in(statement))])
+    return whole
+
+
+def _inside(operation: s.Operation) -> _Summary:
+    if operation not in _summaries:
+        _summaries[operation] = _summary(operation.body)
+    return _summaries[operation]
+
+
+def _written(statement: s.Statement) -> Iterable[Cell]:
+    match statement:
+        case s.Assume() | s.Phase():
+            return ()
+        case s.Update() | s.AddModulo() | s.Scale():
+            return (statement.target,)
+        case s.Swap():
+            return statement.left, statement.right
+        case s.Rotate() | s.Transform() | s.Load() | s.Opaque():
+            return statement.cells
+        case s.Call():
+            pairs = zip(statement.arguments, statement.operation.parameters, strict=True)
+            return [cell for cell, parameter in pairs if parameter.mode != "const"]
+        case s.If() | s.Loop() | s.Let() | s.Local() | s.Within() | s.Inverse() | s.Extern():
+            return ()
+        case _:
+            assert_never(statement)
 
 
 def _read(statement: s.Statement) -> Iterable[Leaf]:

@@ -9,10 +9,10 @@ from functools import cache
 from pathlib import Path
 from threading import RLock
 
-from pbtc import limits
 from pbtc.diagnostics.errors import Code, Diagnostic, Note, PbtError, did_you_mean, error
 from pbtc.diagnostics.source import Source
 from pbtc.files.bundled import STANDARD_LIBRARY
+from pbtc.stack import recursive
 from pbtc.syntax import tree
 from pbtc.syntax.habits import PYTHON_IMPORT_HELP, PYTHON_MODULES
 from pbtc.syntax.parser import parse
@@ -83,10 +83,26 @@ def is_library(module: Module) -> bool:
     return module.folder is STANDARD_LIBRARY
 
 
+def own_modules(root: Module) -> list[Module]:
+    """The file and all that it imports, but for the library, each after those that it imports."""
+    found: dict[Module, None] = {}
+
+    @recursive
+    def visit(module: Module) -> None:
+        for other in module.imports:
+            if other not in found and not is_library(other):
+                visit(other)
+        found[module] = None
+
+    visit(root)
+    return list(found)
+
+
 def library_names() -> list[str]:
     return sorted(path.stem for path in STANDARD_LIBRARY.glob("*.pbt"))
 
 
+@recursive
 def _module(source: Source, folder: Path, importers: tuple[Path, ...], files: _Files) -> Module:
     declarations: dict[str, tree.Declaration] = {}
     imports: list[Module] = []
@@ -136,9 +152,6 @@ def _from_file(
         circle = " → ".join(step.name for step in (*importers[importers.index(real) :], real))
         hint = "move what both files need into a third"
         raise error(Code.IMPORT, f"these imports form a circle: {circle}", item.span, help=hint)
-    if len(importers) > limits.IMPORT_DEPTH:
-        message = f"imports are nested more than {limits.IMPORT_DEPTH} deep"
-        raise error(Code.LIMIT, message, item.span, help="import the files from one place")
     if real not in files.loaded:
         files.loaded[real] = _module(source, path.parent, (*importers, real), files)
     return files.loaded[real]

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache
-from itertools import islice
+from itertools import islice, pairwise
 from typing import Any
 
 from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken
@@ -41,6 +41,7 @@ _CHAINS = {
     "product",
     "power",
 }
+_CHAINED = ("branch", "conditional")
 # Nodes whose fields are the rule's children, in order.
 _PLAIN: dict[str, Any] = {
     "parameter": tree.Parameter,
@@ -152,13 +153,18 @@ def _parse(part: Span, start: str) -> Any:
         position = part.end if ended else part.start + (failure.pos_in_stream or 0)
         parser: Any = failure.interactive_parser
         # Asking what it accepts unwinds the stack for each token, and no rule is 20 symbols long.
-        if len(parser.parser_state.state_stack) > 20 * limits.NESTING:
+        if _open_symbols(parser.parser_state.value_stack) > 20 * limits.NESTING:
             raise _too_deep(Span(part.source, position, position)) from None
         stuck = Stuck(position, set(map(_spelling, parser.accepts())))
     else:
         return _convert(part, parsed, 0)
     # Raised out here, as Lark's error cannot be pickled, and Dask pickles an error's context too.
     raise stuck
+
+
+def _open_symbols(stack: list[object]) -> int:
+    """The symbols of unfinished rules, less the four or five that each `else if` leaves open."""
+    return len(stack) - 5 * sum(pair == ("else", "if") for pair in pairwise(stack))
 
 
 def _spelling(terminal: str) -> str:
@@ -168,11 +174,32 @@ def _spelling(terminal: str) -> str:
 def _convert(part: Span, node: Tree[Token] | Token | None, depth: int) -> Any:
     if not isinstance(node, Tree):
         return None if node is None else str(node)
-    start, end = (0, 0) if node.meta.empty else (node.meta.start_pos, node.meta.end_pos)
-    span = Span(part.source, part.start + start, part.start + end)
     if depth > limits.NESTING:
-        raise _too_deep(span)
-    return _node(str(node.data), span, [_convert(part, c, depth + 1) for c in node.children])
+        raise _too_deep(_span(part, node))
+    # The arms of an `else if` chain are nested in the grammar, but not for a reader.
+    arms = [node]
+    while node.data in _CHAINED and getattr(rest := arms[-1].children[-1], "data", "") == node.data:
+        assert isinstance(rest, Tree)
+        arms.append(rest)
+    if len(arms) > limits.CHAIN_ARMS:
+        raise _too_long(_span(part, arms[limits.CHAIN_ARMS]), len(arms))
+    children = [*(arm.children[:-1] for arm in arms[:-1]), arms[-1].children]
+    parts = [[_convert(part, child, depth + 1) for child in own] for own in children]
+    following: list[Any] = []
+    for arm, own in zip(reversed(arms), reversed(parts), strict=True):
+        following = [_node(str(arm.data), _span(part, arm), own + following)]
+    return following[0]
+
+
+def _span(part: Span, node: Tree[Token]) -> Span:
+    start, end = (0, 0) if node.meta.empty else (node.meta.start_pos, node.meta.end_pos)
+    return Span(part.source, part.start + start, part.start + end)
+
+
+def _too_long(rest: Span, arms: int) -> PbtError:
+    message = f"this `else if` chain has {arms:,} arms, and the limit is {limits.CHAIN_ARMS:,}"
+    hint = "look the values up in a list, as in `y += [3, 1, 4][x + 1]`, or split the chain"
+    return error(Code.LIMIT, message, Span(rest.source, rest.start, rest.start + 2), help=hint)
 
 
 def _too_deep(span: Span) -> PbtError:

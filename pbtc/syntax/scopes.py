@@ -37,7 +37,7 @@ def mentions(items: Iterable[tree.Item]) -> Iterator[Mention]:
 
 
 def nodes_in(root: tree.Node) -> Iterator[tree.Node]:
-    """The node and all those inside it, in no particular order."""
+    """The node and all those inside it, each before those that it holds."""
     pending: list[object] = [root]
     while pending:
         part = pending.pop()
@@ -86,6 +86,11 @@ def _visit(node: object, visible: _Visible) -> Iterator[Mention]:
                 yield from _visit(over, inner)
                 yield from _declare(inner, [name], node)
             yield from _visit((node.item, node.condition), inner)
+        case tree.Branch() | tree.Conditional():
+            arms = tree.arms_of(node) if isinstance(node, tree.Branch) else tree.cases_of(node)
+            for arm in arms:
+                yield from _visit((arm.condition, arm.then), visible)
+            yield from _visit(arms[-1].otherwise, visible)
         case tree.Protocol():
             yield from _visit(tuple(value for _, value in node.fields), visible)
         case tree.Table():

@@ -244,3 +244,19 @@ class Protocol(Node):
 
 Declaration = Parameter | Constant | Function | Macro | Operation
 Item = Import | Declaration | Protocol
+
+
+def arms_of(first: Branch) -> list[Branch]:
+    """A branch and each `else if` after it. A chain may be too long to walk by recursion."""
+    arms = [first]
+    while len(rest := arms[-1].otherwise) == 1 and isinstance(rest[0], Branch):
+        arms.append(rest[0])
+    return arms
+
+
+def cases_of(first: Conditional) -> list[Conditional]:
+    """A conditional expression and each `else if` after it, as `arms_of` for statements."""
+    cases = [first]
+    while isinstance(rest := cases[-1].otherwise, Conditional):
+        cases.append(rest)
+    return cases

@@ -91,7 +91,7 @@ import threading, pbtc
 def work():
     chain = "".join(f"const c{i} = max([c{i + 1}, 1])\\n" for i in range(1500))
     try:
-        pbtc.loads(chain + "const c1500 = 1")
+        pbtc.loads(chain + "const c1500 = 1 // 0")
     except pbtc.PbtError as failure:
         print(failure.diagnostics[0].code)
     print(pbtc.loads("op flip(a: bit) { a ^= 1 }").verify().ok, threading.stack_size())
@@ -99,14 +99,14 @@ def work():
 threading.stack_size(1 << 17)
 threading.Thread(target=work).start()
 """
-    assert printed_by(script) == ["E602", "True", str(1 << 17)]
+    assert printed_by(script) == ["E402", "True", str(1 << 17)]
 
 
 def test_a_call_goes_on_when_no_thread_can_start(monkeypatch):
     def refuse(thread):
         raise RuntimeError("can't start new thread")
 
-    monkeypatch.setattr("pbtc.driver.threads._DeepThread.start", refuse)
+    monkeypatch.setattr("pbtc.stack.DeepThread.start", refuse)
     assert in_thread(lambda: pbtc.loads(FLIP).check()).operations == ("flip",)
 
 

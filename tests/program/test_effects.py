@@ -51,4 +51,4 @@ READERS = {
 @pytest.mark.parametrize("reader", READERS.values(), ids=READERS)
 def test_an_unknown_statement_is_a_fault(reader):
     with pytest.raises(AssertionError, match="unreachable"):
-        reader(replace(checked(""), body=(object(),)))
+        reader(replace(checked(""), body=(type("Unknown", (), {})(),)))

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from pbtc import limits
+import pbtc
 from pbtc.diagnostics.errors import Code, PbtError
 from pbtc.syntax import tree
 from pbtc.syntax.modules import load_module
@@ -100,12 +100,15 @@ def test_a_circle_of_imports_is_named():
     assert (found.code, str(found.span)) == (Code.IMPORT, "b.pbt:1:1")
 
 
-def test_imports_nest_up_to_the_limit():
-    for depth in range(limits.IMPORT_DEPTH + 1):
-        save(f"{depth}.pbt", f'import "{depth + 1}.pbt"')
-    save(f"{limits.IMPORT_DEPTH + 1}.pbt", "")
-    assert load_module(Path("1.pbt")).imports
-    assert refusal(Path("0.pbt")).code is Code.LIMIT
+@pytest.mark.parametrize("files", [70, pytest.param(1500, marks=pytest.mark.slow)])
+def test_a_long_chain_of_imports_loads_in_any_order(files):
+    save("0.pbt", "const c0 = 0")
+    for k in range(1, files):
+        save(f"{k}.pbt", f'import "{k - 1}.pbt"\nconst c{k} = c{k - 1} + 1')
+    imports = [f'import "{k}.pbt"\n' for k in range(files)]
+    for lines in imports, imports[::-1], imports[-1:]:
+        text = "".join(lines) + f"op f() {{ require c{files - 1} == {files - 1} }}"
+        assert pbtc.load(save("main.pbt", text)).check().operations == ("f",)
 
 
 @pytest.mark.parametrize(

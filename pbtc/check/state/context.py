@@ -26,6 +26,7 @@ class Unreachable(Exception):
         self.span = span
 
 
+InstanceKey = tuple[Signature, tuple[Layout, ...]]
 Instance = Operation | PbtError | Unreachable  # An operation, or why it has no such form.
 
 
@@ -46,7 +47,8 @@ class Context:
     style: Style
     most_steps: int = field(default_factory=lambda: limits.CHECK_STEPS)
     steps: int = 0
-    depth: int = 0
+    depth: int = 0  # The functions and macros that are being expanded.
+    callers: set[InstanceKey] = field(default_factory=set)  # The operations being checked.
     qsharp_files: dict[str, str] = field(default_factory=dict)
     externs: dict[tree.Operation, None] = field(default_factory=dict)  # The user's, in order.
     notes: dict[str, None] = field(default_factory=dict)
@@ -54,7 +56,7 @@ class Context:
 
     # The caches of `signature_of`, `instance`, `facts_of` and `settled`.
     signatures: dict[tuple[tree.Operation, Hashable], Signature] = field(default_factory=dict)
-    instances: dict[tuple[Signature, tuple[Layout, ...]], Instance] = field(default_factory=dict)
+    instances: dict[InstanceKey, Instance] = field(default_factory=dict)
     type_facts: dict[tuple[Variable, Expr, Layout, Type], list[Expr]] = field(default_factory=dict)
     settled_factors: dict[Knowledge, dict[Expr, Expr]] = field(default_factory=dict)
 
@@ -81,11 +83,21 @@ class Context:
 
     @contextmanager
     def deeper(self, span: Span) -> Iterator[None]:
+        """Counts the expansion of a function, a macro or an extern's model."""
         if self.depth >= limits.CALL_DEPTH:
-            message = f"calls are nested more than {limits.CALL_DEPTH} deep"
+            message = f"functions and macros are nested more than {limits.CALL_DEPTH} deep"
             raise error(Code.LIMIT, message, span, help="write the recursion as a loop, or end it")
         self.depth += 1
         try:
             yield
         finally:
             self.depth -= 1
+
+    @contextmanager
+    def from_the_top(self) -> Iterator[None]:
+        """Counts expansions from zero, for a cached result: who asks first must not matter."""
+        outer, self.depth = self.depth, 0
+        try:
+            yield
+        finally:
+            self.depth = outer

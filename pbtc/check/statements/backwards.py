@@ -16,6 +16,7 @@ from pbtc.diagnostics.errors import PbtError
 from pbtc.diagnostics.source import Span
 from pbtc.program import effects
 from pbtc.program import statements as s
+from pbtc.stack import recursive
 
 Reach = Callable[[], Sequence[Cell]]  # What a block could write, judged from its text.
 
@@ -160,6 +161,7 @@ def _answers_differ(first: Log, second: Log) -> bool:
     return [verdict for verdict in second.verdicts if verdict[0] in asked] != first.verdicts
 
 
+@recursive
 def _undone_twice(block: s.Block, copies: int = 0) -> int:
     """How many statements nested `within`s add, since each one writes its first part twice."""
     total = 0

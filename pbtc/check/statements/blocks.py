@@ -23,6 +23,7 @@ from pbtc.check.statements.updates import scale_integer, swap, update_integer
 from pbtc.diagnostics.errors import Code, PbtError, error
 from pbtc.program import statements as s
 from pbtc.program.types import Integer, Staircase
+from pbtc.stack import recursive
 from pbtc.syntax import tree
 from pbtc.syntax.scopes import nodes_in
 
@@ -37,6 +38,7 @@ class Body(Frame):
         # Diagrams whose size a mistake has left unknown, each with the number of mistakes by then.
         self._unsized: dict[Variable, int] = {}
 
+    @recursive
     def block(self, body: tree.Block, scope: Scope) -> s.Block:
         inner, mistakes, promising = scope.child(self.owner), len(self.mistakes), self.promising
 

@@ -66,7 +66,9 @@ def invoke(frame: Frame, node: tree.Invoke, scope: Scope) -> None:
     if isinstance(declared, tree.Operation) and not declared.qsharp_name:
         arguments = [evaluate(frame, argument, scope) for argument in call.arguments]
         try:
-            _choose(frame, node, *signature_of(frame, callee, call.span), arguments)
+            with frame.context.from_the_top():
+                signature, values = signature_of(frame, callee, call.span)
+            _choose(frame, node, signature, values, arguments)
         except PbtError as failure:
             raise failure.reached_from(
                 f"`{declared.name.text}` is called here", node.span

@@ -94,6 +94,9 @@ def first_write(
     """The first of `cells` that the block may change, and where."""
     watched = list(cells)
     registers = {cell.register for cell in watched}
+    changed = (target for target in effects.written(block) if target.register in registers)
+    if not any(known.overlap(cell, target) for target in changed for cell in watched):
+        return None  # Without a walk, which each arm of a long chain would repeat.
     for statement in effects.walk(block):
         if isinstance(statement, s.Action | s.Call):
             for target in effects.written((statement,)):

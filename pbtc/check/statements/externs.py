@@ -32,7 +32,8 @@ _QSHARP_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*(\.[A-Za-z_][A-Za-z0-9_]*)*")
 
 
 def call_extern(frame: Frame, call: tree.Call, callee: Procedure, scope: Scope) -> None:
-    signature, values = signature_of(frame, callee, call.span)
+    with frame.context.from_the_top():
+        signature, values = signature_of(frame, callee, call.span)
     node = signature.node
     name = qsharp_name(frame, node, callee.scope)
     inner = callee.scope.child(frame.owner)

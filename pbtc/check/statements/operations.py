@@ -3,18 +3,20 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
+from pbtc import limits
 from pbtc.algebra.expr import Expr, Register
 from pbtc.algebra.knowledge import Coarse, Knowledge
 from pbtc.algebra.operators import is_zero
-from pbtc.check.state.context import Instance, Unreachable
+from pbtc.check.state.context import Instance, InstanceKey, Unreachable
 from pbtc.check.state.frame import Frame
 from pbtc.check.state.matching import same_size
 from pbtc.check.state.places import claims, described, emptied, learn_zero, new_place
 from pbtc.check.state.scope import Binding, Scope
 from pbtc.check.state.signature import Formal, Signature
 from pbtc.check.state.values import Place, Variable
-from pbtc.diagnostics.errors import Code, Diagnostic, PbtError
+from pbtc.diagnostics.errors import Code, Diagnostic, PbtError, error
 from pbtc.diagnostics.source import Span
+from pbtc.program import effects
 from pbtc.program import statements as s
 from pbtc.program.layout import Layout
 from pbtc.program.types import Staircase
@@ -27,15 +29,42 @@ def instance(
     """The checked operation for these layouts. Raises Unreachable if no input gets through it."""
     made, key = caller.context.instances, (signature, layouts)
     if key not in made:
-        with caller.context.deeper(span):
-            made[key], frame = _attempt(caller, signature, layouts, Knowledge())
-            if frame.reads_widths and not frame.lenient:
-                coarse, _ = _attempt(caller, signature, layouts, Coarse())
-                made[key] = coarse if isinstance(coarse, s.Operation) else made[key]
+        made[key] = _checked(caller, key, span)
     found = made[key]
     if isinstance(found, PbtError | Unreachable):
         raise found.with_traceback(None)
     return found
+
+
+def _checked(caller: Frame, key: InstanceKey, span: Span) -> Instance:
+    """Raises past a limit, so that a refusal which the callers' depth may cause is not cached."""
+    context, name = caller.context, key[0].node.name.text
+    if key in context.callers:
+        message = f"`{name}` calls itself with the same compile-time arguments, and so never ends"
+        hint = "write a loop, or count down in square brackets, as in `if n > 0 { f[n - 1](…) }`"
+        raise error(Code.LIMIT, message, span, help=hint)
+    if len(context.callers) >= limits.OPERATION_DEPTH:
+        raise _too_deep(span)
+    context.callers.add(key)
+    try:
+        with context.from_the_top():
+            found, frame = _attempt(caller, *key, Knowledge())
+            if frame.reads_widths and not frame.lenient:
+                coarse, _ = _attempt(caller, *key, Coarse())
+                found = coarse if isinstance(coarse, s.Operation) else found
+    finally:
+        context.callers.remove(key)
+    if isinstance(found, PbtError) and any(m.code is Code.LIMIT for m in found.diagnostics):
+        raise found.with_traceback(None)
+    # The callees that were checked earlier count too.
+    if isinstance(found, s.Operation) and effects.call_depth(found) > limits.OPERATION_DEPTH:
+        raise _too_deep(span)
+    return found
+
+
+def _too_deep(span: Span) -> PbtError:
+    message = f"operations call each other more than {limits.OPERATION_DEPTH:,} deep"
+    return error(Code.LIMIT, message, span, help="write the calls as a loop, or end the recursion")
 
 
 def _attempt(

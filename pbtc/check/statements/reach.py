@@ -41,7 +41,9 @@ class _Names:
                 case tree.Inverse():
                     yield from names.written(node.body)
                 case tree.Branch():
-                    yield from (*names.written(node.then), *names.written(node.otherwise))
+                    arms = tree.arms_of(node)
+                    for block in *(arm.then for arm in arms), arms[-1].otherwise:
+                        yield from names.written(block)
                 case tree.Within():
                     yield from (*names.written(node.outer), *names.written(node.inner))
                 case tree.Loop():
@@ -70,7 +72,8 @@ class _Names:
                 case tree.Call():
                     yield from self.behind(node.callee, *node.arguments)
                 case tree.Conditional():
-                    yield from self.behind(node.then, node.otherwise)
+                    cases = tree.cases_of(node)
+                    yield from self.behind(*(case.then for case in cases), cases[-1].otherwise)
                 case tree.Listing():
                     yield from self.behind(*node.items)
                 case tree.Anonymous():

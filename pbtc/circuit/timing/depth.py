@@ -17,6 +17,7 @@ from pbtc.circuit.gates import Gate
 from pbtc.circuit.instructions import Block, Call, Gadget, Loop, Operation, Remark
 from pbtc.circuit.steering import Columns, Steering, each_turn, turns_of, with_models
 from pbtc.circuit.timing.footprint import Stretch, footprint, has_independent_turns
+from pbtc.stack import recursive
 
 # The layers that a gate or a gadget takes, given whether it is inverted.
 Layers = Callable[[Gate | Gadget, bool], int]
@@ -55,6 +56,7 @@ class _Scheduler:
             self._depths[operation, adjoint] = int(self._block(operation.body, adjoint, {}, 1)[0])
         return self._depths[operation, adjoint]
 
+    @recursive
     def _block(self, block: Block, adjoint: bool, values: Columns, rows: int) -> Any:
         """The block's depth in each row."""
         earlier, timeline = np.zeros(rows, object), _Timeline()

@@ -1,10 +1,10 @@
 """Splitting the allowed error evenly over every angle that may be rounded."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import dataclass, field
 from math import ceil, log2, tau
 from typing import assert_never
+from weakref import WeakKeyDictionary
 
 from pbtc import limits
 from pbtc.algebra.angle import leaves_of
@@ -12,6 +12,9 @@ from pbtc.algebra.knowledge import Knowledge
 from pbtc.diagnostics.errors import Code, Diagnostic, PbtError
 from pbtc.program import effects
 from pbtc.program import statements as s
+from pbtc.stack import recursive
+
+_angle_counts: WeakKeyDictionary[s.Operation, int] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -22,40 +25,12 @@ class ErrorBudget:
     """
 
     per_angle: float
+    # The results of `precision`, which is all that gates may depend on.
+    answers: dict[float, int] = field(default_factory=dict, compare=False)
 
     @staticmethod
     def of(error: float, operations: Iterable[s.Operation]) -> "ErrorBudget":
-        @cache
-        def in_operation(operation: s.Operation) -> int:
-            return in_block(operation.body)
-
-        def in_block(block: s.Block) -> int:
-            return sum(map(in_statement, block))
-
-        def in_statement(step: s.Statement) -> int:
-            match step:
-                case s.Rotate() | s.Phase():
-                    return int(bool(leaves_of(step.angle)))
-                case s.Transform():
-                    return 2 * len(step.levels) * (len(step.levels) - 1)
-                case s.Load():
-                    return sum(cell.width for cell in step.cells)
-                case s.Call():
-                    return in_operation(step.operation)
-                case s.Within():
-                    return 2 * in_block(step.outer) + in_block(step.inner)
-                case s.Loop():
-                    turns = Knowledge().interval(step.last - step.first + 1)[1]
-                    turns = min(turns, step.counter.high - step.counter.low + 1)
-                    return max(0, turns) * in_block(step.body)
-                case s.If() | s.Let() | s.Local() | s.Inverse() | s.Extern():
-                    return sum(map(in_block, effects.blocks_in(step)))
-                case s.Update() | s.AddModulo() | s.Scale() | s.Swap() | s.Assume() | s.Opaque():
-                    return 0
-                case _:
-                    assert_never(step)
-
-        angles = max(1, sum(map(in_operation, operations)))
+        angles = max(1, sum(map(_in_operation, operations)))
         if angles > error * 2**limits.ANGLE_BITS:
             message = (
                 f"so many angles share `--error` that each needs over {limits.ANGLE_BITS} bits"
@@ -65,9 +40,50 @@ class ErrorBudget:
 
     def precision(self, steps_off: float) -> int:
         """The bits for an angle that may be off by so many steps of 2^-bits of a turn."""
-        return max(4, ceil(log2(tau * steps_off / self.per_angle)))
+        bits = self.answers[steps_off] = max(4, ceil(log2(tau * steps_off / self.per_angle)))
+        return bits
+
+    def agrees_with(self, other: "ErrorBudget") -> bool:
+        """Whether gates built under `other` would be the same under this budget."""
+        return all(self.precision(off) == bits for off, bits in other.answers.items())
 
     @property
     def lane(self) -> int:
         """The qubits of a phase gradient that serves any angle."""
         return self.precision(1)
+
+
+def _in_operation(operation: s.Operation) -> int:
+    """The angles that one run of the operation may round."""
+    if operation not in _angle_counts:
+        _angle_counts[operation] = _in_block(operation.body)
+    return _angle_counts[operation]
+
+
+@recursive
+def _in_block(block: s.Block) -> int:
+    return sum(map(_in_statement, block))
+
+
+def _in_statement(step: s.Statement) -> int:
+    match step:
+        case s.Rotate() | s.Phase():
+            return int(bool(leaves_of(step.angle)))
+        case s.Transform():
+            return 2 * len(step.levels) * (len(step.levels) - 1)
+        case s.Load():
+            return sum(cell.width for cell in step.cells)
+        case s.Call():
+            return _in_operation(step.operation)
+        case s.Within():
+            return 2 * _in_block(step.outer) + _in_block(step.inner)
+        case s.Loop():
+            turns = Knowledge().interval(step.last - step.first + 1)[1]
+            turns = min(turns, step.counter.high - step.counter.low + 1)
+            return max(0, turns) * _in_block(step.body)
+        case s.If() | s.Let() | s.Local() | s.Inverse() | s.Extern():
+            return sum(map(_in_block, effects.blocks_in(step)))
+        case s.Update() | s.AddModulo() | s.Scale() | s.Swap() | s.Assume() | s.Opaque():
+            return 0
+        case _:
+            assert_never(step)

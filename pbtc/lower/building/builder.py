@@ -24,6 +24,7 @@ from pbtc.circuit.instructions import (
 from pbtc.circuit.lookup import Lookup
 from pbtc.circuit.passes.order import Stage, after_passes
 from pbtc.lower.building.bits import Bit, Not, negated, qubit_of
+from pbtc.lower.building.budget import ErrorBudget
 from pbtc.style import Style
 
 T = TypeVar("T")
@@ -59,6 +60,9 @@ class Workshop:
         self.pieces: dict[Hashable, Piece] = {}  # By function, style and form of the arguments.
         # One gadget for equal lookups: it counts its data once, and its calls can roll into loops.
         self.lookups: dict[Lookup, Lookup] = {}
+        # The circuits of each source operation, with the budget that each was built under.
+        self.lowered: dict[Hashable, list[tuple[Operation, ErrorBudget]]] = {}
+        self.validated: set[Operation] = set()
 
 
 class Builder:
