@@ -103,15 +103,10 @@ class Checker:
         except PbtError as failure:
             raise failure.reached_from("it is needed for this", span) from None
 
-    def operation_names(self) -> list[str]:
-        """The operations that the file declares or imports, but for handwritten ones."""
-        return [
-            name
-            for module in (self.module, *self.module.imports)
-            for name, node in module.declarations.items()
-            if isinstance(node, tree.Operation) and not node.qsharp_name
-            if self.module.declarations.get(name, node) is node
-        ]
+    def declarations(self) -> dict[str, tree.Declaration]:
+        """What each name of the file or of its imports stands for."""
+        homes = [*sorted(self.module.imports, key=is_library, reverse=True), self.module]
+        return {name: node for home in homes for name, node in home.declarations.items()}
 
     def check_names(self) -> None:
         """Refuses unknown names anywhere in the file, and works out its constants."""

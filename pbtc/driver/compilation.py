@@ -10,7 +10,7 @@ from pbtc.check.state.values import Procedure
 from pbtc.circuit.census import Tally
 from pbtc.circuit.counts import Counts
 from pbtc.circuit.instructions import Operation
-from pbtc.diagnostics.errors import Code, did_you_mean, error
+from pbtc.diagnostics.errors import Code, Note, PbtError, did_you_mean, error
 from pbtc.diagnostics.progress import log
 from pbtc.diagnostics.source import Source
 from pbtc.driver.attempt import Attempt, Halves, ProtocolCircuits
@@ -92,14 +92,18 @@ class Compilation:
             return self.checker.exports()
         node = parse_expression(Source("--op", self.options.op))
         name = node.base if isinstance(node, tree.Index) else node
-        known = self.checker.operation_names()
-        if not isinstance(name, tree.Name) or name.text not in known:
-            own = [n for n, d in self.module.declarations.items() if isinstance(d, tree.Operation)]
+        declared = self.checker.declarations()
+        found = declared.get(name.text) if isinstance(name, tree.Name) else None
+        if not found:
+            known = [other for other in declared if _is_compiled(declared[other])]
+            own = [other for other in self.module.declarations if other in known]
             hint = did_you_mean(name.span.text, known) or (
                 f"it has {', '.join(own)}" if own else None
             )
             message = f"{self.module.source.name} has no operation `{name.span.text}`"
             raise error(Code.OPTION, message, help=hint)
+        if not _is_compiled(found):
+            raise _not_compiled(found)
         callee = self.checker.value(node)
         assert isinstance(callee, Procedure)
         return [self.checker.operation(callee, node.span)]
@@ -153,6 +157,32 @@ class Compilation:
         if style not in self._checkers:
             self._checkers[style] = Checker(self.module, self.program.parameters, style)
         return Attempt(self._checkers[style], self.request, method, style, self._workshop)
+
+
+def _is_compiled(node: tree.Declaration) -> bool:
+    return isinstance(node, tree.Operation) and not node.qsharp_name
+
+
+def _not_compiled(node: tree.Declaration) -> PbtError:
+    """The refusal of a declaration that `--op` names, but that has no circuit of its own."""
+    name = node.name.text
+    match node:
+        case tree.Operation():
+            kind, hint = "an `extern op`", "call it from an `op`, and name that"
+            if not node.statics and all(formal.mode != "op" for formal in node.formals):
+                formals = ", ".join(" ".join(formal.span.text.split()) for formal in node.formals)
+                arguments = ", ".join(formal.name.text for formal in node.formals)
+                hint += f": `op call_{name}({formals}) {{ {name}({arguments}) }}`"
+        case tree.Macro():
+            kind, hint = "a `macro`", "use it in an `op`, which gives its registers their types"
+        case tree.Function():
+            kind, hint = "a `def`", f"use its value in an `op`, as in `x += {name}(…)`"
+        case tree.Constant():
+            kind, hint = "a `const`", "name an operation that is declared with `op`"
+        case tree.Parameter():
+            kind, hint = "a `param`", f"set it with `-D {name}=…`"
+    message = f"`{name}` is {kind}, and `--op` takes only a plain `op`"
+    return error(Code.OPTION, message, help=hint, note=Note("it is declared here", node.name.span))
 
 
 def compiled(program: Program, keywords: Mapping[str, Any]) -> Compilation:
