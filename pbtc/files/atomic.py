@@ -1,19 +1,45 @@
-"""Changing files so that a failure or Ctrl-C leaves them all as they were."""
+"""Changing files so that a failure, Ctrl-C or another writer never leaves them half changed."""
 
 import os
-import shutil
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from uuid import uuid4
+
+from pbtc.files.lock import locked
+from pbtc.files.stage import (
+    carry_out,
+    new_stage,
+    remove_if_empty,
+    settle,
+    settle_abandoned,
+    write_synced,
+)
+
+_TRIES = 20
 
 
-def write_synced(path: Path, data: bytes) -> None:
-    """Writes a file and syncs it, since some file systems report a full disk only then."""
-    with path.open("wb") as file:
-        file.write(data)
-        file.flush()
-        os.fsync(file.fileno())
+@contextmanager
+def sole_writer(folder: Path) -> Iterator[None]:
+    """Makes the folder, keeps other writers out, and undoes what a killed one left half done.
+
+    Look at what is there and change it within one such block. A failure removes a new folder.
+    """
+    made: set[Path] = set()
+    try:
+        with ExitStack() as stack:
+            for tries_left in reversed(range(_TRIES)):
+                made.update(up for up in (folder, *folder.parents) if not up.exists())
+                try:
+                    folder.mkdir(parents=True, exist_ok=True)
+                    stack.enter_context(_alone_in(folder))
+                    break
+                except FileNotFoundError:  # A writer that failed has just removed its new folder.
+                    if not tries_left:
+                        raise
+            yield
+    except BaseException:
+        remove_if_empty(made)
+        raise
 
 
 def change_files(folder: Path, written: Mapping[Path, bytes], removed: Iterable[Path] = ()) -> None:
@@ -21,40 +47,35 @@ def change_files(folder: Path, written: Mapping[Path, bytes], removed: Iterable[
 
     The change counts once the last of `written` is in place.
     """
-    stage = folder / f".pbtc-{uuid4().hex}.tmp"
-    drafts = {path: stage / f"new-{number}" for number, path in enumerate(written)}
-    *earlier, last = written
-    displaced = [path for path in (*removed, *earlier) if path.exists()]
-    moves = [(path, stage / f"old-{number}") for number, path in enumerate(displaced)]
-    moves += [(draft, path) for path, draft in drafts.items()]
-    new_folders = sorted({up for path in written for up in path.parents if not up.exists()})
-    begun: list[tuple[Path, Path]] = []
+    *earlier, _ = written
+    with sole_writer(folder), _staging(folder) as stage:
+        carry_out(stage, written, [path for path in (*removed, *earlier) if path.exists()])
+
+
+def create_file(path: Path, data: bytes) -> None:
+    """Writes a whole file into a folder that exists, or raises FileExistsError."""
+    with _alone_in(path.parent), _staging(path.parent) as stage:
+        write_synced(draft := stage / "draft", data)
+        try:
+            os.link(draft, path)  # Unlike a rename, this fails if the name is taken.
+        except OSError:
+            path.touch(exist_ok=False)  # Where there are no hard links, claim the name first.
+            draft.replace(path)
+
+
+@contextmanager
+def _alone_in(folder: Path) -> Iterator[None]:
+    with locked(folder) as is_exclusive:
+        if is_exclusive:  # Otherwise a stage may be that of a writer at work.
+            settle_abandoned(folder)
+        yield
+
+
+@contextmanager
+def _staging(folder: Path) -> Iterator[Path]:
+    stage = new_stage(folder)
     try:
-        for new_folder in (*new_folders, stage):
-            new_folder.mkdir(exist_ok=True)
-        for path, draft in drafts.items():
-            write_synced(draft, written[path])
-            with suppress(OSError):
-                shutil.copymode(path, draft)
-        for origin, destination in moves:
-            begun.append((origin, destination))  # Noted first: Ctrl-C can fall between the two.
-            os.replace(origin, destination)
-    except BaseException:
-        if len(begun) < len(moves) or drafts[last].exists():
-            _undo(begun)  # Should this fail too, the stage stays, with the old files in it.
-        shutil.rmtree(stage, ignore_errors=True)
-        remove_if_empty(new_folders)
-        raise
-    shutil.rmtree(stage, ignore_errors=True)
-
-
-def remove_if_empty(folders: Iterable[Path]) -> None:
-    for folder in sorted(folders, reverse=True):
-        with suppress(OSError):
-            folder.rmdir()
-
-
-def _undo(moves: list[tuple[Path, Path]]) -> None:
-    for origin, destination in reversed(moves):
-        if not origin.exists():
-            os.replace(destination, origin)
+        stage.mkdir()
+        yield stage
+    finally:
+        settle(stage)

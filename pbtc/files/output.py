@@ -5,12 +5,11 @@ import os
 import stat
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from hashlib import sha256
 from pathlib import Path, PureWindowsPath
-from threading import Lock
 
 from pbtc.diagnostics.errors import Code, Diagnostic, PbtError, error
-from pbtc.files.atomic import change_files, remove_if_empty
+from pbtc.files.atomic import change_files, sole_writer
+from pbtc.files.stage import digest, remove_if_empty
 
 MANIFEST = ".pbtc-manifest.json"
 LLVM_COMMENT = "; {}"
@@ -22,17 +21,14 @@ _EDITED = "it was edited after pbtc wrote it"
 _MARK = "written by pbtc, sha256 "
 _WAY_OUT = "move it away, or name another place with `-o`"
 
-# Between checking a place and writing it, no other thread may write there.
-_writing = Lock()
-
 
 def write_file(path: Path, text: str, *, comment: str) -> None:
     """Writes the text and a last line, in the form of `comment`, by which pbtc knows its file."""
     data = _encoded(text)
     data = _marked(data if data.endswith(b"\n") else data + b"\n", comment)
-    with _writing, _output_errors(path):
+    check_replaceable(path, comment)  # Before a folder is made or locked, as /dev might be.
+    with _output_errors(path), sole_writer((real := Path(os.path.realpath(path))).parent):
         check_replaceable(path, comment)
-        real = Path(os.path.realpath(path))
         if not path.exists() or _content(real) != data:
             change_files(real.parent, {real: data})
 
@@ -53,9 +49,10 @@ def write_project(folder: Path, files: Mapping[str, str]) -> None:
     if not all(map(_stays_inside, files)) or MANIFEST in files:
         raise error(Code.OUTPUT, f"a file of the project would lie outside {folder}")
     contents = {name: _encoded(files[name]) for name in sorted(files)}
-    hashes = {name: _hash(data) for name, data in contents.items()}
-    with _writing, _output_errors(folder):
+    hashes = {name: digest(data) for name, data in contents.items()}
+    with _output_errors(folder):
         _check_folder(folder)
+    with _output_errors(folder), sole_writer(real := Path(os.path.realpath(folder))):
         earlier = _read_manifest(folder)
         clashes = [_clash(folder, name, hashes[name], earlier.get(name)) for name in contents]
         if any(clashes):
@@ -66,7 +63,6 @@ def write_project(folder: Path, files: Mapping[str, str]) -> None:
             if not _clash(folder, name, earlier[name], None) and (folder / name).exists()
         ]
         contents[MANIFEST] = _encoded(json.dumps({"sha256": hashes}, indent=2) + "\n")
-        real = Path(os.path.realpath(folder))
         written = {real / name: data for name, data in contents.items()}
         change_files(real, written, [real / name for name in stale])
         remove_if_empty({real / up for name in stale for up in Path(name).parents[:-1]})
@@ -94,12 +90,8 @@ def _content(path: Path) -> bytes:
     return path.read_bytes().replace(b"\r\n", b"\n")
 
 
-def _hash(data: bytes) -> str:
-    return sha256(data).hexdigest()
-
-
 def _marked(body: bytes, comment: str) -> bytes:
-    return body + _encoded(comment.format(_MARK + _hash(body)) + "\n")
+    return body + _encoded(comment.format(_MARK + digest(body)) + "\n")
 
 
 def _why_not_marked(data: bytes, comment: str) -> str | None:
@@ -134,7 +126,7 @@ def _clash(folder: Path, name: str, wanted: str, earlier: str | None) -> Diagnos
         return None
     if obstacle := _obstacle(path):
         return _refusal(path, obstacle)
-    if _hash(_content(path)) in (wanted, earlier):
+    if digest(_content(path)) in (wanted, earlier):
         return None
     return _refusal(path, _EDITED if earlier else _FOREIGN)
 

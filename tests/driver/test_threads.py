@@ -18,7 +18,7 @@ import pytest
 import pbtc
 from pbtc.backends import estimator
 from pbtc.backends.simulator import Simulator
-from pbtc.files import output
+from pbtc.files import lock, output
 from pbtc.lower.rotations.fixed_point.logarithm import fixed_logarithm
 from pbtc.lower.rotations.fixed_point.precise import precise
 from pbtc.report import canvas
@@ -225,7 +225,7 @@ def test_writes_to_one_place_take_turns(tmp_path, monkeypatch):
     change_files, free = output.change_files, []
 
     def watched(*arguments):
-        free.append(is_free(output._writing))
+        free.append(is_free(lock._threads))
         change_files(*arguments)
 
     monkeypatch.setattr(output, "change_files", watched)

@@ -1,10 +1,8 @@
 """The job record: a file, written once, from which a job can be found again and decoded."""
 
 import json
-import os
 import re
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import asdict, dataclass, fields
 from hashlib import sha256
 from pathlib import Path
@@ -14,7 +12,7 @@ from uuid import UUID, uuid4
 from pbtc.backends.azure.submission import Submission
 from pbtc.backends.readout import ShotLayout
 from pbtc.diagnostics.errors import Code, error
-from pbtc.files.atomic import write_synced
+from pbtc.files.atomic import create_file
 
 FORMAT = "pbtc-job"
 # Version 2 adds `inputs` to the layout. A job of one input is still written as version 1.
@@ -74,27 +72,14 @@ def write_record(record: JobRecord, path: Path) -> None:
     """The file appears whole or not at all, and never replaces another."""
     stored = asdict(record) | {"layout": record.stored_layout}
     text = json.dumps({"format": FORMAT, "version": record.version, **stored}, indent=2)
-    draft = path.parent / f".{record.job_id}.tmp"
     try:
-        write_synced(draft, f"{text}\n".encode())
-        _publish(draft, path)
+        create_file(path, f"{text}\n".encode())
     except OSError as failure:
         raise error(
             Code.JOB_RECORD,
             f"cannot write the job record {path}: {failure.strerror}",
             help="no job was sent; name another file with `--record`",
         ) from failure
-    finally:
-        with suppress(OSError):
-            draft.unlink()
-
-
-def _publish(draft: Path, path: Path) -> None:
-    try:
-        os.link(draft, path)  # Unlike a rename, this fails if the name is taken.
-    except OSError:
-        path.touch(exist_ok=False)  # Some file systems have no hard links: claim the name first.
-        draft.replace(path)
 
 
 def read_record(path: Path) -> JobRecord:
