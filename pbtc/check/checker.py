@@ -22,7 +22,7 @@ from pbtc.check.state.scope import Binding, Scope
 from pbtc.check.state.values import Procedure, Value
 from pbtc.check.statements.blocks import Body
 from pbtc.check.statements.externs import qsharp_name
-from pbtc.check.statements.operations import distinct, instance
+from pbtc.check.statements.operations import distinct, instance, is_past_a_limit
 from pbtc.diagnostics.errors import Code, Diagnostic, Note, PbtError, did_you_mean, error
 from pbtc.diagnostics.source import Span
 from pbtc.program.statements import Opaque, Operation
@@ -43,6 +43,7 @@ class Checker:
         self.module, self.context = module, Context(style)
         self._scopes: dict[Module, Scope] = {}
         self._values: dict[tree.Declaration, Binding | None] = {}
+        self._failures: dict[tree.Declaration, PbtError] = {}
         self._callees: dict[Operation, Procedure] = {}
         declared = module.declarations
         parameters = [name for name in declared if isinstance(declared[name], tree.Parameter)]
@@ -156,12 +157,17 @@ class Checker:
             )
             message = f"more than one imported file declares `{name}`"
             raise PbtError(Diagnostic(Code.DUPLICATE_NAME, message, span, "rename one", notes))
+        if node in self._failures:
+            raise self._failures[node].with_traceback(None)
         if node not in self._values:
             self._values[node] = None
             try:
                 self._values[node] = Binding(self._made(node, self._scope(homes[0])), node.span)
-            except BaseException:
+            except BaseException as failure:
                 del self._values[node]
+                # Each constant of a chain would otherwise work its way down to the mistake again.
+                if isinstance(failure, PbtError) and not is_past_a_limit(failure):
+                    self._failures[node] = PbtError(*failure.diagnostics)
                 raise
         if (binding := self._values[node]) is None:
             # Each member of a circle finds it, and all must blame the same place.

@@ -54,12 +54,16 @@ def _checked(caller: Frame, key: InstanceKey, span: Span) -> Instance:
                 found = coarse if isinstance(coarse, s.Operation) else found
     finally:
         context.callers.remove(key)
-    if isinstance(found, PbtError) and any(m.code is Code.LIMIT for m in found.diagnostics):
+    if isinstance(found, PbtError) and is_past_a_limit(found):
         raise found.with_traceback(None)
     # The callees that were checked earlier count too.
     if isinstance(found, s.Operation) and effects.call_depth(found) > limits.OPERATION_DEPTH:
         raise _too_deep(span)
     return found
+
+
+def is_past_a_limit(failure: PbtError) -> bool:
+    return any(mistake.code is Code.LIMIT for mistake in failure.diagnostics)
 
 
 def _too_deep(span: Span) -> PbtError:
