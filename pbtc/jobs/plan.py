@@ -42,7 +42,7 @@ def plan(
         shots=shots,
         qubits=submission.qubits,
         two_qubit=submission.two_qubit_gates,
-        notes=(*submission.notes, *_target_notes(found, shots)),
+        notes=(*submission.notes, *_target_notes(found, submission, shots)),
         _submission=submission,
     )
 
@@ -77,8 +77,8 @@ def submission_of(
     )
 
 
-def _target_notes(target: Target, shots: int) -> list[str]:
-    notes = [target.minimum_price] if target.minimum_price else []
+def _target_notes(target: Target, submission: Submission, shots: int) -> list[str]:
+    notes = submission.price_notes(target, shots)
     if not target.samples and shots < FEWEST_UNSAMPLED_SHOTS:
         notes.append(
             f"{target.name} rounds probabilities to whole shots, so {shots:,} may bias the "

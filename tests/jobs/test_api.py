@@ -48,7 +48,7 @@ def test_python_and_the_command_share_a_job(azure, capsys):
 
 
 def test_a_paid_job_is_refused_unless_the_call_confirms_it(azure, spec):
-    with pytest.raises(pbtc.PbtError, match=r"(?s)not confirmed.*Available.*USD 160.*yes=True"):
+    with pytest.raises(pbtc.PbtError, match=r"(?s)not confirmed.*Available.*USD 25.79.*yes=True"):
         spec.submit(PAID, workspace=RESOURCE_ID)
     with pytest.raises(pbtc.PbtError, match="--yes must be True or False"):
         spec.submit(PAID, workspace=RESOURCE_ID, yes="no")

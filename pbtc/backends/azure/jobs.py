@@ -83,11 +83,12 @@ def submit(
     offer.check_takes(submission.qubits)
     progress(f"{offer}.")
     if target.paid and not confirm():
-        facts = "".join(f"{fact}. " for fact in (offer, target.minimum_price) if fact)
+        price = "; ".join(submission.price_notes(target, shots))
         raise error(
             Code.OPTION,
             f"`{target.name}` charges for jobs, and this one was not confirmed; nothing was sent",
-            help=f"{facts}To send it, answer `y` or pass `--yes`, which in Python is `yes=True`",
+            help=f"{offer}. Note: {price}. "
+            "To send it, answer `y` or pass `--yes`, which in Python is `yes=True`",
         )
     if not resumed:
         write_record(record, path)

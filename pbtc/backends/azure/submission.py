@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from pbtc.backends.readout import ShotLayout
+from pbtc.emit.qir.targets import Target
 
 
 @dataclass(frozen=True)
@@ -16,3 +17,9 @@ class Submission:
     two_qubit_gates: int
     description: str
     notes: tuple[str, ...] = ()  # What the counts assume.
+
+    def price_notes(self, target: Target, shots: int) -> list[str]:
+        # pyqir loads LLVM, which most commands do not need.
+        from pbtc.emit.qir.prices import price_notes
+
+        return price_notes(target, self.qir, shots)

@@ -1,5 +1,6 @@
-"""Reading QIR with pyqir: its validity, profile, width and two-qubit gates."""
+"""Reading QIR with pyqir: its validity, profile, width and gates."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from graphlib import CycleError, TopologicalSorter
@@ -9,11 +10,23 @@ import pyqir
 
 from pbtc.diagnostics.errors import Code, error
 
+_GATE = re.compile(r"__quantum__qis__(\w+)__(?:body|adj)")
 _TWO_QUBIT_GATES = {
-    f"__quantum__qis__{gate}__body": count
+    gate: count
     for count, gates in {1: "cx cnot cy cz rxx ryy rzz", 3: "swap", 6: "ccx"}.items()
     for gate in gates.split()
 }
+_ONE_QUBIT_GATES = ("h", "x", "y", "z", "s", "sx", "t", "rx", "ry", "rz")
+
+
+class GateCounts(NamedTuple):
+    """What one shot takes, as providers bill it."""
+
+    qubits: int
+    one_qubit: int
+    two_qubit: int
+    measurements: int
+    resets: int
 
 
 class Summary(NamedTuple):
@@ -27,10 +40,33 @@ class Summary(NamedTuple):
 def summarise(qir: str) -> Summary:
     """Verifies the QIR. A Toffoli counts as 6 and a swap as 3, and both arms of a branch count."""
     module = _parsed(qir)
+    gates = _gates(module)
+    return Summary(_profile(module), _qubits(module), None if gates is None else _two_qubit(gates))
+
+
+def gate_counts(fitted: str) -> GateCounts:
+    """The counts of QIR that is fitted to a target. Both arms of a branch count."""
+    module = _parsed(fitted)
+    gates = _gates(module)
+    assert gates is not None, "no target takes QIR with loops"
+    return GateCounts(
+        _qubits(module),
+        sum(gates[gate] for gate in _ONE_QUBIT_GATES),
+        _two_qubit(gates),
+        gates["m"] + gates["mz"] + gates["mresetz"],
+        gates["reset"] + gates["mresetz"],
+    )
+
+
+def _qubits(module: pyqir.Module) -> int:
     qubits = pyqir.required_num_qubits(_entry_point(module))
     if qubits is None:
         raise error(Code.QDK, "the QIR does not say how many qubits it needs")
-    return Summary(_profile(module), qubits, _two_qubit_gates(module))
+    return qubits
+
+
+def _two_qubit(gates: Counter[str]) -> int:
+    return sum(gates[gate] * count for gate, count in _TWO_QUBIT_GATES.items())
 
 
 def _parsed(qir: str) -> pyqir.Module:
@@ -46,15 +82,17 @@ def _parsed(qir: str) -> pyqir.Module:
     return module
 
 
-def _two_qubit_gates(module: pyqir.Module) -> int | None:
+def _gates(module: pyqir.Module) -> Counter[str] | None:
+    """How often each gate or its inverse is called, or None if there are loops."""
     graph = _call_graph(module)
     if graph is None:
         return None
     entry, calls = graph
-    counts = Counter(_TWO_QUBIT_GATES)
+    counts: dict[str, Counter[str]] = {}
     for name in TopologicalSorter(calls).static_order():
-        if name in calls:
-            counts[name] = sum(counts[callee] * times for callee, times in calls[name].items())
+        counts[name] = Counter(gate.groups() if (gate := _GATE.fullmatch(name)) else ())
+        for callee, times in calls.get(name, {}).items():
+            counts[name].update({kind: n * times for kind, n in counts[callee].items()})
     return counts[entry]
 
 

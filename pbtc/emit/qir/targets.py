@@ -41,21 +41,6 @@ class Target:
     def default_shots(self) -> int:
         return SAMPLED_SHOTS if self.samples else UNSAMPLED_SHOTS
 
-    @property
-    def minimum_price(self) -> str | None:
-        """A remark on what even the smallest job costs."""
-        if not self.paid or self.provider not in _MINIMUM_PRICES:
-            return None
-        return f"{_MINIMUM_PRICES[self.provider]}; the Azure portal has your plan's prices"
-
-
-_MINIMUM_PRICES = {
-    "ionq": "IonQ has a minimum price for each job, however few its shots: with the default "
-    "error mitigation, about USD 100 on Aria and over USD 160 on Forte",
-    "quantinuum": "Quantinuum has a minimum price of 5 of its credits for each job, and adds "
-    "more for every gate of every shot",
-}
-
 
 TARGETS = {
     target.name: target

@@ -120,7 +120,7 @@ def test_the_question_comes_after_the_targets_state_and_minimum_price(service):
     service.target_status = {"currentAvailability": "Degraded", "averageQueueTime": 86_400}
     service.target_status["numQubits"] = 11
     before, _ = run(f"{FORTE} {IN_LAB}", answer="y\n").stderr.split("Send it?")
-    for fact in ("Degraded", "runs none", "11 qubits", "86,400 s", "minimum price", "USD 160"):
+    for fact in ("Degraded", "runs none", "11 qubits", "86,400 s", "minimum price", "2025-09-17"):
         assert fact in before
     assert len(service.jobs) == 1
 
