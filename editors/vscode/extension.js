@@ -5,18 +5,10 @@ const { LanguageClient } = require("vscode-languageclient/node");
 
 let client;
 
-exports.activate = async (context) => {
+exports.activate = async () => {
   const command = workspace.getConfiguration("pbt").get("path");
-  // A file's errors also depend on the files that it imports.
-  const fileEvents = workspace.createFileSystemWatcher("**/*.{pbt,qs}");
-  context.subscriptions.push(fileEvents);
   const documentSelector = ["file", "untitled"].map((scheme) => ({ scheme, language: "pbt" }));
-  client = new LanguageClient(
-    "pbt",
-    "pbtc",
-    { command, args: ["lsp"] },
-    { documentSelector, synchronize: { fileEvents } },
-  );
+  client = new LanguageClient("pbt", "pbtc", { command, args: ["lsp"] }, { documentSelector });
   try {
     await client.start();
   } catch {

@@ -1,12 +1,14 @@
 """What `check` finds in an editor's text, each placed in that text."""
 
+import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
 from pbtc import limits
 from pbtc.commands.check import check
-from pbtc.diagnostics.errors import Code, Diagnostic, PbtError
+from pbtc.diagnostics.errors import Code, Diagnostic, PbtError, PbtWarning
 from pbtc.diagnostics.source import Source, Span
 from pbtc.driver.compilation import compiled
 from pbtc.driver.program import Program
@@ -37,15 +39,21 @@ class Finding(NamedTuple):
 
 def findings(request: Request) -> list[Finding]:
     source, path = request.document.source, Path(request.document.path)
-    found: list[Diagnostic] = []
-    try:
-        module = edited_module(source, path, unsaved_texts(request.opened))
-        found += misreadings(module)
-        check(compiled(Program(module, {}), {}))
-    except PbtError as failure:
-        found += failure.diagnostics[: limits.SHOWN_ERRORS]
-    except MemoryError:
-        found.append(Diagnostic(Code.LIMIT, "out of memory", help="use smaller parameters"))
+    warned: list[Diagnostic] = []
+    errors: Sequence[Diagnostic] = ()
+    with warnings.catch_warnings(record=True) as caught:
+        # By default Python shows a warning once in a process, and this one checks many texts.
+        warnings.simplefilter("always", PbtWarning)
+        try:
+            module = edited_module(source, path, unsaved_texts(request.opened))
+            warned += misreadings(module)
+            check(compiled(Program(module, {}), {}))
+        except PbtError as failure:
+            errors = failure.diagnostics
+        except MemoryError:
+            errors = [Diagnostic(Code.LIMIT, "out of memory", help="use smaller parameters")]
+    warned += [one.message.diagnostic for one in caught if isinstance(one.message, PbtWarning)]
+    found = [*list(dict.fromkeys(warned))[: limits.SHOWN_ERRORS], *errors[: limits.SHOWN_ERRORS]]
     return [_placed(diagnostic, source, request.encoding) for diagnostic in found]
 
 

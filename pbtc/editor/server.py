@@ -3,11 +3,13 @@
 import asyncio
 import os
 import re
+from contextlib import suppress
 from functools import lru_cache
 from importlib.metadata import version
 from pathlib import Path
 
 from lsprotocol import types as lsp
+from pygls.exceptions import JsonRpcException
 from pygls.lsp.server import LanguageServer
 from pygls.uris import from_fs_path, to_fs_path
 
@@ -20,6 +22,7 @@ from pbtc.editor.publisher import Publisher
 _SEVERITIES = {"E": lsp.DiagnosticSeverity.Error, "W": lsp.DiagnosticSeverity.Warning}
 _REMARK = lsp.DiagnosticSeverity.Information
 _READS_FILES = re.compile(r'\b(import|from)\s*["“]')
+_WATCHED = ("**/*.pbt", "**/*.qs")
 # The same text gives the same document, so that a hover does not parse it again.
 _document = lru_cache(maxsize=64)(Document)
 
@@ -37,6 +40,13 @@ class Server(LanguageServer):
     @property
     def encoding(self) -> str:
         return lsp.PositionEncodingKind(self.workspace.position_encoding or "utf-16").value
+
+    @property
+    def hover_format(self) -> lsp.MarkupKind:
+        """The editor's first choice, or plain text if it names none."""
+        document = self.client_capabilities.text_document
+        offered = document.hover.content_format if document and document.hover else None
+        return next(iter(offered or ()), lsp.MarkupKind.PlainText)
 
     def documents(self) -> dict[str, Document]:
         opened = self.workspace.text_documents.values()
@@ -103,6 +113,7 @@ def serve() -> int:
     server = Server()
     for method in lsp.TEXT_DOCUMENT_DID_OPEN, lsp.TEXT_DOCUMENT_DID_CHANGE:
         server.feature(method)(_edited)
+    server.feature(lsp.INITIALIZED)(_initialized)
     server.feature(lsp.TEXT_DOCUMENT_DID_CLOSE)(_closed)
     server.feature(lsp.WORKSPACE_DID_CHANGE_WATCHED_FILES)(_changed_on_disk)
     server.feature(lsp.TEXT_DOCUMENT_HOVER)(_hover)
@@ -110,6 +121,18 @@ def serve() -> int:
     server.feature(lsp.SHUTDOWN)(_shut_down)
     server.start_io()
     return 0 if server.was_shut_down else 1
+
+
+async def _initialized(ls: Server, params: lsp.InitializedParams) -> None:
+    """Asks to be told of changes on disk, for which the protocol has no static capability."""
+    workspace = ls.client_capabilities.workspace
+    watching = workspace and workspace.did_change_watched_files
+    if watching and watching.dynamic_registration:
+        watchers = [lsp.FileSystemWatcher(pattern) for pattern in _WATCHED]
+        options = lsp.DidChangeWatchedFilesRegistrationOptions(watchers)
+        wanted = lsp.Registration("pbtc-files", lsp.WORKSPACE_DID_CHANGE_WATCHED_FILES, options)
+        with suppress(JsonRpcException):  # If the editor declines, each edit still rereads them.
+            await ls.client_register_capability_async(lsp.RegistrationParams([wanted]))
 
 
 def _edited(
@@ -131,10 +154,12 @@ def _changed_on_disk(ls: Server, params: lsp.DidChangeWatchedFilesParams) -> Non
 async def _hover(ls: Server, params: lsp.HoverParams) -> lsp.Hover | None:
     if not (found := await ls.definition(params)):
         return None
-    # A comment is plain text, in which `*`, `_` and `<` are mathematics. Its backticks are code.
-    comment = re.sub(r"(`[^`]*`)|([\\*_<\[])", lambda m: m[1] or f"\\{m[2]}", found.comment)
-    text = f"```pbt\n{found.signature}\n```\n\n{comment}".rstrip()
-    content = lsp.MarkupContent(lsp.MarkupKind.Markdown, text)
+    signature, comment, kind = found.signature, found.comment, ls.hover_format
+    if kind == lsp.MarkupKind.Markdown:
+        signature = f"```pbt\n{signature}\n```"
+        # A comment is plain text, in which `*`, `_` and `<` are mathematics. Backticks are code.
+        comment = re.sub(r"(`[^`]*`)|([\\*_<\[])", lambda m: m[1] or f"\\{m[2]}", comment)
+    content = lsp.MarkupContent(kind, f"{signature}\n\n{comment}".rstrip())
     return lsp.Hover(content, _range(place_of(found.mention, ls.encoding)))
 
 

@@ -1,7 +1,11 @@
 """Each mistake is placed in the checked text, wherever it lies."""
 
+import warnings
+
 import pytest
 
+from pbtc.commands.check import check
+from pbtc.diagnostics.errors import Diagnostic, PbtWarning, WarningCode
 from pbtc.diagnostics.source import Source
 from pbtc.editor.documents import Document, offset_of
 from pbtc.editor.findings import Request, findings
@@ -36,6 +40,22 @@ def test_a_mistake_in_an_imported_file_is_on_its_import(tmp_path):
     (tmp_path / "bad.pbt").write_text("\n\nconst c =")
     (finding,) = checked(tmp_path / "a.pbt", 'import "good.pbt"\nimport "bad.pbt"')
     assert finding.place.line == 1 and finding.message.startswith("in bad.pbt, line 3: ")
+
+
+@pytest.mark.parametrize("body", ["", "a ^= a"], ids=["sound", "faulty"])
+def test_each_warning_of_the_checker_is_shown_once_in_every_check(body, tmp_path, monkeypatch):
+    def warning(compilation):
+        for name in "abab":
+            span = compilation.module.declarations[name].name.span
+            tie = Diagnostic(WarningCode.UNPROVED_TIE, "taken as a tie", span)
+            warnings.warn(PbtWarning(tie), stacklevel=1)
+        check(compilation)
+
+    monkeypatch.setattr("pbtc.editor.findings.check", warning)
+    text = f"const a = 1\nconst b = 2^3\nop f(a: bit) {{ {body} }}"
+    wanted = [("W101", 1), ("W105", 0), ("W105", 1), *([("E302", 2)] if body else [])]
+    for _ in range(2):
+        assert [(f.code, f.place.line) for f in checked(tmp_path / "a.pbt", text)] == wanted
 
 
 def test_an_unsaved_file_that_imports_itself(tmp_path):

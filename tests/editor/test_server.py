@@ -22,8 +22,14 @@ SERVER = ClientServerConfig([sys.executable, "-m", "pbtc", "lsp"], server_env=EN
 SLOW = "def f(k) = if k == 0 then 1 else f(k - 1) + f(k - 1)\nconst c = f(40)\n"
 
 
-async def start(client):
-    capabilities = client_capabilities("visual-studio-code")
+async def start(client, capabilities=None):
+    client.registered = []
+
+    @client.feature(lsp.CLIENT_REGISTER_CAPABILITY)
+    def register(params):
+        client.registered += params.registrations
+
+    capabilities = capabilities or client_capabilities("visual-studio-code")
     await client.initialize_session(lsp.InitializeParams(capabilities=capabilities))
 
 
@@ -110,6 +116,40 @@ async def test_an_edit_reaches_the_files_that_import_it(tab):
     assert await user.diagnostics() == []
     assert (await user.definition(1, 11)).uri == part.uri
     user.close()
+
+
+async def test_a_change_on_disk_is_asked_for_and_reaches_the_importer(client, tab, tmp_path):
+    user, part = tab('import "part.pbt"\nconst c = size'), tmp_path / "part.pbt"
+    assert [error.code for error in await user.diagnostics()] == ["E101"]
+    (registration,) = client.registered
+    assert registration.method == lsp.WORKSPACE_DID_CHANGE_WATCHED_FILES
+    patterns = [watcher["globPattern"] for watcher in registration.register_options["watchers"]]
+    assert all(any(map((tmp_path / name).match, patterns)) for name in ("part.pbt", "Mine.qs"))
+    part.write_text("const size = 1")
+    event = lsp.FileEvent(part.as_uri(), lsp.FileChangeType.Created)
+    client.workspace_did_change_watched_files(lsp.DidChangeWatchedFilesParams([event]))
+    assert await user.diagnostics() == []
+    user.close()
+
+
+@pytest.mark.parametrize(
+    "formats",
+    [
+        ["plaintext"],
+        pytest.param(["plaintext", "markdown"], marks=pytest.mark.slow),
+        pytest.param(None, marks=pytest.mark.slow),
+    ],
+)
+async def test_a_plain_editor_gets_no_markdown_and_no_registration(formats):
+    hover = lsp.HoverClientCapabilities(content_format=formats and [*map(lsp.MarkupKind, formats)])
+    plain = lsp.ClientCapabilities(text_document=lsp.TextDocumentClientCapabilities(hover=hover))
+    client = await SERVER.start()
+    await start(client, plain)
+    found = (await Tab(client, "untitled:a", "## a_k * 2\nconst a = 1").hover(1, 6)).contents
+    await client.shutdown_session()
+    await client.stop()
+    assert (found.kind, found.value) == ("plaintext", "const a = 1\n\na_k * 2")
+    assert client.registered == []
 
 
 async def test_hover_and_definition_reach_the_library(tab):
