@@ -7,6 +7,7 @@ from functools import partial, wraps
 from traceback import clear_frames
 from typing import ParamSpec, TypeVar
 
+from pbtc.check.checker import guarded
 from pbtc.diagnostics.errors import PbtError
 from pbtc.diagnostics.notebook import progress_in_notebook
 from pbtc.stack import DeepThread, has_collected, on_new_stack
@@ -21,7 +22,7 @@ def from_any_thread(function: Callable[P, T]) -> Callable[P, T]:
     def here(*args: P.args, **kwargs: P.kwargs) -> T:
         has_collected.set(False)
         try:
-            with progress_in_notebook():
+            with progress_in_notebook(), guarded(None):
                 return function(*args, **kwargs)
         except PbtError as failure:
             _release_locals(failure)

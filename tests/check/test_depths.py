@@ -109,6 +109,15 @@ def test_constants_are_defined_through_each_other_to_any_depth(order):
     assert pbtc.loads(text).check().operations == ("f",)
 
 
+def test_a_deep_formula_that_checks_also_runs():
+    step = "abs(" * 10 + "x" + " - y)" * 10
+    spec = pbtc.loads(
+        f"def g(x, y, n) = if n == 0 then x else g({step}, y, n - 1)\n"
+        "op f(x: const bit, y: const bit, z: uint(2)) { z += g(x, y, 60) }"
+    )
+    assert spec.verify().ok
+
+
 def test_a_warning_is_found_through_a_long_chain_of_constants():
     text = "const c0 = pi\n" + "".join(f"const c{k + 1} = c{k}\n" for k in range(200))
     found = pbtc.loads(text + "op f() { phase by turns = c200 }").check().warnings
