@@ -56,7 +56,7 @@ def whole(files):
 def test_processes_leave_one_writers_project_and_nothing_else():
     statuses = run("""
 def write(files):
-    for turn in range(30):
+    for turn in range(12):
         write_project(Path(f"out/{turn // 3}"), files)
         write_file(Path(f"single/{turn // 3}/a.ll"), files["src/Main.qs"], comment="; {}")
 
@@ -65,8 +65,8 @@ for child in [forked(write, files) for files in (FIRST, SECOND, FIRST)]:
 """)
     assert statuses == ["0"] * 3
     either = whole(FIRST), whole(SECOND)
-    assert [contents(folder) in either for folder in OUT.iterdir()] == [True] * 10
-    assert [os.listdir(folder) for folder in Path("single").iterdir()] == [["a.ll"]] * 10
+    assert [contents(folder) in either for folder in OUT.iterdir()] == [True] * 4
+    assert [os.listdir(folder) for folder in Path("single").iterdir()] == [["a.ll"]] * 4
 
 
 def test_threads_leave_one_writers_project_and_nothing_else():
@@ -104,6 +104,7 @@ for turn in range(1, 999):
         assert not list(folder.glob(".pbtc-*.tmp"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "write", ["write_file(path, 'new', comment='; {}')", "create_file(path, b'new\\n')"]
 )

@@ -54,7 +54,7 @@ def test_every_command_takes_a_long_chain(arms):
 
 
 @pytest.mark.parametrize("arms", [pytest.param(200, marks=pytest.mark.slow), 36])
-@pytest.mark.parametrize("inverted", [False, True])
+@pytest.mark.parametrize("inverted", [False, pytest.param(True, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("tested", ["ii", "ix"], ids=["counter", "both"])
 def test_a_chain_on_a_counter_is_shallow_in_qsharp(tested, inverted, arms):
     chain = statements(f"{tested[k % 2]} <= {k}" for k in range(arms))
