@@ -8,9 +8,7 @@ CHAIN_ARMS = 2_000
 CALL_DEPTH = 64  # Of functions and macros, which are expanded at each use.
 OPERATION_DEPTH = 2_000
 INTEGER_BITS = 4096
-REAL_BITS = (
-    1 << 16
-)  # The highest precision of an irrational number, and its widest range of scales.
+REAL_BITS = 1 << 16  # The highest precision of an irrational number, and its widest range of scales.
 REAL_TERMS = 128
 MULTIPLIED_BITS = 256
 FORMULA_TERMS = 200_000
