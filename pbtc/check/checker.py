@@ -22,13 +22,14 @@ from pbtc.check.state.scope import Binding, Scope
 from pbtc.check.state.values import Procedure, Value
 from pbtc.check.statements.blocks import Body
 from pbtc.check.statements.externs import qsharp_name
-from pbtc.check.statements.operations import distinct, instance
+from pbtc.check.statements.operations import distinct, instance, is_past_a_limit
 from pbtc.diagnostics.errors import Code, Diagnostic, Note, PbtError, did_you_mean, error
 from pbtc.diagnostics.source import Span
 from pbtc.program.statements import Opaque, Operation
+from pbtc.stack import recursive
 from pbtc.style import Style
 from pbtc.syntax import tree
-from pbtc.syntax.modules import Module, is_library, library_module, library_names
+from pbtc.syntax.modules import Module, is_library, library_module, own_modules
 
 _BUILTINS = Scope(None, bindings={name: Binding(value) for name, value in BUILTINS.items()})
 _PYTHON_FRAMES = 6_000
@@ -42,6 +43,7 @@ class Checker:
         self.module, self.context = module, Context(style)
         self._scopes: dict[Module, Scope] = {}
         self._values: dict[tree.Declaration, Binding | None] = {}
+        self._failures: dict[tree.Declaration, PbtError] = {}
         self._callees: dict[Operation, Procedure] = {}
         declared = module.declarations
         parameters = [name for name in declared if isinstance(declared[name], tree.Parameter)]
@@ -102,23 +104,15 @@ class Checker:
         except PbtError as failure:
             raise failure.reached_from("it is needed for this", span) from None
 
-    def operation_names(self) -> list[str]:
-        """The operations that the file declares or imports, but for handwritten ones."""
-        return [
-            name
-            for module in (self.module, *self.module.imports)
-            for name, node in module.declarations.items()
-            if isinstance(node, tree.Operation) and not node.qsharp_name
-            if self.module.declarations.get(name, node) is node
-        ]
+    def declarations(self) -> dict[str, tree.Declaration]:
+        """What each name of the file or of its imports stands for."""
+        homes = [*sorted(self.module.imports, key=is_library, reverse=True), self.module]
+        return {name: node for home in homes for name, node in home.declarations.items()}
 
     def check_names(self) -> None:
         """Refuses unknown names anywhere in the file, and works out its constants."""
-        library = (
-            {library_module(name) for name in library_names()} if self.module.imports else set()
-        )
         mistakes: list[Diagnostic] = []
-        for module in _with_imports(self.module, library):
+        for module in (self.module, *own_modules(self.module)[:-1]):
             with guarded(None):
                 mistakes += unknown_names(module, self._scope(module).names())
         if mistakes:
@@ -163,12 +157,17 @@ class Checker:
             )
             message = f"more than one imported file declares `{name}`"
             raise PbtError(Diagnostic(Code.DUPLICATE_NAME, message, span, "rename one", notes))
+        if node in self._failures:
+            raise self._failures[node].with_traceback(None)
         if node not in self._values:
             self._values[node] = None
             try:
                 self._values[node] = Binding(self._made(node, self._scope(homes[0])), node.span)
-            except BaseException:
+            except BaseException as failure:
                 del self._values[node]
+                # Each constant of a chain would otherwise work its way down to the mistake again.
+                if isinstance(failure, PbtError) and not is_past_a_limit(failure):
+                    self._failures[node] = PbtError(*failure.diagnostics)
                 raise
         if (binding := self._values[node]) is None:
             # Each member of a circle finds it, and all must blame the same place.
@@ -181,12 +180,14 @@ class Checker:
             raise error(Code.NOT_CONSTANT, message, first.span)
         return binding
 
+    @recursive
     def _made(self, node: tree.Declaration, scope: Scope) -> Value:
         if isinstance(node, tree.Function):
             return closure(node.name.text, node.parameters, node.body, scope)
         if isinstance(node, tree.Macro | tree.Operation):
             return Procedure(node, scope)
-        return evaluate(self.frame(), node.value, scope)
+        with self.context.from_the_top():
+            return evaluate(self.frame(), node.value, scope)
 
 
 def _instance(frame: Frame, callee: Procedure, span: Span) -> Operation:
@@ -228,11 +229,3 @@ def gathered(checks: list[Callable[[], object]]) -> None:
                 break
     if mistakes:
         raise PbtError(*distinct(mistakes))
-
-
-def _with_imports(module: Module, seen: set[Module]) -> Iterator[Module]:
-    seen.add(module)
-    yield module
-    for other in module.imports:
-        if other not in seen:
-            yield from _with_imports(other, seen)
