@@ -9,6 +9,7 @@ from pbtc.algebra.evaluate import evaluate
 from pbtc.algebra.expr import Leaf
 from pbtc.circuit.gates import G, Gate, Index
 from pbtc.circuit.instructions import Block, Call, Extern, Loop, Operation, Remark, inverse
+from pbtc.stack import recursive
 
 
 class DirtyAncilla(AssertionError):
@@ -63,6 +64,7 @@ class Machine:
             self._inverses[operation] = inverse(operation.body)
         return self._inverses[operation] if adjoint else operation.body
 
+    @recursive
     def run(self, block: Block, wires: dict[str, list[int]], values: dict[Leaf, int]) -> None:
         def at(position: Index) -> int:
             return position if isinstance(position, int) else int(evaluate(position, values))

@@ -14,6 +14,7 @@ from pbtc.algebra.expr import Expr, Leaf
 from pbtc.circuit.gates import Gate
 from pbtc.circuit.instructions import Block, Call, Extern, Loop, Operation, Remark
 from pbtc.diagnostics.errors import Code, error
+from pbtc.stack import recursive
 
 Columns = dict[Leaf, Any]
 
@@ -30,6 +31,7 @@ class Steering:
             self._found[operation] = found
         return self._found[operation]
 
+    @recursive
     def of_block(self, block: Block) -> frozenset[Leaf]:
         """The steering counters that come from outside the block."""
         found: set[Leaf] = set()

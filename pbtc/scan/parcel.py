@@ -13,8 +13,9 @@ from typing import Any
 from pbtc.check.checker import guarded
 from pbtc.diagnostics.errors import PbtError
 from pbtc.syntax import tree
-from pbtc.syntax.modules import Module, library_module, library_names
+from pbtc.syntax.modules import Module, library_module, library_names, own_modules
 from pbtc.syntax.reading import read_source
+from pbtc.syntax.scopes import nodes_in
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,10 @@ class _Extern:
 def pack(module: Module) -> bytes:
     """The text and syntax tree of the file and its imports. The standard library goes by name."""
     library: dict[object, str] = {library_module(name): name for name in library_names()}
+    modules = own_modules(module)
     externs = dict(_externs(module, set(library)))
+    nodes = (node for one in modules for item in one.items for node in nodes_in(item))
+    arms = [node for node in nodes if isinstance(node, tree.Branch | tree.Conditional)]
     packed = io.BytesIO()
 
     class Packer(pickle.Pickler):
@@ -36,7 +40,8 @@ def pack(module: Module) -> bytes:
             return library.get(obj) if isinstance(obj, Module) else externs.get(id(obj))
 
     with guarded(None):
-        Packer(packed).dump(module)
+        # Inner parts come first, so that pickle does not recurse along a chain.
+        Packer(packed).dump([*reversed(arms), *modules])
     return packed.getvalue()
 
 
@@ -55,7 +60,7 @@ def unpack(packed: bytes, folder: Path) -> Module:
             path.write_text(pid.qsharp, encoding="utf-8")
             return replace(pid.declaration, qsharp_file=replace(file, text=str(path)))
 
-    module: Module = Unpacker(io.BytesIO(packed)).load()
+    module: Module = Unpacker(io.BytesIO(packed)).load()[-1]
     return module
 
 
@@ -78,8 +83,9 @@ def _externs(module: Module, seen: set[object]) -> Iterator[tuple[int, _Extern]]
 
 def _modules(module: Module, seen: set[object]) -> Iterator[Module]:
     """The module, and all that it imports except by way of those `seen`."""
-    seen.add(module)
-    yield module
-    for other in module.imports:
-        if other not in seen:
-            yield from _modules(other, seen)
+    pending = [module]
+    while pending:
+        if (one := pending.pop()) is module or one not in seen:
+            seen.add(one)
+            yield one
+            pending += reversed(one.imports)

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from pbtc.algebra.expr import ONE, ZERO, Expr
 from pbtc.algebra.knowledge import Impossible
-from pbtc.algebra.operators import all_of
+from pbtc.algebra.operators import all_of, any_of
 from pbtc.algebra.ratio import Ratio
 from pbtc.check.expressions import coerce, numbers
 from pbtc.check.expressions.coerce import read
@@ -26,9 +26,11 @@ from pbtc.check.state.values import (
 )
 from pbtc.diagnostics.errors import Code, PbtError, error
 from pbtc.diagnostics.source import Span
+from pbtc.stack import recursive
 from pbtc.syntax import tree
 
 _COMPARISONS = {"==", "!=", "<", "<=", ">", ">="}
+_RUN = 100  # The most arms of an `else if` chain whose formulas are nested one in another.
 
 
 def evaluate(frame: Frame, node: tree.Expression, scope: Scope) -> Value:
@@ -59,6 +61,7 @@ def named(frame: Frame, value: Value, span: Span) -> Binding:
 def closure(
     name: str, parameters: Sequence[tree.Name], body: tree.Expression, scope: Scope
 ) -> Function:
+    @recursive
     def call(frame: Frame, arguments: list[Value], span: Span) -> Value:
         inner = scope.child(frame.owner)
         for parameter, argument in zip(parameters, arguments, strict=True):
@@ -160,18 +163,40 @@ def _logical(frame: Frame, operands: Sequence[tree.Expression], scope: Scope, bo
     return still_open if both else 1 - still_open
 
 
+class _Run(NamedTuple):
+    """Neighbouring arms of an `else if` chain: their conditions, and their value if one holds."""
+
+    conditions: tuple[Expr, ...]
+    value: Value
+
+
 def _conditional(frame: Frame, node: tree.Conditional, scope: Scope) -> Value:
+    (_, value), *earlier = _runs(frame, node, scope)
+    for run in earlier:
+        value = _merged(frame, any_of(run.conditions), value, run.value, node.span)
+    return value
+
+
+@recursive
+def _runs(frame: Frame, node: tree.Expression, scope: Scope) -> list[_Run]:
+    """The runs of the chain that starts here, the last first."""
+    if not isinstance(node, tree.Conditional):
+        return [_Run((ONE,), evaluate(frame, node, scope))]
     truth = condition(frame, node.condition, scope)
+    if truth.is_constant and not truth.constant:
+        return _runs(frame, node.otherwise, scope)
     if truth.is_constant:
-        return evaluate(frame, node.then if truth.constant else node.otherwise, scope)
-    results = [
-        value
-        for supposed, branch in ((1 - truth, node.otherwise), (truth, node.then))
-        if (value := frame.supposing(supposed, partial(evaluate, frame, branch, scope))) is not None
-    ]
-    if not results:
-        raise Impossible
-    return _merged(frame, truth, results[0], results[-1], node.span)
+        return [_Run((ONE,), evaluate(frame, node.then, scope))]
+    runs = frame.supposing(1 - truth, partial(_runs, frame, node.otherwise, scope))
+    value = frame.supposing(truth, partial(evaluate, frame, node.then, scope))
+    if value is None:
+        if runs is None:
+            raise Impossible
+        return runs
+    if runs is None or len(runs[-1].conditions) == _RUN:
+        return [*(runs or ()), _Run((truth,), value)]
+    conditions, rest = runs.pop()
+    return [*runs, _Run((truth, *conditions), _merged(frame, truth, rest, value, node.span))]
 
 
 def _merged(frame: Frame, truth: Expr, no: Value, yes: Value, span: Span) -> Value:

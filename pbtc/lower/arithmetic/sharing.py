@@ -32,7 +32,9 @@ def shared_division(site: Site, block: s.Block, start: int) -> Shared | None:
     if not isinstance(first, s.Update | s.AddModulo | s.Let | s.If):
         return None
     direct = _divisions(first)
-    for term in sorted(dict.fromkeys(_uses(first)), key=lambda use: use.size):
+    # What is only inside the last statement is shared there, as in each arm of an `else if` chain.
+    candidates = direct if start == len(block) - 1 else _uses(first)
+    for term in sorted(dict.fromkeys(candidates), key=lambda use: use.size):
         if term in site.shared or _is_free(term):
             continue
         cells, uses, length = Expr.of(term).cells, list[Term](), 0
@@ -79,11 +81,11 @@ def _is_free(term: Term) -> bool:
 
 def _uses(step: s.Statement) -> Iterator[Term]:
     """The divisions in the statement and inside it, where shared results reach."""
-    yield from _divisions(step)
-    if not isinstance(step, s.Loop | s.Extern):
-        for inner in effects.blocks_in(step):
-            for part in inner:
-                yield from _uses(part)
+    pending = [step]
+    while pending:
+        yield from _divisions(step := pending.pop())
+        if not isinstance(step, s.Loop | s.Extern):
+            pending += reversed([part for inner in effects.blocks_in(step) for part in inner])
 
 
 def _divisions(step: s.Statement) -> list[Term]:
