@@ -100,6 +100,7 @@ REFUSED_WHEN_LOW = {
     "OPERATION_DEPTH": (1, checking(ADD + " op g(a: uint(4)) { f(a) }"), "more than 1 deep"),
     "CALL_DEPTH": (3, checking(EDGES["CALL_DEPTH"][0].replace("@", "4")), "more than 3 deep"),
     "INTEGER_BITS": (16, checking("const a = 2**16"), "more than 16 bits"),
+    "REAL_BITS": (64, checking("const a = floor(exp(100))"), "more than 64 bits of precision"),
     "MULTIPLIED_BITS": (3, checking(EDGES["MULTIPLIED_BITS"][0].replace("@", "4")), "3 qubits"),
     "FORMULA_TERMS": (5, checking(TOWER.format("x ^ (x + 1)", "const c = f(a, 3)")), "5 terms"),
     "LIST_LENGTH": (3, checking("const a = sum(1..4)"), "more than 3 items"),

@@ -40,9 +40,16 @@ def load_project(files: Mapping[str, str], profile: str = "Unrestricted") -> Any
     """A fresh `qdk.Context` holding the project whose files are given by relative path."""
     log_blocking("loading the Q# into qdk", sum(map(len, files.values())) / _LOADED_EACH_SECOND)
     qdk = import_qdk()
-    with TemporaryDirectory(prefix="pbtc-") as root, qdk_errors("loading the Q# project"):
-        for name, text in files.items():
-            path = Path(root, name)
-            path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_text(text, encoding="utf-8")
-        return qdk.Context(project_root=root, target_profile=getattr(qdk.TargetProfile, profile))
+    with TemporaryDirectory(prefix="pbtc-") as root:
+        try:
+            for name, text in files.items():
+                path = Path(root, name)
+                path.parent.mkdir(parents=True, exist_ok=True)
+                path.write_text(text, encoding="utf-8")
+        except OSError as failure:
+            message = f"cannot write the Q# to the temporary folder {root}: {failure.strerror}"
+            raise error(Code.OUTPUT, message, help="set TMPDIR to a folder with room") from None
+        with qdk_errors("loading the Q# project"):
+            return qdk.Context(
+                project_root=root, target_profile=getattr(qdk.TargetProfile, profile)
+            )

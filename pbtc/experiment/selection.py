@@ -87,6 +87,8 @@ def _candidates(own: Experiment, profile: str | None) -> Iterator[Selection]:
     """The goal's own circuits come first, so that they win a tie."""
     can_optimise = not _obstacle(own, profile)
     yield from [Selection(own, True)] * can_optimise
+    if can_optimise and own.compilation.externs:
+        return  # The counts of a lowering come from a model of the handwritten Q#.
     yield Selection(own, False)
     style = own.compilation.options.style
     reoptimises = not style.prices_two_qubit or own.total.gates <= _MOST_REOPTIMISED

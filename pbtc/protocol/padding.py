@@ -7,11 +7,11 @@ the polynomial's degree. docs/amplify.md has the construction.
 
 from math import prod, sqrt
 
-from pbtc.circuit.counts import Counts
 from pbtc.protocol.declaration import Protocol
 
 Choices = tuple[int, ...]  # For each input, how many values its choice of port has.
 
+_ROTATION_COST = 6  # In Toffoli gates.
 _MOST_ONES = 3
 _SHORTLIST = 2
 _WORTH_COUNTING = 0.99
@@ -48,4 +48,4 @@ def _rough_cost(protocol: Protocol, choices: Choices) -> float:
     for real, count in zip(unpadded(protocol), choices, strict=True):
         toffoli += 2 * real * protocol.qudit_width + count.bit_length() * (1 + (count > real))
         rotations += 2 * max(0, 2 * count.bit_count() - 3)
-    return Counts(toffoli=toffoli, rotations=rotations).cost / shrinkage(protocol, choices)
+    return (toffoli + _ROTATION_COST * rotations) / shrinkage(protocol, choices)

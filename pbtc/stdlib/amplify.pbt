@@ -70,8 +70,12 @@ def all_pairs_are_zero(ports, input) = all([ports[i] == 1 and input[i] == 1 for 
 def all_choices_are_zero(n, choices) =
     not any([bits(choices[i])[j] for i in 1..len(choices) for j in 0..qubits(n - i + 1) - 1])
 
+# choice < ports, given choice < count. The zeros in the prefix that all dummies share need no test.
+def is_a_port(choice, ports, count) =
+    choice & (ports | 2**qubits((ports ^ (count - 1)) + 1) - 1) < ports
+
 def no_choice_is_a_dummy(n, counts, choices) =
-    all([choices[i] <= n - i for i in 1..len(counts) where counts[i] > n - i + 1])
+    all([is_a_port(choices[i], n - i + 1, counts[i]) for i in 1..len(counts) where counts[i] > n - i + 1])
 
 # The rounds of QSVT. `spread` prepares the choices, which have `counts` values.
 macro qsvt_rounds(n, d, w, counts, spread, on_pairs, on_choices, ports, input, choices, sign) {

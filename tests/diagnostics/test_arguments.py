@@ -40,7 +40,9 @@ WRONG = {
     **dict.fromkeys(["seed", "jobs", "register_bits"], (*NOT_NUMBERS, 1.5, -1)),
     "noise": [*NOT_SHARES, None],
     "shots": [*NOT_NUMBERS, None, 1.5, 0, 10**5000],
-    **dict.fromkeys(["restore", "experiment", "yes", "dry_run"], (*NOT_SWITCHES, None)),
+    **dict.fromkeys(
+        ["restore", "no_optimize", "experiment", "yes", "dry_run"], (*NOT_SWITCHES, None)
+    ),
     "version": [*NOT_NUMBERS, None, 1, 4, 2.5, True],
     **dict.fromkeys(["record", "output"], NOT_TEXT),
     "physical": NOT_SWITCHES,

@@ -108,7 +108,7 @@ def test_the_json_of_an_amplification():
     printed = json.loads(json.dumps(counted.as_dict()))
     found = printed["amplification"]
     assert (printed["method"], found["bound"]) == ("amplify", "resource")
-    assert len(found["phases"]) == found["degree"] == 11
+    assert len(found["phases"]) == found["degree"] == 13 and found["choices"] == [4]
     assert printed["protocol"].keys() == printed["measurement"].keys()
     assert printed["build_command"].endswith("--method amplify --bound resource --goal toffoli")
 

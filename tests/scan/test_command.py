@@ -71,7 +71,9 @@ def test_one_point_as_csv_has_every_digit(command):
 
 def test_one_point_keeps_its_keys_and_theory_takes_circuit_flags(command):
     status, out, _ = command("theory", EPR, "--json", "--method", "qpe-standard", "--goal", "gates")
-    assert (status, json.loads(out)) == (0, sample("dpbt_epr").theory().as_dict())
+    printed = json.loads(out)
+    assert [warning["code"] for warning in printed.pop("warnings")] == ["W603"] * 2
+    assert (status, printed) == (0, sample("dpbt_epr").theory().as_dict())
 
 
 @pytest.mark.slow

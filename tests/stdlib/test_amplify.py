@@ -240,6 +240,14 @@ def test_many_ports(name, n, ones, error):
     assert outcome_error(branches, effects, state) <= bound + SIMULATOR_ERROR
 
 
+def test_the_dummy_test_is_right_below_every_count():
+    cases = "for n in 1..20 for count in n + 1..24 for k in 0..count - 1"
+    wrong = f"[1 {cases} where is_a_port(k, n, count) != (k < n)]"
+    assert (
+        pbtc.loads(f'import std op f() {{ require len({wrong}) == 0, "wrong" }}').check().operations
+    )
+
+
 def test_equal_superpositions_of_any_count():
     counts = [*range(1, 34), 45, 63, 86, 127]
     source = "import std.uniform\n" + "\n".join(
