@@ -26,3 +26,13 @@ def test_a_project_of_version_1_is_rebuilt_unless_it_was_edited(tmp_path):
     (edited / "src" / "Main.qs").write_text("// Mine")
     with pytest.raises(pbtc.PbtError, match="was edited"):
         project.write(edited)
+
+
+def test_a_scan_of_version_1_is_resumed(tmp_path):
+    for name in "scan_1.csv", "scan_1.csv.journal":
+        shutil.copy(HERE / name, tmp_path)
+    spec = pbtc.load(HERE / "scan_1.pbt")
+    scan = spec.scan("estimate", {"n": [2, 3]}, physical=False, output=tmp_path / "scan_1.csv")
+    stored = (HERE / "scan_1.csv.journal").read_text().splitlines()
+    journal = (tmp_path / "scan_1.csv.journal").read_text().splitlines()
+    assert scan.ok and journal[:-1] == stored and "n=3" in journal[-1].replace(" ", "")

@@ -1,7 +1,7 @@
 """A point's result as JSON, and back. Unlike a pickle, reading it runs no code from the file."""
 
 import sys
-from dataclasses import is_dataclass
+from dataclasses import MISSING, is_dataclass
 from typing import Any
 
 import numpy as np
@@ -46,8 +46,11 @@ def decoded(data: Any) -> Any:
 
 def _record(module: str, name: str, fields: dict[str, Any]) -> Any:
     kind: Any = getattr(sys.modules.get(module), name, None) if module.startswith("pbtc.") else None
-    if not is_dataclass(kind) or fields.keys() != kind.__dataclass_fields__.keys():
+    declared = kind.__dataclass_fields__ if is_dataclass(kind) else {}
+    # A field that is newer than the journal takes its default.
+    fields = {key: f.default for key, f in declared.items() if f.default is not MISSING} | fields
+    if not declared or fields.keys() != declared.keys():
         raise ValueError(f"`{name}` is not one of this version's records")
-    record = object.__new__(kind)  # type: ignore[arg-type]
-    vars(record).update(fields)
+    record = object.__new__(kind)
+    vars(record).update({key: fields[key] for key in declared})
     return record

@@ -15,7 +15,7 @@ _BINARY = {
     "|": operator.or_,
     "^": operator.xor,
 }
-_COMPARE = {
+COMPARE = {
     "<": operator.lt,
     "<=": operator.le,
     "==": operator.eq,
@@ -71,7 +71,7 @@ def choice(test, then, otherwise):
 
 
 def compared(a, sign, b):
-    return combined("{} " + sign + " {}", lambda x, y: int(_COMPARE[sign](x, y)), a, b)
+    return combined("{} " + sign + " {}", lambda x, y: int(COMPARE[sign](x, y)), a, b)
 
 
 def between(low, middle, high):
@@ -213,7 +213,7 @@ def condition(room, depth):
     # A value that the left side can take, so that the test is seldom idle.
     own = a.ends and random.random() < 0.5
     b = constant(random.randint(*a.ends)) if own else integer(room.hiding(a.reads), depth - 1)
-    return compared(a, random.choice([*_COMPARE, "==", "=="]), b)
+    return compared(a, random.choice([*COMPARE, "==", "=="]), b)
 
 
 def probability(room):

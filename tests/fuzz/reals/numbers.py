@@ -1,6 +1,5 @@
 """Random huge, tiny and irrational numbers, numbers on a boundary, and formulas with them."""
 
-import operator
 from fractions import Fraction
 from math import factorial
 
@@ -9,14 +8,6 @@ from tests.fuzz.generator.formulas import Formula, combined
 from tests.fuzz.reals import oracle
 from tests.fuzz.reals.oracle import add, applied, over, real, sign, subtract, times
 
-_COMPARE = {
-    "<": operator.lt,
-    "<=": operator.le,
-    "==": operator.eq,
-    "!=": operator.ne,
-    ">": operator.gt,
-    ">=": operator.ge,
-}
 # Each equals its number k, which is at least 2. The last ones have no proof in the compiler.
 _IDENTITIES = [
     "sqrt({k}) * sqrt({k})",
@@ -193,7 +184,7 @@ def comparison(room):
     else:
         left = any_size(room, formula(room), 64)
         right = formula(room, 0) if room.chance(0.5) else formulas.constant(0)
-    name, compare = room.random.choice(list(_COMPARE.items()))
+    name, compare = room.random.choice(list(formulas.COMPARE.items()))
     made = combined(
         f"{{}} {name} {{}}", lambda x, y: int(compare(sign(subtract(x, y)), 0)), left, right
     )

@@ -1,0 +1,3 @@
+param n = 2
+
+op f(x: uint(n)) { x += 1 }
