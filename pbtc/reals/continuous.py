@@ -10,7 +10,7 @@ from pbtc.reals.approximation import Approximator, power_of_two
 from pbtc.reals.arithmetic import total
 from pbtc.reals.balls import dyadic, rounded
 from pbtc.reals.cases import cases_of, has_few_cases, selects_in
-from pbtc.reals.nodes import ONE, ZERO, OutOfRange, Real, Sum, Value, varying_atoms
+from pbtc.reals.nodes import ONE, ZERO, OutOfRange, Real, Value, varying_atoms
 
 # Each angle is off by less than 2^−96, far below a double's error and `limits.ANGLE_BITS`.
 ANGLE_BITS = 96
@@ -96,12 +96,5 @@ def _span(approximator: Approximator, values: list[Value], least: int | None, mo
 def _not_below_zero(approximator: Approximator, value: Value, error: int, shift: int) -> Ratio:
     """`absolute`, from above where terms may cancel, so that a true 0 does not turn negative."""
     near = approximator.absolute(value, error - 1, shift)
-    return near + power_of_two(error - 1 + shift) if _may_cancel(approximator, value) else near
-
-
-def _may_cancel(approximator: Approximator, value: Value) -> bool:
-    return any(
-        (isinstance(atom, Sum) and not approximator.magnitudes.of(atom.alone).sign)
-        or any(_may_cancel(approximator, operand) for operand in atom.operands)
-        for atom in varying_atoms(value)
-    )
+    may_cancel = near != ZERO and not approximator.magnitudes.of(value).sign
+    return near + power_of_two(error - 1 + shift) if may_cancel else near

@@ -65,7 +65,7 @@ def bracket(value: Value, known: Knowledge) -> tuple[Ratio, Ratio]:
         return plain, plain
     approximator = Approximator(known)
     separation = approximator.magnitudes.separation(value)
-    near = approximator.absolute(value, separation - 2, -separation)
+    near = _multiplied_out(approximator.absolute(value, separation - 2, -separation))
     return near + -power_of_two(-1), near + power_of_two(-1)
 
 
@@ -87,7 +87,7 @@ def same_floor(value: Value, known: Knowledge) -> Ratio:
             reach = 2 << max(0, size.most)
             any_integer = Ratio.of([Expr.of(Var("integer", -reach, reach))])
             gap = min(gap, magnitudes.separation(difference(case, any_integer)))
-    return approximator.absolute(value, gap - 2) + power_of_two(gap - 1)
+    return _multiplied_out(approximator.absolute(value, gap - 2)) + power_of_two(gap - 1)
 
 
 def as_integer(value: Value) -> Expr | None:
@@ -107,6 +107,11 @@ def as_integer(value: Value) -> Expr | None:
     nearest = _nearest(coefficient)
     is_whole = difference(coefficient, Ratio(Fraction(nearest))) == ZERO
     return op.product(value.ratio.above) * nearest if is_whole else None
+
+
+def _multiplied_out(ratio: Ratio) -> Ratio:
+    """Gates then multiply the narrow registers, and not their sums with long constants."""
+    return Ratio.of([op.expanded(op.product(ratio.above))], ratio.below, ratio.scale)
 
 
 def _sign_of_atom(atom: Atom) -> Ratio | None:
