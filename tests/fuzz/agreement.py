@@ -28,6 +28,7 @@ from tests.programs import compiled
 
 ERROR = 1e-3
 _SHARE_IN_QSHARP = 0.3
+_SLOWER_IN_QSHARP = 10
 # Each is fair only in a program that took that risk.
 FAIR_REFUSALS = {
     Code.RANGE: "a bold statement has no `promise`, and intervals cannot prove all that is true",
@@ -44,13 +45,13 @@ FAIR_REFUSALS = {
 class Bench(Simulator):
     """Shares what is slow to make: the adders and angle circuits, and a loaded Q# project.
 
-    It also counts the programs that were refused although they have a valid input, and the runs
-    of the reference by whether they were as written.
+    It also counts the programs that were refused although they have a valid input, the circuits
+    that were too long to simulate, and the runs of the reference by whether they were as written.
     """
 
     def __init__(self):
         self.serials, self.workshop = count(), Workshop()
-        self.refused, self.as_written = 0, Counter()
+        self.refused, self.too_long, self.as_written = 0, 0, Counter()
 
     def add(self, files):
         serial = next(self.serials)
@@ -127,8 +128,9 @@ def _check(program, cases, options, in_qsharp, random, bench):
     _check_interpreter(source, packed, as_written)
     if not (kept := [case for case in packed.items() if case[1]]):
         return False
-    _check_gates(source, options, dict(kept[:8]), random, bench)
-    if in_qsharp:
+    gates = _check_gates(source, options, dict(kept[:8]), random, bench, program.most_gates)
+    bench.too_long += gates > program.most_gates
+    if in_qsharp and gates <= program.most_gates / _SLOWER_IN_QSHARP:
         _check_qsharp(compilation, dict(kept[:4]), bench)
     return True
 
@@ -195,8 +197,11 @@ def _check_qsharp(compilation, cases, bench):
     assert worst < 1e-7 + 4 * bound, f"the Q# is wrong: {where}"
 
 
-def _check_gates(source, options, cases, random, bench):
-    """All cases at once, each with its own tag and phase; in one of the four forms."""
+def _check_gates(source, options, cases, random, bench, most_gates):
+    """All cases at once, each with its own tag and phase; in one of the four forms.
+
+    It gives the number of gates, and does not run more than `most_gates`.
+    """
     width, controlled, adjoint = (
         source.width,
         random.random() < 0.5,
@@ -211,9 +216,13 @@ def _check_gates(source, options, cases, random, bench):
         off = {2 * key: amplitude for key, amplitude in before.items()}
         before, after = (off | {2 * key + 1: a for key, a in on.items()} for on in (before, after))
     circuit = Entries([source], options.style, options.error, bench.workshop).of(source, controlled)
-    bound = bench.workshop.census.of(circuit).total.error
+    total = bench.workshop.census.of(circuit).total
+    if total.gates > most_gates:
+        return total.gates
+    bound = total.error
     got, dirty = run_gates(circuit, after if adjoint else before, adjoint)
     wrong = distance(got, before if adjoint else after)
     assert max(wrong, dirty) - 1e-9 < bound <= ERROR, (
         f"the gates are wrong: {controlled=}, {adjoint=}"
     )
+    return total.gates

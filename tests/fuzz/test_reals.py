@@ -31,7 +31,7 @@ def test_programs_with_real_numbers_agree_with_the_oracle(shard, request):
                 f"To repeat: check_random_program(Random({seed}), Bench(), RealProgram)"
             )
             raise
-    assert bench.refused < len(seeds) / 5
+    assert bench.refused < len(seeds) / 5 and bench.too_long < len(seeds) / 5
 
 
 def test_valid_inputs_reach_every_kind_of_number():

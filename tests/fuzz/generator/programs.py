@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from itertools import count
+from math import inf
 from types import MappingProxyType
 
 from tests.fuzz.generator import calls, control, diagrams, kinds, names, quantum, updates
@@ -82,6 +83,7 @@ class Program:
 
     # A subclass's own makers with their weights, and those of them that make angles.
     further = further_with_angles = MappingProxyType({})
+    most_gates = inf  # A longer circuit is built, but only the interpreter runs the program.
 
     def __init__(self, random, bold):
         self.random, self.bold, self.serials, self.declarations = random, bold, count(), []

@@ -9,6 +9,7 @@ from tests.fuzz.reals import statements
 class RealProgram(programs.Program):
     further = statements.MAKERS
     further_with_angles = statements.WITH_ANGLES
+    most_gates = 300_000  # Arithmetic on a thousand bits takes minutes to simulate.
 
     def _start(self):
         random, makers = self.random, statements.MAKERS
