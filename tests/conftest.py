@@ -11,6 +11,7 @@ from pbtc.commands import estimate
 from pbtc.diagnostics import progress
 from pbtc.experiment import circuit
 from pbtc.lower.entry import Entries
+from pbtc.reals import enumeration
 from pbtc.style import Style
 
 # Before any test imports qdk itself.
@@ -67,3 +68,10 @@ def unshortened(monkeypatch):
 def loops_kept(monkeypatch):
     """Builds a loop of nine turns as it would a long one, with none of them unrolled."""
     monkeypatch.setattr(Style, "beside_rows", lambda style, _: style._replace(unrolled_turns=4))
+
+
+@pytest.fixture
+def not_enumerated(monkeypatch):
+    """Decides irrational formulas of narrow registers as it would those of wide ones."""
+    monkeypatch.setattr(enumeration, "MOST_POINTS", 0)
+    monkeypatch.setattr(enumeration, "MOST_WITH_TABLES", 0)

@@ -13,7 +13,7 @@ import numpy as np
 
 from pbtc.algebra.evaluate import Values, evaluate, evaluate_exactly
 from pbtc.algebra.expr import Expr, Leaf
-from pbtc.algebra.operators import factors_of, multiplied_out, product, select, substitute
+from pbtc.algebra.operators import absolute, factors_of, multiplied_out, product, select, substitute
 
 # Mantissas are at least 1/2, so a product of this many is still a normal double.
 _FACTORS_IN_RANGE = 128
@@ -91,6 +91,9 @@ class Ratio:
 
     def __neg__(self) -> Ratio:
         return Ratio(-self.scale, self.above, self.below)
+
+    def __abs__(self) -> Ratio:
+        return Ratio.of(map(absolute, self.above), map(absolute, self.below), abs(self.scale))
 
     def __add__(self, other: Ratio) -> Ratio:
         if self.is_constant and other.is_constant:

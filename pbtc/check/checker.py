@@ -11,7 +11,7 @@ from pbtc import limits
 from pbtc.algebra.knowledge import Impossible, Knowledge
 from pbtc.algebra.ratio import Ratio
 from pbtc.check.as_written import AsWritten
-from pbtc.check.expressions import numbers
+from pbtc.check.expressions import number_kinds
 from pbtc.check.expressions.builtins import BUILTINS
 from pbtc.check.expressions.evaluate import closure, evaluate
 from pbtc.check.expressions.parameters import own_layout, signature_of
@@ -52,8 +52,10 @@ class Checker:
                 listed = f"its parameters are {', '.join(parameters)}" if parameters else None
                 message = f"{module.source.name} has no parameter `{name}`"
                 raise error(Code.OPTION, message, help=did_you_mean(name, parameters) or listed)
-            exact = numbers.bounded(Ratio(Fraction(value)), declared[name].span)
-            self._values[declared[name]] = Binding(numbers.simplest(exact), declared[name].span)
+            exact = number_kinds.bounded(Ratio(Fraction(value)), declared[name].span)
+            self._values[declared[name]] = Binding(
+                number_kinds.simplest(exact), declared[name].span
+            )
 
     @property
     def notes(self) -> list[str]:

@@ -4,7 +4,7 @@ from math import ldexp
 
 from pbtc.algebra.expr import Expr
 from pbtc.algebra.ratio import Ratio
-from pbtc.check.expressions.irrational import real_arithmetic
+from pbtc.check.state.irrational import real_arithmetic
 from pbtc.diagnostics.source import Span
 from pbtc.driver.compilation import compiled
 from pbtc.driver.program import Program

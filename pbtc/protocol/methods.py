@@ -9,7 +9,7 @@ from typing import NamedTuple
 from pbtc import limits
 from pbtc.algebra.expr import Expr
 from pbtc.check.checker import Checker
-from pbtc.check.expressions.numbers import simplest
+from pbtc.check.expressions.number_kinds import simplest
 from pbtc.check.state.values import Value
 from pbtc.diagnostics.errors import Code, error
 from pbtc.program.statements import Operation

@@ -11,11 +11,13 @@ from pbtc.algebra.expr import Expr
 from pbtc.algebra.knowledge import Knowledge
 from pbtc.algebra.ratio import Ratio
 from pbtc.reals.arithmetic import power, product
-from pbtc.reals.balls import dyadic, rounded
+from pbtc.reals.balls import dyadic, rounded, sign
+from pbtc.reals.enumeration import least_gap
 from pbtc.reals.magnitudes import Magnitudes
 from pbtc.reals.nodes import (
     ONE,
     ZERO,
+    Absolute,
     Atom,
     OutOfRange,
     Real,
@@ -40,7 +42,23 @@ class Approximator:
     """
 
     def __init__(self, known: Knowledge) -> None:
-        self.magnitudes = Magnitudes(known)
+        self._known = known
+        self.magnitudes = Magnitudes(known, self.enumerated)
+
+    def enumerated(self, value: Value, to_integers: bool = False) -> int | None:
+        """`least_gap` of the value, from this class's approximations."""
+
+        def within(error: int) -> Ratio:
+            return self.absolute(value, error, -error)
+
+        return least_gap(value, self._known, within, self.magnitudes.of(value).most, to_integers)
+
+    def denominators(self, value: Value) -> Ratio:
+        """A formula that divides by zero where the value does, however small the value is."""
+        if value == ZERO:
+            return ONE
+        top = self.magnitudes.of(value).most
+        return Ratio(ONE.scale, (), self.absolute(value, top - 8, -top).below)
 
     def absolute(self, value: Value, error: int, shift: int = 0) -> Ratio:
         """Off by at most 2^error, before the shift."""
@@ -79,6 +97,14 @@ class Approximator:
             if is_relative:
                 return _table(atom.index, [self.relative(o, bits, -top) for o in operands])
             return _table(atom.index, [self.absolute(o, top - bits, -top) for o in operands])
+        if isinstance(atom, Absolute):
+            (inner,), side = operands, sign(constant)
+            near = (
+                self.relative(inner, bits, -top)
+                if is_relative
+                else self.absolute(inner, top - bits, -top)
+            )
+            return abs(near) if side > 0 else -abs(near)
         magnitude = self.magnitudes.of(whole)
         if is_relative and magnitude.least is None and magnitude.sign:
             return reduce(add, (self.relative(term, bits, -top) for term in operands))

@@ -12,9 +12,12 @@ from flint import fmpz
 from pbtc import limits
 from pbtc.algebra.expr import Expr, check_terms
 from pbtc.algebra.ratio import Ratio
+from pbtc.reals.balls import sign
 from pbtc.reals.nodes import (
     ONE,
+    PI,
     ZERO,
+    Absolute,
     Applied,
     Atom,
     OutOfRange,
@@ -22,6 +25,8 @@ from pbtc.reals.nodes import (
     Select,
     Sum,
     Value,
+    argument_of,
+    constant_part,
     monomial,
     multiple_of_pi,
     powers_of,
@@ -30,12 +35,11 @@ from pbtc.reals.nodes import (
 )
 from pbtc.reals.ties import exact_root, is_zero
 
-# By Niven's theorem, these are the only rational sines of rational multiples of π below π.
+# By Niven's theorem, these are the only rational sines of rational multiples of π up to π/2.
 _RATIONAL_SINES = {
     Fraction(0): Fraction(0),
     Fraction(1, 6): Fraction(1, 2),
     Fraction(1, 2): Fraction(1),
-    Fraction(5, 6): Fraction(1, 2),
 }
 
 
@@ -69,7 +73,7 @@ def power(value: Value, exponent: int) -> Value:
 def total(values: Iterable[Value]) -> Value:
     alike: dict[Hashable, list[Value]] = {}
     for value in values:
-        for term in _terms(value):
+        for term in terms_of(value):
             alike.setdefault(term.monomial if isinstance(term, Real) else (), []).append(term)
     merged = (
         monomial(reduce(add, map(ratio_of, group)), powers_of(group[0])) if group[1:] else group[0]
@@ -98,6 +102,18 @@ def chosen(index: Expr, options: Sequence[Value]) -> Value:
     return Select(index, tuple(options)).alone
 
 
+def absolute(value: Value) -> Value:
+    parts = [scaled(constant_part(value), sign(constant_part(value))), abs(ratio_of(value))]
+    for atom, k in varying_atoms(value).items():
+        size: Value = atom.alone
+        if isinstance(atom, Select) and k % 2:
+            size = chosen(atom.index, list(map(absolute, atom.operands)))
+        elif isinstance(atom, Sum) and k % 2:
+            size = Absolute(size).alone
+        parts.append(power(size, k))
+    return product(parts)
+
+
 def sqrt(square: Value) -> Value:
     """The square root of a constant that is not negative."""
     if isinstance(square, Ratio):
@@ -111,7 +127,7 @@ def exp(value: Value) -> Value:
     if value == ZERO:
         return ONE
     scale = ratio_of(value).scale
-    if (base := _argument("log", value)) and scale.denominator == 1 and abs(scale) <= 64:
+    if (base := argument_of("log", value)) and scale.denominator == 1 and abs(scale) <= 64:
         return power(base, scale.numerator)
     return _of_atom(Applied("exp", value))
 
@@ -119,7 +135,7 @@ def exp(value: Value) -> Value:
 def log(value: Value) -> Value:
     """The logarithm of a positive constant. log(bᵏ) is k·log(b), so that quotients cancel."""
     if isinstance(value, Real):
-        exponent = _argument("exp", value) if value.ratio == ONE else None
+        exponent = argument_of("exp", value) if value.ratio == ONE else None
         return exponent or _of_atom(Applied("log", value))
     if value == ONE:
         return ZERO
@@ -137,13 +153,16 @@ def cos(value: Value) -> Value:
 
 
 def _sinusoid(name: str, value: Value, lead: Fraction) -> Value:
-    """sin(value + lead·π), which the function `name` gives."""
+    """sin(value + lead·π), which the function `name` gives. Symmetric arguments share an atom."""
     multiple = Fraction(0) if value == ZERO else multiple_of_pi(value)
-    if multiple is not None:
-        halves, rest = divmod(multiple + lead, 1)
-        if rest in _RATIONAL_SINES:
-            return Ratio(_RATIONAL_SINES[rest] * (-1 if halves % 2 else 1))
-    return _of_atom(Applied(name, value))
+    if multiple is None:
+        side = sign(value)
+        return scaled(_of_atom(Applied(name, scaled(value, side))), side if name == "sin" else 1)
+    halves, rest = divmod(multiple + lead, 1)
+    rest, side = min(rest, 1 - rest), -1 if halves % 2 else 1
+    if rest in _RATIONAL_SINES:
+        return Ratio(_RATIONAL_SINES[rest] * side)
+    return scaled(Applied("sin", scaled(PI, rest)).alone, side)
 
 
 def _of_atom(atom: Atom) -> Value:
@@ -151,7 +170,7 @@ def _of_atom(atom: Atom) -> Value:
 
 
 def _reduced(ratio: Ratio, powers: dict[Atom, int]) -> Value:
-    """The product with no square root squared, and at most one root of a rational."""
+    """The product with no square root squared, at most one root of a rational, and one `exp`."""
     kept: dict[Atom, int] = {}
     radicals: dict[Atom, Fraction] = {}
     others: list[Value] = []
@@ -163,13 +182,17 @@ def _reduced(ratio: Ratio, powers: dict[Atom, int]) -> Value:
                 radicals[atom] = square.scale
         if k:
             kept[atom] = k
+    exponentials = {a: k for a, k in kept.items() if isinstance(a, Applied) and a.name == "exp"}
+    if list(exponentials.values()) not in ([], [1]):
+        kept = {atom: k for atom, k in kept.items() if atom not in exponentials}
+        others.append(exp(total(scaled(a.operands[0], k) for a, k in exponentials.items())))
     if len(radicals) > 1:
         kept = {atom: k for atom, k in kept.items() if atom not in radicals}
         others.append(sqrt(Ratio(Fraction(prod(radicals.values())))))
     return product([monomial(ratio, kept), *others]) if others else monomial(ratio, kept)
 
 
-def _terms(value: Value) -> Iterable[Value]:
+def terms_of(value: Value) -> Iterable[Value]:
     """The value's terms. A constant sum stays whole as the coefficient of a register."""
     if isinstance(value, Real) and isinstance(atom := value.only_atom, Sum):
         if value.ratio == ONE:
@@ -189,12 +212,6 @@ def _common_factors(terms: list[Value]) -> Value:
     powers = {atom: min(powers_of(term).get(atom, 0) for term in terms) for atom in atoms}
     shared = {atom: k for atom, k in powers.items() if k}
     return monomial(Ratio.of(above.elements(), below.elements()), shared)
-
-
-def _argument(name: str, value: Value) -> Value | None:
-    """x, if the value is a rational multiple of name(x)."""
-    atom = value.only_atom if isinstance(value, Real) else None
-    return atom.operands[0] if isinstance(atom, Applied) and atom.name == name else None
 
 
 def _as_power(number: Fraction) -> tuple[Fraction, int]:

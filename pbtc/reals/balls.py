@@ -70,9 +70,9 @@ def dyadic(mantissa: int, exponent: int) -> Fraction:
     return Fraction(mantissa << exponent) if exponent > 0 else Fraction(mantissa, 1 << -exponent)
 
 
-def log2_above(radius: arb) -> int:
-    """An e for which an exact, finite ball is below 2^e."""
-    mantissa, exponent = radius.man_exp()
+def log2_above(exact: arb) -> int:
+    """An e for which a ball's radius or midpoint is below 2^e in size."""
+    mantissa, exponent = exact.man_exp()
     return int(exponent) + int(mantissa).bit_length()
 
 

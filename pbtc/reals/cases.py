@@ -4,11 +4,20 @@ from collections.abc import Iterator, Sequence
 from math import prod
 
 from pbtc.algebra.expr import Expr
-from pbtc.reals.arithmetic import chosen, power, product, total
-from pbtc.reals.nodes import Atom, Select, Value, monomial, powers_of, ratio_of, varying_atoms
+from pbtc.reals.arithmetic import absolute, chosen, power, product, total
+from pbtc.reals.nodes import (
+    Absolute,
+    Atom,
+    Select,
+    Value,
+    monomial,
+    powers_of,
+    ratio_of,
+    varying_atoms,
+)
 
 # Several tables have a case for each combination of their entries. One table may have any number.
-_MOST_COMBINATIONS = 1 << 16
+_MOST_COMBINATIONS = 1 << 12
 
 
 def selects_in(value: Value) -> Iterator[Select]:
@@ -67,10 +76,19 @@ def _at(value: Value, index: Expr, position: int) -> Value:
 
 
 def _atom_at(atom: Atom, index: Expr, position: int) -> Value:
-    if isinstance(atom, Select) and atom.index.terms == index.terms:
-        own = position + atom.index.constant - index.constant
-        return _at(atom.operands[min(max(own, 0), len(atom.operands) - 1)], index, position)
-    if isinstance(atom, Select) and not any(operand.leaves for operand in atom.operands):
+    if not isinstance(atom, Select):
+        whole = total(_at(operand, index, position) for operand in atom.operands)
+        return absolute(whole) if isinstance(atom, Absolute) else whole
+    if atom.index.terms == index.terms:
+        return _at(atom.picked(position + atom.index.constant - index.constant), index, position)
+    if not any(operand.leaves for operand in atom.operands):
         return atom.alone
-    operands = [_at(operand, index, position) for operand in atom.operands]
-    return chosen(atom.index, operands) if isinstance(atom, Select) else total(operands)
+    return chosen(atom.index, [_arm_at(arm, index, position) for arm in atom.operands])
+
+
+def _arm_at(arm: Value, index: Expr, position: int) -> Value:
+    """An arm that divides by zero here stays as it is, since another may be the one picked."""
+    try:
+        return _at(arm, index, position)
+    except ZeroDivisionError:
+        return arm

@@ -22,12 +22,14 @@ _UNDEFINED = Ratio(ONE.scale, (), (Expr(0),))
 
 
 def turns(value: Value, known: Knowledge) -> Ratio:
+    """An angle in turns, to within 2^−96 radians however many whole turns it has."""
     if not isinstance(value, Real):
         return value
     return Approximator(known).absolute(value, -ANGLE_BITS - 3)
 
 
 def probability(value: Value, known: Knowledge) -> Ratio:
+    """A squared amplitude, to within 2^−192, and negative only where the value is."""
     return _not_below_zero(Approximator(known), value, -_PROBABILITY_BITS, 0)
 
 
@@ -87,7 +89,7 @@ def _constant_weights(values: Sequence[Value]) -> list[Ratio]:
 
 
 def _span(approximator: Approximator, values: list[Value], least: int | None, most: int) -> int:
-    """The bits from the smallest sum of the weights to the largest, if a case split can help."""
+    """The bits from the smallest sum of the weights to the largest. 0 if cases are too many."""
     if not has_few_cases(values):
         return 0
     return most - (min(map(approximator.magnitudes.separation, values)) if least is None else least)

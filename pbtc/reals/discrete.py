@@ -8,10 +8,11 @@ from pbtc.algebra.expr import Expr, Var
 from pbtc.algebra.knowledge import Knowledge
 from pbtc.algebra.ratio import Ratio
 from pbtc.reals.approximation import Approximator, power_of_two
-from pbtc.reals.arithmetic import chosen, difference, power, product
+from pbtc.reals.arithmetic import difference, power, terms_of
 from pbtc.reals.balls import dyadic, rounded, sign
-from pbtc.reals.cases import all_cases, as_table, cases_of, has_few_cases, selects_in
+from pbtc.reals.cases import as_table, cases_of, has_few_cases, selects_in
 from pbtc.reals.nodes import (
+    ONE,
     ZERO,
     Atom,
     OutOfRange,
@@ -23,6 +24,8 @@ from pbtc.reals.nodes import (
     ratio_of,
     varying_atoms,
 )
+
+_AFFORDABLE_BITS = 128
 
 
 def same_sign(value: Value) -> Ratio | None:
@@ -37,33 +40,11 @@ def same_sign(value: Value) -> Ratio | None:
     return result
 
 
-def signed(value: Value, known: Knowledge) -> Ratio:
-    """A rational formula with the value's sign."""
-    if (plain := same_sign(value)) is not None:
-        return plain
-    approximator = Approximator(known)
-    return approximator.relative(value, 8, -approximator.magnitudes.of(value).most)
-
-
-def absolute(value: Value) -> Value | None:
-    """|value|, factor by factor. None if it holds a sum whose sign depends on a register."""
-    ratio, constant = ratio_of(value), constant_part(value)
-    above, below = (map(op.absolute, side) for side in (ratio.above, ratio.below))
-    parts = [Ratio.of(above, below, abs(ratio.scale) * sign(constant)), constant]
-    for atom, k in varying_atoms(value).items():
-        options = list(map(absolute, atom.operands)) if isinstance(atom, Select) else [None]
-        sizes = [option for option in options if option is not None]
-        if not isinstance(atom, Select) or len(sizes) < len(options):
-            return None
-        parts.append(power(chosen(atom.index, sizes), k))
-    return product(parts)
-
-
 def bracket(value: Value, known: Knowledge) -> tuple[Ratio, Ratio]:
     """(low, high), where low > 0 exactly if the value is, and high < 0 exactly if the value is."""
     if (plain := same_sign(value)) is not None:
         return plain, plain
-    approximator = Approximator(known)
+    approximator = _approximator(value, known)
     separation = approximator.magnitudes.separation(value)
     near = _multiplied_out(approximator.absolute(value, separation - 2, -separation))
     return near + -power_of_two(-1), near + power_of_two(-1)
@@ -75,18 +56,22 @@ def same_floor(value: Value, known: Knowledge) -> Ratio:
         return Ratio(Fraction(_floor(value)))
     if table := as_table(value):
         return Ratio.of([op.entry(table[0], tuple(map(_floor, table[1])))])
-    approximator, gap = Approximator(known), -1
+    approximator = _approximator(value, known)
     magnitudes = approximator.magnitudes
-    if not has_few_cases([value]):
-        gap = min(gap, magnitudes.unproved_separation(value))
-    for case in all_cases(value) if has_few_cases([value]) else ():
-        # How far the value stays below any integer. One in [0, 1/4] needs no closer look.
-        if case != ZERO and ((size := magnitudes.of(case)).most > -2 or size.sign <= 0):
-            if size.most > limits.REAL_BITS:
-                raise OutOfRange
-            reach = 2 << max(0, size.most)
-            any_integer = Ratio.of([Expr.of(Var("integer", -reach, reach))])
-            gap = min(gap, magnitudes.separation(difference(case, any_integer)))
+
+    def below_integers(case: Value) -> int:
+        if (size := magnitudes.of(case)).most <= -2 and size.sign > 0:
+            return -1
+        if size.most > limits.REAL_BITS:
+            raise OutOfRange
+        reach = 2 << max(0, size.most)
+        any_integer = Ratio.of([Expr.of(Var("integer", -reach, reach))])
+        return magnitudes.separation(difference(case, any_integer))
+
+    # The value is an integer, or at least 2^gap below the next one.
+    gap = approximator.enumerated(value, to_integers=True)
+    gap = magnitudes.separation_by_cases(value, below_integers) if gap is None else gap
+    gap = min(-1, magnitudes.unproved_separation([ONE, *terms_of(value)]) if gap is None else gap)
     return _multiplied_out(approximator.absolute(value, gap - 2)) + power_of_two(gap - 1)
 
 
@@ -101,12 +86,27 @@ def as_integer(value: Value) -> Expr | None:
                 return None
             options.append(option)
         return op.select(select.index, options)
+    if value.leaves and len(terms := list(terms_of(value))) > 1:
+        parts = [part for part in map(as_integer, terms) if part is not None]
+        return Expr.sum(parts) if len(parts) == len(terms) else None
     if varying_atoms(value) or value.ratio.below:
         return None
     coefficient = monomial(Ratio(value.ratio.scale), value.powers)
     nearest = _nearest(coefficient)
     is_whole = difference(coefficient, Ratio(Fraction(nearest))) == ZERO
     return op.product(value.ratio.above) * nearest if is_whole else None
+
+
+def _approximator(value: Value, known: Knowledge) -> Approximator:
+    """One that ignores the facts if it can afford to.
+
+    The same text then rounds to the same formula everywhere, so a guard or an `assume` proves it.
+    """
+    plain, with_facts = Approximator(Knowledge()), Approximator(known)
+    if not known.bounds:
+        return plain
+    excess = plain.magnitudes.of(value).most - with_facts.magnitudes.of(value).most
+    return plain if excess < _AFFORDABLE_BITS else with_facts
 
 
 def _multiplied_out(ratio: Ratio) -> Ratio:

@@ -1,21 +1,23 @@
 """Bounds on the size of a formula with real coefficients, as powers of two."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from pbtc.algebra import operators as op
-from pbtc.algebra.expr import Expr
+from pbtc.algebra.expr import Expr, Var
 from pbtc.algebra.knowledge import Knowledge
 from pbtc.algebra.ratio import Ratio
-from pbtc.reals.arithmetic import power, product, total
+from pbtc.reals.arithmetic import power, product, scaled, total
 from pbtc.reals.balls import rounded
 from pbtc.reals.cases import all_cases, has_few_cases, selects_in
 from pbtc.reals.lattice import least_combination
 from pbtc.reals.nodes import (
     ZERO,
+    Absolute,
     Atom,
     Real,
     Select,
+    Sum,
     Value,
     constant_part,
     monomial,
@@ -29,6 +31,8 @@ from pbtc.reals.ties import assume_tie
 _MOST_TERMS = 64
 _MOST_EXPANDED = 4096
 _UNPROVED_BITS = 256
+# A choice among so few arms is multiplied out, and a longer table is split into cases.
+_MOST_ARMS = 4
 
 
 class Magnitude(NamedTuple):
@@ -43,10 +47,13 @@ class Magnitude(NamedTuple):
 
 
 class Magnitudes:
-    """Bounds that hold wherever the facts do. No value that it is given may be the constant 0."""
+    """Bounds that hold wherever the facts do. No value that it is given may be the constant 0.
 
-    def __init__(self, known: Knowledge) -> None:
-        self._known = known
+    `enumerated` gives a separation by trying every point, or None if they are too many.
+    """
+
+    def __init__(self, known: Knowledge, enumerated: Callable[[Value], int | None]) -> None:
+        self._known, self._enumerated = known, enumerated
         self._magnitudes: dict[Atom | Real, Magnitude] = {}
         self._separations: dict[Atom, int] = {}
 
@@ -71,10 +78,18 @@ class Magnitudes:
             for factor, k in self._factors(value)
         )
 
-    def unproved_separation(self, value: Value) -> int:
-        """What stands in for `separation` where there are too many cases. It is recorded."""
+    def unproved_separation(self, terms: Iterable[Value]) -> int:
+        """An assumed separation of a sum, far below its smallest term. The user gets W105."""
         assume_tie(_UNPROVED_BITS)
-        return self.of(value).most - _UNPROVED_BITS
+        return self._least_of(terms) - _UNPROVED_BITS
+
+    def separation_by_cases(self, value: Value, each: Callable[[Value], int]) -> int | None:
+        """The least of `each` over the entries of any long tables. None if they are too many."""
+        if not any(len(select.operands) > _MOST_ARMS for select in selects_in(value)):
+            return each(value)
+        if not has_few_cases([value]):
+            return None
+        return min((each(case) for case in all_cases(value) if case != ZERO), default=0)
 
     def _factors(self, value: Value) -> Iterable[tuple[Value | Expr | Atom, int]]:
         ratio = ratio_of(value)
@@ -103,6 +118,8 @@ class Magnitudes:
             top = exponent + mantissa.bit_length()
             return Magnitude(1 if mantissa > 0 else -1, top - 2, top + 1)
         parts = [self.of(operand) for operand in factor.operands if operand != ZERO]
+        if isinstance(factor, Absolute):
+            return parts[0]._replace(sign=1)
         if isinstance(factor, Select):
             return _hull(parts, has_zero=len(parts) < len(factor.operands))
         return _sum(parts)
@@ -112,46 +129,56 @@ class Magnitudes:
         if magnitude.least is not None or not isinstance(factor, Atom):
             return magnitude.least or 0
         if factor not in self._separations:
-            if isinstance(factor, Select) or magnitude.sign:
-                found = self._least_of(factor.operands)
-            elif not has_few_cases([factor.alone]):
-                found = self.unproved_separation(factor.alone)
-            elif any(selects_in(factor.alone)):
-                found = self._least_of(all_cases(factor.alone))
-            else:
-                found = self._separation_of_sum(factor)
+            # Only a sum with terms of both signs can be smaller than each of its operands.
+            found = (
+                self._least_of(factor.operands)
+                if magnitude.sign or not isinstance(factor, Sum)
+                else self._of_cancelling(factor)
+            )
             self._separations[factor] = found
         return self._separations[factor]
 
     def _least_of(self, values: Iterable[Value]) -> int:
         return min((self.separation(value) for value in values if value != ZERO), default=0)
 
-    def _separation_of_sum(self, atom: Atom) -> int:
-        """Multiplies out until the sum is linear in its constants."""
-        terms = atom.operands
+    def _of_cancelling(self, atom: Sum) -> int:
+        def of_case(case: Value) -> int:
+            return (
+                self._of_polynomial(atom.operands) if case == atom.alone else self.separation(case)
+            )
+
+        found = self._enumerated(atom.alone)
+        found = self.separation_by_cases(atom.alone, of_case) if found is None else found
+        return self.unproved_separation(atom.operands) if found is None else found
+
+    def _of_polynomial(self, terms: Sequence[Value]) -> int:
+        """Multiplies a sum out until it is linear in its constants, and reduces their lattice."""
         if any(map(varying_atoms, terms)):
             expanded = [part for term in terms for part in _distributed(term)]
             if len(expanded) > _MOST_EXPANDED:
-                return self.unproved_separation(atom.alone)
+                return self.unproved_separation(terms)
             return self._least_of([total(expanded)])
-        coefficients: dict[Expr, list[Value]] = {}
+        parts: dict[Expr, list[Value]] = {}
         for term in terms:
-            ratio = ratio_of(term)
-            constant = monomial(Ratio(ratio.scale), powers_of(term))
-            coefficients.setdefault(op.product(ratio.above), []).append(constant)
-        constants = [c for c in map(total, coefficients.values()) if c != ZERO]
+            constant = scaled(constant_part(term), ratio_of(term).scale)
+            parts.setdefault(op.product(ratio_of(term).above), []).append(constant)
+        constants = [constant for constant in map(total, parts.values()) if constant != ZERO]
         if len(constants) > _MOST_TERMS:
-            return self.unproved_separation(atom.alone)
-        bound = 1 << max(self._factor(multiple).most for multiple in coefficients)
-        return least_combination(constants, bound) if constants else 0
+            return self.unproved_separation(terms)
+        if not constants:
+            return 0
+        return least_combination(constants, 1 << max(self._factor(m).most for m in parts))
 
 
 def _distributed(term: Value) -> list[Value]:
-    """The term with one of its sums multiplied out."""
+    """The term with one atom multiplied out. A sign or a choice becomes a fresh unknown."""
     if (inner := next(iter(varying_atoms(term)), None)) is None:
         return [term]
     rest = product([term, power(inner.alone, -1)])
-    return [product([rest, operand]) for operand in inner.operands]
+    if isinstance(inner, Sum):
+        return [product([rest, operand]) for operand in inner.operands]
+    unknowns = (Ratio.of([Expr.of(Var("unknown", -1, 1))]) for _ in inner.operands)
+    return [product([rest, *pair]) for pair in zip(unknowns, inner.operands, strict=True)]
 
 
 def _common_sign(parts: list[Magnitude]) -> int:

@@ -77,6 +77,17 @@ class Select(Atom):
         super().__init__((index, options), options, index)
         self.index = index
 
+    def picked(self, position: int) -> Value:
+        """A position out of range, which is never reached, takes the nearest operand."""
+        return self.operands[min(max(position, 0), len(self.operands) - 1)]
+
+
+class Absolute(Atom):
+    """The absolute value of one operand whose sign depends on a register or a counter."""
+
+    def __init__(self, operand: Value) -> None:
+        super().__init__(("abs", operand), (operand,))
+
 
 class Real(_Node):
     """`ratio` times each atom to its power. The ratio is not 0, and there is at least one atom."""
@@ -126,6 +137,12 @@ def constant_part(value: Value) -> Value:
 def varying_atoms(value: Value) -> dict[Atom, int]:
     """The atoms that depend on a register or a counter, with their powers."""
     return {atom: k for atom, k in powers_of(value).items() if atom.leaves}
+
+
+def argument_of(name: str, value: Value) -> Value | None:
+    """x, if the value is a rational multiple of name(x)."""
+    atom = value.only_atom if isinstance(value, Real) else None
+    return atom.operands[0] if isinstance(atom, Applied) and atom.name == name else None
 
 
 def multiple_of_pi(value: Value) -> Fraction | None:

@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from fractions import Fraction
-from math import isqrt, lcm
+from math import isqrt, lcm, prod
+from typing import NamedTuple
 
 from pbtc import limits
 from pbtc.algebra.ratio import Ratio
@@ -17,7 +18,9 @@ from pbtc.reals.nodes import (
     Applied,
     Atom,
     OutOfRange,
+    Sum,
     Value,
+    argument_of,
     atoms_below,
     multiple_of_pi,
     powers_of,
@@ -53,6 +56,8 @@ def is_zero(atom: Atom) -> bool:
         if not found.is_finite():
             continue
         if not enough:
+            if _logarithms_cancel(atom):
+                return True
             atoms = atoms_below(atom)
             proof, enough = _root_bound(atoms), _tie_precision(atoms, precision)
         if found.is_exact():
@@ -73,6 +78,21 @@ def exact_root(square: Fraction) -> Fraction | None:
     return root if root * root == square else None
 
 
+def _logarithms_cancel(atom: Atom) -> bool:
+    """Whether the atom is a sum of multiples of logarithms of rationals that is zero."""
+    if not isinstance(atom, Sum):
+        return False
+    powers = []
+    for term in atom.operands:
+        base = argument_of("log", term)
+        if not isinstance(base, Ratio):
+            return False
+        powers.append((base.scale, ratio_of(term).scale))
+    common = lcm(*(times.denominator for _, times in powers))
+    bits = sum(abs(times) * common * base.numerator.bit_length() for base, times in powers)
+    return bits <= HIGHEST_PRECISION and prod(b ** int(k * common) for b, k in powers) == 1
+
+
 def _tie_precision(atoms: list[Atom], precision: int) -> int:
     """More bits where the operands are huge or tiny: sin(ε) − ε cancels two of ε's orders."""
     scales = [ratio_of(operand).scale for atom in atoms for operand in atom.operands]
@@ -83,44 +103,67 @@ def _tie_precision(atoms: list[Atom], precision: int) -> int:
     return min(limits.REAL_BITS, max(_FEWEST_TIE_BITS, 4 * max(sizes)))
 
 
+class _Fraction(NamedTuple):
+    """u / (l·whole), for algebraic integers with conjugates below 2^above for u, 2^below for l."""
+
+    above: int
+    below: int
+    whole: int
+
+    @property
+    def denominator_bits(self) -> int:
+        return self.below + (self.whole - 1).bit_length()
+
+
 def _root_bound(atoms: list[Atom]) -> int | None:
     """An e for which the last atom is zero or at least 2^e in size. None if it is not algebraic.
 
-    This is the BFMSS bound. Each number is u / l, for algebraic integers whose conjugates are below
-    2^above and 2^below. A nonzero u of degree D has a norm of at least 1, so |u| ≥ 2^−(D−1)·above.
+    This is the BFMSS bound. A nonzero algebraic integer u of degree D has a norm of at least 1,
+    so |u| ≥ 2^−(D−1)·above.
     """
-    sizes: dict[Atom, tuple[int, int] | None] = {}
+    sizes: dict[Atom, _Fraction | None] = {}
     radicands: list[Value] = []
-    order = 0  # Each sine and cosine is of a multiple of π / order.
+    order = 0  # Each sine is of a multiple of π / order.
 
-    def size_of(value: Value) -> tuple[int, int] | None:
-        above, below = (part.bit_length() for part in ratio_of(value).scale.as_integer_ratio())
+    def size_of(value: Value) -> _Fraction | None:
+        scale = ratio_of(value).scale
+        above, below, whole = scale.numerator.bit_length(), 0, scale.denominator
         for atom, power in powers_of(value).items():
             if (size := sizes[atom]) is None:
                 return None
-            top, bottom = size if power > 0 else size[::-1]
-            above, below = above + abs(power) * top, below + abs(power) * bottom
-        return above, below
+            if 0 < power <= 2:
+                above, below = above + power * size.above, below + power * size.below
+                whole *= size.whole**power
+            else:
+                top, bottom = (size.above, size.denominator_bits)[:: 1 if power > 0 else -1]
+                above, below = above + abs(power) * top, below + abs(power) * bottom
+        return (
+            _Fraction(above, below, whole)
+            if whole >> 64 == 0
+            else _Fraction(above, below + whole.bit_length(), 1)
+        )
 
     for atom in atoms:
         sizes[atom] = None
         operands = [size for size in map(size_of, atom.operands) if size]
         name = atom.name if isinstance(atom, Applied) else "sum"
-        if name in ("sin", "cos") and (multiple := multiple_of_pi(atom.operands[0])):
-            sizes[atom], order = (1, 1), lcm(order or 1, multiple.denominator)
+        if name == "sin" and (multiple := multiple_of_pi(atom.operands[0])):
+            sizes[atom], order = _Fraction(1, 0, 2), lcm(order or 1, multiple.denominator)
         elif name == "sqrt" and operands:
-            ((above, below),) = operands
-            sizes[atom] = (above + below + 1) // 2, below
+            (square,) = operands
+            sizes[atom] = square._replace(above=(square.above + square.denominator_bits + 1) // 2)
             if not any(_same_field(atom.operands[0], other) for other in radicands[:32]):
                 radicands.append(atom.operands[0])
         elif name == "sum" and len(operands) == len(atom.operands):
-            below = sum(bottom for _, bottom in operands)
-            above = max(top + below - bottom for top, bottom in operands)
-            sizes[atom] = above + len(operands).bit_length(), below
+            below, whole = sum(o.below for o in operands), lcm(*(o.whole for o in operands))
+            above = max(
+                o.above + below - o.below + (whole // o.whole).bit_length() for o in operands
+            )
+            sizes[atom] = _Fraction(above + len(operands).bit_length(), below, whole)
     if (size := sizes[atoms[-1]]) is None:
         return None
     degree = max(1, 2 * order) << len(radicands)
-    return -(degree - 1) * size[0] - size[1]
+    return -(degree - 1) * size.above - size.denominator_bits
 
 
 def _same_field(one: Value, other: Value) -> bool:

@@ -22,6 +22,7 @@ def test_programs_with_real_numbers_agree_with_the_oracle(shard, request):
     if shard % 2:
         request.getfixturevalue("gradient_kept")
         request.getfixturevalue("loops_kept")
+        request.getfixturevalue("not_enumerated")
     bench, seeds = Bench(), range(shard, REAL_PROGRAMS, SHARDS)
     for seed in seeds:
         try:

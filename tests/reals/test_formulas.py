@@ -1,5 +1,6 @@
 """Formulas with irrational coefficients, on the register values that come closest to a tie."""
 
+from contextlib import nullcontext
 from itertools import product
 from math import cos, isqrt, sin
 
@@ -8,16 +9,18 @@ import pytest
 
 import pbtc
 from pbtc.commands import inputs
+from pbtc.diagnostics.errors import Code
 from pbtc.reals import arithmetic
 from pbtc.reals.lattice import least_combination
 from pbtc.reals.nodes import ONE, PI
 from tests.gates import distance, run_gates
-from tests.programs import check_every_input, compiled, on_bits
+from tests.programs import check_every_input, compiled, mistakes_in, on_bits
 
 pytestmark = pytest.mark.filterwarnings("error")
 
 mp = mpmath.mp.clone()
 mp.prec = 1000
+REFLECTION = "transform c by matrix = [[s, sqrt(1 - s * s)], [sqrt(1 - s * s), -s]]"
 
 
 def convergents(number, most):
@@ -64,13 +67,78 @@ def test_wide_registers_are_compared_at_their_closest():
         ),
         ("[exp(-10**k) for k in 0..7][a + 1] > 0", lambda a, b: 1),
         ("floor([exp(-10**k) for k in 0..7][a + 1] * b)", lambda a, b: int(b * mp.exp(-(10**a)))),
+        ("4 * cos(pi / 6)**2 * a + 1", lambda a, b: 3 * a + 1),
+        (
+            "a * log(2) + b * log(3) > (a & b) * log(6) + 1",
+            lambda a, b: 2**a * 3**b > 6 ** (a & b) * mp.e,
+        ),
+        (
+            "floor(abs(a - b * pi / 4) + abs(b - pi))",
+            lambda a, b: int(abs(a - b * mp.pi / 4) + abs(b - mp.pi)),
+        ),
         ("[cos(pi * k) for k in 0..7][a + 1] * b", lambda a, b: (-1) ** a * b),
     ],
 )
-def test_exact_ties_among_small_registers(formula, meaning):
+@pytest.mark.parametrize("is_wide", [False, True])
+def test_exact_ties_among_small_registers(formula, meaning, is_wide, request):
+    if is_wide:
+        request.getfixturevalue("not_enumerated")
     text = f"op f(a: const uint(3), b: const uint(3), y: uint(3)) {{ y += {formula} }}"
     ranges = {"a": range(8), "b": range(8), "y": [0]}
     check_every_input(text, ranges, lambda a, b, y: {"y": meaning(a, b) % 8}, goal="toffoli")
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "y += floor(abs(x - pi))",
+        "if x * pi <= z { y += floor(z - x * pi) }",
+        "if x + z * pi > 0 { w += floor(10 / (x + z * pi)) }",
+        "if x != z * pi { w += floor(1 / (x - z * pi)) }",
+        "const s = [sin(k) for k in 0..31][x + 1] if s != 0 { w += floor(1 / s) }",
+        "assume floor(x * pi - z) != 0 assume x < 4 w += 100 // floor(x * pi - z)",
+        f"const s = abs(x - pi) / 32 {REFLECTION}",
+        f"const s = (x - z * pi / 4) / 32 if s >= 0 {{ {REFLECTION} }}",
+    ],
+)
+def test_a_guard_proves_what_it_says_of_an_irrational_formula(body):
+    registers = "x: const uint(5), z: const uint(5), y: work int(0..31), w: uint(4), c: bit"
+    assert pbtc.loads(f"op f({registers}) {{ {body} }}").check().operations == ("f",)
+
+
+@pytest.mark.parametrize(
+    "statement", ["y += floor(pi / x / 1000)", "rotate y by radians = exp(-200) / x"]
+)
+def test_a_tiny_quotient_still_may_not_divide_by_zero(statement):
+    (mistake,) = mistakes_in(f"op f(x: const uint(3), y: bit) {{ {statement} }}")
+    assert mistake.code is Code.ZERO_DIVISOR
+
+
+@pytest.mark.parametrize("is_wide", [False, True])
+def test_two_tables_of_many_sizes_are_compared_rightly(is_wide, request):
+    text = "const t = [exp(-3 * k) for k in 0..127] "
+    text += "op f(a: const uint(7), b: const uint(7), y: bit) { y ^= t[a + 1] > t[b + 1] }"
+    if is_wide:
+        request.getfixturevalue("not_enumerated")
+    with pytest.warns(pbtc.PbtWarning) if is_wide else nullcontext():
+        compilation = compiled(text)
+        reference = compilation.reference(compilation.source)
+    for a, b in (100, 127), (127, 100), (126, 127), (127, 127), (0, 1):
+        assert reference.run({a | b << 7: 1}).state == {a | b << 7 | (a < b) << 14: 1}
+
+
+@pytest.mark.parametrize("is_wide", [False, True])
+def test_an_arm_that_would_divide_by_zero_hides_no_case(is_wide, request):
+    if is_wide:
+        request.getfixturevalue("not_enumerated")
+    compilation = compiled("""
+        const s = [sin(k) for k in -1..6]
+        const e = [1, exp(-10), 1, 1, 1, 1, 1, 1]
+        op f(x: const uint(3), y: bit) { y ^= e[x + 1] > (if x != 1 then 1 / s[x + 1] else 0) }
+    """)
+    reference = compilation.reference(compilation.source)
+    for x in range(8):
+        assert reference.run({x: 1}).state == {x | (x == 1 or sin(x - 1) < 0) << 3: 1}
 
 
 def test_too_many_terms_for_a_proof_are_compared_with_a_warning():

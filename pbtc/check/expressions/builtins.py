@@ -7,13 +7,13 @@ from functools import partial, reduce
 
 from pbtc import limits
 from pbtc.algebra import operators as op
-from pbtc.algebra.expr import ONE, ZERO, Expr, Kind
+from pbtc.algebra.expr import ONE, Expr, Kind
 from pbtc.algebra.ratio import Ratio
-from pbtc.check.expressions import builtin_types, coerce, numbers
+from pbtc.check.expressions import builtin_types, coerce, number_kinds, numbers
 from pbtc.check.expressions.coerce import read
-from pbtc.check.expressions.irrational import real_arithmetic
 from pbtc.check.state.context import Verdict
 from pbtc.check.state.frame import Frame
+from pbtc.check.state.irrational import real_arithmetic
 from pbtc.check.state.values import (
     Function,
     NamedWeights,
@@ -27,7 +27,7 @@ from pbtc.check.state.values import (
 from pbtc.diagnostics.errors import Code, error
 from pbtc.diagnostics.source import Span
 from pbtc.program.types import BIT, Array
-from pbtc.reals import arithmetic, balls, discrete
+from pbtc.reals import arithmetic, balls
 from pbtc.reals.nodes import PI, Real
 from pbtc.theory import weights
 
@@ -72,11 +72,7 @@ def _absolute(frame: Frame, arguments: list[Value], span: Span) -> Value:
     if isinstance(number, Radical):
         return replace(number, sign=1)
     with real_arithmetic(span):
-        size = discrete.absolute(numbers.as_real(number, span))
-    if size is not None:
-        return numbers.simplest(size)
-    is_negative = numbers.compare(frame, "<", number, ZERO, span)
-    return numbers.choice(is_negative, [number, numbers.negative(number)], span)
+        return number_kinds.simplest(arithmetic.absolute(number_kinds.as_real(number, span)))
 
 
 def _floor(frame: Frame, arguments: list[Value], span: Span) -> Value:
@@ -84,13 +80,13 @@ def _floor(frame: Frame, arguments: list[Value], span: Span) -> Value:
 
 
 def _square_root(frame: Frame, arguments: list[Value], span: Span) -> Value:
-    return numbers.square_root(numbers.as_real(read(frame, arguments[0], span), span), span)
+    return numbers.square_root(number_kinds.as_real(read(frame, arguments[0], span), span), span)
 
 
 def _known(frame: Frame, value: Value, span: Span) -> int:
     number = coerce.integer(frame, value, span)
     if not number.is_classical:
-        raise numbers.NoFormula(*numbers.not_constant(number, span).diagnostics)
+        raise number_kinds.NoFormula(*number_kinds.not_constant(number, span).diagnostics)
     return coerce.constant(frame, number, span)
 
 
@@ -99,8 +95,8 @@ def _factorial(frame: Frame, arguments: list[Value], span: Span) -> Value:
     if count < 0:
         raise error(Code.BAD_FORMULA, f"{count} has no factorial", span)
     if count > limits.INTEGER_BITS:
-        raise numbers.too_large(span)
-    return numbers.bounded(Expr(math.factorial(count)), span)
+        raise number_kinds.too_large(span)
+    return number_kinds.bounded(Expr(math.factorial(count)), span)
 
 
 def _qubits(frame: Frame, arguments: list[Value], span: Span) -> Value:
@@ -118,11 +114,11 @@ def _always(frame: Frame, arguments: list[Value], span: Span) -> Value:
 
 def _real(function: Callable[[Ratio | Real], Ratio | Real]) -> Rule:
     def rule(frame: Frame, arguments: list[Value], span: Span) -> Value:
-        value = numbers.as_constant(read(frame, arguments[0], span), span)
+        value = number_kinds.as_constant(read(frame, arguments[0], span), span)
         with real_arithmetic(span):
             if function is arithmetic.log and balls.sign(value) <= 0:
                 raise error(Code.BAD_FORMULA, "`log` has no finite real value here", span)
-            return numbers.simplest(function(value))
+            return number_kinds.simplest(function(value))
 
     return rule
 

@@ -4,7 +4,8 @@ from pbtc import limits
 from pbtc.algebra.expr import Expr
 from pbtc.algebra.knowledge import Knowledge
 from pbtc.algebra.operators import all_of, is_zero, select
-from pbtc.check.expressions.numbers import as_integer, choice, not_constant
+from pbtc.check.expressions.number_kinds import as_integer, not_constant
+from pbtc.check.expressions.numbers import choice
 from pbtc.check.state.frame import Frame
 from pbtc.check.state.places import described, part_of, range_facts, read_rows, recall, stored_value
 from pbtc.check.state.values import Chosen, Number, Place, Range, Row, Value, wrong_kind

@@ -8,7 +8,7 @@ from pbtc.algebra.expr import ONE, ZERO, Expr
 from pbtc.algebra.knowledge import Impossible
 from pbtc.algebra.operators import all_of, any_of
 from pbtc.algebra.ratio import Ratio
-from pbtc.check.expressions import coerce, numbers
+from pbtc.check.expressions import coerce, number_kinds, numbers
 from pbtc.check.expressions.coerce import read
 from pbtc.check.expressions.indexing import indexed
 from pbtc.check.expressions.long_lists import constants, items_over
@@ -37,7 +37,7 @@ def evaluate(frame: Frame, node: tree.Expression, scope: Scope) -> Value:
     frame.context.spend(1, node.span)
     try:
         return _RULES[type(node)](frame, node, scope)
-    except numbers.NoFormula as failure:
+    except number_kinds.NoFormula as failure:
         raise with_lookup(frame, failure, node, lambda part: integer(frame, part, scope)) from None
 
 

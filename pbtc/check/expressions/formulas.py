@@ -15,10 +15,13 @@ from pbtc.algebra.knowledge import Impossible, Knowledge
 from pbtc.algebra.points import Points, count_of, related, some_points
 from pbtc.algebra.ratio import Ratio
 from pbtc.check.state.frame import Frame
+from pbtc.check.state.irrational import real_arithmetic
 from pbtc.diagnostics.errors import Code, error
 from pbtc.diagnostics.source import Span
 from pbtc.program.matrices import matrices_at
 from pbtc.program.statements import Root
+from pbtc.reals.approximation import Approximator
+from pbtc.reals.nodes import Real
 
 _POINTS = 4096
 _MATRIX_POINTS = 128
@@ -54,6 +57,14 @@ def check_denominators(frame: Frame, ratios: Iterable[Ratio], span: Span) -> Non
             zero = _found(known, factor.leaves, _POINTS, partial(_is_zero, factor))
             if zero is not None:
                 raise error(Code.ZERO_DIVISOR, f"this divides by zero{zero}", span, help=_HINT)
+
+
+def check_real_denominators(frame: Frame, value: Ratio | Real, span: Span) -> None:
+    """`check_denominators` before rounding, which may drop a tiny term with its denominator."""
+    if isinstance(value, Real) and not value.is_constant:
+        with real_arithmetic(span):
+            denominators = Approximator(frame.known).denominators(value)
+        check_denominators(frame, [denominators], span)
 
 
 def check_not_negative(frame: Frame, ratios: Sequence[Ratio], problem: str, span: Span) -> None:

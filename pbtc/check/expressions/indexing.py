@@ -10,7 +10,8 @@ from pbtc.algebra.knowledge import Impossible
 from pbtc.algebra.operators import all_of, at_least, is_zero
 from pbtc.algebra.ratio import Ratio
 from pbtc.check.expressions import coerce
-from pbtc.check.expressions.numbers import check_fits_qsharp, choice, not_constant
+from pbtc.check.expressions.number_kinds import check_fits_qsharp, not_constant
+from pbtc.check.expressions.numbers import choice
 from pbtc.check.state.frame import PROMISE_HINT, Frame
 from pbtc.check.state.places import part_of, shown
 from pbtc.check.state.values import Chosen, Place, Procedure, Range, Row, Value, wrong_kind

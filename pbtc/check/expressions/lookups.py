@@ -7,7 +7,7 @@ from itertools import count
 
 from pbtc.algebra.expr import Expr
 from pbtc.algebra.knowledge import Impossible
-from pbtc.check.expressions.numbers import NoFormula
+from pbtc.check.expressions.number_kinds import NoFormula
 from pbtc.check.state.frame import Frame
 from pbtc.check.state.scope import AlreadyReported
 from pbtc.diagnostics.errors import PbtError

@@ -3,32 +3,34 @@
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import reduce
-from typing import TypeVar
 
 from pbtc import limits
 from pbtc.algebra import operators as op
-from pbtc.algebra.evaluate import fits_int64
-from pbtc.algebra.expr import ONE, ZERO, Cell, Expr, Kind, Var, check_terms
+from pbtc.algebra.expr import ONE, ZERO, Cell, Expr, Kind, Var
 from pbtc.algebra.knowledge import Knowledge
 from pbtc.algebra.ratio import Ratio
-from pbtc.check.expressions.formulas import check_denominators
-from pbtc.check.expressions.irrational import real_arithmetic
+from pbtc.check.expressions.formulas import check_denominators, check_real_denominators
+from pbtc.check.expressions.number_kinds import (
+    NoFormula,
+    as_integer,
+    as_real,
+    bounded,
+    in_range,
+    not_constant,
+    simplest,
+    too_large,
+)
 from pbtc.check.state.frame import Frame
-from pbtc.check.state.values import Number, Radical, wrong_kind
+from pbtc.check.state.irrational import real_arithmetic
+from pbtc.check.state.values import Number, Radical
 from pbtc.diagnostics.errors import Code, PbtError, error
 from pbtc.diagnostics.source import Span
 from pbtc.reals import arithmetic, balls, discrete
 from pbtc.reals.nodes import Real, ratio_of
 
-N = TypeVar("N", Expr, Ratio)
-
 _BITWISE = {"&": Kind.AND, "|": Kind.OR, "^": Kind.XOR}
 _SHIFTS = {"<<": Kind.LEFT, ">>": Kind.RIGHT}
 _LARGEST_POWER = 64
-
-
-class NoFormula(PbtError):
-    """A function of a register that no gates work out, though a list of its values would."""
 
 
 class ListCounter(Var):
@@ -56,60 +58,40 @@ def modular_power(base: Number, exponent: Number, modulus: Number) -> Expr | Non
     return op.entry(exponent - low, tuple(powers))
 
 
-def simplest(value: Ratio | Real) -> Expr | Ratio | Real:
-    is_whole = isinstance(value, Ratio) and not value.below and value.scale.denominator == 1
-    return ratio_of(value).numerator if is_whole else value
-
-
-def as_real(number: Number, span: Span) -> Ratio | Real:
-    if isinstance(number, Radical):
-        hint = "give the square: `cos2`, `sin2` and `weights` take squared amplitudes"
-        raise NoFormula(*wrong_kind("a rational formula", number, span, hint).diagnostics)
-    if not isinstance(number, Expr):
-        return number
-    return Ratio.of([number]) if number.terms else Ratio(Fraction(number.constant))
-
-
-def as_constant(number: Number, span: Span) -> Ratio | Real:
-    value = as_real(number, span)
-    if not value.is_constant:
-        raise NoFormula(*not_constant(value, span).diagnostics)
-    return value
-
-
-def as_integer(number: Number, span: Span, hint: str | None = None) -> Expr:
-    if isinstance(number, Expr):
-        return number
-    if isinstance(number, Real):
-        with real_arithmetic(span):
-            if whole := discrete.as_integer(number):
-                return bounded(whole, span)
-    usual = (
-        "`//` divides and rounds down"
-        if isinstance(number, Ratio)
-        else "round it down with `floor(…)`"
-    )
-    raise wrong_kind("an integer", number, span, hint or usual)
-
-
 def as_radical(frame: Frame, number: Number, span: Span) -> Radical:
     if isinstance(number, Radical):
         return number
-    value = signed = as_real(number, span)
-    if isinstance(value, Real):
-        with real_arithmetic(span):
-            signed, square = discrete.signed(value, frame.known), arithmetic.power(value, 2)
-    else:
-        square = value * value
-    assert isinstance(signed, Ratio)
+    value = as_real(number, span)
+    if isinstance(value, Ratio):
+        return Radical(_sign_of_amplitude(frame, value, span), value * value)
+    with real_arithmetic(span):
+        signed, square = discrete.same_sign(value), arithmetic.power(value, 2)
+    if signed is not None:
+        return Radical(_sign_of_amplitude(frame, signed, span), square)
+    for sign, relation in (1, ">="), (-1, "<="):
+        if _is_known(frame, relation, value, span):
+            return Radical(sign, square)
+    raise _unknown_sign(span)
+
+
+def _is_known(frame: Frame, relation: str, value: Real, span: Span) -> bool:
+    """Whether the checker can show that the value has this relation to 0."""
+    return compare(frame, relation, value, ZERO, span) == ONE
+
+
+def _unknown_sign(span: Span) -> PbtError:
+    message = "the sign of this amplitude depends on a register"
+    return error(Code.BAD_FORMULA, message, span, help="branch on the sign with `if`")
+
+
+def _sign_of_amplitude(frame: Frame, signed: Ratio, span: Span) -> int:
     sign = -1 if signed.scale < 0 else 1
     for factor in signed.above + signed.below:
         low, high = frame.known.tight(factor)
         if low < 0 < high:
-            message = "the sign of this amplitude depends on a register"
-            raise error(Code.BAD_FORMULA, message, span, help="branch on the sign with `if`")
+            raise _unknown_sign(span)
         sign *= -1 if low < 0 else 1
-    return Radical(sign, square)
+    return sign
 
 
 def square_root(square: Ratio | Real, span: Span, sign: int = 1) -> Number:
@@ -121,20 +103,6 @@ def square_root(square: Ratio | Real, span: Span, sign: int = 1) -> Number:
             raise error(Code.BAD_FORMULA, f"{shown} has no real square root", span)
         root = simplest(arithmetic.sqrt(square))
     return root if sign > 0 else negative(root)
-
-
-def check_fits_qsharp(value: Expr, what: str, span: Span) -> None:
-    """Refuses a formula of counters that would overflow in Q#. Its loop may then be unrolled."""
-    if not fits_int64(value):
-        raise error(Code.RANGE, f"{what} does not fit in 62 bits", span)
-
-
-def not_constant(value: Expr | Ratio | Real, span: Span) -> PbtError:
-    names = sorted({leaf.name for leaf in value.leaves})
-    message = f"this must be known when compiling, but it depends on `{'`, `'.join(names)}`"
-    hint = "a register has no one value then: loop over its values, with an `if` for each"
-    quantum = any(isinstance(leaf, Cell) for leaf in value.leaves)
-    return error(Code.NOT_CONSTANT, message, span, help=hint if quantum else None)
 
 
 def negative(number: Number) -> Number:
@@ -203,7 +171,8 @@ def reciprocal(number: Number, span: Span) -> Number:
         raise error(Code.ZERO_DIVISOR, "this divides by zero", span)
     flipped: Ratio | Real = Ratio(1 / ratio.scale, ratio.below, ratio.above)
     if isinstance(value, Real):
-        flipped = arithmetic.power(value, -1)
+        with real_arithmetic(span):
+            flipped = arithmetic.power(value, -1)
     return Radical(number.sign, flipped) if isinstance(number, Radical) else flipped
 
 
@@ -295,12 +264,31 @@ def _compare_reals(
 
 
 def floor(frame: Frame, number: Number, span: Span) -> Number:
-    ratio = as_real(number, span)
-    if isinstance(ratio, Real):
-        with real_arithmetic(span):
-            ratio = discrete.same_floor(ratio, frame.known)
-    whole = binary(frame, "//", ratio.numerator, ratio.denominator, span, span)
-    return bounded(whole, span) if isinstance(whole, Expr) and whole.is_constant else whole
+    value = as_real(number, span)
+    if isinstance(value, Ratio):
+        return binary(frame, "//", value.numerator, value.denominator, span, span)
+    with real_arithmetic(span):
+        ratio = discrete.same_floor(value, frame.known)
+    if value.is_constant:
+        return bounded(ratio.numerator, span)
+    # A guard is rounded apart from the floor, so the prover may not connect the two.
+    try:
+        check_real_denominators(frame, value, span)
+    except PbtError:
+        if not frame.promising:
+            raise
+    frame.claim(1 - op.is_zero(ratio.denominator), "no denominator is zero", span)
+    whole = op.quotient(ratio.numerator, ratio.denominator)
+    _bound_by_sign(frame, whole, value, span)
+    return whole
+
+
+def _bound_by_sign(frame: Frame, whole: Expr, value: Real, span: Span) -> None:
+    """Tells the prover that a floor is not negative, where a guard says so of its argument."""
+    low, high = frame.known.interval(whole)
+    may_help = low < 0 <= high and frame.known.bounds and not frame.promising
+    if may_help and _is_known(frame, ">=", value, span):
+        frame.bound(whole, 0, high)
 
 
 def choice(index: Expr, options: Sequence[Number], span: Span) -> Number:
@@ -309,29 +297,6 @@ def choice(index: Expr, options: Sequence[Number], span: Span) -> Number:
     if len(set(options)) == 1:
         return options[0]
     return simplest(arithmetic.chosen(index, [as_real(option, span) for option in options]))
-
-
-def in_range(value: Ratio | Real, span: Span) -> Number:
-    bounded(ratio_of(value), span)
-    return simplest(value)
-
-
-def bounded(number: N, span: Span) -> N:
-    if isinstance(number, Expr):
-        parts = [number.constant, *(factor for _, factor in number.terms)]
-    else:
-        parts = list(number.scale.as_integer_ratio())
-        check_terms(len(number.above) + len(number.below))
-    if max(part.bit_length() for part in parts) > limits.INTEGER_BITS:
-        raise too_large(span)
-    return number
-
-
-def too_large(span: Span) -> PbtError:
-    message = f"this number has more than {limits.INTEGER_BITS:,} bits"
-    return error(
-        Code.LIMIT, message, span, help="use smaller numbers, or cancel common factors first"
-    )
 
 
 def _sign(frame: Frame, factor: Expr) -> Expr:

@@ -8,11 +8,11 @@ import numpy as np
 from pbtc.algebra.expr import Expr, Leaf, Var
 from pbtc.algebra.knowledge import Impossible, Knowledge
 from pbtc.algebra.ratio import Floats, Ratio
-from pbtc.check.expressions import numbers
+from pbtc.check.expressions import number_kinds
 from pbtc.check.expressions.coerce import read
 from pbtc.check.expressions.evaluate import apply
-from pbtc.check.expressions.irrational import real_arithmetic
 from pbtc.check.state.frame import Frame
+from pbtc.check.state.irrational import real_arithmetic
 from pbtc.check.state.values import Function, NamedWeights, Radical, Value, wrong_kind
 from pbtc.diagnostics.errors import Code, PbtError, error
 from pbtc.diagnostics.source import Span
@@ -78,7 +78,7 @@ def constant_of(
     try:
         with frame.trial():
             value = apply(frame, function, [shape, *more], span)
-            return numbers.as_constant(read(frame, value, span), span)
+            return number_kinds.as_constant(read(frame, value, span), span)
     except (PbtError, Impossible):
         return None
 
@@ -99,7 +99,7 @@ def _all_at_once(
         with frame.trial():
             value = apply(frame, function, [tuple(map(Expr.of, rows)), *more], span)
             result = read(frame, value, span)
-        exact = result.square if isinstance(result, Radical) else numbers.as_real(result, span)
+        exact = result.square if isinstance(result, Radical) else number_kinds.as_real(result, span)
         if not exact.leaves <= set(rows):
             return None
         with real_arithmetic(span):
@@ -147,7 +147,7 @@ def _at(
 ) -> Ratio | Real:
     try:
         result = apply(frame, function, [tuple(map(Expr, shape)), *more], span)
-        return numbers.as_constant(read(frame, result, span), span)
+        return number_kinds.as_constant(read(frame, result, span), span)
     except PbtError as failure:
         first = failure.diagnostics[0]
         message = f"{first.message}, for the diagram {written(shape)}"

@@ -6,7 +6,7 @@ from functools import partial
 from pbtc.algebra.expr import ONE, ZERO, Cell, Expr, Var
 from pbtc.algebra.knowledge import Impossible, Knowledge
 from pbtc.algebra.operators import is_zero
-from pbtc.check.expressions.numbers import check_fits_qsharp
+from pbtc.check.expressions.number_kinds import check_fits_qsharp
 from pbtc.check.state.context import Unreachable
 from pbtc.check.state.frame import Frame, State
 from pbtc.check.state.matching import same_size

@@ -5,7 +5,7 @@ from functools import partial
 
 from pbtc.algebra.expr import ZERO, Cell, Expr, Kind
 from pbtc.algebra.operators import all_of, bitwise, is_zero, product
-from pbtc.check.expressions.numbers import not_constant
+from pbtc.check.expressions.number_kinds import not_constant
 from pbtc.check.state.frame import PROMISE_HINT, Frame
 from pbtc.check.state.places import (
     all_rows,

@@ -10,7 +10,7 @@ from pbtc.algebra.knowledge import Impossible
 from pbtc.algebra.operators import at_least, extreme, substitute
 from pbtc.check.expressions import coerce
 from pbtc.check.expressions.evaluate import evaluate, named
-from pbtc.check.expressions.numbers import check_fits_qsharp
+from pbtc.check.expressions.number_kinds import check_fits_qsharp
 from pbtc.check.state.context import Unreachable
 from pbtc.check.state.frame import Frame
 from pbtc.check.state.scope import Scope

@@ -14,13 +14,13 @@ from pbtc.algebra.expr import ZERO, Cell, Expr
 from pbtc.algebra.intervals import hull
 from pbtc.algebra.operators import is_zero
 from pbtc.algebra.ratio import Ratio
-from pbtc.check.expressions import coerce, formulas, numbers
+from pbtc.check.expressions import coerce, formulas, number_kinds, numbers
 from pbtc.check.expressions.builtin_types import integer_place, levels
 from pbtc.check.expressions.coerce import read
 from pbtc.check.expressions.evaluate import evaluate
-from pbtc.check.expressions.irrational import real_arithmetic
 from pbtc.check.expressions.tabulate import diagram_weights
 from pbtc.check.state.frame import Frame, needs_facts
+from pbtc.check.state.irrational import real_arithmetic
 from pbtc.check.state.places import check_writable, claims, emptied, recall, stored_rows
 from pbtc.check.state.scope import Scope
 from pbtc.check.state.values import Levels, NamedWeights, Number, Place, Range, Value, leaves_in
@@ -130,7 +130,9 @@ def _levels(
 
 
 def _formula(frame: Frame, value: Value, span: Span) -> Ratio | Real:
-    return _settled(frame, numbers.as_real(read(frame, value, span), span), span)
+    formula = _settled(frame, number_kinds.as_real(read(frame, value, span), span), span)
+    formulas.check_real_denominators(frame, formula, span)
+    return formula
 
 
 def _settled(frame: Frame, value: Ratio | Real, span: Span) -> Ratio | Real:

@@ -8,7 +8,7 @@ from pbtc.algebra.intervals import Interval
 from pbtc.algebra.knowledge import Impossible
 from pbtc.algebra.operators import all_of, bitwise, remainder
 from pbtc.check.expressions.coerce import constant, read
-from pbtc.check.expressions.numbers import as_integer
+from pbtc.check.expressions.number_kinds import as_integer
 from pbtc.check.state.frame import PROMISE_HINT, Frame
 from pbtc.check.state.matching import contains, same_kind
 from pbtc.check.state.places import (

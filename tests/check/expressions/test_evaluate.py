@@ -5,7 +5,7 @@ from itertools import product
 
 import pytest
 
-from pbtc.check.expressions.numbers import as_constant
+from pbtc.check.expressions.number_kinds import as_constant
 from pbtc.diagnostics.source import Source
 from pbtc.syntax.parser import parse_expression
 from tests.programs import compiled

@@ -8,7 +8,7 @@ from tests.fuzz.generator.formulas import Formula, combined
 from tests.fuzz.reals import oracle
 from tests.fuzz.reals.oracle import add, applied, over, real, sign, subtract, times
 
-# Each equals its number k, which is at least 2. The last ones have no proof in the compiler.
+# Each equals its number k, which is at least 2. The last two have no proof in the compiler.
 _IDENTITIES = [
     "sqrt({k}) * sqrt({k})",
     "(sqrt(2 * {k}**2) + sqrt(8) - sqrt(8)) / sqrt(2)",
@@ -21,9 +21,10 @@ _IDENTITIES = [
     "2 * {k} * cos(pi / 3)",
     "4 * {k} * cos(pi / 5) * cos(2 * pi / 5)",
     "{k} + sin({k} * pi)",
-    "{k} * (sin({k})**2 + cos({k})**2)",
     "{k} * exp(1)**{k} / exp({k})",
     "{k} + log(2) + log({k}) - log(2 * {k})",
+    "{k} * (sin({k})**2 + cos({k})**2)",
+    "{k} * sin(2 * {k}) / (2 * sin({k}) * cos({k}))",
 ]
 
 
@@ -134,7 +135,7 @@ def formula(room, depth=1):
     """A real formula in the registers, of either sign."""
     a, b = (formulas.integer(room, 0) for _ in "ab")
     u, v = (formula(room, 0) if depth and room.chance(0.3) else constant(room) for _ in "uv")
-    match room.random.randrange(9):
+    match room.random.randrange(10):
         case 0:
             return u
         case 1 | 2:
@@ -152,10 +153,27 @@ def formula(room, depth=1):
             return combined("{} - {}", subtract, table(room, constant), a)
         case 7:
             return combined("abs({} - {})", lambda p, x: abs(subtract(p, x)), u, a)
+        case 8:
+            return _guarded_quotient(room, u)
     # This one is zero at some values of the registers, though no coefficient is rational.
     root = applied("sqrt", 2)
     made = combined("sqrt(8) * {} - sqrt(18) * {}", lambda x, y: root * (2 * x - 3 * y), a, b)
     return room.noted("cancellation", made)
+
+
+def _guarded_quotient(room, other):
+    """Two tables with one index. One divides, and a guard keeps its zero out of reach."""
+    index, zero = room.index(1, 3), room.random.randint(1, 3)
+    first, second = ([positive(room) for _ in range(3)] for _ in "ab")
+    second[zero - 1] = known("sin(pi)", 0)
+    tables = [f"[{', '.join(entry.text for entry in one)}][{{0}}]" for one in (first, second)]
+
+    def value(i, top):
+        quotient = top / second[i - 1].at({}) if i != zero else 0
+        return subtract(first[i - 1].at({}), quotient)
+
+    template = f"{tables[0]} - (if {{0}} != {zero} then {{1}} / {tables[1]} else 0)"
+    return combined(template, value, index, other)
 
 
 def any_size(room, made, furthest=1100):

@@ -1,0 +1,94 @@
+"""Taking a number as an integer, a real or a constant, and holding it to the limits on size."""
+
+from fractions import Fraction
+from typing import TypeVar
+
+from pbtc import limits
+from pbtc.algebra.evaluate import fits_int64
+from pbtc.algebra.expr import Cell, Expr, check_terms
+from pbtc.algebra.ratio import Ratio
+from pbtc.check.state.irrational import real_arithmetic
+from pbtc.check.state.values import Number, Radical, wrong_kind
+from pbtc.diagnostics.errors import Code, PbtError, error
+from pbtc.diagnostics.source import Span
+from pbtc.reals import discrete
+from pbtc.reals.nodes import Real, ratio_of
+
+N = TypeVar("N", Expr, Ratio)
+
+
+class NoFormula(PbtError):
+    """A function of a register that no gates work out, though a list of its values would."""
+
+
+def simplest(value: Ratio | Real) -> Expr | Ratio | Real:
+    is_whole = isinstance(value, Ratio) and not value.below and value.scale.denominator == 1
+    return ratio_of(value).numerator if is_whole else value
+
+
+def as_real(number: Number, span: Span) -> Ratio | Real:
+    if isinstance(number, Radical):
+        hint = "give the square: `cos2`, `sin2` and `weights` take squared amplitudes"
+        raise NoFormula(*wrong_kind("a rational formula", number, span, hint).diagnostics)
+    if not isinstance(number, Expr):
+        return number
+    return Ratio.of([number]) if number.terms else Ratio(Fraction(number.constant))
+
+
+def as_constant(number: Number, span: Span) -> Ratio | Real:
+    value = as_real(number, span)
+    if not value.is_constant:
+        raise NoFormula(*not_constant(value, span).diagnostics)
+    return value
+
+
+def as_integer(number: Number, span: Span, hint: str | None = None) -> Expr:
+    if isinstance(number, Expr):
+        return number
+    if isinstance(number, Real):
+        with real_arithmetic(span):
+            if whole := discrete.as_integer(number):
+                return bounded(whole, span)
+    usual = (
+        "`//` divides and rounds down"
+        if isinstance(number, Ratio)
+        else "round it down with `floor(…)`"
+    )
+    raise wrong_kind("an integer", number, span, hint or usual)
+
+
+def check_fits_qsharp(value: Expr, what: str, span: Span) -> None:
+    """Refuses a formula of counters that would overflow in Q#. Its loop may then be unrolled."""
+    if not fits_int64(value):
+        raise error(Code.RANGE, f"{what} does not fit in 62 bits", span)
+
+
+def not_constant(value: Expr | Ratio | Real, span: Span) -> PbtError:
+    names = sorted({leaf.name for leaf in value.leaves})
+    message = f"this must be known when compiling, but it depends on `{'`, `'.join(names)}`"
+    hint = "a register has no one value then: loop over its values, with an `if` for each"
+    quantum = any(isinstance(leaf, Cell) for leaf in value.leaves)
+    return error(Code.NOT_CONSTANT, message, span, help=hint if quantum else None)
+
+
+def in_range(value: Ratio | Real, span: Span) -> Number:
+    bounded(ratio_of(value), span)
+    return simplest(value)
+
+
+def bounded(number: N, span: Span) -> N:
+    if isinstance(number, Expr):
+        parts = [number.constant, *(factor for _, factor in number.terms)]
+    else:
+        parts = list(number.scale.as_integer_ratio())
+        check_terms(len(number.above) + len(number.below))
+    if max(part.bit_length() for part in parts) > limits.INTEGER_BITS:
+        raise too_large(span)
+    return number
+
+
+def too_large(span: Span) -> PbtError:
+    message = f"this number has more than {limits.INTEGER_BITS:,} bits"
+    return error(
+        Code.LIMIT, message, span, help="use smaller numbers, or cancel common factors first"
+    )
