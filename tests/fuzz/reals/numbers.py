@@ -135,7 +135,7 @@ def formula(room, depth=1):
     """A real formula in the registers, of either sign."""
     a, b = (formulas.integer(room, 0) for _ in "ab")
     u, v = (formula(room, 0) if depth and room.chance(0.3) else constant(room) for _ in "uv")
-    match room.random.randrange(10):
+    match room.random.randrange(9):
         case 0:
             return u
         case 1 | 2:
@@ -153,8 +153,6 @@ def formula(room, depth=1):
             return combined("{} - {}", subtract, table(room, constant), a)
         case 7:
             return combined("abs({} - {})", lambda p, x: abs(subtract(p, x)), u, a)
-        case 8:
-            return _guarded_quotient(room, u)
     # This one is zero at some values of the registers, though no coefficient is rational.
     root = applied("sqrt", 2)
     made = combined("sqrt(8) * {} - sqrt(18) * {}", lambda x, y: root * (2 * x - 3 * y), a, b)
@@ -201,6 +199,7 @@ def comparison(room):
         left, right = formulas.integer(room, 0), on_boundary(room, room.random.randint(2, 3))
     else:
         left = any_size(room, formula(room), 64)
+        left = _guarded_quotient(room, positive(room)) if room.chance(0.15) else left
         right = formula(room, 0) if room.chance(0.5) else formulas.constant(0)
     name, compare = room.random.choice(list(formulas.COMPARE.items()))
     made = combined(
