@@ -58,6 +58,6 @@ class AsWritten(Body):
     def one_option(self, act: Callable[[], None], span: Span) -> None:
         """Checks one value of an index. Its mistake spoils no other: it may be ruled out."""
         if self.excuses:
-            self.attempt(act, span, tuple)
+            self.opaque_options += not self.attempt(act, span, tuple)
         else:
             act()

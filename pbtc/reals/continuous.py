@@ -73,7 +73,8 @@ def _weights(approximator: Approximator, values: Sequence[Value]) -> list[Ratio]
         return [Ratio.chosen(select.index, column) for column in zip(*rows, strict=True)]
     if least is None or most - least > _WIDEST_SPAN:
         try:
-            return [approximator.relative(value, ANGLE_BITS, -most) for value in values]
+            shifts = _shifts(approximator, distinct, len(values))
+            return [approximator.relative(one, ANGLE_BITS, shifts.get(one, 0)) for one in values]
         except OutOfRange:
             if least is None:
                 raise
@@ -86,6 +87,20 @@ def _constant_weights(values: Sequence[Value]) -> list[Ratio]:
     top = max((e + m.bit_length() for m, e in parts if m), default=0)
     negligible = top - _PROBABILITY_BITS - ANGLE_BITS - len(values).bit_length()
     return [Ratio(dyadic(m, e - top)) if m and e > negligible else ZERO for m, e in parts]
+
+
+def _shifts(approximator: Approximator, values: list[Value], count: int) -> dict[Value, int]:
+    """A power of two for each weight, which brings the largest near 1 and narrows vast gaps.
+
+    A weight far below another counts only where that is zero, so how far does not matter.
+    """
+    magnitudes, gap = approximator.magnitudes, _PROBABILITY_BITS + count.bit_length()
+    tops = sorted(((magnitudes.of(value).most, value) for value in values), key=lambda t: -t[0])
+    shift, bottom, shifts = -tops[0][0], tops[0][0], {}
+    for top, value in tops:
+        shift += max(0, bottom - gap - top)
+        shifts[value], bottom = shift, min(bottom, magnitudes.separation(value))
+    return shifts
 
 
 def _span(approximator: Approximator, values: list[Value], least: int | None, most: int) -> int:

@@ -2,7 +2,7 @@ from random import Random
 
 import pytest
 
-from pbtc.reals import discrete
+from pbtc.reals import approximation, discrete
 from tests.fuzz.agreement import Bench, check_random_program
 from tests.fuzz.cases import cases_of
 from tests.fuzz.reals.programs import RealProgram
@@ -45,9 +45,10 @@ def test_valid_inputs_reach_every_kind_of_number():
     assert not missing
 
 
-def test_a_floor_from_doubles_is_found(monkeypatch):
+def test_constants_that_are_rounded_to_doubles_are_found(monkeypatch):
     rounded = discrete.rounded
-    monkeypatch.setattr(discrete, "rounded", lambda value, bits: rounded(value, 53))
+    for module in discrete, approximation:
+        monkeypatch.setattr(module, "rounded", lambda value, bits: rounded(value, 53))
     bench = Bench()
     with pytest.raises(AssertionError, match="the interpreter is wrong"):
         for seed in range(500):

@@ -184,3 +184,16 @@ def test_a_promise_of_a_recursive_call_is_counted():
     text = "op g[n](x: const bit, w: work bit) { if n > 0 { w ^= x  g[n - 1](x, w) } }"
     (result,) = pbtc.loads(text).verify(op="g[1]").operations
     assert [(skip.promise, skip.inputs) for skip in result.skipped] == [("`w` is zero", 1)]
+
+
+def test_a_name_is_stale_after_a_write_by_an_opaque_option():
+    compilation = compiled("""
+        op f(i: bit, a: uint(2)[2]) {
+            assume a[2] == 0
+            const one = a[2] + 1
+            a[i + 1] += one
+            promise i ^= one % 2
+        }
+    """)
+    reference = compilation.reference(compilation.source)
+    assert reference.run({0b01_00_0: 1}, inverse=True).state == {0b00_00_1: 1}

@@ -169,6 +169,7 @@ def test_the_lattice_bound_is_below_every_combination_and_near_the_least():
     [
         ("radians = x * 2**50 + 1", lambda x: float((x * 2**50 + 1) % (2 * mp.pi))),
         ("weights = [x * 2**1100, 2**1101]", lambda x: float(mp.atan2(mp.sqrt(2), mp.sqrt(x)))),
+        ("weights = [x * exp(10**9), 1]", lambda x: 0 if x else float(mp.pi / 2)),
         ("cos2 = x / (x + pi)", lambda x: float(mp.acos(mp.sqrt(x / (x + mp.pi))))),
         (
             "weights = [[exp(-10**k) for k in 3..6][x + 1], "

@@ -103,6 +103,7 @@ class Frame(ABC):
         # With facts held back, proofs are taken as given and other failures become `Opaque`.
         self.lenient = False
         self.doubted: set[Variable] = set()  # The diagrams that an `Opaque` may have resized.
+        self.opaque_options = 0  # How many values of an index have become `Opaque` so far.
         self.tentative = False  # Whether a mistake here would only unroll a loop.
         self.reads_widths = False  # Whether it has asked for bits that the prover counts.
         self._supposed: list[Expr] = []

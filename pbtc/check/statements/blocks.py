@@ -68,7 +68,11 @@ class Body(Frame):
                 raise Unreachable(node.span) from None
 
         if self.excuses:
+            before = self.opaque_options
             passed = self.attempt(check, node.span, lambda: self.may_write((node,), scope))
+            if passed and self.opaque_options > before:
+                # In an inverse, later statements run before the `Opaque` that would stop them.
+                self.wrote(self.may_write((node,), scope), node.span)
         else:
             passed = self._reporting(check, node, scope)
         if not passed and isinstance(node, tree.Let | tree.Local | tree.Constant):

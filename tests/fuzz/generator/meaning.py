@@ -11,6 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+NEGLIGIBLE = 1e-12  # A smaller amplitude is dropped, and so breaks no promise.
+
 
 class Broken(Exception):
     """A promise fails."""
@@ -77,7 +79,7 @@ def linear(images):
             values = dict(key)
             for image, factor in images(values, values | names, backwards):
                 result[key_of(image)] += factor * amplitude
-        return {key: a for key, a in result.items() if abs(a) > 1e-12}
+        return {key: a for key, a in result.items() if abs(a) > NEGLIGIBLE}
 
     return act
 

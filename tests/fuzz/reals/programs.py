@@ -1,6 +1,9 @@
 """Random programs of the whole language, each of which runs a statement with real numbers."""
 
-from tests.fuzz.generator import programs
+from contextlib import suppress
+from unittest.mock import patch
+
+from tests.fuzz.generator import meaning, programs
 from tests.fuzz.generator.calls import Parameter
 from tests.fuzz.generator.kinds import emptied, some_kind, starts_at_zero, uint
 from tests.fuzz.reals import statements
@@ -25,4 +28,16 @@ class RealProgram(programs.Program):
 
     def is_worth_checking(self, cases):
         names = {maker.__name__ for maker in statements.MAKERS}
-        return any(names & case.features for case in cases)
+        if not any(names & case.features for case in cases):
+            return False
+        # A promise that fails on an amplitude of about 1e-12 is neither kept nor broken.
+        return not self.has_angles or all(
+            self._keeps_promises(case.start, 1e-15) == self._keeps_promises(case.start, 1e-9)
+            for case in cases
+        )
+
+    def _keeps_promises(self, start, negligible):
+        with patch.object(meaning, "NEGLIGIBLE", negligible), suppress(meaning.Broken):
+            self.act({meaning.key_of(start): 1}, {}, False)
+            return True
+        return False
