@@ -11,6 +11,7 @@ from pbtc.check.statements.blocks import Body
 from pbtc.diagnostics.errors import Code, PbtError
 from pbtc.meaning import reference
 from pbtc.meaning.interpret import Allowance
+from tests.programs import compiled
 from tests.samples import SAMPLES
 
 
