@@ -50,11 +50,12 @@ def test_pytket_takes_what_the_note_advises(spec, options, widths):
     whole = spec().qasm(version=2, **options)
     with pytest.raises(QASMUnsupportedError, match="> 32"):
         circuit_from_qasm_str(whole.text)
-    assert "`--register-bits 32`" in whole.notes[0] and "pytket" not in whole.text
+    *other_notes, advice = whole.notes
+    assert "`--register-bits 32`" in advice and "pytket" not in whole.text
     measured = [int(qubit) for qubit in re.findall(r"measure q\[(\d+)\]", whole.text)]
     for width in widths:
         split = spec().qasm(version=2, register_bits=width, **options)
-        assert read_by_pytket(split.text) == measured and not split.notes
+        assert read_by_pytket(split.text) == measured and list(split.notes) == other_notes
 
 
 def test_the_note_comes_only_where_it_is_needed():
