@@ -22,8 +22,6 @@ from pbtc.style import GOALS
 
 # In gates as lowered. No target holds a larger circuit, and only its goal's lowering is tried.
 _MOST_COMPARED = 100_000
-# Above so many gates, no other lowering has been seen to optimise to fewer two-qubit gates.
-_MOST_REOPTIMISED = 1_000
 
 
 @dataclass(frozen=True)
@@ -90,18 +88,16 @@ def _candidates(own: Experiment, profile: str | None) -> Iterator[Selection]:
     if can_optimise and own.compilation.externs:
         return  # The counts of a lowering come from a model of the handwritten Q#.
     yield Selection(own, False)
-    style = own.compilation.options.style
-    reoptimises = not style.prices_two_qubit or own.total.gates <= _MOST_REOPTIMISED
     # A Q# project's `Experiment` is either its own `Teleport` or an optimised circuit.
-    if own.total.gates > _MOST_COMPARED or (profile is None and not (can_optimise and reoptimises)):
+    if own.total.gates > _MOST_COMPARED or (profile is None and not can_optimise):
         return
-    seen = {(own.qubits, own.total, style.is_narrow)}
+    seen = {(own.qubits, own.total, own.compilation.options.style.is_narrow)}
     for rival in _rivals(own, profile):
         key = rival.qubits, rival.total, rival.compilation.options.style.is_narrow
         if key in seen or rival.total.branches > MAX_UNROLLED_BRANCHES:
             continue
         seen.add(key)
-        yield from [Selection(rival, True)] * (reoptimises and not _obstacle(rival, profile))
+        yield from [Selection(rival, True)] * (not _obstacle(rival, profile))
         yield from [Selection(rival, False)] * (profile is not None)
 
 
