@@ -27,7 +27,10 @@ def test_a_shallow_recursion_starts_no_thread():
     assert at_depth(50, threading.current_thread) is threading.current_thread()
 
 
-def test_ctrl_c_stops_the_threads_too():
+def test_ctrl_c_stops_the_threads_too(request):
+    # A test run in the background inherits an ignored SIGINT.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     ended = threading.Event()
 
     def interrupted():
