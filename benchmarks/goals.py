@@ -14,7 +14,7 @@ from costs import SAMPLES, table
 import pbtc
 
 MEASURES = {"gates": "two_qubit", "toffoli": "cost", "qubits": "qubits"}
-ERASURES = ("gates", "measurement")
+UNCOMPUTATIONS = ("gates", "measurement")
 PARTS = ("measurement", "resource", "protocol")
 STEPS = range(7, 131)
 PORTS = (*range(2, 131), 255, 256, 257, 511, 512, 513, 1000, 1024, 10_000, 100_000)
@@ -39,18 +39,18 @@ def row(found: dict[Case, pbtc.Estimate], names: list[str], goal: str) -> list[s
 
     rivals = [
         ((name, n, goal, erase), (name, n, rival, erase))
-        for name, n, erase, rival in product(names, PORTS, ERASURES, MEASURES.keys() - {goal})
+        for name, n, erase, rival in product(names, PORTS, UNCOMPUTATIONS, MEASURES.keys() - {goal})
     ]
     steps = [
         ((name, n, goal, erase), (name, n - 1, goal, erase))
-        for name, n, erase in product(names, STEPS[1:], ERASURES)
+        for name, n, erase in product(names, STEPS[1:], UNCOMPUTATIONS)
     ]
     return [f"`{goal}`", f"`{MEASURES[goal]}`", worst(rivals), worst(steps)]
 
 
 def main() -> None:
     names = sys.argv[1:] or ["dpbt_opt"]
-    cases = list(product(names, PORTS, MEASURES, ERASURES))
+    cases = list(product(names, PORTS, MEASURES, UNCOMPUTATIONS))
     with Pool(initializer=gc.set_threshold, initargs=(100_000,), maxtasksperchild=20) as pool:
         found = dict(zip(cases, pool.imap(counted, cases), strict=True))
     head = ["Goal", "Its measure", "At worst, over the best other goal", "At worst, over n − 1"]

@@ -32,7 +32,7 @@ from pbtc.experiment.noise import noise_of
 from pbtc.experiment.result import ProtocolRun
 from pbtc.jobs.job import Job, submit
 from pbtc.jobs.plan import plan
-from pbtc.misreadings.find import warned
+from pbtc.lint.find import warned
 from pbtc.report import Report, report
 from pbtc.scan.result import Scan
 from pbtc.scan.run import run_scan

@@ -20,7 +20,7 @@ class Style(NamedTuple):
     goal: str
     # Loops of up to so many turns are unrolled. A turn then knows its counter, so its tables are
     # smaller; a kept loop compiles once.
-    unrolled_turns: int = _MULTIPLEXED_TURNS
+    unrolled_iterations: int = _MULTIPLEXED_TURNS
     unrolls_parallel: bool = True  # Short `parallel` loops are unrolled too.
     bands_loops: bool = False  # The early turns of a kept loop get narrower gates of their own.
     short_bands: bool = True  # Bands may be of few turns, or of one.
@@ -40,21 +40,21 @@ class Style(NamedTuple):
     def beside_rows(self, rows: int) -> "Style":
         """For a loop beside a diagram of so many rows, whose turns take rows³ to compile."""
         affordable = max(_ALWAYS_UNROLLED, _MULTIPLEXED_TURNS * _FEW_ROWS**3 // max(1, rows) ** 3)
-        turns = min(self.unrolled_turns, affordable)
+        turns = min(self.unrolled_iterations, affordable)
         if rows <= _MANY_ROWS:
-            return self._replace(unrolled_turns=turns)
+            return self._replace(unrolled_iterations=turns)
         bands = self.bands_loops and not self.prices_two_qubit
-        return self._replace(unrolled_turns=turns, bands_loops=bands, short_bands=False)
+        return self._replace(unrolled_iterations=turns, bands_loops=bands, short_bands=False)
 
     def turns_alone(self, turns: int) -> int:
         """How many of a kept loop's lowest turns are unrolled all the same.
 
         They dwindle as the loop gets longer, so that no one turn more raises the price of them all.
         """
-        beyond = turns - self.unrolled_turns
+        beyond = turns - self.unrolled_iterations
         if beyond <= 0 or not (self.bands_loops and self.short_bands):
             return 0
-        return max(0, self.unrolled_turns - 2 * beyond)
+        return max(0, self.unrolled_iterations - 2 * beyond)
 
     def cuts(self, last: int) -> list[int]:
         """The counters up to `last` at which new bands start, in a loop on a growing diagram."""
@@ -81,7 +81,7 @@ GOALS = {
         ),
         Style(
             "toffoli",
-            unrolled_turns=12,
+            unrolled_iterations=12,
             unrolls_parallel=False,
             bands_loops=True,
             keeps_garbage=True,
@@ -95,7 +95,7 @@ GOALS = {
 DEFAULT_GOAL = "gates"
 COUNTING_GOAL = "toffoli"  # The default where circuits are counted, and not written or run.
 
-ERASURES = ("auto", "gates", "measurement")
+UNCOMPUTATIONS = ("auto", "gates", "measurement")
 LOWERINGS = ("auto", "table", "arithmetic")
 
 
@@ -104,5 +104,5 @@ def style_of(goal: str, erase: str = "auto", lowering: str = "auto") -> Style:
     measures = style.measures if erase == "auto" else erase == "measurement"
     if not measures:
         # A table that gates erase costs twice as much, so multiplexers win for longer.
-        style = style._replace(unrolled_turns=_MULTIPLEXED_TURNS, unrolls_parallel=True)
+        style = style._replace(unrolled_iterations=_MULTIPLEXED_TURNS, unrolls_parallel=True)
     return style._replace(measures=measures, lowering=lowering)

@@ -59,15 +59,17 @@ def gradient_kept(monkeypatch):
 
 
 @pytest.fixture
-def unshortened(monkeypatch):
+def unoptimised(monkeypatch):
     """Leaves a small experiment as it is compiled, as a large one is. That also builds faster."""
-    monkeypatch.setattr(limits, "SHORTENED_GATES", 0)
+    monkeypatch.setattr(limits, "OPTIMISED_GATES", 0)
 
 
 @pytest.fixture
 def loops_kept(monkeypatch):
     """Builds a loop of nine turns as it would a long one, with none of them unrolled."""
-    monkeypatch.setattr(Style, "beside_rows", lambda style, _: style._replace(unrolled_turns=4))
+    monkeypatch.setattr(
+        Style, "beside_rows", lambda style, _: style._replace(unrolled_iterations=4)
+    )
 
 
 @pytest.fixture

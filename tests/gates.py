@@ -9,16 +9,16 @@ import numpy as np
 from pbtc.algebra.evaluate import evaluate
 from pbtc.circuit.gadgets import FormulaMultiplexer, Multiplexer, PrepareGradient
 from pbtc.circuit.gates import G, Gate
-from pbtc.circuit.instructions import GRADIENT, SCRATCH
-from pbtc.circuit.lookup import Lookup
+from pbtc.circuit.instructions import ANCILLAS, GRADIENT
 from pbtc.circuit.machine import Machine, from_planes, to_planes
+from pbtc.circuit.qrom import Lookup
 from pbtc.circuit.tabled import TabledPhase
 
 
 def run_gates(operation, state, adjoint=False):
-    """A key holds the registers but for scratch and gradient, and above them any tag."""
+    """A key holds the registers but for ancillas and gradient, and above them any tag."""
     own = {
-        name: size for name, size in operation.registers.items() if name not in (SCRATCH, GRADIENT)
+        name: size for name, size in operation.registers.items() if name not in (ANCILLAS, GRADIENT)
     }
     width, total = sum(own.values()), sum(operation.registers.values())
     wires, start = {}, 0
@@ -88,7 +88,7 @@ class _Amplitudes(Machine):
         self.load(state)
 
     def drop(self, plane):
-        """Rounded angles leave a little amplitude on scratch. Losing it can only add distance."""
+        """Rounded angles leave a little amplitude on ancillas. Losing it can only add distance."""
         if plane:
             self.amplitudes[self.ones(plane) == 1] = 0
             self.load(self.state())

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import pbtc
-from pbtc.circuit.instructions import CONTROL, SCRATCH
+from pbtc.circuit.instructions import ANCILLAS, CONTROL
 from pbtc.circuit.machine import run_on_bits
 from pbtc.commands import inputs
 from pbtc.driver.compilation import Compilation
@@ -27,7 +27,7 @@ def compilation_of(spec, options=None):
 
 
 def on_bits(export, cases, control=None, adjoint=False):
-    """Runs the gates on each dict of register values. Scratch must come back to zero."""
+    """Runs the gates on each dict of register values. Ancillas must come back to zero."""
     source, columns, shift = export.source, {}, 0
     starts = [inputs.packed(source, case) for case in cases]
     for parameter in source.parameters:
@@ -38,7 +38,7 @@ def on_bits(export, cases, control=None, adjoint=False):
     results = run_on_bits(
         export.plain if control is None else export.controlled, columns, adjoint=adjoint
     )
-    assert not any(results.get(SCRATCH, []))
+    assert not any(results.get(ANCILLAS, []))
     ends = [0] * len(cases)
     for parameter in reversed(source.parameters):
         own = results[parameter.register.name]

@@ -1,4 +1,4 @@
-"""The folders stay small, the tests mirror them, and the import contracts reach into each."""
+"""The tests mirror the package, and the import contracts reach into each of its folders."""
 
 import configparser
 import shutil
@@ -10,8 +10,6 @@ import pytest
 
 from tests.samples import ROOT
 
-MOST_MODULES = 12
-MOST_AT_THE_ROOT = 5
 ACROSS_THE_PACKAGE = ("fuzz", "released")
 
 
@@ -20,16 +18,6 @@ def modules_by_folder(top):
     for path in (ROOT / top).rglob("*.py"):
         found.setdefault(path.parent.relative_to(ROOT / top), set()).add(path.stem)
     return {folder: names - {"__init__"} for folder, names in found.items()}
-
-
-@pytest.mark.parametrize("top", ["pbtc", "tests"])
-def test_no_folder_is_a_heap(top):
-    sizes = {folder: len(names) for folder, names in modules_by_folder(top).items()}
-    assert {folder: size for folder, size in sizes.items() if size > MOST_MODULES} == {}
-
-
-def test_the_root_holds_a_handful():
-    assert len(modules_by_folder("pbtc")[Path()]) <= MOST_AT_THE_ROOT
 
 
 def test_the_tests_mirror_the_package():

@@ -17,7 +17,7 @@ from tests.programs import compilation_of
 from tests.samples import PROTOCOLS, ROOT, SAMPLES, sample
 
 NAMES = [name for name in vars(limits) if name.isupper()]
-LOOP = f"op f(a: uint(4)) {{ for i in 1..{limits.LOOP_TURNS} {{ a += 1 }} }}"
+LOOP = f"op f(a: uint(4)) {{ for i in 1..{limits.LOOP_ITERATIONS} {{ a += 1 }} }}"
 TOWER = "def f(x, n) = if n == 0 then x else f({}, n - 1)\nop g(a: const int(1..3)) {{ {} }}"
 BRANCHING = {
     "def": "def f(n) = if n == 0 then 1 else f(n - 1) + f(n - 1)\nconst a = f(50)",
@@ -31,8 +31,11 @@ EDGES = {
     "INTEGER_BITS": ("const a = 2**@", limits.INTEGER_BITS - 1),
     "uint": ("op f(a: uint(@)) { a += 1 }", limits.INTEGER_BITS - 1),
     "MULTIPLIED_BITS": ("op f(a: const uint(@), b: uint(8)) {b ^= a * a}", limits.MULTIPLIED_BITS),
-    "LOOP_TURNS": ("op f(a: bit) { for i in 1..@ { a ^= 1 } }", limits.LOOP_TURNS),
-    "UNROLLED_TURNS": ("op f() { for i in [j for j in 1..@] { } }", limits.UNROLLED_TURNS),
+    "LOOP_ITERATIONS": ("op f(a: bit) { for i in 1..@ { a ^= 1 } }", limits.LOOP_ITERATIONS),
+    "UNROLLED_ITERATIONS": (
+        "op f() { for i in [j for j in 1..@] { } }",
+        limits.UNROLLED_ITERATIONS,
+    ),
     "REGISTER_QUBITS": ("op f(a: bit[@]) { a[1] ^= 1 }", limits.REGISTER_QUBITS),
     "ROWS": ("const a = young(3, @)", limits.ROWS),
     "LEVELS": ("op f(a: int(1..@)) { prepare a by weights = 1..@ }", limits.LEVELS),
@@ -104,8 +107,8 @@ REFUSED_WHEN_LOW = {
     "MULTIPLIED_BITS": (3, checking(EDGES["MULTIPLIED_BITS"][0].replace("@", "4")), "3 qubits"),
     "FORMULA_TERMS": (5, checking(TOWER.format("x ^ (x + 1)", "const c = f(a, 3)")), "5 terms"),
     "LIST_LENGTH": (3, checking("const a = sum(1..4)"), "more than 3 items"),
-    "UNROLLED_TURNS": (2, checking("op f() { for i in [1, 2, 4] { } }"), "at most 2 turns"),
-    "LOOP_TURNS": (99, checking(HUNDRED_TURNS), "more than 99 turns"),
+    "UNROLLED_ITERATIONS": (2, checking("op f() { for i in [1, 2, 4] { } }"), "at most 2 turns"),
+    "LOOP_ITERATIONS": (99, checking(HUNDRED_TURNS), "more than 99 turns"),
     "CHECK_STEPS": (5, checking(HUNDRED_TURNS), "steps"),
     "REGISTER_QUBITS": (3, checking(ADD), "more than 3 qubits"),
     "PORTS": (2, lambda: sample("dpbt_epr", n=3).theory(), "`ports`"),
@@ -119,7 +122,7 @@ REFUSED_WHEN_LOW = {
     "TABLE_PRECISION": (8, building(LOAD, lowering="table"), "or 8 bits"),
     "ANGLE_BITS": (8, building(ROTATE), "over 8 bits"),
     "STORED_TABLE_ENTRIES": (2, building(LOAD, lowering="table"), "more than 2 rows"),
-    "COUNTED_TURNS": (
+    "COUNTED_ITERATIONS": (
         99,
         counting("op f(a: bit) { for i in 1..100 { for j in 1..i { a ^= 1 } } }"),
         "99 turns",
@@ -144,7 +147,7 @@ CHANGED_WHEN_LOW = {
     "SHOWN_ERRORS": (2, lambda: str(three_mistakes()).count("error["), 3, 2),
     "MISTAKES": (2, lambda: len(three_mistakes().diagnostics), 3, 2),
     "MULTIPLEXED_VALUES": (4, lambda: "TurnByFormula" in building(ROTATE)(), False, True),
-    "SHORTENED_GATES": (0, lambda: "ccx" in pbtc.loads(TOFFOLI).qasm().text, False, True),
+    "OPTIMISED_GATES": (0, lambda: "ccx" in pbtc.loads(TOFFOLI).qasm().text, False, True),
 }
 # For each limit that is read at import, and so cannot be lowered: an action of a given size.
 READ_AT_IMPORT = {"INTERPRETED_STEPS": lambda steps: Allowance().spend(steps)}
@@ -211,14 +214,14 @@ def test_checking_stops_after_many_mistakes():
 
 def test_the_longest_loop_builds_and_counts_but_is_not_simulated():
     spec, once = pbtc.loads(LOOP), pbtc.loads("op f(a: uint(4)) { a += 1 }")
-    assert f"1..{limits.LOOP_TURNS}" in spec.build().files["src/Circuits.qs"]
+    assert f"1..{limits.LOOP_ITERATIONS}" in spec.build().files["src/Circuits.qs"]
     many, one = (s.estimate(physical=False).as_dict()["operation"] for s in (spec, once))
-    assert many["toffoli"] == limits.LOOP_TURNS * one["toffoli"] > 0
+    assert many["toffoli"] == limits.LOOP_ITERATIONS * one["toffoli"] > 0
     assert all("estimate" in refusal(action) for action in (spec.run, spec.verify))
 
 
 def test_too_many_turns_to_count():
-    turns = limits.COUNTED_TURNS + 1
+    turns = limits.COUNTED_ITERATIONS + 1
     spec = pbtc.loads(f"op f(a: bit) {{ for i in 1..{turns} {{ for j in 1..i {{ a ^= 1 }} }} }}")
     assert "count" in refusal(lambda: spec.estimate(physical=False))
 
@@ -259,7 +262,7 @@ def test_shots():
 
 
 @pytest.mark.slow
-def test_heavy_noise_fills_the_state(unshortened):
+def test_heavy_noise_fills_the_state(unoptimised):
     spec = sample("dpbt_epr", n=5)
     assert spec.run(shots=2, noise=0.001, seed=1).shots == 2
     assert "less noise" in refusal(lambda: spec.run(shots=1000, noise=0.1))

@@ -59,7 +59,7 @@ def test_the_processor_applies_exactly_the_stored_unitary(n, d):
 
 
 def inserted_shape(word, d):
-    """By Robinson-Schensted-Knuth insertion. Of a random word, it has the chance d_λ s_λ."""
+    """By Robinson-Schensted-Knuth insertion. Of a random word, it has the probability d_λ s_λ."""
     rows = [[] for _ in range(d)]
     for letter in word:
         for row in rows:

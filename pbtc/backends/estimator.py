@@ -63,7 +63,7 @@ _estimating = Lock()
 
 @dataclass(frozen=True)
 class PhysicalDesign:
-    """One way to run a circuit under error correction. `error` is the chance that it fails.
+    """One way to run a circuit under error correction. `error` is the probability that it fails.
 
     `factory` is the family that makes its magic states. Where Toffolis take `ccz_states`,
     `t_states` includes the eight that each of those is distilled from.
@@ -82,7 +82,7 @@ class PhysicalModel:
     """What a physical estimate assumes. Each field is the command-line flag of the same name."""
 
     hardware: str = DEFAULT_HARDWARE
-    budget: float = DEFAULT_BUDGET  # Bounds the chance that the whole run fails.
+    budget: float = DEFAULT_BUDGET  # Bounds the probability that the whole run fails.
 
     def __post_init__(self) -> None:
         vars(self).update(

@@ -17,7 +17,7 @@ _SLIGHT_SHARE = 0.01  # Of the budget. Parts that fail less often than this are 
 
 
 class Demand(NamedTuple):
-    """What a circuit uses, and the chance of failure that all of it together may have."""
+    """What a circuit uses, and the probability of failure that all of it together may have."""
 
     toffolis: int
     t_states: int  # For T gates and rotations, at least.

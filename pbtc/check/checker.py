@@ -212,7 +212,9 @@ def guarded(span: Span | None) -> Iterator[None]:
     except (Unreachable, Impossible) as failure:
         at = failure.span if isinstance(failure, Unreachable) else span
         hint = "it contradicts the types, or a promise made before it"
-        raise error(Code.BROKEN_PROMISE, "no state can keep this promise", at, help=hint) from None
+        raise error(
+            Code.FAILED_ASSUMPTION, "no state can keep this promise", at, help=hint
+        ) from None
     finally:
         # The limit is the whole process's, and Python aborts if it drops below a thread's depth.
         if frames < _PYTHON_FRAMES and len(sys._current_frames()) == 1:

@@ -16,7 +16,7 @@ from pbtc.diagnostics.source import Span
 from pbtc.stack import recursive
 
 # No name in a source file can start with a dot.
-SCRATCH = ".scratch"  # Zero before and after, unless the operation's adjoint is to erase it.
+ANCILLAS = ".ancillas"  # Zero before and after, unless the operation's adjoint is to erase it.
 GRADIENT = ".gradient"  # Qubit i of each lane holds |0⟩ + exp(−2πi / 2^(i+1)) |1⟩.
 CONTROL = ".control"
 

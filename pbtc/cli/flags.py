@@ -17,7 +17,7 @@ from pbtc.diagnostics.errors import Code, PbtError, error
 from pbtc.protocol.methods import BEST, DEFAULT_METHOD, METHODS, WIDE_METHOD
 from pbtc.protocol.request import BOUNDS
 from pbtc.spec import Spec, load
-from pbtc.style import ERASURES, GOALS, LOWERINGS
+from pbtc.style import GOALS, LOWERINGS, UNCOMPUTATIONS
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -104,7 +104,7 @@ _CIRCUIT = [
     ),
     click.option(
         "--erase",
-        metavar="|".join(ERASURES),
+        metavar="|".join(UNCOMPUTATIONS),
         help="How temporaries are erased. Default: by gates under --goal gates.",
     ),
     click.option(
@@ -125,12 +125,12 @@ _PHYSICAL_MODEL = [
         "--budget",
         type=REAL,
         metavar="P",
-        help=f"The chance that error correction may fail. Default: {DEFAULT_BUDGET}.",
+        help=f"The probability that error correction may fail. Default: {DEFAULT_BUDGET}.",
     ),
 ]
 
 _MACHINE_NOISE = [
-    click.option(f"--noise-{name}", type=REAL, metavar="P", help=f"The chance {what}.")
+    click.option(f"--noise-{name}", type=REAL, metavar="P", help=f"The probability {what}.")
     for name, what in (
         ("2q", "of a Pauli error after each two-qubit gate of the exported circuit"),
         ("1q", "of a Pauli error after each of its one-qubit gates"),

@@ -19,7 +19,7 @@ from pbtc.driver.options import Options
 from pbtc.driver.program import Program
 from pbtc.experiment import noise
 from pbtc.experiment.result import ProtocolRun
-from pbtc.misreadings.find import warned
+from pbtc.lint.find import warned
 from pbtc.scan.columns import json_of
 from pbtc.scan.output.csv_text import whole_csv
 from pbtc.scan.run import run_scan
@@ -42,7 +42,7 @@ from pbtc.syntax.modules import load_module
     "--noise",
     type=flags.REAL,
     metavar="P",
-    help="Instead of those three: the chance of a depolarising error on each qubit of each Q# "
+    help="Instead of those three: the probability of a depolarising error on each qubit of each Q# "
     "gate and measurement.",
 )
 @flags.state

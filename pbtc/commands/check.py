@@ -7,7 +7,7 @@ from typing import Any
 from pbtc.commands.display import Result, Table
 from pbtc.diagnostics.errors import Diagnostic
 from pbtc.driver.compilation import Compilation
-from pbtc.misreadings.find import misreadings
+from pbtc.lint.find import lint
 
 
 @dataclass(frozen=True)
@@ -46,5 +46,5 @@ def check(compilation: Compilation) -> Checked:
     ports, dimension = (protocol.ports, protocol.dimension) if protocol else (None, None)
     names = tuple(source.name for source in compilation.sources)
     inputs = protocol.inputs if protocol else None
-    warnings = misreadings(compilation.module)
+    warnings = lint(compilation.module)
     return Checked(names, ports, dimension, tuple(compilation.notes), inputs, warnings)

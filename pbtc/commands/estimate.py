@@ -12,7 +12,7 @@ from pbtc.backends.estimator import (
     physical_designs,
     traced_rotation_depth,
 )
-from pbtc.circuit.census import Tally
+from pbtc.circuit.counting import Tally
 from pbtc.circuit.counts import Counts
 from pbtc.circuit.flat.counts import counts_of, depth_of
 from pbtc.circuit.instructions import Operation

@@ -140,8 +140,8 @@ def _weighted_runs(
     size = simulation.protocol_amplitudes(compilation)
     runs, notes = simulation.noisy_runs(Experiment(compilation, state), size, noise, random)
     figures = teleported(runs, layout, shots)
-    chances = {0: max(0, 1 - figures.success), **figures.chances}
-    sampled = decode(layout, _as_shots(_sampled(chances, shots, random), layout))
+    probabilities = {0: max(0, 1 - figures.success), **figures.probabilities}
+    sampled = decode(layout, _as_shots(_sampled(probabilities, shots, random), layout))
     is_cut_short = runs.drawn < shots and not figures.is_precise
     return vars(sampled) | {
         "success": figures.success,
@@ -150,7 +150,7 @@ def _weighted_runs(
         "state_fidelity_error": figures.state_fidelity_error,
         "qubits": runs.circuit.qubits,
         "two_qubit": runs.circuit.two_qubit,
-        "fault_free": 1 - runs.faults.chance,
+        "fault_free": 1 - runs.faults.probability,
         "draws": runs.drawn,
         "notes": (*notes, _FEWER_DRAWS.format(runs.drawn)) if is_cut_short else notes,
     }
@@ -172,10 +172,10 @@ def _protocol_shots(
     final = simulation.after_measurement(
         compilation, simulator, prepare, "ApplyToEach(Adjoint prepare, bob);"
     )
-    chances: dict[int, float] = defaultdict(float)
+    probabilities: dict[int, float] = defaultdict(float)
     for key, amplitude in final.items():
-        chances[key % (1 << layout.width)] += abs(amplitude) ** 2
-    return vars(decode(layout, _as_shots(_sampled(chances, shots, random), layout)))
+        probabilities[key % (1 << layout.width)] += abs(amplitude) ** 2
+    return vars(decode(layout, _as_shots(_sampled(probabilities, shots, random), layout)))
 
 
 def _as_shots(counts: Mapping[int, int], layout: ShotLayout) -> dict[tuple[int, ...], int]:
@@ -232,17 +232,17 @@ def _readings(
     """The shown registers' values, the likeliest first. Under noise the `final` state is empty."""
     mask = inputs.mask_of(source, show)
     seen: Counter[int] = Counter()
-    chances: dict[int, float] = defaultdict(float)
+    probabilities: dict[int, float] = defaultdict(float)
     for key, count in counts.items():
         seen[key & mask] += count
-        chances[key & mask] += abs(final.get(key, 0)) ** 2
+        probabilities[key & mask] += abs(final.get(key, 0)) ** 2
     states = []
     for key in sorted(
-        seen, key=lambda key: (-(round(chances[key], 12) if final else seen[key]), key)
+        seen, key=lambda key: (-(round(probabilities[key], 12) if final else seen[key]), key)
     ):
         every = inputs.unpacked(source, key)
         registers = {name: every[name] for name in show or every}
-        exact = chances[key] if final else None, None if show else final.get(key)
+        exact = probabilities[key] if final else None, None if show else final.get(key)
         states.append(BasisState(registers, seen[key], *exact))
     return tuple(states)
 
@@ -254,15 +254,17 @@ def _interpreted(reference: Reference, bits: int, values: Mapping[str, Any]) -> 
         (mistake,) = failure.diagnostics
         given = reference.checked.given
         unset = [p.register.name for p in given if p.register.name not in values]
-        if mistake.code is not Code.BROKEN_PROMISE or not unset:
+        if mistake.code is not Code.FAILED_ASSUMPTION or not unset:
             raise
         hint = f"`{'`, `'.join(unset)}` started as zero bits; `--set {unset[0]}=…` gives a value"
         raise PbtError(replace(mistake, help=hint)) from None
 
 
-def _sampled(chances: Mapping[int, float], shots: int, random: np.random.Generator) -> Counter[int]:
-    keys = sorted(chances)
-    weights = np.array([chances[key] for key in keys])
+def _sampled(
+    probabilities: Mapping[int, float], shots: int, random: np.random.Generator
+) -> Counter[int]:
+    keys = sorted(probabilities)
+    weights = np.array([probabilities[key] for key in keys])
     return Counter(
         dict(zip(keys, random.multinomial(shots, weights / weights.sum()).tolist(), strict=True))
     )

@@ -145,7 +145,7 @@ def _compare(compilation: Compilation, source: Operation) -> Comparison:
     except PbtError as failure:
         if "released while not in" not in str(failure):
             raise
-        distance, problem = 1.0, "a scratch qubit does not end at zero"
+        distance, problem = 1.0, "a ancillas qubit does not end at zero"
     else:
         problem = where if distance > tolerance else None
     skipped = tuple(
@@ -228,7 +228,7 @@ def _cases(reference: Reference) -> _Trial:
     if not trial.cases:
         message = f"no input was found that keeps the promises of `{source.name}`"
         at, hint = (last.span, last.message) if last else (source.span, None)
-        raise error(Code.BROKEN_PROMISE, message, at, help=hint)
+        raise error(Code.FAILED_ASSUMPTION, message, at, help=hint)
     trial.exhaustive = listed
     return trial
 

@@ -41,7 +41,7 @@ class Code(StrEnum):
     RANGE = "E401"
     ZERO_DIVISOR = "E402"
     BAD_FORMULA = "E403"
-    BROKEN_PROMISE = "E404"
+    FAILED_ASSUMPTION = "E404"
 
     PROTOCOL = "E501"
 

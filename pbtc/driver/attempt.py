@@ -10,7 +10,7 @@ from pbtc.check.checker import Checker, guarded
 from pbtc.diagnostics.errors import Code, PbtError
 from pbtc.diagnostics.progress import log
 from pbtc.emit.qsharp.main import Export
-from pbtc.lower.building.builder import Workshop
+from pbtc.lower.building.builder import LoweringCache
 from pbtc.lower.entry import Entries
 from pbtc.program import statements as s
 from pbtc.protocol.methods import Method, measurement_of
@@ -78,10 +78,10 @@ class Attempt:
     """Checks the protocol's operations, and lowers them, each when it is first needed."""
 
     def __init__(
-        self, checker: Checker, request: Request, method: Method, style: Style, workshop: Workshop
+        self, checker: Checker, request: Request, method: Method, style: Style, cache: LoweringCache
     ) -> None:
         self.method, self.style = method, style
-        self._checker, self._request, self._workshop = checker, request, workshop
+        self._checker, self._request, self._cache = checker, request, cache
 
     def cheapest_variant(self) -> "Attempt":
         """This attempt, or that of a variant of its method whose measurement costs less."""
@@ -90,7 +90,7 @@ class Attempt:
             return self
         costs = {self: self._measurement_cost()}
         for variant in variants:
-            attempt = Attempt(self._checker, self._request, variant, self.style, self._workshop)
+            attempt = Attempt(self._checker, self._request, variant, self.style, self._cache)
             with unless_past_a_limit():
                 costs[attempt] = attempt._measurement_cost()
         return min(costs, key=costs.__getitem__)
@@ -105,7 +105,7 @@ class Attempt:
         request = self._request
         amplification = self._amplification
         rounding = request.error / 2 if amplification else request.error
-        entries = Entries(self.sources, self.style, rounding, self._workshop)
+        entries = Entries(self.sources, self.style, rounding, self._cache)
 
         def halves(sources: tuple[s.Operation, s.Operation], *named: tuple[str, str]) -> Halves:
             first, second = sources
@@ -153,7 +153,7 @@ class Attempt:
     def _measurement_cost(self) -> float:
         source = self._measurement()
         with guarded(None):
-            circuit = Entries([source], self.style, self._request.error, self._workshop).cheapest(
+            circuit = Entries([source], self.style, self._request.error, self._cache).cheapest(
                 source
             )
-        return self._workshop.census.of(circuit).total.cost
+        return self._cache.resources.of(circuit).total.cost

@@ -7,7 +7,7 @@ from typing import Any
 
 from pbtc.check.checker import Checker, gathered, guarded
 from pbtc.check.state.values import Procedure
-from pbtc.circuit.census import Tally
+from pbtc.circuit.counting import Tally
 from pbtc.circuit.counts import Counts
 from pbtc.circuit.instructions import Operation
 from pbtc.diagnostics.errors import Code, Note, PbtError, did_you_mean, error
@@ -19,7 +19,7 @@ from pbtc.driver.options import Options
 from pbtc.driver.program import Program
 from pbtc.emit.qsharp.main import PROTOCOL_NAMES, RESERVED, Export
 from pbtc.emit.qsharp.names import Names
-from pbtc.lower.building.builder import Workshop
+from pbtc.lower.building.builder import LoweringCache
 from pbtc.lower.entry import Entries
 from pbtc.meaning.reference import Reference
 from pbtc.program import statements as s
@@ -45,7 +45,7 @@ class Compilation:
         self.names = Names((*RESERVED, *(PROTOCOL_NAMES if self.is_protocol else ())))
         self._checkers = {options.style: self.checker}
         self._notes: list[str] = []
-        self._workshop = Workshop()
+        self._cache = LoweringCache()
 
     @property
     def is_protocol(self) -> bool:
@@ -133,7 +133,7 @@ class Compilation:
     @cached_property
     def circuits(self) -> ProtocolCircuits:
         """The protocol's circuits. Export the file's operations first, so they keep their names."""
-        best = winner(self.methods, self.options.style, self._attempt, self._workshop.census)
+        best = winner(self.methods, self.options.style, self._attempt, self._cache.resources)
         self._notes += best.caveats
         if best.stages is best.parts:
             return best
@@ -141,14 +141,14 @@ class Compilation:
         return replace(best, stages=Halves(*named))
 
     def export(self, source: s.Operation, controlled: bool = True) -> Export:
-        entries = Entries([source], self.options.style, self.options.error, self._workshop)
+        entries = Entries([source], self.options.style, self.options.error, self._cache)
         log.info("lowering %s to gates", source.name)
         with guarded(source.span):
             both = entries.cheapest(source), entries.cheapest(source, True) if controlled else None
         return Export(self.names.callable(source, source.name), source.doc, source, *both)
 
     def tally(self, operation: Operation) -> Tally:
-        return self._workshop.census.of(operation)
+        return self._cache.resources.of(operation)
 
     def total(self, circuits: Iterable[Operation]) -> Counts:
         return reduce(Counts.plus, (self.tally(circuit).total for circuit in circuits), Counts())
@@ -156,7 +156,7 @@ class Compilation:
     def _attempt(self, method: Method, style: Style) -> Attempt:
         if style not in self._checkers:
             self._checkers[style] = Checker(self.module, self.program.parameters, style)
-        return Attempt(self._checkers[style], self.request, method, style, self._workshop)
+        return Attempt(self._checkers[style], self.request, method, style, self._cache)
 
 
 def _is_compiled(node: tree.Declaration) -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from pbtc.circuit.census import Census
+from pbtc.circuit.counting import ResourceCounter
 from pbtc.driver.attempt import Attempt, ProtocolCircuits, unless_past_a_limit
 from pbtc.protocol.methods import Method
 from pbtc.style import Style
@@ -12,7 +12,7 @@ def winner(
     methods: Sequence[Method],
     style: Style,
     attempt: Callable[[Method, Style], Attempt],
-    census: Census,
+    resources: ResourceCounter,
 ) -> ProtocolCircuits:
     """The best circuits of any of the methods. One that is past a limit gives way to the others."""
     built, refusals = [], []
@@ -22,10 +22,12 @@ def winner(
         refusals += refused
     if not built:
         raise refusals[0]
-    return min(built, key=lambda circuits: _measure(circuits, style, census))
+    return min(built, key=lambda circuits: _measure(circuits, style, resources))
 
 
-def _measure(circuits: ProtocolCircuits, style: Style, census: Census) -> tuple[float, float]:
-    first, second = (census.of(stage.plain).total for stage in circuits.stages)
+def _measure(
+    circuits: ProtocolCircuits, style: Style, resources: ResourceCounter
+) -> tuple[float, float]:
+    first, second = (resources.of(stage.plain).total for stage in circuits.stages)
     total = first.plus(second)
     return style.measure(total.cost, total.two_qubit, circuits.qubits)

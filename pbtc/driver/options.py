@@ -9,7 +9,7 @@ from pbtc.diagnostics import arguments
 from pbtc.diagnostics.errors import Code, error
 from pbtc.protocol.methods import BEST, DEFAULT_METHOD, METHODS
 from pbtc.protocol.request import BOUNDS, DEFAULT_BOUND
-from pbtc.style import DEFAULT_GOAL, ERASURES, GOALS, LOWERINGS, Style, style_of
+from pbtc.style import DEFAULT_GOAL, GOALS, LOWERINGS, UNCOMPUTATIONS, Style, style_of
 
 
 class CircuitOptions(TypedDict, total=False):
@@ -46,7 +46,7 @@ class Options:
             "bound": BOUNDS,
             "goal": GOALS,
             "lowering": LOWERINGS,
-            "erase": ERASURES,
+            "erase": UNCOMPUTATIONS,
         }
         plain: dict[str, object] = {
             name: arguments.choice(name, getattr(self, name), known)

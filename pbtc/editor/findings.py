@@ -14,7 +14,7 @@ from pbtc.driver.compilation import compiled
 from pbtc.driver.program import Program
 from pbtc.editor.definitions import readable_items
 from pbtc.editor.documents import Document, Place, place_of, unsaved_texts
-from pbtc.misreadings.find import misreadings
+from pbtc.lint.find import lint
 from pbtc.syntax import tree
 from pbtc.syntax.modules import edited_module
 
@@ -46,7 +46,7 @@ def findings(request: Request) -> list[Finding]:
         warnings.simplefilter("always", PbtWarning)
         try:
             module = edited_module(source, path, unsaved_texts(request.opened))
-            warned += misreadings(module)
+            warned += lint(module)
             check(compiled(Program(module, {}), {}))
         except PbtError as failure:
             errors = failure.diagnostics

@@ -19,7 +19,7 @@ KEYWORDS = ("noise_2q", "noise_1q", "noise_readout")
 
 @dataclass(frozen=True)
 class Noise:
-    """The chance of a Pauli fault after each kind of gate, and of a flip of each recorded bit."""
+    """Error rates: of a Pauli fault after each kind of gate, and of a flip of each result."""
 
     two_qubit: float = 0.0
     one_qubit: float = 0.0
@@ -44,7 +44,7 @@ def noise_of(noise_2q: object, noise_1q: object, noise_readout: object) -> Noise
 
 
 class Faults:
-    """Where a list of elementary gates goes wrong. `chance` is that of at least one fault."""
+    """Where a list of elementary gates goes wrong. `probability` is that of at least one fault."""
 
     def __init__(self, gates: Sequence[FlatGate], noise: Noise) -> None:
         has_control = np.array([bool(gate.controls) for gate in gates], bool)
@@ -52,11 +52,11 @@ class Faults:
         self._paulis = np.where(has_control, 16, 4)
         with np.errstate(divide="ignore"):  # A rate of 1 has the logarithm −∞, which is right.
             self._by_then = -np.expm1(np.cumsum(np.log1p(-self._rates)))
-        self.chance = float(self._by_then[-1]) + 0.0 if gates else 0.0
+        self.probability = float(self._by_then[-1]) + 0.0 if gates else 0.0
 
     def draw(self, runs: int, random: np.random.Generator) -> Paulis:
         """Independent runs, each conditioned on having a fault."""
-        shares = self._by_then / self.chance
+        shares = self._by_then / self.probability
         first = np.searchsorted(shares, random.random(runs), side="right")[:, None]
         places = np.arange(len(self._rates))
         later = (places > first) & (random.random((runs, len(places))) < self._rates)

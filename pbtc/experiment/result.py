@@ -20,7 +20,7 @@ class ProtocolRun(RunResult):
     """A `RunResult`, with theory's `expected` figures. Several inputs have no `classical_bound`.
 
     Under a machine's noise it also has the simulated circuit's `qubits` and `two_qubit` gates,
-    the chance `fault_free` that no gate fails, and how many `draws` of faults were simulated.
+    the probability `fault_free` that no gate fails, and how many `draws` of faults were simulated.
     """
 
     expected: Mapping[str, float | None]

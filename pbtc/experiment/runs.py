@@ -52,7 +52,7 @@ class Runs:
         be used up before the next is asked for.
         """
         start, fewest = self._work, min(draws, _FEWEST_DRAWS)
-        size = min(draws, _FIRST_BATCH) if self.faults.chance else 0
+        size = min(draws, _FIRST_BATCH) if self.faults.probability else 0
         # The first batch is a trial. It may take its share of the work of the fewest draws.
         allowed = limits.NOISY_WORK * size // max(1, fewest)
         while size > 0:

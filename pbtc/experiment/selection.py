@@ -120,7 +120,7 @@ def _lowered(own: Experiment, options: Options) -> Experiment:
 
 def _obstacle(experiment: Experiment, profile: str | None) -> str | None:
     """Why the optimiser cannot take this circuit, if it cannot."""
-    total, most = experiment.total, limits.SHORTENED_GATES
+    total, most = experiment.total, limits.OPTIMISED_GATES
     if max(total.gates, experiment.qubits) > most:
         count, things = max((total.gates, "gates"), (experiment.qubits, "qubits"))
         return f"it has {count:,} {things}, and the optimiser takes at most {most:,}"

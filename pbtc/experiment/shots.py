@@ -18,7 +18,7 @@ def noisy_shots(runs: Runs, mask: int, shots: int) -> tuple[Counter[int], int]:
     If the work runs out first, the faulty shots are sampled from the `runs.drawn` that it allowed.
     """
     random, measured = runs.random, runs.circuit.measured
-    faulty = int(random.binomial(shots, runs.faults.chance))
+    faulty = int(random.binomial(shots, runs.faults.probability))
     counts: Counter[int] = Counter()
     for batch in runs.faulty(faulty, _RUN_AMPLITUDES):
         for states in batch:
@@ -31,7 +31,7 @@ def noisy_shots(runs: Runs, mask: int, shots: int) -> tuple[Counter[int], int]:
         )
     if faulty < shots:
         final = runs.fault_free()
-        found = random.multinomial(shots - faulty, final.chances / final.chances.sum())
+        found = random.multinomial(shots - faulty, final.probabilities / final.probabilities.sum())
         seen = np.flatnonzero(found)
         for value, count in zip(final.reading(measured)[seen].tolist(), found[seen], strict=True):
             counts[value & mask] += int(count)

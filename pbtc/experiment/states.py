@@ -46,7 +46,7 @@ class States:
         return _small(self.keys >> self.qubits) - self.runs.start
 
     @property
-    def chances(self) -> NDArray[np.float64]:
+    def probabilities(self) -> NDArray[np.float64]:
         return self.amplitudes.real**2 + self.amplitudes.imag**2
 
     def reading(self, qubits: Sequence[int]) -> Bits:
@@ -127,7 +127,7 @@ class States:
         large = np.flatnonzero(is_large)
         order, is_first, _ = _grouped(self.keys[large] & (settled | -1 << self.qubits))
         large, branch = large[order], np.cumsum(is_first) - 1
-        weights, owner = np.bincount(branch, self.chances[large]), owners[large[is_first]]
+        weights, owner = np.bincount(branch, self.probabilities[large]), owners[large[is_first]]
         branches = np.bincount(owner, minlength=len(sizes))
         points = np.maximum(1, branches * most // (2 * sizes))[owner]
         # Each run's weights add up to 1, so the runs' branches lie end to end on whole numbers.

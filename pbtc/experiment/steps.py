@@ -76,7 +76,7 @@ def _fused(gates: Sequence[FlatGate]) -> list[Step]:
     steps: list[Step] = []
     last: dict[int, int] = {}
     for place, gate in enumerate(gates):
-        # A CZ is the same either way round, and so are the chances of its faults.
+        # A CZ is the same either way round, and so are the probabilities of its faults.
         ways = [gate]
         if gate.name == "z" and gate.controls:
             ways.append(FlatGate("z", gate.controls[0], (gate.target,)))

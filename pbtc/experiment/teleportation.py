@@ -16,17 +16,17 @@ Floats = NDArray[np.float64]
 ENOUGH_ERROR = 1e-4  # Figures are printed to four places.
 _DRAWS_BEFORE_STOPPING = 1000
 _RUN_AMPLITUDES = 1024
-_NEVER = 1e-12  # A smaller chance of success is rounding, and gives no fidelity.
+_NEVER = 1e-12  # A smaller probability of success is rounding, and gives no fidelity.
 
 
 class Figures(NamedTuple):
-    """Means over all runs. `chances` is that of each value of the outcome that is no failure."""
+    """Monte Carlo means. `probabilities` has that of each outcome that is no failure."""
 
     success: float
     success_error: float
     state_fidelity: float | None
     state_fidelity_error: float | None
-    chances: dict[int, float]
+    probabilities: dict[int, float]
 
     @property
     def is_precise(self) -> bool:
@@ -50,7 +50,7 @@ def teleported(runs: Runs, layout: ShotLayout, draws: int) -> Figures:
 
 
 class _Sums:
-    """Sums over runs of the chance of success, and that of success with the right state."""
+    """Sums over runs of the probability of success, and that of success with the right state."""
 
     def __init__(self, runs: Runs, layout: ShotLayout) -> None:
         self.runs, self._layout = runs, layout
@@ -59,14 +59,14 @@ class _Sums:
             for ports in permutations(range(1, layout.ports + 1), layout.inputs)
         }
         self.count = 0
-        self.chances, self.totals = np.zeros(len(self.named)), np.zeros(2)
+        self.probabilities, self.totals = np.zeros(len(self.named)), np.zeros(2)
         self.products = np.zeros((2, 2))
 
     def add(self, states: States) -> None:
         layout, runs = self._layout, len(states.runs)
         recorded = states.owners << layout.width | states.reading(self.runs.circuit.measured)
         recorded, place = np.unique(recorded, return_inverse=True)
-        weights, owners = np.bincount(place, states.chances), recorded >> layout.width
+        weights, owners = np.bincount(place, states.probabilities), recorded >> layout.width
         width, bob = layout.port_bits, layout.inputs * layout.outcome_bits
         figures = np.zeros((2, runs))
         for index, (outcome, ports) in enumerate(self.named.items()):
@@ -74,13 +74,13 @@ class _Sums:
             is_named = weights * self._read_as(recorded, (1 << bob) - 1, outcome)
             figures[0] += np.bincount(owners, is_named, runs)
             figures[1] += np.bincount(owners, is_named * self._read_as(recorded, theirs, 0), runs)
-            self.chances[index] += is_named.sum()
+            self.probabilities[index] += is_named.sum()
         self.count += runs
         self.totals += figures.sum(axis=1)
         self.products += (figures[:, None] * figures).sum(axis=2)
 
     def standard_error(self, weights: Floats) -> float:
-        """That of the mean of a combination of the two chances, whose range is 1."""
+        """That of the mean of a combination of the two probabilities, whose range is 1."""
         if not self.count:
             return 0.0
         squares = weights @ self.products @ weights - (weights @ self.totals) ** 2 / self.count
@@ -89,22 +89,22 @@ class _Sums:
         return max(spread, 0.5 / self.count)
 
     def _read_as(self, recorded: Indices, mask: int, wanted: int) -> Floats:
-        """The chance that the bits under `mask` are read as `wanted`, given readout's flips."""
+        """The probability that the bits under `mask` read as `wanted`, given readout error."""
         flip, bits = self.runs.noise.readout, mask.bit_count()
         by_distance = np.array([flip**k * (1 - flip) ** (bits - k) for k in range(bits + 1)])
         return np.asarray(by_distance[np.bitwise_count(recorded & mask ^ wanted)])
 
 
 def _weighted(fault_free: _Sums, faulty: _Sums) -> Figures:
-    chance = faulty.runs.faults.chance
-    each = chance / max(1, faulty.count)
-    success, faithful = ((1 - chance) * fault_free.totals + each * faulty.totals).tolist()
-    means = (1 - chance) * fault_free.chances + each * faulty.chances
-    chances = dict(zip(faulty.named, means.tolist(), strict=True))
-    success_error = chance * faulty.standard_error(np.array([1.0, 0.0]))
+    probability = faulty.runs.faults.probability
+    each = probability / max(1, faulty.count)
+    success, faithful = ((1 - probability) * fault_free.totals + each * faulty.totals).tolist()
+    means = (1 - probability) * fault_free.probabilities + each * faulty.probabilities
+    probabilities = dict(zip(faulty.named, means.tolist(), strict=True))
+    success_error = probability * faulty.standard_error(np.array([1.0, 0.0]))
     if success < _NEVER:
-        return Figures(success, success_error, None, None, chances)
+        return Figures(success, success_error, None, None, probabilities)
     # The delta method: to first order, a ratio errs as faithful − fidelity · success does.
     fidelity = min(1.0, faithful / success)
-    spread = chance * faulty.standard_error(np.array([-fidelity, 1.0])) / success
-    return Figures(min(1.0, success), success_error, fidelity, min(0.5, spread), chances)
+    spread = probability * faulty.standard_error(np.array([-fidelity, 1.0])) / success
+    return Figures(min(1.0, success), success_error, fidelity, min(0.5, spread), probabilities)

@@ -7,8 +7,8 @@ from pbtc.algebra.expr import Expr, Var
 from pbtc.circuit.gadgets import PrepareGradient
 from pbtc.circuit.gates import G, Gate, Qubit
 from pbtc.circuit.instructions import (
+    ANCILLAS,
     GRADIENT,
-    SCRATCH,
     Block,
     Call,
     Loop,
@@ -18,7 +18,7 @@ from pbtc.circuit.instructions import (
 )
 from pbtc.circuit.passes.validate import validate
 from pbtc.lower.building.budget import ErrorBudget
-from pbtc.lower.building.builder import Workshop
+from pbtc.lower.building.builder import LoweringCache
 from pbtc.lower.statements import Lowering
 from pbtc.program import effects
 from pbtc.program import statements as s
@@ -26,7 +26,7 @@ from pbtc.style import Style
 
 GRADIENT_ORIGIN = "phase gradient"
 _GRADIENT_DOC = "Takes `gradient` from zero to the state that an angle is added into."
-_WHOLE_DOC = "Calls one operation, with any `gradient` and `scratch` at zero before and after."
+_WHOLE_DOC = "Calls one operation, with any `gradient` and `ancillas` at zero before and after."
 
 # qdk refuses to release a qubit whose amplitude to be 1 is above 5e-6.
 _RELEASABLE = 4e-6
@@ -40,13 +40,13 @@ class Entries:
     """Operations that run in one circuit, and so share one error budget."""
 
     def __init__(
-        self, sources: Sequence[s.Operation], style: Style, error: float, workshop: Workshop
+        self, sources: Sequence[s.Operation], style: Style, error: float, cache: LoweringCache
     ) -> None:
-        self._lowering = Lowering(style, ErrorBudget.of(error, sources), workshop)
-        self._census, self._validated = workshop.census, workshop.validated
+        self._lowering = Lowering(style, ErrorBudget.of(error, sources), cache)
+        self._resources, self._validated = cache.resources, cache.validated
 
     def of(self, source: s.Operation, controlled: bool = False) -> Operation:
-        """The source's whole circuit, whose scratch and gradient start and end at zero."""
+        """The source's whole circuit, whose ancillas and gradient start and end at zero."""
         return self._whole(source, self._lowering.operation(source, controlled))
 
     def cheapest(self, source: s.Operation, controlled: bool = False) -> Operation:
@@ -54,12 +54,12 @@ class Entries:
         whole = self.of(source, controlled)
         if GRADIENT not in whole.registers:
             return whole
-        tally = self._census.of(whole)
+        tally = self._resources.of(whole)
         is_slight = tally.parts[GRADIENT_ORIGIN].cost < _SLIGHT_SHARE * tally.total.cost
         if is_slight and tally.total.error > _FEW_ANGLES * self._lowering.budget.per_angle:
             return whole
         bare = self._whole(source, self._lowering.without_gradient().operation(source, controlled))
-        return bare if self._census.of(bare).total.cost <= tally.total.cost else whole
+        return bare if self._resources.of(bare).total.cost <= tally.total.cost else whole
 
     def _whole(self, source: s.Operation, inner: Operation) -> Operation:
         for operation in reachable([inner], self._validated):
@@ -79,10 +79,10 @@ class Entries:
                 *body,
                 Call(prepare, registers[-1:], adjoint=True),
             )
-        if self._census.of(inner).total.error > _RELEASABLE and _may_leak(source):
+        if self._resources.of(inner).total.error > _RELEASABLE and _may_leak(source):
             resets = tuple(
                 _resets(name, inner.registers[name])
-                for name in (SCRATCH, GRADIENT)
+                for name in (ANCILLAS, GRADIENT)
                 if name in inner.registers
             )
             body = (*resets, *body, *resets)
@@ -94,7 +94,7 @@ class Entries:
 
 
 def _may_leak(source: s.Operation) -> bool:
-    """Whether rounded angles can leave a little amplitude on scratch that is not zero."""
+    """Whether rounded angles can leave a little amplitude on ancillas that is not zero."""
     return not effects.is_clean_on_any_input(source.body)
 
 

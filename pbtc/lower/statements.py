@@ -14,7 +14,7 @@ from pbtc.lower.arithmetic.sharing import divided, shared_division
 from pbtc.lower.arithmetic.values import Evaluator
 from pbtc.lower.building.bits import Bit, Not, negated, qubit_of
 from pbtc.lower.building.budget import ErrorBudget
-from pbtc.lower.building.builder import Builder, Workshop
+from pbtc.lower.building.builder import Builder, LoweringCache
 from pbtc.lower.building.guards import flattened
 from pbtc.lower.building.remarks import Caption
 from pbtc.lower.building.site import Site
@@ -37,18 +37,18 @@ class Lowering:
         self,
         style: Style,
         budget: ErrorBudget,
-        workshop: Workshop,
+        cache: LoweringCache,
         lender: "Lowering | None" = None,
     ) -> None:
-        self.style, self.budget, self.workshop = style, budget, workshop
+        self.style, self.budget, self.cache = style, budget, cache
         self._lender = lender
 
     def without_gradient(self) -> "Lowering":
         """A lowering with no phase gradient, which shares the operations that have none here."""
-        return Lowering(self.style._replace(uses_gradient=False), self.budget, self.workshop, self)
+        return Lowering(self.style._replace(uses_gradient=False), self.budget, self.cache, self)
 
     def operation(self, source: s.Operation, controlled: bool = False) -> c.Operation:
-        """The source's circuit. Its registers: any control, the source's, scratch, gradient."""
+        """The source's circuit. Its registers: any control, the source's, ancillas, gradient."""
         return self._lowered(source, controlled)[0]
 
     def _lowered(self, source: s.Operation, controlled: bool) -> tuple[c.Operation, ErrorBudget]:
@@ -60,11 +60,11 @@ class Lowering:
                 return circuit, asked
             budget.answers.update(asked.answers)
         key = source, controlled, self.style, self._lender is None
-        made = self.workshop.lowered.setdefault(key, [])
+        made = self.cache.lowered.setdefault(key, [])
         for circuit, asked in made:
             if self.budget.agrees_with(asked):
                 return circuit, asked
-        builder = Builder(self.style, self.workshop)
+        builder = Builder(self.style, self.cache)
         registers = [parameter.register for parameter in source.parameters]
         homes = {register: (register.name, 0) for register in registers}
         control: Bit = Qubit(CONTROL, 0) if controlled else True

@@ -315,7 +315,7 @@ class _Frame:
             message = f"the checker proved that {claim}, but that fails{where}"
             return kind(Diagnostic(Code.FALSE_PROOF, message, span, _OUR_FAULT))
         failure = kind(
-            Diagnostic(Code.BROKEN_PROMISE, f"the promise that {claim} fails{where}", span)
+            Diagnostic(Code.FAILED_ASSUMPTION, f"the promise that {claim} fails{where}", span)
         )
         failure.claim = claim
         return failure

@@ -87,7 +87,7 @@ def keeps_basis_states(block: s.Block) -> bool:
 
 
 def is_clean_on_any_input(block: s.Block) -> bool:
-    """Whether its scratch returns to zero even where its promises are broken."""
+    """Whether its ancillas returns to zero even where its promises are broken."""
     return _summary(block).kinds.isdisjoint({s.Local, s.Transform, s.AddModulo, s.Scale})
 
 

@@ -146,7 +146,7 @@ def _physical(section: Section, study: Study, counted: Sequence[Subject]) -> Non
     if designs:
         section.say(
             f"Modelled by the Azure Quantum resource estimator for `{model.hardware}` "
-            f"({HARDWARE[model.hardware].description}), with a chance of {model.budget:g} that "
+            f"({HARDWARE[model.hardware].description}), with a probability of {model.budget:g} that "
             "error correction fails. Each point is a design that no other beats in both qubits "
             "and time."
         )

@@ -19,13 +19,13 @@ from pbtc.scan.parcel import unpack
 from pbtc.scan.worker import Reply, Task, kill_children
 
 
-def serve(scratch: str) -> None:
-    """`scratch` is the temporary folder that the parent made for this process."""
+def serve(ancillas: str) -> None:
+    """`ancillas` is the temporary folder that the parent made for this process."""
     gc.set_threshold(100_000)  # As the command does: it halves the compiler's time.
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # What a library prints must not end up among the replies.
     requests: SimpleQueue[Any] = SimpleQueue()
-    Thread(target=_listen, args=(_take_stdin(), requests, scratch), daemon=True).start()
+    Thread(target=_listen, args=(_take_stdin(), requests, ancillas), daemon=True).start()
     task: Task = requests.get()
     module = unpack(task.parcel, Path(mkdtemp()))
     warnings: list[Diagnostic] = []
@@ -50,7 +50,7 @@ def _take_stdin() -> BinaryIO:
     return pipe
 
 
-def _listen(pipe: BinaryIO, requests: SimpleQueue[Any], scratch: str) -> None:
+def _listen(pipe: BinaryIO, requests: SimpleQueue[Any], ancillas: str) -> None:
     """Cleans up and ends the process when its parent is gone, even in the middle of a point."""
     with pipe:
         try:
@@ -59,6 +59,6 @@ def _listen(pipe: BinaryIO, requests: SimpleQueue[Any], scratch: str) -> None:
         finally:
             try:
                 kill_children(os.getpid())
-                shutil.rmtree(scratch, ignore_errors=True)
+                shutil.rmtree(ancillas, ignore_errors=True)
             finally:
                 os._exit(1)

@@ -54,16 +54,16 @@ class Worker:
         self._killed = Event()
         with ExitStack() as stack:
             # Its temporary files go here, since a killed process cannot remove them.
-            scratch = stack.enter_context(
+            ancillas = stack.enter_context(
                 TemporaryDirectory(prefix="pbtc-", ignore_cleanup_errors=True)
             )
             self._log = stack.enter_context(TemporaryFile())
             self._process = subprocess.Popen(
-                [sys.executable, "-c", _START, scratch, *map(str, sys.path)],
+                [sys.executable, "-c", _START, ancillas, *map(str, sys.path)],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=self._log,
-                env={**_ONE_THREAD, **os.environ, "TMPDIR": scratch},
+                env={**_ONE_THREAD, **os.environ, "TMPDIR": ancillas},
             )
             stack.enter_context(self._process)
             self._resources = stack.pop_all()

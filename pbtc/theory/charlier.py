@@ -2,7 +2,7 @@
 
 With a Poisson number of ports, of mean d a, the λ_i + d − i are d fermions in the lowest Charlier
 functions. Their current from t − 1 to t is the Christoffel–Darboux kernel there. One coefficient
-of its series in a is the chance that cell n has the eigenvalue t: a binomial term times a
+of its series in a is the probability that cell n has the eigenvalue t: a binomial term times a
 polynomial of degree 2d − 2 in t. The polynomial cancels heavily, so it is kept in integers.
 """
 
@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from pbtc.theory.dimensions import Floats
 
-# The chances sum to 1, so with this many digits a subtraction tells what the tails hold.
+# The probabilities sum to 1, so with this many digits a subtraction tells what the tails hold.
 _PRECISE = Context(prec=70, Emin=MIN_EMIN, Emax=MAX_EMAX)
 _TAILS = Decimal("1e-50")
 
@@ -31,7 +31,7 @@ class EigenvalueWeights(NamedTuple):
 
 
 def epr_eigenvalue_weights(n: int, d: int) -> EigenvalueWeights:
-    """w_t = n / (d t) times the chance that cell n of Schur sampling has the eigenvalue t."""
+    """w_t = n / (d t) times the probability that cell n of Schur sampling has the eigenvalue t."""
     weights, left, rest = {}, Decimal(1), 0.0
     with localcontext(_PRECISE):
         polynomial = _polynomial(n, d)
@@ -39,9 +39,9 @@ def epr_eigenvalue_weights(n: int, d: int) -> EigenvalueWeights:
             if left < _TAILS:
                 rest = float(_TAILS) * n
                 break
-            if chance := binomial * polynomial(t):
-                weights[t] = float(chance * n / (d * t))
-                left -= chance
+            if probability := binomial * polynomial(t):
+                weights[t] = float(probability * n / (d * t))
+                left -= probability
     eigenvalues = sorted(weights)
     return EigenvalueWeights(
         np.array(eigenvalues), np.array([weights[t] for t in eigenvalues]), rest
@@ -71,7 +71,7 @@ def _binomials(n: int, d: int) -> Iterator[tuple[int, Decimal]]:
 
 
 def _polynomial(n: int, d: int) -> Callable[[int], int]:
-    """The other factor of the chance, in Newton's form from its values at t = 1..2d − 1."""
+    """The other factor of the probability, in Newton's form from its values at t = 1..2d − 1."""
     differences = np.array([_kernel_term(n, d, t) for t in range(1, 2 * d)], dtype=object)
     coefficients = []
     for order in range(1, 2 * d):

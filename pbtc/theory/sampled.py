@@ -1,6 +1,6 @@
 """The figures of one input over EPR pairs, as means over Schur-sampled diagrams λ of n − 1 cells.
 
-With c_a the chance that the next cell goes to row a, and t_a = d + content(a):
+With c_a the probability that the next cell goes to row a, and t_a = d + content(a):
 
     F = (n/d) E[(Σ_a c_a √(g_a / t_a))²]        p = (n/d) E[Σ_a c_a g_a / t_a] + the part of g_μ
 """
@@ -34,7 +34,7 @@ def sampled_standard_figures(n: int, d: int, seed: int = 0) -> Figures:
     sampler = SchurSampler(n - 1, d, np.random.default_rng(seed))
 
     def squared_deviations(shapes: Shapes) -> list[Floats]:
-        amplitudes = sampler.growth_chances(shapes) * np.sqrt(_boosts(shapes, n))
+        amplitudes = sampler.growth_probabilities(shapes) * np.sqrt(_boosts(shapes, n))
         return [np.square(amplitudes.sum(axis=1) - mean)]
 
     least = min(max(_CHEAP_WORK // sampler.work, _LEAST_SAMPLES), _CHEAP_SAMPLES)
@@ -49,14 +49,14 @@ def sampled_figures(
     sampler = SchurSampler(n - 1, d, np.random.default_rng(seed))
 
     def terms(shapes: Shapes) -> list[Floats]:
-        chances, accepted = sampler.growth_chances(shapes), _boosts(shapes, n)
+        probabilities, accepted = sampler.growth_probabilities(shapes), _boosts(shapes, n)
         for row in range(1, d + 1):
             grows = addable(shapes, row)
             accepted[grows, row - 1] *= g_cell(shapes[grows], row)
-        success, larger = (chances * accepted).sum(axis=1), sampler.grown(shapes)
+        success, larger = (probabilities * accepted).sum(axis=1), sampler.grown(shapes)
         short = larger[:, -1] == 0
         success[short] += g_diagram(larger[short]) * removal_shares(larger[short], d)
-        return [np.square((chances * np.sqrt(accepted)).sum(axis=1)), success]
+        return [np.square((probabilities * np.sqrt(accepted)).sum(axis=1)), success]
 
     (fidelity, success), errors = _means(sampler, terms, _LEAST_SAMPLES_OF_ANY_G)
     return Figures(min(fidelity, 1.0), min(success, 1.0), *errors)

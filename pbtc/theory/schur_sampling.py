@@ -54,14 +54,14 @@ class SchurSampler:
             self._grow(hooks[:growing], products[:growing])
         return hooks - stairs
 
-    def growth_chances(self, shapes: Shapes) -> Floats:
-        """m_{λ+a} / (d m_λ) for each row a: the chance that the next cell goes there."""
+    def growth_probabilities(self, shapes: Shapes) -> Floats:
+        """m_{λ+a} / (d m_λ) for each row a: the probability that the next cell goes there."""
         hooks = shapes - np.arange(self._d)
         return np.asarray(self._products(hooks) * _free(hooks) / self._d)
 
     def grown(self, shapes: Shapes) -> Shapes:
-        """Each with one more cell, in a row drawn by `growth_chances`."""
-        rows = self._choose(self.growth_chances(shapes))
+        """Each with one more cell, in a row drawn by `growth_probabilities`."""
+        rows = self._choose(self.growth_probabilities(shapes))
         return np.asarray(shapes + (rows[:, None] == np.arange(self._d)))
 
     def _fermions(self, count: int) -> Shapes:

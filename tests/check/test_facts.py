@@ -297,7 +297,7 @@ def test_an_input_that_does_not_fit_breaks_a_promise(text, start, claim):
     with pytest.raises(PbtError) as caught:
         pbtc.loads(text).run(op="f", values=start)
     (mistake,) = caught.value.diagnostics
-    assert mistake.code is Code.BROKEN_PROMISE
+    assert mistake.code is Code.FAILED_ASSUMPTION
     assert claim in mistake.message
 
 

@@ -163,7 +163,7 @@ def test_what_is_only_promised_is_checked_by_running(body, claim):
     spec = pbtc.loads(f"op g(w: work bit) {{ w ^= 1 }}\nop f(a: bit) {{ {body} }}")
     with pytest.raises(PbtError, match=claim) as caught:
         spec.run(op="f", values={"a": 1})
-    assert caught.value.diagnostics[0].code is Code.BROKEN_PROMISE
+    assert caught.value.diagnostics[0].code is Code.FAILED_ASSUMPTION
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@
 
 import pytest
 
-from pbtc.circuit.census import Census
+from pbtc.circuit.counting import ResourceCounter
 from pbtc.circuit.instructions import Operation, inverse, moved, walk
 from pbtc.circuit.machine import run_on_bits
 from pbtc.circuit.passes.validate import validate
@@ -13,7 +13,7 @@ READERS = {
     "inverse": lambda operation: inverse(operation.body),
     "moved": lambda operation: moved(operation.body, None),
     "walk": lambda operation: list(walk(operation.body)),
-    "count": lambda operation: Census().of(operation),
+    "count": lambda operation: ResourceCounter().of(operation),
     "run": lambda operation: run_on_bits(operation, {}),
     "validate": validate,
     "write": lambda operation: CircuitsFile([operation]),

@@ -107,11 +107,11 @@ def test_a_full_pipe_that_does_not_block_is_waited_for(run_with, capsys):
 
 def test_a_full_temporary_folder(run_with, monkeypatch, capsys):
     def mkdtemp(*arguments):
-        raise OSError(errno.ENOSPC, "No space left on device", "scratch")
+        raise OSError(errno.ENOSPC, "No space left on device", "ancillas")
 
     monkeypatch.setattr("tempfile.mkdtemp", mkdtemp)
     assert run_with("run EPR -D n=1") == 2
-    assert capsys.readouterr().err == "error[E603]: scratch: No space left on device\n"
+    assert capsys.readouterr().err == "error[E603]: ancillas: No space left on device\n"
 
 
 @pytest.mark.parametrize(

@@ -21,7 +21,7 @@ def test_a_qubits_minus_is_exact():
 
 
 @pytest.mark.parametrize("words", [["--state=-"], ["--state", "-"]], ids=" ".join)
-def test_the_flag(words, unshortened, tmp_path, capsys):
+def test_the_flag(words, unoptimised, tmp_path, capsys):
     build = ["build", str(SAMPLES / "dpbt_epr.pbt"), "-D", "n=1", "-o", str(tmp_path), "--json"]
     assert main([*build, *words]) == 0 and "warnings" not in json.loads(capsys.readouterr().out)
     wanted = sample("dpbt_epr", n=1).build(state=[1, -1]).files["src/Main.qs"]

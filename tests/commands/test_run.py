@@ -11,9 +11,11 @@ from tests.samples import sample
 SHOTS = 10**7
 
 
-def near(chance, shots):
+def near(probability, shots):
     """Five standard deviations."""
-    return pytest.approx(chance, abs=5 * sqrt(max(0, chance * (1 - chance)) / shots) + 1e-12)
+    return pytest.approx(
+        probability, abs=5 * sqrt(max(0, probability * (1 - probability)) / shots) + 1e-12
+    )
 
 
 @pytest.mark.parametrize(

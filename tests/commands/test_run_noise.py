@@ -34,7 +34,7 @@ def aer_counts(qasm, shots, noise_2q, noise_1q, noise_readout):
     circuit, model = qasm2.loads(qasm.text), NoiseModel()
     widths = {step.name: len(step.qubits) for step in circuit.data}
     for name in widths.keys() - {"measure", "barrier"}:
-        # Aer's parameter is the chance of any Pauli, the identity included.
+        # Aer's parameter is the probability of any Pauli, the identity included.
         share = {1: noise_1q * 4 / 3, 2: noise_2q * 16 / 15}[widths[name]]
         model.add_all_qubit_quantum_error(depolarizing_error(share, widths[name]), name)
     right = 1 - noise_readout

@@ -21,7 +21,7 @@ from tests.samples import ROOT, SAMPLES
 
 pytestmark = [
     pytest.mark.skipif(not shutil.which("bash"), reason="the commands are for a shell"),
-    pytest.mark.usefixtures("unshortened"),
+    pytest.mark.usefixtures("unoptimised"),
 ]
 
 OPERATIONS = """

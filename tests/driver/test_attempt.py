@@ -6,7 +6,7 @@ import pbtc
 from tests.samples import SAMPLES, SCHUR_METHODS, sample
 from tests.stdlib.harness import cases
 
-pytestmark = pytest.mark.usefixtures("unshortened")
+pytestmark = pytest.mark.usefixtures("unoptimised")
 
 
 def teleport(n, d, k, statements="{}"):

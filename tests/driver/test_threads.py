@@ -113,7 +113,7 @@ def test_a_call_goes_on_when_no_thread_can_start(monkeypatch):
 @pytest.mark.parametrize(
     "chosen", [pytest.param(slice(None), marks=pytest.mark.slow), slice(3, 6)], ids=["all", "some"]
 )
-def test_calls_at_once_give_what_they_give_alone(chosen, unshortened):
+def test_calls_at_once_give_what_they_give_alone(chosen, unoptimised):
     protocol, flip = sample("dpbt_opt", n=2), pbtc.loads(FLIP)
     calls = [
         lambda: protocol.build(lowering="arithmetic", error=1e-2),

@@ -22,8 +22,8 @@ def random_circuit(seed, qubits, gates, measured):
     return FlatCircuit(tuple(made), tuple(random.permutation(qubits)[:measured].tolist()))
 
 
-def exact_chances(circuit, noise):
-    """The chance of each reading, with the first recorded bit lowest."""
+def exact_probabilities(circuit, noise):
+    """The probability of each reading, with the first recorded bit lowest."""
     state = DensityMatrix.from_int(0, 2**circuit.qubits)
     for gate in circuit.gates:
         state = state.evolve(in_qiskit([gate], circuit.qubits))
@@ -38,7 +38,7 @@ def exact_chances(circuit, noise):
 
 
 def figures(weights, ports, inputs=1, port_bits=1):
-    """Success and state fidelity, from pairs of a reading and its chance or count."""
+    """Success and state fidelity, from pairs of a reading and its probability or count."""
     size, total, success, faithful = ports.bit_length(), 0, 0, 0
     for reading, weight in weights:
         named = [reading >> size * i & 2**size - 1 for i in range(inputs)]

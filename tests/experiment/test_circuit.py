@@ -61,7 +61,7 @@ def test_goal_qubits_spends_none_to_save_gates():
 def test_a_project_differs_only_in_its_experiment(monkeypatch):
     spec = sample("ppbt_opt", n=2)
     project = spec.build(state="0.6,0.8j")
-    monkeypatch.setattr(limits, "SHORTENED_GATES", 0)
+    monkeypatch.setattr(limits, "OPTIMISED_GATES", 0)
     short, long = (one.files["src/Circuits.qs"] for one in (project, spec.build(state="0.6,0.8j")))
     assert short.startswith(long) and short[len(long) :].count("CNOT(") == 20
     shots = project.context().run("Main.Experiment()", 400, seed=1)

@@ -18,37 +18,37 @@ from pbtc.experiment.noise import Faults, Noise
 from pbtc.experiment.runs import Runs
 from pbtc.experiment.shots import noisy_shots
 from tests.circuit.flat.dense import in_qiskit
-from tests.experiment.exact import exact_chances, random_circuit
+from tests.experiment.exact import exact_probabilities, random_circuit
 
 
 def runs_of(circuit, noise, seed=0):
     return Runs(circuit, noise, np.random.default_rng(seed))
 
 
-def fits(counts, chances):
-    found = np.array([counts[value] for value in range(len(chances))])
-    expected, is_rare = chances * counts.total(), chances * counts.total() < 10
+def fits(counts, probabilities):
+    found = np.array([counts[value] for value in range(len(probabilities))])
+    expected, is_rare = probabilities * counts.total(), probabilities * counts.total() < 10
     if not is_rare.any():
         return chisquare(found, expected).pvalue > 1e-4
     pooled = [np.append(a[~is_rare], a[is_rare].sum() + 10) for a in (found, expected)]
     return chisquare(*pooled).pvalue > 1e-4
 
 
-def test_faults_have_the_models_chances_given_that_there_is_one():
+def test_faults_have_the_models_probabilities_given_that_there_is_one():
     gates = [FlatGate("h", 0), FlatGate("x", 1, (0,)), FlatGate("h", 1)]
     one, two = [0.7, *[0.1] * 3], [0.55, *[0.03] * 15]
-    chances = np.array([np.prod(each) for each in product(one, two, one)])
+    probabilities = np.array([np.prod(each) for each in product(one, two, one)])
     faults = Faults(gates, Noise(0.45, 0.3))
-    assert faults.chance == pytest.approx(1 - chances[0])
+    assert faults.probability == pytest.approx(1 - probabilities[0])
     drawn = faults.draw(100_000, np.random.default_rng(0)) @ np.array([64, 4, 1])
     assert drawn.min() > 0
-    assert fits(Counter((drawn - 1).tolist()), chances[1:] / faults.chance)
+    assert fits(Counter((drawn - 1).tolist()), probabilities[1:] / faults.probability)
 
 
 def test_a_tiny_rate_is_not_rounded_away_and_a_zero_rate_never_strikes():
     gates = [FlatGate("h", 0), FlatGate("x", 1, (0,)), FlatGate("h", 1), FlatGate("z", 1, (0,))]
     faults = Faults(gates, Noise(1e-200))
-    assert faults.chance == pytest.approx(2e-200, rel=1e-9, abs=0)
+    assert faults.probability == pytest.approx(2e-200, rel=1e-9, abs=0)
     shares = (faults.draw(4000, np.random.default_rng(0)) > 0).mean(axis=0)
     assert shares[::2].tolist() == [0, 0] and shares[1::2] == pytest.approx(0.5, abs=0.04)
 
@@ -81,8 +81,8 @@ def test_shots_follow_the_density_matrix(noise):
     circuit = random_circuit(1, 6, 30, 4)
     counts, _ = noisy_shots(runs_of(circuit, noise), 0b1111, 8000)
     assert counts.total() == 8000
-    assert fits(counts, exact_chances(circuit, noise))
-    assert not fits(counts, exact_chances(circuit, Noise()))
+    assert fits(counts, exact_probabilities(circuit, noise))
+    assert not fits(counts, exact_probabilities(circuit, Noise()))
 
 
 def test_qubits_and_readings_past_a_machine_word():
@@ -91,7 +91,9 @@ def test_qubits_and_readings_past_a_machine_word():
     idle = [qubit for qubit in range(80) if qubit % 30][:70]
     wide = FlatCircuit(gates, (*idle, *(30 * qubit for qubit in narrow.measured)))
     counts, _ = noisy_shots(runs_of(wide, noise), 0b111 << 70, 5000)
-    assert fits(Counter({k >> 70: n for k, n in counts.items()}), exact_chances(narrow, noise))
+    assert fits(
+        Counter({k >> 70: n for k, n in counts.items()}), exact_probabilities(narrow, noise)
+    )
 
 
 def test_a_circuit_without_gates_has_only_readout_errors():

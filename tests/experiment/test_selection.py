@@ -68,7 +68,7 @@ def test_uncomputing_by_measurement_is_honoured_where_it_can_be():
 
 
 def test_a_circuit_too_large_for_the_optimiser_says_so(monkeypatch):
-    monkeypatch.setattr(limits, "SHORTENED_GATES", 50)
+    monkeypatch.setattr(limits, "OPTIMISED_GATES", 50)
     (note,) = sample("dpbt_epr", n=2).build().as_dict()["notes"]
     assert "not optimised" in note and "at most 50" in note
 

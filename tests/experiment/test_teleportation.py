@@ -9,7 +9,7 @@ from pbtc.experiment import teleportation
 from pbtc.experiment.noise import Noise
 from pbtc.experiment.runs import Runs
 from pbtc.experiment.teleportation import teleported
-from tests.experiment.exact import exact_chances, figures, random_circuit
+from tests.experiment.exact import exact_probabilities, figures, random_circuit
 
 TWO_PORTS = ShotLayout(2, 2, 2)
 # One port, which is named a tenth of the time, and then holds the input.
@@ -30,8 +30,8 @@ def estimated(circuit, noise, layout, draws, seed=0):
 
 
 def exact(circuit, noise, layout):
-    chances = enumerate(exact_chances(circuit, noise))
-    return figures(chances, layout.ports, layout.inputs, layout.port_bits)
+    probabilities = enumerate(exact_probabilities(circuit, noise))
+    return figures(probabilities, layout.ports, layout.inputs, layout.port_bits)
 
 
 def deviations(found, wanted):
@@ -49,7 +49,7 @@ def test_readout_alone_is_exact(layout):
     found = estimated(circuit, noise, layout, 1000)
     assert (found.success, found.state_fidelity) == pytest.approx(exact(circuit, noise, layout))
     assert found.success_error == found.state_fidelity_error == 0
-    assert sum(found.chances.values()) == pytest.approx(found.success)
+    assert sum(found.probabilities.values()) == pytest.approx(found.success)
 
 
 @pytest.mark.parametrize(("seed", "amplitudes"), [(0, 1), (1, 8), (2, 16), (0, 64)])

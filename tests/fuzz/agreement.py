@@ -14,7 +14,7 @@ from pbtc.diagnostics.errors import Code, PbtError
 from pbtc.driver.options import Options
 from pbtc.driver.qsharp import qsharp_files
 from pbtc.emit.qsharp.library import library_files
-from pbtc.lower.building.builder import Workshop
+from pbtc.lower.building.builder import LoweringCache
 from pbtc.lower.entry import Entries
 from pbtc.meaning.interpret import BrokenPromise, NeverReached, interpret
 from pbtc.program.encoding import encode
@@ -50,7 +50,7 @@ class Bench(Simulator):
     """
 
     def __init__(self):
-        self.serials, self.workshop = count(), Workshop()
+        self.serials, self.cache = count(), LoweringCache()
         self.refused, self.too_long, self.as_written = 0, 0, Counter()
 
     def add(self, files):
@@ -144,7 +144,7 @@ def accepted(program, cases, options):
         # The checker skips a refused statement, so later mistakes may only follow from that.
         code = failure.diagnostics[0].code
         valid = next((case.start for case in cases if case.final), None)
-        if code is Code.BROKEN_PROMISE:
+        if code is Code.FAILED_ASSUMPTION:
             assert not valid, f"{failure}\nbut {valid} keeps every promise"
         elif valid and not (code in FAIR_REFUSALS and code.name in program.risks):
             raise
@@ -215,8 +215,8 @@ def _check_gates(source, options, cases, random, bench, most_gates):
     if controlled:
         off = {2 * key: amplitude for key, amplitude in before.items()}
         before, after = (off | {2 * key + 1: a for key, a in on.items()} for on in (before, after))
-    circuit = Entries([source], options.style, options.error, bench.workshop).of(source, controlled)
-    total = bench.workshop.census.of(circuit).total
+    circuit = Entries([source], options.style, options.error, bench.cache).of(source, controlled)
+    total = bench.cache.resources.of(circuit).total
     if total.gates > most_gates:
         return total.gates
     bound = total.error

@@ -13,7 +13,7 @@ from tests.fuzz.generator.programs import Program
 from tests.fuzz.settings import SHARDS, one_shard
 from tests.samples import SAMPLES
 
-pytestmark = pytest.mark.usefixtures("unshortened")
+pytestmark = pytest.mark.usefixtures("unoptimised")
 
 _TOKEN = re.compile(r"\w+|[-+^<>=!]=|\.\.|//|\*\*|->|\S")
 _ODD = (

@@ -22,10 +22,10 @@ SAME_QUBIT_IN_SOME_TURNS = {
         op f(x: const uint(2), y: uint(3)) { if bits(x)[0] { g(x, y) } else { y -= x } }""",
 }
 PARALLEL = {
-    "own scratch": """op f(a: bit[3], b: bit[3]) { parallel for i in 1..3 {
+    "own ancillas": """op f(a: bit[3], b: bit[3]) { parallel for i in 1..3 {
         local t: bit[3]
         within { for j in 1..i { t[i - j + 1] ^= a[i] } } apply { b[i] ^= t[1] } } }""",
-    "earlier scratch": """op f(a: bit[3], b: bit[3]) { local t: bit[3]
+    "earlier ancillas": """op f(a: bit[3], b: bit[3]) { local t: bit[3]
         within { parallel for i in 1..3 { t[i] ^= a[i] and b[i] } }
         apply { phase by turns = sum(t) / 8 } }""",
     "nested": """op f(a: uint(2)[2][2]) { inverse { parallel for i in 1..2 {
@@ -44,7 +44,7 @@ LARGE_COUNTERS = {
     "offset": "op f(a: uint(11)[9]) { for i in 2**60..2**60 + 8 { a[i - 2**60 + 1] ^= i } }",
     "argument": """op g[k](a: uint(3)) { a += k }
         op f(a: uint(3)) { for i in 2**61..2**61 + 8 { g[i * 9](a) } }""",
-    "parallel scratch": """op f(a: bit[3]) { parallel for i in 2**59..2**59 + 2 {
+    "parallel ancillas": """op f(a: bit[3]) { parallel for i in 2**59..2**59 + 2 {
         local t: uint(40)
         within { t ^= i } apply { a[i - 2**59 + 1] ^= t } } }""",
 }
@@ -119,8 +119,8 @@ def test_levels_of_several_registers():
     check(text, "gates", "qubits")
 
 
-def test_each_parallel_turn_reads_its_own_scratch():
-    compilation = compiled(PARALLEL["own scratch"], goal="toffoli")
+def test_each_parallel_turn_reads_its_own_ancillas():
+    compilation = compiled(PARALLEL["own ancillas"], goal="toffoli")
     (end,) = on_bits(compilation.export(compilation.source), [{"a": [0, 1, 1]}])
     assert end == {"a": [0, 1, 1], "b": [0, 1, 1]}
 

@@ -113,9 +113,9 @@ def dilated(context, n, d, basis, amplitudes):
 
 
 def outcome_error(branches, effects, state):
-    chances = {k: sum(abs(a) ** 2 for a in branch.values()) for k, branch in branches.items()}
+    probabilities = {k: sum(abs(a) ** 2 for a in branch.values()) for k, branch in branches.items()}
     wanted = {k: (state.conj() @ effect @ state).real for k, effect in enumerate(effects)}
-    return max(abs(chances.get(k, 0) - wanted.get(k, 0)) for k in chances | wanted)
+    return max(abs(probabilities.get(k, 0) - wanted.get(k, 0)) for k in probabilities | wanted)
 
 
 def restored_error(branches, operators, basis, state, d):

@@ -28,7 +28,7 @@ from tests.stdlib.harness import (
     random_state,
 )
 
-pytestmark = pytest.mark.usefixtures("unshortened")
+pytestmark = pytest.mark.usefixtures("unoptimised")
 
 SIMULATOR_ERROR = 1e-8
 TIGHT, LOOSE = 1e-7, 0.2

@@ -12,7 +12,7 @@ from tests.stdlib import reference
 from tests.stdlib.harness import cases, isometry_error, resource_error
 
 SIMULATOR_ERROR = 1e-8
-ERASURES = ("gates", "measurement")
+UNCOMPUTATIONS = ("gates", "measurement")
 SIZES = [(3, 2), (2, 3), (2, 4)]
 
 
@@ -36,7 +36,7 @@ def checked_circuits(name, size, **options):
     ("name", "method", "size", "lowering", "erase"),
     cases(
         [
-            *product(["generic"], ["sweep"], SIZES, ("table", "arithmetic"), ERASURES),
+            *product(["generic"], ["sweep"], SIZES, ("table", "arithmetic"), UNCOMPUTATIONS),
             *product(
                 ["ppbt_opt"], SCHUR_METHODS[1:], SIZES[:2], ("table", "arithmetic"), ["gates"]
             ),
@@ -59,7 +59,7 @@ def test_forced_lowerings(name, method, size, lowering, erase):
 @pytest.mark.parametrize(
     ("method", "size", "erase"),
     cases(
-        product(SCHUR_METHODS, SIZES, ERASURES),
+        product(SCHUR_METHODS, SIZES, UNCOMPUTATIONS),
         quick=[("qpe-yamanouchi", (3, 2), "measurement")],
     ),
     ids=str,
@@ -72,7 +72,7 @@ def test_the_fewest_qubits(method, size, erase):
     ("method", "size", "lowering", "erase"),
     cases(
         [
-            *product(["sweep"], [(3, 2)], ["auto"], ERASURES),
+            *product(["sweep"], [(3, 2)], ["auto"], UNCOMPUTATIONS),
             *product(SCHUR_METHODS, [(2, 2)], ["table"], ["measurement"]),
             ("sweep", (2, 2), "arithmetic", "measurement"),
             ("sweep", (2, 3), "table", "gates"),

@@ -37,10 +37,10 @@ def test_a_shipped_file_parses_and_each_mutant_parses_or_is_explained(path):
     assert load_module(path).declarations
     pieces = re.findall(r"\w+|\s+|.", path.read_text(encoding="utf-8"))
     strays = ["", "\n", *'(){}[]=,:;"!-', "//", "/*", " op ", " else ", " 1e3 "]
-    chance = random.Random(path.name)
+    probability = random.Random(path.name)
     for _ in range(8):
         mutant = pieces.copy()
-        mutant[chance.randrange(len(pieces))] = chance.choice(strays)
+        mutant[probability.randrange(len(pieces))] = probability.choice(strays)
         try:
             parse(Source("a.pbt", "".join(mutant)))
         except PbtError as failure:

@@ -46,10 +46,10 @@ def test_far_tails_at_a_size_whose_diagrams_cannot_be_listed():
         return total * Fraction(factorial(size), factorial(x) * d**size)
 
     eigenvalues, weights, _ = epr_eigenvalue_weights(n, d)
-    chance, exact = Fraction(0), {}
+    probability, exact = Fraction(0), {}
     for t in range(1, eigenvalues[-1] + 1):
-        chance += density(n - 1, t - 1) - density(n, t - 1)
-        exact[t] = float(chance * n / (d * t))
+        probability += density(n - 1, t - 1) - density(n, t - 1)
+        exact[t] = float(probability * n / (d * t))
     assert weights.min() < 1e-45
     assert weights == approx([exact[t] for t in eigenvalues], rel=3e-16, abs=0)
 

@@ -25,8 +25,8 @@ def test_the_root_of_a_projector_is_exact():
 
 def test_port_one_is_the_most_significant_and_the_input_is_last():
     # Only port 1 equals the input in |0, 1, 2, 0⟩, so no other port is as likely.
-    chances = [effect[0b00_01_10_00, 0b00_01_10_00] for effect in effects(3, 4, *STANDARD)]
-    assert chances[1] > 10 * max(chances[2:])
+    probabilities = [effect[0b00_01_10_00, 0b00_01_10_00] for effect in effects(3, 4, *STANDARD)]
+    assert probabilities[1] > 10 * max(probabilities[2:])
 
 
 @pytest.mark.parametrize(("n", "d"), [(1, 2), (5, 2), (4, 3), (2, 5)])

@@ -30,9 +30,9 @@ def test_diagrams_come_with_the_weights_of_epr_pairs(n, d):
 def test_draws_of_a_large_size_have_the_exact_mean_amplitude(n, d):
     sampler = SchurSampler(n - 1, d, np.random.default_rng(2))
     shapes = sampler.draw(200)
-    chances = sampler.growth_chances(shapes)
-    assert (shapes.sum(axis=1) == n - 1).all() and chances.sum(axis=1) == approx(1, abs=1e-12)
-    terms = (chances / np.sqrt(d + shapes - np.arange(d))).sum(axis=1)
+    probabilities = sampler.growth_probabilities(shapes)
+    assert (shapes.sum(axis=1) == n - 1).all() and probabilities.sum(axis=1) == approx(1, abs=1e-12)
+    terms = (probabilities / np.sqrt(d + shapes - np.arange(d))).sum(axis=1)
     eigenvalues, weights, _ = epr_eigenvalue_weights(n, d)
     exact = weights @ np.sqrt(eigenvalues) * d / n
     assert abs(terms.mean() - exact) < 4 * terms.std() / len(terms) ** 0.5

@@ -89,7 +89,7 @@ def _why_empty(record: JobRecord, samples: bool, left_out: list[str]) -> str:
 
 
 def _rounding(record: JobRecord, total: int) -> list[str]:
-    # With few shots the total can be right by chance, while each count is far off.
+    # With few shots the total can be right by probability, while each count is far off.
     is_close = abs(total - record.shots) <= _HARMLESS_ROUNDING * record.shots
     if is_close and record.shots >= FEWEST_UNSAMPLED_SHOTS:
         return []

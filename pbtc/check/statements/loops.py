@@ -39,12 +39,12 @@ def loop(frame: Frame, node: tree.Loop, scope: Scope) -> None:
         return
     fixed = over.first.is_constant and over.last.is_constant
     style = _style(frame)
-    short = turns <= style.unrolled_turns and _can_afford(frame, turns)
+    short = turns <= style.unrolled_iterations and _can_afford(frame, turns)
     if not (fixed and short and (style.unrolls_parallel or not node.parallel)):
-        if turns > limits.LOOP_TURNS:
-            message = f"this loop has more than {limits.LOOP_TURNS:,} turns"
+        if turns > limits.LOOP_ITERATIONS:
+            message = f"this loop has more than {limits.LOOP_ITERATIONS:,} turns"
             raise error(Code.LIMIT, message, node.over.span, help="use a shorter range")
-        if _kept(frame, node, scope, over, may_fail=fixed and turns <= limits.UNROLLED_TURNS):
+        if _kept(frame, node, scope, over, may_fail=fixed and turns <= limits.UNROLLED_ITERATIONS):
             return
     _unroll(frame, node, scope, coerce.items(frame, over, node.over.span))
 
@@ -56,8 +56,8 @@ def _turn(frame: Frame, node: tree.Loop, scope: Scope, value: Value) -> s.Block:
 
 
 def _unroll(frame: Frame, node: tree.Loop, scope: Scope, values: Sequence[Value]) -> None:
-    if len(values) > limits.UNROLLED_TURNS:
-        message = f"a loop over a list can have at most {limits.UNROLLED_TURNS:,} turns"
+    if len(values) > limits.UNROLLED_ITERATIONS:
+        message = f"a loop over a list can have at most {limits.UNROLLED_ITERATIONS:,} turns"
         raise error(Code.LIMIT, message, node.over.span, help="loop over a range, and index")
     # The items were read before the first turn, so they go stale like any named value.
     bindings = [named(frame, value, node.counter.span) for value in values]
@@ -136,7 +136,9 @@ def _bands(frame: Frame, node: tree.Loop, over: Range, growth: _Growth) -> list[
     if node.parallel or over.first.terms or over.last.terms:
         return [over]
     style, first, last = _style(frame), over.first.constant, over.last.constant
-    alone = style.turns_alone(last - first + 1) if _can_afford(frame, style.unrolled_turns) else 0
+    alone = (
+        style.turns_alone(last - first + 1) if _can_afford(frame, style.unrolled_iterations) else 0
+    )
     cuts = list(range(first, first + alone + 1))
     cuts += [cut for cut in (style.cuts(last) if growth else ()) if cut > cuts[-1] + 1]
     ends = pairwise([*cuts, last + 1])

@@ -26,7 +26,7 @@ def resynthesise(circuit: FlatCircuit) -> FlatCircuit:
     if circuit.qubits > MOST_QUBITS:
         return circuit
     rewriter = _Rewriter(circuit)
-    before = rewriter.chances()
+    before = rewriter.probabilities()
     moves = (
         rewriter.shorten,
         rewriter.do_without,
@@ -36,7 +36,7 @@ def resynthesise(circuit: FlatCircuit) -> FlatCircuit:
     )
     for move in moves * (2 if len(rewriter.steps) <= _FEW_STEPS else 1):
         rewriter.sweep(move)
-    after = rewriter.chances()
+    after = rewriter.probabilities()
     # Each rewrite rests on telling small amplitudes from none, so the whole is checked once more.
     if after.keys() != before.keys() or any(
         abs(after[k] - before[k]).max() > _DRIFT for k in after
@@ -60,7 +60,7 @@ class _Rewriter:
         runs = (step.event for step in self.steps if isinstance(step.event, Run))
         return replace(self.circuit, gates=tuple(gate for run in runs for gate in run.gates))
 
-    def chances(self) -> dict[int, Reals]:
+    def probabilities(self) -> dict[int, Reals]:
         """The probability of each reading, for each column, when the steps are followed afresh."""
         if not self.steps:
             return {0: np.array(1.0)}

@@ -15,8 +15,8 @@ import numpy as np
 from pbtc.algebra.expr import Expr
 from pbtc.circuit.gates import Gate
 from pbtc.circuit.instructions import Block, Call, Gadget, Loop, Operation, Remark
-from pbtc.circuit.steering import Columns, Steering, each_turn, turns_of, with_models
 from pbtc.circuit.timing.footprint import Stretch, footprint, has_independent_turns
+from pbtc.circuit.trip_counts import Columns, Steering, each_turn, turns_of, with_models
 from pbtc.stack import recursive
 
 # The layers that a gate or a gadget takes, given whether it is inverted.

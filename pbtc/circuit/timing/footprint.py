@@ -8,7 +8,7 @@ from typing import NamedTuple
 from pbtc.algebra.expr import ZERO, Expr, Var
 from pbtc.circuit.gates import Gate, Index
 from pbtc.circuit.instructions import Block, Call, Loop, Remark
-from pbtc.circuit.steering import with_models
+from pbtc.circuit.trip_counts import with_models
 
 
 class Stretch(NamedTuple):

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from pbtc.circuit.instructions import CONTROL, GRADIENT, SCRATCH, Operation
+from pbtc.circuit.instructions import ANCILLAS, CONTROL, GRADIENT, Operation
 from pbtc.emit.qsharp.circuits import CircuitsFile
 from pbtc.emit.qsharp.lines import doc_comment, indented
 from pbtc.emit.qsharp.names import Names
@@ -45,7 +45,7 @@ class Export:
 
     @property
     def qubits(self) -> int:
-        """All the qubits that the operation holds: its arguments, scratch and phase gradient."""
+        """All the qubits that the operation holds: its arguments, ancillas and phase gradient."""
         return sum(self.plain.registers.values())
 
     def arguments(self, qubits: str) -> str:
@@ -70,9 +70,9 @@ def constant(name: str, doc: str, value: int) -> list[str]:
 
 
 def wrapper(export: Export, circuits: CircuitsFile) -> list[str]:
-    names = Names(["work", "controls", "control", "scratch", "gradient"])
+    names = Names(["work", "controls", "control", "ancillas", "gradient"])
     formals, checks = [], []
-    passed = {CONTROL: "[control]", SCRATCH: "scratch", GRADIENT: "gradient"}
+    passed = {CONTROL: "[control]", ANCILLAS: "ancillas", GRADIENT: "gradient"}
     for parameter in export.given:
         layout, source_name = parameter.layout, parameter.register.name
         name = names.variable(parameter, source_name)
@@ -93,7 +93,7 @@ def wrapper(export: Export, circuits: CircuitsFile) -> list[str]:
         start += parameter.layout.width
 
     def call(operation: Operation) -> list[str]:
-        lent = [name for name in (SCRATCH, GRADIENT) if name in operation.registers]
+        lent = [name for name in (ANCILLAS, GRADIENT) if name in operation.registers]
         arguments = ", ".join(passed[name] for name in operation.registers)
         return [
             *(f"use {passed[name]} = Qubit[{operation.registers[name]}];" for name in lent),

@@ -75,7 +75,7 @@ def accumulate_signed(
 def _add_keeping_carries(
     builder: Builder, target: list[Qubit], addend: list[Bit], carry: Bit
 ) -> None:
-    """target += addend + carry. The carries stay in scratch until the adjoint erases them."""
+    """target += addend + carry. The carries stay in ancillas until the adjoint erases them."""
     _ripple(builder, target, addend, carry, erase=False)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import cache
 
 from pbtc.circuit.gates import G
-from pbtc.circuit.lookup import Lookup, LookupLayout, Split
+from pbtc.circuit.qrom import Lookup, LookupLayout, Split
 from pbtc.circuit.table import StoredTable, Table
 from pbtc.lower.building.bits import Bit, constant_bits, negated
 from pbtc.lower.building.builder import Builder, and_gate
@@ -26,7 +26,7 @@ def look_up(builder: Builder, table: Table, address: list[Bit], control: Bit = T
     qubits = builder.plain([*address[:used], *controls])
     layout = _best_layout(builder.style, rows, table.width, bool(controls))
     gadget = Lookup(table, layout)
-    gadget = builder.workshop.lookups.setdefault(gadget, gadget)
+    gadget = builder.cache.lookups.setdefault(gadget, gadget)
     words = builder.fresh(layout.word_qubits)
     with builder.scope():
         work = builder.fresh(layout.work_qubits)

@@ -1,6 +1,6 @@
 """Gates for `+=` modulo a constant, and for `*=`.
 
-Where its control is 0, each leaves the target and its scratch alone, even if the target is not
+Where its control is 0, each leaves the target and its ancillas alone, even if the target is not
 below the modulus.
 """
 

@@ -13,7 +13,7 @@ from pbtc.lower.building.site import Site
 from pbtc.program import effects
 from pbtc.program import statements as s
 
-# A division's scratch is held over at most so many statements.
+# A division's ancillas is held over at most so many statements.
 _REACH = 64
 
 
@@ -42,7 +42,7 @@ def shared_division(site: Site, block: s.Block, start: int) -> Shared | None:
             if any(first.known.overlap(c, w) for w in effects.written((step,)) for c in cells):
                 break
             own = [use for use in _uses(step) if use.operands == term.operands]
-            # Where qubits come first, the division's scratch is not held over any other work.
+            # Where qubits come first, the division's ancillas is not held over any other work.
             is_update = bool(own) and isinstance(step, s.Update | s.AddModulo)
             if site.style.is_narrow and not (is_update or isinstance(step, s.Assume)):
                 break

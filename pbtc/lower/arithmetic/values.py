@@ -1,4 +1,4 @@
-"""Working out integer formulas into scratch. It leaves garbage: use it inside `computed`."""
+"""Working out integer formulas into ancillas. It leaves garbage: use it inside `computed`."""
 
 from collections.abc import Callable, Sequence
 from copy import copy

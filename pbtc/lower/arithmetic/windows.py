@@ -123,7 +123,7 @@ def _windows(
 def _sum_and_reduce(
     builder: Builder, result: list[Qubit], windows: list[Window], modulus: int, control: Bit
 ) -> list[Qubit]:
-    """Takes `result` from zero to the windows' sum % modulus. Returns the quotient, in scratch."""
+    """Takes `result` from zero to the windows' sum % modulus. Returns the quotient, in ancillas."""
     quotient = builder.fresh((sum(max(words) for _, words in windows) // modulus).bit_length())
     total, most = [*result, *quotient], 0
     for window in windows:

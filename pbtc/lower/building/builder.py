@@ -1,4 +1,4 @@
-"""Collects one operation's instructions, and lends it scratch qubits from a stack."""
+"""Collects one operation's instructions, and lends it ancillas from a stack."""
 
 from __future__ import annotations
 
@@ -7,11 +7,11 @@ from contextlib import contextmanager
 from typing import NamedTuple, TypeVar
 
 from pbtc.algebra.expr import Expr, Var
-from pbtc.circuit.census import Census
+from pbtc.circuit.counting import ResourceCounter
 from pbtc.circuit.gates import ROTATIONS, G, Gate, Qubit, snapped
 from pbtc.circuit.instructions import (
+    ANCILLAS,
     GRADIENT,
-    SCRATCH,
     Call,
     Gadget,
     Instruction,
@@ -21,8 +21,8 @@ from pbtc.circuit.instructions import (
     inverse,
     wires_of,
 )
-from pbtc.circuit.lookup import Lookup
 from pbtc.circuit.passes.order import Stage, after_passes
+from pbtc.circuit.qrom import Lookup
 from pbtc.lower.building.bits import Bit, Not, negated, qubit_of
 from pbtc.lower.building.budget import ErrorBudget
 from pbtc.style import Style
@@ -38,25 +38,25 @@ def and_gate(style: Style) -> G:
 
 
 class Needs(NamedTuple):
-    """How high some instructions fill the stack of scratch, and how much gradient they use."""
+    """How high some instructions fill the stack of ancillas, and how much gradient they use."""
 
     peak: int
     gradient: int
 
 
 class Piece(NamedTuple):
-    """What an `outlined` function built and returned, and how much scratch it left in use."""
+    """What an `outlined` function built and returned, and how much ancillas it left in use."""
 
     operation: Operation
     result: object
     kept: int
 
 
-class Workshop:
+class LoweringCache:
     """What all operations of one circuit share."""
 
     def __init__(self) -> None:
-        self.census = Census()
+        self.resources = ResourceCounter()
         self.pieces: dict[Hashable, Piece] = {}  # By function, style and form of the arguments.
         # One gadget for equal lookups: it counts its data once, and its calls can roll into loops.
         self.lookups: dict[Lookup, Lookup] = {}
@@ -66,16 +66,16 @@ class Workshop:
 
 
 class Builder:
-    """One operation's instructions so far, and its stack of scratch qubits.
+    """One operation's instructions so far, and its stack of ancillas.
 
-    Every gadget built on this must be a permutation that leaves its own scratch as its inverse
+    Every gadget built on this must be a permutation that leaves its own ancillas as its inverse
     expects it for *all* inputs: temporaries are computed even where a guard is false, and there
     the registers need not lie in their ranges.
     """
 
-    def __init__(self, style: Style, workshop: Workshop | None = None) -> None:
+    def __init__(self, style: Style, cache: LoweringCache | None = None) -> None:
         self._style = style
-        self.workshop = workshop or Workshop()
+        self.cache = cache or LoweringCache()
         self.body: list[Instruction] = []
         self._top = 0
         self._peak = 0
@@ -87,12 +87,12 @@ class Builder:
 
     @property
     def lent(self) -> int:
-        """How many scratch qubits are in use now."""
+        """How many ancillas are in use now."""
         return self._top
 
     def fresh(self, count: int) -> list[Qubit]:
         """Zero qubits, lent until the enclosing `scope` or `computed` ends."""
-        return [Qubit(SCRATCH, position) for position in range(self.reserve(count), self._top)]
+        return [Qubit(ANCILLAS, position) for position in range(self.reserve(count), self._top)]
 
     def reserve(self, count: int) -> int:
         """`fresh`, giving only the first qubit's position."""
@@ -238,11 +238,11 @@ class Builder:
         values: Iterable[Expr] = (),
         adjoint: bool = False,
     ) -> None:
-        """Calls an operation. `registers` leaves out scratch and gradient, which are lent here."""
+        """Calls an operation. `registers` leaves out ancillas and gradient, which are lent here."""
         given = list(registers)
-        if scratch := operation.registers.get(SCRATCH):
-            given.append((Slice(SCRATCH, self._top, scratch),))
-            self._peak = max(self._peak, self._top + scratch)
+        if ancillas := operation.registers.get(ANCILLAS):
+            given.append((Slice(ANCILLAS, self._top, ancillas),))
+            self._peak = max(self._peak, self._top + ancillas)
         if gradient := operation.registers.get(GRADIENT):
             given.append((Slice(GRADIENT, 0, gradient),))
             self._gradient = max(self._gradient, gradient)
@@ -258,7 +258,7 @@ class Builder:
         origin: str | None = None,
         built_in: str = "",
     ) -> Operation:
-        lent = {SCRATCH: self._peak, GRADIENT: self._gradient}
+        lent = {ANCILLAS: self._peak, GRADIENT: self._gradient}
         registers = registers | {name: width for name, width in lent.items() if width}
         built = Operation(
             name, registers, tuple(self.body), counters, doc, origin, built_in=built_in

@@ -45,7 +45,7 @@ class Choice(Generic[T]):
     def consider(self, build: Callable[[], object], label: T | None = None) -> None:
         builder = self._builder
         body, needs = builder.needs_of(lambda: builder.recorded(build))
-        counts = builder.workshop.census.of_block(tuple(body))
+        counts = builder.cache.resources.of_block(tuple(body))
         price = counts.two_qubit if builder.style.prices_two_qubit else counts.cost
         self._trials.append(_Trial(price, needs, body, label))
 

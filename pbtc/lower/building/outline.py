@@ -7,7 +7,7 @@ from inspect import BoundArguments, getdoc, signature
 from typing import Any, Concatenate, ParamSpec, TypeVar, cast
 
 from pbtc.circuit.gates import Qubit
-from pbtc.circuit.instructions import SCRATCH, wires_of
+from pbtc.circuit.instructions import ANCILLAS, wires_of
 from pbtc.lower.building.bits import Bit, Not, Number, qubit_of
 from pbtc.lower.building.builder import Builder, Piece
 
@@ -22,7 +22,7 @@ def outlined(build: Callable[Concatenate[Builder, P], T]) -> Callable[Concatenat
     """Makes a function's gates one operation, built once for each form of its arguments.
 
     The function takes a builder, and bits, numbers, lists and tuples of those, or hashable
-    constants. It may return the same kinds, and may leave scratch in use. The first paragraph of
+    constants. It may return the same kinds, and may leave ancillas in use. The first paragraph of
     its docstring becomes the Q# operation's summary.
     """
     parameters = signature(build)
@@ -45,15 +45,15 @@ def outlined(build: Callable[Concatenate[Builder, P], T]) -> Callable[Concatenat
             for name, value in given.items()
         }
         key = (build, builder.style, tuple((name, _frozen(v)) for name, v in abstract.items()))
-        if key not in builder.workshop.pieces:
-            inner = Builder(builder.style, builder.workshop)
+        if key not in builder.cache.pieces:
+            inner = Builder(builder.style, builder.cache)
             result = build(inner, **abstract)  # type: ignore[call-arg]
             widths = {name: len(qubits) for name, qubits in actuals.items()}
             summary = (getdoc(build) or "").split("\n\n")[0]
             built_in = ", ".join(_built_in(parameters.bind(inner, **abstract), summary))
             made = inner.finish(build.__name__.strip("_"), widths, doc=summary, built_in=built_in)
-            builder.workshop.pieces[key] = Piece(made, result, inner.lent)
-        operation, returned, kept = builder.workshop.pieces[key]
+            builder.cache.pieces[key] = Piece(made, result, inner.lent)
+        operation, returned, kept = builder.cache.pieces[key]
         if len(operation.body) < _WORTH_A_CALL and all(
             isinstance(s, tuple) for s in operation.body
         ):
@@ -64,7 +64,7 @@ def outlined(build: Callable[Concatenate[Builder, P], T]) -> Callable[Concatenat
         def actual(qubit: Qubit) -> Qubit:
             name, at = qubit
             assert isinstance(at, int)
-            return Qubit(SCRATCH, base + at) if name == SCRATCH else actuals[name][at]
+            return Qubit(ANCILLAS, base + at) if name == ANCILLAS else actuals[name][at]
 
         return cast(T, _mapped(returned, actual))
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from pbtc.algebra.expr import Cell, Register, Term
 from pbtc.algebra.knowledge import Knowledge
 from pbtc.circuit.gates import Qubit, index_of
-from pbtc.circuit.instructions import SCRATCH, Slice, Wires
+from pbtc.circuit.instructions import ANCILLAS, Slice, Wires
 from pbtc.lower.building.bits import Bit, Number
 from pbtc.lower.building.budget import ErrorBudget
 from pbtc.lower.building.builder import Builder
@@ -48,6 +48,6 @@ class Site:
         return replace(self, shared=shared)
 
     def holding(self, register: Register) -> Site:
-        """Lends scratch to a register until the builder's enclosing scope ends."""
-        home = SCRATCH, self.builder.reserve(register.width)
+        """Lends ancillas to a register until the builder's enclosing scope ends."""
+        home = ANCILLAS, self.builder.reserve(register.width)
         return replace(self, homes=self.homes | {register: home})

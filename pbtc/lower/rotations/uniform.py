@@ -63,14 +63,14 @@ def _by_amplifying(site: Site, qubits: list[Qubit], count: int) -> None:
     shift(list, -(pi + radians) / 2)  # The round leaves this phase on the whole state.
 
 
-def _tilt(site: Site, target: Qubit, guard: Bit, chance: float) -> None:
-    """Takes the target from 0 to 1 with this chance, where the guard and the control hold."""
+def _tilt(site: Site, target: Qubit, guard: Bit, probability: float) -> None:
+    """Takes the target from 0 to 1 with this probability, where the guard and the control hold."""
     builder = site.builder
     if guard is not True or site.control is not True:
-        builder.gate(G.RY, target, angle=acos(sqrt(chance)))
+        builder.gate(G.RY, target, angle=acos(sqrt(probability)))
         builder.flip(target, guard, site.control)
-        builder.gate(G.RY, target, angle=-acos(sqrt(chance)))
-    elif chance == 0.5:
+        builder.gate(G.RY, target, angle=-acos(sqrt(probability)))
+    elif probability == 0.5:
         builder.gate(G.H, target)
     else:
-        builder.gate(G.RY, target, angle=2 * asin(sqrt(chance)))
+        builder.gate(G.RY, target, angle=2 * asin(sqrt(probability)))

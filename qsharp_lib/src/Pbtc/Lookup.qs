@@ -1,4 +1,4 @@
-// Table lookups. pbtc/circuit/lookup.py holds their counts, and docs/angles.md the method.
+// Table lookups. pbtc/circuit/qrom.py holds their counts, and docs/angles.md the method.
 //
 // The low `low` address bits pick a row within a block, and the rest one of `blocks` blocks.
 // `words` starts at zero and holds 2^low words: the row that was asked for, then junk.

@@ -127,7 +127,7 @@ def test_a_refused_key_is_status_2(submit, service):
         ("missing", FREE, "missing.pbt"),
     ],
 )
-def test_bad_input_is_status_2_and_sends_nothing(submit, service, name, flags, cause, unshortened):
+def test_bad_input_is_status_2_and_sends_nothing(submit, service, name, flags, cause, unoptimised):
     status, out, err = submit(flags, name)
     assert (status, out) == (2, "") and cause in err
     assert set(service.steps) <= {"targets"} and os.listdir() == []

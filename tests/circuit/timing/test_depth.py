@@ -166,7 +166,7 @@ def test_200_bell_pairs_take_two_layers(goal):
     assert spec.estimate(op="epr_pairs[200, 2]", goal=goal, physical=False).operation.depth == 2
 
 
-def test_turns_that_share_scratch_count_in_full():
+def test_turns_that_share_ancillas_count_in_full():
     def depth_of(turns):
         source = "op f(a: uint(4)[{0}], b: uint(4)[{0}]) {{ for i in 1..{0} {{ a[i] += b[i] }} }}"
         return pbtc.loads(source.format(turns)).estimate(physical=False).operation.depth

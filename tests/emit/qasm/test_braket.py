@@ -29,7 +29,7 @@ def readings(text, shots):
     return [int("".join(map(str, bits))[::-1], 2) for bits in simulated(text, shots).measurements]
 
 
-def chances(text):
+def probabilities(text):
     """Exactly, by asking for the probabilities of the measured qubits in place of the readout."""
     measured = [int(qubit) for qubit in re.findall(r"= measure q\[(\d+)\];", text)]
     gates = re.sub(r"^c\[.*\n", "", text, flags=re.MULTILINE)
@@ -53,7 +53,7 @@ def test_a_protocol_agrees_with_theory(name, n, d):
     spec = sample(name, n=n, d=d)
     text, theory = spec.qasm(emit="braket", state=STATES[d]).text, spec.theory()
     wanted = theory.success, theory.state_fidelity
-    assert figures(chances(text), n, d) == pytest.approx(wanted, abs=1e-9)
+    assert figures(probabilities(text), n, d) == pytest.approx(wanted, abs=1e-9)
     # The file as it is. Braket takes no seed, so the margin is over six standard errors.
     shares = np.bincount(readings(text, 10_000)) / 10_000
     assert figures(shares, n, d) == pytest.approx(wanted, abs=0.05)

@@ -52,12 +52,12 @@ def in_cirq(text):
     return (np.abs(state.reshape(1 << len(first), -1)) ** 2).sum(axis=1)
 
 
-def figures(chances, n, d, k=1):
+def figures(probabilities, n, d, k=1):
     layout, sums = ShotLayout(n, d, n.bit_length(), k), defaultdict(float)
-    for reading, chance in enumerate(chances):
+    for reading, probability in enumerate(probabilities):
         bits = [reading >> place & 1 for place in range(layout.width)]
         if named := layout.named_ports(bits):
-            sums[not any(any(layout.port(bits, port)) for port in named)] += chance
+            sums[not any(any(layout.port(bits, port)) for port in named)] += probability
     return sum(sums.values()), sums[True] / sum(sums.values())
 
 
@@ -112,14 +112,14 @@ def test_every_sample(name, options):
 def test_several_inputs_give_the_results_of_the_circuit_as_compiled(monkeypatch):
     spec = sample("multiport", n=2, d=2, k=2)
     short = spec.qasm(version=2, state=STATES[2])
-    monkeypatch.setattr(limits, "SHORTENED_GATES", 0)
+    monkeypatch.setattr(limits, "OPTIMISED_GATES", 0)
     long = spec.qasm(version=2, state=STATES[2])
     assert in_qiskit(short.text) == pytest.approx(in_qiskit(long.text), abs=1e-9)
 
 
-@pytest.mark.parametrize("most", [pytest.param(0, marks=pytest.mark.slow), limits.SHORTENED_GATES])
+@pytest.mark.parametrize("most", [pytest.param(0, marks=pytest.mark.slow), limits.OPTIMISED_GATES])
 def test_the_gates_are_those_of_the_qir(most, monkeypatch):
-    monkeypatch.setattr(limits, "SHORTENED_GATES", most)
+    monkeypatch.setattr(limits, "OPTIMISED_GATES", most)
     spec = sample("mpbt_epr", n=2)
     qasm, qir = spec.qasm(version=2), spec.qir()
     assert (qasm.qubits, qasm.two_qubit) == (qir.qubits, qir.two_qubit)

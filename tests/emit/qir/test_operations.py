@@ -7,7 +7,7 @@ from pbtc.emit.qir.targets import PROFILES
 from tests.emit.qir.runner import run_qir
 from tests.samples import sample
 
-pytestmark = pytest.mark.usefixtures("unshortened")
+pytestmark = pytest.mark.usefixtures("unoptimised")
 
 # Each operation's input, and each register's final (value, width).
 CASES = {

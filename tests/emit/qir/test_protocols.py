@@ -45,23 +45,23 @@ def refusal(spec, **options):
 @pytest.mark.parametrize(
     ("profile", "most"),
     cases(
-        product(PROFILES, [0, limits.SHORTENED_GATES]),
+        product(PROFILES, [0, limits.OPTIMISED_GATES]),
         quick=[
             ("base", 0),
             ("adaptive", 0),
-            ("adaptive_ri", limits.SHORTENED_GATES),
-            ("adaptive_rif", limits.SHORTENED_GATES),
+            ("adaptive_ri", limits.OPTIMISED_GATES),
+            ("adaptive_rif", limits.OPTIMISED_GATES),
         ],
     ),
 )
 @pytest.mark.usefixtures("remembered")
 def test_each_profile(profile, most, monkeypatch):
-    monkeypatch.setattr(limits, "SHORTENED_GATES", most)
+    monkeypatch.setattr(limits, "OPTIMISED_GATES", most)
     assert teleports("ppbt_epr", profile=profile).profile == profile
 
 
 @pytest.mark.parametrize("name", cases(product(PROTOCOLS), quick=[("dpbt_opt",), ("generic",)]))
-def test_each_sample(name, unshortened):
+def test_each_sample(name, unoptimised):
     teleports(name)
 
 
@@ -80,7 +80,7 @@ def test_each_sample(name, unshortened):
     ],
     ids=str,
 )
-def test_other_circuits(options, unshortened):
+def test_other_circuits(options, unoptimised):
     teleports("ppbt_opt", shots=100, **options)
 
 
@@ -89,7 +89,7 @@ def test_other_circuits(options, unshortened):
     ("name", "method", "profile"),
     [c for c in product(PROTOCOLS, METHODS, PROFILES) if applies(c[1], c[0])],
 )
-def test_every_sample_method_and_profile(name, method, profile, unshortened):
+def test_every_sample_method_and_profile(name, method, profile, unoptimised):
     # The goal and --restore take turns, so that each meets every sample, method and profile.
     turn = PROTOCOLS.index(name) + list(METHODS).index(method) + list(PROFILES).index(profile)
     options = {"goal": list(GOALS)[turn % 3], "restore": turn % 2 == 0 and method in SCHUR_METHODS}
@@ -141,7 +141,7 @@ def test_fewer_gates_than_the_dense_dilation(n, qiskit, times_fewer):
 def test_the_exact_width_decides_whether_a_target_fits(name, is_small, monkeypatch, caplog):
     spec = sample(name, n=2)
     if not is_small:
-        monkeypatch.setattr(limits, "SHORTENED_GATES", 0)
+        monkeypatch.setattr(limits, "OPTIMISED_GATES", 0)
     qubits = spec.qir().qubits
     monkeypatch.setitem(TARGETS, "just.enough", Target("just.enough", qubits, "base", False))
     monkeypatch.setitem(TARGETS, "one.short", Target("one.short", qubits - 1, "base", False))

@@ -66,9 +66,9 @@ def test_a_guard_has_its_own_comment_and_a_call_is_under_none():
         g[1](a)
     }"""
     assert paragraphs(source) == [
-        ["// scratch = a and b (spec.pbt:3)", "Margolus(a[0], b[0], scratch[0]);"],
-        ["// c ^= 1, if scratch (spec.pbt:3)", "CNOT(scratch[0], c[0]);"],
-        ["// Inverse of: scratch = a and b (spec.pbt:3)", "Margolus(a[0], b[0], scratch[0]);"],
+        ["// ancillas = a and b (spec.pbt:3)", "Margolus(a[0], b[0], ancillas[0]);"],
+        ["// c ^= 1, if ancillas (spec.pbt:3)", "CNOT(ancillas[0], c[0]);"],
+        ["// Inverse of: ancillas = a and b (spec.pbt:3)", "Margolus(a[0], b[0], ancillas[0]);"],
         ["G(a);"],
     ]
 

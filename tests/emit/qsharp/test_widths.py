@@ -54,7 +54,7 @@ def test_three_widths_take_one_adder(goal):
     ],
     ids=["adders", "angle"],
 )
-def test_sharing_changes_no_gate(source, options, profile, monkeypatch, unshortened):
+def test_sharing_changes_no_gate(source, options, profile, monkeypatch, unoptimised):
     spec = pbtc.loads(source)
     shared, qir = adders(spec.build(**options)), spec.qir(profile=profile, **options)
     monkeypatch.setattr(Family, "admits", lambda *_: False)

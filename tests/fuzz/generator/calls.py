@@ -47,18 +47,23 @@ def other_size(random, kind, layout):
 
 def _parameter(room, place, inverted, alike):
     random, kind, name = room.random, place.kind, room.name("a")
-    if not alike and room.chance(0.4):
+    if not alike and room.probability(0.4):
         kind = kinds.variant(random, kind, place.layout)
-    if not place.writable or places.overlaps(place.key, room.fixed) or room.chance(0.15):
+    if not place.writable or places.overlaps(place.key, room.fixed) or room.probability(0.15):
         return Parameter(name, "const", kind, kind, place.layout)
     other, work = kind, 0.6 if place.starts_at_zero or inverted else 0.15
     if place.declared and not alike and place.kind.cap == kind.cap:
         other = other_size(random, kind, place.layout)
     if isinstance(kind, Diagram):
-        if place.declared and kind.size == (0, 0) and not (inverted or alike) and room.chance(0.7):
+        if (
+            place.declared
+            and kind.size == (0, 0)
+            and not (inverted or alike)
+            and room.probability(0.7)
+        ):
             roomy = place.declared if place.declared.fits(place.layout) else kind
             return Parameter(name, "work", kinds.emptied(roomy), roomy, place.layout)
-    elif kinds.starts_at_zero(kind) and kinds.starts_at_zero(place.kind) and room.chance(work):
+    elif kinds.starts_at_zero(kind) and kinds.starts_at_zero(place.kind) and room.probability(work):
         room.risk("NOT_ZERO")
         return Parameter(name, "work", kind, kind, place.layout)
     return Parameter(name, "", *((other, kind) if inverted else (kind, other)), place.layout)
@@ -108,7 +113,7 @@ def _arguments(room, first):
 
 def call(room, first=None):
     """With `first`, a call that an extern can take: no keyword, and no change of size."""
-    random, name, inverted = room.random, room.name("helper"), not first and room.chance(0.35)
+    random, name, inverted = room.random, room.name("helper"), not first and room.probability(0.35)
     room = room if first else room.maybe_promising()
     passed, rest = _arguments(room, first)
     if not passed:
@@ -117,11 +122,11 @@ def call(room, first=None):
     room = room.fixing(key for place in passed for key in place.reads)
     parameters = [_parameter(room, place, inverted, bool(first)) for place in passed]
     unlike = any(p.kind not in (q.before, q.after) for p, q in zip(passed, parameters, strict=True))
-    values = [rest.few().formula(1)] if room.chance(0.4) else []
+    values = [rest.few().formula(1)] if room.probability(0.4) else []
     if values:
         kind = kinds.some_integer(random)
         parameters.append(Parameter(room.name("a"), "const", kind, kind, kind.layout))
-        if first or room.chance(0.6):
+        if first or room.probability(0.6):
             values = [formulas.wrapped(values[0], kind.low, len(kind.values()))]
         else:
             unlike = True
@@ -171,11 +176,11 @@ def _invoking(passed, values, parameters, ends, body, promised):
 
 
 def macro(room):
-    name, inverted = room.name("macro"), room.chance(0.4)
-    room = replace(room, promising=room.chance(0.3))
+    name, inverted = room.name("macro"), room.probability(0.4)
+    room = replace(room, promising=room.probability(0.3))
     passed = [place for _ in range(3) if (place := room.place(lambda place: True))]
     passed = list({place.key: place for place in passed}.values())
-    values = [room.few().formula(1) for _ in range(room.chance(0.4))]
+    values = [room.few().formula(1) for _ in range(room.probability(0.4))]
     aliases = tuple(place.called(room.name("p")) for place in passed)
     names = tuple(formulas.named(room.name("v"), value.reads) for value in values)
     inner = room.only(places=aliases, values=names, counters=room.counters)

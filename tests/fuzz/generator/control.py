@@ -14,7 +14,7 @@ ENDLESS, LONG = 5_001, 41
 def branch(room):
     test = formulas.condition(room.few(), room.random.randint(0, room.program.nesting // 2))
     inner = room.inside("if").fixing(test.reads)
-    return branching(test, inner.block(), inner.block() if room.chance(0.4) else joined())
+    return branching(test, inner.block(), inner.block() if room.probability(0.4) else joined())
 
 
 def branching(test, then, otherwise):
@@ -31,7 +31,7 @@ def inverse(room):
 def within(room):
     outer = room.inside("within", balanced=False, turns=2 * room.turns).block()
     inner = room.after(outer).inside("apply")
-    if room.chance(0.5):
+    if room.probability(0.5):
         # Updates by a register that is still zero would leave the undoing nothing new to meet.
         inner = inner.hiding(place.key for place in room.places if place.starts_at_zero)
     inner = inner.block()
@@ -49,7 +49,7 @@ def loop(room):
     random, counter, first = room.random, room.name("i"), room.random.randint(-2, 2)
     count = random.choice([0, 1, 2, 2, 3, 3] + [9, LONG, LONG + 1] * (room.turns <= 2))
     last, ends = formulas.constant(first + count - 1), (first, first + max(0, count - 1))
-    if room.counters and room.chance(0.6):
+    if room.counters and room.probability(0.6):
         last, ends = formulas.wrapped(random.choice(room.counters), 0, 4), (first, 3)
         count = 4 - first
     inner = room.inside("for", turns=room.turns * max(1, count))
@@ -77,7 +77,7 @@ def list_loop(room):
     """Over formulas, or over the elements of an array, which stay places."""
     name, order = room.name("e"), room.random.choice([1, 1, -1])
     whole = room.place(lambda p: isinstance(p.kind, Array) and p.kind.is_uniform and not p.reads)
-    if whole and room.chance(0.7):
+    if whole and room.probability(0.7):
         first, count = whole.kind.first, len(whole.kind.elements)
         items = [whole.element(formulas.constant(first + i)) for i in range(count)]
         text, alias = whole.text, replace(items[0].called(name), key=whole.key, exact=False)

@@ -53,7 +53,7 @@ def resize(room):
     index, moved = _row(room, place), replace(place, kind=_stepped(place, amount))
     if _stepped(moved, -amount) != place.kind:
         return None if room.balanced else _cell(room, place, amount, index)
-    back = _cell(room, moved, -amount, index if room.chance(0.5) else _row(room, place))
+    back = _cell(room, moved, -amount, index if room.probability(0.5) else _row(room, place))
     return _cell(room, place, amount, index)._replace(back=back)
 
 

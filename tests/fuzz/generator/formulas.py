@@ -168,7 +168,7 @@ def divisor(room, b):
 
 def _shift(room, a, b):
     sign = room.random.choice(list(_SHIFT))
-    if b.reads and room.turns <= 100 and room.chance(0.7):
+    if b.reads and room.turns <= 100 and room.probability(0.7):
         is_small = b.ends and b.ends[0] >= 0 and b.ends[1] < 8
         feature, places = "shift by a register", b if is_small else wrapped(b, 0, 5)
     else:

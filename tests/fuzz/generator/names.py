@@ -56,20 +56,20 @@ def pinned_const(room):
     room.risk("STALE_TEMPORARY", "WRITES_GUARD", "READS_TARGET", "ALIASED")
     pinning = updates.assuming(formulas.compared(source.value, "==", pin))
     body, definition = inner.inside("const").block(2), f"const {name} = {value.text}"
-    if room.chance(0.5):
+    if room.probability(0.5):
         return joined(pinning, _defined(definition, name, value.at, body))
     return _defined(definition, name, value.at, joined(pinning, body))
 
 
 def local(room):
     random, name = room.random, room.name("t")
-    like = room.place(places.has_spelling) if room.chance(0.6) else None
+    like = room.place(places.has_spelling) if room.probability(0.6) else None
     kind = like.kind if like else kinds.some_kind(random, room.program.diagrams)
     if not kinds.starts_at_zero(kind):
         return None
     place = places.register(name, kinds.emptied(kind), kind.layout, kind, zero=True)
     inner = room.inside("local").adding(places=[place])
-    if places.is_integer(place) and room.chance(0.6):
+    if places.is_integer(place) and room.probability(0.6):
         body = _there_and_back(inner, place)
     else:
         body = inner.block(random.randint(2, 3))
@@ -83,9 +83,9 @@ def _there_and_back(room, place):
     signs = room.random.choice([("+=", "-="), ("-=", "+="), ("^=", "^="), ("+=", "^=")])
     promising, others = replace(room, promising=True), room.beside(place)
     value = others.few().formula(1)
-    again = value if room.chance(0.7) else others.formula(0)
+    again = value if room.probability(0.7) else others.formula(0)
     return joined(
         updates.updating(promising, place, signs[0], value),
-        (room.fixing([place.key, *value.reads]) if room.chance(0.5) else room).block(),
+        (room.fixing([place.key, *value.reads]) if room.probability(0.5) else room).block(),
         updates.updating(promising, place, signs[1], again),
     )

@@ -33,13 +33,13 @@ def mixed(room, count, statement):
             "levels of several",
             f"levels([{name}, {targets[1].text}], {list(map(list, levels))})",
         )
-    elif len(every) == count and room.chance(0.7):
+    elif len(every) == count and room.probability(0.7):
         feature, text, levels = "all levels", name, every
-    elif verb == "rotate" and room.chance(0.7):
+    elif verb == "rotate" and room.probability(0.7):
         feature, text = "between", f"{name} between {values[0]}, {values[1]}"
     else:
         feature, text = "levels of one", f"levels({name}, {values})"
-    if verb == "rotate" and text.startswith("levels") and room.chance(0.3):
+    if verb == "rotate" and text.startswith("levels") and room.probability(0.3):
         text, levels = f"{text} between 2, 1", levels[::-1]
     made = Step(f"{verb} {text} by {formula}", meaning.mixing(targets, levels, matrix))
     return room.noted(feature, made)
@@ -80,7 +80,7 @@ def prepare_state(room):
         return None
     levels = [(value,) for value in place.kind.values()]
     weights = [room.random.choice([0, 1, 1, 2, 5]) for _ in levels]
-    if room.chance(0.5):
+    if room.probability(0.5):
         count = room.random.randint(len(levels) - 2, len(levels))
         weights = [int(level < count) for level in range(len(levels))]
     act = meaning.mixing([place], levels, lambda _: meaning.preparation(weights))
@@ -119,7 +119,7 @@ def _extern(room, statement):
     levels = [(value,) for value in place.kind.values()]
     made = statement(place, lambda of: meaning.mixing([place], levels, lambda _: of(len(levels))))
     room.program.has_externs = True
-    if room.chance(0.3):
+    if room.probability(0.3):
         return Step(f"inverse {made.text}", meaning.inverse(made.act))
     return made
 

@@ -45,7 +45,7 @@ class Room:
     def random(self):
         return self.program.random
 
-    def chance(self, probability):
+    def probability(self, probability):
         return self.random.random() < probability
 
     def name(self, prefix):
@@ -104,7 +104,7 @@ class Room:
 
     def maybe_promising(self):
         """A bold program leaves more for the checker to prove."""
-        return replace(self, promising=self.chance(0.5 if self.program.bold else 0.9))
+        return replace(self, promising=self.probability(0.5 if self.program.bold else 0.9))
 
     def keyword(self, needed):
         """How a statement starts, which may break a type if that is `needed`."""
@@ -128,7 +128,7 @@ class Room:
 
         # What the checker knows goes stale when a block that runs backwards changes a register
         # that starts at zero, or when `apply` changes one of the others, which that block reads.
-        if self.around & {"inverse", "within", "apply"} and self.chance(0.8):
+        if self.around & {"inverse", "within", "apply"} and self.probability(0.8):
             zero = not self.around.isdisjoint({"inverse", "within"})
             found = self.place(lambda p: free(p) and p.starts_at_zero == zero, varying)
             if found:
@@ -139,12 +139,12 @@ class Room:
         """Newer names are likelier, since they are what the block around is about."""
         seen = [p for p in self.places if not any(p.key[: len(k)] == k for k in self.hidden)]
         for _ in range(6 if seen else 0):
-            place = seen[-1] if self.chance(0.2) else self.random.choice(seen)
+            place = seen[-1] if self.probability(0.2) else self.random.choice(seen)
             while place:
                 clear = not any(overlaps(key, self.hidden) for key in (place.key, *place.reads))
                 suits = clear and (varying or not place.varies) and wanted(place)
                 whole = 0.7 if isinstance(place.kind, Array) else 0.9
-                part = None if suits and self.chance(whole) else self._part(place, suits)
+                part = None if suits and self.probability(whole) else self._part(place, suits)
                 if suits and not part:
                     return place
                 place = part
@@ -152,7 +152,11 @@ class Room:
 
     def _part(self, place, eager):
         kind, others = place.kind, self.hiding([place.key[:1]])
-        if isinstance(kind, Array) and not (kind.is_pattern or place.varies) and self.chance(0.15):
+        if (
+            isinstance(kind, Array)
+            and not (kind.is_pattern or place.varies)
+            and self.probability(0.15)
+        ):
             count = self.random.randint(1, len(kind.elements))
             room = others.only(counters=self.counters if kind.is_uniform else ())
             start = room.index(kind.first, len(kind.elements) - count + 1)
@@ -165,14 +169,14 @@ class Room:
             is_integer(place)
             and kind.width > 1
             and not place.varies
-            and (eager or self.chance(0.2))
+            and (eager or self.probability(0.2))
         ):
             return self.noted("bits", place.bit(others.index(0, kind.width)))
         return None
 
     def atom(self):
         names = [v for v in self.values + self.counters if not self._hides(v)]
-        if names and self.chance(len(names) / (len(names) + len(self.places))):
+        if names and self.probability(len(names) / (len(names) + len(self.places))):
             return self.random.choice(names)
         place = self.place(lambda p: is_integer(p) or is_diagram(p), varying=True)
         if place and is_diagram(place):
@@ -192,12 +196,12 @@ class Room:
         return place and place.value
 
     def index(self, first, count):
-        last, atom = first + count - 1, self.atom() if self.chance(0.5) else None
+        last, atom = first + count - 1, self.atom() if self.probability(0.5) else None
         if not atom or is_constant(atom):
             return formulas.constant(self.random.randint(first, last))
         low, high = atom.ends or (0, 0)
         narrow, promised = high - low < count, self.promising and bool(atom.reads)
-        if not atom.ends or not (narrow or promised) or self.chance(0.15):
+        if not atom.ends or not (narrow or promised) or self.probability(0.15):
             return formulas.wrapped(atom, first, count)
         shifts = range(min(first - low, last - high), max(first - low, last - high) + 1)
         shift = 0 if 0 in shifts else self.random.choice(shifts)

@@ -68,7 +68,7 @@ def division(room):
             (first, second), room.random.sample(["//", "//", "%", "%"], 2), strict=True
         )
     ]
-    between = [inner.block(1)] if room.chance(0.5) else []
+    between = [inner.block(1)] if room.probability(0.5) else []
     return joined(uses[0], *between, uses[1])
 
 
@@ -95,9 +95,9 @@ def swap(room):
 
 def assume(room):
     """Most pin a register, since the checker leaves out gates where it knows a value."""
-    if room.chance(0.3) or not (one := room.atom()):
+    if room.probability(0.3) or not (one := room.atom()):
         return assuming(formulas.condition(room, room.random.randint(0, room.program.nesting // 2)))
-    other = room.hiding(one.reads).atom() if room.chance(0.6) else None
+    other = room.hiding(one.reads).atom() if room.probability(0.6) else None
     low, high = one.ends or (0, 1)
     pin = formulas.constant(room.random.choice([low, room.random.randint(low, high)]))
     return assuming(formulas.compared(one, "==", other or pin))
@@ -107,7 +107,7 @@ def pinned_update(room):
     """The promise may tell the checker the operand, or even that the update does nothing."""
     if not (place := room.target()) or not (operand := room.beside(place).atom()):
         return None
-    sides = [place.value, operand, *[formulas.constant(0)] * room.chance(0.4)]
+    sides = [place.value, operand, *[formulas.constant(0)] * room.probability(0.4)]
     left, right = room.random.sample(sides, 2)
     test = formulas.compared(left, room.random.choice(["==", "==", "==", "<=", "!="]), right)
     sign = room.random.choice(SIGNS)

@@ -71,7 +71,7 @@ def extreme(room, furthest=1100):
             lambda: known(f"sqrt(2**{2 * k} + 1)", applied("sqrt", 4**k + 1)),
         ]
     )()
-    if room.chance(0.5):
+    if room.probability(0.5):
         return room.noted("huge", huge)
     return room.noted("tiny", folded("1 / {}", lambda x: over(1, x), huge))
 
@@ -85,7 +85,7 @@ def vast(room):
 def on_boundary(room, k):
     """The integer k in disguise, or a number just to one side of it."""
     exact = known(room.random.choice(_IDENTITIES).format(k=k), k)
-    if room.chance(0.5):
+    if room.probability(0.5):
         return room.noted("tie", exact)
     bits, side = room.random.choice([30, 60, 100, 300]), room.random.choice([1, -1])
     near = room.random.choice(
@@ -134,7 +134,7 @@ def table(room, entry):
 def formula(room, depth=1):
     """A real formula in the registers, of either sign."""
     a, b = (formulas.integer(room, 0) for _ in "ab")
-    u, v = (formula(room, 0) if depth and room.chance(0.3) else constant(room) for _ in "uv")
+    u, v = (formula(room, 0) if depth and room.probability(0.3) else constant(room) for _ in "uv")
     match room.random.randrange(9):
         case 0:
             return u
@@ -175,7 +175,9 @@ def _guarded_quotient(room, other):
 
 
 def any_size(room, made, furthest=1100):
-    return combined("{} * {}", times, made, extreme(room, furthest)) if room.chance(0.4) else made
+    return (
+        combined("{} * {}", times, made, extreme(room, furthest)) if room.probability(0.4) else made
+    )
 
 
 def integer(room):
@@ -195,12 +197,12 @@ def integer(room):
 
 
 def comparison(room):
-    if room.chance(0.4):
+    if room.probability(0.4):
         left, right = formulas.integer(room, 0), on_boundary(room, room.random.randint(2, 3))
     else:
         left = any_size(room, formula(room), 64)
-        left = _guarded_quotient(room, positive(room)) if room.chance(0.15) else left
-        right = formula(room, 0) if room.chance(0.5) else formulas.constant(0)
+        left = _guarded_quotient(room, positive(room)) if room.probability(0.15) else left
+        right = formula(room, 0) if room.probability(0.5) else formulas.constant(0)
     name, compare = room.random.choice(list(formulas.COMPARE.items()))
     made = combined(
         f"{{}} {name} {{}}", lambda x, y: int(compare(sign(subtract(x, y)), 0)), left, right
@@ -228,7 +230,7 @@ def weight(room):
 def weights(room, count, each=weight):
     """They often share a factor that would overflow or underflow a double."""
     listed = [each(room) for _ in range(count)]
-    if room.chance(0.3):
+    if room.probability(0.3):
         return listed
     # Two vast factors would be too far apart for a formula that must hold at every point.
     has_vast = any("exp(-1000" in one.text or "exp(1000" in one.text for one in listed)

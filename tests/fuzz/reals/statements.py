@@ -21,7 +21,7 @@ def real_update(room):
 def _turns(room):
     """The form and the formula, and the angle's part of a turn."""
     angle = numbers.any_size(room, numbers.formula(room))
-    if room.chance(0.3):
+    if room.probability(0.3):
         return f"turns = {angle.text}", lambda scope: oracle.part_of_a_turn(angle.at(scope))
     return f"radians = {angle.text}", lambda scope: oracle.part_of_a_turn(
         angle.at(scope) / (2 * oracle.PI)
@@ -41,7 +41,7 @@ def _probability(room):
     # A sum of registers and a far smaller constant takes gates on as many bits as lie between.
     q = (
         numbers.extreme(room, 120 if p.reads else 1100)
-        if room.chance(0.5)
+        if room.probability(0.5)
         else numbers.positive(room)
     )
     return combined("{0} / ({0} + {1})", lambda x, y: (x, y), p, q)
@@ -49,7 +49,7 @@ def _probability(room):
 
 def real_rotate(room):
     def statement(room):
-        if room.chance(0.5):
+        if room.probability(0.5):
             text, turns = _turns(room)
             return "rotate", text, lambda scope: meaning.rotation(2, 0, 1, 2 * pi * turns(scope))
         form, p = room.random.choice(["cos2", "sin2"]), _probability(room)
@@ -92,7 +92,7 @@ def real_state(room):
 
 def real_transform(room):
     def statement(room):
-        if room.chance(0.5):
+        if room.probability(0.5):
             angle = numbers.any_size(room, numbers.constant(room))
             c, s = f"cos({angle.text})", f"sin({angle.text})"
 
@@ -116,7 +116,7 @@ def real_transform(room):
 def real_load(room):
     def weight(room):
         (made,) = numbers.weights(room, 1)
-        if room.chance(0.3):
+        if room.probability(0.3):
             row = formulas.integer(room, 0)
             decay = combined("exp(-400 * {})", lambda x: oracle.applied("exp", -400 * x), row)
             made = combined("{} * {}", oracle.times, made, decay)

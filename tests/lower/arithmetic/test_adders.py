@@ -3,7 +3,7 @@ from itertools import product
 import pytest
 
 from pbtc.circuit.gates import Qubit
-from pbtc.circuit.instructions import SCRATCH
+from pbtc.circuit.instructions import ANCILLAS
 from pbtc.circuit.machine import run_on_bits
 from pbtc.lower.arithmetic.adders import add
 from pbtc.lower.arithmetic.multiply import divide, multiply
@@ -28,7 +28,7 @@ def on_all_inputs(style, widths, build):
     rows = list(product(*(range(1 if name == "out" else 1 << w) for name, w in widths.items())))
     inputs = dict(zip(widths, zip(*rows, strict=True), strict=True))
     outputs = run_on_bits(operation, inputs)
-    assert not any(outputs.pop(SCRATCH, []))
+    assert not any(outputs.pop(ANCILLAS, []))
     back = run_on_bits(operation, outputs, adjoint=True)
     assert all(tuple(back[name]) == inputs[name] for name in widths)
     return zip(rows, zip(*outputs.values(), strict=True), strict=True)

@@ -8,9 +8,9 @@ from pbtc.algebra.angle import Turns
 from pbtc.algebra.expr import Expr, Var
 from pbtc.algebra.ratio import Ratio
 from pbtc.backends.runtime import load_project
-from pbtc.circuit.census import Census
+from pbtc.circuit.counting import ResourceCounter
 from pbtc.circuit.gates import Qubit
-from pbtc.circuit.instructions import SCRATCH
+from pbtc.circuit.instructions import ANCILLAS
 from pbtc.circuit.machine import DirtyAncilla, run_on_bits
 from pbtc.circuit.table import AngleTable, StoredTable
 from pbtc.emit.qir.summary import summarise
@@ -51,8 +51,8 @@ SHAPES = [
 
 
 def random_table(rows, width):
-    chance = random.Random(rows * 100 + width)
-    return StoredTable("data", width, tuple(chance.getrandbits(width) for _ in range(rows)))
+    probability = random.Random(rows * 100 + width)
+    return StoredTable("data", width, tuple(probability.getrandbits(width) for _ in range(rows)))
 
 
 def fractions_table(rows, precision):
@@ -95,7 +95,7 @@ def test_reads_every_row_on_bits(style, rows, width, bits, controlled):
     table = random_table(rows, width)
     after = run_on_bits(reader(style, table, bits, controlled), {"index": range(2 << bits)})
     assert after["out"] == expected_words(table, bits, controlled)
-    assert not any(after.get(SCRATCH, []))
+    assert not any(after.get(ANCILLAS, []))
 
 
 def test_address_may_hold_constants_negations_and_repeats():
@@ -134,7 +134,10 @@ def test_qsharp_has_the_right_amplitudes_and_counts(style):
             (state,) = shot["dumps"]
             assert set(state) == wanted
             assert np.allclose([state[key] for key in state], len(wanted) ** -0.5, atol=1e-9)
-        ours, theirs = Census().of(operation).total, context.logical_counts(f"{{ {program} }}")
+        ours, theirs = (
+            ResourceCounter().of(operation).total,
+            context.logical_counts(f"{{ {program} }}"),
+        )
         assert (ours.toffoli, ours.t, ours.rotations, ours.measurements) == (
             theirs["cczCount"] + theirs["ccixCount"],
             theirs["tCount"],
@@ -173,23 +176,23 @@ def test_two_qubit_count_is_that_of_the_qir(style):
     context, programs = project(operations, "Base")
     for operation, program in zip(operations, programs, strict=True):
         qir = str(context.compile(f"{{ {program} MResetEachZ(out) }}"))
-        assert Census().of(operation).total.two_qubit == summarise(qir).two_qubit
+        assert ResourceCounter().of(operation).total.two_qubit == summarise(qir).two_qubit
 
 
 @pytest.mark.parametrize("rows", [255, 256])
 def test_cost_of_a_byte_address(rows):
     operation = reader(CHEAPEST, random_table(rows, 20), 8)
-    assert Census().of(operation).total.cost <= 120
+    assert ResourceCounter().of(operation).total.cost <= 120
     assert operation.body[0].callee.counts(adjoint=True).cost <= 22
 
 
 def test_goal_qubits_holds_one_word():
-    assert reader(NARROWEST, random_table(1024, 20), 10).registers[SCRATCH] < 20 + 10
+    assert reader(NARROWEST, random_table(1024, 20), 10).registers[ANCILLAS] < 20 + 10
 
 
 def test_counts_a_huge_table_without_evaluating_it():
     start = time.process_time()
     rows, width = 10**8, 30
-    total = Census().of(reader(CHEAPEST, fractions_table(rows, width), 27)).total
+    total = ResourceCounter().of(reader(CHEAPEST, fractions_table(rows, width), 27)).total
     assert total.toffoli < 2 * (rows * width) ** 0.5
     assert time.process_time() - start < 1

@@ -6,7 +6,7 @@ from random import Random
 import pytest
 
 import pbtc
-from pbtc.circuit.instructions import CONTROL, SCRATCH
+from pbtc.circuit.instructions import ANCILLAS, CONTROL
 from pbtc.circuit.machine import run_on_bits
 from pbtc.diagnostics.errors import Code
 from pbtc.style import GOALS
@@ -89,7 +89,7 @@ def test_a_false_control_leaves_even_values_outside_the_type_alone(update, goal)
     controlled = compilation.export(compilation.source).controlled
     for adjoint in False, True:
         ends = run_on_bits(controlled, columns | {CONTROL: [0] * 1024}, adjoint=adjoint)
-        assert {name: ends[name] for name in columns} == columns and not any(ends[SCRATCH])
+        assert {name: ends[name] for name in columns} == columns and not any(ends[ANCILLAS])
 
 
 @pytest.mark.parametrize("goal", GOALS)

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from pbtc.circuit.instructions import GRADIENT, reachable, walk
-from pbtc.circuit.lookup import Lookup
+from pbtc.circuit.qrom import Lookup
 from pbtc.commands import inputs
-from pbtc.lower.building.builder import Workshop
+from pbtc.lower.building.builder import LoweringCache
 from pbtc.lower.entry import Entries
 from pbtc.lower.rotations.multiplexer import walsh_terms
 from pbtc.meaning.interpret import interpret
@@ -159,7 +159,7 @@ def test_a_phase_gradient_is_prepared_only_where_it_pays(turns, pays):
     }}"""
     compilation = compiled(text, goal="toffoli")
     chosen = compilation.export(compilation.source, controlled=False).plain
-    entries = Entries([compilation.source], compilation.options.style, 1e-6, Workshop())
+    entries = Entries([compilation.source], compilation.options.style, 1e-6, LoweringCache())
     costs = [compilation.tally(one).total.cost for one in (chosen, entries.of(compilation.source))]
     assert (GRADIENT in chosen.registers) == pays
     assert costs[0] == costs[1] if pays else costs[0] < costs[1]

@@ -7,7 +7,7 @@ import pbtc
 from pbtc.circuit.gadgets import FormulaMultiplexer
 from pbtc.circuit.instructions import reachable, walk
 from pbtc.commands.build import build_project
-from tests.circuit.test_census import traced
+from tests.circuit.test_counting import traced
 from tests.programs import compilation_of, compiled
 
 PROGRAMS = {
@@ -51,7 +51,7 @@ def test_a_kept_loop_turns_exactly_and_as_counted(text):
     assert counts == {key: getattr(ours, key) for key in counts}
 
 
-def test_qdk_unrolls_the_loop_under_the_adaptive_profile(unshortened):
+def test_qdk_unrolls_the_loop_under_the_adaptive_profile(unoptimised):
     spec = pbtc.loads(
         "op f(a: const uint(2), t: bit) { for i in 1..70 { rotate t by cos2 = 1 / (a + i) } }"
     )

@@ -10,14 +10,14 @@ import pytest
 
 from pbtc.algebra.expr import width_of
 from pbtc.backends.runtime import load_project
-from pbtc.circuit.census import Census
+from pbtc.circuit.counting import ResourceCounter
 from pbtc.circuit.gates import Qubit
-from pbtc.circuit.instructions import SCRATCH
+from pbtc.circuit.instructions import ANCILLAS
 from pbtc.circuit.machine import run_on_bits
 from pbtc.emit.qsharp.circuits import CircuitsFile
 from pbtc.emit.qsharp.library import library_files
 from pbtc.lower.building.bits import Not, Number
-from pbtc.lower.building.builder import Builder, Workshop, and_gate
+from pbtc.lower.building.builder import Builder, LoweringCache, and_gate
 from pbtc.lower.rotations.fixed_point import Factor, Weight, angle_steps
 from pbtc.lower.rotations.fixed_point.curves import Arctangent, Logarithm, Softplus
 from pbtc.style import style_of
@@ -34,7 +34,7 @@ STYLES = [
 ]
 in_each_style = pytest.mark.parametrize("style", STYLES, ids=lambda s: f"{s.goal}-{and_gate(s)}")
 
-WORKSHOP = Workshop()
+CACHE = LoweringCache()
 
 
 def unsigned(**widths):
@@ -66,7 +66,7 @@ def circuit(style, ranges, cos, sin, precision):
 
 
 def copying_steps(style, widths, cos, sin, precision):
-    builder = Builder(style, WORKSHOP)
+    builder = Builder(style, CACHE)
     with builder.computed(lambda: angle_steps(builder, cos, sin, precision)) as steps:
         assert len(steps) == precision - 1
         builder.xor([Qubit("steps", i) for i in range(precision - 1)], steps)
@@ -87,7 +87,7 @@ def check(style, ranges, cos, sin, precision, rows=None):
         rows = list(product(*(range(-n // 2, n // 2) if s else range(n) for s, n in spans)))
     inputs = dict(zip(ranges, zip(*rows, strict=True), strict=True))
     after = run_on_bits(circuit(style, ranges, cos, sin, precision), inputs)
-    assert not any(after.get(SCRATCH, []))
+    assert not any(after.get(ANCILLAS, []))
     for name, interval in ranges.items():
         assert after[name] == [value % 2 ** width_of(*interval) for value in inputs[name]]
     sides = [list(parsed(cos)), list(parsed(sin))]
@@ -112,14 +112,16 @@ def check(style, ranges, cos, sin, precision, rows=None):
 
 def samples(ranges, count):
     """The ends, values beside powers of two, and random values of every length."""
-    chance = random.Random(count)
+    probability = random.Random(count)
 
     def one(low, high):
-        length = chance.randint(0, max(-low, high).bit_length())
-        near_power = 2**length + chance.randint(-1, 1)
-        size = chance.choice([near_power, chance.getrandbits(length), chance.randint(low, high)])
-        value = chance.choice(
-            [low, high, 0, 1, *[size * chance.choice([1, -1 if low < 0 else 1])] * 12]
+        length = probability.randint(0, max(-low, high).bit_length())
+        near_power = 2**length + probability.randint(-1, 1)
+        size = probability.choice(
+            [near_power, probability.getrandbits(length), probability.randint(low, high)]
+        )
+        value = probability.choice(
+            [low, high, 0, 1, *[size * probability.choice([1, -1 if low < 0 else 1])] * 12]
         )
         return min(high, max(low, value))
 
@@ -188,19 +190,21 @@ def test_wide_factors(style, bits, precision):
 
 @pytest.mark.parametrize("style", [CHEAPEST, NARROWEST], ids=lambda style: style.goal)
 def test_long_sums_of_long_products(style):
-    chance = random.Random(1)
+    probability = random.Random(1)
     ranges = dict.fromkeys("abcd", (-300, 1000)) | dict.fromkeys("efghijkl", (1, 90))
 
     def weight():
-        above = chance.choice("abcd") + "".join(chance.choices("efghijkl", k=30))
-        return f"{chance.randint(1, 99)}/7*{above}/{''.join(chance.sample(above[1:], 28))}"
+        above = probability.choice("abcd") + "".join(probability.choices("efghijkl", k=30))
+        return (
+            f"{probability.randint(1, 99)}/7*{above}/{''.join(probability.sample(above[1:], 28))}"
+        )
 
     cos, sin = (" + ".join(weight() for _ in range(count)) for count in (8, 3))
     check(style, ranges, cos, sin, 24, samples(ranges, 400))
 
 
 @in_each_style
-def test_scratch_is_erased_far_outside_the_ranges(style):
+def test_ancillas_is_erased_far_outside_the_ranges(style):
     ranges = {"p": (2**13, 2**13 + 9), "q": (-(2**12) - 3, -(2**12))}
     anything = samples({"p": (0, 2**14 - 1), "q": (-(2**13), 2**13 - 1)}, 500)
     check(style, ranges, "p + q", "q", 15, [*anything, (2**13 + 4, -(2**12))])
@@ -227,11 +231,11 @@ def test_bounds_on_derivatives_hold(curve):
 def test_qsharp_keeps_phases_and_agrees_with_the_counts(style):
     operation = circuit(style, unsigned(p=3, q=2), "p + q", "q", 12)
     files = {**library_files(), "src/Circuits.qs": CircuitsFile([operation]).text}
-    scratch = operation.registers[SCRATCH]
-    run = f"""use inputs = Qubit[5]; use steps = Qubit[11]; use scratch = Qubit[{scratch}];
-        ApplyToEach(H, inputs); Circuits.CopySteps(inputs[0..2], inputs[3..4], steps, scratch);"""
+    ancillas = operation.registers[ANCILLAS]
+    run = f"""use inputs = Qubit[5]; use steps = Qubit[11]; use ancillas = Qubit[{ancillas}];
+        ApplyToEach(H, inputs); Circuits.CopySteps(inputs[0..2], inputs[3..4], steps, ancillas);"""
     context = load_project(files)
-    theirs, ours = context.logical_counts(f"{{ {run} }}"), Census().of(operation).total
+    theirs, ours = context.logical_counts(f"{{ {run} }}"), ResourceCounter().of(operation).total
     assert (theirs["cczCount"], theirs["measurementCount"]) == (ours.toffoli, ours.measurements)
     assert theirs["tCount"] == ours.t
     assert (ours.t == 0) == style.measures
@@ -240,7 +244,7 @@ def test_qsharp_keeps_phases_and_agrees_with_the_counts(style):
     inputs = {"p": [i % 8 for i in range(32)], "q": [i // 8 for i in range(32)]}
     steps = run_on_bits(operation, inputs)["steps"]
     assert set(state) == {
-        int(f"{i | k << 5:016b}"[::-1], 2) << scratch for i, k in enumerate(steps)
+        int(f"{i | k << 5:016b}"[::-1], 2) << ancillas for i, k in enumerate(steps)
     }
     assert np.allclose([state[key] for key in state], 32**-0.5, atol=1e-9)
 
@@ -250,7 +254,7 @@ def test_qsharp_keeps_phases_and_agrees_with_the_counts(style):
 )
 def test_cost_with_the_addition_into_the_gradient(bits, precision, most):
     operation = circuit(CHEAPEST, unsigned(p=bits, q=bits), "p", "q", precision)
-    assert Census().of(operation).total.cost + precision - 1 <= most
+    assert ResourceCounter().of(operation).total.cost + precision - 1 <= most
 
 
 @pytest.mark.parametrize(
@@ -258,4 +262,4 @@ def test_cost_with_the_addition_into_the_gradient(bits, precision, most):
     [(dict.fromkeys("abcdef", 11), "abc", "def"), ({"a": 21, "b": 11, "c": 11}, "a", "bc")],
 )
 def test_goal_qubits_is_narrow(widths, cos, sin):
-    assert circuit(NARROWEST, unsigned(**widths), cos, sin, 44).registers[SCRATCH] <= 450
+    assert circuit(NARROWEST, unsigned(**widths), cos, sin, 44).registers[ANCILLAS] <= 450

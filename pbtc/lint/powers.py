@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from pbtc.diagnostics.errors import Diagnostic, WarningCode
 from pbtc.diagnostics.source import Span
-from pbtc.misreadings.outline import Outline
+from pbtc.lint.outline import Outline
 from pbtc.syntax import tree
 from pbtc.syntax.scopes import Local, nodes_in
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from pbtc.diagnostics.errors import Diagnostic, WarningCode
-from pbtc.misreadings.outline import Outline
+from pbtc.lint.outline import Outline
 from pbtc.syntax import tree
 from pbtc.syntax.scopes import Local
 

@@ -9,7 +9,7 @@ from pbtc.style import GOALS, LOWERINGS
 from tests.samples import SCHUR_METHODS, sample
 from tests.stdlib.harness import cases
 
-pytestmark = pytest.mark.usefixtures("unshortened")
+pytestmark = pytest.mark.usefixtures("unoptimised")
 
 
 def traced(context, registers, call):

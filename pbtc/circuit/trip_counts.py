@@ -72,11 +72,11 @@ def turns_of(loop: Loop, values: Columns, rows: int) -> Any:
 
 def each_turn(loop: Loop, values: Columns, turns: Any) -> tuple[Any, Columns]:
     """A new row for every turn: the old row that each comes from, and the new columns."""
-    if turns.sum() > limits.COUNTED_TURNS:
+    if turns.sum() > limits.COUNTED_ITERATIONS:
         raise error(
             Code.LIMIT,
             f"the loop over `{loop.counter.name}` decides the length of inner loops in more "
-            f"than {limits.COUNTED_TURNS:,} turns, too many to count",
+            f"than {limits.COUNTED_ITERATIONS:,} turns, too many to count",
             help="give the inner loops fixed bounds",
         )
     repeats = turns.astype(np.int64)

@@ -9,7 +9,7 @@ import pytest
 import pbtc
 from pbtc.diagnostics.errors import WarningCode
 from pbtc.files.bundled import STANDARD_LIBRARY
-from pbtc.misreadings.find import misreadings
+from pbtc.lint.find import lint
 from pbtc.syntax.modules import load_module, module_of
 from pbtc.syntax.reading import source_of
 from tests.samples import ROOT, SAMPLES
@@ -18,7 +18,7 @@ HEAD = "param n = 3\nparam k = 2\n"
 
 
 def found(text):
-    return misreadings(module_of(source_of(text, "a.pbt"), Path()))
+    return lint(module_of(source_of(text, "a.pbt"), Path()))
 
 
 def marked(text):
@@ -124,7 +124,7 @@ def test_no_warning(text):
 
 def test_the_library_the_samples_and_the_manual_give_none():
     files = [*STANDARD_LIBRARY.glob("*.pbt"), *SAMPLES.glob("*.pbt")]
-    assert [warning for path in files for warning in misreadings(load_module(path))] == []
+    assert [warning for path in files for warning in lint(load_module(path))] == []
     for page in ROOT / "README.md", ROOT / "docs/language.md", ROOT / "docs/tutorial.md":
         for text in re.findall(r"```pbt\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL):
             assert found(text) == (), page
@@ -135,7 +135,7 @@ def test_an_imported_file_warns_once_and_gives_its_names(tmp_path):
     (tmp_path / "other.pbt").write_text('import "part.pbt"')
     text = 'import "other.pbt"\nimport "part.pbt"\nop f() { phase by turns = theta }'
     (tmp_path / "a.pbt").write_text(text)
-    warnings = misreadings(load_module(tmp_path / "a.pbt"))
+    warnings = lint(load_module(tmp_path / "a.pbt"))
     places = [(warning.code, Path(warning.span.source.name).name) for warning in warnings]
     assert places == [("W103", "a.pbt"), ("W101", "part.pbt")]
 

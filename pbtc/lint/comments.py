@@ -6,7 +6,7 @@ from itertools import accumulate
 
 from pbtc.diagnostics.errors import Diagnostic, WarningCode
 from pbtc.diagnostics.source import Span
-from pbtc.misreadings.outline import Outline
+from pbtc.lint.outline import Outline
 
 _HELP = "a comment starts with `#`; to divide, write `a // b` on one line, with single spaces"
 _REST_OF_LINE = re.compile(r".*")

@@ -11,7 +11,7 @@ from pbtc import limits
 from pbtc.circuit.counts import Counts
 from pbtc.circuit.gates import ROTATIONS, G, Gate
 from pbtc.circuit.instructions import Block, Call, Loop, Operation, Remark
-from pbtc.circuit.steering import Columns, Steering, each_turn, turns_of, with_models
+from pbtc.circuit.trip_counts import Columns, Steering, each_turn, turns_of, with_models
 from pbtc.diagnostics.errors import Code, PbtError, error
 from pbtc.stack import recursive
 
@@ -39,7 +39,7 @@ class Tally:
         return Tally(parts)
 
 
-class Census:
+class ResourceCounter:
     """Counts operations, each only once however often it is called."""
 
     def __init__(self) -> None:

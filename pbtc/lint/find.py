@@ -3,15 +3,15 @@
 from pbtc import limits
 from pbtc.diagnostics.errors import Diagnostic
 from pbtc.diagnostics.warn import warn
-from pbtc.misreadings.angles import angles
-from pbtc.misreadings.comments import comments
-from pbtc.misreadings.outline import Outline
-from pbtc.misreadings.powers import powers
-from pbtc.misreadings.ranges import ranges
+from pbtc.lint.angles import angles
+from pbtc.lint.comments import comments
+from pbtc.lint.outline import Outline
+from pbtc.lint.powers import powers
+from pbtc.lint.ranges import ranges
 from pbtc.syntax.modules import Module
 
 
-def misreadings(module: Module) -> tuple[Diagnostic, ...]:
+def lint(module: Module) -> tuple[Diagnostic, ...]:
     """The first few in the file and in those that it imports, in the order of their text."""
     outline = Outline(module)
     files = {one.source: place for place, one in enumerate(outline.modules)}
@@ -27,6 +27,6 @@ def misreadings(module: Module) -> tuple[Diagnostic, ...]:
 
 def warned(module: Module) -> Module:
     """The module, after a Python warning for each misreading, blamed on the caller of pbtc."""
-    for diagnostic in misreadings(module):
+    for diagnostic in lint(module):
         warn(diagnostic)
     return module

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 
 from pbtc.diagnostics.errors import Diagnostic, WarningCode
-from pbtc.misreadings.outline import Outline
+from pbtc.lint.outline import Outline
 from pbtc.stack import recursive
 from pbtc.syntax import tree
 from pbtc.syntax.scopes import Local
