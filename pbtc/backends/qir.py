@@ -5,18 +5,17 @@ runs in a process of its own, with limits on time and memory.
 """
 
 import os
-import signal
-import subprocess
-import sys
 from collections.abc import Mapping
+from contextlib import closing
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
+from pbtc.backends.qir_worker import generate_qir
 from pbtc.backends.runtime import telemetry_setting
 from pbtc.diagnostics.arguments import choice
 from pbtc.diagnostics.errors import Code, PbtError, error
 from pbtc.emit.qir.targets import PROFILES
 from pbtc.files.output import write_project
+from pbtc.workers.worker import LimitError, Limits, Worker, WorkerError
 
 # Near either limit on unrolling qdk needs about a gigabyte. Its time is quadratic in the branches.
 MAX_UNROLLED_GATES = 1_000_000
@@ -28,7 +27,6 @@ SECONDS = 120
 SECONDS_TO_KEEP_LOOPS = 10
 MEMORY_BYTES = 2 * 10**9
 
-_WORKER = Path(__file__).with_name("qir_worker.py")
 _COUNT_INSTEAD = "`pbtc build` writes Q#, and `pbtc estimate` counts, at any size"
 _KEEP_LOOPS = (
     "`--profile adaptive` keeps the loops that qdk can, but no Azure target takes it; "
@@ -55,28 +53,15 @@ def compile_qir(
     choice("profile", profile, tuple(PROFILES))
     check_size(profile, gates, branches)
     seconds = SECONDS_TO_KEEP_LOOPS if _excess(profile, gates, branches) else SECONDS
-    with TemporaryDirectory(prefix="pbtc-") as folder:
-        write_project(Path(folder), files)
-        arguments = [folder, entry, PROFILES[profile], str(seconds), str(MEMORY_BYTES)]
+    environment, limits = os.environ | telemetry_setting(), Limits(seconds, MEMORY_BYTES)
+    with closing(Worker(generate_qir, environment, limits, standalone=True)) as worker:
+        write_project(Path(worker.folder), files)
         try:
-            worker = subprocess.run(
-                # Without -P, the worker's neighbours would hide packages of the same names.
-                [sys.executable, "-P", _WORKER, *arguments],
-                stdin=subprocess.DEVNULL,
-                capture_output=True,
-                env=os.environ | telemetry_setting(),
-                timeout=2 * seconds if sys.platform == "win32" else None,
-            )
-        except subprocess.TimeoutExpired:
-            raise _too_large(profile, gates, f"{2 * seconds} seconds") from None
-    text = worker.stdout.decode(errors="replace").replace(folder + os.sep, "")
-    if worker.returncode == 0:
-        return text
-    if text.startswith("MemoryError") or b"memory allocation of" in worker.stderr:
-        raise _too_large(profile, gates, f"{MEMORY_BYTES / 1e9:g} GB of memory")
-    if sys.platform != "win32" and worker.returncode == -signal.SIGXCPU:
-        raise _too_large(profile, gates, f"{seconds} seconds")
-    cause = text or worker.stderr.decode(errors="replace").strip() or f"status {worker.returncode}"
+            return worker.call(worker.folder, entry, PROFILES[profile])
+        except LimitError as limit:
+            raise _too_large(profile, gates, str(limit)) from None
+        except WorkerError as failure:
+            cause = str(failure).replace(worker.folder + os.sep, "")
     raise error(Code.QDK, f"qdk failed while generating QIR for the `{profile}` profile: {cause}")
 
 

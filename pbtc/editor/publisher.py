@@ -1,25 +1,40 @@
-"""Keeps the editor's diagnostics those of its latest text."""
+"""Keeps the editor's diagnostics up to date with its latest text.
+
+Checks run in worker processes, so that a slow one neither holds up the server nor has to finish.
+"""
 
 import asyncio
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
 from pbtc.diagnostics.errors import Code
 from pbtc.editor.documents import Place
-from pbtc.editor.findings import Finding, Request
-from pbtc.editor.pool import Pool
+from pbtc.editor.findings import Finding, Request, findings
+from pbtc.workers.pool import Pool
+from pbtc.workers.worker import Worker
 
 _TYPING_SECONDS = 0.15  # A check waits for a pause this long.
-_SLOW_SECONDS = 1.5  # After this long, what was found in older text is taken down.
 
 Show = Callable[[list[Finding]], None]
 
 
 class Publisher:
-    """Checks each document's text, and shows the result unless newer text has come."""
+    """Checks each document's text, and shows the result unless newer text has come.
 
-    def __init__(self) -> None:
-        self._pool = Pool()
+    After `slow_seconds`, a remark replaces the diagnostics of the older text. An outdated check
+    is killed after `grace_seconds`, which is about what a new process takes to start.
+    """
+
+    def __init__(
+        self,
+        checker: Callable[[Request], list[Finding]] = findings,
+        processes: int = 3,
+        slow_seconds: float = 1.5,
+        grace_seconds: float = 1,
+    ) -> None:
+        self._pool, self._slots = Pool(partial(Worker, checker)), asyncio.Semaphore(processes)
+        self._slow_seconds, self._grace_seconds = slow_seconds, grace_seconds
         self._outdated: dict[str, asyncio.Event] = {}
         self._tasks: set[asyncio.Task[None]] = set()
 
@@ -43,18 +58,34 @@ class Publisher:
         for task in self._tasks:
             task.cancel()
         await asyncio.gather(*self._tasks, return_exceptions=True)
-        await self._pool.close()
+        self._pool.close()
 
     async def _check(self, request: Request, outdated: asyncio.Event, show: Show) -> None:
         with suppress(TimeoutError):
             await asyncio.wait_for(outdated.wait(), _TYPING_SECONDS)
         start = Place(request.document.path, 0, 0, 0, 0)
         waiting = [Finding(None, "still checking…", start)]
-        timer = asyncio.get_running_loop().call_later(_SLOW_SECONDS, show, waiting)
+        timer = asyncio.get_running_loop().call_later(self._slow_seconds, show, waiting)
         try:
-            show(await self._pool.findings(request, outdated))
+            async with self._slots:
+                if not outdated.is_set():
+                    show(await self._on_worker(request, outdated))
         except OSError as failure:
             message = f"the check did not finish: {failure}\nhelp: `pbtc check` may say why"
             show([Finding(Code.JOB_FAILED.value, message, start)])
         finally:
             timer.cancel()
+
+    async def _on_worker(self, request: Request, outdated: asyncio.Event) -> list[Finding]:
+        async def kill_when_outdated() -> None:
+            await outdated.wait()
+            await asyncio.sleep(self._grace_seconds)
+            worker.kill()
+
+        with self._pool.worker() as worker:
+            await asyncio.to_thread(worker.wait_until_ready)
+            killer = asyncio.create_task(kill_when_outdated())
+            try:
+                return await asyncio.to_thread(worker.call, request)
+            finally:
+                killer.cancel()

@@ -14,7 +14,7 @@ from typing import Any
 from pbtc.diagnostics.errors import Code, error
 from pbtc.diagnostics.progress import log
 from pbtc.driver.program import Parameters
-from pbtc.scan.worker import Reply, Task, Worker
+from pbtc.scan.worker import Reply, Task, reply_from, start_worker
 
 _CONNECT_SECONDS = 5
 _POLL_SECONDS = 0.2
@@ -30,7 +30,9 @@ def on_cluster(
         if not client.nthreads():
             log.warning("the cluster has no workers yet, so the scan waits for one")
         shared = {"shared": task, "wanted": version("pbtc")}
-        futures = client.map(_work_out, [dict(point) for point in points], pure=False, **shared)
+        futures = client.map(
+            _run_on_dask_worker, [dict(point) for point in points], pure=False, **shared
+        )
         indices = {future.key: index for index, future in enumerate(futures)}
         for future in distributed.as_completed(futures, loop=client.loop):
             yield indices[future.key], _reply(future)
@@ -81,15 +83,15 @@ def _reply(future: Any) -> Reply:
     return reply
 
 
-def _work_out(parameters: Parameters, shared: Task, wanted: str) -> Reply:
-    """Runs on Dask's worker."""
+def _run_on_dask_worker(parameters: Parameters, shared: Task, wanted: str) -> Reply:
+    """Runs one point in a subprocess of the Dask worker, and kills it if the task is cancelled."""
     if (found := version("pbtc")) != wanted:
         message = f"a worker has pbtc {found}, not {wanted}"
         return Reply(error(Code.JOB_FAILED, message, help=_SAME_INSTALL))
     host = _import_distributed().get_worker()
     state = host.state.tasks[host.get_current_task()]
-    with closing(Worker(shared)) as worker, ThreadPoolExecutor(1) as thread:
-        future = thread.submit(worker.work_out, parameters)
+    with closing(start_worker()) as worker, ThreadPoolExecutor(1) as thread:
+        future = thread.submit(reply_from, worker, shared, parameters)
         while not wait([future], _POLL_SECONDS).done:
             if state.state == "cancelled":
                 worker.kill()

@@ -1,79 +1,72 @@
-"""Points on processes of this machine."""
+"""Running a scan's points on this machine: in worker processes, or quick ones in the caller's."""
 
 import os
 from collections.abc import Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
-from threading import Lock
+from contextlib import closing
+from time import monotonic
 
-from pbtc.diagnostics.errors import Code, error
-from pbtc.driver.program import Parameters
+from pbtc.diagnostics.errors import Code, PbtError, error
+from pbtc.driver.compilation import compiled
+from pbtc.driver.program import Parameters, Program
+from pbtc.scan.commands import outcome_of
 from pbtc.scan.signals import uninterrupted
-from pbtc.scan.worker import Reply, Task, Worker
+from pbtc.scan.worker import Reply, Task, reply_from, start_worker
+from pbtc.theory.diagrams import count_diagrams
+from pbtc.workers.pool import Pool
 
 _MOST_DEFAULT_JOBS = 8  # A large point can take 2 GB.
-
-
-def default_jobs() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, _MOST_DEFAULT_JOBS)
+_IN_PROCESS_SECONDS = 2  # About what starting the workers takes.
+_MOST_PORTS, _LARGEST_DIMENSION, _MOST_DIAGRAMS = 10_000, 64, 20_000
+_SEARCHED_DIMENSION = 2  # A search for the fewest ports may go through any number of them.
 
 
 def on_processes(
     task: Task, points: Sequence[Parameters], jobs: int
 ) -> Generator[tuple[int, Reply]]:
     """Each point's index and reply as it finishes. Closing the generator ends the workers."""
-    pool, threads = _Pool(task), ThreadPoolExecutor(jobs)
+    pool, threads = Pool(start_worker), ThreadPoolExecutor(jobs)
+
+    def reply(parameters: Parameters) -> Reply:
+        try:
+            with pool.worker() as worker:
+                return reply_from(worker, task, parameters)
+        except OSError as failure:
+            message = f"cannot start a worker process: {failure.strerror or failure}"
+            return Reply(error(Code.JOB_FAILED, message, help="try fewer `--jobs`"))
+
     try:
-        indices = {threads.submit(pool.work_out, point): i for i, point in enumerate(points)}
+        indices = {threads.submit(reply, point): index for index, point in enumerate(points)}
         for future in as_completed(indices):
             yield indices[future], future.result()
     finally:
         with uninterrupted():
             threads.shutdown(wait=False, cancel_futures=True)
-            pool.kill()
-            threads.shutdown()
             pool.close()
+            threads.shutdown()
 
 
-class _Pool:
-    """Reuses idle workers, and starts one when there is none."""
+def in_process_first(task: Task, programs: Sequence[Program]) -> Generator[tuple[int, Reply]]:
+    """Like `on_processes`, but small points of `theory` run in this process for a few seconds."""
+    deadline, done = monotonic() + _IN_PROCESS_SECONDS, 0
+    for program in programs if task.command == "theory" else ():
+        if monotonic() > deadline or not _is_small(task, program):
+            break
+        yield done, Reply(outcome_of(task.command, program, task.options))
+        done += 1
+    rest = [program.parameters for program in programs[done:]]
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    with closing(on_processes(task, rest, min(cores or 1, _MOST_DEFAULT_JOBS))) as replies:
+        for index, reply in replies:
+            yield done + index, reply
 
-    def __init__(self, task: Task) -> None:
-        self._task, self._lock, self._killed = task, Lock(), False
-        self._workers: set[Worker] = set()
-        self._idle: list[Worker] = []
 
-    def work_out(self, parameters: Parameters) -> Reply:
-        try:
-            worker = self._take()
-        except OSError as failure:
-            message = f"cannot start a worker process: {failure.strerror or failure}"
-            return Reply(error(Code.JOB_FAILED, message, help="try fewer `--jobs`"))
-        reply = worker.work_out(parameters)
-        with self._lock:
-            self._idle.append(worker)
-        return reply
-
-    def kill(self) -> None:
-        with self._lock:
-            self._killed = True
-            for worker in self._workers:
-                worker.kill()
-
-    def close(self) -> None:
-        for worker in self._workers:
-            worker.close()
-
-    def _take(self) -> Worker:
-        with self._lock:
-            if self._killed:
-                raise InterruptedError("the scan has ended")
-            while self._idle:
-                worker = self._idle.pop()
-                if worker.alive:
-                    return worker
-                self._workers.remove(worker)
-                worker.close()
-            worker = Worker(self._task)
-            self._workers.add(worker)
-            return worker
+def _is_small(task: Task, program: Program) -> bool:
+    try:
+        protocol = compiled(program, {}).protocol
+    except PbtError:
+        return True  # The point ends with this error.
+    n, d = protocol.ports, protocol.dimension
+    if any(goal is not None for goal in task.options.values()):
+        return d <= _SEARCHED_DIMENSION
+    return n <= _MOST_PORTS and d <= _LARGEST_DIMENSION and count_diagrams(n, d) <= _MOST_DIAGRAMS

@@ -16,8 +16,7 @@ from pbtc.driver.threads import free_dropped_contexts, from_any_thread
 from pbtc.scan.cluster import on_cluster
 from pbtc.scan.commands import command_of, compiled_for, input_mistake, optional_key, plain_options
 from pbtc.scan.grid import grid
-from pbtc.scan.here import here_first
-from pbtc.scan.local import on_processes
+from pbtc.scan.local import in_process_first, on_processes
 from pbtc.scan.output.file import scan_file
 from pbtc.scan.output.identity import identity_of
 from pbtc.scan.output.stream import CsvStream
@@ -111,7 +110,7 @@ def _replies(
     elif jobs:
         replies = on_processes(task, points, jobs)
     else:
-        replies = here_first(task, list(programs.values()))
+        replies = in_process_first(task, list(programs.values()))
     with closing(replies):
         for place, reply in replies:
             yield indices[place], reply

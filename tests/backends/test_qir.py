@@ -24,23 +24,22 @@ def refusal(*arguments):
 @pytest.mark.parametrize(
     ("given", "seen"),
     [
-        ({}, "none None"),
-        ({"QDK_PYTHON_TELEMETRY": ""}, "none None"),
-        ({"QDK_PYTHON_TELEMETRY": "enabled"}, "enabled None"),
-        ({"QSHARP_PYTHON_TELEMETRY": "1"}, "None 1"),
+        ({}, ("none", None)),
+        ({"QDK_PYTHON_TELEMETRY": ""}, ("none", None)),
+        ({"QDK_PYTHON_TELEMETRY": "enabled"}, ("enabled", None)),
+        ({"QSHARP_PYTHON_TELEMETRY": "1"}, (None, "1")),
     ],
 )
 def test_the_workers_telemetry_is_off_unless_the_user_set_it(given, seen, monkeypatch, tmp_path):
     # In qdk's place, so that no telemetry is ever on.
     names = "QDK_PYTHON_TELEMETRY", "QSHARP_PYTHON_TELEMETRY"
-    worker = tmp_path / "worker.py"
-    worker.write_text(f"import os; print(*map(os.environ.get, {names}))")
-    monkeypatch.setattr("pbtc.backends.qir._WORKER", worker)
+    (tmp_path / "qdk.py").write_text(f"import os; raise KeyError(*map(os.environ.get, {names}))")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
     for name in names:
         monkeypatch.delenv(name, raising=False)
     for name, value in given.items():
         monkeypatch.setenv(name, value)
-    assert compile_qir(project(""), "Main.Experiment()", "base", 1).strip() == seen
+    assert refusal(project(""), "Main.Experiment()", "base", 1)[1].endswith(f"KeyError: {seen}")
 
 
 @pytest.mark.parametrize("profile", PROFILES)

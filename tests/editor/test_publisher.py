@@ -6,10 +6,10 @@ import sys
 import pytest
 
 from pbtc.cli import main
-from pbtc.editor import pool
 from pbtc.editor.documents import Document
 from pbtc.editor.findings import Request
 from pbtc.editor.publisher import Publisher
+from tests.workers.functions import exit_with_7, hang_if_asked
 
 
 def test_without_the_extra(monkeypatch, capsys):
@@ -21,10 +21,8 @@ def test_without_the_extra(monkeypatch, capsys):
 
 
 @pytest.mark.asyncio
-async def test_a_process_that_dies_is_reported(monkeypatch, tmp_path):
-    monkeypatch.setattr(pool, "_START", "print(flush=True); input(); raise SystemExit(7)")
-    monkeypatch.setattr("pbtc.editor.publisher._SLOW_SECONDS", 60)
-    publisher, shown = Publisher(), asyncio.Queue()
+async def test_a_process_that_dies_is_reported(tmp_path):
+    publisher, shown = Publisher(exit_with_7, slow_seconds=60), asyncio.Queue()
     publisher.check("a", Request(Document(str(tmp_path), ""), (), "utf-16"), shown.put_nowait)
     (finding,) = await asyncio.wait_for(shown.get(), 60)
     await publisher.close()
@@ -32,19 +30,9 @@ async def test_a_process_that_dies_is_reported(monkeypatch, tmp_path):
 
 
 @pytest.mark.asyncio
-async def test_newer_text_ends_a_check_that_hangs_and_only_its_result_is_shown(monkeypatch):
-    # It finds nothing, and on the text "hang" takes ten minutes to.
-    checker = (
-        "import base64, pickle, sys, time; print(flush=True)\n"
-        "for line in sys.stdin:\n"
-        "    time.sleep(600 * (b'hang' in base64.b64decode(line)))\n"
-        "    print(base64.b64encode(pickle.dumps([])).decode(), flush=True)"
-    )
-    monkeypatch.setattr(pool, "_START", checker)
-    monkeypatch.setattr(pool, "_MOST_PROCESSES", 1)
-    monkeypatch.setattr(pool, "_GRACE_SECONDS", 0)
-    monkeypatch.setattr("pbtc.editor.publisher._SLOW_SECONDS", 0.3)
-    publisher, old, new = Publisher(), asyncio.Queue(), asyncio.Queue()
+async def test_newer_text_ends_a_check_that_hangs_and_only_its_result_is_shown():
+    publisher = Publisher(hang_if_asked, processes=1, slow_seconds=0.3, grace_seconds=0)
+    old, new = asyncio.Queue(), asyncio.Queue()
     async with asyncio.timeout(60):
         publisher.check("a", Request(Document("/a", "hang"), (), "utf-16"), old.put_nowait)
         assert [finding.message for finding in await old.get()] == ["still checking…"]

@@ -5,6 +5,7 @@ import os
 import sys
 from pathlib import Path
 
+import psutil
 import pytest
 import pytest_lsp
 from lsprotocol import types as lsp
@@ -187,10 +188,10 @@ async def test_the_server_leaves_at_once_in_the_middle_of_a_check(tmp_path):
     client = await SERVER.start()
     await start(client)
     await Tab(client, (tmp_path / "a.pbt").as_uri(), SLOW).published()
-    # The checking process shares the server's standard error, so this also waits for it to end.
+    (checker,) = psutil.Process(client._server.pid).children()
     await asyncio.wait_for(client.shutdown_session(), 5)
     await client.stop()
-    assert client._server.returncode == 0
+    assert client._server.returncode == 0 and not checker.is_running()
 
 
 async def test_a_warning_stands_beside_an_error(tab):

@@ -20,7 +20,7 @@ def command(capsys):
 
 @pytest.fixture
 def no_workers(monkeypatch):
-    monkeypatch.setattr("pbtc.scan.local.Worker", lambda task: pytest.fail("a worker started"))
+    monkeypatch.setattr("pbtc.scan.local.start_worker", lambda: pytest.fail("a worker started"))
 
 
 @pytest.fixture

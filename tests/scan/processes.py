@@ -1,33 +1,44 @@
 """Finding the worker processes that a test's own scan started, and making them warn."""
 
 import time
+import warnings
 from contextlib import suppress
 
 import psutil
 
-# A start for a worker, after which each point warns twice of the file's start, and once of n.
-WARNING_WORKER = """
-import sys, warnings
 from pbtc.diagnostics.errors import Diagnostic, PbtWarning, WarningCode
 from pbtc.diagnostics.source import Span
-from pbtc.scan import commands, serve
+from pbtc.scan import commands
+from pbtc.scan.commands import figures
+from pbtc.scan.worker import run_point
 
-def figures(command, program, options, usual=commands.figures):
-    span = Span(program.module.source, 0, 1)
-    for message in "always", "always", f"at {program.parameters['n']}":
-        warnings.warn(PbtWarning(Diagnostic(WarningCode.UNPROVED_TIE, message, span)))
-    return usual(command, program, options)
 
-commands.figures = figures
-serve.serve(sys.argv[1])
-"""
+def run_point_with_warnings(task, parameters):
+    """In place of `run_point`: each point warns twice of the file's start, and once of n."""
+
+    def warning_figures(command, program, options):
+        span = Span(program.module.source, 0, 1)
+        for message in "always", "always", f"at {program.parameters['n']}":
+            warnings.warn(
+                PbtWarning(Diagnostic(WarningCode.UNPROVED_TIE, message, span)), stacklevel=1
+            )
+        return figures(command, program, options)
+
+    commands.figures = warning_figures
+    return run_point(task, parameters)
+
+
+def is_alive(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    return False
 
 
 def workers_of(pid=None):
     found = []
     for child in psutil.Process(pid).children(recursive=True):
         with suppress(psutil.Error):
-            if any("pbtc.scan.serve" in word for word in child.cmdline()):
+            if any("pbtc.scan.worker" in word for word in child.cmdline()):
                 found.append(child)
     return found
 

@@ -10,7 +10,7 @@ import pytest
 import pbtc
 from pbtc.scan.parcel import pack, unpack
 from tests.samples import SAMPLES, sample
-from tests.scan.processes import WARNING_WORKER, kill_first_worker, workers_of
+from tests.scan.processes import kill_first_worker, run_point_with_warnings, workers_of
 
 
 def test_grid_follows_the_closed_form_in_order():
@@ -55,7 +55,7 @@ def test_a_killed_worker_costs_one_point():
 
 
 def test_the_workers_warnings_reach_the_caller_once_each(monkeypatch):
-    monkeypatch.setattr("pbtc.scan.worker._START", WARNING_WORKER)
+    monkeypatch.setattr("pbtc.scan.worker.run_point", run_point_with_warnings)
     with pytest.warns(pbtc.PbtWarning) as caught:
         assert sample("dpbt_epr").scan("theory", {"n": [2, 0]}, jobs=2).points[0].ok
     found = sorted((w.message.diagnostic.message, w.message.diagnostic.span.line) for w in caught)

@@ -12,7 +12,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 from tests.samples import ROOT, SAMPLES, sample
-from tests.scan.processes import WARNING_WORKER, eventually, kill_first_worker, workers_of
+from tests.scan.processes import eventually, kill_first_worker, run_point_with_warnings, workers_of
 
 EPR = SAMPLES / "dpbt_epr.pbt"
 
@@ -41,14 +41,14 @@ def test_points_and_errors_come_back(command, scheduler):
 
 @pytest.mark.slow
 def test_warnings_come_back_once_each(command, scheduler):
-    def start_with(text):
+    def start_with(function):
         from pbtc.scan import worker
 
-        usual, worker._START = worker._START, text
+        usual, worker.run_point = worker.run_point, function
         return usual
 
     with Client(scheduler, set_as_default=False) as client:
-        (usual,) = client.run(start_with, WARNING_WORKER).values()
+        (usual,) = client.run(start_with, run_point_with_warnings).values()
         try:
             _, out, err = command("theory", EPR, "-D", "n=2,3", "--json", "--scheduler", scheduler)
         finally:

@@ -12,7 +12,7 @@ import pytest
 
 from pbtc.scan.signals import uninterrupted
 from tests.samples import SAMPLES, sample
-from tests.scan.processes import eventually
+from tests.scan.processes import eventually, is_alive
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs signals and process groups")
 
@@ -51,12 +51,6 @@ def ended(tmp_path):
         return (tmp_path / "out").read_text()
 
     return run
-
-
-def is_alive(process):
-    with suppress(psutil.NoSuchProcess):
-        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
-    return False
 
 
 def has_rows(path):

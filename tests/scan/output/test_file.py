@@ -12,7 +12,7 @@ import pytest
 
 import pbtc
 from pbtc.diagnostics.errors import Code
-from pbtc.scan import here
+from pbtc.scan import local
 from pbtc.scan.output.encoding import decoded, encoded
 from pbtc.scan.output.file import scan_file
 from pbtc.scan.output.identity import identity_of
@@ -34,14 +34,14 @@ def folder(tmp_path, monkeypatch):
 @pytest.fixture(autouse=True)
 def worked(monkeypatch):
     """The values of n that are worked out, all in this process."""
-    done, outcome_of = [], here.outcome_of
+    done, outcome_of = [], local.outcome_of
 
     def watched(command, program, options):
         done.append(program.parameters["n"])
         return outcome_of(command, program, options)
 
-    monkeypatch.setattr(here, "outcome_of", watched)
-    monkeypatch.setattr(here, "monotonic", lambda: 0)
+    monkeypatch.setattr(local, "outcome_of", watched)
+    monkeypatch.setattr(local, "monotonic", lambda: 0)
     # It collects all garbage, which takes longer than these scans.
     monkeypatch.setattr("pbtc.scan.run.free_dropped_contexts", lambda: None)
     return done
@@ -71,14 +71,14 @@ def test_the_file_is_the_csv_and_the_usual_output_stays(scan):
 
 
 def test_an_interrupted_scan_is_resumed_where_it_stopped(scan, worked, monkeypatch):
-    def stop_at_3(command, program, options, outcome_of=here.outcome_of):
+    def stop_at_3(command, program, options, outcome_of=local.outcome_of):
         if program.parameters["n"] == 3:
             assert CSV.read_text().count("\n") == 3
             raise KeyboardInterrupt
         return outcome_of(command, program, options)
 
     with monkeypatch.context() as patch:
-        patch.setattr(here, "outcome_of", stop_at_3)
+        patch.setattr(local, "outcome_of", stop_at_3)
         assert scan()[0] == 130
     status, out, err = scan(f"{SCAN} --json")
     assert (status, worked) == (0, [1, 2, 3]) and "2 of 3 points" in err

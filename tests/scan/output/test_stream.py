@@ -10,7 +10,7 @@ import pytest
 import pbtc
 from pbtc.commands.verify_operations import Comparison
 from pbtc.diagnostics.errors import Code, error
-from pbtc.scan import here
+from pbtc.scan import local
 from pbtc.scan.commands import optional_key
 from pbtc.scan.output.csv_text import whole_csv
 from pbtc.scan.output.stream import CsvStream
@@ -82,14 +82,14 @@ def test_the_columns_that_vary(command, name, options, key):
 
 
 def test_the_command_prints_each_row_before_the_next_point(command, capsys, monkeypatch):
-    printed, outcome_of = [], here.outcome_of
+    printed, outcome_of = [], local.outcome_of
 
     def watched(*arguments):
         printed.append(capsys.readouterr().out.count("\n"))
         return outcome_of(*arguments)
 
-    monkeypatch.setattr(here, "outcome_of", watched)
-    monkeypatch.setattr(here, "monotonic", lambda: 0)
+    monkeypatch.setattr(local, "outcome_of", watched)
+    monkeypatch.setattr(local, "monotonic", lambda: 0)
     status, out, _ = command("theory", SAMPLES / "dpbt_epr.pbt", "-D", "n=1..3", "--csv")
     assert (status, printed, out[:4]) == (0, [0, 2, 1], "3,3,")
 

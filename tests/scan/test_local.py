@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from pbtc.scan import here
+from pbtc.scan import local
 from pbtc.scan.worker import Reply
 from tests.samples import sample
 
@@ -17,8 +17,8 @@ def sent(monkeypatch):
         points.extend(rest)
         yield from reversed(list(enumerate(Reply(sample("dpbt_epr", n=7).theory()) for _ in rest)))
 
-    monkeypatch.setattr(here, "on_processes", on_processes)
-    monkeypatch.setattr(here, "monotonic", lambda: 0)
+    monkeypatch.setattr(local, "on_processes", on_processes)
+    monkeypatch.setattr(local, "monotonic", lambda: 0)
     return points
 
 
@@ -38,7 +38,7 @@ def test_workers_take_over_from_the_first_large_point(sent):
 
 
 def test_workers_take_over_when_the_time_is_up(sent, monkeypatch):
-    monkeypatch.setattr(here, "monotonic", iter([0, 1, 2, 3]).__next__)
+    monkeypatch.setattr(local, "monotonic", iter([0, 1, 2, 3]).__next__)
     sample("dpbt_epr").scan("theory", {"n": [1, 2, 3, 4]})
     assert [point["n"] for point in sent] == [3, 4]
 
