@@ -11,12 +11,13 @@ const eigenvalues = [ratio**i for i in 0..d - 1]
 macro prepare_copy(copy, environment) {
     prepare copy by weights = eigenvalues
     environment ^= copy
-    # Any eigenbasis gives the same diagrams.
+    # Any eigenbasis gives the same Young diagrams.
     rotate copy between 1, 2 by turns = 1 / 10
 }
 
-## Spectrum estimation by weak Schur sampling. `shape` ends holding the diagram λ with probability
-## d_λ s_λ(spectrum), where s_λ is the Schur polynomial. λ / n estimates the sorted spectrum.
+## Spectrum estimation by weak Schur sampling. `shape` ends holding the Young diagram λ with
+## probability d_λ s_λ(spectrum), where s_λ is the Schur polynomial. λ / n estimates the sorted
+## spectrum.
 op spectrum(
     shape: young(0, d) -> young(n, d),
     copies: work row(d)[n],

@@ -1,29 +1,34 @@
-# The measurement by amplification, for k inputs. docs/amplify.md explains it.
-# Input i chooses among the n − i + 1 ports that are left, counted from 0.
+# Alice's measurement by fixed-point amplitude amplification (QSVT), for k inputs and n ports of
+# dimension d. docs/amplify.md explains it. Each input has a `choices` register of w qubits: input i
+# chooses among the n − i + 1 ports that are left, counted from 0.
 
 import std.measurements
 import std.uniform
 
-# How many values each input's choice has, if none is a dummy.
+## The number of ports that each of k inputs chooses among: [n, n − 1, …, n − k + 1].
 def unpadded_choices(n, k) = [n - i + 1 for i in 1..k]
 
+## Takes each register choices[i] from zero to the uniform superposition of 0..counts[i] − 1.
 macro spread_each_choice(choices, counts) {
     for i in [i for i in 1..len(counts)] {
         spread_evenly(bits(choices[i]), counts[i])
     }
 }
 
-## The equal superposition of all choices.
+## Takes k registers of w qubits from zero to the uniform superposition of all choices of k
+## different ports among n.
 op spread_choices[n, k, w](choices: uint(w)[k]) {
     spread_each_choice(choices, unpadded_choices(n, k))
 }
 
-## The equal superposition of counts[i] values for input i. Those past its ports are dummies.
+## Takes each w-qubit register choices[i] from zero to the uniform superposition of counts[i]
+## values. Values beyond the number of ports are dummies, which make the state cheaper to prepare.
 op spread_padded_choices[counts, w](choices: uint(w)[len(counts)]) {
     spread_each_choice(choices, counts)
 }
 
-## Brings the port that input i chose to place i, by a tree of controlled swaps.
+## Moves the port that input i chose to ports[i], for each of the k inputs, by a tree of controlled
+## swaps.
 op fetch_ports[n, d, k, w](ports: padded_row(d)[n], choices: const uint(w)[k]) {
     for i in [i for i in 1..k] {
         for place in reversed([place for place in 0..qubits(n - i + 1) - 1]) {
@@ -36,7 +41,8 @@ op fetch_ports[n, d, k, w](ports: padded_row(d)[n], choices: const uint(w)[k]) {
     }
 }
 
-## Takes a place among `count` ports to where that port was before `choice` fetched one of them.
+## Maps a `position` among `count` ports, after `fetch_ports` has fetched the port `choice`, to the
+## position that the same port had before. Both count from 0.
 op trace_back[count, w](position: uint(w), choice: const uint(w)) {
     const q = bits(position)
     const top = qubits(count) - 1
@@ -48,7 +54,8 @@ op trace_back[count, w](position: uint(w), choice: const uint(w)) {
     }
 }
 
-## Turns each choice into its port's place among all n, counted from 0.
+## Converts each of the k choices from an index among the ports that were left to an index among all
+## n ports, counted from 0.
 op place_choices[n, k, w](choices: uint(w)[k]) {
     for i in reversed([i for i in 2..k]) {
         for earlier in reversed([j for j in 1..i - 1]) {
@@ -58,26 +65,33 @@ op place_choices[n, k, w](choices: uint(w)[k]) {
     }
 }
 
-# Takes EPR pairs between the inputs and the first ports to zero.
+## Undoes the preparation of an EPR pair on input[i] and ports[i], for each input, so that the
+## projector on EPR pairs becomes a test for zero.
 macro unpair_inputs(d, ports, input) {
     for i in 1..len(input) {
         inverse epr_pair[d](input[i], ports[i])
     }
 }
 
+## Whether the qubits of every input[i] and ports[i] are zero: after `unpair_inputs`, whether they
+## were EPR pairs.
 def all_pairs_are_zero(ports, input) = all([ports[i] == 1 and input[i] == 1 for i in 1..len(input)])
 
+## Whether every register of `choices` is zero. Only the bits that n ports need are tested.
 def all_choices_are_zero(n, choices) =
     not any([bits(choices[i])[j] for i in 1..len(choices) for j in 0..qubits(n - i + 1) - 1])
 
-# choice < ports, given choice < count. The zeros in the prefix that all dummies share need no test.
+## Whether `choice` < `ports`, given that `choice` < `count`. It skips the high bits that are zero
+## in every dummy value.
 def is_a_port(choice, ports, count) =
     choice & (ports | 2**qubits((ports ^ (count - 1)) + 1) - 1) < ports
 
+## Whether every choices[i], which has counts[i] values, names one of the ports that are left.
 def no_choice_is_a_dummy(n, counts, choices) =
     all([is_a_port(choices[i], n - i + 1, counts[i]) for i in 1..len(counts) where counts[i] > n - i + 1])
 
-# The rounds of QSVT. `spread` prepares the choices, which have `counts` values.
+## The QSVT sequence that `alternate_phases` and `alternate_padded_phases` share. The operation
+## `spread` prepares the uniform superposition of `choices`, which have `counts` values.
 macro qsvt_rounds(n, d, w, counts, spread, on_pairs, on_choices, ports, input, choices, sign) {
     const rounds = len(on_pairs)
     # An index picks among at most 4,096 things, so the rounds come in batches.
@@ -99,8 +113,10 @@ macro qsvt_rounds(n, d, w, counts, spread, on_pairs, on_choices, ports, input, c
     }
 }
 
-## Applies exp(±iφ (2Π − 1)) for each phase φ, with the sign that `sign` holds. In turn,
-## Π projects on EPR pairs with the chosen ports, and on evenly spread choices.
+## The QSVT sequence: applies exp(±iφ (2Π − 1)) for each phase φ, with the sign that `sign` holds.
+## For the phases `on_pairs`, Π projects on EPR pairs between the inputs and their chosen ports.
+## These alternate with the phases `on_choices`, for which Π projects on the uniform superposition
+## of `choices`. Phases are integers, in units of 2^−60 turns.
 op alternate_phases[n, d, k, w, on_pairs, on_choices](
     ports: padded_row(d)[n],
     input: padded_row(d)[k],
@@ -112,7 +128,7 @@ op alternate_phases[n, d, k, w, on_pairs, on_choices](
     qsvt_rounds(n, d, w, counts, spread, on_pairs, on_choices, ports, input, choices, sign)
 }
 
-## `alternate_phases` with counts[i] values in choice i. A dummy value is paired with no port.
+## `alternate_phases` where choices[i] has counts[i] values. A dummy value is paired with no port.
 op alternate_padded_phases[n, d, k, w, on_pairs, on_choices, counts](
     ports: padded_row(d)[n],
     input: padded_row(d)[k],
@@ -123,7 +139,8 @@ op alternate_padded_phases[n, d, k, w, on_pairs, on_choices, counts](
     qsvt_rounds(n, d, w, counts, spread, on_pairs, on_choices, ports, input, choices, sign)
 }
 
-## Flips `paired` where each input forms an EPR pair with its chosen port. Those stay fetched.
+## Flips `paired` where each input forms an EPR pair with its chosen port. The chosen ports are left
+## in the first k places.
 op flag_pairs[n, d, k, w](
     ports: padded_row(d)[n],
     input: padded_row(d)[k],
@@ -134,7 +151,7 @@ op flag_pairs[n, d, k, w](
     within { unpair_inputs(d, ports, input) } apply { paired ^= all_pairs_are_zero(ports, input) }
 }
 
-## `flag_pairs`, but not for a dummy choice.
+## `flag_pairs` for padded choices: leaves `paired` alone where `is_dummy` is set.
 op flag_real_pairs[n, d, k, w](
     ports: padded_row(d)[n],
     input: padded_row(d)[k],
@@ -148,11 +165,12 @@ op flag_real_pairs[n, d, k, w](
     }
 }
 
-# The type, or one with no qubits where it is not needed.
+## `type` if `needed`, and otherwise a type with no qubits: for an optional register.
 def only_if(needed, type) = if needed then type else row(1)
 
-# Accepts or rejects as g says, and writes the chosen ports to `outcome`.
-# A measurement that never fails holds its choices there already.
+## The last step of amplification: accepts with probability g[1] where `paired` is set and g[2]
+## elsewhere, and then writes the chosen ports to `outcome`, counted from 1. `reject` is the qubit
+## that is rotated. If g is [1, 1], `choices` must be `outcome` itself.
 macro accept_choices(n, w, g, choices, outcome, paired, reject) {
     const k = len(choices)
     const can_fail = min(g) < 1
@@ -174,9 +192,11 @@ macro accept_choices(n, w, g, choices, outcome, paired, reject) {
     }
 }
 
-## Alice's measurement by amplification, for constant g = [g_cell, g_diagram].
-## The phases φ_1, φ_3, … are `on_pairs` and φ_2, φ_4, … `on_choices`, in steps of 2^−60 of a turn.
-## φ_L changes no reading, and is in neither.
+## Alice's measurement by fixed-point amplitude amplification, for n `ports` and k inputs of
+## dimension d. outcome[i] gets the port of input i, or 0 for failure. g is the pair of constants
+## [g_cell, g_diagram]: see `generic`. The QSVT phases φ_1, φ_3, … are `on_pairs` and φ_2, φ_4, …
+## are `on_choices`, in units of 2^−60 turns; the last phase affects no outcome and is left out. The
+## work registers are not returned to zero.
 op measure_by_amplification[n, d, k, g, on_pairs, on_choices](
     ports: row(d)[n],
     input: row(d)[k],
@@ -198,9 +218,9 @@ op measure_by_amplification[n, d, k, g, on_pairs, on_choices](
     accept_choices(n, w, g, choices, outcome, paired, reject)
 }
 
-## `measure_by_amplification` with counts[i] values in choice i, whose superposition is cheaper.
-## Only a state that is paired with no port can end on a dummy value, and it then takes the `spare`
-## choices, so that its port is still uniform.
+## `measure_by_amplification` where input i chooses among counts[i] values, padded with dummies so
+## that their superposition is cheaper. Only a state that is paired with no port can end on a dummy.
+## It then takes the `spare` choices, so that its port is still uniformly random.
 op measure_by_padded_amplification[n, d, k, g, on_pairs, on_choices, counts](
     ports: row(d)[n],
     input: row(d)[k],

@@ -1,12 +1,13 @@
-# The handwritten Q# of qsharp_lib/src/Pbtc/Fourier.qs. Each body says what that Q# does, gate
-# for gate: the interpreter runs it, and the counts come from it.
+# The quantum Fourier transform and phase estimation, handwritten in qsharp_lib/src/Pbtc/Fourier.qs.
+# Each body here models that Q# gate for gate: the interpreter runs it, and the counts come from it.
 
+## The Hadamard gate on `qubit`.
 macro hadamard(qubit) {
     phase by turns = qubit / 2
     rotate qubit by turns = 1 / 8
 }
 
-## |x⟩ → Σ_y exp(2πi x y / 2^b) |y⟩ / √(2^b)
+## The quantum Fourier transform on b qubits: |x⟩ → Σ_y exp(2πi x y / 2^b) |y⟩ / √(2^b).
 extern op qft[b](register: uint(b)) = "Pbtc.Fourier.Qft" {
     const q = bits(register)
     for high in reversed(0..b - 1) {
@@ -20,7 +21,8 @@ extern op qft[b](register: uint(b)) = "Pbtc.Fourier.Qft" {
     }
 }
 
-## Phase estimation. `powers` applies U^i where `index` holds i.
+## Quantum phase estimation of a unitary U, into the b qubits of `index`, which start at zero.
+## `powers` is a call that applies U^i where `index` holds i.
 extern op estimate_phase[b](index: uint(b), powers: op) = "Pbtc.Fourier.EstimatePhase" {
     for place in 0..b - 1 {
         hadamard(bits(index)[place])

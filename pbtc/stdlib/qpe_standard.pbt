@@ -1,4 +1,5 @@
-# The paper's circuit in the standard encoding: one register for each diagram T^i of the path.
+# The phase-estimation measurement of arXiv:2312.03188 in the standard encoding, which stores a path
+# T^0, …, T^n of Young diagrams, one register for each. T^i is the diagram of the first i ports.
 
 import std.fourier
 import std.measurements
@@ -6,16 +7,18 @@ import std.qpe
 import std.schur
 import std.young
 
+## The type of a path: an array of dilated Young diagrams with 0, 1, …, n cells.
 def paths(n, d) = array(0..n, fn(i) = dilated(i, d))
 
-# Two diagrams that differ by one cell differ in the lowest bit of just that row.
+## XORs into `letter` the row in which the Young diagram `larger` has one more cell than `smaller`.
 macro xor_added_row(letter, smaller, larger) {
     for r in 2..len(smaller) {
         if (smaller[r] + larger[r]) % 2 { promise letter ^= r }
     }
 }
 
-## From the Yamanouchi encoding to the standard one. The letters end at row 1.
+## Converts from the Yamanouchi encoding, `letters` and their Young diagram `shape`, to the standard
+## encoding, `path`. `letters` and `shape` end at zero.
 op write_path[n, d](shape: young(n, d) -> young(0, d), letters: row(d)[n], path: work paths(n, d)) {
     for i in reversed(1..n) {
         promise path[i] ^= shape
@@ -24,7 +27,8 @@ op write_path[n, d](shape: young(n, d) -> young(0, d), letters: row(d)[n], path:
     }
 }
 
-## Moves the cell that `larger` has beyond `smaller` into `letter`.
+## Removes the one cell that the Young diagram `larger` has beyond `smaller`, and writes its row to
+## `letter`.
 op take_added_cell[i, d](
     smaller: const dilated(i - 1, d),
     larger: dilated(i, d) -> dilated(i - 1, d),
@@ -34,7 +38,8 @@ op take_added_cell[i, d](
     inverse record_dilated[i, d](larger, letter)
 }
 
-## σ_i, which acts on T^i and reads only its two neighbours.
+## The transposition σ_i of ports i and i + 1, in the standard encoding. It acts on `middle` = T^i,
+## and reads only its neighbours T^(i−1) and T^(i+1).
 op transpose_path[i, d](
     before: const dilated(i - 1, d),
     middle: dilated(i, d),
@@ -50,7 +55,7 @@ op transpose_path[i, d](
     }
 }
 
-## The phase for port k, on T^n.
+## `mark_port` for port k, in the standard encoding: `before` is T^(n−1) and `top` is T^n.
 op mark_path[k, n, d](
     before: const dilated(n - 1, d),
     top: dilated(n, d),
@@ -64,7 +69,7 @@ op mark_path[k, n, d](
     }
 }
 
-## W̃† on T^n, where `active` is set.
+## `undo_w` where `active` is set, in the standard encoding: `before` is T^(n−1) and `top` is T^n.
 op undo_w_on_path[n, d](
     before: const dilated(n - 1, d),
     top: dilated(n, d),
@@ -75,8 +80,9 @@ op undo_w_on_path[n, d](
     within { take_added_cell[n, d](before, top, last) } apply { undo_w[n, d](top, last, cell, active) }
 }
 
-## U^index, where U = Σ_k exp(2πi k / 2^b) Π_k. Each π† starts three steps behind the one before,
-## so the n of them take 4n layers of σ_i, not n².
+## The controlled powers for phase estimation: U^index where `active` is set, with U = Σ_k exp(2πi k
+## / 2^b) Π_k and Π_k the projector of port k. `cell` is the input's letter. The n cyclic shifts are
+## pipelined three steps apart, so they take 4n layers of σ_i, not n².
 op mark_ports_standard[n, d](
     path: paths(n, d),
     cell: row(d + 1),
@@ -97,7 +103,8 @@ op mark_ports_standard[n, d](
     }
 }
 
-## `measure_by_qpe_standard` on ports that are already in the Schur basis.
+## `measure_by_qpe_standard` after its Schur transform: `ports` hold their Yamanouchi letters,
+## `shape` their Young diagram and `lower` their Gelfand-Tsetlin pattern.
 op qpe_standard_in_schur_basis[n, d, g, restore](
     ports: row(d)[n],
     input: row(d),
@@ -127,7 +134,9 @@ op qpe_standard_in_schur_basis[n, d, g, restore](
     }
 }
 
-## Alice's measurement by phase estimation, in nearly linear depth.
+## Alice's measurement g by phase estimation, in nearly linear depth, on n `ports` and an `input` of
+## dimension d. `outcome` goes from zero to a port in 1..n, or stays 0 on failure. If `restore` is
+## 1, the qudits are left in the post-measurement state and the work registers return to zero.
 op measure_by_qpe_standard[n, d, g, restore](
     ports: row(d)[n],
     input: row(d),

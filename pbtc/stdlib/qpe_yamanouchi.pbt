@@ -1,5 +1,7 @@
-# The paper's circuit in the Yamanouchi encoding. At most one letter is d + 1, so the dilation is
-# one register, `position`, that says which: 0 for none. That letter's own qudit holds row 1.
+# The phase-estimation measurement of arXiv:2312.03188 in the Yamanouchi encoding, where each port
+# holds a letter: the row of the cell that it adds to the Young diagram. In the Naimark dilation at
+# most one letter is d + 1, so one register, `position`, says which, or 0 for none. That letter's
+# own qudit holds row 1.
 
 import std.fourier
 import std.measurements
@@ -7,14 +9,15 @@ import std.qpe
 import std.schur
 import std.young
 
-## Moves the i-th dilated letter into `wide`.
+## Moves the i-th letter into `wide`: d + 1 if `position` is i, and otherwise `letter`.
 op take_letter[i, n, d](letter: row(d), position: int(0..n), wide: work row(d + 1)) {
     widen[d](letter, wide)
     if position == i { promise wide ^= d + 1 }
     if wide == d + 1 { promise position ^= i }
 }
 
-# σ_1 first and σ_{n−1} last, each where `applies(i)` holds. One running diagram serves them all.
+## Applies the transpositions σ_1, …, σ_{n−1} in that order to `letters`, each where `applies(i)`
+## holds. `top` is the Young diagram of all n letters.
 macro transpose_in_turn(n, d, letters, position, top, applies) {
     local running: dilated(n, d)
     local here: row(d + 1)
@@ -32,12 +35,12 @@ macro transpose_in_turn(n, d, letters, position, top, applies) {
     promise running ^= top
 }
 
-## π† = σ_{n−1} … σ_1. `top` holds the diagram of all n letters.
+## The cyclic shift π† = σ_{n−1} … σ_1 of the n ports. `top` is the Young diagram of all n letters.
 op cycle_letters[n, d](letters: row(d)[n], position: int(0..n), top: const dilated(n, d)) {
     transpose_in_turn(n, d, letters, position, top, fn(i) = 1)
 }
 
-## Moves the last letter into `last`, and takes its cell from `top`.
+## Moves the n-th letter into `last`, and removes its cell from the Young diagram `top`.
 op take_last_letter[n, d](
     letter: row(d),
     position: int(0..n),
@@ -48,7 +51,9 @@ op take_last_letter[n, d](
     inverse record_dilated[n, d](top, last)
 }
 
-## U^index, where U = Σ_k exp(2πi k / 2^b) Π_k.
+## The controlled powers for phase estimation: U^index where `active` is set, with U = Σ_k exp(2πi k
+## / 2^b) Π_k and Π_k the projector of port k. `cell` is the input's letter, and `top` the Young
+## diagram of `letters`.
 op mark_ports_yamanouchi[n, d](
     letters: row(d)[n],
     position: int(0..n),
@@ -66,7 +71,8 @@ op mark_ports_yamanouchi[n, d](
     }
 }
 
-## Moves μ and the input's letter into their dilated registers.
+## Moves the Young diagram `shape` and the letter `input` into `top` and `cell`, which can also use
+## row d + 1.
 op dilate_top[n, d](
     shape: young(n, d) -> young(0, d),
     input: row(d),
@@ -78,7 +84,8 @@ op dilate_top[n, d](
     widen[d](input, cell)
 }
 
-## `measure_by_qpe_yamanouchi` on ports that are already in the Schur basis.
+## `measure_by_qpe_yamanouchi` after its Schur transform: `ports` hold their Yamanouchi letters,
+## `shape` their Young diagram and `lower` their Gelfand-Tsetlin pattern.
 op qpe_yamanouchi_in_schur_basis[n, d, g, restore](
     ports: row(d)[n],
     input: row(d),
@@ -111,7 +118,9 @@ op qpe_yamanouchi_in_schur_basis[n, d, g, restore](
     }
 }
 
-## Alice's measurement by phase estimation, on O(log n) work qubits.
+## Alice's measurement g by phase estimation, with O(log n) work qubits, on n `ports` and an `input`
+## of dimension d. `outcome` goes from zero to a port in 1..n, or stays 0 on failure. If `restore`
+## is 1, the qudits are left in the post-measurement state and the work registers return to zero.
 op measure_by_qpe_yamanouchi[n, d, g, restore](
     ports: row(d)[n],
     input: row(d),

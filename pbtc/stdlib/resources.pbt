@@ -1,11 +1,13 @@
-# The resource states Σ_μ √f_μ |μ⟩ ⊗ (the maximally entangled state of μ's two irreps).
+# The entangled resource states on Alice's and Bob's n ports of dimension d: Σ_μ √f_μ |ψ_μ⟩, where
+# |ψ_μ⟩ is maximally entangled between the two parties' subspaces of the Young diagram μ. m_μ and
+# d_μ are the dimensions of its irreps of U(d) and S_n. `alice` and `bob` start at zero.
 
 import std.interlacing
 import std.schur
 import std.uniform
 import std.young
 
-## n EPR pairs.
+## Prepares n EPR pairs of dimension d, between alice[i] and bob[i].
 op epr_pairs[n, d](alice: row(d)[n], bob: row(d)[n]) {
     for i in 1..n {
         assume alice[i] == 1 and bob[i] == 1
@@ -13,8 +15,8 @@ op epr_pairs[n, d](alice: row(d)[n], bob: row(d)[n]) {
     }
 }
 
-## Copies Alice's letters to Bob, and undoes his half of U_Sch(n, n) from the irrep (∅, ∅).
-## Alice's ports are left in the Schur basis, with their pattern in `lower` and `shape`.
+## `letters_to_ports` without Alice's inverse Schur transform: her ports stay in the Schur basis,
+## with their Young diagram in `shape` and their Gelfand-Tsetlin pattern in `lower`.
 op letters_to_bob[n, d](
     alice: const row(d)[n],
     bob: row(d)[n],
@@ -31,7 +33,8 @@ op letters_to_bob[n, d](
     }
 }
 
-## Copies Alice's letters to Bob, and undoes U_Sch(n, n) from the irrep (∅, ∅).
+## Turns a superposition of Yamanouchi words in `alice` into a resource state: copies the letters to
+## `bob`, and inverts the mixed Schur transform U_Sch(n, n) from the trivial irrep (∅, ∅).
 op letters_to_ports[n, d](alice: row(d)[n], bob: row(d)[n]) {
     local lower: pattern(n, 1, d - 1)
     local shape: young(n, d)
@@ -39,7 +42,8 @@ op letters_to_ports[n, d](alice: row(d)[n], bob: row(d)[n]) {
     promise inverse schur_transform[n, d](alice, lower, shape)
 }
 
-## F_i: chooses the row of the next cell with probability ∝ (d + content) m_{ν+a} / m_ν.
+## The gate F_i of arXiv:2312.03188: adds the m-th cell to the Young diagram ν = `shape`, in row a
+## with probability ∝ (d + content) m_{ν+a} / m_ν, in superposition. `letter` gets a.
 op grow[m, d](shape: young(m - 1, d) -> young(m, d), letter: work row(d)) {
     const y = removable_contents(shape, d)
     assume_interlaced(addable_contents(shape, d), y)
@@ -48,7 +52,8 @@ op grow[m, d](shape: young(m - 1, d) -> young(m, d), letter: work row(d)) {
     record[m, d](shape, letter)
 }
 
-## The Yamanouchi words of `probabilistic_resource`. `shape` is empty before and after.
+## Prepares in `letters` the superposition of Yamanouchi words that `letters_to_ports` turns into
+## `probabilistic_resource`. `shape` is empty before and after.
 op probabilistic_letters[n, d](letters: row(d)[n], shape: work young(n, d)) {
     for m in 1..n {
         grow[m, d](shape, letters[m])
@@ -56,14 +61,16 @@ op probabilistic_letters[n, d](letters: row(d)[n], shape: work young(n, d)) {
     inverse record_word[n, d](shape, letters)
 }
 
-## The optimal state for probabilistic teleportation, f_μ ∝ m_μ², with no table.
+## Prepares the optimal resource state for probabilistic teleportation, f_μ ∝ m_μ², with no table
+## lookup.
 op probabilistic_resource[n, d](alice: row(d)[n], bob: row(d)[n]) {
     local shape: young(n, d)
     probabilistic_letters[n, d](alice, shape)
     letters_to_ports[n, d](alice, bob)
 }
 
-## `probabilistic_resource` without its last step: Alice's ports stay in the Schur basis.
+## `probabilistic_resource` without its last step: Alice's ports stay in the Schur basis, with their
+## Young diagram in `shape` and their Gelfand-Tsetlin pattern in `lower`.
 op probabilistic_resource_in_schur_basis[n, d](
     alice: row(d)[n],
     bob: row(d)[n],
@@ -74,7 +81,8 @@ op probabilistic_resource_in_schur_basis[n, d](
     letters_to_bob[n, d](alice, bob, lower, shape)
 }
 
-## Removes a cell of row i with probability d_{μ−i} / d_μ, and writes i as the letter.
+## Removes a cell from the Young diagram μ = `shape`, from row i with probability d_{μ−i} / d_μ, in
+## superposition. `letter` gets i.
 op shrink[m, d](shape: young(m, d) -> young(m - 1, d), letter: work row(d)) {
     const x = addable_contents(shape, d)
     const y = removable_contents(shape, d)
@@ -83,7 +91,8 @@ op shrink[m, d](shape: young(m, d) -> young(m - 1, d), letter: work row(d)) {
     inverse record[m, d](shape, letter)
 }
 
-## The Yamanouchi words of `weighted_resource`. `shape` is empty before and after.
+## Prepares in `letters` the superposition of Yamanouchi words that `letters_to_ports` turns into
+## `weighted_resource`. `shape` is empty before and after.
 op weighted_letters[n, d, f](letters: row(d)[n], shape: work young(n, d)) {
     prepare shape by weights = f
     for m in reversed(1..n) {
@@ -91,14 +100,16 @@ op weighted_letters[n, d, f](letters: row(d)[n], shape: work young(n, d)) {
     }
 }
 
-## The state with any weights f_μ, which are loaded from a table.
+## Prepares the resource state with the weights f_μ ∝ f(μ), for any function f of a Young diagram.
+## The weights are loaded by table lookup (QROM).
 op weighted_resource[n, d, f](alice: row(d)[n], bob: row(d)[n]) {
     local shape: young(n, d)
     weighted_letters[n, d, f](alice, shape)
     letters_to_ports[n, d](alice, bob)
 }
 
-## `weighted_resource` without its last step: Alice's ports stay in the Schur basis.
+## `weighted_resource` without its last step: Alice's ports stay in the Schur basis, with their
+## Young diagram in `shape` and their Gelfand-Tsetlin pattern in `lower`.
 op weighted_resource_in_schur_basis[n, d, f](
     alice: row(d)[n],
     bob: row(d)[n],

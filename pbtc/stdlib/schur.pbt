@@ -1,11 +1,14 @@
-# The mixed Schur transform in the Yamanouchi encoding.
-# A Gelfand-Tsetlin pattern is kept as its top level, `shape`, and the d − 1 levels below it.
+# The Schur transform and the mixed Schur transform on qudits of dimension d, in the Yamanouchi
+# encoding: each qudit ends holding a letter, the row of the cell that it adds to the Young diagram.
+# A Gelfand-Tsetlin pattern is stored as its top level, `shape`, and the d − 1 levels below,
+# `lower`.
 
 import std.interlacing
 import std.young
 
-## Turns a qudit into its letter, one level of the pattern at a time, but leaves `shape` as it is.
-## The qudit is the m-th, or a dual one that follows m others.
+## A Clebsch-Gordan transform without the update of `shape`: turns `qudit` into its letter, and
+## updates `lower` one level at a time. If `dual` is 0 the qudit is the m-th. If it is 1, the qudit
+## is in the dual representation, and follows m others.
 op couple[m, d, dual](
     lower: pattern(m, dual, d - 1),
     shape: const young(m - 1 + dual, d),
@@ -21,7 +24,8 @@ op couple[m, d, dual](
     }
 }
 
-## The Clebsch-Gordan transform that adds the m-th qudit.
+## The Clebsch-Gordan transform that couples the m-th `qudit` to the pattern in `shape` and `lower`.
+## The qudit ends holding the row in which `shape` gained a cell.
 op clebsch_gordan[m, d](
     lower: pattern(m, 0, d - 1),
     shape: young(m - 1, d) -> young(m, d),
@@ -31,7 +35,8 @@ op clebsch_gordan[m, d](
     record[m, d](shape, qudit)
 }
 
-## The Clebsch-Gordan transform that adds a dual qudit after m others.
+## The Clebsch-Gordan transform that couples a `qudit` in the dual representation, after m others.
+## The qudit ends holding the row in which `shape` lost a cell.
 op dual_clebsch_gordan[m, d](
     lower: pattern(m, 1, d - 1),
     shape: young(m, d) -> staircase(m, 1, d),
@@ -41,14 +46,16 @@ op dual_clebsch_gordan[m, d](
     promise shape[qudit] -= 1
 }
 
-## U_Sch(n, 0): each qudit ends holding its Yamanouchi letter.
+## The Schur transform U_Sch(n, 0) of n `qudits`. Each ends holding its Yamanouchi letter, `shape`
+## their Young diagram, and `lower` the rest of the Gelfand-Tsetlin pattern.
 op schur_transform[n, d](qudits: row(d)[n], lower: work pattern(n, 0, d - 1), shape: work young(n, d)) {
     for m in 1..n {
         promise clebsch_gordan[m, d](lower, shape, qudits[m])
     }
 }
 
-## U_Sch(n, 1): `shape` ends holding the irrep Λ.
+## The mixed Schur transform U_Sch(n, 1) of n `qudits` and one `dual` qudit. Each ends holding its
+## letter, `shape` the staircase that labels the irrep, and `lower` the rest of its pattern.
 op mixed_schur_transform[n, d](
     qudits: row(d)[n],
     dual: row(d),

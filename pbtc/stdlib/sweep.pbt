@@ -1,11 +1,14 @@
-# The measurement in one pass over the letters. docs/sweep.md explains it.
+# Alice's measurement in one pass over the Yamanouchi letters of the n ports, with no phase
+# estimation. docs/sweep.md explains it. The carry is the input's letter.
 
 import std.interlacing
 import std.measurements
 import std.schur
 import std.young
 
-## Where the m-th letter equals the carry, mixes both by Q, whose last level stops the sweep at m.
+## Step m of `sweep`. Where `running` is set and `letter` equals `carry`, applies to both the matrix
+## Q of `shape`, the Young diagram of the first m − 1 letters. Q's last level stops the sweep: it
+## clears `running`, and writes m to `outcome`.
 op sweep_step[m, n, d](
     shape: const young(m - 1, d),
     letter: row(d),
@@ -27,7 +30,9 @@ op sweep_step[m, n, d](
     stop ^= outcome == m
 }
 
-## Finds the port where `running` is set. It always stops, so that flag ends at zero.
+## Where `running` is set, finds the port and writes it to `outcome`, by `sweep_step` for m = n down
+## to 1. `shape` is the Young diagram of `letters`, and `carry` the input's letter. `shape` and
+## `running` end at zero.
 op sweep[n, d](
     shape: young(n, d) -> young(0, d),
     letters: row(d)[n],
@@ -41,7 +46,8 @@ op sweep[n, d](
     }
 }
 
-## `measure_by_sweep` on ports that are already in the Schur basis.
+## `measure_by_sweep` after its Schur transform: `ports` hold their Yamanouchi letters, `shape`
+## their Young diagram and `lower` their Gelfand-Tsetlin pattern.
 op sweep_in_schur_basis[n, d, g, restore](
     ports: row(d)[n],
     input: row(d),
@@ -67,7 +73,9 @@ op sweep_in_schur_basis[n, d, g, restore](
     }
 }
 
-## Alice's measurement by the sweep.
+## Alice's measurement g by the sweep, the default method, on n `ports` and an `input` of dimension
+## d. `outcome` goes from zero to a port in 1..n, or stays 0 on failure. If `restore` is 1, the
+## qudits are left in the post-measurement state and the work registers return to zero.
 op measure_by_sweep[n, d, g, restore](
     ports: row(d)[n],
     input: row(d),

@@ -128,7 +128,7 @@ def test_the_comments_do_not_depend_on_the_file_s_folder(tmp_path):
 
 def test_summaries_give_the_compile_time_arguments(schur):
     said = [doc for name, (doc, _, _) in operations(schur).items() if name.startswith("Clebsch")]
-    assert [re.search(r"m-th qudit\. Compiled for (.*?)\.", doc)[1] for doc in said] == [
+    assert [re.search(r"gained a cell\. Compiled for (.*?)\.", doc)[1] for doc in said] == [
         f"m = {m}, d = 3" for m in range(1, 5)
     ]
 
