@@ -15,7 +15,6 @@ from pbtc.check.expressions import number_kinds
 from pbtc.check.expressions.builtins import BUILTINS
 from pbtc.check.expressions.evaluate import closure, evaluate
 from pbtc.check.expressions.parameters import own_layout, signature_of
-from pbtc.check.names import unknown_names
 from pbtc.check.state.context import Context, Unreachable
 from pbtc.check.state.frame import Frame
 from pbtc.check.state.scope import Binding, Scope
@@ -29,7 +28,8 @@ from pbtc.program.statements import Opaque, Operation
 from pbtc.stack import recursive
 from pbtc.style import Style
 from pbtc.syntax import tree
-from pbtc.syntax.modules import Module, is_library, library_module, own_modules
+from pbtc.syntax.hints.names import unknown_names
+from pbtc.syntax.modules import Module, is_library, library_home, library_module, own_modules
 
 _BUILTINS = Scope(None, bindings={name: Binding(value) for name, value in BUILTINS.items()})
 _PYTHON_FRAMES = 6_000
@@ -116,7 +116,7 @@ class Checker:
         mistakes: list[Diagnostic] = []
         for module in (self.module, *own_modules(self.module)[:-1]):
             with guarded(None):
-                mistakes += unknown_names(module, self._scope(module).names())
+                mistakes += unknown_names(module.items, self._scope(module).names(), library_home)
         if mistakes:
             raise PbtError(*mistakes[: limits.MISTAKES])
         constants = self.module.declarations.values()

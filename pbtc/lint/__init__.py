@@ -1,1 +1,1 @@
-"""Warnings: text that is valid, but that Python, C or a paper would read another way."""
+"""Lints: warnings on valid code that means something else in Python, C or a paper."""

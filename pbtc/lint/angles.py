@@ -1,11 +1,11 @@
-"""`turns` that is given an angle in radians, which shows as a factor of π that nothing cancels."""
+"""Lint: an angle in radians given as `turns`, seen from a factor of π that nothing cancels."""
 
 import math
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 
 from pbtc.diagnostics.errors import Diagnostic, WarningCode
-from pbtc.lint.outline import Outline
+from pbtc.lint.syntax_index import SyntaxIndex
 from pbtc.stack import recursive
 from pbtc.syntax import tree
 from pbtc.syntax.scopes import Local
@@ -15,11 +15,11 @@ _KEEP_THE_UNIT = ("abs", "min", "max", "sum", "reversed")
 _LONGEST_SHOWN = 40
 
 
-def angles(outline: Outline) -> Iterator[Diagnostic]:
-    quantum = (node for node in outline.nodes if isinstance(node, tree.Quantum | tree.Phase))
-    if turning := [node for node in quantum if node.form.text == "turns"]:
-        powers = _PowersOfPi(outline)
-        yield from (_warning(node) for node in turning if powers.of(node.formula) > 0)
+def angles(index: SyntaxIndex) -> Iterator[Diagnostic]:
+    quantum = (node for node in index.nodes if isinstance(node, tree.Quantum | tree.Phase))
+    if in_turns := [node for node in quantum if node.form.text == "turns"]:
+        powers = _PowersOfPi(index)
+        yield from (_warning(node) for node in in_turns if powers.of(node.formula) > 0)
 
 
 def _warning(node: tree.Quantum | tree.Phase) -> Diagnostic:
@@ -36,25 +36,25 @@ def _warning(node: tree.Quantum | tree.Phase) -> Diagnostic:
 class _PowersOfPi:
     """The highest power of π in a formula, followed through names and arguments."""
 
-    def __init__(self, outline: Outline) -> None:
-        self._meanings = outline.meanings
+    def __init__(self, index: SyntaxIndex) -> None:
+        self._meanings = index.meanings
         self._known: dict[tree.Node, Fraction] = {}
         self._passed: dict[tree.Name, list[tree.Expression]] = {}
-        for node in outline.nodes:
+        for node in index.nodes:
             for parameter, argument in self._arguments(node):
                 self._passed.setdefault(parameter, []).append(argument)
 
     @recursive
     def of(self, node: tree.Node) -> Fraction:
         if node not in self._known:
-            self._known[node] = Fraction(0)  # What a recursion finds.
-            self._known[node] = self._work_out(node)
+            self._known[node] = Fraction(0)  # The answer for a recursive definition.
+            self._known[node] = self._compute(node)
         return self._known[node]
 
     def _highest(self, nodes: Iterable[tree.Node]) -> Fraction:
         return max(map(self.of, nodes), default=Fraction(0))
 
-    def _work_out(self, node: tree.Node) -> Fraction:
+    def _compute(self, node: tree.Node) -> Fraction:
         match node:
             case tree.Number():
                 return Fraction(_is_familiar_angle(node))
@@ -103,7 +103,7 @@ class _PowersOfPi:
                 return self.of(declaration)
 
     def _arguments(self, node: tree.Node) -> Iterable[tuple[tree.Name, tree.Expression]]:
-        """What a call gives to a function's, a macro's or an operation's compile-time names."""
+        """The (parameter, argument) pairs of a call: for an operation, the compile-time ones."""
         if isinstance(node, tree.Call) and isinstance(node.callee, tree.Name):
             callee = self._meanings.get(node.callee)
             if isinstance(callee, tree.Function | tree.Macro):

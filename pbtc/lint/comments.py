@@ -1,4 +1,4 @@
-"""`//` that is laid out as a comment, yet divides."""
+"""Lint: a `//` that is spaced like a comment, but divides."""
 
 import re
 from collections.abc import Iterator
@@ -6,14 +6,14 @@ from itertools import accumulate
 
 from pbtc.diagnostics.errors import Diagnostic, WarningCode
 from pbtc.diagnostics.source import Span
-from pbtc.lint.outline import Outline
+from pbtc.lint.syntax_index import SyntaxIndex
 
 _HELP = "a comment starts with `#`; to divide, write `a // b` on one line, with single spaces"
 _REST_OF_LINE = re.compile(r".*")
 
 
-def comments(outline: Outline) -> Iterator[Diagnostic]:
-    for _, sign, _ in outline.uses_of("//"):
+def comments(index: SyntaxIndex) -> Iterator[Diagnostic]:
+    for _, sign, _ in index.uses_of("//"):
         if _is_set_apart(sign) and _could_be_left_out(sign):
             message = "`//` divides, and does not start a comment"
             yield Diagnostic(WarningCode.DIVISION_AS_COMMENT, message, sign, _HELP)

@@ -1,4 +1,4 @@
-"""`^` that looks like a power, yet is XOR."""
+"""Lint: a `^` that looks like a power, but is XOR."""
 
 from collections.abc import Iterator
 from enum import IntEnum
@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from pbtc.diagnostics.errors import Diagnostic, WarningCode
 from pbtc.diagnostics.source import Span
-from pbtc.lint.outline import Outline
+from pbtc.lint.syntax_index import SyntaxIndex
 from pbtc.syntax import tree
 from pbtc.syntax.scopes import Local, nodes_in
 
@@ -16,32 +16,32 @@ _LEAST_MASK = 10  # A smaller number after a spaced `^` is more likely an expone
 
 
 class _Reads(IntEnum):
-    """The least predictable thing that an expression reads."""
+    """What an expression depends on, from the most static to the least."""
 
     CONSTANTS = 0
-    ARGUMENT = 1  # Of a function, so it may be a number or a register.
+    ARGUMENT = 1  # A function's argument, which may be a number or a register.
     REGISTER = 2
 
 
-def powers(outline: Outline) -> Iterator[Diagnostic]:
-    if uses := list(outline.uses_of("^")):
-        judge = _Judge(outline)
+def powers(index: SyntaxIndex) -> Iterator[Diagnostic]:
+    if uses := list(index.uses_of("^")):
+        judge = _PowerOrXor(index)
         for left, sign, right in uses:
             if judge.is_power(left, sign, right):
                 yield Diagnostic(WarningCode.XOR_AS_POWER, "`^` is XOR, not a power", sign, _HELP)
 
 
-class _Judge:
-    """Tells a power from XOR by the operands and the layout."""
+class _PowerOrXor:
+    """Guesses whether a `^` is meant as a power, from its operands and spacing."""
 
-    def __init__(self, outline: Outline) -> None:
-        self._meanings = outline.meanings
+    def __init__(self, index: SyntaxIndex) -> None:
+        self._meanings = index.meanings
         self._in_formulas: set[tree.Node] = set()
         self._locals: dict[Local, _Reads] = {}
-        for node in outline.nodes:
+        for node in index.nodes:
             if isinstance(node, tree.Protocol | tree.Quantum | tree.Phase):
                 self._in_formulas.update(nodes_in(node))
-        # In the order of the source, so that each finds those that it reads worked out.
+        # In source order, so that the locals that each one reads are already classified.
         for meaning in self._meanings.values():
             if isinstance(meaning, Local) and meaning not in self._locals:
                 self._locals[meaning] = self._local_reads(meaning)
@@ -88,7 +88,7 @@ class _Judge:
 
 
 def _outermost(node: tree.Expression, end: int) -> tree.Expression:
-    """The first or the last factor of unbracketed arithmetic."""
+    """The first (`end` = 0) or last (`end` = −1) operand of unbracketed arithmetic."""
     while isinstance(node, tree.Chain) and node.operators[0] in _ARITHMETIC:
         whole, node = node.span, node.operands[end]
         if (node.span.end != whole.end) if end else (node.span.start != whole.start):

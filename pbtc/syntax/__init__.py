@@ -1,1 +1,1 @@
-"""Text to a tree with spans."""
+"""The parser: source text to a syntax tree with source spans."""

@@ -14,7 +14,7 @@ from pbtc.diagnostics.source import Source
 from pbtc.files.bundled import STANDARD_LIBRARY
 from pbtc.stack import recursive
 from pbtc.syntax import tree
-from pbtc.syntax.habits import PYTHON_IMPORT_HELP, PYTHON_MODULES
+from pbtc.syntax.hints.names import PYTHON_IMPORT_HELP, PYTHON_MODULES
 from pbtc.syntax.parser import parse
 from pbtc.syntax.reading import read_source, source_of
 
@@ -33,13 +33,13 @@ class Module:
 
     @property
     def items(self) -> list[tree.Item]:
-        """The declarations, and then the protocol."""
+        """The module's declarations, followed by its protocol if it has one."""
         return [*self.declarations.values(), *([self.protocol] if self.protocol else [])]
 
 
 @dataclass
 class _Files:
-    """By resolved path: an editor's text that stands in for a file, and the modules made so far."""
+    """An editor's unsaved texts and the modules loaded so far, both by resolved path."""
 
     unsaved: Mapping[Path, str] = field(default_factory=dict)
     loaded: dict[Path, Module] = field(default_factory=dict)
@@ -55,7 +55,7 @@ def module_of(source: Source, folder: Path) -> Module:
 
 
 def edited_module(source: Source, path: Path, unsaved: Mapping[Path, str]) -> Module:
-    """The module of text that would be saved at `path`, among other files with `unsaved` text."""
+    """The module for an editor's buffer at `path`. Imports prefer the `unsaved` texts."""
     return _module(source, path.parent, (path.resolve(),), _Files(unsaved))
 
 
@@ -84,7 +84,7 @@ def is_library(module: Module) -> bool:
 
 
 def own_modules(root: Module) -> list[Module]:
-    """The file and all that it imports, but for the library, each after those that it imports."""
+    """`root` and its imports outside the standard library, each after those that it imports."""
     found: dict[Module, None] = {}
 
     @recursive
@@ -98,6 +98,11 @@ def own_modules(root: Module) -> list[Module]:
     return list(found)
 
 
+def library_home(name: str) -> str | None:
+    """The file of the standard library that declares `name`, if any."""
+    return next((f for f in library_names() if name in library_module(f).declarations), None)
+
+
 def library_names() -> list[str]:
     return sorted(path.stem for path in STANDARD_LIBRARY.glob("*.pbt"))
 
@@ -107,7 +112,7 @@ def _module(source: Source, folder: Path, importers: tuple[Path, ...], files: _F
     declarations: dict[str, tree.Declaration] = {}
     imports: list[Module] = []
     protocol = None
-    mistakes = []
+    errors = []
     for item in parse(source):
         if isinstance(item, tree.Import) and item.from_library:
             imports += library_imports(item)
@@ -117,14 +122,14 @@ def _module(source: Source, folder: Path, importers: tuple[Path, ...], files: _F
             if protocol:
                 first = (Note("the first is here", protocol.span),)
                 message = "a file can declare only one protocol"
-                mistakes.append(Diagnostic(Code.PROTOCOL, message, item.span, notes=first))
+                errors.append(Diagnostic(Code.PROTOCOL, message, item.span, notes=first))
             protocol = item
         elif (earlier := declarations.setdefault(item.name.text, item)) is not item:
             first = (Note("it is first declared here", earlier.name.span),)
             message = f"`{item.name.text}` is declared twice"
-            mistakes.append(Diagnostic(Code.DUPLICATE_NAME, message, item.name.span, notes=first))
-    if mistakes:
-        raise PbtError(*mistakes)
+            errors.append(Diagnostic(Code.DUPLICATE_NAME, message, item.name.span, notes=first))
+    if errors:
+        raise PbtError(*errors)
     return Module(source, folder, declarations, tuple(dict.fromkeys(imports)), protocol)
 
 
@@ -149,9 +154,9 @@ def _from_file(
     source = imported_source(item, folder, files.unsaved)
     real = path.resolve()
     if real in importers:
-        circle = " → ".join(step.name for step in (*importers[importers.index(real) :], real))
+        cycle = " → ".join(step.name for step in (*importers[importers.index(real) :], real))
         hint = "move what both files need into a third"
-        raise error(Code.IMPORT, f"these imports form a circle: {circle}", item.span, help=hint)
+        raise error(Code.IMPORT, f"these imports form a cycle: {cycle}", item.span, help=hint)
     if real not in files.loaded:
         files.loaded[real] = _module(source, path.parent, (*importers, real), files)
     return files.loaded[real]

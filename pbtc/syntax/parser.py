@@ -16,8 +16,8 @@ from pbtc.diagnostics.errors import Code, Diagnostic, PbtError, error
 from pbtc.diagnostics.source import Source, Span
 from pbtc.files.bundled import bundled
 from pbtc.syntax import tree
-from pbtc.syntax.mistakes import END, NAME, NUMBER, STRING, Stuck, diagnose
-from pbtc.syntax.words import PASTED_SIGNS, Word, declarations_of, words_of
+from pbtc.syntax.hints.parse_errors import END, NAME, NUMBER, STRING, ParseFailure, diagnose
+from pbtc.syntax.words import PASTED_SYMBOLS, Word, declarations_of, span_of, words_of
 
 _SPELLINGS = {
     "NAME": NAME,
@@ -29,17 +29,8 @@ _SPELLINGS = {
 }
 _COMPARISONS = {"≤": "<=", "≥": ">=", "≠": "!="}
 _CHAINS = {
-    "disjunction",
-    "conjunction",
-    "comparison",
-    "span",
-    "bit_or",
-    "bit_xor",
-    "bit_and",
-    "shift",
-    "sum",
-    "product",
-    "power",
+    *("disjunction", "conjunction", "comparison", "span"),
+    *("bit_or", "bit_xor", "bit_and", "shift", "sum", "product", "power"),
 }
 _CHAINED = ("branch", "conditional")
 # Nodes whose fields are the rule's children, in order.
@@ -64,7 +55,7 @@ _PLAIN: dict[str, Any] = {
 
 
 class _WholeWords(PostLex):
-    """Where only a keyword can come, Lark would otherwise find `param` in `parameter`."""
+    """Makes Lark lex whole names, so that it does not find the keyword `param` in `parameter`."""
 
     always_accept = ("NAME",)
 
@@ -88,8 +79,8 @@ def parse(source: Source) -> tuple[tree.Item, ...]:
     _check_length(source)
     try:
         items: tuple[tree.Item, ...] = _parse(Span(source, 0, len(source.text)), "start")
-    except Stuck as stuck:
-        raise PbtError(*_mistakes(list(counted_words(source)), stuck)) from None
+    except ParseFailure as failed:
+        raise PbtError(*_syntax_errors(list(counted_words(source)), failed)) from None
     return items
 
 
@@ -98,17 +89,17 @@ def parse_expression(source: Source) -> tree.Expression:
     whole = Span(source, 0, len(source.text))
     try:
         expression: tree.Expression = _parse(whole, "expr")
-    except Stuck as stuck:
+    except ParseFailure as failed:
         if words := list(counted_words(source)):
-            raise PbtError(diagnose(words, stuck)) from None
+            raise PbtError(diagnose(words, failed)) from None
         raise error(Code.SYNTAX, "expected an expression, found nothing", whole) from None
     return expression
 
 
 def counted_words(source: Source) -> Iterator[Word]:
-    """The words of the source, where a table counts as its two brackets."""
+    """The tokens that count towards the file's limit. A long table counts as two brackets."""
     tables = re.compile(_lark().get_terminal("TABLE").pattern.value)
-    text = source.text.translate(PASTED_SIGNS)
+    text = source.text.translate(PASTED_SYMBOLS)
     return words_of(source, tables.sub(lambda table: f"[{' ' * (len(table[0]) - 2)}]", text))
 
 
@@ -119,35 +110,35 @@ def _check_length(source: Source) -> None:
     ):
         raise error(
             Code.LIMIT,
-            f"{source.name} has more than {most:,} names, numbers and signs",
+            f"{source.name} has more than {most:,} names, numbers and symbols",
             excess.span,
             help="write repeated statements as loops, or split the file and import its parts; "
             "a long table may hold only plain integers, with commas between them",
         )
 
 
-def _mistakes(words: list[Word], stuck: Stuck) -> list[Diagnostic]:
-    """The first mistake of each declaration, given where the whole file got `stuck`."""
-    mistakes: list[Diagnostic] = []
+def _syntax_errors(words: list[Word], failed: ParseFailure) -> list[Diagnostic]:
+    """The first syntax error of each declaration, given where the whole file's parse failed."""
+    errors: list[Diagnostic] = []
     for declaration in declarations_of(words):
-        first, last = declaration[0].span, declaration[-1].span
+        span = span_of(declaration)
         try:
-            if not mistakes and first.start <= stuck.position < last.end:
-                mistakes.append(diagnose(declaration, stuck))
+            if not errors and span.start <= failed.position < span.end:
+                errors.append(diagnose(declaration, failed))
             else:
-                _parse(Span(first.source, first.start, last.end), "start")
-        except Stuck as again:
-            mistakes.append(diagnose(declaration, again))
+                _parse(span, "start")
+        except ParseFailure as again:
+            errors.append(diagnose(declaration, again))
         except PbtError as refusal:
-            mistakes += refusal.diagnostics
-        if len(mistakes) > limits.SHOWN_ERRORS:
+            errors += refusal.diagnostics
+        if len(errors) > limits.SHOWN_ERRORS:
             break
-    return mistakes or [diagnose(words, stuck)]
+    return errors or [diagnose(words, failed)]
 
 
 def _parse(part: Span, start: str) -> Any:
     try:
-        parsed = _lark().parse(part.text.translate(PASTED_SIGNS), start)
+        parsed = _lark().parse(part.text.translate(PASTED_SYMBOLS), start)
     except (UnexpectedCharacters, UnexpectedToken) as failure:
         ended = isinstance(failure, UnexpectedToken) and failure.token.type == "$END"
         position = part.end if ended else part.start + (failure.pos_in_stream or 0)
@@ -155,15 +146,15 @@ def _parse(part: Span, start: str) -> Any:
         # Asking what it accepts unwinds the stack for each token, and no rule is 20 symbols long.
         if _open_symbols(parser.parser_state.value_stack) > 20 * limits.NESTING:
             raise _too_deep(Span(part.source, position, position)) from None
-        stuck = Stuck(position, set(map(_spelling, parser.accepts())))
+        failed = ParseFailure(position, set(map(_spelling, parser.accepts())))
     else:
         return _convert(part, parsed, 0)
     # Raised out here, as Lark's error cannot be pickled, and Dask pickles an error's context too.
-    raise stuck
+    raise failed
 
 
 def _open_symbols(stack: list[object]) -> int:
-    """The symbols of unfinished rules, less the four or five that each `else if` leaves open."""
+    """The parser's stack depth, less the four or five symbols that each `else if` leaves open."""
     return len(stack) - 5 * sum(pair == ("else", "if") for pair in pairwise(stack))
 
 
@@ -238,7 +229,7 @@ def _node(rule: str, span: Span, parts: list[Any]) -> Any:
         case "invoke", [promised, inverse, tree.Call() as call]:
             return tree.Invoke(span, bool(promised), bool(inverse), call)
         case "invoke", [_, _, other]:
-            raise Stuck(other.span.start, set(), other.span)
+            raise ParseFailure(other.span.start, set(), other.span)
         case "inverse", [_, body]:
             return tree.Inverse(span, body)
         case "branch", [condition, then, otherwise]:
@@ -272,7 +263,7 @@ def _uncommented(text: str) -> str:
 
 
 def _doc(span: Span) -> str:
-    """The `##` lines just above a declaration."""
+    """The doc comment of a declaration: the `##` lines just above it."""
     text, lines = span.source.text, []
     end = text.rfind("\n", 0, span.start)
     if text[end + 1 : span.start].strip():

@@ -1,4 +1,4 @@
-"""Source files as people save them: any common encoding, any line ends."""
+"""Reads source files in any common encoding, with any line endings."""
 
 import codecs
 from difflib import get_close_matches

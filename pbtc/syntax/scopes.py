@@ -16,14 +16,14 @@ class Local(NamedTuple):
 
 
 class Mention(NamedTuple):
-    """One occurrence of a name. `visible` is right only until the next mention is asked for."""
+    """One occurrence of a name. `visible` is valid only until the iterator advances."""
 
     name: tree.Name
     visible: Mapping[str, Local]
 
     @property
     def local(self) -> Local | None:
-        """None for a name of the file, of an import or of the language."""
+        """The local declaration of the name; None if it is global, imported or built in."""
         return self.visible.get(self.name.text)
 
 
@@ -37,7 +37,7 @@ def mentions(items: Iterable[tree.Item]) -> Iterator[Mention]:
 
 
 def nodes_in(root: tree.Node) -> Iterator[tree.Node]:
-    """The node and all those inside it, each before those that it holds."""
+    """`root` and all its descendants, parents before children."""
     pending: list[object] = [root]
     while pending:
         part = pending.pop()

@@ -18,7 +18,7 @@ class _Frozen:
 
 
 class Node(_Frozen):
-    """A piece of the tree. Nodes compare by identity."""
+    """A node of the syntax tree. Nodes compare by identity."""
 
     span: Span
 
@@ -165,7 +165,7 @@ class Within(Node):
 
 
 class Quantum(Node):
-    """`rotate`, `prepare` or `transform`."""
+    """A `rotate`, `prepare` or `transform` statement."""
 
     verb: str
     target: Expression
@@ -247,7 +247,9 @@ Item = Import | Declaration | Protocol
 
 
 def arms_of(first: Branch) -> list[Branch]:
-    """A branch and each `else if` after it. A chain may be too long to walk by recursion."""
+    """An `if` statement and each `else if` after it, as a list: a long chain is too deep to
+    recurse.
+    """
     arms = [first]
     while len(rest := arms[-1].otherwise) == 1 and isinstance(rest[0], Branch):
         arms.append(rest[0])

@@ -1,16 +1,17 @@
-"""A rough split of text that need not parse, into words and into declarations.
+"""A forgiving tokeniser for text that need not parse, used to diagnose syntax errors.
 
-Unlike the grammar's lexer it knows what other languages write, such as `&&` and `1e-3`.
+Unlike the grammar's lexer it knows other languages' tokens, such as `&&` and `1e-3`.
 """
 
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from pbtc.diagnostics.errors import Code, Diagnostic, Note
 from pbtc.diagnostics.source import Source, Span
 
-# One character for one, so that spans still point into the user's text.
-PASTED_SIGNS = str.maketrans("−–×·⋅∗÷“”", '--****/""')
+# Typographic symbols to ASCII, one character for one, so that spans stay valid.
+PASTED_SYMBOLS = str.maketrans("−–×·⋅∗÷“”", '--****/""')
 DECLARATIONS = ("import", "param", "const", "def", "macro", "op", "extern", "protocol")
 UPDATES = ("+=", "-=", "^=", "*=")
 
@@ -26,12 +27,12 @@ _WORD = re.compile(
 
 
 class Word(NamedTuple):
-    """A name, a number or a sign, with how it stands in its line."""
+    """A name, a number or a symbol, with its position in its line."""
 
     text: str
     span: Span
     starts_line: bool
-    indent: int  # That of its line.
+    indent: int  # The indentation of its line.
 
     @property
     def is_name(self) -> bool:
@@ -47,9 +48,17 @@ def quoted(text: str) -> str:
     return f"`{short}`" if short == text else f"`{short}…`"
 
 
+def span_of(words: list[Word]) -> Span:
+    return Span(words[0].span.source, words[0].span.start, words[-1].span.end)
+
+
+def syntax_error(span: Span, message: str, hint: str | None = None, *notes: Note) -> Diagnostic:
+    return Diagnostic(Code.SYNTAX, message, span, hint, notes)
+
+
 def words_of(source: Source, text: str | None = None) -> Iterator[Word]:
-    """`text` is the source's own with some parts blanked, if they are to be passed over."""
-    text = source.text.translate(PASTED_SIGNS) if text is None else text
+    """The tokens of `source`, or of `text`: a copy of it with the parts to skip blanked out."""
+    text = source.text.translate(PASTED_SYMBOLS) if text is None else text
     line_start, starts_line, indent = 0, True, 0
     for match in _WORD.finditer(text):
         if not match["space"]:
@@ -62,9 +71,9 @@ def words_of(source: Source, text: str | None = None) -> Iterator[Word]:
 
 
 def declarations_of(words: list[Word]) -> Iterator[list[Word]]:
-    """Splits words into declarations, by layout where braces do not balance.
+    """Splits tokens into declarations, by indentation where braces do not balance.
 
-    One mistake then spoils only one declaration.
+    One syntax error then affects only one declaration.
     """
     first = depth = 0
     for at, word in enumerate(words):

@@ -93,7 +93,7 @@ def test_imports_are_relative_to_their_file_and_loaded_once():
     assert list(base.declarations) == ["one"]
 
 
-def test_a_circle_of_imports_is_named():
+def test_a_cycle_of_imports_is_named():
     save("b.pbt", 'import "a.pbt"')
     found = refusal(save("a.pbt", 'import "b.pbt"'))
     assert found.message.endswith("a.pbt → b.pbt → a.pbt")

@@ -14,6 +14,7 @@ from pbtc.check.state.values import Value, leaves_in
 from pbtc.diagnostics.errors import Code, Note, PbtError, did_you_mean, error
 from pbtc.diagnostics.source import Span
 from pbtc.syntax import tree
+from pbtc.syntax.hints.names import unknown_name
 
 
 class AlreadyReported(Exception):
@@ -85,12 +86,7 @@ class Scope:
             if found := scope.bindings.get(name.text):
                 return found if isinstance(found, Binding) else found(name.span), scope.owner
             scope = scope.parent
-        raise unknown_name(name, self.names())
+        raise PbtError(unknown_name(name, did_you_mean(name.text, self.names())))
 
     def names(self) -> set[str]:
         return set(self.bindings) | (self.parent.names() if self.parent else set())
-
-
-def unknown_name(name: tree.Name, known: set[str], help: str | None = None) -> PbtError:
-    hint = help or did_you_mean(name.text, known)
-    return error(Code.UNKNOWN_NAME, f"nothing is called `{name.text}`", name.span, help=hint)

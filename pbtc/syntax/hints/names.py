@@ -1,16 +1,20 @@
-"""Finds unknown names everywhere, also in code that these parameters never reach."""
+"""Hints for unknown names: another language's built-ins, missing imports and near misses."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from difflib import get_close_matches
 
-from pbtc.check.state.scope import unknown_name
-from pbtc.diagnostics.errors import Diagnostic, did_you_mean
+from pbtc.diagnostics.errors import Code, Diagnostic, did_you_mean
 from pbtc.diagnostics.source import Span
 from pbtc.syntax import tree
-from pbtc.syntax.gates import gate_help, measurement_help
-from pbtc.syntax.habits import FIELD_CHOICES, meant_choices
-from pbtc.syntax.modules import Module, library_module, library_names
+from pbtc.syntax.hints.gate_names import gate_help, measurement_help
 from pbtc.syntax.scopes import mentions, nodes_in
 
+PYTHON_MODULES = ("np", "numpy", "math", "cmath", "scipy", "sp", "sympy", "mpmath")
+PYTHON_IMPORT_HELP = "remove this: `sqrt`, `sin`, `pi` and the like are built in"
+FIELD_CHOICES = {
+    "measurement": ("standard_pgm", "deterministic", "probabilistic_epr"),
+    "resource": ("epr", "optimal_probabilistic", "optimal_deterministic"),
+}
 _FOREIGN_NAMES = {
     "range": "a range is written with both its ends, as in `0..7`",
     "pow": "write `a**k`, or `a**k % N`",
@@ -35,25 +39,40 @@ _FOREIGN_NAMES = {
 }
 
 
-def unknown_names(module: Module, visible: set[str]) -> Iterator[Diagnostic]:
+def unknown_names(
+    items: list[tree.Item], visible: set[str], library_home: Callable[[str], str | None]
+) -> Iterator[Diagnostic]:
+    """An error for each unknown name in `items`, even in code that is never instantiated."""
     gates: dict[tree.Expression, str | None] | None = None
-    fields = {v: name.text for name, v in module.protocol.fields} if module.protocol else {}
-    for name, local_names in mentions(module.items):
+    protocols = (item for item in items if isinstance(item, tree.Protocol))
+    fields = {value: name.text for protocol in protocols for name, value in protocol.fields}
+    for name, local_names in mentions(items):
         if name.text not in visible and name.text not in local_names:
-            known = visible | set(local_names)
-            gates = _gate_hints(module) if gates is None else gates
+            gates = _gate_hints(items) if gates is None else gates
+            home = library_home(name.text)
             hint = (
                 _FOREIGN_NAMES.get(name.text)
-                or _import_hint(name.text)
+                or (home and f"it is in the standard library: add `import std.{home}`")
                 or gates.get(name)
-                or _similar(name.text, known, fields.get(name, ""))
+                or _similar(name.text, visible | set(local_names), fields.get(name, ""))
             )
-            yield from unknown_name(name, known, _comment_hint(name.span, hint)).diagnostics
+            yield unknown_name(name, _comment_hint(name.span, hint))
 
 
-def _gate_hints(module: Module) -> dict[tree.Expression, str | None]:
-    """For the name in each call, what to write if it is meant as a gate or a measurement."""
-    nodes = [node for item in module.items for node in nodes_in(item)]
+def unknown_name(name: tree.Name, hint: str | None) -> Diagnostic:
+    return Diagnostic(Code.UNKNOWN_NAME, f"nothing is called `{name.text}`", name.span, hint)
+
+
+def meant_choices(field: str, given: str) -> list[str]:
+    """The named values of a protocol's `field` that the misspelt `given` may stand for."""
+    known, given = FIELD_CHOICES.get(field, ()), given.lower()
+    partial = [name for name in known if given in (name, *name.split("_"))]
+    return partial or get_close_matches(given, known, n=1, cutoff=0.75)
+
+
+def _gate_hints(items: list[tree.Item]) -> dict[tree.Expression, str | None]:
+    """For the callee of each call, what to write if it is meant as a gate or a measurement."""
+    nodes = [node for item in items for node in nodes_in(item)]
     statements = {node.call for node in nodes if isinstance(node, tree.Invoke)}
     return {
         node.callee: (gate_help if node in statements else measurement_help)(
@@ -65,7 +84,7 @@ def _gate_hints(module: Module) -> dict[tree.Expression, str | None]:
 
 
 def _similar(name: str, known: set[str], field: str) -> str | None:
-    """A name that may be meant. `field` is that of the protocol whose whole value it is, if any."""
+    """Suggests a known name like `name`. `field` is the protocol field that it is given to."""
     meant = sorted(other for other in known if other.lower() == name.lower())
     meant = meant or meant_choices(field, name)
     if meant:
@@ -81,8 +100,3 @@ def _comment_hint(span: Span, other: str | None) -> str | None:
         return other
     hint = "`//` divides, and a comment starts with `#`"
     return f"{hint}; or {other}" if other else hint
-
-
-def _import_hint(name: str) -> str | None:
-    homes = (home for home in library_names() if name in library_module(home).declarations)
-    return next((f"it is in the standard library: add `import std.{home}`" for home in homes), None)

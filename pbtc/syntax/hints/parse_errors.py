@@ -1,17 +1,17 @@
-"""The parser's complaints in the user's terms."""
+"""Turns a parse failure into a diagnostic, by trying each kind of hint in order."""
 
 from bisect import bisect_right
 from collections.abc import Set
 
-from pbtc.diagnostics.errors import Code, Diagnostic, Note
+from pbtc.diagnostics.errors import Diagnostic, Note
 from pbtc.diagnostics.source import Span
-from pbtc.syntax.brackets import bracket_mistake
-from pbtc.syntax.gates import gate_help
-from pbtc.syntax.habits import habit
-from pbtc.syntax.hints import STATEMENTS, UPDATE_HELP, misspelling, slip
-from pbtc.syntax.words import UPDATES, Word, quoted, starts_declaration
+from pbtc.syntax.hints.brackets import bracket_error
+from pbtc.syntax.hints.gate_names import gate_help
+from pbtc.syntax.hints.idioms import idiom_error
+from pbtc.syntax.hints.typos import STATEMENTS, UPDATE_HELP, misspelling, typo_error
+from pbtc.syntax.words import UPDATES, Word, quoted, starts_declaration, syntax_error
 
-# Stand-ins, among the expected words, for the tokens that have no one spelling.
+# How messages name the expected tokens that have no fixed spelling.
 NAME, NUMBER, STRING, END = "a name", "a number", "a text in quotes", "the end"
 
 _NEEDS_OPERAND = {
@@ -38,30 +38,34 @@ _FORMS = {
 }
 
 
-class Stuck(Exception):
-    """The parser cannot go past `position`, where it would take any of `expected`.
+class ParseFailure(Exception):
+    """The parser cannot go past `position`, where it would accept any of `expected`.
 
-    `lone` is what stood there as a statement but is neither an update nor a call.
+    `lone` is an expression that was used as a statement but is neither an update nor a call.
     """
 
     def __init__(self, position: int, expected: Set[str], lone: Span | None = None) -> None:
         self.position, self.expected, self.lone = position, expected, lone
 
 
-def diagnose(words: list[Word], stuck: Stuck) -> Diagnostic:
-    """The mistake in `words`: the declaration or lone expression where the parser got stuck."""
-    at = bisect_right(words, stuck.position, key=lambda word: word.span.end)
+def diagnose(words: list[Word], failed: ParseFailure) -> Diagnostic:
+    """The diagnostic for a parse failure in `words`, which are one declaration or expression."""
+    at = bisect_right(words, failed.position, key=lambda word: word.span.end)
     first = min(at, len(words) - 1)
     while first and not words[first].starts_line:
         first -= 1
     last = next((i for i in range(at + 1, len(words)) if words[i].starts_line), len(words))
     return (
         _unfinished_line(words, first, at)
-        or (habit(words, at, stuck.expected) if at < len(words) else None)
-        or (slip(words[first:last], at - first, stuck.expected) if at < len(words) else None)
-        or (None if stuck.lone else bracket_mistake(words, at))
-        or _misplaced_line(words, first, at, stuck.expected)
-        or (_lone(words, at, stuck.lone) if stuck.lone else _unexpected(words, first, at, stuck))
+        or (idiom_error(words, at, failed.expected) if at < len(words) else None)
+        or (typo_error(words[first:last], at - first, failed.expected) if at < len(words) else None)
+        or (None if failed.lone else bracket_error(words, at))
+        or _misplaced_line(words, first, at, failed.expected)
+        or (
+            _not_a_statement(words, at, failed.lone)
+            if failed.lone
+            else _unexpected(words, first, at, failed)
+        )
     )
 
 
@@ -70,16 +74,14 @@ def _after(word: Word) -> Span:
 
 
 def _unfinished_line(words: list[Word], first: int, at: int) -> Diagnostic | None:
-    """The mistake of a line that ends in an operator, and so swallows the next one's start."""
+    """The error for a line that ends in an operator, and so swallows the start of the next."""
     if not 0 < first < at < len(words) or words[first - 1].text not in _NEEDS_OPERAND:
         return None
     opening, stop = words[first].text, words[at].text
     if stop in UPDATES or (opening in STATEMENTS and (opening != "if" or stop == "{")):
         operator = words[first - 1]
         wanted = "a type" if operator.text == ":" else "an expression"
-        return Diagnostic(
-            Code.SYNTAX, f"expected {wanted} after {operator.quoted}", _after(operator)
-        )
+        return syntax_error(_after(operator), f"expected {wanted} after {operator.quoted}")
     return None
 
 
@@ -90,35 +92,28 @@ def _misplaced_line(
     if first and opening.text != "const" and starts_declaration(words, first):
         message = f"{opening.quoted} cannot be inside another declaration"
         note = Note("that declaration starts here", words[0].span)
-        return Diagnostic(Code.SYNTAX, message, opening.span, "move it to the top level", (note,))
+        return syntax_error(opening.span, message, "move it to the top level", note)
     updates = any(word.text in UPDATES for word in words[at + 1 : at + 2])
     if at == first and "def" in expected and (opening.text in STATEMENTS or updates):
         hint = "put it inside an `op`"
         if opening.text == "let":
             hint = "name a value here with `const`"
-        return Diagnostic(
-            Code.SYNTAX, "this statement is outside any operation", opening.span, hint
-        )
+        return syntax_error(opening.span, "this statement is outside any operation", hint)
     return None
 
 
-def _lone(words: list[Word], at: int, span: Span) -> Diagnostic:
+def _not_a_statement(words: list[Word], at: int, span: Span) -> Diagnostic:
     hint = UPDATE_HELP
-    if not words[at].starts_line and words[at - 1].text not in (
-        "{",
-        "}",
-        ";",
-        "promise",
-        "inverse",
-    ):
+    separators = ("{", "}", ";", "promise", "inverse")
+    if not words[at].starts_line and words[at - 1].text not in separators:
         hint = "an operator may be missing before it"
     elif any(word.is_name and not word.starts_line for word in words[at + 1 : at + 2]):
         hint = gate_help(span.text) or hint
-    return Diagnostic(Code.SYNTAX, f"{quoted(span.text)} is not a statement", span, hint)
+    return syntax_error(span, f"{quoted(span.text)} is not a statement", hint)
 
 
-def _unexpected(words: list[Word], first: int, at: int, stuck: Stuck) -> Diagnostic:
-    expected = stuck.expected
+def _unexpected(words: list[Word], first: int, at: int, failed: ParseFailure) -> Diagnostic:
+    expected = failed.expected
     word = words[at] if at < len(words) else None
     if word and (misspelt := misspelling(word, [text for text in expected if text.isidentifier()])):
         return misspelt
@@ -141,7 +136,7 @@ def _unexpected(words: list[Word], first: int, at: int, stuck: Stuck) -> Diagnos
         hint = "one starts with `import`, `param`, `const`, `def`, `macro`, `op` or `protocol`"
     elif "+=" in expected:
         hint = UPDATE_HELP
-    return Diagnostic(Code.SYNTAX, message, span, hint)
+    return syntax_error(span, message, hint)
 
 
 def _wanted(expected: Set[str], previous: str) -> str:

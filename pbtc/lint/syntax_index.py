@@ -1,4 +1,4 @@
-"""The user's files as syntax: their nodes, and what each name in them refers to."""
+"""What the lints read: the syntax nodes of the user's files, and what each name refers to."""
 
 import re
 from collections.abc import Iterator
@@ -12,8 +12,8 @@ from pbtc.syntax.scopes import Local, mentions, nodes_in
 _BEFORE_A_SIGN = re.compile(r"(?:[\s\u200b\ufeff)]|#.*)*")
 
 
-class Outline:
-    """A file and all that it imports, but for the standard library."""
+class SyntaxIndex:
+    """The syntax nodes of a module and of its imports outside the standard library."""
 
     def __init__(self, module: Module) -> None:
         self.modules = [module]
@@ -34,7 +34,7 @@ class Outline:
         return found
 
     def uses_of(self, sign: str) -> Iterator[tuple[tree.Expression, Span, tree.Expression]]:
-        """Each place of a binary operator, between its operands."""
+        """The left operand, the span and the right operand of each use of a binary operator."""
         for node in self.nodes:
             if isinstance(node, tree.Chain) and sign in node.operators:
                 steps = zip(node.operands, node.operators, node.operands[1:], strict=False)

@@ -1,13 +1,13 @@
-"""Finding the bracket to blame for a syntax error."""
+"""Finds the unbalanced bracket behind a syntax error."""
 
-from pbtc.diagnostics.errors import Code, Diagnostic, Note
-from pbtc.syntax.words import Word
+from pbtc.diagnostics.errors import Diagnostic, Note
+from pbtc.syntax.words import Word, syntax_error
 
 CLOSERS = {"(": ")", "[": "]", "{": "}"}
 
 
-def bracket_mistake(words: list[Word], at: int) -> Diagnostic | None:
-    """The bracket to blame in one declaration, where the parser stopped at `words[at]`."""
+def bracket_error(words: list[Word], at: int) -> Diagnostic | None:
+    """The unbalanced bracket, if any, in a declaration whose parse stopped at `words[at]`."""
     opened: list[Word] = []
     misaligned: tuple[Word, Word] | None = None
     for place, word in enumerate(words):
@@ -42,7 +42,7 @@ def _open_at(opener: Word, words: list[Word], at: int) -> bool:
 
 def _unclosed(opener: Word, *notes: Note) -> Diagnostic:
     message = f"this {opener.quoted} is never closed"
-    return Diagnostic(Code.SYNTAX, message, opener.span, f"add `{CLOSERS[opener.text]}`", notes)
+    return syntax_error(opener.span, message, f"add `{CLOSERS[opener.text]}`", *notes)
 
 
 def _mismatched(opener: Word, closer: Word, stopped_here: bool) -> Diagnostic | None:
@@ -52,7 +52,7 @@ def _mismatched(opener: Word, closer: Word, stopped_here: bool) -> Diagnostic | 
         return _unclosed(opener)
     message = f"expected `{CLOSERS[opener.text]}`, found {closer.quoted}"
     note = Note(f"the {opener.quoted} that is still open is here", opener.span)
-    return Diagnostic(Code.SYNTAX, message, closer.span, notes=(note,))
+    return syntax_error(closer.span, message, None, note)
 
 
 def _stray(closer: Word, misaligned: tuple[Word, Word] | None) -> Diagnostic:
@@ -61,4 +61,4 @@ def _stray(closer: Word, misaligned: tuple[Word, Word] | None) -> Diagnostic:
         notes.append(Note("this `}` is not indented like its `{`", misaligned[1].span))
     message = f"this {closer.quoted} closes nothing"
     hint = "remove it, or add the opening bracket"
-    return Diagnostic(Code.SYNTAX, message, closer.span, hint, tuple(notes))
+    return syntax_error(closer.span, message, hint, *notes)

@@ -1,32 +1,25 @@
-"""Whole phrases of Python, or of a paper, each with the same phrase in this language."""
+"""Hints for syntax errors that are Python or mathematical idioms, such as `lambda x: …`."""
 
 import re
 from collections.abc import Collection, Iterator
-from difflib import get_close_matches
 
-from pbtc.diagnostics.errors import Code, Diagnostic
-from pbtc.diagnostics.source import Span
-from pbtc.syntax.brackets import CLOSERS
-from pbtc.syntax.gates import gate_help
-from pbtc.syntax.hints import FOREIGN_KEYWORDS
-from pbtc.syntax.words import Word
+from pbtc.diagnostics.errors import Diagnostic
+from pbtc.syntax.hints.brackets import CLOSERS
+from pbtc.syntax.hints.gate_names import gate_help
+from pbtc.syntax.hints.names import FIELD_CHOICES, PYTHON_IMPORT_HELP, PYTHON_MODULES, meant_choices
+from pbtc.syntax.hints.typos import FOREIGN_KEYWORDS
+from pbtc.syntax.words import Word, span_of, syntax_error
 
-PYTHON_MODULES = ("np", "numpy", "math", "cmath", "scipy", "sp", "sympy", "mpmath")
-PYTHON_IMPORT_HELP = "remove this: `sqrt`, `sin`, `pi` and the like are built in"
-FIELD_CHOICES = {
-    "measurement": ("standard_pgm", "deterministic", "probabilistic_epr"),
-    "resource": ("epr", "optimal_probabilistic", "optimal_deterministic"),
-}
 _ARROWS = ("->", "→", "=>", "↦")
 _NOT_OPERANDS = ("then", "else", "in", "where", "and", "or", "not", "assume", "require")
 _LONGEST_SHOWN = 60
-_FARTHEST = 200  # Words from where the parser stopped.
+_FARTHEST = 200  # How many tokens to search on each side of the error.
 
 
-def habit(words: list[Word], at: int, expected: Collection[str]) -> Diagnostic | None:
-    """The habit, if any, that stopped the parser at `words[at]`, in one declaration."""
+def idiom_error(words: list[Word], at: int, expected: Collection[str]) -> Diagnostic | None:
+    """The idiom, if any, that stopped the parser at `words[at]`, in one declaration."""
     if words[0].text in ("import", "from") and {*PYTHON_MODULES} & {w.text for w in words[1:2]}:
-        return _blame(words[1:2], f"{words[1].quoted} is Python's", PYTHON_IMPORT_HELP)
+        return syntax_error(words[1].span, f"{words[1].quoted} is Python's", PYTHON_IMPORT_HELP)
     first = max(0, at - _FARTHEST)
     near, at = words[first : at + _FARTHEST], at - first
     return (
@@ -39,23 +32,8 @@ def habit(words: list[Word], at: int, expected: Collection[str]) -> Diagnostic |
     )
 
 
-def meant_choices(field: str, given: str) -> list[str]:
-    """The named values of a protocol's field that `given` may stand for."""
-    known, given = FIELD_CHOICES.get(field, ()), given.lower()
-    partial = [name for name in known if given in (name, *name.split("_"))]
-    return partial or get_close_matches(given, known, n=1, cutoff=0.75)
-
-
-def _blame(words: list[Word], message: str, hint: str) -> Diagnostic:
-    return Diagnostic(Code.SYNTAX, message, _span(words), hint)
-
-
-def _span(words: list[Word]) -> Span:
-    return Span(words[0].span.source, words[0].span.start, words[-1].span.end)
-
-
 def _shown(words: list[Word]) -> str:
-    text = _span(words).text if words else ""
+    text = span_of(words).text if words else ""
     return text if 0 < len(text) <= _LONGEST_SHOWN and "\n" not in text else "…"
 
 
@@ -64,7 +42,7 @@ def _text(words: list[Word], place: int) -> str:
 
 
 def _level(words: list[Word], start: int, step: int) -> Iterator[int]:
-    """The places from `start` on that are in no deeper bracket, up to the enclosing bracket."""
+    """The indices from `start`, by `step`, outside nested brackets, up to the enclosing one."""
     opening, closing = (CLOSERS.keys(), CLOSERS.values())[::step]
     depth = 0
     for place in range(start, len(words) if step > 0 else -1, step):
@@ -76,7 +54,7 @@ def _level(words: list[Word], start: int, step: int) -> Iterator[int]:
 
 
 def _function(words: list[Word], at: int) -> Diagnostic | None:
-    """`lambda x: …`, `x -> …`, `(x, y) => …` and `fn(x): …`."""
+    """Recognises `lambda x: …`, `x -> …`, `(x, y) => …` and `fn(x): …`."""
     end = at
     while end < len(words) and (words[end].is_name or words[end].text in (",", ")")):
         end += 1
@@ -101,11 +79,13 @@ def _function(words: list[Word], at: int) -> Diagnostic | None:
         return None
     elif sign == "=>":
         hint += ", or `>=` to compare"
-    return _blame(words[start : end + 1], "a function is not written like this", hint)
+    return syntax_error(
+        span_of(words[start : end + 1]), "a function is not written like this", hint
+    )
 
 
 def _comprehension(words: list[Word], at: int) -> Diagnostic | None:
-    """`sum(x for x in r)`, and `[x for x in r if c]`."""
+    """Recognises Python's `sum(x for x in r)` and `[x for x in r if c]`."""
     if words[at].text not in ("for", "if") or not at:
         return None
     *_, opener = _level(words, at - 1, -1)
@@ -121,14 +101,14 @@ def _comprehension(words: list[Word], at: int) -> Diagnostic | None:
     head, *conditions = (_shown(words[start + 1 : end]) for start, end in cuts)
     listed = f"[{head} where {' and '.join(conditions)}]" if conditions else f"[{head}]"
     if pair == "[]":
-        return _blame([words[at]], "a list is filtered by `where`", f"write `{listed}`")
+        return syntax_error(words[at].span, "a list is filtered by `where`", f"write `{listed}`")
     if opener and words[opener - 1].is_name and words[opener - 1].text not in _NOT_OPERANDS:
         listed = f"{words[opener - 1].text}({listed})"
-    return _blame([words[at]], "this `for` needs square brackets", f"write `{listed}`")
+    return syntax_error(words[at].span, "this `for` needs square brackets", f"write `{listed}`")
 
 
 def _conditional(words: list[Word], at: int) -> Diagnostic | None:
-    """`a if c else b`. In a block the parser takes the `if` for a statement, and stops later."""
+    """Recognises Python's `a if c else b`. In a block, the parser stops only after the `if`."""
     if words[at].text not in ("if", "else"):
         return None
     earlier = (place for place in _level(words, at, -1) if words[place].text == "if")
@@ -142,11 +122,11 @@ def _conditional(words: list[Word], at: int) -> Diagnostic | None:
     if words[end].text != "else" or _text(words, end + 1) == "{":
         return None
     hint = f"write `if {_shown(words[start + 1 : end])} then … else …`"
-    return _blame([words[start]], "the condition comes before both values", hint)
+    return syntax_error(words[start].span, "the condition comes before both values", hint)
 
 
 def _dotted(words: list[Word], at: int) -> Diagnostic | None:
-    """`np.sin`, `qc.h(a)` and `x.size`."""
+    """Recognises dotted names, such as `np.sin`, `qc.h(a)` and `x.size`."""
     end = at
     while _text(words, end) == "." and _text(words, end + 1).isidentifier():
         end += 2
@@ -158,21 +138,21 @@ def _dotted(words: list[Word], at: int) -> Diagnostic | None:
         hint = f"write `{name}` alone"
     else:
         hint = gate_help(name) or f"use a function or an index: `len({owner})`, `{owner}[1]`"
-    return _blame(words[at - 1 : end], "a name cannot have a dot in it", hint)
+    return syntax_error(span_of(words[at - 1 : end]), "a name cannot have a dot in it", hint)
 
 
 def _quoted_name(words: list[Word], at: int) -> Diagnostic | None:
     quoted = words[at : at + (1 if words[at].text[0] == '"' else 3)]
-    match = re.fullmatch(r"""["'‘“]([\w.-]+)["'’”]""", _span(quoted).text)
+    match = re.fullmatch(r"""["'‘“]([\w.-]+)["'’”]""", span_of(quoted).text)
     if not match:
         return None
     meant = meant_choices(_text(words, at - 2), match[1]) or [match[1]]
     hint = f"write `{'` or `'.join(meant)}`, without quotes"
-    return _blame(quoted, f"expected an expression, found `{match[0]}`", hint)
+    return syntax_error(span_of(quoted), f"expected an expression, found `{match[0]}`", hint)
 
 
 def _assignment(words: list[Word], at: int) -> Diagnostic | None:
-    """`n = 3` or `f(x) = …`, outside any declaration."""
+    """Recognises `n = 3` or `f(x) = …` at the top level, with no `const` or `def`."""
     name = words[at]
     starts = name.starts_line or _text(words, at - 1) == ";"
     if not starts or not name.is_name or name.text in FOREIGN_KEYWORDS:
@@ -192,4 +172,4 @@ def _assignment(words: list[Word], at: int) -> Diagnostic | None:
         hint = f"write `const {value}`"
         if is_number:
             hint = f"write `param {value}`, which `-D` can override, or `const {value}`"
-    return _blame([name], f"{name.quoted} needs a keyword before it", hint)
+    return syntax_error(name.span, f"{name.quoted} needs a keyword before it", hint)

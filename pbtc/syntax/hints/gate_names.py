@@ -1,4 +1,4 @@
-"""How the gates of other languages are written in this one."""
+"""Hints for gate names such as `CNOT(a, b)`: the statement that does the same in this language."""
 
 import re
 from collections.abc import Sequence
@@ -26,7 +26,7 @@ _MEASUREMENTS = ("m", "mz", "measure", "mresetz", "measureeachz")
 
 
 def gate_help(name: str, operands: Sequence[str] = ()) -> str | None:
-    """The statement that does what the gate `name` does to its `operands`."""
+    """A hint with the statement that does what the gate `name` does to `operands`, if any."""
     if name.lower() in ("reset", "resetall"):
         return "an operation cannot reset: undo the changes, as `within { … } apply { … }` does"
     if not (form := _GATES.get(name.lower())):

@@ -1,4 +1,4 @@
-"""Habits from other languages, and slips of the hand, that have a known cure."""
+"""Hints for one wrong token: a typo, or another language's keyword, operator or number format."""
 
 import re
 import unicodedata
@@ -6,9 +6,9 @@ from collections.abc import Collection
 from decimal import Decimal
 from difflib import get_close_matches
 
-from pbtc.diagnostics.errors import Code, Diagnostic
+from pbtc.diagnostics.errors import Diagnostic
 from pbtc.diagnostics.source import Span
-from pbtc.syntax.words import DECLARATIONS, UPDATES, Word, quoted
+from pbtc.syntax.words import DECLARATIONS, UPDATES, Word, quoted, syntax_error
 
 UPDATE_HELP = "update a register with `+=`, `-=`, `^=` or `*=`, or call an operation with `(…)`"
 STATEMENTS = (
@@ -19,7 +19,7 @@ _JOINERS = ("else", "then", "in", "by", "between", "apply", "where", "from", "an
 _KEYWORDS = {*DECLARATIONS, *STATEMENTS, *_JOINERS, "fn"}
 
 _IRREVERSIBLE = "a register changes only by `+=`, `-=`, `^=` and `*=`, which can be undone"
-_SIGNS = {
+_FOREIGN_OPERATORS = {
     "&&": "write `and`",
     "||": "write `or`",
     "!": "write `not`",
@@ -55,19 +55,15 @@ _SCIENTIFIC = re.compile(r"([0-9.]+)[eE]([-+]?[0-9]{1,4})")
 _NUMBER = re.compile(r"[0-9]+(?:_[0-9]+)*(?:\.[0-9]+)?")
 
 
-def slip(line: list[Word], at: int, expected: Collection[str]) -> Diagnostic | None:
-    """The known slip, if any, that stopped the parser at `line[at]` in place of `expected`."""
+def typo_error(line: list[Word], at: int, expected: Collection[str]) -> Diagnostic | None:
+    """The typo, if any, that stopped the parser at `line[at]` where it wanted `expected`."""
     return (
         _comment(line, at)
         or _keyword_as_name(line, at)
         or _wrong_keyword(line, at, expected)
         or _foreign_word(line[at])
-        or _misplaced_sign(line, at, expected)
+        or _misplaced_symbol(line, at, expected)
     )
-
-
-def _blame(word: Word, message: str, hint: str) -> Diagnostic:
-    return Diagnostic(Code.SYNTAX, message, word.span, hint)
 
 
 def _comment(line: list[Word], at: int) -> Diagnostic | None:
@@ -75,16 +71,14 @@ def _comment(line: list[Word], at: int) -> Diagnostic | None:
         source, start = word.span.source, word.span.start
         if source.text.startswith(('"""', "'''"), start):
             hint = "describe a declaration in lines that start with `##`, just above it"
-            return Diagnostic(
-                Code.SYNTAX, "there are no docstrings", Span(source, start, start + 3), hint
-            )
+            return syntax_error(Span(source, start, start + 3), "there are no docstrings", hint)
         # After an operand `//` divides, unless prose follows.
         prose = [w.is_name and w.text not in _KEYWORDS for w in line[place + 1 : place + 3]]
         remark = place in (0, at) or (len(prose) == 2 and all(prose))
         if word.text.startswith("/*") or (word.text == "//" and remark):
             span = Span(source, start, start + 2)
             message = f"`{word.text[:2]}` does not start a comment"
-            return Diagnostic(Code.SYNTAX, message, span, "start each line of a comment with `#`")
+            return syntax_error(span, message, "start each line of a comment with `#`")
     return None
 
 
@@ -93,12 +87,12 @@ def _keyword_as_name(line: list[Word], at: int) -> Diagnostic | None:
         word, following = line[place], line[place + 1].text
         if word.text in _KEYWORDS and following in UPDATES:
             message = f"{word.quoted} is a keyword, so it cannot be a name here"
-            return _blame(word, message, f"rename it, say to `{word.text}_`")
+            return syntax_error(word.span, message, f"rename it, say to `{word.text}_`")
     return None
 
 
 def _wrong_keyword(line: list[Word], at: int, expected: Collection[str]) -> Diagnostic | None:
-    """A misspelt or foreign keyword. It parses as a name, so the parser may stop later."""
+    """Recognises a misspelt or foreign keyword, which parses as a name and so fails later."""
     for place, word in enumerate(line[: at + 1]):
         if not word.is_name or (place and line[place - 1].text not in ("{", "}", ";")):
             continue
@@ -109,11 +103,13 @@ def _wrong_keyword(line: list[Word], at: int, expected: Collection[str]) -> Diag
         if word.text in FOREIGN_KEYWORDS and (
             stands_alone or called or declares or word.text == "elif"
         ):
-            return _blame(word, f"{word.quoted} is not a keyword here", FOREIGN_KEYWORDS[word.text])
+            return syntax_error(
+                word.span, f"{word.quoted} is not a keyword here", FOREIGN_KEYWORDS[word.text]
+            )
         if word.text in _SECOND_HALVES and place < at and "+=" in expected:
             first_half = _SECOND_HALVES[word.text]
             hint = f"it must come directly after `{first_half} {{ … }}`"
-            return _blame(word, f"this {word.quoted} has nothing to continue", hint)
+            return syntax_error(word.span, f"this {word.quoted} has nothing to continue", hint)
         if stands_alone and (misspelt := misspelling(word, _KEYWORDS - {"fn", "or", "in"})):
             return misspelt
     return None
@@ -127,17 +123,21 @@ def misspelling(word: Word, keywords: Collection[str]) -> Diagnostic | None:
     close = shuffled or get_close_matches(text, sorted(keywords), n=1, cutoff=0.75)
     if not close:
         return None
-    return _blame(word, f"{word.quoted} is not a keyword", f"did you mean `{close[0]}`?")
+    return syntax_error(word.span, f"{word.quoted} is not a keyword", f"did you mean `{close[0]}`?")
 
 
 def _foreign_word(word: Word) -> Diagnostic | None:
     text = word.text
-    if text in _SIGNS:
-        return _blame(word, f"there is no {word.quoted} in this language", _SIGNS[text])
+    if text in _FOREIGN_OPERATORS:
+        return syntax_error(
+            word.span, f"there is no {word.quoted} in this language", _FOREIGN_OPERATORS[text]
+        )
     if text[0] == '"' and text.count('"') == 1:
-        return _blame(word, "this text is never closed", 'add `"` before the end of the line')
+        return syntax_error(
+            word.span, "this text is never closed", 'add `"` before the end of the line'
+        )
     if re.match(r"\.?[0-9]", text) and not _NUMBER.fullmatch(text):
-        return _blame(word, f"{word.quoted} is not a number", _number_help(text))
+        return syntax_error(word.span, f"{word.quoted} is not a number", _number_help(text))
     if len(text) == 1 and not word.is_name and text not in _OWN_CHARACTERS:
         name = f"U+{ord(text):04X} {unicodedata.name(text, '')}".strip()
         shown = word.quoted if text.isprintable() else name
@@ -146,7 +146,7 @@ def _foreign_word(word: Word) -> Diagnostic | None:
         hint = None if text.isascii() or shown == name else f"it is {name}"
         if plain != text and plain.isascii():
             hint = f"write `**{plain}`" if "SUPERSCRIPT" in name else f"write `{plain}`"
-        return Diagnostic(Code.SYNTAX, message, word.span, hint)
+        return syntax_error(word.span, message, hint)
     return None
 
 
@@ -167,30 +167,36 @@ def _number_help(text: str) -> str:
     return "a number looks like `12`, `0.5` or `1_000`"
 
 
-def _misplaced_sign(line: list[Word], at: int, expected: Collection[str]) -> Diagnostic | None:
+def _misplaced_symbol(line: list[Word], at: int, expected: Collection[str]) -> Diagnostic | None:
     word, texts = line[at], [other.text for other in line]
     if word.text in ("=", "==") and "+=" in expected:
         hint = "write `+=`, `-=` or `^=`; to name a value, write `let name = …`"
-        return _blame(word, f"{word.quoted} cannot update a register", hint)
+        return syntax_error(word.span, f"{word.quoted} cannot update a register", hint)
     if word.text == "," and "+=" in expected and "=" in texts[at:]:
         hint = "write `swap a, b` to exchange two registers, or one update on each line"
-        return _blame(word, "a statement cannot assign to several names", hint)
+        return syntax_error(word.span, "a statement cannot assign to several names", hint)
     if word.text == "==" and "=" in expected:
-        return _blame(word, "expected `=`, found `==`", "`==` compares, and `=` gives a value")
+        return syntax_error(
+            word.span, "expected `=`, found `==`", "`==` compares, and `=` gives a value"
+        )
     conditions = {"if", "assume", "require", "where", *UPDATES}
     if word.text == "=" and "==" in expected and conditions & {*texts[:at]}:
-        return _blame(word, "`=` does not compare", "write `==`")
+        return syntax_error(word.span, "`=` does not compare", "write `==`")
     if word.text == ":" and "{" in expected:
         hint = "put the block between `{` and `}`"
         if "range" in texts[:at]:
             hint = "write `for i in 1..n { … }`, which includes both ends"
-        return _blame(word, "expected `{`, found `:`", hint)
+        return syntax_error(word.span, "expected `{`, found `:`", hint)
     if word.text == ":" and "]" in expected and ".." in expected:
-        return _blame(word, "a slice takes `..`", "write `a[2..3]`, which includes both ends")
+        return syntax_error(
+            word.span, "a slice takes `..`", "write `a[2..3]`, which includes both ends"
+        )
     if texts[:2] == ["for", "("]:
-        return _blame(line[1], "a loop takes no round brackets", "write `for i in 1..n { … }`")
+        return syntax_error(
+            line[1].span, "a loop takes no round brackets", "write `for i in 1..n { … }`"
+        )
     if texts[:2] == ["swap", "("] and word.text == ",":
-        return _blame(line[1], "`swap` takes no round brackets", "write `swap a, b`")
+        return syntax_error(line[1].span, "`swap` takes no round brackets", "write `swap a, b`")
     if texts[max(at - 1, 0) : at + 1] == ["-", "-"] or texts[at:] == ["-", "-"]:
-        return _blame(word, "there is no `--` in this language", "write `-= 1`")
+        return syntax_error(word.span, "there is no `--` in this language", "write `-= 1`")
     return None

@@ -1,0 +1,1 @@
+"""Diagnoses syntax errors and unknown names: every "did you mean" and "write this instead"."""
