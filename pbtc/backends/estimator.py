@@ -16,9 +16,10 @@ from pbtc.diagnostics.progress import log_blocking
 
 @dataclass(frozen=True)
 class Hardware:
-    """A model of a machine. `architecture` and `code` name classes of `qdk.qre.models`.
+    """A hardware model for qre, qdk's resource estimator (`qdk.qre`).
 
-    Times in `settings` count ticks rather than nanoseconds, which would overflow qre's 64 bits.
+    `architecture` and `code` name classes of `qdk.qre.models`. Times in `settings` are in ticks, as
+    nanoseconds would overflow qre's 64 bits.
     """
 
     description: str
@@ -63,9 +64,9 @@ _estimating = Lock()
 
 @dataclass(frozen=True)
 class PhysicalDesign:
-    """One way to run a circuit under error correction. `error` is the probability that it fails.
+    """A fault-tolerant implementation of a circuit: its qubits, runtime and failure probability.
 
-    `factory` is the family that makes its magic states. Where Toffolis take `ccz_states`,
+    `factory` is the family of its magic-state factories. Where Toffolis consume `ccz_states`,
     `t_states` includes the eight that each of those is distilled from.
     """
 
@@ -79,7 +80,7 @@ class PhysicalDesign:
 
 @dataclass(frozen=True)
 class PhysicalModel:
-    """What a physical estimate assumes. Each field is the command-line flag of the same name."""
+    """The hardware and error budget of a physical estimate, named as the command-line flags."""
 
     hardware: str = DEFAULT_HARDWARE
     budget: float = DEFAULT_BUDGET  # Bounds the probability that the whole run fails.
@@ -94,7 +95,7 @@ class PhysicalModel:
 def physical_designs(
     qubits: int, counts: Counts, rotation_depth: int, model: PhysicalModel
 ) -> list[PhysicalDesign]:
-    """The designs that no other beats in both qubits and time, fewest qubits first.
+    """The Pareto front of physical qubits against runtime for a circuit, fewest qubits first.
 
     A slower design is listed only if it saves 1% of the qubits. Of two that tie in both, the
     one that fails less often is listed.
@@ -115,7 +116,7 @@ def physical_designs(
         "tCount": int(counts.t),
         "rotationCount": int(counts.rotations),
         "rotationDepth": int(layers),
-        "measurementCount": max(int(counts.measurements), 1),  # Else Cliffords take no time.
+        "measurementCount": max(int(counts.measurements), 1),  # Or a Clifford circuit takes 0 s.
     }
     scale = _patches(qubits) / _patches(traced)
     with _estimating, qdk_errors("estimating physical resources"):
@@ -128,7 +129,7 @@ def physical_designs(
 
 
 def traced_rotation_depth(files: Mapping[str, str], entry: str, gates: int = 0) -> int:
-    """The layers that hold rotations, as qdk counts them by running `entry` of a Q# project."""
+    """A Q# project's rotation depth, as qdk counts it by running the expression `entry`."""
     context = load_project(files)
     log_blocking("tracing the layers of rotations", gates / _TRACED_EACH_SECOND)
     try:
@@ -139,7 +140,7 @@ def traced_rotation_depth(files: Mapping[str, str], entry: str, gates: int = 0) 
 
 
 def _synthesis_lengths(rotations: int, budget: float) -> list[int]:
-    """The numbers of T gates per rotation worth trying. qre's own stop at 20."""
+    """The T counts per synthesised rotation to try. qre's own choices stop at 20."""
     if not rotations:
         return [20]
     fewest = math.ceil(0.53 * (math.log2(rotations) - math.log2(budget)) + 4.86)
@@ -147,17 +148,17 @@ def _synthesis_lengths(rotations: int, budget: float) -> list[int]:
 
 
 def _patches(qubits: int) -> int:
-    """The logical qubits of qre's layout, with those for routing."""
+    """The code patches in qre's layout of this many logical qubits, with those for routing."""
     return 2 * qubits + math.ceil(math.sqrt(8 * qubits)) + 1
 
 
 def _estimate(
     logical: dict[str, int], scale: float, lengths: list[int], hardware: Hardware, budget: float
 ) -> Iterator[PhysicalDesign]:
-    """The best designs of each supply of magic states."""
+    """Runs qre with each family of magic-state factories, and yields its best designs."""
     import_qdk()
     qre, models = import_module("qdk.qre"), import_module("qdk.qre.models")
-    from pbtc.backends.factories import Demand, states_of, supplies
+    from pbtc.backends.factories import MagicStateDemand, factory_options, states_of
     from pbtc.backends.scaled_code import ScaledCode
 
     counts = import_module("qdk.estimator").LogicalCounts(logical)
@@ -167,16 +168,16 @@ def _estimate(
     # qre's layout takes three steps for a Toffoli, and one for each T gate of a layer's rotations.
     steps = 3 * toffolis + t + logical["measurementCount"] + shortest * logical["rotationDepth"]
     t_states = t + shortest * logical["rotationCount"]
-    demand = Demand(toffolis, t_states, steps * _patches(logical["numQubits"]), budget)
+    demand = MagicStateDemand(toffolis, t_states, steps * _patches(logical["numQubits"]), budget)
     application = import_module("qdk.qre.application").QSharpApplication(counts)
     architecture = getattr(models, hardware.architecture)(**hardware.settings)
-    for supply in supplies(code, patches, demand):
-        layouts = qre.PSSPC.q(num_ts_per_rotation=lengths, ccx_magic_states=supply.ccz)
+    for option in factory_options(code, patches, demand):
+        layouts = qre.PSSPC.q(num_ts_per_rotation=lengths, ccx_magic_states=option.ccz)
         schedules = layouts * qre.LatticeSurgery.q(slow_down_factor=_SLOWDOWNS)
         traces = schedules.enumerate(application.context())
-        for row in _smallest_rows(traces, supply.query.enumerate(architecture.context()), budget):
+        for row in _smallest_rows(traces, option.query.enumerate(architecture.context()), budget):
             seconds = row.runtime * hardware.tick_seconds
-            yield PhysicalDesign(row.qubits, seconds, row.error, supply.family, *states_of(row))
+            yield PhysicalDesign(row.qubits, seconds, row.error, option.family, *states_of(row))
 
 
 def _smallest_rows(traces: Iterable[Any], machines: Iterable[Any], budget: float) -> Iterable[Any]:

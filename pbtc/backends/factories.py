@@ -1,4 +1,4 @@
-"""The estimator's families of magic-state factories. Import this only after `import_qdk()`."""
+"""The resource estimator's families of magic-state factories. Import after `import_qdk()`."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -13,11 +13,11 @@ _CODE_DISTANCES = [3, 5, 7, 9, 11, 13, 17, 21, 25, 31, 37]
 _T_STATES_IN_A_CCZ = 8  # Both kinds of CCZ factory end with the 8-to-CCZ protocol.
 # A Toffoli that may fail more often than this is served best by four cultivated T states.
 _DEMANDING_ERROR = 1e-6
-_SLIGHT_SHARE = 0.01  # Of the budget. Parts that fail less often than this are equally good.
+_NEGLIGIBLE_SHARE = 0.01  # Of the budget. Parts that fail less often than this are equally good.
 
 
-class Demand(NamedTuple):
-    """What a circuit uses, and the probability of failure that all of it together may have."""
+class MagicStateDemand(NamedTuple):
+    """A circuit's magic states and space-time volume, and the error budget that they share."""
 
     toffolis: int
     t_states: int  # For T gates and rotations, at least.
@@ -25,16 +25,16 @@ class Demand(NamedTuple):
     budget: float
 
 
-class Supply(NamedTuple):
-    """Codes with factories, as a query. Without `ccz`, a Toffoli takes four T states."""
+class FactoryOption(NamedTuple):
+    """A qre query for a code and its factories. Without `ccz`, a Toffoli takes four T states."""
 
     family: str
     query: Any
     ccz: bool = False
 
 
-def supplies(code: Any, patches: Any, demand: Demand) -> Iterator[Supply]:
-    """Every family beside the circuit's own `patches`. Factories are built on `code`.
+def factory_options(code: Any, patches: Any, demand: MagicStateDemand) -> Iterator[FactoryOption]:
+    """Each factory family, built on `code`, combined with the circuit's own code `patches`.
 
     A family whose physical gates the hardware lacks gives the estimator no factory.
     """
@@ -42,30 +42,34 @@ def supplies(code: Any, patches: Any, demand: Demand) -> Iterator[Supply]:
     # The round-based family makes its folder even when it caches nothing.
     uncached = {"use_cache": False, "cache_dir": Path(gettempdir())}
     litinski, cultivation = models.Litinski19Factory.q(), models.GSJ24Factory.q()
-    yield Supply("round-based", patches * models.RoundBasedFactory.q(code_query=codes, **uncached))
-    yield Supply("litinski", patches * litinski)
-    yield Supply("cultivation", patches * cultivation)
+    yield FactoryOption(
+        "round-based", patches * models.RoundBasedFactory.q(code_query=codes, **uncached)
+    )
+    yield FactoryOption("litinski", patches * litinski)
+    yield FactoryOption("cultivation", patches * cultivation)
     if demand.toffolis:
-        yield Supply("litinski", patches * models.MagicUpToClifford.q(source=litinski), ccz=True)
+        yield FactoryOption(
+            "litinski", patches * models.MagicUpToClifford.q(source=litinski), ccz=True
+        )
     if demand.toffolis * _DEMANDING_ERROR > demand.budget:
         distilled = models.GSJ24CCXFactory.q(source=codes * cultivation)
         query = (
-            _Shortlist(patches, LATTICE_SURGERY, 1, demand.patch_steps / demand.budget)
-            * _Shortlist(distilled, CCX, 3, demand.toffolis / demand.budget)
-            * _Shortlist(cultivation, T, 1, demand.t_states / demand.budget)
+            _ParetoFront(patches, LATTICE_SURGERY, 1, demand.patch_steps / demand.budget)
+            * _ParetoFront(distilled, CCX, 3, demand.toffolis / demand.budget)
+            * _ParetoFront(cultivation, T, 1, demand.t_states / demand.budget)
         )
-        yield Supply("cultivation", query, ccz=True)
+        yield FactoryOption("cultivation", query, ccz=True)
 
 
 def states_of(row: Any) -> tuple[int, int]:
-    """An estimate's T states, with those that go into CCZ states, and its CCZ states."""
+    """The T states (with those distilled into CCZ states) and CCZ states of a qre estimate."""
     t, ccz = (row.factories[kind].states if kind in row.factories else 0 for kind in (T, CCX))
     return t + _T_STATES_IN_A_CCZ * ccz, ccz
 
 
 @dataclass
-class _Shortlist(ISAQuery):  # type: ignore[misc]
-    """The ways in `source` to provide an instruction that no other beats in space, time and error.
+class _ParetoFront(ISAQuery):  # type: ignore[misc]
+    """A qre query for `source`'s Pareto-optimal forms of an instruction, in space, time and error.
 
     Trying every code with every pair of a CCZ and a T factory would take seconds.
     """
@@ -76,13 +80,13 @@ class _Shortlist(ISAQuery):  # type: ignore[misc]
     weight: float  # From the error of one use to the share of the budget that all uses take.
 
     def enumerate(self, ctx: ISAContext) -> Iterator[ISA]:
-        rated = [(self._figures(isa[self.instruction]), isa) for isa in self.source.enumerate(ctx)]
+        rated = [(self._costs(isa[self.instruction]), isa) for isa in self.source.enumerate(ctx)]
         kept: list[tuple[int, float]] = []
         for (_, time, share), isa in sorted(rated, key=lambda pair: pair[0]):
             if share <= 1 and not any(t <= time and s <= share for t, s in kept):
                 kept.append((time, share))
                 yield isa
 
-    def _figures(self, way: Any) -> tuple[int, int, float]:
-        share = max(way.expect_error_rate(self.arity) * self.weight, _SLIGHT_SHARE)
-        return way.expect_space(self.arity), way.expect_time(self.arity), share
+    def _costs(self, form: Any) -> tuple[int, int, float]:
+        share = max(form.expect_error_rate(self.arity) * self.weight, _NEGLIGIBLE_SHARE)
+        return form.expect_space(self.arity), form.expect_time(self.arity), share

@@ -1,4 +1,4 @@
-"""Q# to QIR, through qdk.
+"""Compiling a Q# project to QIR with qdk.
 
 Which loops qdk keeps, and what unrolling the others takes, cannot be told beforehand. So it
 runs in a process of its own, with limits on time and memory.
@@ -68,7 +68,7 @@ def compile_qir(
 def _excess(profile: str, gates: int, branches: int) -> str | None:
     if gates > MAX_UNROLLED_GATES:
         return f"{gates:,} gates; the limit is {MAX_UNROLLED_GATES:,}"
-    # The base profile has no branches: there, qdk erases an AND by gates.
+    # The base profile has no branches: there, qdk uncomputes an AND by gates.
     if branches > MAX_UNROLLED_BRANCHES and profile != "base":
         return f"{branches:,} branches on measurements; the limit is {MAX_UNROLLED_BRANCHES:,}"
     return None

@@ -4,7 +4,7 @@ import signal
 
 
 def generate_qir(folder: str, entry: str, profile: str) -> str:
-    # qdk holds Python's lock, so the worker could not notice that Ctrl-C has ended its parent.
+    # qdk holds the GIL, so the worker could not notice that Ctrl-C has ended its parent.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     import qdk
 

@@ -1,7 +1,7 @@
-"""A code in which one patch stands for many. Import this only after `runtime.import_qdk()`.
+"""An error-correcting code in which one patch stands for many. Import after `import_qdk()`.
 
-qre spends time and memory on each logical qubit: gigabytes at ten million. Its space and error
-are both linear in the patches, so a narrow circuit on a scaled code gives the same designs.
+qdk's resource estimator takes gigabytes for ten million logical qubits. Its space and error are
+both linear in the patches, so a narrow circuit on a scaled code gives the same designs.
 """
 
 from collections.abc import Generator

@@ -14,7 +14,7 @@ from pbtc.cli import build, commands, report, samples, scannable, submit
 from pbtc.cli.streams import with_checked_streams
 from pbtc.cli.terminal import BAD_INPUT, INTERRUPTED, exit_status, print_above_progress
 from pbtc.cli.usage import usage_error
-from pbtc.diagnostics.errors import Code, Diagnostic, PbtError, error
+from pbtc.diagnostics.errors import Code, Diagnostic, PbtError, error, out_of_memory
 from pbtc.diagnostics.warn import warnings_sent_to
 
 
@@ -46,7 +46,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _run(arguments: list[str]) -> int:
-    json_keys: dict[str, Any] = {}  # Those that every command's JSON gains, through `show`.
+    json_keys: dict[str, Any] = {}  # Keys that `show` adds to every command's JSON.
 
     def show_warning(warning: Diagnostic) -> None:
         print_above_progress(f"{warning}\n")
@@ -64,7 +64,7 @@ def _run(arguments: list[str]) -> int:
     except click.UsageError as failure:
         refusal = usage_error(failure, arguments)
     except MemoryError:
-        refusal = error(Code.LIMIT, "out of memory", help="use smaller parameters")
+        refusal = out_of_memory()
     except OSError as failure:  # Such as a full disk under the temporary folder.
         place = f"{failure.filename}: " if failure.filename else ""
         refusal = error(Code.OUTPUT, f"{place}{failure.strerror or failure}")
@@ -72,6 +72,6 @@ def _run(arguments: list[str]) -> int:
         refusal = failure
     click.echo(str(refusal), err=True)
     if "--json" in arguments:
-        listed = [mistake.as_dict() for mistake in refusal.diagnostics[: limits.SHOWN_ERRORS]]
+        listed = [one.as_dict() for one in refusal.diagnostics[: limits.SHOWN_ERRORS]]
         click.echo(json.dumps({"ok": False, "errors": listed, **json_keys}))
     return exit_status(refusal)

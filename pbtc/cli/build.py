@@ -1,4 +1,4 @@
-"""`build`."""
+"""`pbtc build`: compile a file to a Q# project, QIR or OpenQASM."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -96,7 +96,7 @@ def build(
 
 
 def _notes_on_a_folder(output: Path) -> list[str]:
-    """For a Q# project whose folder is named like a file of another format."""
+    """A note for the user if a Q# project's folder is named like a file of another format."""
     formats = [emit for emit, suffix in _SUFFIXES.items() if suffix == output.suffix.lower() != ""]
     flags = " or ".join(f"`--emit {emit}`" for emit in formats)
     return [f"this is a folder of Q#; for one file, remove it and add {flags}"] if formats else []

@@ -1,4 +1,4 @@
-"""`check`, and `lsp`, which checks as one types."""
+"""`pbtc check`, and `pbtc lsp`, which runs the same checks in an editor."""
 
 from collections.abc import Sequence
 from pathlib import Path

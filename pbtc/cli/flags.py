@@ -1,4 +1,4 @@
-"""The flags that several commands share, and how their text is read."""
+"""The flags that several commands share, and the parsing of their values."""
 
 import json
 import re
@@ -26,7 +26,7 @@ _NEXT_ASSIGNMENT = re.compile(r",(?=\s*[^\W\d]\w*\s*=)")
 
 
 class _Number(click.ParamType[Any]):
-    """One of click's kinds of number, which may also be written as `1e3`, `1/3` or `99%`."""
+    """A click number type that also accepts forms such as `1e3`, `1/3` and `99%`."""
 
     def __init__(self, plain: click.ParamType[Any]) -> None:
         self._plain = plain
@@ -43,6 +43,17 @@ class _Number(click.ParamType[Any]):
                 if self._plain is click.FLOAT:
                     return float(exact)
             raise
+
+
+def _group(*options: Callable[[Any], Any]) -> Callable[[F], F]:
+    """One decorator that adds all these click options to a command, in order."""
+
+    def add(command: F) -> F:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return add
 
 
 WHOLE, REAL, COUNT = _Number(click.INT), _Number(click.FLOAT), _Number(click.IntRange(min=1))
@@ -67,28 +78,30 @@ values = click.option(
     help="An operation's input, such as a=5 or shape=2,1. The default is zero bits.",
 )
 
-_CIRCUIT = [
+circuit = _group(
     click.option("--op", metavar="NAME", help="Act on this operation instead of the protocol."),
     click.option(
         "--method",
         metavar="|".join([*METHODS, BEST]),
-        help=f"The measurement's circuit, or whichever wins the goal. Default: {DEFAULT_METHOD}, "
-        f"and {WIDE_METHOD} for several inputs.",
+        help=f"The circuit for Alice's measurement; {BEST} picks the cheapest under --goal. "
+        f"Default: {DEFAULT_METHOD}, and {WIDE_METHOD} for several inputs.",
     ),
     click.option(
         "--bound",
         metavar="|".join(BOUNDS),
-        help=f"What --error holds for under {WIDE_METHOD}: any state of Alice's qudits "
+        help=f"What --error covers under {WIDE_METHOD}: any state of Alice's qudits "
         "(the default), or only the declared resource.",
     ),
     click.option(
         "--goal",
         metavar="|".join(GOALS),
-        help="Fewest two-qubit gates (the default), lowest fault-tolerant cost "
-        "(the default of estimate), or fewest qubits.",
+        help="What to minimise: two-qubit gates (the default), fault-tolerant cost "
+        "(the default of estimate), or qubits.",
     ),
     click.option(
-        "--lowering", metavar="|".join(LOWERINGS), help="How angles are computed. Default: auto."
+        "--lowering",
+        metavar="|".join(LOWERINGS),
+        help="How rotation angles become gates. Default: auto.",
     ),
     click.option(
         "--error",
@@ -100,22 +113,22 @@ _CIRCUIT = [
         "--restore",
         is_flag=True,
         default=None,
-        help="Leave the post-measurement state, and clear the work qubits.",
+        help="Leave the post-measurement state, and uncompute the work qubits.",
     ),
     click.option(
         "--erase",
         metavar="|".join(UNCOMPUTATIONS),
-        help="How temporaries are erased. Default: by gates under --goal gates.",
+        help="How ancillas are uncomputed. Default: by gates under --goal gates.",
     ),
     click.option(
         "--no-optimize",
         is_flag=True,
         default=None,
-        help="Write and simulate a small experiment as it is lowered, without the optimiser.",
+        help="Export and simulate a small circuit as lowered, without the gate optimiser.",
     ),
-]
+)
 
-_PHYSICAL_MODEL = [
+physical_model = _group(
     click.option(
         "--hardware",
         metavar="MODEL",
@@ -127,18 +140,20 @@ _PHYSICAL_MODEL = [
         metavar="P",
         help=f"The probability that error correction may fail. Default: {DEFAULT_BUDGET}.",
     ),
-]
+)
 
-_MACHINE_NOISE = [
-    click.option(f"--noise-{name}", type=REAL, metavar="P", help=f"The probability {what}.")
-    for name, what in (
-        ("2q", "of a Pauli error after each two-qubit gate of the exported circuit"),
-        ("1q", "of a Pauli error after each of its one-qubit gates"),
-        ("readout", "that each recorded bit is flipped"),
+machine_noise = _group(
+    *(
+        click.option(f"--noise-{name}", type=REAL, metavar="P", help=f"The probability {what}.")
+        for name, what in (
+            ("2q", "of a Pauli error after each two-qubit gate of the exported circuit"),
+            ("1q", "of a Pauli error after each of its one-qubit gates"),
+            ("readout", "that each recorded bit is flipped"),
+        )
     )
-]
+)
 
-_SCAN = [
+scan = _group(
     click.option(
         "-D",
         "defines",
@@ -162,29 +177,7 @@ _SCAN = [
         help="Write each point to this CSV file as it finishes. The same command resumes the file.",
     ),
     as_json,
-]
-
-
-def circuit(command: F) -> F:
-    return _with_options(command, _CIRCUIT)
-
-
-def physical_model(command: F) -> F:
-    return _with_options(command, _PHYSICAL_MODEL)
-
-
-def machine_noise(command: F) -> F:
-    return _with_options(command, _MACHINE_NOISE)
-
-
-def scan(command: F) -> F:
-    return _with_options(command, _SCAN)
-
-
-def _with_options(command: F, options: Sequence[Callable[[F], F]]) -> F:
-    for option in reversed(options):
-        command = option(command)
-    return command
+)
 
 
 def given(options: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""The values of a scanned `-D`: lists and ranges, such as `2..8,10..50:10,100..1e5:x10`."""
+"""Parsing a scan's `-D` values: lists and ranges, such as `2..8,10..50:10,100..1e5:x10`."""
 
 import re
 from collections.abc import Iterator
@@ -16,7 +16,7 @@ def is_scan(text: str) -> bool:
 
 
 def values(name: str, text: str) -> Iterator[Fraction]:
-    """The values of one `-D`, made lazily so that a range of any length can be refused."""
+    """Yields the values of one `-D`, lazily, so that a range of any length can be refused."""
     for position, part in enumerate(part.strip() for part in text.split(",")):
         if not part:
             raise _refusal(name, text, "has an empty value")

@@ -1,4 +1,4 @@
-"""`report`."""
+"""`pbtc report`: write an HTML page of charts about a protocol or an operation."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -25,7 +25,7 @@ from pbtc.files.output import HTML_COMMENT, check_replaceable
 def report(
     spec: Path, path: Path | None, defines: Sequence[str], as_json: bool, **options: Any
 ) -> None:
-    """Write one HTML page with pictures of SPEC's fidelity, cost and circuit.
+    """Write one HTML page with charts of SPEC's fidelity, cost and circuit.
 
     With no rate given, the noise is that of --noise-2q 1e-3 --noise-1q 3e-5.
     """

@@ -1,4 +1,4 @@
-"""A scan as a table, JSON or CSV, with its errors and its exit status."""
+"""Printing a scan's CSV lines and errors, and choosing its exit status."""
 
 import click
 

@@ -1,4 +1,4 @@
-"""`run`, `verify`, `estimate` and `theory`, at one point or as a scan."""
+"""`pbtc run`, `verify`, `estimate` and `theory`, each at one point or as a parameter scan."""
 
 from collections.abc import Sequence
 from contextlib import nullcontext
@@ -23,7 +23,7 @@ from pbtc.lint.find import warned
 from pbtc.scan.columns import json_of
 from pbtc.scan.output.csv_text import whole_csv
 from pbtc.scan.run import run_scan
-from pbtc.scan.signals import terminated_in_order, uninterrupted
+from pbtc.scan.signals import graceful_termination, uninterrupted
 from pbtc.syntax.modules import load_module
 
 
@@ -34,7 +34,7 @@ from pbtc.syntax.modules import load_module
     type=flags.WHOLE,
     default=DEFAULT_SHOTS,
     show_default=True,
-    help="Under a machine's noise, also the most draws of faults.",
+    help="Under gate or readout noise, also the most Monte Carlo trajectories.",
 )
 @click.option("--seed", type=flags.WHOLE, help="Makes the shots, and a random state, repeatable.")
 @flags.machine_noise
@@ -52,14 +52,14 @@ from pbtc.syntax.modules import load_module
     "shown",
     multiple=True,
     metavar="REGISTER,…",
-    help="Sum an operation's counts over its other registers.",
+    help="Show only these registers of an operation, and marginalise over the others.",
 )
 @flags.scan
 @flags.circuit
 def run(values: Sequence[str], shown: Sequence[str], **arguments: Any) -> None:
     """Simulate SPEC's protocol, or one operation, with or without noise."""
     names = [name.strip() for text in shown for name in text.split(",")]
-    _answer("run", values=flags.register_values(values), show=names, **arguments)
+    _run_command("run", values=flags.register_values(values), show=names, **arguments)
 
 
 @click.command(cls=Command)
@@ -67,8 +67,8 @@ def run(values: Sequence[str], shown: Sequence[str], **arguments: Any) -> None:
 @flags.scan
 @flags.circuit
 def verify(**arguments: Any) -> None:
-    """Hold the simulated circuit against theory, or operations against the interpreter."""
-    _answer("verify", **arguments)
+    """Compare the simulated circuit with theory, or operations with the interpreter."""
+    _run_command("verify", **arguments)
 
 
 @click.command(cls=Command)
@@ -78,14 +78,14 @@ def verify(**arguments: Any) -> None:
     "--experiment",
     is_flag=True,
     default=None,
-    help="Also count the circuit of the base-profile QIR and the OpenQASM, which is shorter if "
-    "it is small. The default goal is then gates.",
+    help="Also count the circuit that is exported as OpenQASM or base-profile QIR, which is "
+    "optimised if it is small. The default goal is then gates.",
 )
 @flags.scan
 @flags.circuit
 def estimate(**arguments: Any) -> None:
     """Count the circuit's qubits and gates, and its physical qubits and runtime."""
-    _answer("estimate", **arguments)
+    _run_command("estimate", **arguments)
 
 
 @click.command(cls=Command)
@@ -106,10 +106,10 @@ def theory(**arguments: Any) -> None:
         hint = f"`{command}` checks an operation"
         raise error(Code.OPTION, "`theory` is about a protocol, so it takes no `--op`", help=hint)
     warn_of_no_effect(circuit, "theory's figures are the same for every circuit")
-    _answer("theory", **arguments)
+    _run_command("theory", **arguments)
 
 
-def _answer(
+def _run_command(
     command: Literal["estimate", "theory", "verify", "run"],
     spec: Path,
     defines: Sequence[str],
@@ -128,7 +128,7 @@ def _answer(
         over = {name: ranges.values(name, text) for name, text in texts.items()}
         # A single point's error is the command's, and then there is no row.
         streamed = print_csv if as_csv and several else None
-        with terminated_in_order():
+        with graceful_termination():
             with scan_progress():
                 # Not `load`, which would check the file at defaults that no point may have.
                 program = Program(warned(load_module(spec)), {})

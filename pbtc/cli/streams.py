@@ -1,4 +1,4 @@
-"""Standard output and error, made so that no failed or short write goes unnoticed."""
+"""Wrappers of standard output and error, so that no failed or partial write goes unnoticed."""
 
 import errno
 import io
@@ -14,7 +14,7 @@ from pbtc.diagnostics.errors import Code, error
 
 
 def with_checked_streams(command: Callable[[], int]) -> int:
-    """The command's exit status, or a failing one if some of its output was lost."""
+    """Runs the command. Returns its exit status, or a failing one if output was lost."""
     out, err = _Checked(sys.__stdout__, is_vital=True), _Checked(sys.__stderr__, is_vital=False)
     with redirect_stdout(out.in_place_of(sys.stdout)), redirect_stderr(err.in_place_of(sys.stderr)):
         status = 0
@@ -34,13 +34,13 @@ def with_checked_streams(command: Callable[[], int]) -> int:
 
 
 class _OutputLost(SystemExit):
-    """Ends the command. It is no `Exception`, which click or pygls would catch and report."""
+    """Ends a command whose output failed. Not an `Exception`, which click or pygls would catch."""
 
 
 class _Checked(io.RawIOBase):
     """A standard stream that writes all that it is given, or records the `failure`.
 
-    Python's own drops the rest of a short write when it is unbuffered. A failure of a vital stream
+    Python's unbuffered streams drop the rest of a partial write. If it `is_vital`, a failure
     ends the command, and after any failure nothing more is written.
     """
 
@@ -50,7 +50,7 @@ class _Checked(io.RawIOBase):
         self.failure: OSError | None = None
 
     def in_place_of(self, current: TextIO) -> TextIO:
-        """This stream as text. One that a caller has put in the standard one's place stays."""
+        """The text stream to use for `current`: this one, unless a caller has redirected it."""
         if current is not self._stream:
             if isinstance(current, io.TextIOWrapper):
                 current.reconfigure(errors="replace")
@@ -73,7 +73,7 @@ class _Checked(io.RawIOBase):
         return len(data)
 
     def check_delivery(self) -> None:
-        """A network file system may report a full disk only when a descriptor is closed."""
+        """Closes a copy of the descriptor, as NFS may report a full disk only on a close."""
         if self._is_used and not self.failure:
             try:
                 os.close(os.dup(self.fileno()))

@@ -18,6 +18,7 @@ from pbtc.backends.azure.workspace import is_configured
 from pbtc.cli import flags
 from pbtc.cli.terminal import progress, stoppable
 from pbtc.cli.usage import Command
+from pbtc.commands.display import aligned
 from pbtc.diagnostics.errors import Code, error
 from pbtc.emit.qir.targets import SAMPLED_SHOTS, UNSAMPLED_SHOTS
 from pbtc.jobs.job import Job, fetch_recorded, send, wait_for
@@ -142,15 +143,9 @@ def _show_targets(workspace: str | None, as_json: bool) -> None:
     if as_json:
         click.echo(json.dumps({"targets": rows}))
     elif rows:
-        click.echo(_table(rows))
+        click.echo(aligned([list(rows[0]), *([_cell(v) for v in row.values()] for row in rows)]))
     else:
         click.echo("The workspace has no target that pbtc can compile for.")
-
-
-def _table(rows: list[dict[str, Any]]) -> str:
-    lines = [list(rows[0]), *([_cell(value) for value in row.values()] for row in rows)]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
 
 
 def _cell(value: object) -> str:

@@ -1,4 +1,4 @@
-"""Results on standard output; progress on standard error."""
+"""Printing results on standard output, and progress on standard error."""
 
 import json
 import logging
@@ -50,14 +50,14 @@ def print_above_progress(text: str) -> None:
 
 
 def clear_progress() -> None:
-    """Empties the line of a terminal's progress, for output that would start behind it."""
+    """Clears the terminal's progress line, so that the next output starts on an empty line."""
     if sys.__stderr__ and sys.__stderr__.isatty():
         with suppress(OSError):  # The terminal has been closed.
             os.write(sys.__stderr__.fileno(), _CLEAR.encode())
 
 
 class _Warnings(logging.Handler):
-    """Prints each warning on a line of its own."""
+    """A log handler that prints each warning above the progress line."""
 
     def emit(self, record: logging.LogRecord) -> None:
         print_above_progress(record.getMessage())
@@ -75,7 +75,7 @@ def _warnings_printed() -> Iterator[None]:
 
 @contextmanager
 def progress() -> Iterator[None]:
-    """Shows long work: in one rewritten line on a terminal, and elsewhere in a few lines."""
+    """Shows progress: as one updating line on a terminal, and otherwise as occasional lines."""
     is_terminal = sys.stderr.isatty()
     watcher = Watcher(_rewrite if is_terminal else partial(click.echo, err=True), is_terminal)
     try:
@@ -88,7 +88,7 @@ def progress() -> Iterator[None]:
 
 @contextmanager
 def scan_progress() -> Iterator[None]:
-    """Shows how far a scan is: as a bar on a terminal, and elsewhere in a few lines."""
+    """Shows a scan's progress: as a bar on a terminal, and otherwise as occasional lines."""
     with _bar() if sys.stderr.isatty() else progress():
         yield
 
@@ -104,7 +104,7 @@ def _bar() -> Iterator[None]:
     task = bar.add_task("", total=None)
 
     class Bar(Watcher):
-        """Hands each step to rich, which keeps the time and draws by itself."""
+        """A `Watcher` that passes each step to rich's progress bar, which redraws itself."""
 
         def step(self, message: str, seconds: float = 0, points: Points | None = None) -> None:
             done, total = points or (None, None)
@@ -122,7 +122,7 @@ def _rewrite(line: str) -> None:
 
 @contextmanager
 def stoppable() -> Iterator[None]:
-    """Lets Ctrl-C end work that writes no file. Python would see it only when qdk returns."""
+    """Lets Ctrl-C kill the process at once, even inside qdk. Only for work that writes no file."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return

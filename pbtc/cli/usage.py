@@ -1,4 +1,4 @@
-"""Slips on the command line: a warning for a repeated flag, and hints where click refuses."""
+"""Command-line usage errors: hints for what click refuses, and a warning for a repeated flag."""
 
 import re
 from collections import Counter
@@ -18,7 +18,7 @@ _FLAG = re.compile(r"--?([^\W\d]\w*?)(?:=(.*)|(?<=-\w)(\d.*))?")
 
 
 class Command(click.Command):
-    """A command that warns of a flag that is given several times, of which click keeps the last."""
+    """A click command that warns if a flag is repeated, since click keeps only its last value."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         *_, given = self.make_parser(ctx).parse_args(list(args))
@@ -43,7 +43,7 @@ def usage_error(failure: click.UsageError, arguments: Sequence[str]) -> PbtError
 
 
 def _as_parameter(flag: str, arguments: Sequence[str]) -> str | None:
-    """The hint for an unknown flag, such as `-n 3`, that seems to set a parameter."""
+    """A hint to use `-D`, for an unknown flag such as `-n 3` that seems to set a parameter."""
     at = next((i for i, word in enumerate(arguments) if word.startswith(flag)), None)
     if at is None or not (match := _FLAG.fullmatch(arguments[at])):
         return None
@@ -57,7 +57,7 @@ def _as_parameter(flag: str, arguments: Sequence[str]) -> str | None:
 
 
 def _parameters(arguments: Sequence[str]) -> dict[str, str]:
-    """The parameters of the file, by their own names and by those of the fields that they set."""
+    """Maps each parameter's name, and each protocol field that it sets, to the parameter."""
     for path in (Path(word) for word in arguments if word.endswith(".pbt")):
         with suppress(PbtError):
             module = load_module(path)

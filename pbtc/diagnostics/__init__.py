@@ -1,1 +1,1 @@
-"""What pbtc tells a user: errors with their places, progress, and commands to run."""
+"""What pbtc tells a user: errors and warnings with source locations, progress, and commands."""

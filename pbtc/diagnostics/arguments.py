@@ -1,4 +1,4 @@
-"""A caller's values as plain Python ones, or an error that names the argument."""
+"""Checks of API arguments: each returns a plain Python value, or raises an error naming it."""
 
 import os
 import reprlib
@@ -58,7 +58,7 @@ def whole(name: str, value: object, wanted: str, least: int, most: int | None = 
 
 
 def share(name: str, value: object, ends: bool, wanted: str = "lie between 0 and 1") -> float:
-    """A number from 0 to 1. `ends` allows those two."""
+    """Checks a probability or a fraction: a number from 0 to 1, inclusive if `ends`."""
     value = _scalar(value)
     # Compared before it is rounded, as a huge integer has no float.
     if isinstance(value, Real) and not value < 0 and value <= 1:
@@ -81,7 +81,7 @@ def by_name(name: str, value: object, example: str) -> dict[str, Any]:
 
 
 def is_listing(value: object) -> bool:
-    """Whether the value can be taken as a list. Text cannot, nor a NumPy array without axes."""
+    """Whether the value can be read as a list. Text cannot, nor a 0-dimensional NumPy array."""
     if isinstance(value, np.ndarray):
         return value.ndim > 0
     return isinstance(value, Iterable) and not isinstance(value, str | bytes | bytearray)

@@ -1,4 +1,4 @@
-"""The commands that pbtc prints, quoted for a POSIX shell, or on Windows for cmd.exe."""
+"""Building the `pbtc …` commands that messages suggest, quoted for a POSIX shell or cmd.exe."""
 
 import os
 import re
@@ -14,7 +14,7 @@ def command_line(
     defines: Mapping[str, object] | None = None,
     flags: Mapping[str, object] | None = None,
 ) -> str:
-    """A command as one line of printable text, whatever its parts hold."""
+    """A `pbtc` shell command as one line of printable text, whatever its arguments contain."""
     words = ["pbtc", verb]
     if file is not None:
         name = os.fspath(file)
@@ -24,7 +24,7 @@ def command_line(
 
 
 def written_flags(flags: Mapping[str, object]) -> list[str]:
-    """Options as flags. True is a bare flag, None and False are none, and 0 is a value."""
+    """Options as command-line flags. True gives a bare flag; None and False give nothing."""
     spelt = {f"--{name.replace('_', '-')}": value for name, value in flags.items()}
     return [
         flag if value is True else f"{flag} {_quoted(str(value))}"
@@ -38,7 +38,7 @@ def _quoted(word: str) -> str:
 
 
 def _for_windows(word: str) -> str:
-    """The word for cmd.exe, and then for the C runtime, which splits a program's arguments."""
+    """Quotes a word for cmd.exe, and for the C runtime, which splits a program's arguments."""
     if re.fullmatch(r"[\w+=:./\\-]+", word, re.ASCII):
         return word
     # cmd.exe has no way to spell such a character, and the command must stay one line.
@@ -56,7 +56,7 @@ def _in_double_quotes(text: str) -> str:
 def _for_posix(word: str) -> str:
     if word.isprintable():
         return shlex.quote(word)
-    # A comment, a page or a terminal would change such a character, so it is spelt in bytes.
+    # An unprintable character would not survive a comment, a page or a terminal: use octal escapes.
     return f"$'{''.join(map(_escaped, word))}'"
 
 

@@ -1,4 +1,4 @@
-"""A user's mistakes as data. docs/errors.md explains each code."""
+"""Errors and warnings about a user's input, as data. docs/errors.md explains each code."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -13,7 +13,7 @@ from pbtc.diagnostics.source import Span
 
 
 class Code(StrEnum):
-    """The kinds of mistake. A code keeps its number and its meaning in every release."""
+    """Error codes. A code keeps its number and its meaning in every release."""
 
     UNREADABLE = "E101"
     SYNTAX = "E102"
@@ -59,7 +59,7 @@ class Code(StrEnum):
 
 
 class WarningCode(StrEnum):
-    """The kinds of valid text or command that probably does not do what its author thinks."""
+    """Warning codes, for valid source or flags that probably do not do what the author meant."""
 
     XOR_AS_POWER = "W101"
     DIVISION_AS_COMMENT = "W102"
@@ -74,7 +74,7 @@ class WarningCode(StrEnum):
 
 @dataclass(frozen=True)
 class Note:
-    """A second place that explains an error, such as its earlier cause."""
+    """A second source location that explains a diagnostic, such as its earlier cause."""
 
     message: str
     span: Span
@@ -83,7 +83,7 @@ class Note:
 
 @dataclass(frozen=True)
 class Diagnostic:
-    """One mistake: what is wrong, where, what to do, and other places that explain it."""
+    """One error or warning: its code, message, source location, suggested fix and notes."""
 
     code: Code | WarningCode
     message: str
@@ -103,18 +103,18 @@ class Diagnostic:
         return printable("\n".join(lines))
 
     def as_dict(self) -> dict[str, Any]:
-        """The JSON form. Lines and columns count from 1, and the end is just past the span."""
+        """The diagnostic as JSON. Lines and columns count from 1, and the end is exclusive."""
         return {
             "code": self.code.value,
             "message": self.message,
-            **_place(self.span),
+            **_location(self.span),
             "help": self.help,
-            "notes": [{"message": note.message, **_place(note.span)} for note in self.notes],
+            "notes": [{"message": note.message, **_location(note.span)} for note in self.notes],
         }
 
 
 class PbtError(Exception):
-    """Bad input, with every mistake that was found in it."""
+    """The exception for bad input. `diagnostics` holds every error that was found."""
 
     def __init__(self, *diagnostics: Diagnostic) -> None:
         super().__init__(*diagnostics)
@@ -131,20 +131,20 @@ class PbtError(Exception):
         return brief_traceback(self)
 
     def reached_from(self, message: str, span: Span) -> "PbtError":
-        """The same mistakes, noting the outermost call that leads to them."""
+        """A copy of these errors, each with a note on the outermost call that leads to it."""
 
-        def noted(mistake: Diagnostic) -> Diagnostic:
-            at = mistake.span or span
+        def noted(diagnostic: Diagnostic) -> Diagnostic:
+            at = diagnostic.span or span
             if at.source is span.source and span.start <= at.start < span.end:
-                return replace(mistake, span=at)
-            causes = tuple(note for note in mistake.notes if not note.is_call)
-            return replace(mistake, notes=(*causes, Note(message, span, is_call=True)))
+                return replace(diagnostic, span=at)
+            causes = tuple(note for note in diagnostic.notes if not note.is_call)
+            return replace(diagnostic, notes=(*causes, Note(message, span, is_call=True)))
 
         return PbtError(*map(noted, self.diagnostics))
 
 
 class PbtWarning(UserWarning):
-    """The input is valid, but probably not as meant. Its `diagnostic` says why, and what to do."""
+    """The Python warning for valid but suspect input. `diagnostic` says why, and what to do."""
 
     def __init__(self, diagnostic: Diagnostic) -> None:
         super().__init__(diagnostic)
@@ -162,12 +162,16 @@ def error(
     return PbtError(Diagnostic(code, message, span, help, (note,) if note else ()))
 
 
+def out_of_memory() -> PbtError:
+    return error(Code.LIMIT, "out of memory", help="use smaller parameters")
+
+
 def did_you_mean(name: str, known: Iterable[str]) -> str | None:
     close = get_close_matches(name, sorted(known), n=1)
     return f"did you mean `{close[0]}`?" if close else None
 
 
-def _place(span: Span | None) -> dict[str, str | int | None]:
+def _location(span: Span | None) -> dict[str, str | int | None]:
     keys = ("file", "line", "column", "end_line", "end_column")
     if span is None:
         return dict.fromkeys(keys)

@@ -1,4 +1,4 @@
-"""A line of source with a mark under part of it, fit for a terminal."""
+"""The source line that a diagnostic quotes, with its span underlined, safe for a terminal."""
 
 import unicodedata
 
@@ -30,7 +30,7 @@ def excerpt(span: Span, mark: str) -> list[str]:
 
 
 def printable(text: str) -> str:
-    """The text without the characters that would steer a terminal. Line ends stay."""
+    """Replaces control characters, other than newlines, so that the text is safe to print."""
     return "".join(map(_shown, text))
 
 

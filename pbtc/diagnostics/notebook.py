@@ -1,4 +1,4 @@
-"""Progress and errors as a Jupyter kernel shows them."""
+"""Showing progress and errors in a Jupyter notebook."""
 
 import sys
 import time
@@ -16,7 +16,7 @@ _SENDING_SECONDS = 0.02
 
 @contextmanager
 def progress_in_notebook() -> Iterator[None]:
-    """In a kernel, shows long work in one line that is rewritten and at last emptied."""
+    """In a Jupyter kernel, shows progress as one updating line, which is cleared at the end."""
     ipython: Any = sys.modules.get("IPython")
     # IPython is only half there while another thread imports it, as qdk does.
     shell = ipython.get_ipython() if hasattr(ipython, "get_ipython") else None
@@ -31,7 +31,7 @@ def progress_in_notebook() -> Iterator[None]:
             output.update({"text/plain": line}, raw=True)
         else:
             output = ipython.display.display({"text/plain": line}, raw=True, display_id=True)
-        time.sleep(_SENDING_SECONDS)  # Another thread sends it, and qdk may be about to stop that.
+        time.sleep(_SENDING_SECONDS)  # Another thread sends it, and qdk may soon hold the GIL.
 
     try:
         with watched_by(Watcher(show, rewrites=True)):
@@ -42,7 +42,7 @@ def progress_in_notebook() -> Iterator[None]:
 
 
 def brief_traceback(failure: Exception) -> list[str]:
-    """The line of the user's that called pbtc, and then the message."""
+    """A traceback cut down to the user's line that called pbtc, and the error message."""
     caller = None
     for frame in traceback.extract_tb(failure.__traceback__):
         if Path(frame.filename).is_relative_to(_PACKAGE):

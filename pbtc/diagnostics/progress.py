@@ -1,4 +1,4 @@
-"""Long work says what it is doing: to the `pbtc` logger, and to a `Watcher` that shows it."""
+"""Progress messages of long work: sent to the `pbtc` logger, and displayed by a `Watcher`."""
 
 import logging
 import threading
@@ -16,10 +16,10 @@ Points = tuple[int, int]  # How many of a scan's points are done, and how many i
 
 
 class Watcher:
-    """Shows the latest step from a thread of its own, so that a long step is named as it runs.
+    """Displays the latest progress message from its own thread, so that a long step is named.
 
-    If `show` `rewrites` its last line, that is kept up to date. If not, each line waits until
-    the time so far has doubled, so that an hour takes a dozen.
+    If `show` `rewrites` its last line, that line is kept up to date. If not, each new line waits
+    until the elapsed time has doubled, so that an hour prints about a dozen.
     """
 
     def __init__(self, show: Callable[[str], None], rewrites: bool) -> None:
@@ -29,7 +29,7 @@ class Watcher:
         self._lock = threading.Lock()
 
     def step(self, message: str, seconds: float = 0, points: Points | None = None) -> None:
-        """A step begins. For `seconds` it may keep every other thread from running."""
+        """Records the start of a step, which may block all other threads for `seconds`."""
         self._step = message
         if seconds:
             self.tick(ahead=seconds)
@@ -46,34 +46,34 @@ class Watcher:
 
 
 _watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
-_whole: ContextVar[str] = ContextVar("whole", default="")
+_prefix: ContextVar[str] = ContextVar("prefix", default="")
 
 
 class _Log(logging.LoggerAdapter[logging.Logger]):
-    """The logger, whose INFO messages also reach the watcher, whatever its level."""
+    """pbtc's logger. Its INFO messages also reach the current `Watcher`, at any log level."""
 
     def log(self, level: int, msg: object, *args: object, **keywords: Any) -> None:
         if level == logging.INFO and (watcher := _watcher.get()):
-            watcher.step(_in_whole(str(msg) % args), **keywords.get("extra", {}))
+            watcher.step(_prefixed(str(msg) % args), **keywords.get("extra", {}))
         self.logger.log(level, msg, *args, stacklevel=3, **keywords)
 
 
-def _in_whole(message: str) -> str:
-    return f"{whole}: {message}" if (whole := _whole.get()) else message
+def _prefixed(message: str) -> str:
+    return f"{task}: {message}" if (task := _prefix.get()) else message
 
 
-def _name_whole(record: logging.LogRecord) -> bool:
-    if _whole.get():
-        record.msg, record.args = _in_whole(record.getMessage()), None
+def _add_prefix(record: logging.LogRecord) -> bool:
+    if _prefix.get():
+        record.msg, record.args = _prefixed(record.getMessage()), None
     return True
 
 
 log = _Log(logging.getLogger("pbtc"))
-log.logger.addFilter(_name_whole)
+log.logger.addFilter(_add_prefix)
 
 
 def log_blocking(message: str, seconds: float) -> None:
-    """Announces a call of qdk that takes about `seconds`. No other thread runs during it."""
+    """Logs a call into qdk that will hold the GIL for about `seconds`: as a warning if long."""
     is_unexpected = seconds > _WARNED_SECONDS and not is_watched()
     level = logging.WARNING if is_unexpected else logging.INFO
     log.log(level, "%s", message, extra={"seconds": seconds})
@@ -84,14 +84,14 @@ def several(count: float, noun: str) -> str:
 
 
 @contextmanager
-def part_of(whole: str) -> Iterator[None]:
-    """Announces `whole`, and puts it in front of each step that this thread takes inside."""
-    log.info("%s", whole)
-    token = _whole.set(whole)
+def part_of(task: str) -> Iterator[None]:
+    """Logs the task `task`, and prefixes it to this thread's progress messages in the block."""
+    log.info("%s", task)
+    token = _prefix.set(task)
     try:
         yield
     finally:
-        _whole.reset(token)
+        _prefix.reset(token)
 
 
 def is_watched() -> bool:

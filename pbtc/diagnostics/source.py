@@ -13,7 +13,7 @@ class Source:
 
 @dataclass(frozen=True)
 class Span:
-    """The characters `start` up to `end` of a source."""
+    """A range of characters in a source file, from `start` up to but not including `end`."""
 
     source: Source
     start: int

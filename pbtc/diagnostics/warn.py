@@ -1,4 +1,4 @@
-"""Issuing a `PbtWarning`, and telling one from a repeat of another."""
+"""Issuing a `PbtWarning`, and dropping repeats of one."""
 
 import warnings
 from collections.abc import Callable, Iterable, Iterator
@@ -15,7 +15,7 @@ _issued: ContextVar[dict[str, Diagnostic] | None] = ContextVar("issued", default
 
 
 def warn(diagnostic: Diagnostic) -> None:
-    """Issues a Python warning, blamed on the caller of pbtc."""
+    """Issues the diagnostic as a Python warning, attributed to the line that called pbtc."""
     if (issued := _issued.get()) is not None:
         if str(diagnostic) in issued:
             return
@@ -39,7 +39,7 @@ def without_repeats() -> Iterator[Iterable[Diagnostic]]:
 
 @contextmanager
 def warnings_sent_to(receive: Callable[[Diagnostic], None]) -> Iterator[None]:
-    """Hands over each distinct `PbtWarning` once, in place of showing it.
+    """Passes each distinct `PbtWarning` to `receive`, instead of showing it.
 
     Python's warning filters belong to the whole process, so this is only for pbtc's own processes.
     """

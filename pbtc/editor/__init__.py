@@ -1,1 +1,1 @@
-"""What editors need: the language server, and a lexer for highlighting."""
+"""Editor support: the language server, and a Pygments lexer for highlighting."""

@@ -1,4 +1,4 @@
-"""Where the name under the cursor is declared, and how, even in text that does not parse."""
+"""Hover and go-to-definition: resolving the name under the cursor, despite syntax errors."""
 
 import re
 import unicodedata
@@ -23,9 +23,9 @@ _LONGEST_SHOWN = 1000
 
 
 class Definition(NamedTuple):
-    """What the word at `mention` refers to: where it is `declared`, its signature and comment.
+    """The declaration of the name at `mention`: its location, signature and doc comment.
 
-    `import std` also leads to the `other_files` of the library.
+    For `import std`, `other_files` lists the rest of the library's files.
     """
 
     mention: Span
@@ -38,32 +38,32 @@ class Definition(NamedTuple):
 def definition_at(source: Source, offset: int, unsaved: Mapping[Path, str]) -> Definition | None:
     items = readable_items(source)
     for item in items:
-        if isinstance(item, tree.Import) and _holds(item.span, offset):
+        if isinstance(item, tree.Import) and _contains(item.span, offset):
             files = [Span(file, 0, 0) for file, _ in _imported(item, unsaved)]
             names = ", ".join(f"`{file.source.name}`" for file in files)
             return (
                 Definition(item.span, files[0], item.span.text, names, files[1:]) if files else None
             )
-    around = [item for item in items if _holds(item.span, offset)]
+    around = [item for item in items if _contains(item.span, offset)]
     for mention in mentions(around):
-        if _holds(mention.name.span, offset):
+        if _contains(mention.name.span, offset):
             if local := mention.local:
                 return Definition(mention.name.span, local.name.span, _local_signature(local))
             return _global(mention.name.span, items, unsaved)
     for item in around:
-        if isinstance(item, tree.Declaration) and _holds(item.name.span, offset):
+        if isinstance(item, tree.Declaration) and _contains(item.name.span, offset):
             return _global(item.name.span, items, unsaved)
     if around:
         return None
     # The cursor is in a declaration that does not parse, so only the file's names are known.
     before = takewhile(lambda word: word.span.start <= offset, words_of(source))
-    word = next((word for word in before if word.is_name and _holds(word.span, offset)), None)
+    word = next((word for word in before if word.is_name and _contains(word.span, offset)), None)
     return _global(word.span, items, unsaved) if word else None
 
 
 @lru_cache(maxsize=8)
 def readable_items(source: Source) -> Sequence[tree.Item]:
-    """The items of the text, without those that have a syntax error."""
+    """The file's top-level declarations and imports, skipping those with a syntax error."""
     with suppress(PbtError):
         return parse(source)
     kept = list(source.text)
@@ -79,8 +79,8 @@ def readable_items(source: Source) -> Sequence[tree.Item]:
     return ()
 
 
-def _holds(span: Span, offset: int) -> bool:
-    """A cursor just after a word is still on it."""
+def _contains(span: Span, offset: int) -> bool:
+    """Whether the cursor is in the span. A cursor just after a word is still on it."""
     return span.start <= offset <= span.end
 
 
@@ -95,7 +95,7 @@ def _global(
 
 
 def _visible(items: Sequence[tree.Item], unsaved: Mapping[Path, str]) -> Iterator[tree.Item]:
-    """The file's items, then those of the user's imports, then the library's: each hides later."""
+    """The declarations in scope, in lookup order: the file's, its imports', then the library's."""
     yield from items
     imports = (item for item in items if isinstance(item, tree.Import))
     for item in sorted(imports, key=lambda item: item.from_library):
@@ -119,15 +119,15 @@ def _signature(item: tree.Declaration) -> str:
     text = item.span.text
     if isinstance(item, tree.Operation | tree.Macro):
         text = _heading(item.span)
-    return _shortened(dedent(" " * (item.span.column - 1) + text))
+    return _truncated(dedent(" " * (item.span.column - 1) + text))
 
 
-def _shortened(text: str) -> str:
+def _truncated(text: str) -> str:
     return text if len(text) <= _LONGEST_SHOWN else f"{text[:_LONGEST_SHOWN]}…"
 
 
 def _heading(span: Span) -> str:
-    """The text of a declaration or a loop, up to its block."""
+    """The source text of a declaration or a loop, up to its opening brace."""
     brace = next(word for word in words_of(Source("", span.text)) if word.text == "{")
     return span.text[: brace.span.start].rstrip()
 
@@ -139,7 +139,7 @@ def _local_signature(local: Local) -> str:
             return _heading(owner.span)
         case tree.Function() | tree.Macro() | tree.Operation():
             return f"{name.text}  # an argument of {owner.name.text}"
-    return _shortened(owner.span.text)
+    return _truncated(owner.span.text)
 
 
 def _comment(span: Span) -> str:

@@ -1,4 +1,4 @@
-"""An editor's open text, and places in it as the editor counts them."""
+"""An editor's open documents, and conversion between source offsets and LSP positions."""
 
 import os
 from collections.abc import Iterable
@@ -27,8 +27,8 @@ class Document:
         return source_of(self.text, self.path)
 
 
-class Place(NamedTuple):
-    """A span for the editor: lines count from 0, and columns from 0 in its encoding's units."""
+class EditorRange(NamedTuple):
+    """An LSP range in a file: lines count from 0, and columns in the editor's code units."""
 
     path: str
     line: int
@@ -41,7 +41,7 @@ def unsaved_texts(documents: Iterable[Document]) -> dict[Path, str]:
     return {Path(os.path.realpath(document.path)): document.text for document in documents}
 
 
-def place_of(span: Span, encoding: str) -> Place:
+def range_of(span: Span, encoding: str) -> EditorRange:
     def position(offset: int) -> tuple[int, int]:
         at = Span(span.source, offset, offset)
         return at.line - 1, _units(span.source.text[offset - at.column + 1 : offset], encoding)
@@ -49,7 +49,7 @@ def place_of(span: Span, encoding: str) -> Place:
     path = Path(span.source.name)
     # A document's path is absolute, and so are its imports'. Only the library's are not.
     path = path if path.is_absolute() else STANDARD_LIBRARY / path.name
-    return Place(os.path.normpath(path), *position(span.start), *position(span.end))
+    return EditorRange(os.path.normpath(path), *position(span.start), *position(span.end))
 
 
 def offset_of(source: Source, line: int, column: int, encoding: str) -> int:

@@ -1,4 +1,4 @@
-"""What `check` finds in an editor's text, each placed in that text."""
+"""Running `check` on an editor's text, and locating each diagnostic in that text."""
 
 import warnings
 from collections.abc import Sequence
@@ -8,20 +8,20 @@ from typing import NamedTuple
 
 from pbtc import limits
 from pbtc.commands.check import check
-from pbtc.diagnostics.errors import Code, Diagnostic, PbtError, PbtWarning
+from pbtc.diagnostics.errors import Diagnostic, PbtError, PbtWarning, out_of_memory
 from pbtc.diagnostics.source import Source, Span
 from pbtc.driver.compilation import compiled
 from pbtc.driver.program import Program
 from pbtc.editor.definitions import readable_items
-from pbtc.editor.documents import Document, Place, place_of, unsaved_texts
+from pbtc.editor.documents import Document, EditorRange, range_of, unsaved_texts
 from pbtc.lint.find import lint
 from pbtc.syntax import tree
 from pbtc.syntax.modules import edited_module
 
 
 @dataclass(frozen=True)
-class Request:
-    """A document to check, all the open ones, which it may import, and the editor's encoding."""
+class CheckRequest:
+    """A document to check, the open documents that it may import, and the position encoding."""
 
     document: Document
     opened: tuple[Document, ...]
@@ -29,15 +29,15 @@ class Request:
 
 
 class Finding(NamedTuple):
-    """A diagnostic at a `place` in the checked document. `related` may be in other files."""
+    """A diagnostic for the editor, in the checked document. `related` may be in other files."""
 
     code: str | None  # None for a remark about the check itself.
     message: str
-    place: Place
-    related: tuple[tuple[str, Place], ...] = ()
+    place: EditorRange
+    related: tuple[tuple[str, EditorRange], ...] = ()
 
 
-def findings(request: Request) -> list[Finding]:
+def findings(request: CheckRequest) -> list[Finding]:
     source, path = request.document.source, Path(request.document.path)
     warned: list[Diagnostic] = []
     errors: Sequence[Diagnostic] = ()
@@ -51,7 +51,7 @@ def findings(request: Request) -> list[Finding]:
         except PbtError as failure:
             errors = failure.diagnostics
         except MemoryError:
-            errors = [Diagnostic(Code.LIMIT, "out of memory", help="use smaller parameters")]
+            errors = out_of_memory().diagnostics
     warned += [one.message.diagnostic for one in caught if isinstance(one.message, PbtWarning)]
     found = [*list(dict.fromkeys(warned))[: limits.SHOWN_ERRORS], *errors[: limits.SHOWN_ERRORS]]
     return [_placed(diagnostic, source, request.encoding) for diagnostic in found]
@@ -67,13 +67,13 @@ def _placed(diagnostic: Diagnostic, source: Source, encoding: str) -> Finding:
     return Finding(
         diagnostic.code.value,
         f"{message}\nhelp: {diagnostic.help}" if diagnostic.help else message,
-        place_of(next(here, None) or _import_of(span, source), encoding),
-        tuple((text, place_of(at, encoding)) for text, at in related),
+        range_of(next(here, None) or _import_of(span, source), encoding),
+        tuple((text, range_of(at, encoding)) for text, at in related),
     )
 
 
 def _import_of(span: Span | None, source: Source) -> Span:
-    """The import of the file that holds `span`; else the first of any file; else the start."""
+    """Where to show an error from another file: that file's import, any import, or the start."""
     items = readable_items(source) if span else ()
     imports = [item for item in items if isinstance(item, tree.Import) and not item.from_library]
     folder = Path(source.name).parent

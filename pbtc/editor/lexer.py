@@ -1,4 +1,4 @@
-"""The Pygments lexer for `*.pbt`. editors/vscode has the same words for VS Code."""
+"""The Pygments lexer for `*.pbt`. editors/vscode lists the same keywords for VS Code."""
 
 from typing import Any, ClassVar
 

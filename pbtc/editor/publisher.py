@@ -9,8 +9,8 @@ from contextlib import suppress
 from functools import partial
 
 from pbtc.diagnostics.errors import Code
-from pbtc.editor.documents import Place
-from pbtc.editor.findings import Finding, Request, findings
+from pbtc.editor.documents import EditorRange
+from pbtc.editor.findings import CheckRequest, Finding, findings
 from pbtc.workers.pool import Pool
 from pbtc.workers.worker import Worker
 
@@ -28,7 +28,7 @@ class Publisher:
 
     def __init__(
         self,
-        checker: Callable[[Request], list[Finding]] = findings,
+        checker: Callable[[CheckRequest], list[Finding]] = findings,
         processes: int = 3,
         slow_seconds: float = 1.5,
         grace_seconds: float = 1,
@@ -38,7 +38,7 @@ class Publisher:
         self._outdated: dict[str, asyncio.Event] = {}
         self._tasks: set[asyncio.Task[None]] = set()
 
-    def check(self, uri: str, request: Request, show: Show) -> None:
+    def check(self, uri: str, request: CheckRequest, show: Show) -> None:
         self.forget(uri)
         outdated = self._outdated[uri] = asyncio.Event()
 
@@ -60,10 +60,10 @@ class Publisher:
         await asyncio.gather(*self._tasks, return_exceptions=True)
         self._pool.close()
 
-    async def _check(self, request: Request, outdated: asyncio.Event, show: Show) -> None:
+    async def _check(self, request: CheckRequest, outdated: asyncio.Event, show: Show) -> None:
         with suppress(TimeoutError):
             await asyncio.wait_for(outdated.wait(), _TYPING_SECONDS)
-        start = Place(request.document.path, 0, 0, 0, 0)
+        start = EditorRange(request.document.path, 0, 0, 0, 0)
         waiting = [Finding(None, "still checking…", start)]
         timer = asyncio.get_running_loop().call_later(self._slow_seconds, show, waiting)
         try:
@@ -76,7 +76,7 @@ class Publisher:
         finally:
             timer.cancel()
 
-    async def _on_worker(self, request: Request, outdated: asyncio.Event) -> list[Finding]:
+    async def _on_worker(self, request: CheckRequest, outdated: asyncio.Event) -> list[Finding]:
         async def kill_when_outdated() -> None:
             await outdated.wait()
             await asyncio.sleep(self._grace_seconds)

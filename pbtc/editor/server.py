@@ -1,4 +1,4 @@
-"""`pbtc lsp`: the Language Server Protocol's messages, on pygls."""
+"""`pbtc lsp`: the language server's handlers of LSP messages, built on pygls."""
 
 import asyncio
 import os
@@ -15,8 +15,8 @@ from pygls.uris import from_fs_path, to_fs_path
 
 from pbtc.driver.threads import from_any_thread
 from pbtc.editor.definitions import Definition, definition_at
-from pbtc.editor.documents import Document, Place, offset_of, place_of, unsaved_texts
-from pbtc.editor.findings import Finding, Request
+from pbtc.editor.documents import Document, EditorRange, offset_of, range_of, unsaved_texts
+from pbtc.editor.findings import CheckRequest, Finding
 from pbtc.editor.publisher import Publisher
 
 _SEVERITIES = {"E": lsp.DiagnosticSeverity.Error, "W": lsp.DiagnosticSeverity.Warning}
@@ -28,7 +28,7 @@ _document = lru_cache(maxsize=64)(Document)
 
 
 class Server(LanguageServer):
-    """The open documents, and the checks of them."""
+    """The language server's state: the open documents, and the checks that are running on them."""
 
     def __init__(self) -> None:
         # Whole texts: pygls applies partial edits by Python's line ends, which are not an editor's.
@@ -43,7 +43,7 @@ class Server(LanguageServer):
 
     @property
     def hover_format(self) -> lsp.MarkupKind:
-        """The editor's first choice, or plain text if it names none."""
+        """The markup that the editor prefers for hovers, or plain text if it names none."""
         document = self.client_capabilities.text_document
         offered = document.hover.content_format if document and document.hover else None
         return next(iter(offered or ()), lsp.MarkupKind.PlainText)
@@ -53,14 +53,14 @@ class Server(LanguageServer):
         return {one.uri: _document(_path(one.uri), one.source) for one in opened}
 
     def refresh(self, changed: str | None) -> None:
-        """Checks the document that `changed`, and every other that may read it."""
+        """Rechecks the document that `changed`, and every other that may import it."""
         self._closer = self._closer or asyncio.create_task(self._close_at_exit())
         documents = self.documents()
         # Another view of a file, such as that of an old commit, must not stand in for it.
         files = tuple(one for uri, one in documents.items() if to_fs_path(uri))
         for uri, document in documents.items():
             if uri == changed or _READS_FILES.search(document.text):
-                self._check(uri, Request(document, files, self.encoding))
+                self._check(uri, CheckRequest(document, files, self.encoding))
 
     def show(self, uri: str, found: list[Finding], version: int | None = None) -> None:
         diagnostics = [self._diagnostic(finding) for finding in found]
@@ -68,8 +68,8 @@ class Server(LanguageServer):
             lsp.PublishDiagnosticsParams(uri=uri, diagnostics=diagnostics, version=version)
         )
 
-    def location(self, place: Place) -> lsp.Location:
-        # An open document keeps the editor's own spelling of its address.
+    def location(self, place: EditorRange) -> lsp.Location:
+        # An open document keeps the editor's own spelling of its URI.
         opened = (one.uri for one in self.workspace.text_documents.values())
         same = (uri for uri in opened if _path(uri) == place.path)
         return lsp.Location(next(same, None) or from_fs_path(place.path) or "", _range(place))
@@ -83,7 +83,7 @@ class Server(LanguageServer):
         offset = offset_of(source, at.position.line, at.position.character, self.encoding)
         return await asyncio.to_thread(from_any_thread(definition_at), source, offset, unsaved)
 
-    def _check(self, uri: str, request: Request) -> None:
+    def _check(self, uri: str, request: CheckRequest) -> None:
         version = self.workspace.get_text_document(uri).version
         self.publisher.check(uri, request, lambda found: self.show(uri, found, version))
 
@@ -101,7 +101,7 @@ class Server(LanguageServer):
         )
 
     async def _close_at_exit(self) -> None:
-        """Ends the checking processes. However the server stops, its loop cancels this task."""
+        """Ends the worker processes when the event loop cancels this task, as the server stops."""
         try:
             await asyncio.Future()
         finally:
@@ -109,7 +109,7 @@ class Server(LanguageServer):
 
 
 def serve() -> int:
-    """Answers until the editor leaves. The status is 0 if it asked for a shutdown first."""
+    """Serves LSP until the editor disconnects. The exit status is 0 if it sent a shutdown first."""
     server = Server()
     for method in lsp.TEXT_DOCUMENT_DID_OPEN, lsp.TEXT_DOCUMENT_DID_CHANGE:
         server.feature(method)(_edited)
@@ -124,7 +124,7 @@ def serve() -> int:
 
 
 async def _initialized(ls: Server, params: lsp.InitializedParams) -> None:
-    """Asks to be told of changes on disk, for which the protocol has no static capability."""
+    """Asks the editor to report changes to files on disk, which LSP only allows dynamically."""
     workspace = ls.client_capabilities.workspace
     watching = workspace and workspace.did_change_watched_files
     if watching and watching.dynamic_registration:
@@ -160,13 +160,13 @@ async def _hover(ls: Server, params: lsp.HoverParams) -> lsp.Hover | None:
         # A comment is plain text, in which `*`, `_` and `<` are mathematics. Backticks are code.
         comment = re.sub(r"(`[^`]*`)|([\\*_<\[])", lambda m: m[1] or f"\\{m[2]}", comment)
     content = lsp.MarkupContent(kind, f"{signature}\n\n{comment}".rstrip())
-    return lsp.Hover(content, _range(place_of(found.mention, ls.encoding)))
+    return lsp.Hover(content, _range(range_of(found.mention, ls.encoding)))
 
 
 async def _definition(ls: Server, params: lsp.DefinitionParams) -> lsp.Definition | None:
     if not (found := await ls.definition(params)):
         return None
-    places = [ls.location(place_of(at, ls.encoding)) for at in (found.declared, *found.other_files)]
+    places = [ls.location(range_of(at, ls.encoding)) for at in (found.declared, *found.other_files)]
     return places if found.other_files else places[0]
 
 
@@ -175,10 +175,10 @@ def _shut_down(ls: Server, params: None) -> None:
 
 
 def _path(uri: str) -> str:
-    """Text that is no file yet is taken to be in the current folder."""
+    """The absolute path of a document's URI. An untitled one is placed in the current folder."""
     return os.path.abspath(to_fs_path(uri) or Path(re.sub(r"\W", "-", uri)))
 
 
-def _range(place: Place) -> lsp.Range:
+def _range(place: EditorRange) -> lsp.Range:
     start = lsp.Position(place.line, place.column)
     return lsp.Range(start, lsp.Position(place.end_line, place.end_column))

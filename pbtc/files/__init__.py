@@ -1,1 +1,1 @@
-"""Reading what comes with pbtc, and writing results safely."""
+"""Finding pbtc's bundled data, and writing output files atomically."""

@@ -6,12 +6,11 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from pbtc.files.lock import locked
-from pbtc.files.stage import (
-    carry_out,
-    new_stage,
+from pbtc.files.staging import (
+    commit,
+    recover_abandoned,
     remove_if_empty,
-    settle,
-    settle_abandoned,
+    staging_folder,
     write_synced,
 )
 
@@ -20,9 +19,9 @@ _TRIES = 20
 
 @contextmanager
 def sole_writer(folder: Path) -> Iterator[None]:
-    """Makes the folder, keeps other writers out, and undoes what a killed one left half done.
+    """Creates and locks the folder, and rolls back what a killed writer left half done.
 
-    Look at what is there and change it within one such block. A failure removes a new folder.
+    Read and change the folder within one such block. A failure removes a newly made folder.
     """
     made: set[Path] = set()
     try:
@@ -45,16 +44,16 @@ def sole_writer(folder: Path) -> Iterator[None]:
 def change_files(folder: Path, written: Mapping[Path, bytes], removed: Iterable[Path] = ()) -> None:
     """Writes and removes files under `folder`: all of them, or on a failure none.
 
-    The change counts once the last of `written` is in place.
+    The change is committed once the last of `written` is in place.
     """
     *earlier, _ = written
-    with sole_writer(folder), _staging(folder) as stage:
-        carry_out(stage, written, [path for path in (*removed, *earlier) if path.exists()])
+    with sole_writer(folder), staging_folder(folder) as stage:
+        commit(stage, written, [path for path in (*removed, *earlier) if path.exists()])
 
 
 def create_file(path: Path, data: bytes) -> None:
-    """Writes a whole file into a folder that exists, or raises FileExistsError."""
-    with _alone_in(path.parent), _staging(path.parent) as stage:
+    """Atomically creates a file in an existing folder. Raises FileExistsError if it is there."""
+    with _alone_in(path.parent), staging_folder(path.parent) as stage:
         write_synced(draft := stage / "draft", data)
         try:
             os.link(draft, path)  # Unlike a rename, this fails if the name is taken.
@@ -66,16 +65,6 @@ def create_file(path: Path, data: bytes) -> None:
 @contextmanager
 def _alone_in(folder: Path) -> Iterator[None]:
     with locked(folder) as is_exclusive:
-        if is_exclusive:  # Otherwise a stage may be that of a writer at work.
-            settle_abandoned(folder)
+        if is_exclusive:  # Otherwise a staging folder may belong to a live writer.
+            recover_abandoned(folder)
         yield
-
-
-@contextmanager
-def _staging(folder: Path) -> Iterator[Path]:
-    stage = new_stage(folder)
-    try:
-        stage.mkdir()
-        yield stage
-    finally:
-        settle(stage)

@@ -1,4 +1,4 @@
-"""The folders that sit beside the package in a checkout and inside it in a wheel."""
+"""Finding pbtc's data folders: beside the package in a checkout, and inside it in a wheel."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""One writer at a time in a folder, among threads and among processes."""
+"""A lock that admits one writer at a time to a folder, among threads and among processes."""
 
 import os
 import sys
@@ -15,9 +15,9 @@ _held: dict[Path, bool] = {}
 
 @contextmanager
 def locked(folder: Path) -> Iterator[bool]:
-    """Waits for the folder's other writers. Gives False if only threads could be kept out.
+    """Locks the folder, and yields whether other processes are locked out as well as threads.
 
-    The system frees the lock of a process that is killed. The holder may take it again.
+    The lock is re-entrant, and the system frees it if its process is killed.
     """
     real = Path(os.path.realpath(folder))
     with _threads:

@@ -1,4 +1,4 @@
-"""Writing results whole or not at all, and never over a file that is the user's."""
+"""Writing output files atomically, and never over a file that the user made or edited."""
 
 import json
 import os
@@ -9,7 +9,7 @@ from pathlib import Path, PureWindowsPath
 
 from pbtc.diagnostics.errors import Code, Diagnostic, PbtError, error
 from pbtc.files.atomic import change_files, sole_writer
-from pbtc.files.stage import digest, remove_if_empty
+from pbtc.files.staging import digest, remove_if_empty
 
 MANIFEST = ".pbtc-manifest.json"
 LLVM_COMMENT = "; {}"
@@ -19,40 +19,40 @@ HTML_COMMENT = "<!-- {} -->"
 _FOREIGN = "pbtc did not write it"
 _EDITED = "it was edited after pbtc wrote it"
 _MARK = "written by pbtc, sha256 "
-_WAY_OUT = "move it away, or name another place with `-o`"
+_HELP = "move it away, or name another place with `-o`"
 
 
 def write_file(path: Path, text: str, *, comment: str) -> None:
-    """Writes the text and a last line, in the form of `comment`, by which pbtc knows its file."""
+    """Writes the text, and a last `comment` line with its hash, by which pbtc detects edits."""
     data = _encoded(text)
     data = _marked(data if data.endswith(b"\n") else data + b"\n", comment)
     check_replaceable(path, comment)  # Before a folder is made or locked, as /dev might be.
-    with _output_errors(path), sole_writer((real := Path(os.path.realpath(path))).parent):
+    with writing(path), sole_writer((real := Path(os.path.realpath(path))).parent):
         check_replaceable(path, comment)
-        if not path.exists() or _content(real) != data:
+        if content_of(real) != data:
             change_files(real.parent, {real: data})
 
 
 def check_replaceable(path: Path, comment: str) -> None:
-    """Refuses what `write_file` would, so that a caller can ask before long work."""
-    with _output_errors(path):
+    """Raises if `write_file` would refuse the path, so that a caller can ask before long work."""
+    with writing(path):
         _check_folder(path.parent)
-        reason = _obstacle(path) if path.exists() else None
-        if not reason and path.exists() and (present := _content(path)):
+        reason = why_unwritable(path) if path.exists() else None
+        if not reason and (present := content_of(path)):
             reason = _why_not_marked(present, comment)
     if reason:
         raise PbtError(_refusal(path, reason))
 
 
 def write_project(folder: Path, files: Mapping[str, str]) -> None:
-    """Writes the files, and removes unedited ones that only an earlier call wrote."""
+    """Writes a project's files, and removes unedited files of an earlier build that it lacks."""
     if not all(map(_stays_inside, files)) or MANIFEST in files:
         raise error(Code.OUTPUT, f"a file of the project would lie outside {folder}")
     contents = {name: _encoded(files[name]) for name in sorted(files)}
     hashes = {name: digest(data) for name, data in contents.items()}
-    with _output_errors(folder):
+    with writing(folder):
         _check_folder(folder)
-    with _output_errors(folder), sole_writer(real := Path(os.path.realpath(folder))):
+    with writing(folder), sole_writer(real := Path(os.path.realpath(folder))):
         earlier = _read_manifest(folder)
         clashes = [_clash(folder, name, hashes[name], earlier.get(name)) for name in contents]
         if any(clashes):
@@ -69,7 +69,7 @@ def write_project(folder: Path, files: Mapping[str, str]) -> None:
 
 
 @contextmanager
-def _output_errors(path: Path) -> Iterator[None]:
+def writing(path: Path) -> Iterator[None]:
     try:
         yield
     except (OSError, ValueError) as failure:
@@ -78,16 +78,16 @@ def _output_errors(path: Path) -> Iterator[None]:
 
 
 def _refusal(path: Path, reason: str) -> Diagnostic:
-    return Diagnostic(Code.OUTPUT, f"will not replace {path}: {reason}", help=_WAY_OUT)
+    return Diagnostic(Code.OUTPUT, f"will not replace {path}: {reason}", help=_HELP)
 
 
 def _encoded(text: str) -> bytes:
     return text.replace("\r\n", "\n").encode("utf-8", "replace")
 
 
-def _content(path: Path) -> bytes:
-    # Git may have changed the line ends, which is no edit.
-    return path.read_bytes().replace(b"\r\n", b"\n")
+def content_of(path: Path) -> bytes:
+    """A file's bytes, or none if it is missing. CRLF becomes LF, as Git may have converted it."""
+    return path.read_bytes().replace(b"\r\n", b"\n") if path.exists() else b""
 
 
 def _marked(body: bytes, comment: str) -> bytes:
@@ -100,12 +100,13 @@ def _why_not_marked(data: bytes, comment: str) -> str | None:
     return _EDITED if _MARK.encode() in data else _FOREIGN
 
 
-def _obstacle(path: Path) -> str | None:
-    """Why an existing path cannot be replaced, whatever it holds."""
-    if not path.is_file():
-        return "it is a folder" if path.is_dir() else "it is not a plain file"
+def why_unwritable(path: Path) -> str | None:
+    """Why an existing path cannot be replaced, whatever it contains."""
+    mode = path.stat().st_mode
+    if not stat.S_ISREG(mode):
+        return "it is a folder" if stat.S_ISDIR(mode) else "it is not a plain file"
     # A rename would ignore the file's own permissions.
-    return None if path.stat().st_mode & stat.S_IWUSR else "it is read-only"
+    return None if mode & stat.S_IWUSR else "it is read-only"
 
 
 def _check_folder(folder: Path) -> None:
@@ -115,7 +116,7 @@ def _check_folder(folder: Path) -> None:
 
 
 def _clash(folder: Path, name: str, wanted: str, earlier: str | None) -> Diagnostic | None:
-    """Why a file cannot be written, if so. `wanted` is its hash now, and `earlier` last time."""
+    """The error, if any, against writing a project file, given its `wanted` and `earlier` hash."""
     path = folder / name
     for step in (*(folder / up for up in Path(name).parents[:-1]), path):
         if step.is_symlink():
@@ -124,15 +125,15 @@ def _clash(folder: Path, name: str, wanted: str, earlier: str | None) -> Diagnos
             return _refusal(step, _FOREIGN)
     if not path.exists():
         return None
-    if obstacle := _obstacle(path):
+    if obstacle := why_unwritable(path):
         return _refusal(path, obstacle)
-    if digest(_content(path)) in (wanted, earlier):
+    if digest(content_of(path)) in (wanted, earlier):
         return None
     return _refusal(path, _EDITED if earlier else _FOREIGN)
 
 
 def _stays_inside(name: str) -> bool:
-    path = PureWindowsPath(name)  # Which knows both kinds of separator.
+    path = PureWindowsPath(name)  # It splits at both `/` and `\`.
     return bool(path.parts) and not path.anchor and ".." not in path.parts
 
 

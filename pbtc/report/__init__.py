@@ -1,4 +1,4 @@
-"""One self-contained page of pictures about a program. docs/report.md describes it."""
+"""The HTML report: one self-contained page of charts about a program. See docs/report.md."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -18,14 +18,14 @@ from pbtc.report.study import Study
 
 @dataclass(frozen=True)
 class Report(Result):
-    """An HTML page, and its `notes`. `ok` is false if a circuit differs from theory."""
+    """An HTML report and its `notes`. `ok` is false if a simulated circuit differs from theory."""
 
     html: str = field(repr=False)
     ok: bool
     notes: tuple[str, ...]
 
     def write(self, path: str | PathLike[str]) -> None:
-        """Writes all of it or nothing, and never over a file that pbtc did not write."""
+        """Writes the page atomically, and never over a file that pbtc did not write."""
         write_file(arguments.path("`path`", path), self.html, comment=HTML_COMMENT)
 
     def as_dict(self) -> dict[str, Any]:
@@ -44,7 +44,7 @@ class Report(Result):
 def report(
     program: Program, options: Mapping[str, Any], model: PhysicalModel, noise: Noise | None
 ) -> Report:
-    """Makes the page. Bad input raises; a part that cannot be made becomes a note."""
+    """Builds the HTML report. Bad input raises; a section that fails becomes a note."""
     study = Study(program, options, model, noise)
     from pbtc.report.sections import sections  # Loads matplotlib.
 

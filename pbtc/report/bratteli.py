@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from matplotlib.collections import LineCollection, PolyCollection
 
-from pbtc.report.canvas import BLUE, GREY, ORANGE, sheet, styled, svg_of
+from pbtc.report.canvas import BLUE, GREY, ORANGE, blank_figure, styled, svg_of
 from pbtc.theory.diagrams import count_diagrams, diagrams
 
 _MOST_PORTS = 7
@@ -23,7 +23,7 @@ class Irrep(NamedTuple):
 
 
 def drawn_ports(n: int, d: int) -> int:
-    """The most ports, up to n, whose diagram can be read."""
+    """The most ports, up to n, for which the Bratteli diagram is small enough to draw."""
     return max(
         size
         for size in range(1, min(n, _MOST_PORTS) + 1)
@@ -32,7 +32,7 @@ def drawn_ports(n: int, d: int) -> int:
 
 
 def levels(n: int, d: int) -> list[dict[Irrep, list[Irrep]]]:
-    """Levels 0 to n + 1: each irrep, and those of the level before that lead to it."""
+    """The Bratteli diagram's levels 0 to n + 1, each a map from an irrep to its parents."""
     shapes = [
         [tuple(int(row) for row in shape if row) for shape in diagrams(size, d)]
         for size in range(n + 1)
@@ -53,7 +53,9 @@ def bratteli_picture(n: int, d: int) -> str:
     places: list[dict[Irrep, tuple[float, float]]] = []
     left = 8.0
     with styled():
-        figure, axes = sheet(sum(max(map(_width, level)) + _GAP for level in graph) + 10, height)
+        figure, axes = blank_figure(
+            sum(max(map(_width, level)) + _GAP for level in graph) + 10, height
+        )
         for size, level in enumerate(graph):
             width = max(map(_width, level))
             x, top = left + width / 2, (height + 26 - pitch * (len(level) - 1)) / 2

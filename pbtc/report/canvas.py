@@ -1,4 +1,4 @@
-"""matplotlib figures as SVG text that depends on nothing but what is drawn."""
+"""Rendering matplotlib figures as reproducible SVG text."""
 
 import io
 import re
@@ -23,7 +23,7 @@ _drawing = Lock()
 
 @contextmanager
 def styled(ink: str = INK) -> Iterator[None]:
-    """Sets the user's matplotlibrc aside. Text stays text, and `$` starts no formula."""
+    """Applies the report's matplotlib style in place of the user's, with mathtext turned off."""
     coloured = ("text.color", "axes.labelcolor", "axes.edgecolor", "xtick.color", "ytick.color")
     settings = {
         "svg.fonttype": "none",
@@ -44,8 +44,8 @@ def styled(ink: str = INK) -> Iterator[None]:
         yield
 
 
-def sheet(width: float, height: float) -> tuple[Figure, Axes]:
-    """A figure to draw on in points, measured from the top left corner."""
+def blank_figure(width: float, height: float) -> tuple[Figure, Axes]:
+    """A figure with no visible axes, whose coordinates are points from the top left corner."""
     figure = Figure(figsize=(width / 72, height / 72))
     axes = figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(height, 0))
     axes.set_axis_off()
@@ -53,7 +53,7 @@ def sheet(width: float, height: float) -> tuple[Figure, Axes]:
 
 
 def svg_of(figure: Figure) -> str:
-    """An `<svg>` element, inside `styled`. Ids come from its content, so a page can hold many."""
+    """The figure as an `<svg>` element whose ids are unique on a page. Call it inside `styled`."""
     buffer = io.StringIO()
     metadata = dict.fromkeys(("Creator", "Date", "Format", "Type"))
     figure.savefig(buffer, format="svg", metadata=metadata, transparent=True)

@@ -1,4 +1,4 @@
-"""The charts: numbers in, SVG out."""
+"""The report's charts, each a function from numbers to SVG."""
 
 from collections.abc import Mapping, Sequence
 from itertools import cycle
@@ -17,7 +17,7 @@ from pbtc.commands.theory import Theory
 from pbtc.commands.verify_protocol import Verification
 from pbtc.experiment.result import ProtocolRun
 from pbtc.protocol.methods import METHODS
-from pbtc.report.canvas import BLUE, GREEN, GREY, INK, ORANGE, RED, sheet, styled, svg_of
+from pbtc.report.canvas import BLUE, GREEN, GREY, INK, ORANGE, RED, blank_figure, styled, svg_of
 
 _WIDTH = 5.8
 _ROUNDING = 1e-11
@@ -49,12 +49,12 @@ def merit_chart(curve: Sequence[Theory], verified: Sequence[Verification], own: 
                 )
         axes.set(xscale="log", ylim=(-0.03, 1.05))
         _log_ticks(axes.xaxis)
-        _mark_own(axes, own, 0.02)
+        _mark_ports(axes, own, 0.02)
         return _with_legend(figure)
 
 
-def shortfall_chart(curve: Sequence[Theory], own: int) -> str | None:
-    """1 − F and 1 − p, where they stand clear of rounding and of sampling. None if neither does."""
+def infidelity_chart(curve: Sequence[Theory], own: int) -> str | None:
+    """Charts 1 − F and 1 − p against n, where they exceed numerical error. None if nowhere."""
     lines = {
         ("1 − F", ".-", BLUE): [(p.ports, 1 - p.fidelity, p.fidelity_error) for p in curve],
         ("1 − p", "--", ORANGE): [(p.ports, 1 - p.success, p.success_error) for p in curve],
@@ -69,12 +69,12 @@ def shortfall_chart(curve: Sequence[Theory], own: int) -> str | None:
         axes.set(xscale="log", yscale="log")
         _log_ticks(axes.xaxis)
         _log_ticks(axes.yaxis, powers=True)
-        _mark_own(axes, own, 0.02)
+        _mark_ports(axes, own, 0.02)
         return _with_legend(figure)
 
 
 def noise_chart(points: Mapping[int, ProtocolRun]) -> str:
-    """The state fidelity against n: under noise, with its error bars, and without."""
+    """Charts the state fidelity against n, with noise (and error bars) and without."""
     with styled():
         figure, axes = _chart("ports n", "state fidelity, given success")
         ports, runs = list(points), list(points.values())
@@ -99,7 +99,7 @@ def noise_chart(points: Mapping[int, ProtocolRun]) -> str:
 def cost_chart(
     costs: Mapping[str, Mapping[int, float]], own: int | None = None, ink: str = INK
 ) -> str:
-    """Cost against n. `costs` maps each method, or one more line, to its cost by ports."""
+    """Charts cost against n. `costs` maps each line's name, such as a method, to cost by n."""
     with styled(ink):
         figure, axes = _chart("ports n", "Toffoli + T/4 + 6 · rotations")
         for method, by_ports in costs.items():
@@ -116,7 +116,7 @@ def cost_chart(
         _log_ticks(axes.yaxis, powers=True)
         if own:
             # The curves rise, so the top left and the bottom right are free.
-            _mark_own(axes, own, 0.94 if own <= min(min(c) for c in costs.values()) else 0.02)
+            _mark_ports(axes, own, 0.94 if own <= min(min(c) for c in costs.values()) else 0.02)
         return _with_legend(figure)
 
 
@@ -125,7 +125,7 @@ def physical_chart(designs: Mapping[str, Sequence[PhysicalDesign]]) -> str:
         figure, axes = _chart("runtime", "physical qubits")
         for (name, rows), colour, marker in zip(designs.items(), cycle(_COLOURS), cycle(_MARKERS)):
             seconds, qubits = [row.seconds for row in rows], [row.qubits for row in rows]
-            axes.plot(seconds, qubits, f"{marker}-", color=colour, label=_cut(name, 18), ms=5)
+            axes.plot(seconds, qubits, f"{marker}-", color=colour, label=_truncated(name, 18), ms=5)
         axes.set(xscale="log", yscale="log")
         if len(points := [row for rows in designs.values() for row in rows]) == 1:
             x, y = points[0].seconds, points[0].qubits
@@ -141,19 +141,19 @@ def physical_chart(designs: Mapping[str, Sequence[PhysicalDesign]]) -> str:
 
 
 def share_chart(bars: Sequence[tuple[str, str, float]], total: float | None) -> str:
-    """Bars, each a label, a group and a cost. With a `total`, their shares are shown."""
+    """A bar chart of (label, group, cost). With a `total`, each bar also shows its percentage."""
     width, left, right, pitch = _WIDTH * 72, 135, 125, 21
     groups = sorted({group for _, group, _ in bars})
     top = 26 if len(groups) > 1 else 4
     longest = max(cost for _, _, cost in bars)
     with styled():
-        figure, axes = sheet(width, top + pitch * len(bars))
+        figure, axes = blank_figure(width, top + pitch * len(bars))
         for place, (label, group, cost) in enumerate(bars):
             y, length = top + pitch * (place + 0.5), (width - left - right) * cost / longest
             colour = _COLOURS[groups.index(group)]
             amount = _short(cost) + (f" ({cost / total:.1%})" if total else "")
             axes.barh(y, max(length, 0.5), pitch * 0.7, left, color=colour)
-            axes.text(left - 6, y, _cut(label, 21), ha="right", va="center")
+            axes.text(left - 6, y, _truncated(label, 21), ha="right", va="center")
             axes.text(left + length + 5, y, amount, va="center")
         if len(groups) > 1:
             keys = [Patch(color=c, label=g) for g, c in zip(groups, _COLOURS, strict=False)]
@@ -176,7 +176,7 @@ def _with_legend(figure: Figure) -> str:
     return svg_of(figure)
 
 
-def _mark_own(axes: Axes, ports: int, height: float) -> None:
+def _mark_ports(axes: Axes, ports: int, height: float) -> None:
     axes.axvline(ports, color=GREY, linewidth=1, zorder=1)
     low, high = map(log10, axes.get_xlim())
     leftwards = log10(ports) > (low + high) / 2
@@ -202,7 +202,7 @@ def _log_ticks(axis: Axis, powers: bool = False) -> None:
 
 
 def _time_ticks(axes: Axes) -> None:
-    """Puts ticks at round numbers of the unit that `duration` picks."""
+    """Puts the runtime axis's ticks at round numbers of seconds, minutes, hours and so on."""
     low, high = axes.get_xlim()
     low, high = low / 1.3, high * 1.3
     steps = (1, 2, 5) if high > 8 * low else (1, 1.5, 2, 3, 4, 5, 7)
@@ -235,5 +235,5 @@ def _short(value: float) -> str:
     return f"{float(digits):g}×{_power(10 ** int(exponent))}"
 
 
-def _cut(text: str, length: int) -> str:
+def _truncated(text: str, length: int) -> str:
     return text if len(text) <= length else text[: length - 1] + "…"

@@ -1,17 +1,17 @@
-"""An operation's outline, drawn with registers as wires and steps as boxes."""
+"""Drawing an operation's top level, with registers as wires, and calls and loops as boxes."""
 
 import re
 
 from matplotlib.patches import Rectangle
 
 from pbtc.circuit.instructions import Operation
-from pbtc.report.canvas import BLUE, GREY, INK, ORANGE, sheet, styled, svg_of
+from pbtc.report.canvas import BLUE, GREY, INK, ORANGE, blank_figure, styled, svg_of
 from pbtc.report.outline import outline
 
 _PITCH, _GAP, _LINE = 24, 11, 12
 _FONT, _LETTER = 10, 6.1  # A monospaced font, so that the room a label needs is known.
 _LONGEST = 40
-_LOOKS = {"call": (BLUE, "#e3effb"), "loop": (ORANGE, "#fdeedd"), "gates": (GREY, "#f3f4f6")}
+_COLOURS = {"call": (BLUE, "#e3effb"), "loop": (ORANGE, "#fdeedd"), "gates": (GREY, "#f3f4f6")}
 
 
 def circuit_picture(operation: Operation) -> str:
@@ -28,7 +28,7 @@ def circuit_picture(operation: Operation) -> str:
             boxes.append((step.kind, label, upright, used, x, width, height))
             x += width + _GAP
     with styled():
-        figure, axes = sheet(x + 1, _PITCH * len(wires) + 2)
+        figure, axes = blank_figure(x + 1, _PITCH * len(wires) + 2)
 
         def write(x: float, y: float, text: str, side: str, angle: int = 0) -> None:
             axes.text(
@@ -40,7 +40,7 @@ def circuit_picture(operation: Operation) -> str:
             write(left - 5, y, head, "right")
             axes.plot([left, x], [y, y], color=GREY, linewidth=1, zorder=0)
         for kind, label, upright, used, x, width, height in boxes:
-            edge, face = _LOOKS[kind]
+            edge, face = _COLOURS[kind]
             middle = (used[0] + used[-1]) / 2
             axes.add_patch(Rectangle((x, middle - height / 2), width, height, ec=edge, fc=face))
             axes.plot([x, x + width] * len(used), sorted(used * 2), "o", color=INK, markersize=3)
@@ -49,7 +49,7 @@ def circuit_picture(operation: Operation) -> str:
 
 
 def _fitted(label: str, height: float) -> tuple[str, bool, float]:
-    """The label in lines, whether it runs upwards, and the width of its box."""
+    """Wraps a box's label. Returns the text, whether it is vertical, and the box's width."""
     words = [word[:_LONGEST] for word in re.split(r"(?<=[_ ])|(?<=[a-z])(?=[A-Z])", label)]
     choices = []
     for limit in range(1, len(label) + 1):

@@ -1,4 +1,4 @@
-"""The section that shows every gate of an exported circuit, where that is small enough to read."""
+"""The report's section that draws every gate of an exported circuit, if it is small enough."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -14,7 +14,7 @@ from pbtc.report.page import Section
 from pbtc.report.study import Study, Subject
 
 _MOST_GATES, _MOST_QUBITS = 300, 24
-_SHORTENING = 3  # The passes seldom leave less than a third of the gates.
+_MOST_REDUCTION = 3  # The optimiser seldom leaves less than a third of the gates.
 _SMALL_PORTS = (2, 1)
 _KEY = (
     "Every qubit starts at 0, and each row continues the one above. Angles are in radians; "
@@ -57,7 +57,7 @@ def _drawn(section: Section, title: str, program: Program, options: Mapping[str,
         qudit_state("+", compilation.protocol.dimension, None) if compilation.is_protocol else ()
     )
     experiment = Experiment(compilation, state)
-    if experiment.total.gates > _SHORTENING * _MOST_GATES:
+    if experiment.total.gates > _MOST_REDUCTION * _MOST_GATES:
         return False
     circuit = select(experiment).circuit()
     if len(circuit.gates) > _MOST_GATES or circuit.qubits > _MOST_QUBITS:
@@ -73,7 +73,7 @@ def _drawn(section: Section, title: str, program: Program, options: Mapping[str,
 
 
 def _recorded(compilation: Compilation) -> list[str]:
-    """A name for each recorded bit, in order."""
+    """A label for each measured bit of the exported circuit, in order."""
     if compilation.is_protocol:
         protocol = compilation.protocol
         widths = {"outcome": protocol.inputs * protocol.outcome_width}

@@ -1,4 +1,4 @@
-"""A flat circuit drawn gate by gate, in rows as wide as the page."""
+"""Drawing a flat circuit gate by gate as SVG, wrapped into rows as wide as the page."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from html import escape
@@ -13,7 +13,7 @@ _NAMES = {"sdg": "S†", "tdg": "T†"}
 
 
 def gate_pictures(circuit: FlatCircuit, recorded: Sequence[str]) -> list[str]:
-    """An `<svg>` for each row. `recorded` names the measured qubits' results, in order."""
+    """One `<svg>` for each row of the drawing. `recorded` labels the measurements, in order."""
     columns = _columns(circuit.gates)
     rows = [columns[start : start + _COLUMNS] for start in range(0, len(columns), _COLUMNS)] or [[]]
     results = dict(zip(circuit.measured, recorded, strict=True))
@@ -21,7 +21,7 @@ def gate_pictures(circuit: FlatCircuit, recorded: Sequence[str]) -> list[str]:
 
 
 def _columns(gates: Sequence[FlatGate]) -> list[list[FlatGate]]:
-    """Each gate goes in the first column after the gates on its qubits where it crosses none."""
+    """Packs gates into the drawing's columns, each as early as it fits without crossing another."""
     columns: list[list[FlatGate]] = []
     free: dict[int, int] = {}
     for gate in gates:
@@ -62,8 +62,8 @@ def _row(columns: Sequence[Sequence[FlatGate]], qubits: int, results: Mapping[in
 
 def _gate(gate: FlatGate, x: int) -> Iterator[str]:
     (name, angle), y = gate.spelling, _y(gate.target)
-    turn = "" if angle is None else f"({angle!r})"
-    yield f"<title>{name}{turn} {', '.join(f'q{qubit}' for qubit in gate.qubits)}</title>"
+    argument = "" if angle is None else f"({angle!r})"
+    yield f"<title>{name}{argument} {', '.join(f'q{qubit}' for qubit in gate.qubits)}</title>"
     if not gate.controls:
         label = _NAMES.get(name, name.capitalize())
         shown = "" if angle is None else f"{angle:.2f}"

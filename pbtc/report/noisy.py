@@ -1,4 +1,4 @@
-"""The section on a machine's noise: the state fidelity against n, beside the classical bound."""
+"""The report's section on noise: the state fidelity against n, beside the classical bound."""
 
 from collections.abc import Iterator
 
@@ -14,7 +14,7 @@ from pbtc.report.study import Study
 
 _PORTS = range(1, 7)
 _AMPLITUDES, _GATES = 2**14, 1500  # Each point takes a few seconds.
-_DRAWS, _SEED = 400, 1
+_TRAJECTORIES, _SEED = 400, 1
 
 
 def under_noise(section: Section, study: Study, protocol: Protocol) -> None:
@@ -47,14 +47,14 @@ def under_noise(section: Section, study: Study, protocol: Protocol) -> None:
         )
         rows.append([str(n), f"{point.qubits:,}", f"{point.two_qubit:,}", *figures])
     section.table(rows, folded=is_drawn)
-    flags = {**noise.keywords, "shots": _DRAWS, "seed": _SEED}
+    flags = {**noise.keywords, "shots": _TRAJECTORIES, "seed": _SEED}
     section.commands([study.command("run", list(points), **flags)])
 
 
 def _simulated(
     section: Section, study: Study, protocol: Protocol
 ) -> Iterator[tuple[int, ProtocolRun]]:
-    sampling = Sampling(_DRAWS, _SEED, 0.0, study.noise)
+    sampling = Sampling(_TRAJECTORIES, _SEED, 0.0, study.noise)
     for n in _PORTS:
         if n < protocol.inputs or not (study.ports_parameter or n == protocol.ports):
             continue

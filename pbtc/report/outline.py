@@ -1,4 +1,4 @@
-"""The top level of a gate-level operation, as a short list of steps."""
+"""Summarising the top level of a compiled operation as a short list of boxes to draw."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -19,11 +19,11 @@ from pbtc.circuit.instructions import (
     walk,
 )
 
-_MOST_STEPS = 24
+_MOST_BOXES = 24
 
 
 @dataclass(frozen=True)
-class Step:
+class Box:
     """One box of a circuit's picture. `kind` is "call", "loop" or "gates"."""
 
     kind: str
@@ -31,17 +31,17 @@ class Step:
     registers: frozenset[str]
 
 
-def outline(operation: Operation) -> list[Step]:
-    steps = list(_steps(_opened(operation)))
-    if len(steps) <= _MOST_STEPS:
+def outline(operation: Operation) -> list[Box]:
+    steps = list(_boxes(_unwrapped(operation)))
+    if len(steps) <= _MOST_BOXES:
         return steps
-    rest = steps[_MOST_STEPS - 1 :]
+    rest = steps[_MOST_BOXES - 1 :]
     registers = frozenset(name for step in rest for name in step.registers)
-    return [*steps[: _MOST_STEPS - 1], Step("gates", f"{len(rest):,} more steps", registers)]
+    return [*steps[: _MOST_BOXES - 1], Box("gates", f"{len(rest):,} more steps", registers)]
 
 
-def _opened(operation: Operation) -> Block:
-    """The operation's body, with that of the operation it wraps in place of the call."""
+def _unwrapped(operation: Operation) -> Block:
+    """An operation's body, with the call of the operation that it wraps inlined."""
     block: list[Instruction] = []
     for step in operation.body:
         if isinstance(step, Call) and step.callee is operation.wrapped:
@@ -51,20 +51,20 @@ def _opened(operation: Operation) -> Block:
     return tuple(block)
 
 
-def _steps(block: Block) -> Iterator[Step]:
+def _boxes(block: Block) -> Iterator[Box]:
     acting = (step for step in block if not isinstance(step, Remark))
     for are_gates, group in groupby(acting, lambda step: isinstance(step, Gate)):
         run = tuple(group)
         if are_gates:
-            yield Step("gates", _gates(run), _registers(run))
+            yield Box("gates", _gates(run), _registers(run))
             continue
         for step in run:
             if isinstance(step, Loop):
-                turns = (step.last - step.first).constant + 1
-                label = f"{turns:,} × {_called(step.body) or 'gates'}"
-                yield Step("loop", label, _registers((step,)))
+                iterations = (step.last - step.first).constant + 1
+                label = f"{iterations:,} × {_called(step.body) or 'gates'}"
+                yield Box("loop", label, _registers((step,)))
             elif isinstance(step, Call | Extern):
-                yield Step("call", _called((step,)), _registers((step,)))
+                yield Box("call", _called((step,)), _registers((step,)))
             elif not isinstance(step, Gate | Remark):
                 assert_never(step)
 

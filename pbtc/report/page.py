@@ -1,4 +1,4 @@
-"""The page's HTML. Every text passes through here, and is escaped."""
+"""The report's HTML. All text passes through here, and is escaped."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -44,7 +44,7 @@ summary { cursor: pointer; color: #0969da; margin: .5rem 0 }
 
 @dataclass
 class Section:
-    """One part of the page, filled in block by block. `failed` marks a wrong circuit."""
+    """One section of the report, as HTML blocks. `failed` marks a circuit that failed to verify."""
 
     title: str
     blocks: list[str] = field(default_factory=list)
@@ -72,7 +72,7 @@ class Section:
         )
 
     def picture(self, svg: str, description: str, scales: bool = True) -> None:
-        """A chart scales to the window. A drawing keeps its size, and scrolls."""
+        """Adds an SVG. If it `scales` it fits the window; otherwise it scrolls."""
         kind = "chart" if scales else "drawing"
         label = _text(description)
         self.blocks.append(f'<figure class="{kind}" role="img" aria-label="{label}">{svg}</figure>')
@@ -85,7 +85,7 @@ class Section:
 
     @contextmanager
     def attempt(self, what: str) -> Iterator[None]:
-        """Shows progress on `what`, and turns its failure into a note."""
+        """Logs progress on `what`, and turns an exception in the block into a note on the page."""
         with part_of(what), self.guarded(what):
             yield
 
@@ -102,7 +102,7 @@ class Section:
 
 
 def page(sections: Sequence[Section]) -> str:
-    """The first section's title is the page's."""
+    """Joins the sections into an HTML document, whose title is the first section's."""
     lines = [
         "<!DOCTYPE html>",
         '<html lang="en">',

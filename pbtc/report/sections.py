@@ -1,4 +1,4 @@
-"""The page's sections in order, and those that are about the program as it stands."""
+"""The order of the report's sections, and the sections that do not vary the number of ports."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import asdict
@@ -146,9 +146,8 @@ def _physical(section: Section, study: Study, counted: Sequence[Subject]) -> Non
     if designs:
         section.say(
             f"Modelled by the Azure Quantum resource estimator for `{model.hardware}` "
-            f"({HARDWARE[model.hardware].description}), with a probability of {model.budget:g} that "
-            "error correction fails. Each point is a design that no other beats in both qubits "
-            "and time."
+            f"({HARDWARE[model.hardware].description}), with a probability of {model.budget:g} "
+            "that error correction fails. The points are the Pareto front of qubits and time."
         )
         section.picture(charts.physical_chart(designs), "Physical qubits against runtime")
         rows = [
@@ -172,8 +171,8 @@ def _bratteli(section: Section, protocol: Protocol) -> None:
         section.say(f"Only the first of the {protocol.inputs:,} inputs is drawn.")
     if drawn < n:
         section.say(
-            f"This is the diagram for n = {drawn}. That for n = {n:,} has the same levels 0 to "
-            f"{drawn}, and grows to {count_diagrams(n, d):,} diagrams before the input."
+            f"This is the Bratteli diagram for n = {drawn}. That for n = {n:,} has the same levels "
+            f"0 to {drawn}, and grows to {count_diagrams(n, d):,} Young diagrams before the input."
         )
     picture = bratteli_picture(drawn, d)
     section.picture(picture, f"The Bratteli diagram for n = {drawn}, d = {d}", scales=False)

@@ -1,4 +1,4 @@
-"""What a report is about: a program, its flags, and the commands that repeat each figure."""
+"""The inputs of a report: a program, its options, and the commands that reproduce its figures."""
 
 from __future__ import annotations
 
@@ -20,11 +20,11 @@ from pbtc.protocol.methods import usual_method
 from pbtc.syntax import tree
 
 _MOST_OPERATIONS = 10
-_USUAL_NOISE = Noise(two_qubit=1e-3, one_qubit=3e-5)
+_DEFAULT_NOISE = Noise(two_qubit=1e-3, one_qubit=3e-5)
 
 
 class Subject:
-    """A protocol or one operation. It is compiled once, for its counts and for its picture."""
+    """A protocol or operation in a report, compiled once for both its counts and its drawing."""
 
     def __init__(self, study: Study, compilation: Compilation) -> None:
         self._study, self.compilation = study, compilation
@@ -55,7 +55,7 @@ class Subject:
 
 
 class Study:
-    """All that a report's sections share. Making one refuses bad input, before any long work."""
+    """The program, options and models that a report's sections share, checked up front."""
 
     def __init__(
         self,
@@ -64,7 +64,7 @@ class Study:
         model: PhysicalModel,
         noise: Noise | None = None,
     ) -> None:
-        self.program, self.model, self.noise = program, model, noise or _USUAL_NOISE
+        self.program, self.model, self.noise = program, model, noise or _DEFAULT_NOISE
         self.compilation = counted(program, options)
         # The options that the user gave, as plain values.
         self.options = {name: getattr(self.compilation.options, name) for name in options}
@@ -82,7 +82,7 @@ class Study:
 
     @property
     def flags(self) -> dict[str, Any]:
-        """The options of the counted circuits and of the hardware, with defaults filled in."""
+        """The report's compiler options and hardware model, with defaults filled in."""
         options = self.compilation.options
         method = options.method or (usual_method(self.protocol) if self.protocol else None)
         return asdict(options) | {"method": method} | asdict(self.model)
@@ -97,7 +97,7 @@ class Study:
 
     @cached_property
     def ports_parameter(self) -> str | None:
-        """The parameter that sets the number of ports and leaves the dimension alone."""
+        """The file's parameter that sets the number of ports and not the dimension, if any."""
         field = self.protocol.fields["ports"] if self.protocol else None
         if not (self.protocol and isinstance(field, tree.Name) and field.text in self.parameters):
             return None
@@ -116,7 +116,7 @@ class Study:
         return theory(compiled(self.at(ports), {}))
 
     def command(self, verb: str, ports: Sequence[int] = (), **more: Any) -> str:
-        """The command that repeats a figure. It has the user's flags, unless it is `theory`."""
+        """The `pbtc` command that reproduces a figure, with the user's flags where they apply."""
         defines = {name: str(value) for name, value in self.program.parameters.items()}
         if ports and self.ports_parameter:
             defines[self.ports_parameter] = ",".join(map(str, ports))

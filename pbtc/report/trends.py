@@ -1,4 +1,4 @@
-"""The sections that vary n. Sizes follow from the program, never from a clock, so pages repeat."""
+"""The report's sections that vary n. The values of n never depend on timing, so pages repeat."""
 
 from collections.abc import Iterator, Sequence
 
@@ -70,9 +70,9 @@ def merit(section: Section, study: Study, protocol: Protocol) -> None:
     if study.ports_parameter:
         chart = charts.merit_chart(curve, list(verified.values()), own)
         section.picture(chart, "Fidelity and success probability against the number of ports")
-        if shortfall := charts.shortfall_chart(curve, own):
+        if infidelity := charts.infidelity_chart(curve, own):
             section.say("On logarithmic axes a slope of −1 means 1/n, and −2 means 1/n².")
-            section.picture(shortfall, "1 − F and 1 − p against the number of ports")
+            section.picture(infidelity, "1 − F and 1 − p against the number of ports")
     section.table(rows, folded=bool(study.ports_parameter))
     section.commands([study.command("theory", [point.ports for point in curve])])
     if verified:

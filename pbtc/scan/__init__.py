@@ -1,1 +1,1 @@
-"""One command at many parameter values. docs/scans.md is the guide."""
+"""Parameter sweeps: one command run at many parameter values. docs/scans.md is the guide."""

@@ -1,7 +1,7 @@
-"""Points on a Dask cluster.
+"""Running a scan's points on a Dask cluster.
 
-Each runs in a process of its own beside Dask's worker, because qdk is not made for threads, a crash
-would take the worker's other tasks with it, and Dask cannot stop a running thread.
+Each runs in a subprocess of Dask's worker, because qdk is not thread-safe, a crash would take the
+worker's other tasks with it, and Dask cannot stop a running thread.
 """
 
 from collections.abc import Generator, Sequence
@@ -24,7 +24,7 @@ _SAME_INSTALL = "the scheduler and every worker need the same pbtc and Dask as t
 def on_cluster(
     task: Task, points: Sequence[Parameters], address: str
 ) -> Generator[tuple[int, Reply]]:
-    """Each point's index and reply as it finishes. Closing the generator cancels the rest."""
+    """Yields each point's index and reply as it finishes. Closing the generator cancels them."""
     distributed = _import_distributed()
     with _connect(distributed, address) as client:
         if not client.nthreads():

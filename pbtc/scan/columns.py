@@ -1,4 +1,4 @@
-"""Each command's result as flat rows, and the part of them that fits a terminal."""
+"""Flattening a command's result into table rows, and picking the columns for a terminal."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -11,7 +11,7 @@ from pbtc.commands.verify_protocol import Verification
 from pbtc.diagnostics.excerpt import printable
 from pbtc.experiment.result import ProtocolRun
 
-Figures = Estimate | Theory | Verification | OperationVerification | ProtocolRun | OperationRun
+PointResult = Estimate | Theory | Verification | OperationVerification | ProtocolRun | OperationRun
 Row = dict[str, Any]
 
 _COUNTS = ("qubits", "toffoli", "t", "rotations", "two_qubit", "depth", "total_t", "cost")
@@ -44,9 +44,9 @@ _MARGIN = (
     "Each ± is one standard error. The ideal state fidelity is theory's, without noise. The margin "
     "is the state fidelity less the classical bound 2/(d + 1)."
 )
-_SHOWN_READINGS = 4
+_SHOWN_STATES = 4
 # A protocol's columns that are left out of a terminal's table while every row has this value.
-_USUAL = {"inputs": 1, "fidelity_error": 0, "success_error": 0}
+_DEFAULT_VALUES = {"inputs": 1, "fidelity_error": 0, "success_error": 0}
 _FORMATS = {
     "cost": ",.0f",
     "fidelity": ".10f",
@@ -57,16 +57,16 @@ _FORMATS = {
 }
 
 
-def json_of(result: Figures) -> dict[str, Any]:
-    """What the command's `--json` prints for one point."""
+def json_of(result: PointResult) -> dict[str, Any]:
+    """The JSON object that a command's `--json` prints for one point of a scan."""
     more = {"expected": dict(result.expected)} if isinstance(result, ProtocolRun) else {}
     return {**result.as_dict(), **more}
 
 
-def rows_of(result: Figures, brief: bool) -> list[Row]:
-    """One row, or one for each operation that was verified or each reading of a run's registers."""
+def rows_of(result: PointResult, brief: bool) -> list[Row]:
+    """A result as table rows: one, or one per verified operation or measured basis state."""
     if isinstance(result, OperationRun):
-        return _readings(result, brief)
+        return _basis_state_rows(result, brief)
     fields = json_of(result)
     if isinstance(result, ProtocolRun):
         fields |= {"classical_bound": result.classical_bound, "margin": result.margin}
@@ -97,9 +97,9 @@ def _rounded(key: str, value: object) -> object:
     return f"{value:{'+' if key == 'margin' else ''}.4f}" if isinstance(value, float) else value
 
 
-def _readings(result: OperationRun, brief: bool) -> list[Row]:
+def _basis_state_rows(result: OperationRun, brief: bool) -> list[Row]:
     rows = []
-    for state in result.states[: _SHOWN_READINGS if brief else None]:
+    for state in result.states[: _SHOWN_STATES if brief else None]:
         registers = {
             f"register {name}": value if isinstance(value, int) else str(value)
             for name, value in state.registers.items()
@@ -111,28 +111,30 @@ def _readings(result: OperationRun, brief: bool) -> list[Row]:
     return rows
 
 
-def legend(results: Sequence[Figures]) -> str:
-    """What a terminal's table of these results leaves unsaid."""
+def table_footnote(results: Sequence[PointResult]) -> str:
+    """The sentence under a scan's table in a terminal, which explains or qualifies its columns."""
     if any(isinstance(result, Estimate) and result.measurement for result in results):
         return "Counts are the measurement's. Physical figures are for the whole protocol."
-    if any(isinstance(r, OperationRun) and len(r.states) > _SHOWN_READINGS for r in results):
-        return f"These are the {_SHOWN_READINGS} likeliest readings of each point. `--csv` has all."
+    if any(isinstance(r, OperationRun) and len(r.states) > _SHOWN_STATES for r in results):
+        return f"These are the {_SHOWN_STATES} likeliest readings of each point. `--csv` has all."
     if any(isinstance(result, ProtocolRun) and result.margin is not None for result in results):
         return _MARGIN
     return ""
 
 
 def shown_columns(rows: Sequence[Row]) -> dict[str, str]:
-    """The headings of the columns that fit a terminal, by key."""
+    """The columns that a scan's table shows in a terminal: each one's heading, by key."""
     keys = dict.fromkeys(key for row in rows for key in row)
     if "margin" in keys:
         return _RUN_HEADINGS
     chosen = {key: heading for key, heading in _ESTIMATE_HEADINGS.items() if key in keys}
     if not chosen:
-        usual = _USUAL if "ports" in keys else {}
-        dull = [k for k, value in usual.items() if all(row.get(k, value) == value for row in rows)]
+        usual = _DEFAULT_VALUES if "ports" in keys else {}
+        constant = [
+            k for k, value in usual.items() if all(row.get(k, value) == value for row in rows)
+        ]
         return {
-            key: key if " " in key else key.replace("_", " ") for key in keys if key not in dull
+            key: key if " " in key else key.replace("_", " ") for key in keys if key not in constant
         }
     if len({row["method"] for row in rows if "method" in row}) < 2:
         chosen.pop("method", None)

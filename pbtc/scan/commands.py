@@ -1,4 +1,4 @@
-"""The commands that a scan can run, and the keywords of each."""
+"""The commands that a scan can run: checking their options, and running one at one point."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, fields
@@ -11,13 +11,13 @@ from pbtc.commands.run import run
 from pbtc.commands.theory import goals_of, theory
 from pbtc.commands.verify import verify
 from pbtc.diagnostics import arguments
-from pbtc.diagnostics.errors import Code, PbtError, did_you_mean, error
+from pbtc.diagnostics.errors import Code, PbtError, did_you_mean, error, out_of_memory
 from pbtc.driver.compilation import Compilation, compiled
 from pbtc.driver.options import Options
 from pbtc.driver.program import Program
 from pbtc.experiment import noise
 from pbtc.protocol.methods import BEST
-from pbtc.scan.columns import Figures
+from pbtc.scan.columns import PointResult
 from pbtc.style import COUNTING_GOAL
 
 _CIRCUIT = tuple(option.name for option in fields(Options))
@@ -40,7 +40,7 @@ def command_of(command: object) -> str:
 
 
 def plain_options(command: str, program: Program, options: Mapping[str, Any]) -> dict[str, Any]:
-    """The options, checked and as plain values: a worker may not unpickle the caller's types."""
+    """Checks a scan's options, and converts them to built-in types that a worker can unpickle."""
     known = _KEYWORDS[command]
     for name in sorted(options.keys() - known):
         message = f"`{command}` has no option `{name}`"
@@ -53,7 +53,7 @@ def plain_options(command: str, program: Program, options: Mapping[str, Any]) ->
 
 
 def changed_options(command: str, options: Mapping[str, Any]) -> dict[str, Any]:
-    """Those of the `plain_options` that are not at their defaults."""
+    """The scan options, from `plain_options`, whose values differ from the defaults."""
     is_counting = command == "estimate" and not options.get("experiment")
     usual = _plain({"goal": COUNTING_GOAL} if is_counting else {}) | {"physical": True}
     usual["state"] = "+"
@@ -61,7 +61,7 @@ def changed_options(command: str, options: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def optional_key(command: str, program: Program, options: Mapping[str, Any]) -> str | None:
-    """A column that this point's row may have and others lack. With it come all such columns."""
+    """The last CSV column that this point may have and others lack, for the header to await."""
     may_amplify = command == "estimate" and options.get("method") in (None, BEST)
     if not (may_amplify or command == "run") or options.get("op") or not program.module.protocol:
         return None
@@ -81,8 +81,8 @@ def compiled_for(command: str, program: Program, options: Mapping[str, Any]) -> 
     return compiled(program, _only(options, _CIRCUIT))
 
 
-def input_mistake(compilation: Compilation, options: Mapping[str, Any]) -> PbtError | None:
-    """What is wrong with a run's input at this point. At another point it may fit."""
+def input_error(compilation: Compilation, options: Mapping[str, Any]) -> PbtError | None:
+    """The error, if any, in `run`'s input state or register values at this point of a scan."""
     values, show = options.get("values", {}), options.get("show", ())
     try:
         inputs.check_takes_values(compilation, values)
@@ -97,17 +97,19 @@ def input_mistake(compilation: Compilation, options: Mapping[str, Any]) -> PbtEr
     return None
 
 
-def outcome_of(command: str, program: Program, options: Mapping[str, Any]) -> Figures | PbtError:
+def outcome_of(
+    command: str, program: Program, options: Mapping[str, Any]
+) -> PointResult | PbtError:
     try:
-        return figures(command, program, options)
+        return result_at(command, program, options)
     except PbtError as failure:
         return failure.with_traceback(None)
     except MemoryError:
-        return error(Code.LIMIT, "out of memory", help="use smaller parameters")
+        return out_of_memory()
 
 
-def figures(command: str, program: Program, options: Mapping[str, Any]) -> Figures:
-    """What the command gives at one point."""
+def result_at(command: str, program: Program, options: Mapping[str, Any]) -> PointResult:
+    """Runs the command at one point of a scan, and returns its result."""
     if command == "run":
         return run(program, _only(options, _CIRCUIT), _sampling(options), **_only(options, _INPUT))
     compilation = compiled_for(command, program, options)

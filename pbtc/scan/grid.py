@@ -14,7 +14,7 @@ T = TypeVar("T")
 
 
 def grid(over: Mapping[str, Iterable[T]]) -> list[dict[str, T]]:
-    """Every combination of the values. The last parameter changes fastest."""
+    """The Cartesian product of the parameters' values. The last parameter changes fastest."""
     over = arguments.by_name("`over`, a scan's values by parameter,", over, "{'n': [2, 3]}")
     axes = {name: _axis(name, values) for name, values in over.items()}
     if prod(map(len, axes.values())) > limits.SCAN_POINTS:

@@ -24,7 +24,7 @@ _SEARCHED_DIMENSION = 2  # A search for the fewest ports may go through any numb
 def on_processes(
     task: Task, points: Sequence[Parameters], jobs: int
 ) -> Generator[tuple[int, Reply]]:
-    """Each point's index and reply as it finishes. Closing the generator ends the workers."""
+    """Yields each point's index and reply as it finishes. Closing the generator kills workers."""
     pool, threads = Pool(start_worker), ThreadPoolExecutor(jobs)
 
     def reply(parameters: Parameters) -> Reply:

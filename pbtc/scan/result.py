@@ -1,4 +1,4 @@
-"""What a scan found, point by point."""
+"""A scan's results, point by point, and their tables."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -11,7 +11,15 @@ from pbtc.diagnostics.errors import PbtError
 from pbtc.diagnostics.excerpt import printable
 from pbtc.driver.program import Parameters
 from pbtc.experiment.result import ProtocolRun
-from pbtc.scan.columns import Figures, Row, cell, json_of, legend, rows_of, shown_columns
+from pbtc.scan.columns import (
+    PointResult,
+    Row,
+    cell,
+    json_of,
+    rows_of,
+    shown_columns,
+    table_footnote,
+)
 from pbtc.scan.grid import label
 
 
@@ -20,21 +28,21 @@ class ScanPoint:
     """One point of a scan: the `result` for these `parameters`, or else an `error`."""
 
     parameters: Parameters
-    result: Figures | None
+    result: PointResult | None
     error: PbtError | None
 
     @property
     def ok(self) -> bool:
-        """Whether the point has a result that is not a failed verification."""
+        """Whether the point has a result, and that result is not a failed verification."""
         return self.result is not None and getattr(self.result, "ok", True)
 
     def as_dict(self) -> dict[str, Any]:
-        mistakes = self.error.diagnostics[: limits.SHOWN_ERRORS] if self.error else ()
+        errors = self.error.diagnostics[: limits.SHOWN_ERRORS] if self.error else ()
         return {
             "parameters": {name: _plain(value) for name, value in self.parameters.items()},
             **(json_of(self.result) if self.result else {}),
             "ok": self.ok,
-            "errors": [mistake.as_dict() for mistake in mistakes],
+            "errors": [one.as_dict() for one in errors],
         }
 
 
@@ -51,17 +59,17 @@ class Scan(Result):
 
     @property
     def rows(self) -> list[dict[str, Any]]:
-        """The points as flat rows with the same keys, as in `--csv`. A missing figure is None."""
+        """The scan as a list of dicts with the same keys, as in `--csv`. A gap is None."""
         return self._rows(brief=False)
 
     @property
     def columns(self) -> dict[str, list[Any]]:
-        """`rows` by key, as in `pyplot.plot("n", "fidelity", data=scan.columns)`."""
+        """The scan as lists by column name, for `pyplot.plot("n", "cost", data=scan.columns)`."""
         rows = self.rows
         return {key: [row[key] for row in rows] for key in (rows[0] if rows else ())}
 
     def __iter__(self) -> Iterator[dict[str, Any]]:
-        """The `rows`, so that `pandas.DataFrame(scan)` is the table."""
+        """Iterates over the scan's `rows`, so that `pandas.DataFrame(scan)` works."""
         return iter(self.rows)
 
     def as_dict(self) -> dict[str, Any]:
@@ -76,10 +84,10 @@ class Scan(Result):
         }
 
     def _rows(self, brief: bool) -> list[Row]:
-        found = [(point, row) for point in self.points for row in figure_rows(point, brief)]
+        found = [(point, row) for point in self.points for row in result_rows(point, brief)]
         rows = [row for _, row in found]
         headings = shown_columns(rows) if brief else {key: key for row in rows for key in row}
-        return [whole_row(point, row, headings) for point, row in found]
+        return [full_row(point, row, headings) for point, row in found]
 
     def _notes(self) -> list[str]:
         places: dict[str, list[str]] = {}
@@ -92,7 +100,7 @@ class Scan(Result):
         ]
 
     def _verdict(self) -> str:
-        """Which of the runs beat the classical bound, and which by the most."""
+        """A sentence on how many points beat the classical fidelity bound, and the best one."""
         runs = [
             (label(point.parameters), run)
             for point in self.points
@@ -118,20 +126,20 @@ class Scan(Result):
         done, left = len(self.points), len(self.unfinished)
         return [
             [keys, *cells] if rows else "",
-            legend([point.result for point in self.points if point.result]),
+            table_footnote([point.result for point in self.points if point.result]),
             self._verdict(),
             *(f"Note: {note}." for note in self._notes()),
             f"Interrupted after {done:,} of {done + left:,} points." if left else "",
         ]
 
 
-def figure_rows(point: ScanPoint, brief: bool = False) -> list[Row]:
-    """The point's rows without its parameters. A point that failed has one, which is empty."""
+def result_rows(point: ScanPoint, brief: bool = False) -> list[Row]:
+    """The table rows of a point's result, without parameters. A failed point has one, empty."""
     return rows_of(point.result, brief) if point.result else [{}]
 
 
-def whole_row(point: ScanPoint, figures: Row, headings: Mapping[str, str]) -> Row:
-    """The point's parameters, then the `figures` that have `headings`, and last its error."""
+def full_row(point: ScanPoint, figures: Row, headings: Mapping[str, str]) -> Row:
+    """A scan table's row: the point's parameters, the `figures` under `headings`, and any error."""
     taken = {*headings.values(), "error"}
     return {
         **{

@@ -1,4 +1,4 @@
-"""A scan from start to end: refuse what no point can do, then gather the points."""
+"""Running a scan: refuse input that is wrong at every point, then collect the points' results."""
 
 from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from contextlib import closing, nullcontext
@@ -14,18 +14,18 @@ from pbtc.driver.idle_flags import warn_of_idle_flags
 from pbtc.driver.program import Parameters, Program
 from pbtc.driver.threads import free_dropped_contexts, from_any_thread
 from pbtc.scan.cluster import on_cluster
-from pbtc.scan.commands import command_of, compiled_for, input_mistake, optional_key, plain_options
+from pbtc.scan.commands import command_of, compiled_for, input_error, optional_key, plain_options
 from pbtc.scan.grid import grid
 from pbtc.scan.local import in_process_first, on_processes
 from pbtc.scan.output.file import scan_file
 from pbtc.scan.output.identity import identity_of
 from pbtc.scan.output.stream import CsvStream
-from pbtc.scan.parcel import pack
+from pbtc.scan.packing import pack
 from pbtc.scan.result import Scan, ScanPoint
-from pbtc.scan.signals import terminated_in_order, uninterrupted
+from pbtc.scan.signals import graceful_termination, uninterrupted
 from pbtc.scan.worker import Reply, Task
 
-_WHATEVER_THE_VALUES = (Code.OPTION, Code.UNKNOWN_NAME)
+_INDEPENDENT_OF_PARAMETERS = (Code.OPTION, Code.UNKNOWN_NAME)
 
 
 def run_scan(
@@ -38,11 +38,11 @@ def run_scan(
     output: str | PathLike[str] | None,
     print_csv: Callable[[bytes], None] | None = None,
 ) -> Scan:
-    """Rows go to the file `output`, which is resumed, and to `print_csv`, as points finish."""
+    """Runs a scan. Finished rows go to `print_csv` and to the file `output`, which is resumed."""
     # The values are read on the caller's thread, as an iterable may work on no other.
     programs = [program.with_parameters(point) for point in grid(over)]
     path = None if output is None else arguments.path("`output`", output)
-    with terminated_in_order(), without_repeats():
+    with graceful_termination(), without_repeats():
         return _scan(programs, command, options, jobs, scheduler, path, print_csv)
 
 
@@ -60,7 +60,7 @@ def _scan(
     jobs, scheduler = _workers(jobs, scheduler)
     command = command_of(command)
     options = plain_options(command, programs[0], options)
-    _refuse_common_mistake(command, programs, options)
+    _refuse_common_error(command, programs, options)
     warn_of_idle_flags(programs[0], options)
     task = Task(pack(programs[0].module), command, options)
     optional_keys = (optional_key(command, one, options) for one in programs)
@@ -100,7 +100,7 @@ def _scan(
 def _replies(
     task: Task, programs: Mapping[int, Program], jobs: int | None, scheduler: str | None
 ) -> Generator[tuple[int, Reply]]:
-    """Each program's key and reply as it finishes. Closing the generator stops the rest."""
+    """Yields each program's key and reply as it finishes. Closing the generator stops the rest."""
     if not programs:
         return
     indices, points = list(programs), [one.parameters for one in programs.values()]
@@ -123,13 +123,8 @@ def _point(parameters: Parameters, reply: Reply) -> ScanPoint:
 
 
 def _log_progress(command: str, done: int, total: int) -> None:
-    log.info(
-        "%s: %s of %s done",
-        command,
-        f"{done:,}",
-        several(total, "point"),
-        extra={"points": (done, total)},
-    )
+    counted = f"{done:,} of {several(total, 'point')}"
+    log.info("%s: %s done", command, counted, extra={"points": (done, total)})
 
 
 def _workers(jobs: int | None, scheduler: str | None) -> tuple[int | None, str | None]:
@@ -145,10 +140,10 @@ def _workers(jobs: int | None, scheduler: str | None) -> tuple[int | None, str |
     return jobs, scheduler
 
 
-def _refuse_common_mistake(
+def _refuse_common_error(
     command: str, programs: Sequence[Program], options: Mapping[str, Any]
 ) -> None:
-    """Raises the mistake if every point has the same one. A sound point ends the search."""
+    """Raises the error if every point has the same one. The first valid point ends the search."""
     common: PbtError | None = None
     for program in programs:
         try:
@@ -158,13 +153,13 @@ def _refuse_common_mistake(
             elif command != "verify" or not compilation.sources:
                 _ = compilation.source
         except PbtError as failure:
-            if failure.diagnostics[0].code in _WHATEVER_THE_VALUES:
+            if failure.diagnostics[0].code in _INDEPENDENT_OF_PARAMETERS:
                 raise
-            mistake: PbtError | None = failure
+            found: PbtError | None = failure
         else:
-            mistake = input_mistake(compilation, options) if command == "run" else None
-        if not mistake or (common and common.diagnostics != mistake.diagnostics):
+            found = input_error(compilation, options) if command == "run" else None
+        if not found or (common and common.diagnostics != found.diagnostics):
             return
-        common = mistake
+        common = found
     assert common
     raise common

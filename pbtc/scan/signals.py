@@ -1,4 +1,4 @@
-"""Ending a scan in good order when a signal asks it to stop."""
+"""Signal handling that lets an interrupted scan save its rows and stop its workers."""
 
 import signal
 import threading
@@ -10,8 +10,8 @@ TERMINATING = [signal.Signals[name] for name in ("SIGTERM", "SIGHUP") if hasattr
 
 
 @contextmanager
-def terminated_in_order() -> Iterator[None]:
-    """A signal that would end the process acts as Ctrl-C in the block, and ends it afterwards."""
+def graceful_termination() -> Iterator[None]:
+    """Makes SIGTERM and SIGHUP act as Ctrl-C in the block, and end the process after it."""
     received: list[int] = []
 
     def interrupt(number: int) -> None:
@@ -31,7 +31,7 @@ def terminated_in_order() -> Iterator[None]:
 
 @contextmanager
 def uninterrupted() -> Iterator[None]:
-    """Puts off the handlers of Ctrl-C and of the terminating signals until the block ends."""
+    """Defers the handlers of SIGINT, SIGTERM and SIGHUP until the block ends."""
     received: list[int] = []
     handled = (n for n in (signal.SIGINT, *TERMINATING) if callable(signal.getsignal(n)))
     try:
@@ -44,7 +44,7 @@ def uninterrupted() -> Iterator[None]:
 
 @contextmanager
 def _handling(numbers: Iterable[int], handler: Callable[[int], None]) -> Iterator[None]:
-    """Python runs handlers only on the main thread, and lets no other set one."""
+    """Installs a signal handler for the block. Off the main thread, Python allows none."""
     with ExitStack() as stack:
         for number in numbers if threading.current_thread() is threading.main_thread() else ():
             stack.callback(signal.signal, number, signal.getsignal(number))

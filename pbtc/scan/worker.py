@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 from pbtc.diagnostics.errors import Code, Diagnostic, PbtError, error
 from pbtc.diagnostics.warn import warnings_sent_to
 from pbtc.driver.program import Parameters, Program
-from pbtc.scan.columns import Figures
+from pbtc.scan.columns import PointResult
 from pbtc.scan.commands import outcome_of
-from pbtc.scan.parcel import unpack
+from pbtc.scan.packing import unpack
 from pbtc.scan.signals import TERMINATING
 from pbtc.syntax.modules import Module
 from pbtc.workers.worker import Worker, WorkerError
@@ -33,7 +33,7 @@ class Task:
 class Reply(NamedTuple):
     """A scan point's result or error, and the warnings that were issued on the way."""
 
-    outcome: Figures | PbtError
+    outcome: PointResult | PbtError
     warnings: tuple[Diagnostic, ...] = ()
 
 

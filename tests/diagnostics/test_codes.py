@@ -84,7 +84,7 @@ ACTIONS = {
 def codes_raised(action, *arguments):
     with pytest.raises(PbtError) as caught:
         action(*arguments)
-    return {mistake.code for mistake in caught.value.diagnostics}
+    return {diagnostic.code for diagnostic in caught.value.diagnostics}
 
 
 @pytest.mark.parametrize("code", ACTIONS, ids=lambda code: code.name)

@@ -182,8 +182,8 @@ def test_the_commands_on_a_protocols_page(run, monkeypatch):
 def test_the_command_in_a_hint(refused, key, run, capsys):
     saved("-my file.pbt", OPERATIONS)
     assert main([*refused, "./-my file.pbt", "-D", "turn=-1/4", "--json"]) == 2
-    (mistake,) = json.loads(capsys.readouterr().out)["errors"]
-    command = mistake["help"].split("`")[1]
+    (diagnostic,) = json.loads(capsys.readouterr().out)["errors"]
+    command = diagnostic["help"].split("`")[1]
     assert "-D turn=-1/4" in command and key in run(command)
 
 

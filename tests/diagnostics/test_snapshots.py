@@ -22,8 +22,8 @@ def test_snapshot(name, monkeypatch):
     if os.environ.get("PBTC_SNAPSHOTS") == "write":
         snapshot.write_text(shown, encoding="utf-8")
     assert shown == snapshot.read_text(encoding="utf-8")
-    for mistake in caught.value.diagnostics:
-        places = [mistake.span, *(note.span for note in mistake.notes)]
+    for diagnostic in caught.value.diagnostics:
+        places = [diagnostic.span, *(note.span for note in diagnostic.notes)]
         assert any(place and place.source.name == f"{name}.pbt" for place in places)
 
 

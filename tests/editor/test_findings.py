@@ -1,4 +1,4 @@
-"""Each mistake is placed in the checked text, wherever it lies."""
+"""Each diagnostic is placed in the checked text, wherever it lies."""
 
 import warnings
 
@@ -8,13 +8,13 @@ from pbtc.commands.check import check
 from pbtc.diagnostics.errors import Diagnostic, PbtWarning, WarningCode
 from pbtc.diagnostics.source import Source
 from pbtc.editor.documents import Document, offset_of
-from pbtc.editor.findings import Request, findings
+from pbtc.editor.findings import CheckRequest, findings
 from pbtc.files.bundled import STANDARD_LIBRARY
 
 
 def checked(path, text, encoding="utf-16"):
     document = Document(str(path), text)
-    return findings(Request(document, (document,), encoding))
+    return findings(CheckRequest(document, (document,), encoding))
 
 
 @pytest.mark.parametrize(("encoding", "column"), [("utf-8", 15), ("utf-16", 12), ("utf-32", 11)])
@@ -29,13 +29,13 @@ def test_a_position_past_the_end_stays_in_its_line():
     assert [offset_of(Source("", "ab\ncd"), line, 9, "utf-16") for line in (0, 7)] == [2, 5]
 
 
-def test_a_mistake_in_the_library_is_on_the_call(tmp_path):
+def test_an_error_in_the_library_is_on_the_call(tmp_path):
     (finding,) = checked(tmp_path / "a.pbt", "import std\nconst c = content([1], 5)")
     assert finding.place.line == 1 and finding.message.startswith("in young.pbt, line ")
     assert finding.related[0][1].path == str(STANDARD_LIBRARY / "young.pbt")
 
 
-def test_a_mistake_in_an_imported_file_is_on_its_import(tmp_path):
+def test_an_error_in_an_imported_file_is_on_its_import(tmp_path):
     (tmp_path / "good.pbt").write_text("")
     (tmp_path / "bad.pbt").write_text("\n\nconst c =")
     (finding,) = checked(tmp_path / "a.pbt", 'import "good.pbt"\nimport "bad.pbt"')

@@ -7,7 +7,7 @@ import pytest
 
 from pbtc.cli import main
 from pbtc.editor.documents import Document
-from pbtc.editor.findings import Request
+from pbtc.editor.findings import CheckRequest
 from pbtc.editor.publisher import Publisher
 from tests.workers.functions import exit_with_7, hang_if_asked
 
@@ -23,7 +23,7 @@ def test_without_the_extra(monkeypatch, capsys):
 @pytest.mark.asyncio
 async def test_a_process_that_dies_is_reported(tmp_path):
     publisher, shown = Publisher(exit_with_7, slow_seconds=60), asyncio.Queue()
-    publisher.check("a", Request(Document(str(tmp_path), ""), (), "utf-16"), shown.put_nowait)
+    publisher.check("a", CheckRequest(Document(str(tmp_path), ""), (), "utf-16"), shown.put_nowait)
     (finding,) = await asyncio.wait_for(shown.get(), 60)
     await publisher.close()
     assert finding.code == "E705" and "status 7" in finding.message
@@ -34,9 +34,9 @@ async def test_newer_text_ends_a_check_that_hangs_and_only_its_result_is_shown()
     publisher = Publisher(hang_if_asked, processes=1, slow_seconds=0.3, grace_seconds=0)
     old, new = asyncio.Queue(), asyncio.Queue()
     async with asyncio.timeout(60):
-        publisher.check("a", Request(Document("/a", "hang"), (), "utf-16"), old.put_nowait)
+        publisher.check("a", CheckRequest(Document("/a", "hang"), (), "utf-16"), old.put_nowait)
         assert [finding.message for finding in await old.get()] == ["still checking…"]
-        publisher.check("a", Request(Document("/a", ""), (), "utf-16"), new.put_nowait)
+        publisher.check("a", CheckRequest(Document("/a", ""), (), "utf-16"), new.put_nowait)
         while found := await new.get():
             assert [finding.code for finding in found] == [None]
     await publisher.close()

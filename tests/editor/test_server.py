@@ -157,7 +157,7 @@ async def test_hover_and_definition_reach_the_library(tab):
     one = tab("import std\nop f(𝜆: young(0, 2) -> young(1, 2)) { record[1, 2](𝜆, 1) }")
     hover = await one.hover(1, 39)
     assert hover.contents.value.startswith("```pbt\nop record[m, d](shape: young(m - 1, d)")
-    assert hover.contents.value.endswith("Rec\\_k: adds the cell that `letter` names.")
+    assert "the gate Rec\\_k" in hover.contents.value
     assert str(hover.range) == "1:39-1:45"
     place = await one.definition(1, 39)
     path, start = Path(to_fs_path(place.uri)), place.range.start

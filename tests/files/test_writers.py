@@ -56,9 +56,9 @@ def whole(files):
 def test_processes_leave_one_writers_project_and_nothing_else():
     statuses = run("""
 def write(files):
-    for turn in range(12):
-        write_project(Path(f"out/{turn // 3}"), files)
-        write_file(Path(f"single/{turn // 3}/a.ll"), files["src/Main.qs"], comment="; {}")
+    for number in range(12):
+        write_project(Path(f"out/{number // 3}"), files)
+        write_file(Path(f"single/{number // 3}/a.ll"), files["src/Main.qs"], comment="; {}")
 
 for child in [forked(write, files) for files in (FIRST, SECOND, FIRST)]:
     print(os.waitpid(child, 0)[1])
@@ -76,11 +76,11 @@ def test_threads_leave_one_writers_project_and_nothing_else():
 
 
 KILLING = """
-def killed(turn, action, *arguments):
+def killed(number, action, *arguments):
     def count(event, _):
-        nonlocal turn
+        nonlocal number
         if event in ("open", "os.mkdir", "os.rename", "os.remove", "os.rmdir", "os.link"):
-            if (turn := turn - 1) == 0:
+            if (number := number - 1) == 0:
                 os.kill(os.getpid(), signal.SIGKILL)
 
     return os.waitpid(forked(lambda: sys.addaudithook(count) or action(*arguments)), 0)[1]
@@ -89,9 +89,9 @@ def killed(turn, action, *arguments):
 
 def test_the_next_writer_mends_a_project_wherever_its_writer_was_killed():
     run(f"""{KILLING}
-for turn in range(1, 999):
-    write_project(folder := Path(f"out/{{turn}}"), FIRST)
-    if not killed(turn, write_project, folder, SECOND):
+for number in range(1, 999):
+    write_project(folder := Path(f"out/{{number}}"), FIRST)
+    if not killed(number, write_project, folder, SECOND):
         break
 """)
     third = {"qsharp.json": "{}", "src/Main.qs": "// ν\n"}
@@ -110,9 +110,9 @@ for turn in range(1, 999):
 )
 def test_a_killed_writer_of_one_file_leaves_it_whole_or_absent(write):
     run(f"""{KILLING}
-for turn in range(1, 999):
-    (path := Path(f"out/{{turn}}/a.ll")).parent.mkdir(parents=True)
-    if not killed(turn, lambda: {write}):
+for number in range(1, 999):
+    (path := Path(f"out/{{number}}/a.ll")).parent.mkdir(parents=True)
+    if not killed(number, lambda: {write}):
         break
 """)
     assert list(OUT.glob("*/.pbtc-*.tmp"))

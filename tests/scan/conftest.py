@@ -4,7 +4,7 @@ import pytest
 
 import pbtc
 from pbtc.cli import main
-from pbtc.scan.parcel import pack
+from pbtc.scan.packing import pack
 
 
 @pytest.fixture

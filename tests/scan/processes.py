@@ -9,22 +9,22 @@ import psutil
 from pbtc.diagnostics.errors import Diagnostic, PbtWarning, WarningCode
 from pbtc.diagnostics.source import Span
 from pbtc.scan import commands
-from pbtc.scan.commands import figures
+from pbtc.scan.commands import result_at
 from pbtc.scan.worker import run_point
 
 
 def run_point_with_warnings(task, parameters):
     """In place of `run_point`: each point warns twice of the file's start, and once of n."""
 
-    def warning_figures(command, program, options):
+    def with_warnings(command, program, options):
         span = Span(program.module.source, 0, 1)
         for message in "always", "always", f"at {program.parameters['n']}":
             warnings.warn(
                 PbtWarning(Diagnostic(WarningCode.UNPROVED_TIE, message, span)), stacklevel=1
             )
-        return figures(command, program, options)
+        return result_at(command, program, options)
 
-    commands.figures = warning_figures
+    commands.result_at = with_warnings
     return run_point(task, parameters)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import pbtc
-from pbtc.scan.parcel import pack, unpack
+from pbtc.scan.packing import pack, unpack
 from tests.samples import SAMPLES, sample
 from tests.scan.processes import kill_first_worker, run_point_with_warnings, workers_of
 

@@ -106,7 +106,7 @@ def test_defaults_that_no_point_has_are_not_checked(command, tmp_path):
         ("build -D n=2,3", "take several values"),
     ],
 )
-def test_a_common_mistake_is_reported_once(command, no_workers, words, cause):
+def test_a_common_error_is_reported_once(command, no_workers, words, cause):
     status, out, err = command(*words.split(), EPR)
     assert (status, out, err.count("error[")) == (2, "", 1)
     assert cause in err

@@ -1,1 +1,1 @@
-"""Azure Quantum. Every module here imports without the SDK; only connecting needs it."""
+"""Jobs on Azure Quantum. Every module here imports without the SDK; only connecting needs it."""

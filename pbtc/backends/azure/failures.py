@@ -1,4 +1,4 @@
-"""The SDK's failures as messages, with every secret taken out."""
+"""Turning the Azure SDK's exceptions into pbtc errors, with secrets redacted."""
 
 import os
 import re
@@ -18,7 +18,7 @@ _LONGEST = 600
 
 
 def redact(text: str, workspace: Any = None) -> str:
-    """One printable line without keys, tokens or the queries of URLs."""
+    """The text as one printable line, with API keys, tokens and URL queries hidden."""
     keys = re.findall(r"(?i)ApiKey=([^\s;]+)", os.environ.get(CONNECTION_STRING_VARIABLE, ""))
     if key := getattr(getattr(workspace, "credential", None), "key", None):
         keys.append(key)

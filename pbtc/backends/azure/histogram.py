@@ -1,4 +1,4 @@
-"""Reading Azure's `microsoft.quantum-results.v2`. The SDK's reader lets malformed output pass."""
+"""Parsing Azure's results format. The SDK's own reader lets malformed output pass."""
 
 import json
 from collections import Counter
@@ -13,7 +13,7 @@ _LOST = (2, "2", "-", "Loss")
 
 @dataclass
 class Histogram:
-    """A job's `usable` shots by recorded bits, and how many `lost` a qubit or `failed`."""
+    """A job's shots: the `usable` ones by bit string, and how many `lost` a qubit or `failed`."""
 
     usable: Counter[tuple[int, ...]] = field(default_factory=Counter)
     lost: int = 0
@@ -25,7 +25,7 @@ class Histogram:
 
 
 def parse_histogram(payload: bytes) -> Histogram:
-    """Raises ValueError if the payload is not one histogram of bits."""
+    """Parses a job's output. Raises ValueError if it is not one histogram of bit strings."""
     try:
         document = json.loads(payload)
     except (ValueError, RecursionError):

@@ -1,4 +1,4 @@
-"""Submitting a job at most once, waiting for it and fetching its result.
+"""Submitting an Azure Quantum job at most once, waiting for it and fetching its result.
 
 We choose the job's id and save it before Azure hears of it. Whatever goes wrong after that,
 asking Azure for that id tells whether the job exists.
@@ -8,13 +8,13 @@ import os
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
 from typing import Any
 from uuid import uuid4
 
 from pbtc.backends.azure.failures import azure_errors, http_status, is_transient, redact
 from pbtc.backends.azure.histogram import parse_histogram
-from pbtc.backends.azure.raw_output import save_raw
 from pbtc.backends.azure.record import JobRecord, new_record, read_record, write_record
 from pbtc.backends.azure.results import JobResult, result_of
 from pbtc.backends.azure.submission import Submission
@@ -22,18 +22,19 @@ from pbtc.backends.azure.workspace import find_offer, resource_id
 from pbtc.diagnostics.command_line import command_line
 from pbtc.diagnostics.errors import Code, error
 from pbtc.emit.qir.targets import Target, check_qubits, check_shots
+from pbtc.files.atomic import change_files, sole_writer
 
 Progress = Callable[[str], None]
 
 _FIRST_POLL_SECONDS = 0.2
 _LONGEST_POLL_SECONDS = 30.0
 _REMINDER_SECONDS = 60.0
-_PATIENCE = 10  # Failed polls in a row, each of which the SDK has already retried.
+_MOST_FAILED_POLLS = 10  # In a row, each of which the SDK has already retried.
 
 
 @dataclass(frozen=True)
 class _Program:
-    """What the SDK recognises as QIR. It would label a plain string as OpenQASM."""
+    """Wraps QIR text so that the Azure SDK sees it as QIR; it takes a plain string as OpenQASM."""
 
     qir: str
     _name: str = "main"
@@ -43,7 +44,7 @@ class _Program:
 
 
 def _silent(message: str) -> None:
-    """The default `Progress`."""
+    """The default progress callback, which prints nothing."""
 
 
 def fetch_command(path: Path) -> str:
@@ -62,7 +63,7 @@ def submit(
 ) -> Path:
     """Create the job unless its record shows that it exists, and return the record's path.
 
-    `confirm` is asked just before a paid job is created, once `progress` has the target's state.
+    `confirm` is asked just before a paid job is created, after `progress` reports the target.
     """
     if shots < 1:
         raise error(Code.OPTION, f"a job needs at least one shot, not {shots}")
@@ -117,14 +118,22 @@ def fetch(workspace: Any, path: Path, progress: Progress = _silent) -> JobResult
         raise error(
             Code.JOB_FAILED,
             f"the results of job {record.job_id} are malformed or empty: {failure}",
-            help=_keep(payload, path),
+            help=_save_raw(payload, path),
         ) from failure
 
 
-def _keep(payload: bytes, path: Path) -> str:
-    """Saves output that cannot be decoded, and says where it is."""
+def _save_raw(payload: bytes, path: Path) -> str:
+    """Saves undecodable output beside the job record, over no other file, and says where."""
     try:
-        return f"they are saved as they came in {save_raw(payload, path)}"
+        with sole_writer(path.parent):
+            for number in count(1):
+                raw = path.with_name(f"{path.stem}{'' if number == 1 else f'-{number}'}.raw")
+                if not os.path.lexists(raw):
+                    change_files(raw.parent, {raw: payload})
+                    break
+                if raw.is_file() and raw.read_bytes() == payload:
+                    break
+        return f"they are saved as they came in {raw}"
     except OSError as failure:
         return (
             f"they could not be saved beside the record ({failure.strerror}), but Azure keeps "
@@ -179,7 +188,7 @@ def _wait(workspace: Any, record: JobRecord, progress: Progress) -> Any:
             job = _find_job(workspace, record)
         except Exception as failure:
             failures += 1
-            if failures >= _PATIENCE or not is_transient(failure):
+            if failures >= _MOST_FAILED_POLLS or not is_transient(failure):
                 raise
             job, status = None, "no answer from Azure; still trying"
         else:

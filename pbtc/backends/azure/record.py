@@ -1,4 +1,4 @@
-"""The job record: a file, written once, from which a job can be found again and decoded."""
+"""The job record: a JSON file from which an Azure job can be found again and its shots decoded."""
 
 import json
 import re
@@ -45,7 +45,7 @@ class JobRecord:
 
     @property
     def fingerprint(self) -> str:
-        """A hash that two records share if they ask the same work of the same machine."""
+        """A hash of the workspace, target, shots, QIR and result layout, to spot a repeated job."""
         work = (self.workspace.lower(), self.target, self.shots, self.qir_sha256)
         return sha256(json.dumps([*work, self.stored_layout]).encode()).hexdigest()
 
@@ -69,7 +69,7 @@ def new_record(submission: Submission, workspace: str, target: str, shots: int) 
 
 
 def write_record(record: JobRecord, path: Path) -> None:
-    """The file appears whole or not at all, and never replaces another."""
+    """Creates the job record's file atomically, and never replaces an existing file."""
     stored = asdict(record) | {"layout": record.stored_layout}
     text = json.dumps({"format": FORMAT, "version": record.version, **stored}, indent=2)
     try:

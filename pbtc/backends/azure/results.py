@@ -1,4 +1,4 @@
-"""A job's figures, with what a reader must know before quoting them."""
+"""An Azure job's success probability and fidelity, with notes and warnings on their validity."""
 
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -14,7 +14,7 @@ _HARMLESS_ROUNDING = 0.002
 
 @dataclass(frozen=True, kw_only=True)
 class JobResult(RunResult):
-    """What came back from Azure Quantum. With any `warnings`, do not quote the figures.
+    """The decoded result of an Azure Quantum job. With any `warnings`, do not quote its figures.
 
     A target that does not sample gives probabilities, whose sampling errors are 0.
     """
@@ -39,7 +39,7 @@ class JobResult(RunResult):
 
 
 def result_of(record: JobRecord, path: Path, histogram: Histogram) -> JobResult:
-    """Raises ValueError if the histogram has no usable shot, or does not match the record."""
+    """Decodes a job's histogram. Raises ValueError if it is empty or does not fit the record."""
     target = TARGETS.get(record.target)
     samples = target is None or target.samples
     notes, warnings = _left_out(histogram), []
@@ -89,7 +89,7 @@ def _why_empty(record: JobRecord, samples: bool, left_out: list[str]) -> str:
 
 
 def _rounding(record: JobRecord, total: int) -> list[str]:
-    # With few shots the total can be right by probability, while each count is far off.
+    # With few shots the total can be right by chance, while each count is far off.
     is_close = abs(total - record.shots) <= _HARMLESS_ROUNDING * record.shots
     if is_close and record.shots >= FEWEST_UNSAMPLED_SHOTS:
         return []

@@ -1,4 +1,4 @@
-"""A compiled experiment, ready to send."""
+"""A compiled circuit, ready to send to Azure Quantum."""
 
 from dataclasses import dataclass, field
 
@@ -8,7 +8,7 @@ from pbtc.emit.qir.targets import Target
 
 @dataclass(frozen=True)
 class Submission:
-    """One experiment's QIR, with what a user is told of it and how to read its shots."""
+    """A job's QIR, its size and description for the user, and the layout of its result bits."""
 
     name: str
     qir: str = field(repr=False)  # Already fitted to the target.

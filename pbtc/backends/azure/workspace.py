@@ -1,4 +1,4 @@
-"""Connecting to a workspace, and asking what it offers."""
+"""Connecting to an Azure Quantum workspace, and listing its targets."""
 
 import os
 from dataclasses import dataclass, field
@@ -15,7 +15,7 @@ _NAME_VARIABLE = "AZURE_QUANTUM_WORKSPACE_NAME"
 
 @dataclass(frozen=True)
 class Offer:
-    """A target of a workspace, as the service describes it now."""
+    """A workspace's target with its current availability, queue time and number of qubits."""
 
     target: Target
     availability: str
@@ -25,7 +25,7 @@ class Offer:
 
     @property
     def room(self) -> int:
-        """The most qubits that both the service and pbtc's own table allow."""
+        """The most qubits that a job may use: the lesser of Azure's limit and pbtc's own."""
         return min(self.target.qubits, self.qubits or self.target.qubits)
 
     def __str__(self) -> str:
@@ -39,7 +39,7 @@ class Offer:
         return "; ".join(facts)
 
     def check_takes(self, qubits: int) -> None:
-        """Refuses a job that the service says it cannot run."""
+        """Raises if the target is unavailable, or has fewer qubits than the job needs."""
         name = self.target.name
         if self.availability.lower() == "unavailable":
             problem = f"`{name}` is Unavailable"
@@ -52,7 +52,7 @@ class Offer:
 
 
 def checked_name(workspace: object) -> str | None:
-    """A caller's `workspace` as text."""
+    """Checks that the `workspace` argument is a string or None, and returns it."""
     if workspace is None:
         return None
     return arguments.text("--workspace", workspace, "a name or a resource id")
@@ -112,8 +112,8 @@ def list_targets(workspace: Any) -> list[Offer]:
                 offers[target.name] = Offer(
                     target,
                     redact(str(getattr(availability, "value", availability))),
-                    _figure(status.average_queue_time),
-                    _figure(status.num_qubits) or None,
+                    _valid_count(status.average_queue_time),
+                    _valid_count(status.num_qubits) or None,
                     factory.from_target_status(provider, status),
                 )
     return [offers[name] for name in TARGETS if name in offers]
@@ -131,8 +131,8 @@ def find_offer(workspace: Any, target: Target) -> Offer:
     return offers[target.name]
 
 
-def _figure(value: object) -> int | None:
-    """A number from the service, unless it is missing or makes no sense."""
+def _valid_count(value: object) -> int | None:
+    """A count that Azure reported, or None if it is missing or out of range."""
     return value if isinstance(value, int) and 0 <= value < 2**32 else None
 
 

@@ -1,1 +1,1 @@
-"""How long a circuit takes when gates on different qubits run side by side."""
+"""Circuit depth, where gates on different qubits run in parallel."""

@@ -1,8 +1,7 @@
 """A circuit's depth, from a schedule that is built without unrolling.
 
-Every step starts as early as it can. A call or a loop holds all its qubits until it ends, and the
-turns of a loop run side by side if they share no qubit. The schedule is valid, but a shorter one
-may exist.
+The schedule is as-soon-as-possible. A call or a loop holds all its qubits until it ends, and a
+loop's iterations run in parallel if they share no qubit. So the depth is an upper bound.
 """
 
 from bisect import bisect_left
@@ -15,21 +14,21 @@ import numpy as np
 from pbtc.algebra.expr import Expr
 from pbtc.circuit.gates import Gate
 from pbtc.circuit.instructions import Block, Call, Gadget, Loop, Operation, Remark
-from pbtc.circuit.timing.footprint import Stretch, footprint, has_independent_turns
+from pbtc.circuit.timing.footprint import QubitRange, footprint, has_disjoint_iterations
 from pbtc.circuit.trip_counts import Columns, Steering, each_turn, turns_of, with_models
 from pbtc.stack import recursive
 
-# The layers that a gate or a gadget takes, given whether it is inverted.
+# The depth that a gate or a gadget takes, given whether it is inverted.
 Layers = Callable[[Gate | Gadget, bool], int]
 
 
 def depth(circuits: Iterable[Operation]) -> int:
-    """The layers of gates of every kind, for the circuits one after another."""
+    """The total depth of the circuits run in sequence, counting gates of every kind."""
     return sum(map(_Scheduler(_all_layers).of, circuits))
 
 
 def rotation_depth(circuits: Iterable[Operation]) -> int:
-    """The layers of rotations, where other gates take no time but keep their order."""
+    """The rotation depth of the circuits: other gates take no time but keep their order."""
     return sum(map(_Scheduler(_rotation_layers).of, circuits))
 
 
@@ -44,7 +43,7 @@ def _rotation_layers(step: Gate | Gadget, adjoint: bool) -> int:
 
 
 class _Scheduler:
-    """Times operations, each only once however often it is called."""
+    """Computes the depth of operations, and caches it for each one and its adjoint."""
 
     def __init__(self, layers: Layers) -> None:
         self._layers = layers
@@ -58,7 +57,7 @@ class _Scheduler:
 
     @recursive
     def _block(self, block: Block, adjoint: bool, values: Columns, rows: int) -> Any:
-        """The block's depth in each row."""
+        """A block's depth for each of the `rows` assignments of loop counters in `values`."""
         earlier, timeline = np.zeros(rows, object), _Timeline()
         for step in with_models(block) if rows else ():
             if isinstance(step, Remark):
@@ -74,7 +73,7 @@ class _Scheduler:
         return earlier + timeline.end
 
     def _step(self, step: Gate | Call | Loop, adjoint: bool, values: Columns, rows: int) -> Any:
-        """The step's depth: one number, or one for each row."""
+        """An instruction's depth: one number, or one for each assignment of the loop counters."""
         if isinstance(step, Gate):
             return self._layers(step, adjoint)
         if isinstance(step, Loop):
@@ -88,37 +87,37 @@ class _Scheduler:
         return self._block(callee.body, backwards, inner, rows)
 
     def _loop(self, loop: Loop, adjoint: bool, values: Columns, rows: int) -> Any:
-        turns, side_by_side = turns_of(loop, values, rows), has_independent_turns(loop)
+        trips, in_parallel = turns_of(loop, values, rows), has_disjoint_iterations(loop)
         if loop.counter not in self._steering.of_block(loop.body):
-            one_turn = self._block(loop.body, adjoint, values, rows)
-            return one_turn * (np.minimum(turns, 1) if side_by_side else turns)
-        parents, inner = each_turn(loop, values, turns)
+            one_iteration = self._block(loop.body, adjoint, values, rows)
+            return one_iteration * (np.minimum(trips, 1) if in_parallel else trips)
+        parents, inner = each_turn(loop, values, trips)
         each = self._block(loop.body, adjoint, inner, len(parents))
         whole = np.zeros(rows, object)
-        (np.maximum if side_by_side else np.add).at(whole, parents, each)
+        (np.maximum if in_parallel else np.add).at(whole, parents, each)
         return whole
 
 
 class _Timeline:
-    """Steps placed as early as their qubits allow. `end` is when the last one finishes."""
+    """An as-soon-as-possible schedule of instructions. `end` is when the last one finishes."""
 
     def __init__(self) -> None:
         self.end = 0
         self._clocks: dict[str, _Clock] = defaultdict(_Clock)
 
-    def add(self, stretches: Sequence[Stretch], layers: int) -> None:
-        held = [(self._clocks[stretch.register], stretch) for stretch in stretches]
-        done = layers + max([clock.free_at(stretch) for clock, stretch in held], default=0)
-        for clock, stretch in held:
-            clock.hold(stretch, done)
+    def add(self, extents: Sequence[QubitRange], layers: int) -> None:
+        held = [(self._clocks[extent.register], extent) for extent in extents]
+        done = layers + max([clock.free_at(extent) for clock, extent in held], default=0)
+        for clock, extent in held:
+            clock.hold(extent, done)
         self.end = max(self.end, done)
 
 
 class _Clock:
-    """When each qubit of one register is free: from `_cuts[i - 1]` up to `_cuts[i]`, `_times[i]`.
+    """The time at which each qubit of one register is next free, as a step function.
 
-    Positions count from `_base`. A stretch with another base may lie anywhere, so it waits for
-    the whole register.
+    Qubits `_cuts[i - 1]` up to `_cuts[i]`, counted from `_base`, are free at `_times[i]`. A range
+    with another base may lie anywhere, so it waits for the whole register.
     """
 
     def __init__(self) -> None:
@@ -126,16 +125,16 @@ class _Clock:
         self._cuts: list[int] = []
         self._times = [0]
 
-    def free_at(self, stretch: Stretch) -> int:
-        if stretch.base is None or stretch.base != self._base:
+    def free_at(self, extent: QubitRange) -> int:
+        if extent.base is None or extent.base != self._base:
             return max(self._times)
-        first = bisect_left(self._cuts, stretch.start + 1)
-        return max(self._times[first : bisect_left(self._cuts, stretch.stop) + 1])
+        first = bisect_left(self._cuts, extent.start + 1)
+        return max(self._times[first : bisect_left(self._cuts, extent.stop) + 1])
 
-    def hold(self, stretch: Stretch, until: int) -> None:
-        if stretch.base != self._base:
-            self._base, self._cuts, self._times = stretch.base, [], [max(self._times)]
-        first = bisect_left(self._cuts, stretch.start)
-        last = bisect_left(self._cuts, stretch.stop + 1)
-        self._cuts[first:last] = [stretch.start, stretch.stop]
+    def hold(self, extent: QubitRange, until: int) -> None:
+        if extent.base != self._base:
+            self._base, self._cuts, self._times = extent.base, [], [max(self._times)]
+        first = bisect_left(self._cuts, extent.start)
+        last = bisect_left(self._cuts, extent.stop + 1)
+        self._cuts[first:last] = [extent.start, extent.stop]
         self._times[first : last + 1] = [self._times[first], until, self._times[last]]

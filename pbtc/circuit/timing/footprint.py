@@ -1,4 +1,4 @@
-"""The qubits that a step may touch, and whether the turns of a loop touch different ones."""
+"""The qubits that an instruction may touch, and whether a loop's iterations share any."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -11,87 +11,87 @@ from pbtc.circuit.instructions import Block, Call, Loop, Remark
 from pbtc.circuit.trip_counts import with_models
 
 
-class Stretch(NamedTuple):
+class QubitRange(NamedTuple):
     """A register's qubits from `base + start` up to `base + stop`; with no `base`, any of them."""
 
     register: str
-    base: Expr | None  # A sum over counters, with no constant.
+    base: Expr | None  # A sum over loop counters, with no constant.
     start: int
     stop: int
 
 
-def footprint(step: Gate | Call | Loop) -> list[Stretch]:
+def footprint(step: Gate | Call | Loop) -> list[QubitRange]:
     if isinstance(step, Gate):
-        return [_stretch(register, position, 1) for register, position in step.qubits]
+        return [_range(register, position, 1) for register, position in step.qubits]
     if isinstance(step, Call):
-        return [_stretch(*part) for wires in step.registers for part in wires if part.length]
-    return _joined(_over_all_turns(one, step.counter) for one in _of_block(step.body))
+        return [_range(*part) for wires in step.registers for part in wires if part.length]
+    return _merged(_over_all_iterations(one, step.counter) for one in _of_block(step.body))
 
 
-def has_independent_turns(loop: Loop) -> bool:
-    """Whether no two turns share a qubit. False also where the positions are not linear."""
+def has_disjoint_iterations(loop: Loop) -> bool:
+    """Whether no two iterations of the loop share a qubit. False if an index is not linear."""
     if loop.parallel:
         return True
     by_register = defaultdict(list)
-    for stretch in _of_block(loop.body):
-        if not _stride(stretch, loop.counter):
+    for extent in _of_block(loop.body):
+        if not _stride(extent, loop.counter):
             return False
-        by_register[stretch.register].append(stretch)
+        by_register[extent.register].append(extent)
     return not any(
-        _may_meet(one, other, loop.counter)
-        for stretches in by_register.values()
-        for one, other in combinations_with_replacement(stretches, 2)
+        _may_overlap(one, other, loop.counter)
+        for extents in by_register.values()
+        for one, other in combinations_with_replacement(extents, 2)
     )
 
 
-def _stretch(register: str, position: Index, length: int) -> Stretch:
+def _range(register: str, position: Index, length: int) -> QubitRange:
     if isinstance(position, int):
-        return Stretch(register, ZERO, position, position + length)
+        return QubitRange(register, ZERO, position, position + length)
     start = position.constant
-    return Stretch(register, position - start, start, start + length)
+    return QubitRange(register, position - start, start, start + length)
 
 
-def _of_block(block: Block) -> list[Stretch]:
+def _of_block(block: Block) -> list[QubitRange]:
     steps = (step for step in with_models(block) if not isinstance(step, Remark))
-    return _joined(stretch for step in steps for stretch in footprint(step))
+    return _merged(extent for step in steps for extent in footprint(step))
 
 
-def _joined(stretches: Iterable[Stretch]) -> list[Stretch]:
-    """The same qubits, with stretches that touch made into one."""
-    groups: dict[tuple[str, Expr | None], list[Stretch]] = defaultdict(list)
-    for stretch in sorted(dict.fromkeys(stretches), key=lambda stretch: stretch.start):
-        group = groups[stretch.register, stretch.base]
-        if group and stretch.start <= group[-1].stop:
-            group[-1] = group[-1]._replace(stop=max(group[-1].stop, stretch.stop))
+def _merged(extents: Iterable[QubitRange]) -> list[QubitRange]:
+    """Merges the qubit ranges that overlap or are adjacent."""
+    groups: dict[tuple[str, Expr | None], list[QubitRange]] = defaultdict(list)
+    for extent in sorted(dict.fromkeys(extents), key=lambda extent: extent.start):
+        group = groups[extent.register, extent.base]
+        if group and extent.start <= group[-1].stop:
+            group[-1] = group[-1]._replace(stop=max(group[-1].stop, extent.stop))
         else:
-            group.append(stretch)
-    return [stretch for group in groups.values() for stretch in group]
+            group.append(extent)
+    return [extent for group in groups.values() for extent in group]
 
 
-def _stride(stretch: Stretch, counter: Var) -> int | None:
-    """How far the stretch moves in each turn, or None if that varies."""
-    if stretch.base is None:
+def _stride(extent: QubitRange, counter: Var) -> int | None:
+    """How far a qubit range moves in each iteration of a loop, or None if that varies."""
+    if extent.base is None:
         return None
-    stride = dict(stretch.base.terms).get(counter, 0)
-    return None if counter in (stretch.base - Expr.of(counter) * stride).leaves else stride
+    stride = dict(extent.base.terms).get(counter, 0)
+    return None if counter in (extent.base - Expr.of(counter) * stride).leaves else stride
 
 
-def _over_all_turns(stretch: Stretch, counter: Var) -> Stretch:
-    stride = _stride(stretch, counter)
-    if stride is None or stretch.base is None:
-        return Stretch(stretch.register, None, 0, 1)
+def _over_all_iterations(extent: QubitRange, counter: Var) -> QubitRange:
+    stride = _stride(extent, counter)
+    if stride is None or extent.base is None:
+        return QubitRange(extent.register, None, 0, 1)
     least, most = sorted([stride * counter.low, stride * counter.high])
-    base = stretch.base - Expr.of(counter) * stride
-    return Stretch(stretch.register, base, stretch.start + least, stretch.stop + most)
+    base = extent.base - Expr.of(counter) * stride
+    return QubitRange(extent.register, base, extent.start + least, extent.stop + most)
 
 
-def _may_meet(one: Stretch, other: Stretch, counter: Var) -> bool:
-    """Whether `one` in some turn may overlap `other` in another turn."""
+def _may_overlap(one: QubitRange, other: QubitRange, counter: Var) -> bool:
+    """Whether the qubit range `one` in some iteration may overlap `other` in a different one."""
     if one.base != other.base:
-        one, other = _over_all_turns(one, counter), _over_all_turns(other, counter)
+        one, other = _over_all_iterations(one, counter), _over_all_iterations(other, counter)
         return one.base != other.base or (one.start < other.stop and other.start < one.stop)
     stride, apart = abs(_stride(one, counter) or 0), counter.high - counter.low
-    # The range of differences between the two turns at which the stretches overlap.
+    # The range of differences between the two iterations at which the qubits overlap.
     least = max((one.start - other.stop) // stride + 1, -apart)
     most = min((one.stop - other.start - 1) // stride, apart)
     return least <= most and (least, most) != (0, 0)

@@ -1,1 +1,1 @@
-"""A scan's rows as CSV, written as its points finish."""
+"""Writing a scan's rows as CSV as its points finish, to a stream or to a resumable file."""

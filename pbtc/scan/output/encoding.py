@@ -1,4 +1,4 @@
-"""A point's result as JSON, and back. Unlike a pickle, reading it runs no code from the file."""
+"""Encoding a point's result as JSON, and back. Unlike unpickling, decoding runs no code."""
 
 import sys
 from dataclasses import MISSING, is_dataclass
@@ -8,7 +8,7 @@ import numpy as np
 
 
 def encoded(value: Any) -> Any:
-    """What JSON lacks becomes an object whose key names the type."""
+    """A value as JSON data. Tuples, dicts, complex numbers and dataclasses get a type tag."""
     match value:
         case np.generic():
             return encoded(value.item())
@@ -27,7 +27,7 @@ def encoded(value: Any) -> Any:
 
 
 def decoded(data: Any) -> Any:
-    """Raises ValueError or TypeError for what `encoded` cannot have given."""
+    """The inverse of `encoded`. Raises ValueError or TypeError for malformed data."""
     match data:
         case list():
             return list(map(decoded, data))

@@ -1,9 +1,8 @@
-"""`--output`: a CSV file that gains each point's rows as it finishes, and that a scan resumes."""
+"""`--output`: a CSV file that grows as a scan's points finish, and from which a scan resumes."""
 
 import csv
 import os
 import re
-import stat
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -13,10 +12,11 @@ from pathlib import Path
 from pbtc.diagnostics.progress import log
 from pbtc.driver.program import Parameters
 from pbtc.files.atomic import change_files
+from pbtc.files.output import content_of, why_unwritable, writing
 from pbtc.scan.grid import label
 from pbtc.scan.output.csv_text import csv_header, csv_rows, keys_of, whole_csv
 from pbtc.scan.output.identity import Identity
-from pbtc.scan.output.journal import Journal, append_whole, refusal, writing
+from pbtc.scan.output.journal import Journal, append_whole, refusal
 from pbtc.scan.result import ScanPoint
 from pbtc.scan.signals import uninterrupted
 
@@ -24,16 +24,14 @@ _FAILED_ROW = re.compile(rb'[-+.,\de]*"?E\d{3}: ')  # Parameters, empty cells an
 
 
 class ScanFile:
-    """The CSV at `path`. Its `points` are by index, and start as those that it already holds."""
+    """A scan's output CSV and its journal. `points` holds the finished points, by index."""
 
     def __init__(self, path: Path, journal: Journal, points: dict[int, ScanPoint]) -> None:
         self._path, self._journal, self.points = path, journal, points
-        self._keys: list[str] | None = (
-            None  # The columns of the file, once this run has written it.
-        )
+        self._keys: list[str] | None = None  # The file's columns, once this run has written it.
 
     def add(self, index: int, point: ScanPoint) -> None:
-        """A point that failed stays out of the journal, so that the next run tries it again."""
+        """Saves a finished point. A failed one is not journalled, so the next run retries it."""
         if point.result:
             self._journal.add(label(point.parameters), point.result)
         self.points[index] = point
@@ -44,7 +42,7 @@ class ScanFile:
                 append_whole(file, csv_rows([point], self._keys))
 
     def rewrite(self) -> None:
-        """Makes the file what `--csv` prints: every column, and the rows in the scan's order."""
+        """Rewrites the file as `--csv` would print it: all columns, and rows in scan order."""
         if points := [self.points[index] for index in sorted(self.points)]:
             data, real = whole_csv(points), Path(os.path.realpath(self._path))
             with writing(self._path):
@@ -55,13 +53,13 @@ class ScanFile:
 
 @contextmanager
 def scan_file(path: Path, identity: Identity, points: Sequence[Parameters]) -> Iterator[ScanFile]:
-    """Opens the file for a scan of `points`, or refuses it and leaves it as it is."""
+    """Opens or resumes a scan's output file. One that is not this scan's is refused, untouched."""
     with writing(path):
         _check_is_writable(path)
         real = Path(os.path.realpath(path)) if path.is_symlink() else path
         beside = real.with_name(f"{real.name}.journal")
         _check_is_writable(beside)
-        if _content(path) and not _content(beside):
+        if content_of(path) and not content_of(beside):
             raise refusal(path, f"no scan wrote it with `--output`, or {beside} is gone")
         real.parent.mkdir(parents=True, exist_ok=True)
     journal = Journal(beside)
@@ -86,25 +84,17 @@ def _check_is_writable(path: Path) -> None:
     if "\0" in str(path):
         raise refusal(path, "its name has a null character", None)
     with suppress(FileNotFoundError):
-        mode = path.stat().st_mode
-        if not stat.S_ISREG(mode):
-            reason = "it is a folder" if stat.S_ISDIR(mode) else "it is not a plain file"
-            raise refusal(path, reason, "name a file with `--output`, or print rows with `--csv`")
-        if not mode & stat.S_IWUSR:  # A rename would ignore the file's own permissions.
-            raise refusal(path, "it is read-only")
-
-
-def _content(path: Path) -> bytes:
-    # Git may have changed the line ends, which is no edit.
-    return path.read_bytes().replace(b"\r\n", b"\n") if path.exists() else b""
+        if reason := why_unwritable(path):
+            hint = "name a file with `--output`, or print rows with `--csv`"
+            raise refusal(path, reason) if path.is_file() else refusal(path, reason, hint)
 
 
 def _resumed(
     path: Path, journal: Journal, identity: Identity, points: Sequence[Parameters]
 ) -> dict[int, ScanPoint]:
-    """The points that are done. Removing the CSV is the way to start again."""
+    """The points that an earlier run finished, by index. There are none if its CSV is deleted."""
     with writing(path):
-        present, exists = _content(path), path.exists()
+        present, exists = content_of(path), path.exists()
     earlier = journal.identity() if exists else None
     difference = identity.difference(earlier) if earlier else "its journal is damaged"
     if difference and present:
@@ -127,7 +117,7 @@ def _resumed(
 
 
 def _is_made_of(present: bytes, done: Sequence[ScanPoint], parameters: Parameters) -> bool:
-    """Whether each whole line of the file is the header, a row of these points, or an error."""
+    """Whether the CSV is unedited: each full line is the header, a `done` row, or an error."""
     *lines, cut = present.split(b"\n")
     if not lines:
         return whole_csv(done).startswith(cut)

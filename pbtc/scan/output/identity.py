@@ -1,4 +1,4 @@
-"""What two scans must share for their rows to belong in one file."""
+"""Deciding whether an output file belongs to this scan, so that the scan may resume it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -8,12 +8,12 @@ from typing import Any
 from pbtc.diagnostics.command_line import written_flags
 from pbtc.driver.program import Program
 from pbtc.scan.commands import changed_options
-from pbtc.scan.parcel import digest
+from pbtc.scan.packing import digest
 
 
 @dataclass(frozen=True)
 class Identity:
-    """All but the parameters' values. `source` is a hash, and `flags` leaves out the defaults."""
+    """What defines a scan besides its parameter values: version, command, source hash, flags."""
 
     version: str
     command: str
@@ -22,7 +22,7 @@ class Identity:
     flags: list[str]
 
     def difference(self, earlier: "Identity") -> str | None:
-        """How the earlier scan was another one, if it was."""
+        """A message that says how the `earlier` scan differs from this one, or None."""
         if earlier.version != self.version:
             return f"its rows are from pbtc {earlier.version}, and this is {self.version}"
         if earlier.command != self.command:
@@ -33,13 +33,13 @@ class Identity:
             then, now = (", ".join(one.parameters) or "none" for one in (earlier, self))
             return f"its rows set the parameters {then}, and this scan sets {now}"
         if earlier.flags != self.flags:
-            then, now = _flags_beyond(earlier, self), _flags_beyond(self, earlier)
+            then, now = _flags_only_in(earlier, self), _flags_only_in(self, earlier)
             return f"its rows are for {then}, and this scan has {now}"
         return None
 
 
 def identity_of(program: Program, command: str, options: Mapping[str, Any]) -> Identity:
-    """Of the scan that has `program` as a point."""
+    """The `Identity` of a scan, given the `program` of any one of its points."""
     changed = changed_options(command, options)
     values, show = changed.pop("values", {}), changed.pop("show", [])
     # Only the Python API can switch off what is on by default.
@@ -50,6 +50,6 @@ def identity_of(program: Program, command: str, options: Mapping[str, Any]) -> I
     return Identity(version("pbtc"), command, source, list(program.parameters), sorted(flags))
 
 
-def _flags_beyond(one: Identity, other: Identity) -> str:
+def _flags_only_in(one: Identity, other: Identity) -> str:
     own = " ".join(flag for flag in one.flags if flag not in other.flags)
     return f"`{own}`" if own else "the default"

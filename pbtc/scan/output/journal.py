@@ -1,4 +1,4 @@
-"""The file beside a scan's CSV that says which scan it is, and holds each result in full.
+"""The write-ahead journal beside a scan's CSV, which identifies the scan and holds its results.
 
 Each line is JSON: first the scan's identity, and then a point. A line is on the disk before its
 rows reach the CSV, so the CSV can always be made again.
@@ -15,17 +15,18 @@ from io import FileIO
 from pathlib import Path
 
 from pbtc.diagnostics.errors import Code, PbtError, error
-from pbtc.scan.columns import Figures
+from pbtc.files.output import writing
+from pbtc.scan.columns import PointResult
 from pbtc.scan.output.encoding import decoded, encoded
 from pbtc.scan.output.identity import Identity
 
 _KEY = "pbtc scan"
 _START = f'{{"{_KEY}": '.encode()
-_WAY_OUT = "move it away, or name another file with `--output`"
+_HELP = "move it away, or name another file with `--output`"
 
 
 class Journal:
-    """An open journal, locked against other scans until it is closed."""
+    """A scan's open journal file, locked against other scans until it is closed."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -46,12 +47,12 @@ class Journal:
         with self._reading():
             return Identity(**json.loads(self._lines[0])[_KEY]) if self._lines else None
 
-    def resume(self) -> list[tuple[str, Figures]]:
-        """Each point's label and result. More can then be added."""
+    def resume(self) -> list[tuple[str, PointResult]]:
+        """Reads each journalled point's label and result, and drops an incomplete last line."""
         with self._reading():
             records = [json.loads(line) for line in self._lines[1:]]
             results = [(str(record["point"]), decoded(record["result"])) for record in records]
-            if not all(isinstance(result, Figures) for _, result in results):
+            if not all(isinstance(result, PointResult) for _, result in results):
                 raise ValueError
         with writing(self.path):
             self._file.truncate(sum(len(line) + 1 for line in self._lines))
@@ -62,7 +63,7 @@ class Journal:
             self._file.truncate(0)
         self._append({_KEY: asdict(identity)})
 
-    def add(self, label: str, result: Figures) -> None:
+    def add(self, label: str, result: PointResult) -> None:
         self._append({"point": label, "result": encoded(result)})
 
     def close(self, remove: bool) -> None:
@@ -86,7 +87,7 @@ class Journal:
 
 
 def append_whole(file: FileIO, data: bytes) -> None:
-    """Adds all of the data and syncs it, or on a failure none."""
+    """Appends the data and syncs the file. On a failure, truncates it to its earlier size."""
     size = file.seek(0, os.SEEK_END)
     try:
         while data:
@@ -98,15 +99,7 @@ def append_whole(file: FileIO, data: bytes) -> None:
         raise
 
 
-@contextmanager
-def writing(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as failure:
-        raise error(Code.OUTPUT, f"cannot write {path}: {failure.strerror or failure}") from failure
-
-
-def refusal(path: Path, reason: str, hint: str | None = _WAY_OUT) -> PbtError:
+def refusal(path: Path, reason: str, hint: str | None = _HELP) -> PbtError:
     return error(Code.OUTPUT, f"will not write to {path}: {reason}", help=hint)
 
 

@@ -1,4 +1,4 @@
-"""CSV for a stream, where a line that is written cannot be changed."""
+"""Printing a scan's CSV to a stream, where the header cannot be changed once it is written."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
@@ -22,7 +22,7 @@ class CsvStream:
         self._ready = self._written = 0  # How many of the first points are finished, and written.
 
     def advance(self, finished: Mapping[int, ScanPoint]) -> None:
-        """Writes what it can of the points that are `finished`, which are by index."""
+        """Writes the rows that are now ready, given all `finished` points by index."""
         while not self._written and self._ready in finished:
             self._keys |= dict.fromkeys(keys_of([finished[self._ready]]))
             self._ready += 1
@@ -32,7 +32,7 @@ class CsvStream:
             self._flush([finished[index] for index in range(self._written, self._ready)])
 
     def finish(self, finished: Mapping[int, ScanPoint]) -> None:
-        """Writes all the rest, also those behind a point that never finished."""
+        """Writes all remaining rows, even those after a point that never finished."""
         rest = [finished[index] for index in sorted(finished)[self._written :]]
         if not self._written:
             self._keys = dict.fromkeys(keys_of(rest))

@@ -3,7 +3,7 @@
 import pytest
 
 import pbtc
-from pbtc.scan.parcel import pack, unpack
+from pbtc.scan.packing import pack, unpack
 from tests.programs import check_every_input
 
 

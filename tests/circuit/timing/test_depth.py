@@ -11,7 +11,7 @@ from pbtc.algebra.expr import Expr, Var
 from pbtc.circuit.gates import Gate, Qubit
 from pbtc.circuit.instructions import Call, Extern, Loop, Operation
 from pbtc.circuit.timing.depth import depth, rotation_depth
-from pbtc.circuit.timing.footprint import has_independent_turns
+from pbtc.circuit.timing.footprint import has_disjoint_iterations
 from tests.circuit.passes.blocks import gate, loop, unrolled
 from tests.programs import compilation_of
 from tests.samples import sample
@@ -91,9 +91,9 @@ def place(block, wires, values, adjoint, free):
         elif isinstance(step, Extern):
             place(step.model, wires, values, adjoint, free)
         elif isinstance(step, Loop):
-            turns = range(number(step.first), number(step.last) + 1)
-            for turn in reversed(turns) if step.descending != adjoint else turns:
-                place(step.body, wires, values | {step.counter: turn}, adjoint, free)
+            iterations = range(number(step.first), number(step.last) + 1)
+            for iteration in reversed(iterations) if step.descending != adjoint else iterations:
+                place(step.body, wires, values | {step.counter: iteration}, adjoint, free)
         elif isinstance(step, Call):
             given = [
                 [q for name, at, size in parts for q in wires[name][number(at) :][:size]]
@@ -125,17 +125,19 @@ def test_a_protocols_depth_is_that_of_a_possible_schedule(name, n, d, options):
         assert max(free.values()) <= depth([part.plain]) <= 3 * max(free.values())
 
 
-def test_turns_that_count_as_independent_share_no_qubit():
+def test_iterations_that_count_as_independent_share_no_qubit():
     random, found = Random(3), Counter()
     for _ in range(1500):
         one = random_loop(random, [], 1)
-        turns = range(one.first.constant, one.last.constant + 1)
+        iterations = range(one.first.constant, one.last.constant + 1)
         used = Counter(
             qubit
-            for turn in turns
-            for qubit in {q for s in unrolled(one.body, {one.counter: turn}) for q in s.qubits}
+            for iteration in iterations
+            for qubit in {q for s in unrolled(one.body, {one.counter: iteration}) for q in s.qubits}
         )
-        found[has_independent_turns(one), max(used.values(), default=0) > 1] += len(turns) > 1
+        found[has_disjoint_iterations(one), max(used.values(), default=0) > 1] += (
+            len(iterations) > 1
+        )
     assert found[True, True] == 0
     assert found[True, False] > 100 and found[False, True] > 100
 
@@ -166,9 +168,9 @@ def test_200_bell_pairs_take_two_layers(goal):
     assert spec.estimate(op="epr_pairs[200, 2]", goal=goal, physical=False).operation.depth == 2
 
 
-def test_turns_that_share_ancillas_count_in_full():
-    def depth_of(turns):
+def test_iterations_that_share_ancillas_count_in_full():
+    def depth_of(iterations):
         source = "op f(a: uint(4)[{0}], b: uint(4)[{0}]) {{ for i in 1..{0} {{ a[i] += b[i] }} }}"
-        return pbtc.loads(source.format(turns)).estimate(physical=False).operation.depth
+        return pbtc.loads(source.format(iterations)).estimate(physical=False).operation.depth
 
     assert depth_of(200) == 2 * depth_of(100) > 1000

@@ -1,4 +1,4 @@
-"""A file with all that it reads, packed for a process that may not see the same disk."""
+"""Pickling a source file with all it imports, for a worker that may not see the same disk."""
 
 import io
 import json
@@ -20,14 +20,14 @@ from pbtc.syntax.scopes import nodes_in
 
 @dataclass(frozen=True)
 class _Extern:
-    """A declaration of handwritten Q#, with the text of the file that it names."""
+    """An `extern` operation's declaration, with the text of the Q# file that it names."""
 
     declaration: tree.Operation
     qsharp: str
 
 
 def pack(module: Module) -> bytes:
-    """The text and syntax tree of the file and its imports. The standard library goes by name."""
+    """Pickles a module and its imports as syntax trees. The standard library is sent by name."""
     library: dict[object, str] = {library_module(name): name for name in library_names()}
     modules = own_modules(module)
     externs = dict(_externs(module, set(library)))
@@ -46,7 +46,7 @@ def pack(module: Module) -> bytes:
 
 
 def unpack(packed: bytes, folder: Path) -> Module:
-    """The packed module. Its handwritten Q# is written under `folder`, for the checker to read."""
+    """Rebuilds a module from `pack`, and writes its `extern` Q# files under `folder`."""
 
     class Unpacker(pickle.Unpickler):
         def persistent_load(self, pid: str | _Extern) -> Module | tree.Operation:
@@ -65,7 +65,7 @@ def unpack(packed: bytes, folder: Path) -> Module:
 
 
 def digest(module: Module) -> str:
-    """A hash of all the text that the file reads, its own included."""
+    """A hash of a module's source text, its imports and its `extern` Q# files."""
     texts = [one.source.text for one in _modules(module, set())]
     texts += (extern.qsharp for _, extern in _externs(module, set()))
     return sha256(json.dumps(texts).encode()).hexdigest()
@@ -75,14 +75,14 @@ def _externs(module: Module, seen: set[object]) -> Iterator[tuple[int, _Extern]]
     for one in _modules(module, seen):
         for node in one.declarations.values():
             if isinstance(node, tree.Operation) and node.qsharp_file:
-                # An unreadable file is a mistake only if it is used, which the checker decides.
+                # An unreadable file is an error only if it is used, which the checker decides.
                 with suppress(PbtError):
                     text = read_source(one.folder / node.qsharp_file.text).text
                     yield id(node), _Extern(replace(node), text)
 
 
 def _modules(module: Module, seen: set[object]) -> Iterator[Module]:
-    """The module, and all that it imports except by way of those `seen`."""
+    """The module and its transitive imports, without going through those already `seen`."""
     pending = [module]
     while pending:
         if (one := pending.pop()) is module or one not in seen:

@@ -1,15 +1,15 @@
-"""The temporary folder of one change, from which a change that was cut short can be undone.
+"""The staging folder of an atomic change to files, from which it can be rolled back.
 
-It holds the drafts `new-N`, the files `old-N` that have been moved aside, and a journal. The change
-counts once its last draft has left.
+It holds the new files `new-N`, the replaced files `old-N`, and a journal. The change is committed
+once the last new file has been moved into place.
 """
 
 import json
 import os
 import re
 import shutil
-from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from hashlib import sha256
 from pathlib import Path
 from uuid import uuid4
@@ -18,9 +18,15 @@ _NAME = re.compile(r"\.pbtc-[0-9a-f]{32}\.tmp")
 _JOURNAL = "journal.json"
 
 
-def new_stage(folder: Path) -> Path:
-    """A name for a stage, which the caller makes and later passes to `settle`."""
-    return folder / f".pbtc-{uuid4().hex}.tmp"
+@contextmanager
+def staging_folder(folder: Path) -> Iterator[Path]:
+    """A new staging folder inside `folder`. An incomplete change is rolled back on leaving."""
+    stage = folder / f".pbtc-{uuid4().hex}.tmp"
+    try:
+        stage.mkdir()
+        yield stage
+    finally:
+        _clean_up(stage)
 
 
 def write_synced(path: Path, data: bytes) -> None:
@@ -31,8 +37,8 @@ def write_synced(path: Path, data: bytes) -> None:
         os.fsync(file.fileno())
 
 
-def carry_out(stage: Path, written: Mapping[Path, bytes], displaced: Sequence[Path]) -> None:
-    """Moves the `displaced` files into the stage, and puts those that are `written` in place."""
+def commit(stage: Path, written: Mapping[Path, bytes], displaced: Sequence[Path]) -> None:
+    """Moves the `displaced` files into the staging folder, then the `written` ones into place."""
     folder = stage.parent
     folders = sorted({up for path in written for up in path.parents if not up.exists()})
     for number, (path, data) in enumerate(written.items()):
@@ -53,28 +59,28 @@ def carry_out(stage: Path, written: Mapping[Path, bytes], displaced: Sequence[Pa
         os.replace(stage / f"new-{number}", path)
 
 
-def settle(stage: Path) -> None:
-    """Undoes the change unless it is complete, and removes the stage. If that fails, it stays."""
+def _clean_up(stage: Path) -> None:
+    """Rolls the change back unless it is complete, and then removes its staging folder."""
     try:
         journal = json.loads((stage / _JOURNAL).read_bytes())
     except (OSError, ValueError, RecursionError):
-        journal = None  # Nothing is moved before the journal is whole.
+        journal = None  # Nothing is moved before the journal is complete.
     match journal:
         case {"folders": list(folders), "old": list(old), "new": dict(new)}:
             is_cut_short = (stage / f"new-{len(new) - 1}").exists()
             if is_cut_short and all(_is_inside(stage.parent, n) for n in (*folders, *old, *new)):
                 _undo(stage, old, new)
                 remove_if_empty(stage.parent / name for name in folders)
-            (stage / _JOURNAL).unlink()  # First, as it is true only of the whole stage.
+            (stage / _JOURNAL).unlink()  # First, as it describes only an intact staging folder.
     shutil.rmtree(stage, ignore_errors=True)
 
 
-def settle_abandoned(folder: Path) -> None:
-    """Settles the stages of writers that were killed. The caller holds the folder's lock."""
+def recover_abandoned(folder: Path) -> None:
+    """Rolls back the changes of writers that were killed. The caller holds the folder's lock."""
     with suppress(PermissionError):  # A folder may take files without listing them.
         for path in list(folder.iterdir()):
             if _NAME.fullmatch(path.name) and not path.is_symlink():
-                settle(path)
+                _clean_up(path)
 
 
 def remove_if_empty(folders: Iterable[Path]) -> None:
@@ -84,7 +90,7 @@ def remove_if_empty(folders: Iterable[Path]) -> None:
 
 
 def _undo(stage: Path, old: list[str], new: dict[str, str]) -> None:
-    """A file that the user has changed or made since then stays as it is."""
+    """Restores the old files, except any that the user has changed or created since."""
     for number, (name, wanted) in enumerate(new.items()):
         path, draft = stage.parent / name, stage / f"new-{number}"
         if not draft.exists() and path.is_file() and digest(path.read_bytes()) == wanted:
@@ -96,7 +102,7 @@ def _undo(stage: Path, old: list[str], new: dict[str, str]) -> None:
 
 
 def _is_inside(folder: Path, name: object) -> bool:
-    """A stage may have come with a copied folder, so its journal is not trusted."""
+    """Whether a journal's path stays in `folder`. A journal may be a stranger's, so we check."""
     if not isinstance(name, str) or "\0" in name:
         return False
     return Path(os.path.realpath(folder / name)).is_relative_to(os.path.realpath(folder))
