@@ -40,6 +40,8 @@ LONG = re.compile(
 )
 # Pages that quote no output, and whose examples other tests repeat, are wholly slow.
 LONG_PAGES = {"azure.md", "costs.md", "scans.md"}
+# The README's other rows take seconds each to count.
+QUICK_COSTS = {"sweep", "amplify --bound resource"}
 
 SOURCE_FOLDERS = ("benchmarks", "docs", "grammar", "pbtc", "qsharp_lib", "samples", "tests")
 
@@ -239,22 +241,31 @@ def test_documented_signatures_are_the_real_ones():
         assert set(written.replace('"', "'").split(", ")) == set(real), name
 
 
-@pytest.mark.slow
-def test_the_readmes_costs_are_the_circuits():
-    rows = re.findall(
+def readme_costs():
+    """The rows of the README's table of costs: flags, ports and cost."""
+    return re.findall(
         r"^\| `([\w -]+)` \|.*\| ([\d,]+) \| (\S+) \|$", text_of(README), re.MULTILINE
     )
-    assert rows
-    for flags, ports, cost in rows:
-        method, _, bound = flags.partition(" --bound ")
-        spec = sample("dpbt_epr", n=int(ports.replace(",", "")))
-        counted = spec.estimate(
-            method=method, bound=bound or "any", physical=False
-        ).measurement.cost
-        assert float(f"{counted:.1e}") == float(cost), (flags, ports)
 
 
-@pytest.mark.slow
+def test_the_readme_has_the_costs_that_are_always_checked():
+    assert {flags for flags, _, _ in readme_costs()} >= QUICK_COSTS
+
+
+@pytest.mark.parametrize(
+    ("flags", "ports", "cost"),
+    [
+        pytest.param(*row, id=row[0], marks=() if row[0] in QUICK_COSTS else pytest.mark.slow)
+        for row in readme_costs()
+    ],
+)
+def test_the_readmes_costs_are_the_circuits(flags, ports, cost):
+    method, _, bound = flags.partition(" --bound ")
+    spec = sample("dpbt_epr", n=int(ports.replace(",", "")))
+    counted = spec.estimate(method=method, bound=bound or "any", physical=False).measurement.cost
+    assert float(f"{counted:.1e}") == float(cost)
+
+
 def test_the_readmes_gate_count_is_the_qirs():
     qir = sample("mpbt_epr", n=6).qir()
     assert f"takes {qir.two_qubit} two-qubit gates on {qir.qubits} qubits" in text_of(README)

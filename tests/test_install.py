@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+from zipfile import ZipFile
 
 import pytest
 from click.testing import CliRunner
@@ -14,11 +15,29 @@ from pbtc.diagnostics.errors import PbtError
 from tests.samples import ROOT, SAMPLES
 
 
-def run(*command, cwd):
-    environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+def run(*command, cwd, path=""):
+    environment = os.environ | {"PYTHONPATH": str(path)}
     done = subprocess.run(command, cwd=cwd, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
+
+
+def test_the_wheel_alone_verifies_a_sample(tmp_path):
+    """It needs the wheel's entry point, samples, grammar, standard library and handwritten Q#."""
+    run(sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path, cwd=ROOT)
+    (wheel,) = tmp_path.glob("*.whl")
+    with ZipFile(wheel) as archive:
+        archive.extractall(site := tmp_path / "site")
+    script = """if True:
+        import importlib.metadata, pbtc
+        (command,) = importlib.metadata.distribution("pbtc").entry_points.select(name="pbtc")
+        for words in "samples", "verify samples/dpbt_epr.pbt -D n=2 --json":
+            assert command.load()(words.split()) == 0
+        print(pbtc.__file__)
+    """
+    *_, verified, loaded = run(sys.executable, "-c", script, cwd=tmp_path, path=site).splitlines()
+    assert loaded == str(site / "pbtc/__init__.py")
+    assert json.loads(verified)["fidelity"] == pytest.approx((2 + 3**0.5) / 8)
 
 
 @pytest.fixture(scope="module")
