@@ -16,6 +16,9 @@ LOWEST_TOOLS := pytest pytest-lsp qirrunner qiskit
 # As pip does. Under PYTHONDONTWRITEBYTECODE each process would compile NumPy again.
 export UV_COMPILE_BYTECODE ?= 1
 
+# A process that runs out of tests takes some of the other's.
+PYTEST := $(DEV)/bin/pytest -n 2 --dist worksteal
+
 PIP_INSTALL = $(@D)/bin/python -m pip install --quiet --disable-pip-version-check
 UV_INSTALL = $(@D)/bin/uv pip install --quiet --python $(@D)/bin/python
 
@@ -25,23 +28,27 @@ define demo
 	$(<D)/bin/pbtc verify $(SAMPLE)
 endef
 
-.PHONY: demo test test-slow test-fuzz test-lowest benchmarks
+.PHONY: demo test lint pytest test-slow test-fuzz test-lowest benchmarks
 
 demo: $(DEMO)/installed
 	$(demo)
 
-test: $(DEV)/installed
+test: lint pytest
+
+lint: $(DEV)/installed
 	$(DEV)/bin/ruff check
 	$(DEV)/bin/ruff format --check
 	$(DEV)/bin/mypy
 	$(DEV)/bin/lint-imports --no-cache
-	$(DEV)/bin/pytest -n 2
+
+pytest: $(DEV)/installed
+	$(PYTEST)
 
 test-slow: $(DEV)/installed
-	$(DEV)/bin/pytest -n 2 -m slow
+	$(PYTEST) -m slow
 
 test-fuzz: $(DEV)/installed
-	PBTC_FUZZ_PROGRAMS=10000 $(DEV)/bin/pytest -n 2 tests/fuzz
+	PBTC_FUZZ_PROGRAMS=10000 $(PYTEST) tests/fuzz
 
 test-lowest: $(LOWEST)/installed
 	$(demo)

@@ -31,6 +31,13 @@ def pytest_configure(config):
         compileall.compile_dir(Path(limits.__file__).parent, quiet=2)
 
 
+def pytest_collection_finish():
+    # pbtc collects garbage before each scan and deep recursion. Going through the half a million
+    # objects of the imported libraries would take half a second each time.
+    gc.collect()
+    gc.freeze()
+
+
 @pytest.fixture
 def remembered(monkeypatch):
     """Generates QIR, shortens and asks the estimator once for each input, over all such tests.

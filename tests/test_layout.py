@@ -6,8 +6,6 @@ import subprocess
 import sys
 from pathlib import Path
 
-import pytest
-
 from tests.samples import ROOT
 
 ACROSS_THE_PACKAGE = ("fuzz", "released")
@@ -39,22 +37,23 @@ def test_each_folder_with_folders_in_it_has_an_exhaustive_contract():
     assert {".".join(("pbtc", *parent.parts)) for parent in parents} == layered
 
 
-@pytest.mark.parametrize(
-    ("module", "imported"),
-    [
-        ("report/study", "pbtc.spec"),
-        ("check/state/places", "pbtc.check.expressions.numbers"),
-        ("lower/entry", "pbtc.theory.merit"),
-        ("commands/run", "qdk"),
-        ("unlisted", "math"),
-    ],
-)
-def test_a_wrong_import_breaks_a_contract_even_for_types_alone(module, imported, tmp_path):
+def test_a_wrong_import_breaks_a_contract_even_for_types_alone(tmp_path):
+    wrong = {
+        "report/study": "pbtc.spec",
+        "check/state/places": "pbtc.check.expressions.numbers",
+        "lower/entry": "pbtc.theory.merit",
+        "commands/run": "qdk",
+        "scan/local": "subprocess",
+    }
     shutil.copytree(ROOT / "pbtc", tmp_path / "pbtc", ignore=shutil.ignore_patterns("__pycache__"))
     shutil.copy(ROOT / ".importlinter", tmp_path)
-    with (tmp_path / "pbtc" / f"{module}.py").open("a", encoding="utf-8") as file:
-        file.write(f"\nif TYPE_CHECKING:\n    import {imported}\n")
+    (tmp_path / "pbtc/unlisted.py").touch()
+    for module, imported in wrong.items():
+        with (tmp_path / "pbtc" / f"{module}.py").open("a", encoding="utf-8") as file:
+            file.write(f"\nif TYPE_CHECKING:\n    import {imported}\n")
     linter = Path(sys.executable).with_name("lint-imports")
     done = subprocess.run([linter, "--no-cache"], cwd=tmp_path, capture_output=True, text=True)
-    assert done.returncode == 1
-    assert "BROKEN" in done.stdout and f"pbtc.{module.replace('/', '.')}" in done.stdout
+    printed = " ".join(done.stdout.split())
+    assert done.returncode == 1 and "pbtc.unlisted" in printed
+    for module, imported in wrong.items():
+        assert f"pbtc.{module.replace('/', '.')} -> {imported}" in printed

@@ -1,5 +1,3 @@
-import subprocess
-import sys
 from itertools import pairwise
 
 import pytest
@@ -196,8 +194,3 @@ def test_bad_options_are_refused(hardware, budget):
     with pytest.raises(PbtError) as caught:
         physical_designs(5, MEDIUM, 5, PhysicalModel(hardware, budget))
     assert caught.value.diagnostics[0].code is Code.OPTION
-
-
-def test_the_hardware_can_be_listed_without_qdk():
-    script = "import sys, pbtc.backends.estimator; print('qdk' in sys.modules)"
-    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "False\n"

@@ -152,7 +152,8 @@ def test_help_and_check_import_nothing_heavy():
     script = """if True:
         import sys
         from pbtc.cli import main
-        for words in "--help", "check samples/dpbt_opt.pbt", "check samples/arithmetic.pbt":
+        checks = "check samples/dpbt_opt.pbt", "check samples/arithmetic.pbt"
+        for words in "--help", "report -h", "estimate -h", *checks:
             assert main(words.split()) == 0
         sys.exit(" ".join({"qdk", "qsharp", "scipy", "matplotlib"} & set(sys.modules)) or 0)
     """

@@ -113,10 +113,3 @@ def test_the_outline_follows_the_source():
     steps = outline(compilation.export(compilation.source).plain)
     assert [step.label for step in steps][-3:] == ["40 × tilt", "flip", "phase_gradient†"]
     assert ["b" in step.registers for step in steps][-3:] == [False, True, False]
-
-
-def test_help_loads_no_matplotlib():
-    code = "import sys, pbtc.cli; pbtc.cli.main(['report', '-h']); print(*sys.modules)"
-    printed = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert "pbtc.report" in printed
-    assert "matplotlib" not in printed
