@@ -9,7 +9,7 @@ import click
 from pbtc.cli import flags
 from pbtc.cli.terminal import progress, show
 from pbtc.cli.usage import Command
-from pbtc.diagnostics.errors import Code, error
+from pbtc.diagnostics.errors import missing_extra
 
 
 @click.command(cls=Command)
@@ -31,6 +31,5 @@ def lsp(stdio: bool) -> None:
     try:
         from pbtc.editor.server import serve
     except ImportError as failure:
-        hint = 'install pbtc with its `lsp` extra, or `pip install "pygls>=2,<4"`'
-        raise error(Code.MISSING_EXTRA, "`pbtc lsp` needs pygls", help=hint) from failure
+        raise missing_extra("`pbtc lsp` needs pygls", "lsp", "pygls>=2,<4") from failure
     raise click.exceptions.Exit(serve())

@@ -166,6 +166,11 @@ def out_of_memory() -> PbtError:
     return error(Code.LIMIT, "out of memory", help="use smaller parameters")
 
 
+def missing_extra(message: str, extra: str, requirement: str) -> PbtError:
+    hint = f'install pbtc with its `{extra}` extra, or `pip install "{requirement}"`'
+    return error(Code.MISSING_EXTRA, message, help=hint)
+
+
 def did_you_mean(name: str, known: Iterable[str]) -> str | None:
     close = get_close_matches(name, sorted(known), n=1)
     return f"did you mean `{close[0]}`?" if close else None

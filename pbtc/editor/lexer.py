@@ -24,7 +24,7 @@ _NAME_ENDS = r"(?![^\W²³]|[\u0300-\u036f])"
 
 
 class PbtLexer(RegexLexer):
-    """Highlights pbtc's language."""
+    """The Pygments lexer that highlights `.pbt` source."""
 
     name = "pbt"
     aliases = ("pbt",)

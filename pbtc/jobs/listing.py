@@ -29,7 +29,7 @@ def list_targets(workspace: str | None = None) -> tuple[AzureTarget, ...]:
     if not name and not workspaces.is_configured():
         return tuple(_listed(target, target.qubits) for target in TARGETS.values())
     return tuple(
-        _listed(offer.target, offer.room, offer.availability, offer.queue_seconds)
+        _listed(offer.target, offer.max_qubits, offer.availability, offer.queue_seconds)
         for offer in workspaces.list_targets(workspaces.connect(name))
     )
 

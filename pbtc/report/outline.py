@@ -24,7 +24,7 @@ _MOST_BOXES = 24
 
 @dataclass(frozen=True)
 class Box:
-    """One box of a circuit's picture. `kind` is "call", "loop" or "gates"."""
+    """One box in the drawing of an operation's top level. `kind` is "call", "loop" or "gates"."""
 
     kind: str
     label: str

@@ -11,7 +11,7 @@ from importlib import import_module
 from importlib.metadata import version
 from typing import Any
 
-from pbtc.diagnostics.errors import Code, error
+from pbtc.diagnostics.errors import Code, error, missing_extra
 from pbtc.diagnostics.progress import log
 from pbtc.driver.program import Parameters
 from pbtc.scan.worker import Reply, Task, reply_from, start_worker
@@ -42,11 +42,7 @@ def _import_distributed() -> Any:
     try:
         return import_module("distributed")
     except ImportError as failure:
-        raise error(
-            Code.MISSING_EXTRA,
-            "`--scheduler` needs Dask",
-            help='install pbtc with its `dask` extra, or `pip install "dask[distributed]"`',
-        ) from failure
+        raise missing_extra("`--scheduler` needs Dask", "dask", "dask[distributed]") from failure
 
 
 def _connect(distributed: Any, address: str) -> Any:

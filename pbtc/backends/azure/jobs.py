@@ -81,7 +81,7 @@ def submit(
                 )
                 return path
     offer = find_offer(workspace, target)
-    offer.check_takes(submission.qubits)
+    offer.check_can_run(submission.qubits)
     progress(f"{offer}.")
     if target.paid and not confirm():
         price = "; ".join(submission.price_notes(target, shots))

@@ -7,7 +7,7 @@ from typing import Any
 from pbtc.backends.azure.failures import CONNECTION_STRING_VARIABLE, azure_errors, redact
 from pbtc.backends.runtime import import_qdk
 from pbtc.diagnostics import arguments
-from pbtc.diagnostics.errors import Code, error
+from pbtc.diagnostics.errors import Code, error, missing_extra
 from pbtc.emit.qir.targets import TARGETS, Target
 
 _NAME_VARIABLE = "AZURE_QUANTUM_WORKSPACE_NAME"
@@ -24,7 +24,7 @@ class Offer:
     remote: Any = field(repr=False)  # The SDK's own object, which takes jobs.
 
     @property
-    def room(self) -> int:
+    def max_qubits(self) -> int:
         """The most qubits that a job may use: the lesser of Azure's limit and pbtc's own."""
         return min(self.target.qubits, self.qubits or self.target.qubits)
 
@@ -38,13 +38,15 @@ class Offer:
             facts.append(f"its average queue time is {self.queue_seconds:,} s")
         return "; ".join(facts)
 
-    def check_takes(self, qubits: int) -> None:
+    def check_can_run(self, qubits: int) -> None:
         """Raises if the target is unavailable, or has fewer qubits than the job needs."""
         name = self.target.name
         if self.availability.lower() == "unavailable":
             problem = f"`{name}` is Unavailable"
-        elif qubits > self.room:
-            problem = f"the circuit needs {qubits:,} qubits, and `{name}` now has {self.room:,}"
+        elif qubits > self.max_qubits:
+            problem = (
+                f"the circuit needs {qubits:,} qubits, and `{name}` now has {self.max_qubits:,}"
+            )
         else:
             return
         hint = "`pbtc submit --list-targets` shows the state of the workspace's targets"
@@ -141,9 +143,6 @@ def _import_workspace() -> Any:
     try:
         from azure.quantum import Workspace
     except ImportError as failure:
-        raise error(
-            Code.MISSING_EXTRA,
-            "talking to Azure Quantum needs the azure-quantum package",
-            help='install pbtc with its `azure` extra, or `pip install "azure-quantum==3.13.*"`',
-        ) from failure
+        message = "talking to Azure Quantum needs the azure-quantum package"
+        raise missing_extra(message, "azure", "azure-quantum==3.13.*") from failure
     return Workspace
