@@ -18,7 +18,7 @@ import pbtc
 from pbtc.diagnostics.errors import Code
 from pbtc.emit.qir.targets import TARGETS, Target
 from pbtc.files.bundled import bundled
-from pbtc.theory.dense import effects
+from tests.theory.dense import effects
 
 T = TypeVar("T")
 

@@ -1,4 +1,4 @@
-"""The sizes past which pbtc refuses rather than hangs. docs/limits.md lists them."""
+"""Size limits, past which pbtc reports an error rather than hangs. docs/limits.md lists them."""
 
 FILE_BYTES = 32_000_000
 FILE_TOKENS = 150_000
@@ -15,13 +15,13 @@ LIST_LENGTH = 1 << 20
 UNROLLED_ITERATIONS = 5_000
 LOOP_ITERATIONS = 10**9
 CHECK_STEPS = 4_000_000
-MISTAKES = 50
+COLLECTED_ERRORS = 50
 REGISTER_QUBITS = 10**9
 PORTS = 1_000_000
 DIMENSION = 64
 SCHUR_DIMENSION = 12  # For circuits that hold a Schur transform.
 AMPLIFIED_DEGREE = 200_000
-SEARCHED_PORTS = {2: 200_000, 3: 1_500}  # By dimension; elsewhere the diagrams run out first.
+SEARCHED_PORTS = {2: 200_000, 3: 1_500}  # By dimension; others hit the table limit first.
 ROWS = 64
 LEVELS = 4096
 TABLE_ENTRIES = 1 << 22

@@ -18,7 +18,7 @@ T = TypeVar("T")
 
 _STACK_BYTES = 16 << 20  # The deepest recursion that `guarded` allows takes under 2 MB.
 _starting = threading.Lock()
-# Whether the present call of pbtc has collected the garbage that its caller left.
+# Whether this call into pbtc has already run the garbage collector.
 has_collected = ContextVar("has_collected", default=False)
 
 
@@ -61,7 +61,7 @@ def on_new_stack(work: Callable[[], T]) -> T:
 
 
 def recursive(function: Callable[P, T]) -> Callable[P, T]:
-    """Marks a step of a deep recursion. It always starts with half of Python's limit to spare."""
+    """Decorator for deep recursion: a call moves to a new thread when the stack is half full."""
 
     @wraps(function)
     def step(*args: P.args, **kwargs: P.kwargs) -> T:

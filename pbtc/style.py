@@ -1,71 +1,78 @@
-"""What each goal asks of the checker and the lowering. Neither ever tests a goal's name."""
+"""The policy of each `--goal`. The checker and the lowering read it, and never a goal's name."""
 
 from typing import NamedTuple
 
-# A multiplexer of one turn's own angles beats every other way for about so many turns.
-_MULTIPLEXED_TURNS = 40
-# With more rows than these, fewer turns are unrolled, down to `_ALWAYS_UNROLLED`.
+# Unrolling, with a multiplexed rotation per iteration, is cheapest up to about this many.
+_MULTIPLEXED_ITERATIONS = 40
+# For Young diagrams with more rows, fewer iterations are unrolled, down to `_ALWAYS_UNROLLED`.
 _FEW_ROWS = 3
 _ALWAYS_UNROLLED = 8
-# With more rows than these, a loop is cut only to lower its cost, and only into long bands.
+# With more rows than this, a loop is split only to lower its cost, and only into long segments.
 _MANY_ROWS = 6
-_LONG_BAND = 64
-# Up to this counter a turn's two-qubit gates grow as its square, so bands are half as wide.
-_FINE_BANDS = 512
+_LONG_SEGMENT = 64
+# Up to this counter, an iteration's two-qubit gates grow as its square, so segments are halved.
+_FINE_SEGMENTS = 512
 
 
 class Style(NamedTuple):
     """How a circuit is to be built: the policy of one `--goal`, with `--erase` and `--lowering`."""
 
     goal: str
-    # Loops of up to so many turns are unrolled. A turn then knows its counter, so its tables are
-    # smaller; a kept loop compiles once.
-    unrolled_iterations: int = _MULTIPLEXED_TURNS
+    # Loops of up to this many iterations are unrolled. A known counter makes tables smaller, while
+    # a rolled loop is compiled only once.
+    unrolled_iterations: int = _MULTIPLEXED_ITERATIONS
     unrolls_parallel: bool = True  # Short `parallel` loops are unrolled too.
-    bands_loops: bool = False  # The early turns of a kept loop get narrower gates of their own.
-    short_bands: bool = True  # Bands may be of few turns, or of one.
-    prices_two_qubit: bool = False  # Ways are compared by two-qubit gates, and not by cost.
-    is_narrow: bool = False  # Fewer qubits come before a lower price.
-    keeps_garbage: bool = False  # Qubits are spent so that each AND is made once and erased once.
+    splits_loops: bool = (
+        False  # A rolled loop is split into segments, so early ones use fewer bits.
+    )
+    short_segments: bool = True  # Segments may have few iterations, or one.
+    prices_two_qubit: bool = False  # Lowerings are compared by two-qubit gates, not Toffoli cost.
+    is_narrow: bool = False  # Fewer qubits take priority over fewer gates.
+    keeps_garbage: bool = False  # Garbage is kept, so that each AND is computed only once.
     uses_gradient: bool = False  # Rounded angles are added into a phase gradient, if that pays.
-    measures: bool = False  # ANDs and lookups are erased by measurement.
-    relative_phases: bool = False  # An AND that gates erase may leave a phase until then.
+    measures: bool = False  # ANDs and QROMs use measurement-based uncomputation.
+    relative_phases: bool = False  # Temporary ANDs may be relative-phase Toffolis.
     lowering: str = "auto"
 
     def measure(self, cost: float, two_qubit: int, qubits: int) -> tuple[float, float]:
-        """What the goal minimises in a whole circuit, and what settles a tie."""
+        """The sort key of a whole circuit under this goal: its objective, then the tie-breaker."""
         price = two_qubit if self.prices_two_qubit else cost
         return (qubits, price) if self.is_narrow else (price, qubits)
 
-    def beside_rows(self, rows: int) -> "Style":
-        """For a loop beside a diagram of so many rows, whose turns take rows³ to compile."""
-        affordable = max(_ALWAYS_UNROLLED, _MULTIPLEXED_TURNS * _FEW_ROWS**3 // max(1, rows) ** 3)
-        turns = min(self.unrolled_iterations, affordable)
+    def for_rows(self, rows: int) -> "Style":
+        """The style for a loop on a Young diagram of `rows` rows: compile time grows as rows³."""
+        affordable = max(
+            _ALWAYS_UNROLLED, _MULTIPLEXED_ITERATIONS * _FEW_ROWS**3 // max(1, rows) ** 3
+        )
+        iterations = min(self.unrolled_iterations, affordable)
         if rows <= _MANY_ROWS:
-            return self._replace(unrolled_iterations=turns)
-        bands = self.bands_loops and not self.prices_two_qubit
-        return self._replace(unrolled_iterations=turns, bands_loops=bands, short_bands=False)
+            return self._replace(unrolled_iterations=iterations)
+        segments = self.splits_loops and not self.prices_two_qubit
+        return self._replace(
+            unrolled_iterations=iterations, splits_loops=segments, short_segments=False
+        )
 
-    def turns_alone(self, turns: int) -> int:
-        """How many of a kept loop's lowest turns are unrolled all the same.
+    def peeled_iterations(self, iterations: int) -> int:
+        """How many of a rolled loop's lowest iterations are peeled off and unrolled.
 
-        They dwindle as the loop gets longer, so that no one turn more raises the price of them all.
+        The number tapers with the loop's length, so the cost does not jump at the unrolling
+        threshold.
         """
-        beyond = turns - self.unrolled_iterations
-        if beyond <= 0 or not (self.bands_loops and self.short_bands):
+        beyond = iterations - self.unrolled_iterations
+        if beyond <= 0 or not (self.splits_loops and self.short_segments):
             return 0
         return max(0, self.unrolled_iterations - 2 * beyond)
 
-    def cuts(self, last: int) -> list[int]:
-        """The counters up to `last` at which new bands start, in a loop on a growing diagram."""
-        if not self.bands_loops or last < 2:
+    def split_points(self, last: int) -> list[int]:
+        """The counter values at which to split a loop up to `last` on a growing Young diagram."""
+        if not self.splits_loops or last < 2:
             return []
         top = 1 << last.bit_length() - 1
         cuts = [top // 2, top]
-        if not self.short_bands:
-            return [cut for cut in cuts if _LONG_BAND < cut < last - _LONG_BAND]
+        if not self.short_segments:
+            return [cut for cut in cuts if _LONG_SEGMENT < cut < last - _LONG_SEGMENT]
         if self.prices_two_qubit:
-            cuts += [cut * 3 // 2 for cut in cuts if cut < _FINE_BANDS]
+            cuts += [cut * 3 // 2 for cut in cuts if cut < _FINE_SEGMENTS]
         return sorted(cut for cut in cuts if cut <= last)
 
 
@@ -74,7 +81,7 @@ GOALS = {
     for style in (
         Style(
             "gates",
-            bands_loops=True,
+            splits_loops=True,
             prices_two_qubit=True,
             keeps_garbage=True,
             relative_phases=True,
@@ -83,7 +90,7 @@ GOALS = {
             "toffoli",
             unrolled_iterations=12,
             unrolls_parallel=False,
-            bands_loops=True,
+            splits_loops=True,
             keeps_garbage=True,
             uses_gradient=True,
             measures=True,
@@ -103,6 +110,6 @@ def style_of(goal: str, erase: str = "auto", lowering: str = "auto") -> Style:
     style = GOALS[goal]
     measures = style.measures if erase == "auto" else erase == "measurement"
     if not measures:
-        # A table that gates erase costs twice as much, so multiplexers win for longer.
-        style = style._replace(unrolled_iterations=_MULTIPLEXED_TURNS, unrolls_parallel=True)
+        # Uncomputing a QROM unitarily doubles its cost, so multiplexed rotations win for longer.
+        style = style._replace(unrolled_iterations=_MULTIPLEXED_ITERATIONS, unrolls_parallel=True)
     return style._replace(measures=measures, lowering=lowering)

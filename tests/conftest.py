@@ -74,9 +74,7 @@ def unoptimised(monkeypatch):
 @pytest.fixture
 def loops_kept(monkeypatch):
     """Builds a loop of nine turns as it would a long one, with none of them unrolled."""
-    monkeypatch.setattr(
-        Style, "beside_rows", lambda style, _: style._replace(unrolled_iterations=4)
-    )
+    monkeypatch.setattr(Style, "for_rows", lambda style, _: style._replace(unrolled_iterations=4))
 
 
 @pytest.fixture

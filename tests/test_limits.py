@@ -12,7 +12,7 @@ import pbtc
 from pbtc import limits
 from pbtc.commands import simulation
 from pbtc.diagnostics.errors import Code, PbtError
-from pbtc.meaning.interpret import Allowance
+from pbtc.meaning.interpret import StepBudget
 from tests.programs import compilation_of
 from tests.samples import PROTOCOLS, ROOT, SAMPLES, sample
 
@@ -107,8 +107,12 @@ REFUSED_WHEN_LOW = {
     "MULTIPLIED_BITS": (3, checking(EDGES["MULTIPLIED_BITS"][0].replace("@", "4")), "3 qubits"),
     "FORMULA_TERMS": (5, checking(TOWER.format("x ^ (x + 1)", "const c = f(a, 3)")), "5 terms"),
     "LIST_LENGTH": (3, checking("const a = sum(1..4)"), "more than 3 items"),
-    "UNROLLED_ITERATIONS": (2, checking("op f() { for i in [1, 2, 4] { } }"), "at most 2 turns"),
-    "LOOP_ITERATIONS": (99, checking(HUNDRED_TURNS), "more than 99 turns"),
+    "UNROLLED_ITERATIONS": (
+        2,
+        checking("op f() { for i in [1, 2, 4] { } }"),
+        "at most 2 iterations",
+    ),
+    "LOOP_ITERATIONS": (99, checking(HUNDRED_TURNS), "more than 99 iterations"),
     "CHECK_STEPS": (5, checking(HUNDRED_TURNS), "steps"),
     "REGISTER_QUBITS": (3, checking(ADD), "more than 3 qubits"),
     "PORTS": (2, lambda: sample("dpbt_epr", n=3).theory(), "`ports`"),
@@ -145,12 +149,12 @@ REFUSED_WHEN_LOW = {
 # For each limit that refuses nothing: a low value, an action, and its result before and after.
 CHANGED_WHEN_LOW = {
     "SHOWN_ERRORS": (2, lambda: str(three_mistakes()).count("error["), 3, 2),
-    "MISTAKES": (2, lambda: len(three_mistakes().diagnostics), 3, 2),
+    "COLLECTED_ERRORS": (2, lambda: len(three_mistakes().diagnostics), 3, 2),
     "MULTIPLEXED_VALUES": (4, lambda: "TurnByFormula" in building(ROTATE)(), False, True),
     "OPTIMISED_GATES": (0, lambda: "ccx" in pbtc.loads(TOFFOLI).qasm().text, False, True),
 }
 # For each limit that is read at import, and so cannot be lowered: an action of a given size.
-READ_AT_IMPORT = {"INTERPRETED_STEPS": lambda steps: Allowance().spend(steps)}
+READ_AT_IMPORT = {"INTERPRETED_STEPS": lambda steps: StepBudget().spend(steps)}
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -209,7 +213,7 @@ def test_endless_work_uses_up_the_steps(text, monkeypatch):
 def test_checking_stops_after_many_mistakes():
     with pytest.raises(PbtError) as caught:
         pbtc.loads("op f(a: bit) {" + " a ^= a\n" * 500 + "}").check()
-    assert len(caught.value.diagnostics) == limits.MISTAKES
+    assert len(caught.value.diagnostics) == limits.COLLECTED_ERRORS
 
 
 def test_the_longest_loop_builds_and_counts_but_is_not_simulated():

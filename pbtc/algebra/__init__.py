@@ -1,1 +1,1 @@
-"""Exact formulas over registers and loop counters, shared by every later stage."""
+"""Symbolic integer and rational formulas over registers and loop counters, and their prover."""

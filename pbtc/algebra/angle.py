@@ -1,4 +1,4 @@
-"""Angles given by exact formulas."""
+"""Rotation angles as exact formulas of registers: from a ratio of weights, or in turns."""
 
 from __future__ import annotations
 
@@ -13,19 +13,19 @@ from pbtc.algebra.evaluate import Values, evaluate_exactly
 from pbtc.algebra.expr import Expr, Leaf
 from pbtc.algebra.ratio import Floats, Ratio
 
-_NO_WEIGHT = -(1 << 30)  # The exponent of 0: below that of any weight.
+_NO_WEIGHT = -(1 << 30)  # The exponent that stands for a weight of 0: below any other.
 
 
 @dataclass(frozen=True)
 class Weights:
-    """The angle in [0, π/2] whose cos² and sin² are as Σ|cos| to Σ|sin|; 0 if both are zero."""
+    """The angle θ in [0, π/2] with tan²θ = Σ|sin| / Σ|cos|, or 0 if both sums are zero."""
 
     cos: tuple[Ratio, ...]
     sin: tuple[Ratio, ...]
 
     @staticmethod
     def of(cos: Iterable[Ratio], sin: Iterable[Ratio]) -> Weights:
-        """Leaves out the weights that are zero."""
+        """The angle of these weights, without those that are identically zero."""
         return Weights(*(tuple(ratio for ratio in side if ratio.scale) for side in (cos, sin)))
 
     @property
@@ -62,7 +62,7 @@ class Turns:
     def radians(self, values: Values) -> Any:
         above = evaluate_exactly(self.ratio.numerator, values)
         below = evaluate_exactly(self.ratio.denominator, values)
-        # Whole turns go before rounding, or they would take the digits with them.
+        # Reduce modulo one turn exactly, before rounding, or a large angle would lose its digits.
         fraction = np.frompyfunc(lambda p, q: int(p) % int(q) / int(q) if q else 0.0, 2, 1)
         return 2 * np.pi * np.asarray(fraction(above, below)).astype(float)
 
@@ -83,9 +83,9 @@ def leaves_of(angle: Angle) -> frozenset[Leaf]:
 
 
 def splits(low: int, high: int) -> Iterator[tuple[int, int, int]]:
-    """The rotations (low, middle, high) that spread level `low` over low..high − 1.
+    """The binary tree of rotations (low, middle, high) that prepares a state on low..high − 1.
 
-    Each splits at a power of two, so that it turns a single qubit.
+    Each splits its range at a power of two, so that it rotates a single qubit.
     """
     if high - low > 1:
         middle = low + (1 << (high - low - 1).bit_length() - 1)

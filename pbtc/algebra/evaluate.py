@@ -1,4 +1,4 @@
-"""The value of a formula, at one point (ints) or at many (numpy arrays)."""
+"""Evaluates an integer formula at one point (ints) or at many (NumPy arrays)."""
 
 from collections.abc import Mapping
 from functools import reduce
@@ -15,7 +15,7 @@ Values = Mapping[Leaf, Any]
 
 
 def evaluate(value: Expr, values: Values) -> Any:
-    """Exact for ints and arrays of objects; int64 arrays are the caller's risk."""
+    """The formula's value: exact for ints and object arrays, while int64 arrays may overflow."""
     total: Any = value.constant
     for atom, factor in value.terms:
         if isinstance(atom, Term):
@@ -62,7 +62,7 @@ def _apply(term: Term, operands: list[Any]) -> Any:
 
 
 def _clipped(value: Any, most: int) -> Any:
-    """The nearest of 0..most."""
+    """`value` clamped to 0..most."""
     return np.clip(value, 0, most) if isinstance(value, np.ndarray) else min(max(value, 0), most)
 
 
@@ -91,13 +91,13 @@ def _select(index: Any, options: list[Any]) -> Any:
 
 
 def magnitude(value: Expr) -> int:
-    """A bound on every number met while evaluating, for any values of the leaves."""
+    """An upper bound on every intermediate result of evaluating the formula, for any inputs."""
     total = abs(value.constant)
     for atom, factor in value.terms:
         if isinstance(atom, Term):
             sizes = [max(1, magnitude(operand)) for operand in atom.operands]
             if atom.kind is Kind.LEFT:
-                # A loose bound on the places would be exponentially loose here.
+                # A loose bound on the shift would be exponentially loose here.
                 places = Knowledge().interval(atom.operands[1])[1]
                 size = max(sizes[0] << _clipped(places, limits.INTEGER_BITS), sizes[1])
             elif atom.kind is Kind.PRODUCT:

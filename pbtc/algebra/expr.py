@@ -1,4 +1,7 @@
-"""Integer formulas in a normal form: a constant plus multiples of atoms."""
+"""Integer formulas in a normal form: a constant plus integer multiples of atoms.
+
+An atom is a leaf (a loop counter `Var`, or a `Cell` of qubits) or a nonlinear `Term`.
+"""
 
 from __future__ import annotations
 
@@ -16,7 +19,7 @@ _serials = count()
 
 
 class Register:
-    """A run of qubits: a parameter, a local or a temporary."""
+    """A named run of qubits: a parameter, a `local` or a temporary."""
 
     def __init__(self, name: str, width: int) -> None:
         self.name = name
@@ -25,7 +28,7 @@ class Register:
 
 
 class _Node:
-    """A part of a formula. Parts are compared by `key`, which also fixes the order of terms."""
+    """A node of a formula. Nodes are compared by `key`, which also fixes the order of terms."""
 
     __slots__ = ("_hash", "key", "leaves", "size")
     key: tuple[Any, ...]
@@ -59,7 +62,7 @@ class Var(_Node):
 
 
 class Cell(_Node):
-    """The integer held by `width` qubits of a register, little-endian, in two's complement."""
+    """A slice of a register, read as a little-endian integer: two's complement if `signed`."""
 
     __slots__ = ("bias", "name", "offset", "register", "signed", "width")
 
@@ -72,7 +75,7 @@ class Cell(_Node):
         name: str = "",
         bias: int = 0,
     ) -> None:
-        """`name` and `bias` only serve messages, which show what the source calls the value."""
+        """`name` and `bias` are only for messages, which show the value as the source sees it."""
         self.name, self.bias = name or register.name, bias
         self.register, self.offset, self.width, self.signed = register, offset, width, signed
         self.key = (1, register.serial, offset.key, width, signed)
@@ -93,7 +96,7 @@ class Cell(_Node):
 
 
 class Kind(StrEnum):
-    """The operators that are not linear. `evaluate.py` gives each one's meaning."""
+    """The nonlinear operators of a formula. `evaluate.py` defines each one."""
 
     PRODUCT = "product"
     QUOTIENT = "quotient"
@@ -114,7 +117,7 @@ class Kind(StrEnum):
 
 
 class Term(_Node):
-    """Anything that is not linear. Build one with `pbtc.algebra.operators`."""
+    """A nonlinear operator applied to formulas. Build one with `pbtc.algebra.operators`."""
 
     __slots__ = ("kind", "operands", "table")
 
@@ -195,13 +198,13 @@ class Expr(_Node):
 
     @property
     def atom(self) -> Atom | None:
-        """The atom that this formula is, if it is nothing more."""
+        """The formula's only atom if it is exactly 1·atom, and otherwise None."""
         if self.constant == 0 and len(self.terms) == 1 and self.terms[0][1] == 1:
             return self.terms[0][0]
         return None
 
     def split(self) -> tuple[int, Expr]:
-        """(scale, form) with self = scale·form + constant, the same form for all multiples."""
+        """(scale, form) with self = scale·form + constant, and form primitive and canonical."""
         scale = gcd(*[factor for _, factor in self.terms])
         if self.terms[0][1] < 0:
             scale = -scale

@@ -1,4 +1,4 @@
-"""Interval arithmetic: where a term lies, given where its operands do."""
+"""Interval arithmetic: bounds on a nonlinear term, from bounds on its operands."""
 
 from collections.abc import Iterable
 from functools import reduce
@@ -33,7 +33,7 @@ def term_interval(term: Term, operands: list[Interval]) -> Interval:
             divisors = [d for d in (least, most, -1, 1) if d and least <= d <= most] or [1]
             ends = [a // d for a, d in combinations((low, high), divisors)]
             if least <= 0 <= most:
-                # A fact can outlive the branch that divides, so `x // 0` too needs its value, 0.
+                # A fact can outlive the branch that divides, so include the value of `x // 0`: 0.
                 ends.append(0)
             return _spanning(ends)
         case Kind.REMAINDER:

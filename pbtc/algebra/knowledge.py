@@ -1,4 +1,4 @@
-"""What is known at one point of a program: an interval for each of some formulas."""
+"""The prover: an abstract domain that keeps an interval for each of some integer formulas."""
 
 from __future__ import annotations
 
@@ -11,19 +11,18 @@ from pbtc.algebra.intervals import Interval, hull, power, term_interval, times
 from pbtc.algebra.operators import factors_of, is_zero, substitute
 from pbtc.algebra.squares import as_squares
 
-# Passing a sum's bounds on to its terms takes time quadratic in their number.
+# Propagating a sum's bounds to its terms takes time quadratic in their number.
 _SPREAD_TERMS = 256
 
 
 class Impossible(Exception):
-    """The facts contradict each other, so this point is never reached."""
+    """The known facts are contradictory, so this point of the program is unreachable."""
 
 
 class Knowledge:
-    """The prover: facts as intervals, and what follows from them by interval arithmetic.
+    """The facts at one program point, as bounds on formulas, and their consequences.
 
-    It never proves what is false, but may fail to prove what is true. It is immutable, and `bounds`
-    is keyed by the forms that `Expr.split` gives.
+    It is sound but incomplete, and immutable. `bounds` is keyed by the forms of `Expr.split`.
     """
 
     def __init__(self, bounds: dict[Expr, Interval] | None = None) -> None:
@@ -32,7 +31,7 @@ class Knowledge:
         self._learns_counters = False
 
     def holding(self, bounds: dict[Expr, Interval]) -> Knowledge:
-        """The same prover, with these facts instead."""
+        """A prover of the same class, with `bounds` as its facts."""
         return type(self)(bounds)
 
     def interval(self, value: Expr) -> Interval:
@@ -51,7 +50,7 @@ class Knowledge:
         return low, max(low, high)
 
     def tight(self, value: Expr) -> Interval:
-        """Slower than `interval`: also tries the value as one known form plus a rest."""
+        """A tighter, slower `interval`: also tries `value` as a bounded form plus a rest."""
         low, high = self.interval(value)
         if len(value.terms) < 2:
             return low, high
@@ -89,22 +88,22 @@ class Knowledge:
         return False
 
     def given(self, *conditions: Expr) -> Knowledge:
-        """These facts with the conditions added. Raises Impossible if they cannot hold.
+        """These facts with `conditions` added. Raises Impossible on a contradiction.
 
-        Learns nothing about counters alone: gates under a false guard still run, so what they
-        index must be in range whatever the registers hold.
+        It learns nothing about loop counters alone: controlled gates are emitted whatever their
+        control holds, so their indices must be in range unconditionally.
         """
         return self._with([(condition, 1, 1) for condition in conditions], False)
 
     def given_classically(self, *conditions: Expr) -> Knowledge:
-        """`given`, for conditions without which the gates do not run at all."""
+        """Like `given`, for classical conditions: where they are false, no gate is emitted."""
         return self._with([(condition, 1, 1) for condition in conditions], True)
 
     def bounded(self, value: Expr, low: int, high: int) -> Knowledge:
         return self._with([(value, low, high)], False)
 
     def overlap(self, one: Cell, other: Cell) -> bool:
-        """Whether the cells may share a qubit."""
+        """Whether the two cells may share a qubit."""
         if one.register is not other.register or not (one.width and other.width):
             return False
         low, high = self.interval(one.offset - other.offset)
@@ -120,7 +119,7 @@ class Knowledge:
         )
 
     def shifted(self, cell: Cell, amount: int) -> Knowledge:
-        """The facts as they stand after `cell += amount`."""
+        """The facts that hold after `cell += amount`."""
         bounds = {}
         for form, (low, high) in self.bounds.items():
             moved = substitute(form, {cell: Expr.of(cell) - amount})
@@ -128,8 +127,8 @@ class Knowledge:
                 bounds[form] = low - moved.constant, high - moved.constant
         return self.holding(bounds)
 
-    def either(self, other: Knowledge) -> Knowledge:
-        """What holds whichever of the two does."""
+    def join(self, other: Knowledge) -> Knowledge:
+        """The facts that hold in both `self` and `other`: the join of two branches."""
         bounds = {}
         for form in self.bounds | other.bounds:
             if form in self.bounds and form in other.bounds:
@@ -173,7 +172,7 @@ class Knowledge:
         return self.interval(is_zero(value))[1] == 0
 
     def _as_squares(self, value: Expr) -> Interval | None:
-        """A quadratic's interval once its squares are completed, as x² − 2xy + y² is (x − y)²."""
+        """Bounds on a quadratic from completing its squares, as x² − 2xy + y² = (x − y)² ≥ 0."""
         if (found := as_squares(value)) is None:
             return None
         low, high = self.interval(found.rest)
@@ -208,7 +207,7 @@ class Knowledge:
                 self._restrict(part, low - most, high - least, spread=False)
 
     def _unpack(self, term: Term, truth: int) -> bool:
-        """Passes a condition's truth on to its operands, and says if nothing is left of it."""
+        """Turns a condition's known value into bounds on its operands. True if nothing is lost."""
         operand = term.operands[0]
         low, high = self.interval(operand)
         if term.kind is Kind.NEGATIVE:
@@ -225,10 +224,10 @@ class Knowledge:
         return True
 
 
-class Coarse(Knowledge):
-    """A prover that takes a product's factors as unrelated. It never gets any sharper.
+class FrozenProver(Knowledge):
+    """A frozen, weaker prover, which treats the factors of a product as independent.
 
-    An operation that reads the `bits` of a `let` gets it first, as it may count on their number.
+    It sizes a `let` whose `bits` are read, so that a better prover cannot change a saved program.
     """
 
     def _term(self, term: Term) -> Interval:

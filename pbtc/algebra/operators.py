@@ -1,4 +1,4 @@
-"""The operators that are not linear. Each folds what it can. Truth is 1 and falsehood 0."""
+"""Constructors of nonlinear formulas, with constant folding. Conditions are 1 or 0."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import product as combinations
@@ -9,7 +9,7 @@ from pbtc.algebra.expr import ONE, ZERO, Expr, Kind, Leaf, Term
 
 
 def factors_of(value: Expr) -> tuple[int, list[Expr]]:
-    """A constant and the factors that `value` was built from, each in lowest terms."""
+    """Splits `value` into a constant and the primitive factors that it was built from."""
     if value.is_constant:
         return value.constant, []
     scale = gcd(value.constant, *(factor for _, factor in value.terms))
@@ -34,12 +34,12 @@ def product(values: Iterable[Expr]) -> Expr:
 
 
 def multiplied_out(value: Expr) -> Expr:
-    """The same value with small products expanded, if so much cancels that it gets shorter."""
+    """`value` with its small products expanded, if cancellation makes that shorter."""
     return min(value, expanded(value), key=lambda form: form.size)
 
 
 def expanded(value: Expr) -> Expr:
-    """The same value, with each small product of sums as a sum of products."""
+    """`value` with each small product of sums multiplied out."""
     parts = [Expr(value.constant)]
     for atom, factor in value.terms:
         if isinstance(atom, Term) and atom.kind is Kind.PRODUCT and atom.size <= 12:
@@ -54,7 +54,7 @@ def expanded(value: Expr) -> Expr:
 
 
 def quotient(dividend: Expr, divisor: Expr) -> Expr:
-    """Rounds down. A zero divisor, which the checker keeps out of reach, gives 0."""
+    """Floor division. A zero divisor, which the checker rules out, gives 0."""
     if divisor in (ZERO, ONE):
         return dividend * divisor.constant
     if dividend.is_constant and divisor.is_constant:
@@ -71,7 +71,7 @@ def remainder(dividend: Expr, divisor: Expr) -> Expr:
 
 
 def shifted(kind: Kind, value: Expr, places: Expr) -> Expr:
-    """`<<` or `>>`. Places outside 0..INTEGER_BITS, which are never reached, take the nearest."""
+    """`value << places` or `>>`, with `places` clamped to 0..INTEGER_BITS."""
     if not places.is_constant:
         return ZERO if value == ZERO else _term(kind, value, places)
     scale = 1 << min(max(places.constant, 0), limits.INTEGER_BITS)
@@ -137,7 +137,7 @@ def absolute(value: Expr) -> Expr:
 
 
 def select(index: Expr, options: Sequence[Expr]) -> Expr:
-    """`options[index]`. An index out of range, which is never reached, takes the nearest."""
+    """The formula `options[index]`, with the index clamped to the range."""
     if index.is_constant:
         return options[min(max(index.constant, 0), len(options) - 1)]
     if len(options) > 2 and all(option.is_constant for option in options):
@@ -148,7 +148,7 @@ def select(index: Expr, options: Sequence[Expr]) -> Expr:
 
 
 def entry(index: Expr, table: tuple[int, ...]) -> Expr:
-    """`select` among constants, which stay plain integers since a table may be long."""
+    """The table lookup `table[index]`: a `select` whose entries stay plain integers, for speed."""
     if index.is_constant or table.count(table[0]) == len(table):
         return Expr(table[min(max(index.constant, 0), len(table) - 1)])
     return Expr.of(Term(Kind.ENTRY, (index,), table))

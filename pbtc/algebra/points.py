@@ -1,4 +1,4 @@
-"""The values that some cells and counters can take together: all of them, or a sample."""
+"""Enumerates or samples the joint values of cells and counters that the known facts allow."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -17,7 +17,7 @@ def count_of(points: Points) -> int:
 
 
 def related(knowledge: Knowledge, leaves: Iterable[Leaf]) -> set[Leaf]:
-    """`leaves` and all that facts tie to them."""
+    """`leaves`, and every leaf that the known facts connect to them, directly or not."""
     found = set(leaves)
     while more := [
         form.leaves
@@ -29,12 +29,12 @@ def related(knowledge: Knowledge, leaves: Iterable[Leaf]) -> set[Leaf]:
 
 
 def all_points(knowledge: Knowledge, leaves: Iterable[Leaf], limit: int) -> Points | None:
-    """Every point that the facts about these leaves allow, or None if over `limit`."""
+    """Every assignment of `leaves` that the facts allow, or None if there are over `limit`."""
     return _points(knowledge, leaves, limit, None)
 
 
 def some_points(knowledge: Knowledge, leaves: Iterable[Leaf], limit: int) -> Points:
-    """Every point if there are few; otherwise a repeatable sample that favours the extremes."""
+    """Every allowed assignment of `leaves`, or a seeded sample of `limit` that favours extremes."""
     points = _points(knowledge, leaves, limit, np.random.default_rng(0))
     assert points is not None
     return points

@@ -20,7 +20,7 @@ _FACTORS_IN_RANGE = 128
 
 
 class Floats(NamedTuple):
-    """mantissa · 2^exponent, at one point or many. The exponent has none of a double's limits."""
+    """Numbers as mantissa · 2^exponent, so that they cannot overflow or underflow as doubles do."""
 
     mantissa: Any
     exponent: Any
@@ -41,7 +41,7 @@ class Ratio:
 
     @staticmethod
     def of(above: Iterable[Expr], below: Iterable[Expr] = (), scale: Fraction | int = 1) -> Ratio:
-        """Raises ZeroDivisionError if a factor below is the constant 0."""
+        """scale · Π above / Π below, with common factors cancelled. May raise ZeroDivisionError."""
         scale = Fraction(scale)
         powers: Counter[Expr] = Counter()
         for values, sign in (above, 1), (below, -1):
@@ -119,9 +119,9 @@ class Ratio:
         return self.scale * Fraction(above, below)
 
     def floats(self, values: Values, known: dict[Expr, Any] | None = None) -> Floats:
-        """The value with a small relative error; not finite where a factor below is zero.
+        """The formula at `values`, in floating point; not finite where it divides by zero.
 
-        `known` remembers factors between calls with the same values.
+        `known` caches the factors between calls with the same values.
         """
         known = {} if known is None else known
         mantissa, exponent = _split(self.scale)
@@ -144,7 +144,7 @@ def _sorted(powers: Counter[Expr]) -> tuple[Expr, ...]:
 
 
 def _split(number: Fraction | int) -> tuple[Any, Any]:
-    """Mantissa and exponent, so that huge factors can cancel without overflow."""
+    """A number's mantissa and exponent, so that huge factors can cancel without overflow."""
     exponent = number.numerator.bit_length() - number.denominator.bit_length()
     return np.float64(number / Fraction(2) ** exponent), exponent
 

@@ -1,4 +1,4 @@
-"""Completing the squares of a quadratic formula, whose terms alone would give loose bounds."""
+"""Completes the squares of a quadratic formula, for tighter bounds than its terms give."""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -19,7 +19,7 @@ class Squares(NamedTuple):
 
 
 def as_squares(value: Expr) -> Squares | None:
-    """None if the formula has no square to complete, or is one already."""
+    """`value` with its squares completed; None if it has none to complete, or is a square."""
     if value.size > _LONGEST or not any(_pair(atom) for atom, _ in value.terms):
         return None
     return _completed(value)
@@ -58,7 +58,7 @@ def _first_square(value: Expr) -> tuple[Expr, int] | None:
 
 
 def _cofactor(value: Expr, unknown: Expr) -> Expr:
-    """What multiplies the unknown in `value`, its square aside."""
+    """The coefficient of `unknown` in `value`, ignoring the term in its square."""
     total = ZERO
     for atom, factor in value.terms:
         if atom == unknown.atom:

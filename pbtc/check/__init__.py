@@ -1,1 +1,1 @@
-"""Names, types, ranges and reversibility: from syntax trees to the checked program."""
+"""The checker: resolves names, checks types, ranges and reversibility, and emits the IR."""

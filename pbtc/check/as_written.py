@@ -1,10 +1,10 @@
-"""A second reading of an accepted operation, for the interpreter: nothing is folded or dropped."""
+"""Checks an operation again without optimising by facts, as a reference for the interpreter."""
 
 from collections.abc import Callable, Hashable, Sequence
 
 from pbtc.algebra.expr import ONE, Expr, Register
 from pbtc.algebra.operators import all_of
-from pbtc.check.state.context import Context, Verdict
+from pbtc.check.state.context import Context, ProverAnswer
 from pbtc.check.state.frame import needs_facts
 from pbtc.check.statements.blocks import Body
 from pbtc.diagnostics.source import Span
@@ -12,10 +12,10 @@ from pbtc.program import statements as s
 
 
 class AsWritten(Body):
-    """A frame that knows nothing of any register but its width.
+    """A checker frame that learns no facts about registers, so it folds and drops nothing.
 
-    What the checker proved becomes a claim for the interpreter to test. A statement that has a
-    meaning only through a fact, such as a loop up to a register of known value, becomes `Opaque`.
+    What the checker proved becomes an assertion for the interpreter. A statement that is defined
+    only given a fact, such as a loop up to a register of known value, becomes `Opaque`.
     """
 
     def __init__(self, context: Context, owner: object = None) -> None:
@@ -23,13 +23,13 @@ class AsWritten(Body):
         self.lenient = True
 
     @property
-    def excuses(self) -> bool:
+    def tolerates_errors(self) -> bool:
         return not self.tentative
 
     def learn(self, key: tuple[Register, Hashable], facts: Sequence[Expr]) -> None:
         pass
 
-    def tell(self, condition: Expr) -> None:
+    def add_fact(self, condition: Expr) -> None:
         pass
 
     def bound(self, value: Expr, low: int, high: int) -> None:
@@ -41,8 +41,8 @@ class AsWritten(Body):
     def fold(self, value: Expr, tightly: bool = False) -> Expr:
         return super().fold(value, tightly) if value.is_classical else value
 
-    def verdict(self, found: Verdict, span: Span) -> int:
-        """The checker's answer here, if there is no doubt which that is."""
+    def verdict(self, found: ProverAnswer, span: Span) -> int:
+        """Replays the answer that the normal check got at `span`, if it is unambiguous."""
         given = self.context.verdicts.get(span, set())
         if found.certain and all(verdict.certain for verdict in given):
             return found.answer
@@ -52,12 +52,12 @@ class AsWritten(Body):
 
     def needs(self, condition: Expr, span: Span) -> None:
         if condition != ONE:
-            fails = all_of([*self._supposed, 1 - condition])
+            fails = all_of([*self._assumed, 1 - condition])
             self.out.append(s.If(span, self.known, fails, (s.Opaque(span),), ()))
 
     def one_option(self, act: Callable[[], None], span: Span) -> None:
-        """Checks one value of an index. Its mistake spoils no other: it may be ruled out."""
-        if self.excuses:
+        """Checks one value of a quantum index. If it fails, only that value becomes `Opaque`."""
+        if self.tolerates_errors:
             self.opaque_options += not self.attempt(act, span, tuple)
         else:
             act()

@@ -1,4 +1,4 @@
-"""One file with its parameters set: its names, its operations, and all its mistakes."""
+"""The checker's entry point: checks a file with given parameters, and collects its errors."""
 
 import sys
 from collections.abc import Callable, Iterator, Mapping
@@ -59,17 +59,17 @@ class Checker:
 
     @property
     def notes(self) -> list[str]:
-        """What the operations checked so far had to take on trust."""
+        """Notes on what the operations checked so far assumed without proof."""
         return list(self.context.notes)
 
     @property
     def externs(self) -> list[tree.Operation]:
-        """The user's declarations of handwritten Q# that have been met so far, in order."""
+        """The user's `extern` declarations that have been checked so far, in order."""
         return list(self.context.externs)
 
     @property
     def qsharp_files(self) -> Mapping[str, str]:
-        """The text of the files that those declarations name."""
+        """The text of each Q# file that an `extern` names, by file name."""
         return self.context.qsharp_files
 
     def frame(self) -> Body:
@@ -80,13 +80,13 @@ class Checker:
             return evaluate(self.frame(), node, self._scope(self.module))
 
     def operation(self, callee: Procedure, span: Span) -> Operation:
-        """The operation with each register in the fewest qubits that its type allows."""
+        """Checks an operation, giving each register the fewest qubits that its type allows."""
         operation = _instance(self.frame(), callee, span)
         self._callees[operation] = callee
         return operation
 
     def as_written(self, operation: Operation) -> Operation:
-        """A result of `operation`, checked again with no fact about any register."""
+        """`operation` checked again with no facts about registers: see `AsWritten`."""
         # Without facts a recursion may never end, so it gets little more than the check took.
         steps = min(limits.CHECK_STEPS, _SPARE_STEPS + 8 * self.context.steps)
         context = Context(self.context.style, steps, verdicts=self.context.verdicts)
@@ -106,24 +106,19 @@ class Checker:
         except PbtError as failure:
             raise failure.reached_from("it is needed for this", span) from None
 
-    def declarations(self) -> dict[str, tree.Declaration]:
-        """What each name of the file or of its imports stands for."""
-        homes = [*sorted(self.module.imports, key=is_library, reverse=True), self.module]
-        return {name: node for home in homes for name, node in home.declarations.items()}
-
     def check_names(self) -> None:
-        """Refuses unknown names anywhere in the file, and works out its constants."""
-        mistakes: list[Diagnostic] = []
+        """Raises on unknown names anywhere in the user's files, and evaluates the constants."""
+        errors: list[Diagnostic] = []
         for module in (self.module, *own_modules(self.module)[:-1]):
             with guarded(None):
-                mistakes += unknown_names(module.items, self._scope(module).names(), library_home)
-        if mistakes:
-            raise PbtError(*mistakes[: limits.MISTAKES])
+                errors += unknown_names(module.items, self._scope(module).names(), library_home)
+        if errors:
+            raise PbtError(*errors[: limits.COLLECTED_ERRORS])
         constants = self.module.declarations.values()
         gathered([partial(self.value, node.name) for node in constants])
 
     def exports(self) -> list[Operation]:
-        """The file's own operations that need no compile-time arguments."""
+        """Checks and returns the file's own operations that take no compile-time arguments."""
         scope, found = self._scope(self.module), []
 
         def export(node: tree.Operation) -> None:
@@ -167,16 +162,16 @@ class Checker:
                 self._values[node] = Binding(self._made(node, self._scope(homes[0])), node.span)
             except BaseException as failure:
                 del self._values[node]
-                # Each constant of a chain would otherwise work its way down to the mistake again.
+                # Cached, or each constant of a chain would evaluate its way down to it again.
                 if isinstance(failure, PbtError) and not is_past_a_limit(failure):
                     self._failures[node] = PbtError(*failure.diagnostics)
                 raise
         if (binding := self._values[node]) is None:
-            # Each member of a circle finds it, and all must blame the same place.
+            # Each member of a cycle detects it, and all must report the same place.
             pending = [other for other, value in self._values.items() if value is None]
-            circle = pending[pending.index(node) :]
-            first = min(circle, key=lambda other: other.span.start).name
-            others = sorted({f"`{other.name.text}`" for other in circle} - {f"`{first.text}`"})
+            cycle = pending[pending.index(node) :]
+            first = min(cycle, key=lambda other: other.span.start).name
+            others = sorted({f"`{other.name.text}`" for other in cycle} - {f"`{first.text}`"})
             through = f", through {', '.join(others)}" if others else ""
             message = f"`{first.text}` is defined in terms of itself{through}"
             raise error(Code.NOT_CONSTANT, message, first.span)
@@ -188,7 +183,7 @@ class Checker:
             return closure(node.name.text, node.parameters, node.body, scope)
         if isinstance(node, tree.Macro | tree.Operation):
             return Procedure(node, scope)
-        with self.context.from_the_top():
+        with self.context.depth_reset():
             return evaluate(self.frame(), node.value, scope)
 
 
@@ -201,7 +196,7 @@ def _instance(frame: Frame, callee: Procedure, span: Span) -> Operation:
 
 @contextmanager
 def guarded(span: Span | None) -> Iterator[None]:
-    """Turns the ways in which checking can run out into messages."""
+    """Raises the recursion limit, and turns overflows and contradictions into diagnostics."""
     frames = sys.getrecursionlimit()
     sys.setrecursionlimit(max(frames, _PYTHON_FRAMES))
     try:
@@ -211,10 +206,9 @@ def guarded(span: Span | None) -> Iterator[None]:
         raise error(Code.LIMIT, "this is nested too deeply", span, help=hint) from None
     except (Unreachable, Impossible) as failure:
         at = failure.span if isinstance(failure, Unreachable) else span
-        hint = "it contradicts the types, or a promise made before it"
-        raise error(
-            Code.FAILED_ASSUMPTION, "no state can keep this promise", at, help=hint
-        ) from None
+        message = "no state satisfies this assumption"
+        hint = "it contradicts the types, or an earlier assumption"
+        raise error(Code.FAILED_ASSUMPTION, message, at, help=hint) from None
     finally:
         # The limit is the whole process's, and Python aborts if it drops below a thread's depth.
         if frames < _PYTHON_FRAMES and len(sys._current_frames()) == 1:
@@ -222,14 +216,14 @@ def guarded(span: Span | None) -> Iterator[None]:
 
 
 def gathered(checks: list[Callable[[], object]]) -> None:
-    """Runs every check, and raises all their mistakes together."""
-    mistakes: list[Diagnostic] = []
+    """Runs every check, and raises all their errors together."""
+    errors: list[Diagnostic] = []
     for check in checks:
         try:
             check()
         except PbtError as failure:
-            mistakes += failure.diagnostics
-            if len(mistakes) >= limits.MISTAKES or mistakes[-1].code is Code.LIMIT:
+            errors += failure.diagnostics
+            if len(errors) >= limits.COLLECTED_ERRORS or errors[-1].code is Code.LIMIT:
                 break
-    if mistakes:
-        raise PbtError(*distinct(mistakes))
+    if errors:
+        raise PbtError(*distinct(errors))

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from pbtc.algebra.angle import Angle, Turns, leaves_of
-from pbtc.algebra.coarse import coarsened
 from pbtc.algebra.evaluate import Values, fits_int64, magnitude
 from pbtc.algebra.expr import Expr, Leaf, Var, in_order
 from pbtc.algebra.knowledge import Knowledge
+from pbtc.algebra.rounding import with_short_coefficients
 
 _DOUBLE_BITS = 1000
 _DOUBLE_PRECISION = 54  # In bits of a turn: what a double would lose in any case.
@@ -87,7 +87,7 @@ def for_qsharp(angle: Angle, by_row: Mapping[Leaf, Expr], known: Knowledge) -> A
     """The angle in terms of a table's row, in numbers that Q# can hold. None if there are none."""
     if _fits_qsharp(exact := angle.substitute(by_row)):
         return exact
-    near = coarsened(angle, _DOUBLE_PRECISION, known).substitute(by_row)
+    near = with_short_coefficients(angle, _DOUBLE_PRECISION, known).substitute(by_row)
     return near if _fits_qsharp(near) else None
 
 

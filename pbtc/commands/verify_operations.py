@@ -17,7 +17,7 @@ from pbtc.diagnostics.source import Span
 from pbtc.driver.compilation import Compilation
 from pbtc.driver.qsharp import qsharp_files
 from pbtc.emit.qsharp.main import Export
-from pbtc.meaning.interpret import BrokenPromise, FalseProof
+from pbtc.meaning.interpret import FailedAssumption, FalseProof
 from pbtc.meaning.reference import Reference
 from pbtc.program.encoding import some_value
 from pbtc.program.statements import Operation
@@ -215,7 +215,7 @@ def _cases(reference: Reference) -> _Trial:
             return trial
         try:
             trial.cases[start], as_written = reference.run({start: 1})
-        except BrokenPromise as failure:
+        except FailedAssumption as failure:
             (last,) = failure.diagnostics
             trial.broken[failure.claim, last.span or source.span] += 1
         except PbtError:

@@ -92,7 +92,7 @@ class Compilation:
             return self.checker.exports()
         node = parse_expression(Source("--op", self.options.op))
         name = node.base if isinstance(node, tree.Index) else node
-        declared = self.checker.declarations()
+        declared = self.checker.module.visible
         found = declared.get(name.text) if isinstance(name, tree.Name) else None
         if not found:
             known = [other for other in declared if _is_compiled(declared[other])]

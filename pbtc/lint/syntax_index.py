@@ -26,8 +26,7 @@ class SyntaxIndex:
         """The declaration for each mention of a name. Built-in and unknown names have none."""
         found: dict[tree.Name, Local | tree.Declaration] = {}
         for module in self.modules:
-            homes = [*sorted(module.imports, key=is_library, reverse=True), module]
-            declared = {name: node for home in homes for name, node in home.declarations.items()}
+            declared = module.visible
             for mention in mentions(module.items):
                 if meaning := mention.local or declared.get(mention.name.text):
                     found[mention.name] = meaning

@@ -1,1 +1,1 @@
-"""Checked statements to gates."""
+"""The lowering: compiles the checked program's statements to gates."""

@@ -1,4 +1,4 @@
-"""Operations as a caller from outside sees them, with their phase gradient prepared."""
+"""Top-level circuits: a lowered operation, wrapped to prepare and unprepare its phase gradient."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -30,14 +30,14 @@ _WHOLE_DOC = "Calls one operation, with any `gradient` and `ancillas` at zero be
 
 # qdk refuses to release a qubit whose amplitude to be 1 is above 5e-6.
 _RELEASABLE = 4e-6
-# A gradient that is under this share of the cost, and serves more than a few angles, is kept
-# without lowering a second time.
+# A phase gradient that is under this share of the cost, and serves more than a few angles, is kept
+# without comparing against a lowering that has none.
 _SLIGHT_SHARE = 0.015
 _FEW_ANGLES = 16
 
 
 class Entries:
-    """Operations that run in one circuit, and so share one error budget."""
+    """Lowers top-level operations that run in one circuit, and so share one error budget."""
 
     def __init__(
         self, sources: Sequence[s.Operation], style: Style, error: float, cache: LoweringCache
@@ -46,11 +46,11 @@ class Entries:
         self._resources, self._validated = cache.resources, cache.validated
 
     def of(self, source: s.Operation, controlled: bool = False) -> Operation:
-        """The source's whole circuit, whose ancillas and gradient start and end at zero."""
+        """The whole circuit of `source`, whose ancillas and phase gradient start and end at 0."""
         return self._whole(source, self._lowering.operation(source, controlled))
 
     def cheapest(self, source: s.Operation, controlled: bool = False) -> Operation:
-        """`of`, but with no phase gradient where one costs more to prepare than it saves."""
+        """Like `of`, but without a phase gradient if that costs more to prepare than it saves."""
         whole = self.of(source, controlled)
         if GRADIENT not in whole.registers:
             return whole
@@ -74,28 +74,19 @@ class Entries:
             prepare = Operation(
                 "phase_gradient", {GRADIENT: size}, (gadget,), (), _GRADIENT_DOC, GRADIENT_ORIGIN
             )
-            body = (
-                Call(prepare, registers[-1:]),
-                *body,
-                Call(prepare, registers[-1:], adjoint=True),
-            )
-        if self._resources.of(inner).total.error > _RELEASABLE and _may_leak(source):
-            resets = tuple(
-                _resets(name, inner.registers[name])
-                for name in (ANCILLAS, GRADIENT)
-                if name in inner.registers
-            )
+            call = Call(prepare, registers[-1:])
+            body = (call, *body, replace(call, adjoint=True))
+        # Rounded angles can leave a little amplitude on the ancillas, which must then be reset.
+        may_leak = not effects.is_clean_on_any_input(source.body)
+        if may_leak and self._resources.of(inner).total.error > _RELEASABLE:
+            borrowed = (name for name in (ANCILLAS, GRADIENT) if name in inner.registers)
+            resets = tuple(_resets(name, inner.registers[name]) for name in borrowed)
             body = (*resets, *body, *resets)
         if len(body) == 1:
             return inner
         return replace(
             inner, name=f"whole_{inner.name}", body=body, doc=_WHOLE_DOC, wrapped=inner, built_in=""
         )
-
-
-def _may_leak(source: s.Operation) -> bool:
-    """Whether rounded angles can leave a little amplitude on ancillas that is not zero."""
-    return not effects.is_clean_on_any_input(source.body)
 
 
 def _resets(register: str, size: int) -> Loop:

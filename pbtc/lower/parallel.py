@@ -1,4 +1,4 @@
-"""The turns of a parallel loop, each on its own ancillas and its own phase gradient."""
+"""Lowers a `parallel for`, giving each iteration its own ancillas and its own phase gradient."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -8,33 +8,33 @@ from pbtc.algebra.expr import Expr, Var
 from pbtc.algebra.operators import absolute
 from pbtc.circuit.gates import Index, Qubit, index_of
 from pbtc.circuit.instructions import ANCILLAS, GRADIENT, Block, moved
-from pbtc.lower.building.builder import Needs
+from pbtc.lower.building.builder import Footprint
 from pbtc.lower.building.site import Site
 
 
-def side_by_side(site: Site, counter: Var, one_turn: Callable[[Site], Block]) -> Block:
-    """The loop's body, with all that `one_turn` borrows moved along by the counter."""
+def parallel_body(site: Site, counter: Var, iteration: Callable[[Site], Block]) -> Block:
+    """The loop's body, with its ancillas and phase gradient offset by a stride per iteration."""
     builder, lane = site.builder, site.budget.lane
-    # Ancillas that was lent before the loop must stay put, so for now it goes by another name.
+    # Ancillas that were allocated before the loop must not move, so they get a temporary name.
     held = f"{ANCILLAS} before {counter.key}"
     homes = {
         register: (held if name == ANCILLAS else name, base)
         for register, (name, base) in site.homes.items()
     }
-    body, needs = builder.needs_of(lambda: one_turn(replace(site, homes=homes)))
+    body, needs = builder.needs_of(lambda: iteration(replace(site, homes=homes)))
     lanes = -(-needs.gradient // lane)
     strides = {ANCILLAS: needs.peak - builder.lent, GRADIENT: lanes * lane}
-    later_turns = counter.high - counter.low
-    peak = needs.peak + strides[ANCILLAS] * later_turns
-    builder.provide(Needs(peak, needs.gradient + strides[GRADIENT] * later_turns))
-    turn = Expr.of(counter) - counter.low
-    if not fits_int64(turn * max(strides.values())):
+    later = counter.high - counter.low
+    peak = needs.peak + strides[ANCILLAS] * later
+    builder.provide(Footprint(peak, needs.gradient + strides[GRADIENT] * later))
+    offset = Expr.of(counter) - counter.low
+    if not fits_int64(offset * max(strides.values())):
         # As one term it is not multiplied out, so the Q# subtracts first and cannot overflow.
-        turn = absolute(turn)
+        offset = absolute(offset)
 
     def move(register: str, position: Index) -> Qubit:
         if register == held:
             return Qubit(ANCILLAS, position)
-        return Qubit(register, index_of(turn * strides.get(register, 0) + position))
+        return Qubit(register, index_of(offset * strides.get(register, 0) + position))
 
     return moved(body, move)

@@ -1,4 +1,4 @@
-"""From the checked program's operations to the gate-level form's."""
+"""Lowers checked operations and their control flow to circuit operations."""
 
 from functools import partial
 from typing import assert_never
@@ -13,17 +13,17 @@ from pbtc.lower.arithmetic import modular, updates
 from pbtc.lower.arithmetic.sharing import divided, shared_division
 from pbtc.lower.arithmetic.values import Evaluator
 from pbtc.lower.building.bits import Bit, Not, negated, qubit_of
+from pbtc.lower.building.branch_depth import flattened
 from pbtc.lower.building.budget import ErrorBudget
 from pbtc.lower.building.builder import Builder, LoweringCache
-from pbtc.lower.building.guards import flattened
 from pbtc.lower.building.remarks import Caption
 from pbtc.lower.building.site import Site
-from pbtc.lower.parallel import side_by_side
-from pbtc.lower.rotations.angles import turn
-from pbtc.lower.rotations.levels import on_two_levels
-from pbtc.lower.rotations.load import load
+from pbtc.lower.parallel import parallel_body
+from pbtc.lower.rotations.angles import rotate
 from pbtc.lower.rotations.phases import phase
+from pbtc.lower.rotations.state_preparation import load
 from pbtc.lower.rotations.transforms import transform
+from pbtc.lower.rotations.two_level import on_two_levels
 from pbtc.program import effects
 from pbtc.program import statements as s
 from pbtc.stack import recursive
@@ -31,7 +31,7 @@ from pbtc.style import Style
 
 
 class Lowering:
-    """Turns checked operations into gates: each once plain, and at most once more controlled."""
+    """Lowers checked operations to gates, each once plain and at most once more controlled."""
 
     def __init__(
         self,
@@ -44,15 +44,15 @@ class Lowering:
         self._lender = lender
 
     def without_gradient(self) -> "Lowering":
-        """A lowering with no phase gradient, which shares the operations that have none here."""
+        """A lowering that uses no phase gradient, and reuses this one's circuits that need none."""
         return Lowering(self.style._replace(uses_gradient=False), self.budget, self.cache, self)
 
     def operation(self, source: s.Operation, controlled: bool = False) -> c.Operation:
-        """The source's circuit. Its registers: any control, the source's, ancillas, gradient."""
+        """The circuit of `source`, on: any control, its registers, ancillas, phase gradient."""
         return self._lowered(source, controlled)[0]
 
     def _lowered(self, source: s.Operation, controlled: bool) -> tuple[c.Operation, ErrorBudget]:
-        """The circuit, and what it asked of the budget. Budgets that answer alike share it."""
+        """The circuit and the precisions it used. Budgets with the same precisions share it."""
         budget = ErrorBudget(self.budget.per_angle)
         if self._lender:
             circuit, asked = self._lender._lowered(source, controlled)
@@ -111,14 +111,8 @@ class Lowering:
                 case s.Swap():
                     updates.swap(site, step)
                 case s.Rotate(_, known, cells, first, second, angle, occupied):
-                    on_two_levels(
-                        site.knowing(known),
-                        cells,
-                        first,
-                        second,
-                        lambda at, qubit: turn(at, qubit, angle),
-                        occupied,
-                    )
+                    act = partial(rotate, angle=angle)
+                    on_two_levels(site.knowing(known), cells, first, second, act, occupied)
                 case s.Phase():
                     phase(site.knowing(step.known), step.angle)
                 case s.Transform():
@@ -138,7 +132,7 @@ class Lowering:
     def _compound(self, site: Site, step: s.Compound) -> None:
         builder = site.builder
         if isinstance(step, s.Loop | s.Extern):
-            site = site.sharing({})  # Turns side by side, and handwritten Q#, take no other qubits.
+            site = site.sharing({})  # Parallel iterations and handwritten Q# take no other qubits.
         match step:
             case s.If():
                 self._branch(site, step)
@@ -153,14 +147,13 @@ class Lowering:
                 with builder.scope():
                     self._block(site.holding(step.register), step.body)
             case s.Within():
-                # What is undone straight away needs no control.
+                # Controlled conjugation: only the inner block needs the control.
                 outer = site.under(True) if effects.is_clean_on_any_input(step.outer) else site
                 if effects.has_gates(step.inner):
                     with builder.computed(lambda: self._block(outer, step.outer)):
                         self._block(site, step.inner)
             case s.Inverse():
-                undone = c.inverse(self._recorded(site, step.body))
-                builder.body += undone
+                builder.append(partial(self._block, site, step.body), adjoint=True)
             case s.Call():
                 self._call(site, step)
             case s.Extern() if site.control is True:
@@ -237,15 +230,15 @@ class Lowering:
 
     def _loop(self, site: Site, step: s.Loop) -> None:
         parallel = step.parallel and site.control is True and not self.style.is_narrow
-        one_turn = partial(self._recorded, block=step.body)
-        body = side_by_side(site, step.counter, one_turn) if parallel else one_turn(site)
+        iteration = partial(self._recorded, block=step.body)
+        body = parallel_body(site, step.counter, iteration) if parallel else iteration(site)
         if body:
             loop = c.Loop(step.counter, step.first, step.last, body, step.descending, parallel)
             site.builder.body.append(loop)
 
 
 def _fill(site: Site, step: s.Let) -> None:
-    """Puts the value in a cell of zeros. Garbage that is kept makes the erasing free."""
+    """Computes a `let` into zeroed qubits. Keeping the garbage makes its uncomputation free."""
     builder, cell, value = site.builder, step.cell, step.value
     caption = Caption(site, step.span)
 

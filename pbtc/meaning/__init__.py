@@ -1,1 +1,1 @@
-"""What a program means, worked out with no gates: the yardstick for its circuit."""
+"""The reference semantics: interprets a program without gates, to check its circuit against."""

@@ -1,6 +1,6 @@
-"""The meaning of a checked program, on sparse states and with no gates.
+"""An interpreter for the checked program, on sparse state vectors and with no gates.
 
-A basis state is one integer that holds all registers side by side, the first lowest.
+A basis state is one integer that concatenates all registers, the first in the low bits.
 """
 
 from __future__ import annotations
@@ -25,32 +25,32 @@ from pbtc.stack import recursive
 
 State = dict[int, complex]
 
-_OUR_FAULT = "this is a fault in pbtc, and the circuit may be wrong: please report it with the file"
+_OUR_FAULT = "this is a bug in pbtc, and the circuit may be wrong: please report it with the file"
 _NEGLIGIBLE = 1e-13
 _TOO_LARGE = "use smaller parameters; `pbtc estimate` counts a circuit without running it"
 
 
-class BrokenPromise(PbtError):
-    """The state does not keep the promise that `claim` words."""
+class FailedAssumption(PbtError):
+    """The state breaks the assumption that `claim` describes."""
 
     claim = ""
 
 
-class NeverReached(BrokenPromise):
-    """No state keeps this promise, whatever its registers hold."""
+class NeverReached(FailedAssumption):
+    """An assumption that fails on every state, whatever the registers hold."""
 
 
 class FalseProof(PbtError):
-    """The state keeps every promise so far, yet breaks what the checker proved from them."""
+    """A checker bug: the state meets every assumption, yet breaks a fact proved from them."""
 
 
-class Undefined(BrokenPromise):
-    """A formula has no value on the state, or the statement is `Opaque`."""
+class Undefined(FailedAssumption):
+    """A formula is undefined on this state, or the statement is `Opaque`."""
 
 
 @dataclass
-class Allowance:
-    """The steps left. A step is a statement (not a claim) or a loop's turn, on one amplitude."""
+class StepBudget:
+    """The interpreter's remaining steps. A step is one statement or iteration on one amplitude."""
 
     steps: float = limits.INTERPRETED_STEPS
 
@@ -65,34 +65,33 @@ def interpret(
     operation: s.Operation,
     state: Mapping[int, complex],
     inverse: bool = False,
-    allowance: Allowance | None = None,
+    budget: StepBudget | None = None,
 ) -> State:
-    """The state after the operation. Raises BrokenPromise or FalseProof where a claim fails."""
+    """Applies `operation` to `state`. A false assertion raises FailedAssumption or FalseProof."""
     bases, top = {}, 0
     for parameter in operation.parameters:
         bases[parameter.register] = top
         top += parameter.register.width
-    return _Frame(bases, {}, top, inverse, inverse, allowance or Allowance(inf)).run(
-        operation.body, dict(state)
-    )
+    frame = _Frame(bases, {}, top, inverse, inverse, budget or StepBudget(inf))
+    return frame.run(operation.body, dict(state))
 
 
 @dataclass(frozen=True)
 class _Frame:
-    """Where the interpreter is: each register's first bit, the counters, the direction of time."""
+    """The interpreter's context: each register's first bit, the loop counters, the direction."""
 
     bases: dict[Register, int]
     counters: dict[Leaf, int]
     top: int
     backwards: bool
-    undoing: bool  # Inside any inverse, where the input promises even what was proved.
-    allowance: Allowance
+    undoing: bool  # Inside an inverse, where even proved facts are preconditions on the input.
+    budget: StepBudget
 
     @recursive
     def run(self, block: s.Block, state: State) -> State:
         for statement in reversed(block) if self.backwards else block:
             if state:
-                self.allowance.spend(0 if isinstance(statement, s.Assume) else len(state))
+                self.budget.spend(0 if isinstance(statement, s.Assume) else len(state))
                 state = self._statement(statement, state)
         return state
 
@@ -113,15 +112,15 @@ class _Frame:
             case s.Transform():
                 return self._mixed(step.cells, step.levels, lambda k: self._matrix(step, k), state)
             case s.Phase():
-                turn = -1j if self.backwards else 1j
-                return {k: a * cmath.exp(turn * self._radians(step, k)) for k, a in state.items()}
+                unit = -1j if self.backwards else 1j
+                return {k: a * cmath.exp(unit * self._radians(step, k)) for k, a in state.items()}
             case s.Load():
                 return self._loaded(step, state)
             case s.Assume():
                 for key in state:
                     if self._value(step.condition, key) != 1:
-                        promise = NeverReached if step.condition.is_classical else BrokenPromise
-                        kind = self._disproved if step.proved else promise
+                        failed = NeverReached if step.condition.is_classical else FailedAssumption
+                        kind = self._disproved if step.proved else failed
                         raise self._broken(step.claim, step.span, step.condition.leaves, key, kind)
                 return state
             case s.Opaque():
@@ -131,10 +130,10 @@ class _Frame:
                 others = {k: a for k, a in state.items() if k not in chosen}
                 return self.run(step.then, chosen) | self.run(step.otherwise, others)
             case s.Loop():
-                turns = range(self._value(step.first, 0), self._value(step.last, 0) + 1)
-                self.allowance.spend(len(turns) * len(state))
-                for turn in reversed(turns) if step.descending != self.backwards else turns:
-                    inner = replace(self, counters=self.counters | {step.counter: turn})
+                counted = range(self._value(step.first, 0), self._value(step.last, 0) + 1)
+                self.budget.spend(len(counted) * len(state))
+                for value in reversed(counted) if step.descending != self.backwards else counted:
+                    inner = replace(self, counters=self.counters | {step.counter: value})
                     state = inner.run(step.body, state)
                 return state
             case s.Let():
@@ -150,9 +149,8 @@ class _Frame:
                 state = self.run(step.inner, state)
                 return replace(self, backwards=True, undoing=True).run(step.outer, state)
             case s.Inverse():
-                return replace(self, backwards=not self.backwards, undoing=True).run(
-                    step.body, state
-                )
+                inverted = replace(self, backwards=not self.backwards, undoing=True)
+                return inverted.run(step.body, state)
             case s.Call():
                 callee = step.operation
                 registers = (parameter.register for parameter in callee.parameters)
@@ -227,8 +225,7 @@ class _Frame:
 
         matrix = [list(map(entry, row)) for row in step.matrix]
         if not np.allclose(np.inner(matrix, matrix), np.eye(len(matrix)), rtol=0, atol=1e-9):
-            leaves = {leaf for row in step.matrix for root in row for leaf in root.square.leaves}
-            raise self._broken("the matrix is orthogonal", step.span, leaves, key)
+            raise self._broken("the matrix is orthogonal", step.span, step.leaves, key)
         return matrix
 
     def _mixed(
@@ -298,7 +295,7 @@ class _Frame:
 
     @property
     def _disproved(self) -> type[PbtError]:
-        return BrokenPromise if self.undoing else FalseProof
+        return FailedAssumption if self.undoing else FalseProof
 
     def _broken(
         self,
@@ -306,17 +303,16 @@ class _Frame:
         span: Span,
         leaves: Iterable[Leaf],
         key: int,
-        kind: type[PbtError] = BrokenPromise,
+        kind: type[PbtError] = FailedAssumption,
     ) -> PbtError:
         values = self._values(leaves, key)
         shown = ", ".join(leaf.shown(values[leaf]) for leaf in in_order(values)[:8])
         where = f" where {shown}" if shown else ""
-        if not issubclass(kind, BrokenPromise):
+        if not issubclass(kind, FailedAssumption):
             message = f"the checker proved that {claim}, but that fails{where}"
             return kind(Diagnostic(Code.FALSE_PROOF, message, span, _OUR_FAULT))
-        failure = kind(
-            Diagnostic(Code.FAILED_ASSUMPTION, f"the promise that {claim} fails{where}", span)
-        )
+        message = f"the assumption that {claim} fails{where}"
+        failure = kind(Diagnostic(Code.FAILED_ASSUMPTION, message, span))
         failure.claim = claim
         return failure
 

@@ -1,4 +1,4 @@
-"""What an operation's source says, against which its circuit is held."""
+"""The reference result of an operation, which `run` and `verify` compare its circuit with."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from pbtc.diagnostics.errors import PbtError
 from pbtc.meaning.interpret import (
-    Allowance,
-    BrokenPromise,
+    FailedAssumption,
     FalseProof,
     NeverReached,
     State,
+    StepBudget,
     Undefined,
     interpret,
 )
@@ -19,36 +19,36 @@ from pbtc.program.statements import Operation
 
 
 class Meaning(NamedTuple):
-    """The state after an operation. `as_written` is false if the checked program gave it."""
+    """The state after an operation. `as_written` is false if it came from the optimised IR."""
 
     state: State
     as_written: bool
 
 
 class Reference:
-    """One operation twice: folded by the checker's facts, and with every statement as written.
+    """Interprets an operation as written, and falls back to its fact-optimised `checked` form.
 
-    All its runs share one allowance of steps for each of the two.
+    Each of the two forms has one budget of steps, shared by all runs.
     """
 
     def __init__(self, checked: Operation, written: Operation) -> None:
         self.checked, self.written = checked, written
-        self._for_checked, self._for_written = Allowance(), Allowance()
+        self._for_checked, self._for_written = StepBudget(), StepBudget()
 
     @property
     def is_spent(self) -> bool:
         return self._for_checked.steps < 0
 
     def takes(self, start: int) -> bool:
-        """Whether these bits are values of the parameters' types."""
+        """Whether the basis state `start` is a valid input: each parameter has its type."""
         try:
             interpret(replace(self.checked, body=self.checked.opening), {start: 1})
-        except BrokenPromise:
+        except FailedAssumption:
             return False
         return True
 
     def run(self, state: Mapping[int, complex], inverse: bool = False) -> Meaning:
-        """What the source makes of the state. Raises as `interpret` does where a claim fails."""
+        """Applies the operation to `state`. Raises as `interpret` does where an assertion fails."""
         as_checked = partial(interpret, self.checked, state, inverse, self._for_checked)
         try:
             return Meaning(interpret(self.written, state, inverse, self._for_written), True)
@@ -58,7 +58,7 @@ class Reference:
             except NeverReached:
                 # The checker proves nothing about a call that no state gets through.
                 raise
-            except BrokenPromise:
+            except FailedAssumption:
                 pass
             raise
         except PbtError as failure:

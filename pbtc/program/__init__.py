@@ -1,1 +1,1 @@
-"""The checked program: what the interpreter runs and the lowering turns into gates."""
+"""The checked program: the compiler's IR, which is interpreted or lowered to gates."""

@@ -1,4 +1,4 @@
-"""What a block of statements reads, writes and relies on."""
+"""Effect analysis: which cells a block of statements reads, writes and makes assumptions on."""
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple, assert_never, get_args
@@ -13,7 +13,7 @@ _ACTIONS = frozenset(get_args(s.Action))
 
 
 class _Summary(NamedTuple):
-    """The effects of some statements. `kinds` has those in called operations too."""
+    """The effects of a block. `kinds` has its statement classes, including those of callees."""
 
     kinds: frozenset[type]
     written: dict[Cell, None]  # In the order of the source.
@@ -21,7 +21,7 @@ class _Summary(NamedTuple):
     call_depth: int
 
 
-# Each enclosing statement asks again, which would be quadratic in the length of a chain.
+# Cached: each enclosing statement asks again, which would be quadratic in a chain's length.
 _summaries: WeakKeyDictionary[s.Statement | s.Operation, _Summary] = WeakKeyDictionary()
 
 
@@ -44,7 +44,7 @@ def blocks_in(statement: s.Statement) -> tuple[s.Block, ...]:
 
 
 def walk(block: s.Block) -> Iterator[s.Statement]:
-    """Every statement, but not those of called operations."""
+    """Every statement of the block, nested ones included, without entering called operations."""
     pending = list(reversed(block))
     while pending:
         yield (statement := pending.pop())
@@ -57,7 +57,7 @@ def written(block: s.Block) -> list[Cell]:
 
 
 def touched(block: s.Block) -> list[Cell]:
-    """The cells whose qubits the block's gates use."""
+    """The cells that the block's gates read or write."""
     summary = _summary(block)
     return [
         leaf for leaf in in_order(summary.read.union(summary.written)) if isinstance(leaf, Cell)
@@ -65,7 +65,7 @@ def touched(block: s.Block) -> list[Cell]:
 
 
 def call_depth(operation: s.Operation) -> int:
-    """The operations in the longest chain of calls that starts with this one."""
+    """The length of the longest chain of calls that starts with this operation."""
     return _inside(operation).call_depth + 1
 
 
@@ -87,7 +87,7 @@ def keeps_basis_states(block: s.Block) -> bool:
 
 
 def is_clean_on_any_input(block: s.Block) -> bool:
-    """Whether its ancillas returns to zero even where its promises are broken."""
+    """Whether the block returns its ancillas to zero even on inputs that break its assumptions."""
     return _summary(block).kinds.isdisjoint({s.Local, s.Transform, s.AddModulo, s.Scale})
 
 
@@ -154,7 +154,7 @@ def _read(statement: s.Statement) -> Iterable[Leaf]:
         case s.Rotate() | s.Phase():
             return leaves_of(statement.angle)
         case s.Transform():
-            return [leaf for row in statement.matrix for e in row for leaf in e.square.leaves]
+            return statement.leaves
         case s.Call():
             return statement.arguments
         case s.Extern():

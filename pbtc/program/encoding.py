@@ -1,4 +1,4 @@
-"""A register's value as its bits, and back. Diagrams, patterns and arrays are nested lists."""
+"""Encodes register values as bits, and decodes them. Compound values are nested lists."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -24,7 +24,7 @@ def decode(bits: int, type: Type, layout: Layout) -> Any:
 
 
 def encode(value: Any, type: Type, layout: Layout) -> int:
-    """The value's bits. Raises ValueError if the qubits cannot hold it."""
+    """The bits that store `value`. Raises ValueError if the layout cannot hold it."""
     if isinstance(layout, Scalar):
         low, high = layout.range
         if not isinstance(value, int) or not low <= value <= high:
@@ -47,7 +47,7 @@ def encode(value: Any, type: Type, layout: Layout) -> int:
 
 
 def shaped(value: Any, type: Type, layout: Layout) -> Any:
-    """A lone integer or a flat list as nested lists, if it has just the register's integers."""
+    """Reshapes an integer or a flat list to the register's nesting, if the counts agree."""
     flat = value if isinstance(value, list) else [value]
     fits = len(flat) == integers_in(layout) and all(isinstance(item, int) for item in flat)
     if not fits or isinstance(layout, Scalar):
@@ -69,7 +69,7 @@ def integers_in(layout: Layout) -> int:
 
 
 def some_value(type: Type, random: Random) -> Any:
-    """A random value of the type: most likely a valid one, and often an extreme one."""
+    """A random value of `type` for testing: almost always valid, and often extreme."""
     match type:
         case Integer():
             return _between(type.low.constant, type.high.constant, random)

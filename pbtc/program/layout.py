@@ -1,4 +1,4 @@
-"""Where a type's integers lie in a register's qubits."""
+"""Layouts: which qubits of a register store each integer of its type."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from pbtc.program.types import Array, Integer, Pattern, Staircase, Type
 
 @dataclass(frozen=True)
 class Scalar:
-    """One integer, stored less `bias`, in two's complement if signed."""
+    """The layout of one integer: value − `bias` in `width` bits, two's complement if `signed`."""
 
     width: int
     signed: bool = False
@@ -27,7 +27,7 @@ class Scalar:
 
 @dataclass(frozen=True)
 class Fields:
-    """Parts side by side, the first lowest: a diagram's rows, or a pattern's levels."""
+    """Unequal parts in order from the low bits: a Young diagram's rows, or a pattern's levels."""
 
     parts: tuple[Layout, ...]
 
@@ -41,7 +41,7 @@ class Fields:
 
 @dataclass(frozen=True)
 class Repeated:
-    """The elements of an array side by side, the first lowest."""
+    """The layout of an array: `count` equal elements, in order from the low bits."""
 
     element: Layout
     count: int
@@ -67,7 +67,7 @@ def integer_range(type: Integer, knowledge: Knowledge) -> Interval:
 
 
 def layout_of(type: Type, knowledge: Knowledge) -> Layout:
-    """The fewest qubits that hold the type for every value of the counters in it."""
+    """The smallest layout that holds `type` for every value of the loop counters in it."""
     match type:
         case Integer(bias=bias):
             low, high = integer_range(type, knowledge)
@@ -84,7 +84,7 @@ def layout_of(type: Type, knowledge: Knowledge) -> Layout:
 
 
 def holds(layout: Layout, type: Type, knowledge: Knowledge) -> bool:
-    """Whether `layout` has the parts of `type`, each with room for all its values."""
+    """Whether `layout` has the structure of `type`, and enough bits for all its values."""
     match type, layout:
         case Integer(wraps=True), _:
             return layout == layout_of(type, knowledge)

@@ -1,4 +1,4 @@
-"""A matrix of formulas as numbers."""
+"""Evaluates the symbolic matrix of a `transform` statement."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -11,7 +11,7 @@ from pbtc.program.statements import Root
 
 
 def matrices_at(matrix: Sequence[Sequence[Root]], points: Points) -> np.ndarray:
-    """Indexed [point, row, column]; not finite where an entry is not a real number."""
+    """The matrix at each point, as [point, row, column]; not finite where an entry is not real."""
     known: dict[Expr, Any] = {}
     entries = np.zeros((count_of(points), len(matrix), len(matrix)))
     with np.errstate(invalid="ignore"):

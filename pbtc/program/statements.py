@@ -1,7 +1,7 @@
-"""Checked statements. They speak of cells' stored values, and each is reversible.
+"""The statements of the checked program. Each is reversible, and acts on cells' stored values.
 
-`known` is what holds just before a statement; the lowering takes widths and reachable values
-from it. The interpreter uses none of it.
+`known` holds the facts just before a statement. The lowering takes bit widths and reachable values
+from it; the interpreter ignores it.
 """
 
 from __future__ import annotations
@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from pbtc.algebra.angle import Angle, Turns
-from pbtc.algebra.expr import Cell, Expr, Register, Var
+from pbtc.algebra.expr import Cell, Expr, Leaf, Register, Var
 from pbtc.algebra.intervals import Interval
 from pbtc.algebra.knowledge import Knowledge
 from pbtc.algebra.ratio import Ratio
@@ -19,7 +19,7 @@ from pbtc.diagnostics.source import Span
 from pbtc.program.layout import Layout
 from pbtc.program.types import Type
 
-Level = tuple[int, ...]  # A value for each of a statement's cells.
+Level = tuple[int, ...]  # A basis state of a statement's cells: one value for each.
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Root:
 
 @dataclass(frozen=True, eq=False)
 class Update:
-    """target += value, or target ^= value. Unless it wraps, it stays in `before` and `after`."""
+    """target += value, or ^= if `xor`. Unless it `wraps`, it goes from `before` into `after`."""
 
     span: Span
     known: Knowledge
@@ -46,7 +46,7 @@ class Update:
 
 @dataclass(frozen=True, eq=False)
 class AddModulo:
-    """target += value, modulo a number that is no power of two. The target is below it."""
+    """Modular addition: target += value mod `modulus`, which is not a power of two."""
 
     span: Span
     known: Knowledge
@@ -57,7 +57,7 @@ class AddModulo:
 
 @dataclass(frozen=True, eq=False)
 class Scale:
-    """target *= factor, modulo a number that shares no divisor with it. The target is below it."""
+    """Modular multiplication in place: target *= factor mod `modulus`, for coprime constants."""
 
     span: Span
     target: Cell
@@ -76,9 +76,9 @@ class Swap:
 
 @dataclass(frozen=True, eq=False)
 class Rotate:
-    """|first⟩ → cos |first⟩ + sin |second⟩, and |second⟩ → cos |second⟩ − sin |first⟩.
+    """A Givens rotation: |first⟩ → cos |first⟩ + sin |second⟩, and |second⟩ orthogonally.
 
-    `occupied`, if given, has every level that the cells can hold here.
+    `occupied`, if given, lists every basis state that the cells can be in here.
     """
 
     span: Span
@@ -101,7 +101,7 @@ class Phase:
 
 @dataclass(frozen=True, eq=False)
 class Transform:
-    """|levels[j]⟩ → Σ_i matrix[i][j] |levels[i]⟩."""
+    """An orthogonal matrix on some basis states: |levels[j]⟩ → Σ_i matrix[i][j] |levels[i]⟩."""
 
     span: Span
     known: Knowledge
@@ -109,12 +109,16 @@ class Transform:
     levels: tuple[Level, ...]
     matrix: tuple[tuple[Root, ...], ...]
 
+    @property
+    def leaves(self) -> frozenset[Leaf]:
+        return frozenset().union(*(root.square.leaves for row in self.matrix for root in row))
+
 
 @dataclass(frozen=True, eq=False)
 class Load:
-    """Takes cells that hold zero to Σ_k √weights[k] |levels[k]⟩.
+    """State preparation: takes cells from zero to Σ_k √weights[k] |levels[k]⟩.
 
-    `table` gives both as numpy arrays. It is a function, as checking a file needs neither.
+    `table` computes (levels, weights) as NumPy arrays, lazily, since checking needs neither.
     """
 
     span: Span
@@ -124,7 +128,7 @@ class Load:
 
 @dataclass(frozen=True, eq=False)
 class Assume:
-    """A condition for the interpreter to test: the source's promise, or what was `proved`."""
+    """An assertion for the interpreter: a user's assumption, or a fact the checker `proved`."""
 
     span: Span
     condition: Expr
@@ -134,9 +138,9 @@ class Assume:
 
 @dataclass(frozen=True, eq=False)
 class Opaque:
-    """Stands for a statement that needs facts which were held back. It may write `cells`.
+    """A placeholder for a statement that cannot be checked without facts. It may write `cells`.
 
-    No program that is lowered has one.
+    Only lenient checking (see `Frame`) emits it, so it is never lowered.
     """
 
     span: Span
@@ -145,7 +149,7 @@ class Opaque:
 
 @dataclass(frozen=True, eq=False)
 class If:
-    """A branch on registers. Neither side writes a cell that the condition reads."""
+    """A quantum branch on registers. Neither side writes a cell that the condition reads."""
 
     span: Span
     known: Knowledge
@@ -156,7 +160,7 @@ class If:
 
 @dataclass(frozen=True, eq=False)
 class Loop:
-    """Runs the body for first..last. A branch on counters is a loop of no turn or one."""
+    """A rolled loop over first..last. A classical `if` is a loop of zero or one iterations."""
 
     counter: Var
     first: Expr
@@ -168,7 +172,7 @@ class Loop:
 
 @dataclass(frozen=True, eq=False)
 class Let:
-    """`cell` holds `value` during the body, which changes neither."""
+    """A temporary: `cell` is computed as `value` before the body, and uncomputed after it."""
 
     span: Span
     known: Knowledge
@@ -183,7 +187,7 @@ class Let:
 
 @dataclass(frozen=True, eq=False)
 class Local:
-    """`register` is zero before the body, and promised to be zero after it."""
+    """Clean ancillas: `register` is zero before the body, and assumed to be zero after it."""
 
     span: Span
     register: Register
@@ -192,7 +196,7 @@ class Local:
 
 @dataclass(frozen=True, eq=False)
 class Within:
-    """outer, inner, then the inverse of outer."""
+    """Conjugation: `outer`, then `inner`, then the inverse of `outer`."""
 
     outer: Block
     inner: Block
@@ -200,7 +204,7 @@ class Within:
 
 @dataclass(frozen=True, eq=False)
 class Inverse:
-    """The body, run backwards."""
+    """The adjoint of the body."""
 
     body: Block
 
@@ -217,7 +221,7 @@ class Call:
 
 @dataclass(frozen=True, eq=False)
 class Extern:
-    """A call to handwritten Q#, which the source promises to act as `model` does."""
+    """A call to handwritten Q#, which is assumed to act as `model` does."""
 
     span: Span
     name: str
@@ -225,7 +229,7 @@ class Extern:
     model: Block
 
 
-# The statements that gates are made for.
+# The primitive statements, which lower to gates.
 Action = Update | AddModulo | Scale | Swap | Rotate | Phase | Transform | Load
 Compound = If | Loop | Let | Local | Within | Inverse | Call | Extern
 Statement = Action | Compound | Assume | Opaque
@@ -245,7 +249,7 @@ class Parameter:
 
 @dataclass(frozen=True, eq=False)
 class Operation:
-    """One source operation with its compile-time arguments filled in, but for `counters`."""
+    """An instance of a source operation: all compile-time arguments but `counters` are fixed."""
 
     name: str
     doc: str
@@ -253,12 +257,12 @@ class Operation:
     counters: tuple[Var, ...]
     parameters: tuple[Parameter, ...]
     body: Block
-    opening: Block = ()  # The start of `body`, which claims that the inputs have their types.
+    opening: Block = ()  # The start of `body`: assertions that the inputs have their types.
     statics: str = ""  # The compile-time arguments, as in "m in 1..9, d = 2".
 
     @property
     def given(self) -> list[Parameter]:
-        """The parameters that a caller gives values for."""
+        """The parameters that take an input: all but the `work` registers."""
         return [parameter for parameter in self.parameters if parameter.mode != "work"]
 
     @property

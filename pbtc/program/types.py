@@ -10,7 +10,7 @@ from pbtc.algebra.operators import substitute
 
 @dataclass(frozen=True)
 class Integer:
-    """The whole numbers low..high."""
+    """The type of the integers low..high."""
 
     low: Expr
     high: Expr
@@ -19,22 +19,22 @@ class Integer:
 
     @property
     def is_binary(self) -> bool:
-        """Whether it wraps round at a power of two, as its qubits do by themselves."""
+        """Whether arithmetic on it is modulo a power of two, as a plain adder's is."""
         return self.wraps and self.high.constant & self.high.constant + 1 == 0
 
 
 @dataclass(frozen=True)
 class Staircase:
-    """Falling rows, reached by adding `plus` cells and removing `minus`.
+    """The type of a staircase: non-increasing rows, made by adding `plus` cells, removing `minus`.
 
     With `minus` 0 it is a Young diagram. If `sized`, the rows sum to plus − minus and the first
-    takes no qubits; otherwise it is one level of a pattern.
+    takes no qubits; otherwise it is one level of a Gelfand-Tsetlin pattern.
     """
 
     plus: Expr
     minus: Expr
     rows: int
-    last_row: int | None = None  # The most that the last row holds.
+    last_row: int | None = None  # An upper bound on the last row.
     sized: bool = True
 
 
@@ -52,7 +52,7 @@ class Pattern:
 
 @dataclass(frozen=True)
 class Array:
-    """One element for each value of `index`. The elements' type may depend on it."""
+    """An array type, with one element for each value of `index`, on which their type may depend."""
 
     index: Var
     element: Type
@@ -71,7 +71,7 @@ BIT = Integer(Expr(0), Expr(1), wraps=True)
 
 
 def index_ends(type: Staircase | Pattern | Array) -> tuple[int, int]:
-    """The first and the last index: rows and levels count from 1."""
+    """The first and last valid index of a compound type. Rows and levels count from 1."""
     return (type.index.low, type.index.high) if isinstance(type, Array) else (1, type.rows)
 
 

@@ -28,7 +28,7 @@ from pbtc.theory.amplification.spectrum import (
 )
 from pbtc.theory.diagrams import Shapes, addable, count_diagrams, largest_size, sample_diagrams
 from pbtc.theory.merit import (
-    Figures,
+    Merit,
     figures_of_merit,
     optimal_probabilistic_figures,
     standard_figures,
@@ -89,7 +89,7 @@ class Eigenvalues:
         protocol = self._protocol
         return not (self._has_closed_form or (protocol.has_epr_pairs and protocol.inputs == 1))
 
-    def figures(self) -> Figures:
+    def figures(self) -> Merit:
         """Exact where the diagrams can be listed or need not be, and otherwise sampled."""
         protocol, constants = self._protocol, self._checked_constants()
         n, d, k = protocol.ports, protocol.dimension, protocol.inputs
@@ -105,7 +105,7 @@ class Eigenvalues:
         if constants is None:
             g = self.g_cell, self.g_diagram
             if listed:
-                return Figures(*figures_of_merit(n, d, *g, self.weights()))
+                return Merit(*figures_of_merit(n, d, *g, self.weights()))
             return sampled_figures(n, d, *g)
         if self._has_closed_form:
             standard = optimal_probabilistic_figures(n, d, k)

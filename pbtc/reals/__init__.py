@@ -1,5 +1,5 @@
-"""Irrational numbers, and formulas that have them as coefficients.
+"""Exact real arithmetic: irrational constants, and formulas with them as coefficients.
 
-They stay symbolic while a program is checked. Each leaves as a rational formula: one that makes
-the same decision at every point (`discrete.py`), or one within an error bound (`continuous.py`).
+They stay symbolic while a program is checked. Each then becomes a rational formula that makes the
+same decision at every point (`discrete.py`), or is within an error bound (`continuous.py`).
 """

@@ -1,4 +1,4 @@
-"""Rational formulas that approximate one with real coefficients, at every point."""
+"""Approximates a formula with real coefficients by a rational one, at every point."""
 
 from fractions import Fraction
 from functools import reduce
@@ -36,7 +36,7 @@ def power_of_two(exponent: int) -> Ratio:
 
 
 class Approximator:
-    """Rounds the constants of a formula and keeps its shape, so its gates stay as few.
+    """Rounds the constants of a real formula but keeps its structure, so it needs no more gates.
 
     Each result approximates value·2^shift, so that a number of any size can be brought in range.
     """
@@ -46,7 +46,7 @@ class Approximator:
         self.magnitudes = Magnitudes(known, self.enumerated)
 
     def enumerated(self, value: Value, to_integers: bool = False) -> int | None:
-        """`least_gap` of the value, from this class's approximations."""
+        """A lower bound on the exponent of `value` where it is not zero, by `least_gap`."""
 
         def within(error: int) -> Ratio:
             return self.absolute(value, error, -error)
@@ -54,24 +54,24 @@ class Approximator:
         return least_gap(value, self._known, within, self.magnitudes.of(value).most, to_integers)
 
     def denominators(self, value: Value) -> Ratio:
-        """A formula that divides by zero where the value does, however small the value is."""
+        """A rational formula that divides by zero wherever `value` does, even if it is tiny."""
         if value == ZERO:
             return ONE
         top = self.magnitudes.of(value).most
         return Ratio(ONE.scale, (), self.absolute(value, top - 8, -top).below)
 
     def absolute(self, value: Value, error: int, shift: int = 0) -> Ratio:
-        """Off by at most 2^error, before the shift."""
+        """A rational formula for value·2^shift, with an absolute error of 2^(error + shift)."""
         if value == ZERO or (most := self.magnitudes.of(value).most) <= error:
             return ZERO
         return self._product(value, most - error, shift, is_relative=False)
 
     def relative(self, value: Value, bits: int, shift: int = 0) -> Ratio:
-        """Off by at most 2^−bits of the value, so it has the same signs and the same zeros."""
+        """A rational formula for value·2^shift, with a relative error of 2^−bits."""
         return ZERO if value == ZERO else self._product(value, bits, shift, is_relative=True)
 
     def _product(self, value: Value, bits: int, shift: int, is_relative: bool) -> Ratio:
-        """Off by 2^−bits of the value if `is_relative`, and otherwise of its upper bound."""
+        """Approximates a product to 2^−bits of its value if `is_relative`, or of its bound."""
         if not isinstance(value, Real):
             return value * power_of_two(shift)
         if bits > limits.REAL_BITS:
@@ -90,21 +90,17 @@ class Approximator:
         return Ratio(dyadic(mantissa, exponent + shift), ratio.above, ratio.below)
 
     def _atom(self, atom: Atom, constant: Value, bits: int, top: int, is_relative: bool) -> Ratio:
-        """constant·atom / 2^top, where 2^top bounds that product."""
+        """Approximates constant·atom / 2^top, where 2^top bounds that product."""
         operands = [product([constant, operand]) for operand in atom.operands]
         whole = product([constant, atom.alone])
-        if isinstance(atom, Select):
-            if is_relative:
-                return _table(atom.index, [self.relative(o, bits, -top) for o in operands])
-            return _table(atom.index, [self.absolute(o, top - bits, -top) for o in operands])
-        if isinstance(atom, Absolute):
-            (inner,), side = operands, sign(constant)
-            near = (
-                self.relative(inner, bits, -top)
-                if is_relative
-                else self.absolute(inner, top - bits, -top)
-            )
-            return abs(near) if side > 0 else -abs(near)
+        if isinstance(atom, Select | Absolute):
+            parts = [
+                self.relative(o, bits, -top) if is_relative else self.absolute(o, top - bits, -top)
+                for o in operands
+            ]
+            if isinstance(atom, Select):
+                return _table(atom.index, parts)
+            return abs(parts[0]) if sign(constant) > 0 else -abs(parts[0])
         magnitude = self.magnitudes.of(whole)
         if is_relative and magnitude.least is None and magnitude.sign:
             return reduce(add, (self.relative(term, bits, -top) for term in operands))
@@ -127,7 +123,7 @@ def _is_within(value: Ratio, margin: Ratio) -> Expr:
 
 
 def _table(index: Expr, options: list[Ratio]) -> Ratio:
-    """`options[index]`, over one denominator where that is short, so that no gate divides."""
+    """`options[index]` over a common denominator if that is short, which avoids a divider."""
     denominators = {option.scale.denominator for option in options}
     common, longest = 1, max(denominators).bit_length()
     for denominator in denominators:

@@ -1,4 +1,4 @@
-"""Exact arithmetic on real numbers. A result that is plainly rational is a `Ratio`."""
+"""Exact symbolic arithmetic on real numbers. A result that simplifies to a rational is one."""
 
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
@@ -33,7 +33,7 @@ from pbtc.reals.nodes import (
     ratio_of,
     varying_atoms,
 )
-from pbtc.reals.ties import exact_root, is_zero
+from pbtc.reals.zero_test import exact_root, is_zero
 
 # By Niven's theorem, these are the only rational sines of rational multiples of π up to π/2.
 _RATIONAL_SINES = {
@@ -59,7 +59,7 @@ def scaled(value: Value, scale: Fraction | int) -> Value:
 
 
 def power(value: Value, exponent: int) -> Value:
-    """Raises ZeroDivisionError for a negative power of 0."""
+    """value ** exponent. Raises ZeroDivisionError for a negative power of 0."""
     ratio, times = ratio_of(value), abs(exponent)
     _check_bits(ratio.scale, times)
     above, below = (ratio.above, ratio.below) if exponent > 0 else (ratio.below, ratio.above)
@@ -93,7 +93,7 @@ def difference(left: Value, right: Value) -> Value:
 
 
 def chosen(index: Expr, options: Sequence[Value]) -> Value:
-    """`options[index]`. An index out of range, which is never reached, takes the nearest."""
+    """The real formula `options[index]`, with the index clamped to the range."""
     if index.is_constant or len(set(options)) == 1:
         return options[min(max(index.constant, 0), len(options) - 1)]
     ratios = [option for option in options if isinstance(option, Ratio)]
@@ -153,7 +153,7 @@ def cos(value: Value) -> Value:
 
 
 def _sinusoid(name: str, value: Value, lead: Fraction) -> Value:
-    """sin(value + lead·π), which the function `name` gives. Symmetric arguments share an atom."""
+    """sin(value + lead·π), for the function `name`. Arguments related by symmetry share an atom."""
     multiple = Fraction(0) if value == ZERO else multiple_of_pi(value)
     if multiple is None:
         side = sign(value)
@@ -170,7 +170,7 @@ def _of_atom(atom: Atom) -> Value:
 
 
 def _reduced(ratio: Ratio, powers: dict[Atom, int]) -> Value:
-    """The product with no square root squared, at most one root of a rational, and one `exp`."""
+    """A product in normal form: no squared root, at most one root of a rational, and one `exp`."""
     kept: dict[Atom, int] = {}
     radicals: dict[Atom, Fraction] = {}
     others: list[Value] = []
@@ -193,7 +193,7 @@ def _reduced(ratio: Ratio, powers: dict[Atom, int]) -> Value:
 
 
 def terms_of(value: Value) -> Iterable[Value]:
-    """The value's terms. A constant sum stays whole as the coefficient of a register."""
+    """The summands of `value`. A constant sum stays whole as the coefficient of a register."""
     if isinstance(value, Real) and isinstance(atom := value.only_atom, Sum):
         if value.ratio == ONE:
             return atom.operands
@@ -203,7 +203,7 @@ def terms_of(value: Value) -> Iterable[Value]:
 
 
 def _common_factors(terms: list[Value]) -> Value:
-    """The factors with a register that all the terms have above, over those that any has below."""
+    """The register-dependent factors common to all the numerators, over the common denominator."""
     if not any(term.leaves for term in terms):
         return ONE
     above = reduce(and_, (Counter(ratio_of(term).above) for term in terms))

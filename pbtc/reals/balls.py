@@ -25,7 +25,7 @@ def precisions() -> Iterator[int]:
 
 
 def ball(value: Value, precision: int) -> arb:
-    """An interval that holds the constant, from arithmetic on so many bits."""
+    """A ball that contains the constant `value`, from arithmetic with `precision` bits."""
     with _lock, ctx.workprec(precision):
         # An explicit stack, as a chain of constants can be deeper than Python's.
         stack = list(powers_of(value))

@@ -1,4 +1,4 @@
-"""Angles, weights and amplitudes: rational formulas within an error bound of real ones."""
+"""Rational approximations of real angles, weights and amplitudes, within an error bound."""
 
 from collections.abc import Sequence
 from math import frexp
@@ -16,25 +16,25 @@ from pbtc.reals.nodes import ONE, ZERO, OutOfRange, Real, Value, varying_atoms
 ANGLE_BITS = 96
 # An amplitude is a square root, so a probability near zero needs twice the bits.
 _PROBABILITY_BITS = 2 * ANGLE_BITS
-# Weights that span more bits than these get no common error: tables are scaled entry by entry.
+# Weights with a wider dynamic range, in bits, are scaled entry by entry.
 _WIDEST_SPAN = 512
 _UNDEFINED = Ratio(ONE.scale, (), (Expr(0),))
 
 
 def turns(value: Value, known: Knowledge) -> Ratio:
-    """An angle in turns, to within 2^−96 radians however many whole turns it has."""
+    """A rational formula for an angle in turns, within 2^−96 radians however large it is."""
     if not isinstance(value, Real):
         return value
     return Approximator(known).absolute(value, -ANGLE_BITS - 3)
 
 
 def probability(value: Value, known: Knowledge) -> Ratio:
-    """A squared amplitude, to within 2^−192, and negative only where the value is."""
+    """A rational formula for a probability, within 2^−192, and negative only where `value` is."""
     return _not_below_zero(Approximator(known), value, -_PROBABILITY_BITS, 0)
 
 
 def normalised(value: Value, known: Knowledge) -> tuple[Ratio, int]:
-    """(r, e) with r·2^e within a relative error of the value, whatever its size."""
+    """(r, e) with a rational r and r·2^e within a small relative error of `value`, at any size."""
     if not isinstance(value, Real):
         return value, 0
     approximator = Approximator(known)
@@ -50,7 +50,7 @@ def as_float(constant: Value) -> tuple[float, int]:
 
 
 def weights(values: Sequence[Value], known: Knowledge) -> list[Ratio]:
-    """Formulas in the same proportions at each point, and negative only where the values are."""
+    """Rational weights in the proportions of `values`, and negative only where those are."""
     return _weights(Approximator(known), values)
 
 
@@ -90,9 +90,9 @@ def _constant_weights(values: Sequence[Value]) -> list[Ratio]:
 
 
 def _shifts(approximator: Approximator, values: list[Value], count: int) -> dict[Value, int]:
-    """A power of two for each weight, which brings the largest near 1 and narrows vast gaps.
+    """A power of two for each weight, which brings the largest near 1 and narrows huge gaps.
 
-    A weight far below another counts only where that is zero, so how far does not matter.
+    A weight far below another matters only where that one is zero, so the exact gap is irrelevant.
     """
     magnitudes, gap = approximator.magnitudes, _PROBABILITY_BITS + count.bit_length()
     tops = sorted(((magnitudes.of(value).most, value) for value in values), key=lambda t: -t[0])
@@ -104,14 +104,14 @@ def _shifts(approximator: Approximator, values: list[Value], count: int) -> dict
 
 
 def _span(approximator: Approximator, values: list[Value], least: int | None, most: int) -> int:
-    """The bits from the smallest sum of the weights to the largest. 0 if cases are too many."""
+    """The dynamic range of the weights' sum, in bits; 0 if there are too many cases."""
     if not has_few_cases(values):
         return 0
     return most - (min(map(approximator.magnitudes.separation, values)) if least is None else least)
 
 
 def _not_below_zero(approximator: Approximator, value: Value, error: int, shift: int) -> Ratio:
-    """`absolute`, from above where terms may cancel, so that a true 0 does not turn negative."""
+    """Approximates `value`, rounding up where terms may cancel so that 0 never becomes negative."""
     near = approximator.absolute(value, error - 1, shift)
     may_cancel = near != ZERO and not approximator.magnitudes.of(value).sign
     return near + power_of_two(error - 1 + shift) if may_cancel else near

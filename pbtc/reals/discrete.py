@@ -1,4 +1,4 @@
-"""Signs, floors and integers: rational formulas that decide as a real one does at every point."""
+"""Exact signs and floors of real formulas, as rational formulas that agree at every point."""
 
 from fractions import Fraction
 
@@ -29,7 +29,7 @@ _AFFORDABLE_BITS = 128
 
 
 def same_sign(value: Value) -> Ratio | None:
-    """A rational formula with the value's sign. None if terms may cancel outside of a table."""
+    """A rational formula with the sign of `value`; None if terms outside a table may cancel."""
     if not value.leaves:
         return Ratio(Fraction(sign(value)))
     result = ratio_of(value) * Ratio(Fraction(sign(constant_part(value))))
@@ -41,7 +41,7 @@ def same_sign(value: Value) -> Ratio | None:
 
 
 def bracket(value: Value, known: Knowledge) -> tuple[Ratio, Ratio]:
-    """(low, high), where low > 0 exactly if the value is, and high < 0 exactly if the value is."""
+    """Rational formulas (low, high) with low > 0 iff value > 0, and high < 0 iff value < 0."""
     if (plain := same_sign(value)) is not None:
         return plain, plain
     approximator = _approximator(value, known)
@@ -51,7 +51,7 @@ def bracket(value: Value, known: Knowledge) -> tuple[Ratio, Ratio]:
 
 
 def same_floor(value: Value, known: Knowledge) -> Ratio:
-    """A rational formula with the value's floor."""
+    """A rational formula with the same floor as `value` at every point."""
     if not value.leaves:
         return Ratio(Fraction(_floor(value)))
     if table := as_table(value):
@@ -92,15 +92,15 @@ def as_integer(value: Value) -> Expr | None:
     if varying_atoms(value) or value.ratio.below:
         return None
     coefficient = monomial(Ratio(value.ratio.scale), value.powers)
-    nearest = _nearest(coefficient)
+    nearest = round(_near(coefficient))
     is_whole = difference(coefficient, Ratio(Fraction(nearest))) == ZERO
     return op.product(value.ratio.above) * nearest if is_whole else None
 
 
 def _approximator(value: Value, known: Knowledge) -> Approximator:
-    """One that ignores the facts if it can afford to.
+    """An approximator for `value` that ignores the known facts, unless that costs too many bits.
 
-    The same text then rounds to the same formula everywhere, so a guard or an `assume` proves it.
+    The same source then rounds to the same formula everywhere, so an `if` or `assume` proves it.
     """
     plain, with_facts = Approximator(Knowledge()), Approximator(known)
     if not known.bounds:
@@ -110,7 +110,7 @@ def _approximator(value: Value, known: Knowledge) -> Approximator:
 
 
 def _multiplied_out(ratio: Ratio) -> Ratio:
-    """Gates then multiply the narrow registers, and not their sums with long constants."""
+    """Expands the numerator, so that gates multiply narrow registers and not their wide sums."""
     return Ratio.of([op.expanded(op.product(ratio.above))], ratio.below, ratio.scale)
 
 
@@ -124,13 +124,8 @@ def _sign_of_atom(atom: Atom) -> Ratio | None:
     return Ratio.chosen(index, known) if len(known) == len(options) else None
 
 
-def _nearest(constant: Value) -> int:
-    """An integer that is less than 1 from the constant."""
-    return round(_near(constant))
-
-
 def _near(constant: Value) -> Fraction:
-    """The constant to within 2^−32."""
+    """A fraction within 2^−32 of the constant."""
     mantissa, exponent = rounded(constant, 64)
     if (top := exponent + mantissa.bit_length()) > limits.REAL_BITS:
         raise OutOfRange

@@ -1,6 +1,6 @@
-"""How near a formula comes to zero or to an integer, found by trying every point.
+"""Finds how near a real formula comes to zero or to an integer, by trying every point.
 
-A rational approximation settles most points at once, and the few near ties are worked out exactly.
+A rational approximation settles most points at once, and the few near ties are computed exactly.
 """
 
 from collections.abc import Callable
@@ -40,10 +40,10 @@ def least_gap(
     top: int,
     to_integers: bool = False,
 ) -> int | None:
-    """An e with each nonzero value at least 2^e in size. None if the points are too many.
+    """An e with |value| ≥ 2^e wherever it is not zero; None if there are too many points.
 
-    `within(e)` approximates value / 2^e to within 1, and the value is below 2^top. With
-    `to_integers`, each value that is no integer is at least 2^e below the next one instead.
+    `within(e)` approximates value / 2^e to within 1, and |value| < 2^top. With `to_integers`, each
+    value that is not an integer is instead at least 2^e below the next one.
     """
     most = MOST_WITH_TABLES if any(selects_in(value)) else MOST_POINTS
     if (points := all_points(known, value.leaves, most)) is None:

@@ -1,4 +1,7 @@
-"""Bounds on the size of a formula with real coefficients, as powers of two."""
+"""Upper and lower bounds on the size of a real formula, as powers of two.
+
+A separation is an exponent e such that, at every point, the formula is 0 or at least 2^e in size.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
@@ -25,7 +28,7 @@ from pbtc.reals.nodes import (
     ratio_of,
     varying_atoms,
 )
-from pbtc.reals.ties import assume_tie
+from pbtc.reals.zero_test import assume_tie
 
 # A sum of more terms, or of more tables, is too slow to separate from zero with a proof.
 _MOST_TERMS = 64
@@ -36,7 +39,7 @@ _MOST_ARMS = 4
 
 
 class Magnitude(NamedTuple):
-    """2^least ≤ |x| ≤ 2^most and sign·x ≥ 0.
+    """Bounds on a real x: 2^least ≤ |x| ≤ 2^most, and sign·x ≥ 0.
 
     `least` is None if x may be zero, and `sign` is 0 if it is not known.
     """
@@ -47,9 +50,9 @@ class Magnitude(NamedTuple):
 
 
 class Magnitudes:
-    """Bounds that hold wherever the facts do. No value that it is given may be the constant 0.
+    """Bounds real formulas, none of them the constant 0, wherever the known facts hold.
 
-    `enumerated` gives a separation by trying every point, or None if they are too many.
+    `enumerated` gives a separation by trying every point, or None if there are too many.
     """
 
     def __init__(self, known: Knowledge, enumerated: Callable[[Value], int | None]) -> None:
@@ -79,12 +82,12 @@ class Magnitudes:
         )
 
     def unproved_separation(self, terms: Iterable[Value]) -> int:
-        """An assumed separation of a sum, far below its smallest term. The user gets W105."""
+        """A guessed separation of a sum, far below its smallest term. It warns with W105."""
         assume_tie(_UNPROVED_BITS)
         return self._least_of(terms) - _UNPROVED_BITS
 
     def separation_by_cases(self, value: Value, each: Callable[[Value], int]) -> int | None:
-        """The least of `each` over the entries of any long tables. None if they are too many."""
+        """The minimum of `each` over the entries of any long tables; None if there are too many."""
         if not any(len(select.operands) > _MOST_ARMS for select in selects_in(value)):
             return each(value)
         if not has_few_cases([value]):
@@ -109,10 +112,10 @@ class Magnitudes:
             slack = int(abs(above) != below)
             return Magnitude(1 if above > 0 else -1, top - slack, top + slack)
         if factor not in self._magnitudes:
-            self._magnitudes[factor] = self._worked_out(factor)
+            self._magnitudes[factor] = self._computed(factor)
         return self._magnitudes[factor]
 
-    def _worked_out(self, factor: Real | Atom) -> Magnitude:
+    def _computed(self, factor: Real | Atom) -> Magnitude:
         if isinstance(factor, Real):
             mantissa, exponent = rounded(factor, 4)
             top = exponent + mantissa.bit_length()
@@ -152,7 +155,7 @@ class Magnitudes:
         return self.unproved_separation(atom.operands) if found is None else found
 
     def _of_polynomial(self, terms: Sequence[Value]) -> int:
-        """Multiplies a sum out until it is linear in its constants, and reduces their lattice."""
+        """A separation of a sum, by expanding it to be linear in its constants and applying LLL."""
         if any(map(varying_atoms, terms)):
             expanded = [part for term in terms for part in _distributed(term)]
             if len(expanded) > _MOST_EXPANDED:
@@ -171,7 +174,7 @@ class Magnitudes:
 
 
 def _distributed(term: Value) -> list[Value]:
-    """The term with one atom multiplied out. A sign or a choice becomes a fresh unknown."""
+    """Distributes the term over one atom. An `abs` or a table gets a fresh unknown per operand."""
     if (inner := next(iter(varying_atoms(term)), None)) is None:
         return [term]
     rest = product([term, power(inner.alone, -1)])

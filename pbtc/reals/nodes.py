@@ -38,7 +38,7 @@ class _Node:
 
 
 class Atom(_Node):
-    """A factor of a `Real`. One that is constant is never zero.
+    """An irrational or non-polynomial factor of a `Real`. A constant atom is never zero.
 
     `balls` caches a constant's enclosure at each precision.
     """
@@ -55,7 +55,7 @@ class Atom(_Node):
 
 
 class Applied(Atom):
-    """`sqrt`, `exp`, `log`, `sin` or `cos` of a constant, or `pi` of nothing."""
+    """`sqrt`, `exp`, `log`, `sin` or `cos` applied to a constant, or the constant `pi`."""
 
     def __init__(self, name: str, *operands: Value) -> None:
         super().__init__((name, operands), operands)
@@ -71,14 +71,14 @@ class Sum(Atom):
 
 
 class Select(Atom):
-    """The operand that `index` picks, counted from 0."""
+    """A table of real values: the operand that `index` selects, counted from 0."""
 
     def __init__(self, index: Expr, options: tuple[Value, ...]) -> None:
         super().__init__((index, options), options, index)
         self.index = index
 
     def picked(self, position: int) -> Value:
-        """A position out of range, which is never reached, takes the nearest operand."""
+        """The operand at `position`, clamped to the range."""
         return self.operands[min(max(position, 0), len(self.operands) - 1)]
 
 
@@ -90,7 +90,7 @@ class Absolute(Atom):
 
 
 class Real(_Node):
-    """`ratio` times each atom to its power. The ratio is not 0, and there is at least one atom."""
+    """A real formula: the nonzero `ratio` times one or more atoms, raised to their `powers`."""
 
     def __init__(self, ratio: Ratio, powers: Mapping[Atom, int]) -> None:
         self.ratio, self.powers = ratio, powers
@@ -107,7 +107,7 @@ class Real(_Node):
 
     @property
     def only_atom(self) -> Atom | None:
-        """The atom, if this is a rational multiple of one."""
+        """The only atom, if this is a rational multiple of a single atom."""
         (atom, power), *others = self.powers.items()
         return atom if power == 1 and not others else None
 
@@ -140,7 +140,7 @@ def varying_atoms(value: Value) -> dict[Atom, int]:
 
 
 def argument_of(name: str, value: Value) -> Value | None:
-    """x, if the value is a rational multiple of name(x)."""
+    """The argument x if `value` is a rational multiple of name(x), and otherwise None."""
     atom = value.only_atom if isinstance(value, Real) else None
     return atom.operands[0] if isinstance(atom, Applied) and atom.name == name else None
 
@@ -151,7 +151,7 @@ def multiple_of_pi(value: Value) -> Fraction | None:
 
 
 def atoms_below(top: Atom) -> list[Atom]:
-    """The atoms of a DAG, each after those of its operands."""
+    """The atoms of the expression DAG under `top`, in topological order: operands first."""
     order: dict[Atom, None] = {}
     stack = [(top, False)]
     while stack:

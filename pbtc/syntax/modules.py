@@ -36,6 +36,12 @@ class Module:
         """The module's declarations, followed by its protocol if it has one."""
         return [*self.declarations.values(), *([self.protocol] if self.protocol else [])]
 
+    @property
+    def visible(self) -> dict[str, tree.Declaration]:
+        """The declaration of each name in scope: its own, then its imports', then the library's."""
+        homes = [*sorted(self.imports, key=is_library, reverse=True), self]
+        return {name: node for home in homes for name, node in home.declarations.items()}
+
 
 @dataclass
 class _Files:

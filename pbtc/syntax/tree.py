@@ -247,9 +247,7 @@ Item = Import | Declaration | Protocol
 
 
 def arms_of(first: Branch) -> list[Branch]:
-    """An `if` statement and each `else if` after it, as a list: a long chain is too deep to
-    recurse.
-    """
+    """An `if` and each `else if` after it, as a list: a chain may be too deep to recurse on."""
     arms = [first]
     while len(rest := arms[-1].otherwise) == 1 and isinstance(rest[0], Branch):
         arms.append(rest[0])

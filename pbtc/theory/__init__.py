@@ -1,1 +1,1 @@
-"""Young diagrams, closed forms and dense definitions, independent of the compiler."""
+"""The theory of port-based teleportation, in closed forms that are independent of the compiler."""

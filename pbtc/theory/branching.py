@@ -1,4 +1,4 @@
-"""The steps down from the diagrams of n cells to those of n − k, one cell at a time."""
+"""The branching rule: the edges of Young's lattice from n cells down to n − k, level by level."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -26,9 +26,9 @@ MAX_STEPS = 10_000
 
 @dataclass(frozen=True)
 class Branching:
-    """Every way to take a cell from a diagram μ of `size` cells, which leaves a diagram λ.
+    """The edges λ ⊂ μ of Young's lattice, where μ has `size` cells and λ has one fewer.
 
-    The ways are in order of the cell's row. Each array has one entry for each way.
+    Each array has one entry for each edge, in order of the removed cell's row.
     """
 
     size: int
@@ -37,7 +37,7 @@ class Branching:
 
     @cached_property
     def by_row(self) -> list[tuple[int, Indices, Indices]]:
-        """The row from 1, the places of λ in `smaller`, and those of μ in `larger`."""
+        """For each row from 1: the row, and its edges' indices in `smaller` and in `larger`."""
         return [
             (row, _places(addable(self.smaller, row)), _places(removable(self.larger, row)))
             for row in range(1, min(self.size, self.larger.shape[1]) + 1)
@@ -53,26 +53,26 @@ class Branching:
 
     @property
     def shares(self) -> Floats:
-        """m_λ / (d m_μ)."""
+        """For each edge, the ratio m_λ / (d m_μ) of the dimensions of U(d) irreps."""
         return np.concatenate(
             [removal_shares(self.larger[above], row) for row, _, above in self.by_row]
         )
 
     @property
     def eigenvalues(self) -> Floats:
-        """d plus the cell's content."""
+        """For each edge, the eigenvalue of ρ: d plus the content of the removed cell."""
         d = float(self.larger.shape[1])
         return np.concatenate(
             [d - row + self.larger[above, row - 1] for row, _, above in self.by_row]
         )
 
     def summed(self, terms: Floats) -> Floats:
-        """For each λ, the sum of the terms of its ways."""
+        """For each smaller Young diagram λ, the sum of `terms` over its edges."""
         return np.asarray(np.bincount(self.below, terms, len(self.smaller)), dtype=np.float64)
 
 
 def can_walk(n: int, d: int, k: int) -> bool:
-    """Whether `branchings` takes these sizes."""
+    """Whether there are few enough Young diagrams for `branchings(n, d, k)`."""
     if n > largest_size(d) or k > MAX_STEPS:
         return False
     if k * count_diagrams(n, d) <= MAX_WALKED_DIAGRAMS:
@@ -81,7 +81,7 @@ def can_walk(n: int, d: int, k: int) -> bool:
 
 
 def branchings(n: int, d: int, k: int) -> Iterator[Branching]:
-    """The steps from n cells down to n − k."""
+    """The k levels of Young's lattice from n cells down to n − k, with at most d rows."""
     larger = compact_diagrams(n, d)
     if not can_walk(n, d, k):
         message = (

@@ -1,8 +1,8 @@
-"""How EPR pairs weigh the eigenvalues t = d + content of ρ, without listing diagrams.
+"""The weight of EPR pairs on each eigenvalue t = d + content of ρ, without listing diagrams.
 
 With a Poisson number of ports, of mean d a, the λ_i + d − i are d fermions in the lowest Charlier
-functions. Their current from t − 1 to t is the Christoffel–Darboux kernel there. One coefficient
-of its series in a is the probability that cell n has the eigenvalue t: a binomial term times a
+functions. Their current from t − 1 to t is the Christoffel–Darboux kernel there. One coefficient of
+its series in a is the probability that cell n has the eigenvalue t: a binomial term times a
 polynomial of degree 2d − 2 in t. The polynomial cancels heavily, so it is kept in integers.
 """
 
@@ -23,7 +23,7 @@ _TAILS = Decimal("1e-50")
 
 
 class EigenvalueWeights(NamedTuple):
-    """Rising eigenvalues, the weight on each, and a bound on the weight of all others."""
+    """Eigenvalues of ρ in increasing order, the weight on each, and a bound on the other weight."""
 
     eigenvalues: NDArray[np.int64]
     weights: Floats
@@ -71,7 +71,7 @@ def _binomials(n: int, d: int) -> Iterator[tuple[int, Decimal]]:
 
 
 def _polynomial(n: int, d: int) -> Callable[[int], int]:
-    """The other factor of the probability, in Newton's form from its values at t = 1..2d − 1."""
+    """The probability's polynomial factor, by Newton interpolation at t = 1..2d − 1."""
     differences = np.array([_kernel_term(n, d, t) for t in range(1, 2 * d)], dtype=object)
     coefficients = []
     for order in range(1, 2 * d):
@@ -88,7 +88,7 @@ def _polynomial(n: int, d: int) -> Callable[[int], int]:
 
 
 def _kernel_term(n: int, d: int, t: int) -> int:
-    """The kernel at (t − 1, t), with each power of a replaced by what fixing n makes of it."""
+    """The Christoffel–Darboux kernel at (t − 1, t), de-Poissonised to exactly n ports."""
     kernel = np.convolve(_charlier(d, t), _charlier(d - 1, t - 1))
     kernel -= np.convolve(_charlier(d - 1, t), _charlier(d, t - 1))
     total, falling = 0, 1

@@ -1,4 +1,4 @@
-"""Young diagrams as arrays: one diagram per line, its row lengths padded with zeros."""
+"""Counts, lists and samples Young diagrams, as arrays of row lengths padded with zeros."""
 
 from bisect import bisect_right
 from functools import lru_cache
@@ -17,7 +17,7 @@ MAX_DIAGRAMS = 1_000_000
 
 @lru_cache(maxsize=4096)
 def count_diagrams(size: int, rows: int) -> int:
-    """The exact number of diagrams with `size` cells and at most `rows` rows."""
+    """The exact number of Young diagrams with `size` cells and at most `rows` rows."""
     if size < 0:
         return 0
     # The coefficient of x^size in 1 / Π (1 - x^k). Multiplying above and below by 1 + x^k for
@@ -38,7 +38,7 @@ def count_diagrams(size: int, rows: int) -> int:
 
 @lru_cache(maxsize=256)
 def largest_size(rows: int) -> int:
-    """The largest size that `diagrams` lists, for two rows or more."""
+    """The most cells for which `diagrams` lists all Young diagrams, for two rows or more."""
     beyond = 1
     while beyond <= 2 * MAX_DIAGRAMS and count_diagrams(beyond, rows) <= MAX_DIAGRAMS:
         beyond *= 2
@@ -46,7 +46,7 @@ def largest_size(rows: int) -> int:
 
 
 def diagrams(size: int, rows: int) -> Shapes:
-    """Every diagram with `size` cells and at most `rows` rows, in falling lexicographic order."""
+    """All Young diagrams of `size` cells in at most `rows` rows, in reverse lexical order."""
     return compact_diagrams(size, rows).astype(np.int64)
 
 
@@ -88,7 +88,7 @@ def compact_diagrams(size: int, rows: int) -> Shapes:
 
 
 def sample_diagrams(size: int, rows: int, count: int, seed: int = 0) -> Shapes:
-    """Up to `count` distinct diagrams, ordered as by `diagrams`; all of them if there are no more.
+    """Up to `count` distinct Young diagrams, ordered as by `diagrams`, to test a formula on.
 
     The extreme ones, with their cells spread evenly over 1, 2, … rows, are chosen first. The rest
     are random, and favour empty and equal rows, where formulas tend to go wrong.
@@ -115,14 +115,14 @@ def sample_diagrams(size: int, rows: int, count: int, seed: int = 0) -> Shapes:
 
 
 def addable(shapes: Shapes, row: int) -> NDArray[np.bool_]:
-    """Which shapes stay diagrams with one more cell in `row`, counted from 1."""
+    """Which of `shapes` are still Young diagrams with one more cell in `row`, counted from 1."""
     if row == 1:
         return np.ones(len(shapes), dtype=np.bool_)
     return shapes[:, row - 2] > shapes[:, row - 1]
 
 
 def removable(shapes: Shapes, row: int) -> NDArray[np.bool_]:
-    """Which shapes stay diagrams with one cell less in `row`, counted from 1.
+    """Which of `shapes` are still Young diagrams with one cell fewer in `row`, counted from 1.
 
     Adding a cell to a fixed row keeps the lexicographic order, so the removable diagrams of size n
     line up one to one with the addable ones of size n - 1.

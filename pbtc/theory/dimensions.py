@@ -13,7 +13,7 @@ _BLOCK = 1 << 16
 
 
 def log_unitary_dimensions(shapes: Shapes) -> Floats:
-    """log m_μ, by Weyl's formula."""
+    """log m_μ, the dimension of the U(d) irrep of each Young diagram μ, by Weyl's formula."""
     d = shapes.shape[1]
     logs = np.zeros(len(shapes))
     for places, block in _by_height(shapes):
@@ -29,7 +29,7 @@ def log_unitary_dimensions(shapes: Shapes) -> Floats:
 
 
 def log_dimension_ratios(shapes: Shapes) -> Floats:
-    """log (d_μ / m_μ), up to one constant shared by all diagrams of a size."""
+    """log (d_μ / m_μ), up to one constant shared by all Young diagrams of a size."""
     # d_μ / m_μ ∝ 1 / Π l_i!, with l_i = μ_i + d - i. log l! is near l log l, and rounding it loses
     # as many digits as that has. Σ l_i is fixed, so measure every factor against the mean l_i:
     # the terms are then small exactly where the weight is.
@@ -62,7 +62,7 @@ def removal_shares(shapes: Shapes, row: int) -> Floats:
 
 
 def _by_height(shapes: Shapes, least: int = 0) -> Iterator[tuple[NDArray[np.intp], Shapes]]:
-    """Blocks of diagrams with their places, cut off below their last row or below row `least`.
+    """Groups Young diagrams by height, as (indices, their nonzero rows but at least `least`).
 
     At large d most rows are empty, and the formulas are quadratic in the number of rows.
     """

@@ -18,25 +18,25 @@ DiagramAcceptance = Callable[[Shapes], Floats]
 _ENTRIES_AT_ONCE = 1 << 23
 
 
-class Figures(NamedTuple):
-    """F, not divided by p, and p. The errors are standard errors, and 0 for an exact sum."""
+class Merit(NamedTuple):
+    """Entanglement fidelity (not divided by p) and success probability p, with standard errors."""
 
     fidelity: float
     success: float
     fidelity_error: float = 0.0
     success_error: float = 0.0
 
-    def under(self, g_cell: float, g_diagram: float) -> "Figures":
-        """From the standard PGM's figures, those of a measurement with constant g."""
+    def under(self, g_cell: float, g_diagram: float) -> "Merit":
+        """Converts the standard PGM's figures of merit to a measurement with constant g."""
         success = g_diagram + (g_cell - g_diagram) * self.success
         errors = g_cell * self.fidelity_error, abs(g_cell - g_diagram) * self.success_error
-        return Figures(g_cell * self.fidelity, success, *errors)
+        return Merit(g_cell * self.fidelity, success, *errors)
 
 
 def figures_of_merit(
     n: int, d: int, g_cell: CellAcceptance, g_diagram: DiagramAcceptance, weights: Floats
 ) -> tuple[float, float]:
-    """F and p for one input. `weights` holds f_μ in the order of `diagrams(n, d)`."""
+    """Entanglement fidelity and success probability for one input, given the f_μ `weights`."""
     (step,) = branchings(n, d, 1)
     g = np.concatenate(
         [_in_blocks(g_cell, step.smaller[below], row) for row, below, _ in step.by_row]
@@ -50,23 +50,23 @@ def figures_of_merit(
     return min(fidelity, 1.0), min(success, 1.0)
 
 
-def standard_figures(n: int, d: int, k: int, weights: Floats) -> Figures:
-    """The standard PGM's, for k inputs together."""
+def standard_figures(n: int, d: int, k: int, weights: Floats) -> Merit:
+    """The fidelity and success probability of the standard PGM, for k inputs together."""
     amplitudes = np.sqrt(weights)
     for step in branchings(n, d, k):
         amplitudes = step.summed(amplitudes[step.above]) / d
         weights = step.summed(weights[step.above] * step.shares)
-    return Figures(min(float(np.square(amplitudes).sum()), 1.0), min(float(weights.sum()), 1.0))
+    return Merit(min(float(np.square(amplitudes).sum()), 1.0), min(float(weights.sum()), 1.0))
 
 
-def optimal_probabilistic_figures(n: int, d: int, k: int) -> Figures:
+def optimal_probabilistic_figures(n: int, d: int, k: int) -> Merit:
     """`standard_figures` for f_μ ∝ m_μ², at any size (arXiv:2011.09256)."""
     ports = n - np.arange(k)
     success = float(np.prod(ports / (ports + d**2 - 1)))
-    return Figures(success, success)
+    return Merit(success, success)
 
 
 def _in_blocks(g: Callable[..., Floats], shapes: Shapes, *row: int) -> Floats:
-    """g on compact diagrams, which are widened a block at a time to save memory."""
+    """Evaluates g on compact Young diagrams, widened a block at a time to save memory."""
     blocks = np.array_split(shapes, 1 + shapes.size // _ENTRIES_AT_ONCE)
     return np.concatenate([g(block.astype(np.int64), *row) for block in blocks])

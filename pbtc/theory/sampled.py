@@ -1,8 +1,8 @@
-"""The figures of one input over EPR pairs, as means over Schur-sampled diagrams λ of n − 1 cells.
+"""Monte Carlo estimates of fidelity and success probability, for one input and EPR pairs.
 
-With c_a the probability that the next cell goes to row a, and t_a = d + content(a):
-
-    F = (n/d) E[(Σ_a c_a √(g_a / t_a))²]        p = (n/d) E[Σ_a c_a g_a / t_a] + the part of g_μ
+They are means over Schur-sampled Young diagrams λ of n − 1 cells. With c_a the probability that the
+next cell goes to row a, and t_a = d + content(a), the fidelity is (n/d) E[(Σ_a c_a √(g_a / t_a))²],
+and p = (n/d) E[Σ_a c_a g_a / t_a] plus the part of g_μ.
 """
 
 from collections.abc import Callable
@@ -14,21 +14,21 @@ from pbtc.diagnostics.errors import Code, error
 from pbtc.theory.charlier import epr_eigenvalue_weights
 from pbtc.theory.diagrams import Shapes, addable
 from pbtc.theory.dimensions import Floats, removal_shares
-from pbtc.theory.merit import CellAcceptance, DiagramAcceptance, Figures
+from pbtc.theory.merit import CellAcceptance, DiagramAcceptance, Merit
 from pbtc.theory.schur_sampling import SchurSampler
 
 STANDARD_ERROR = 1e-4
 MAX_BATCHES = 50
 
 # Squared deviations are skewed, so their spread is a fair measure of the error only from some
-# hundreds of draws. Few cells make them more skewed, and make thousands of draws cheap.
+# hundreds of samples. Few cells make them more skewed, and make thousands of samples cheap.
 _LEAST_SAMPLES, _CHEAP_SAMPLES, _CHEAP_WORK = 256, 4_000, 15_000_000
 # A user's g may differ only on rare diagrams, which a few hundred samples would miss.
 _LEAST_SAMPLES_OF_ANY_G = 1_000
 
 
-def sampled_standard_figures(n: int, d: int, seed: int = 0) -> Figures:
-    """The standard PGM's. Only a small variance in F is sampled; the rest, and p, are exact."""
+def sampled_standard_figures(n: int, d: int, seed: int = 0) -> Merit:
+    """Estimates the standard PGM's fidelity, sampling only a small variance term. p is exact."""
     eigenvalues, weights, _ = epr_eigenvalue_weights(n, d)
     mean = float(weights @ np.sqrt(eigenvalues * d / n))
     sampler = SchurSampler(n - 1, d, np.random.default_rng(seed))
@@ -39,13 +39,13 @@ def sampled_standard_figures(n: int, d: int, seed: int = 0) -> Figures:
 
     least = min(max(_CHEAP_WORK // sampler.work, _LEAST_SAMPLES), _CHEAP_SAMPLES)
     (variance,), (spread,) = _means(sampler, squared_deviations, least)
-    return Figures(mean**2 + variance, min(float(weights.sum()), 1.0), spread)
+    return Merit(mean**2 + variance, min(float(weights.sum()), 1.0), spread)
 
 
 def sampled_figures(
     n: int, d: int, g_cell: CellAcceptance, g_diagram: DiagramAcceptance, seed: int = 0
-) -> Figures:
-    """Those of any measurement."""
+) -> Merit:
+    """Monte Carlo estimates of fidelity and success probability, for any measurement."""
     sampler = SchurSampler(n - 1, d, np.random.default_rng(seed))
 
     def terms(shapes: Shapes) -> list[Floats]:
@@ -59,11 +59,11 @@ def sampled_figures(
         return [np.square((probabilities * np.sqrt(accepted)).sum(axis=1)), success]
 
     (fidelity, success), errors = _means(sampler, terms, _LEAST_SAMPLES_OF_ANY_G)
-    return Figures(min(fidelity, 1.0), min(success, 1.0), *errors)
+    return Merit(min(fidelity, 1.0), min(success, 1.0), *errors)
 
 
 def _boosts(shapes: Shapes, n: int) -> Floats:
-    """n / (d t_a)."""
+    """The factor n / (d t_a), for each Young diagram and each row a."""
     d = shapes.shape[1]
     return np.asarray(n / (d * (d + shapes - np.arange(d))))
 
@@ -71,17 +71,17 @@ def _boosts(shapes: Shapes, n: int) -> Floats:
 def _means(
     sampler: SchurSampler, terms: Callable[[Shapes], list[Floats]], least: int
 ) -> tuple[list[float], list[float]]:
-    """Each term's mean and its standard error, from as many draws as `STANDARD_ERROR` takes."""
+    """Each term's mean and standard error, from enough samples to reach `STANDARD_ERROR`."""
     batches: list[Floats] = []
     count, wanted = 0, least
     while True:
         while count < wanted:
-            shapes = sampler.draw(min(sampler.batch, 16 + (wanted - count) * 5 // 4))
+            shapes = sampler.sample(min(sampler.batch, 16 + (wanted - count) * 5 // 4))
             batches.append(np.array(terms(shapes)))
             count += len(shapes)
         values = np.hstack(batches)
         errors = values.std(axis=1, ddof=1) / sqrt(count)
-        errors[errors == 0] = 1 / count  # Draws that all agree do not make a mean exact.
+        errors[errors == 0] = 1 / count  # Samples that all agree do not make a mean exact.
         if errors.max() <= STANDARD_ERROR:
             return values.mean(axis=1).tolist(), errors.tolist()
         wanted = int(1.05 * count * (errors.max() / STANDARD_ERROR) ** 2)

@@ -1,7 +1,7 @@
-"""Exact draws of Young diagrams with the weights of EPR pairs, f_μ = d_μ m_μ / dⁿ.
+"""Samples Young diagrams exactly from the Schur–Weyl distribution f_μ = d_μ m_μ / dⁿ.
 
-With a Poisson number of cells, the hooks μ_i + d − i are a determinantal process: d fermions in
-the lowest Charlier functions. A draw of that with a few cells too few is then grown to n, so the
+With a Poisson number of cells, the hooks μ_i + d − i are a determinantal process: d fermions in the
+lowest Charlier functions. A sample of that with slightly too few cells is then grown to n, so the
 work is about √n steps and not n. Given its size, the diagram is exact at every step.
 """
 
@@ -21,7 +21,7 @@ _ENTRIES_AT_ONCE = 1 << 17
 
 
 class SchurSampler:
-    """Draws diagrams of `size` cells and at most d rows."""
+    """Samples Young diagrams of `size` cells and at most d rows, by the Schur–Weyl distribution."""
 
     def __init__(self, size: int, d: int, random: Generator) -> None:
         self._size, self._d, self._random = size, d, random
@@ -31,16 +31,16 @@ class SchurSampler:
 
     @property
     def batch(self) -> int:
-        """How many to ask for at a time, so that the arrays stay in the processor's cache."""
+        """How many samples to ask for at a time, so that the arrays stay in the CPU's cache."""
         return _ENTRIES_AT_ONCE // self._d
 
     @property
     def work(self) -> int:
-        """The entries that one draw passes over."""
+        """The cost of one sample, as the number of array entries that it reads."""
         return self._functions.size
 
-    def draw(self, tries: int) -> Shapes:
-        """Independent diagrams, from about five in six of the tries."""
+    def sample(self, tries: int) -> Shapes:
+        """Independent samples, by rejection: about five in six of the `tries` are accepted."""
         stairs = np.arange(self._d)[::-1]
         most = _ENTRIES_AT_ONCE // max(len(self._hooks), self._d**2 // 2)
         hooks = np.vstack([self._fermions(min(most, left)) for left in range(tries, 0, -most)])
@@ -60,12 +60,12 @@ class SchurSampler:
         return np.asarray(self._products(hooks) * _free(hooks) / self._d)
 
     def grown(self, shapes: Shapes) -> Shapes:
-        """Each with one more cell, in a row drawn by `growth_probabilities`."""
+        """Each Young diagram with one more cell, in a row sampled by `growth_probabilities`."""
         rows = self._choose(self.growth_probabilities(shapes))
         return np.asarray(shapes + (rows[:, None] == np.arange(self._d)))
 
     def _fermions(self, count: int) -> Shapes:
-        """Falling hooks. Each is drawn from the part of the space that the earlier ones leave."""
+        """Samples the determinantal process point by point, and returns decreasing hooks."""
         functions, d = self._functions, self._d
         across = np.ascontiguousarray(functions.T)
         density = np.tile(np.square(functions).sum(axis=1), (count, 1))
@@ -84,7 +84,7 @@ class SchurSampler:
         return np.asarray(self._hooks[np.sort(places)[:, ::-1]])
 
     def _grow(self, hooks: Shapes, products: Floats) -> None:
-        """Adds a cell to each, in place. It changes one factor of every other row's product."""
+        """Adds a random cell to each Young diagram, and updates its Weyl `products`, in place."""
         moved = np.arange(len(hooks)), self._choose(products * _free(hooks))
         products *= self._changes[hooks - hooks[moved][:, None]]
         hooks[moved] += 1
@@ -119,7 +119,7 @@ def _free(hooks: Shapes) -> NDArray[np.bool_]:
 
 
 def _charlier_functions(mean: float, d: int) -> tuple[Shapes, Floats]:
-    """The hooks that matter, and on them the lowest d states of the Poisson walk's generator."""
+    """The hooks of non-negligible weight, and the lowest d Charlier functions on them."""
     # Imported here because commands that only check a file never need scipy.
     from scipy.linalg import eigh_tridiagonal
 

@@ -1,4 +1,4 @@
-"""The fewest ports that reach a goal."""
+"""Searches for the fewest ports that reach a target fidelity or success probability."""
 
 from bisect import bisect_left
 from collections.abc import Callable
@@ -14,7 +14,7 @@ _CHORDS = 6
 def fewest_ports(
     figure: Callable[[int], float], goal: float, largest: int, least: int = 1
 ) -> int | None:
-    """The first n in least..largest with figure(n) ≥ goal, or None, if the figure never falls.
+    """The least n in least..largest with figure(n) ≥ goal, or None, for a non-decreasing figure.
 
     For any other figure, an answer n still reaches the goal and n - 1 does not.
     """

@@ -7,13 +7,13 @@ from pbtc.theory.dimensions import Floats, log_dimension_ratios, log_unitary_dim
 
 
 def epr_weights(n: int, d: int) -> Floats:
-    """f_μ = d_μ m_μ / dⁿ."""
+    """The weights f_μ = d_μ m_μ / dⁿ of n EPR pairs."""
     shapes = compact_diagrams(n, d)
     return _from_logs(2 * log_unitary_dimensions(shapes) + log_dimension_ratios(shapes))
 
 
 def optimal_probabilistic_weights(n: int, d: int) -> Floats:
-    """f_μ ∝ m_μ²."""
+    """The weights f_μ ∝ m_μ² of the optimal resource for probabilistic teleportation."""
     return _from_logs(2 * log_unitary_dimensions(compact_diagrams(n, d)))
 
 

@@ -232,12 +232,12 @@ def test_random_facts_are_impossible_only_when_no_point_keeps_them():
     assert refuted > 100
 
 
-def test_either_holds_at_the_points_of_both_branches():
+def test_join_holds_at_the_points_of_both_branches():
     better = Counter()
     for seed, world in worlds(200, facts=1):
         one, other = with_facts(world, 2), with_facts(world, 1)
         if one.known is not None and other.known is not None:
-            joined = one.known.either(other.known)
+            joined = one.known.join(other.known)
             better += assert_sound(joined, one.points + other.points, world.formulas, seed)
     assert better["interval"] > 100, better
 
@@ -461,16 +461,16 @@ def test_a_guard_still_relates_a_cell_to_a_counter():
     assert known.interval(a - i) == known.interval(a) == (2, 7)
 
 
-def test_either_keeps_what_both_branches_imply():
-    assert NOTHING.given(equal(a, 1)).either(NOTHING.given(equal(a, 4))).interval(a) == (1, 4)
-    assert NOTHING.given(equal(a, 1)).either(NOTHING.given(equal(b, 1))).interval(a) == (0, 7)
+def test_join_keeps_what_both_branches_imply():
+    assert NOTHING.given(equal(a, 1)).join(NOTHING.given(equal(a, 4))).interval(a) == (1, 4)
+    assert NOTHING.given(equal(a, 1)).join(NOTHING.given(equal(b, 1))).interval(a) == (0, 7)
     ordered, zero = NOTHING.given(at_most(a, b)), NOTHING.given(equal(a, 0))
-    assert ordered.either(zero).interval(b - a) == zero.either(ordered).interval(b - a) == (0, 7)
+    assert ordered.join(zero).interval(b - a) == zero.join(ordered).interval(b - a) == (0, 7)
 
 
 def test_a_quotient_from_one_branch_says_nothing_where_its_divisor_is_zero():
     dividing = NOTHING.given(op.is_negative(s), op.at_least(a + b + op.quotient(Expr(5), s), 3))
-    assert dividing.either(NOTHING.given(equal(s, 0))).tight(a + b) == (0, 14)
+    assert dividing.join(NOTHING.given(equal(s, 0))).tight(a + b) == (0, 14)
 
 
 def test_forgetting_drops_exactly_the_facts_that_name_the_cell():

@@ -9,7 +9,7 @@ import pbtc
 from pbtc.algebra import operators as op
 from pbtc.algebra.evaluate import evaluate
 from pbtc.algebra.expr import Expr, Var
-from pbtc.algebra.knowledge import Coarse, Knowledge
+from pbtc.algebra.knowledge import FrozenProver, Knowledge
 from tests.programs import check_every_input
 
 HEAD = "op f(x: const int(-4..3), y: const int(-2..2), s: work @)"
@@ -34,7 +34,7 @@ def test_random_polynomials_stay_in_their_intervals():
         values = [evaluate(value, dict(zip(unknowns, point, strict=True))) for point in points]
         low, high = Knowledge().interval(value)
         assert low <= min(values) and max(values) <= high
-        tighter += (low, high) != Coarse().interval(value)
+        tighter += (low, high) != FrozenProver().interval(value)
     assert tighter > 100
 
 

@@ -293,7 +293,7 @@ def test_a_fact_that_holds_at_both_ends_is_kept(text):
 
 
 @each(("text", "start", "claim"), BROKEN)
-def test_an_input_that_does_not_fit_breaks_a_promise(text, start, claim):
+def test_an_input_that_does_not_fit_breaks_an_assumption(text, start, claim):
     with pytest.raises(PbtError) as caught:
         pbtc.loads(text).run(op="f", values=start)
     (mistake,) = caught.value.diagnostics
@@ -311,7 +311,7 @@ def test_what_has_no_meaning_is_refused(text, code):
 @pytest.mark.parametrize(
     ("body", "notes"), [("t ^= s", 1), ("promise t ^= s", 0), ("assume s[3] == 0  t ^= s", 0)]
 )
-def test_check_notes_a_copy_that_is_only_promised_to_fit(body, notes):
+def test_check_notes_a_copy_that_is_only_assumed_to_fit(body, notes):
     checked = pbtc.loads(f"op f(s: const young(3, 3), t: work young(3, 2)) {{\n{body} }}").check()
     assert [note.split(",")[0] for note in checked.notes] == notes * [
         "spec.pbt:2: it is not proved that `s` fits a `young(3"
@@ -345,7 +345,7 @@ def test_targets_with_no_levels_or_no_qubits(body, amplitude, lowering):
     assert spec.verify(lowering=lowering).ok
 
 
-def test_surveys_of_nested_blocks_take_few_steps():
+def test_write_set_analyses_of_nested_blocks_take_few_steps():
     def steps(depth):
         level = "local t: bit[2]  inverse { t[1] ^= y == 1  t[1] ^= y == 1 "
         compilation = compiled(f"op f(y: uint(2)) {{ {level * depth} y += 1 {'}' * depth} }}")

@@ -159,7 +159,7 @@ def test_a_lone_zero_is_found_among_many_values():
         ("assume a == 0", "`a == 0` holds"),
     ],
 )
-def test_what_is_only_promised_is_checked_by_running(body, claim):
+def test_what_is_only_assumed_is_checked_by_running(body, claim):
     spec = pbtc.loads(f"op g(w: work bit) {{ w ^= 1 }}\nop f(a: bit) {{ {body} }}")
     with pytest.raises(PbtError, match=claim) as caught:
         spec.run(op="f", values={"a": 1})

@@ -16,7 +16,7 @@ from pbtc.driver.qsharp import qsharp_files
 from pbtc.emit.qsharp.library import library_files
 from pbtc.lower.building.builder import LoweringCache
 from pbtc.lower.entry import Entries
-from pbtc.meaning.interpret import BrokenPromise, NeverReached, interpret
+from pbtc.meaning.interpret import FailedAssumption, NeverReached, interpret
 from pbtc.program.encoding import encode
 from pbtc.style import GOALS, LOWERINGS
 from tests.fuzz.cases import cases_of
@@ -180,7 +180,7 @@ def _check_interpreter(source, cases, run):
         shown = inputs.unpacked(source, start, after=False)
         try:
             got = run({start: 1})
-        except BrokenPromise as failure:
+        except FailedAssumption as failure:
             assert wanted is None, f"{failure} on {shown}"
             continue
         assert wanted is not None, f"the interpreter misses a broken promise on {shown}"

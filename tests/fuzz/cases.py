@@ -40,7 +40,7 @@ def cases_of(program, random):
     for start in _inputs(program, random):
         program.used.clear()
         try:
-            final = program.act({meaning.key_of(start): 1}, {}, False)
+            final = meaning.run(program.act, start)
             valid.append(Case(start, final, features=frozenset(program.used)))
         except meaning.Broken as failure:
             broken.append(Case(start, None, type(failure)))

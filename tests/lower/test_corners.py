@@ -119,7 +119,7 @@ def test_levels_of_several_registers():
     check(text, "gates", "qubits")
 
 
-def test_each_parallel_turn_reads_its_own_ancillas():
+def test_each_parallel_iteration_reads_its_own_ancillas():
     compilation = compiled(PARALLEL["own ancillas"], goal="toffoli")
     (end,) = on_bits(compilation.export(compilation.source), [{"a": [0, 1, 1]}])
     assert end == {"a": [0, 1, 1], "b": [0, 1, 1]}

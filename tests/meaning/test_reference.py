@@ -10,7 +10,7 @@ from pbtc.check.statements import backwards
 from pbtc.check.statements.blocks import Body
 from pbtc.diagnostics.errors import Code, PbtError
 from pbtc.meaning import reference
-from pbtc.meaning.interpret import Allowance
+from pbtc.meaning.interpret import StepBudget
 from tests.programs import compiled
 from tests.samples import SAMPLES
 
@@ -71,7 +71,7 @@ def test_verify_fails_when_the_checker_folds_wrongly(plant, text, monkeypatch):
         "op g(x: int(0..2)) { }\nop f(x: int(0..3)) { g(x) }",
     ],
 )
-def test_a_false_proof_fails_and_is_not_skipped_as_a_promise(text, monkeypatch):
+def test_a_false_proof_fails_and_is_not_skipped_as_an_assumption(text, monkeypatch):
     proves = Frame.proves
     # Only what must be proved is believed; conditions are still decided fairly.
     monkeypatch.setattr(Frame, "decide", lambda frame, condition: condition)
@@ -82,12 +82,12 @@ def test_a_false_proof_fails_and_is_not_skipped_as_a_promise(text, monkeypatch):
 
 def test_run_blames_a_false_proof_on_pbtc(monkeypatch):
     monkeypatch.setattr(Frame, "proves", lambda frame, condition: True)
-    with pytest.raises(PbtError, match="fault in pbtc") as caught:
+    with pytest.raises(PbtError, match="bug in pbtc") as caught:
         pbtc.loads("op f(x: int(0..2)) { x += 1 }").run(values={"x": 2})
     assert caught.value.diagnostics[0].code is Code.FALSE_PROOF
 
 
-def test_verify_counts_the_inputs_that_break_each_promise():
+def test_verify_counts_the_inputs_that_break_each_assumption():
     text = "op f(x: int(0..4), y: const bit) {\n assume x != 1\n promise x += y\n}"
     result = pbtc.loads(text).verify()
     shown = str(result)
@@ -175,13 +175,13 @@ def test_a_right_circuit_passes_where_the_two_readings_part(text):
 
 
 def test_a_source_too_long_to_run_as_written_is_run_as_checked(monkeypatch):
-    monkeypatch.setattr(reference, "Allowance", lambda: Allowance(100))
+    monkeypatch.setattr(reference, "StepBudget", lambda: StepBudget(100))
     spec = pbtc.loads("op f(w: work bit, y: uint(2)) { for i in 1..200 { y += w }  y += 1 }")
     (result,) = spec.verify().operations
     assert (result.ok, result.inputs, result.as_checked) == (True, 4, 4)
 
 
-def test_a_promise_of_a_recursive_call_is_counted():
+def test_an_assumption_of_a_recursive_call_is_counted():
     text = "op g[n](x: const bit, w: work bit) { if n > 0 { w ^= x  g[n - 1](x, w) } }"
     (result,) = pbtc.loads(text).verify(op="g[1]").operations
     assert [(skip.promise, skip.inputs) for skip in result.skipped] == [("`w` is zero", 1)]

@@ -25,7 +25,7 @@ def protocol(g_cell="1", g_diagram="0", f="1", n=4, d=2):
         ({"g_cell": "1 - λ[2] * a"}, r"`g_cell` is -1 for λ = \(2, 1\) and a = 2,"),
         ({"g_diagram": "μ[2]", "d": 3}, r"`g_diagram` is 2 for μ = \(2, 2, 0\),"),
         ({"f": "1 - μ[2]"}, r"diagram \(2, 2\) is negative"),
-        ({"f": "0"}, "every diagram of 4 cells has the weight zero"),
+        ({"f": "0"}, "every Young diagram of 4 cells has weight zero"),
     ],
 )
 def test_a_value_out_of_range_is_refused(formulas, message, command):
@@ -42,7 +42,9 @@ def test_a_formula_for_too_many_diagrams_is_blamed_itself(formulas, monkeypatch)
 
 def test_a_recursion_on_one_diagram_keeps_the_blame(monkeypatch):
     monkeypatch.setattr("pbtc.limits.CHECK_STEPS", 3000)
-    with pytest.raises(pbtc.PbtError, match=r"more than 3,000 steps, for the diagram \(3, 1\)"):
+    with pytest.raises(
+        pbtc.PbtError, match=r"more than 3,000 steps, for the Young diagram \(3, 1\)"
+    ):
         slowly = "if len(μ) == 1 then (if μ[1] > 0 then f([μ[1] - 1]) + f([μ[1] - 1]) else 1)"
         protocol(f=f"{slowly} else exp(μ[2]) * f([30 * μ[2]])").theory()
 

@@ -189,7 +189,7 @@ def test_each_lowering_keeps_an_angle_within_the_error(form, radians, lowering):
 
 
 @pytest.mark.parametrize("form", ["radians = x * i / 7", "cos2 = x / (x + pi * i)"])
-def test_qsharp_still_works_out_the_angles_of_a_kept_loop(form):
+def test_qsharp_still_computes_the_angles_of_a_rolled_loop(form):
     spec = pbtc.loads(
         f"op f(x: const uint(3), c: bit) {{ for i in 1..100 {{ rotate c by {form} }} }}"
     )

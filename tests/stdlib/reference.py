@@ -6,9 +6,9 @@ from math import prod
 
 import numpy as np
 
-from pbtc.theory import dense, weights
+from pbtc.theory import weights
 from pbtc.theory.diagrams import diagrams
-from tests.theory import protocols
+from tests.theory import dense, protocols
 
 
 def unitary_dimension(shape):

@@ -13,7 +13,6 @@ from pbtc.commands.build import build_project
 from pbtc.driver.attempt import Attempt
 from pbtc.protocol import methods
 from pbtc.style import GOALS, LOWERINGS
-from pbtc.theory import dense
 from pbtc.theory.diagrams import diagrams
 from tests.programs import compilation_of
 from tests.samples import sample
@@ -27,6 +26,7 @@ from tests.stdlib.harness import (
     qudit_width,
     random_state,
 )
+from tests.theory import dense
 
 pytestmark = pytest.mark.usefixtures("unoptimised")
 

@@ -5,7 +5,6 @@ from itertools import product
 import numpy as np
 import pytest
 
-from pbtc.theory import dense
 from tests.samples import PROTOCOLS, SCHUR_METHODS, sample
 from tests.stdlib import reference
 from tests.stdlib.harness import (
@@ -16,6 +15,7 @@ from tests.stdlib.harness import (
     random_state,
     restored_error,
 )
+from tests.theory import dense
 
 pytestmark = pytest.mark.usefixtures("unoptimised")
 

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 import pbtc
-from pbtc.theory import dense
 from pbtc.theory.diagrams import diagrams
 from tests.samples import PROTOCOLS, sample
 from tests.stdlib import reference
 from tests.stdlib.harness import cases, resource_error
+from tests.theory import dense
 
 pytestmark = pytest.mark.usefixtures("unoptimised")
 

@@ -5,8 +5,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from pbtc.diagnostics.errors import PbtError
-from pbtc.theory.dense import effects, kraus_operators, resource_state, sector, sector_effects
 from pbtc.theory.weights import epr_weights
+from tests.theory.dense import effects, kraus_operators, resource_state, sector, sector_effects
 from tests.theory.protocols import DETERMINISTIC, STANDARD, UNEVEN
 
 

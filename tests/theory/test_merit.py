@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from pbtc.theory.dense import effects, resource_state
 from pbtc.theory.diagrams import count_diagrams, diagrams
 from pbtc.theory.merit import figures_of_merit
+from tests.theory.dense import effects, resource_state
 from tests.theory.protocols import DETERMINISTIC, PROBABILISTIC, STANDARD, UNEVEN, merit
 
 LARGE = [(10_000, 2), (500, 3), (50, 5)]

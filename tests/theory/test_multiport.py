@@ -7,7 +7,6 @@ import pytest
 from pytest import approx
 
 from pbtc.diagnostics.errors import PbtError
-from pbtc.theory.dense import effects, multiport_effects, resource_state
 from pbtc.theory.diagrams import count_diagrams, diagrams
 from pbtc.theory.merit import optimal_probabilistic_figures, standard_figures
 from pbtc.theory.weights import (
@@ -15,6 +14,7 @@ from pbtc.theory.weights import (
     optimal_deterministic_weights,
     optimal_probabilistic_weights,
 )
+from tests.theory.dense import effects, multiport_effects, resource_state
 from tests.theory.protocols import STANDARD
 
 RESOURCES = {

@@ -16,7 +16,7 @@ from tests.theory.protocols import PROBABILISTIC, UNEVEN, merit, never
 
 @pytest.mark.parametrize(("n", "d"), [(1, 2), (5, 3), (8, 10), (2000, 2)])
 def test_diagrams_come_with_the_weights_of_epr_pairs(n, d):
-    drawn = SchurSampler(n, d, np.random.default_rng(1)).draw(10_000).tolist()
+    drawn = SchurSampler(n, d, np.random.default_rng(1)).sample(10_000).tolist()
     places = {tuple(shape): place for place, shape in enumerate(diagrams(n, d).tolist())}
     counts = np.bincount([places[tuple(shape)] for shape in drawn], minlength=len(places))
     expected = epr_weights(n, d) * len(drawn)
@@ -27,9 +27,9 @@ def test_diagrams_come_with_the_weights_of_epr_pairs(n, d):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("n", "d"), [(100, 64), (10_000, 16), (1_000_000, 64)])
-def test_draws_of_a_large_size_have_the_exact_mean_amplitude(n, d):
+def test_samples_of_a_large_size_have_the_exact_mean_amplitude(n, d):
     sampler = SchurSampler(n - 1, d, np.random.default_rng(2))
-    shapes = sampler.draw(200)
+    shapes = sampler.sample(200)
     probabilities = sampler.growth_probabilities(shapes)
     assert (shapes.sum(axis=1) == n - 1).all() and probabilities.sum(axis=1) == approx(1, abs=1e-12)
     terms = (probabilities / np.sqrt(d + shapes - np.arange(d))).sum(axis=1)
@@ -70,7 +70,7 @@ def test_the_error_bars_of_any_measurement_cover(g, monkeypatch):
         assert_standard_normal(scores)
 
 
-def test_a_g_that_no_draw_meets_is_not_called_exact():
+def test_a_g_that_no_sample_meets_is_not_called_exact():
     figures = sampled_figures(60, 2, lambda shapes, _: 1.0 * (shapes[:, 0] == 59), never)
     assert figures.fidelity == 0 and 0 < figures.fidelity_error <= 1e-4
 

@@ -28,7 +28,7 @@ def test_a_fresh_process_gives_the_same_bytes_and_loads_scipy_only_to_solve():
     sizes = [(300, 2), (60, 3), (30, 5), (12, 12)]
     script = f"""
 import sys
-import pbtc.theory.dense, pbtc.theory.search
+import pbtc.theory.search
 from pbtc.theory.weights import epr_weights, optimal_deterministic_weights
 epr_weights(5, 3)
 assert "scipy" not in sys.modules

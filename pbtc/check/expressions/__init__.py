@@ -1,1 +1,1 @@
-"""The values of expressions."""
+"""Evaluates expressions at compile time, to constants, formulas, types and places."""

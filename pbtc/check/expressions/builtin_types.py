@@ -1,4 +1,4 @@
-"""The functions that make types, and those that view a register in another way."""
+"""The built-in type constructors, such as `uint`, and the register views `bits` and `levels`."""
 
 from dataclasses import replace
 
@@ -8,7 +8,7 @@ from pbtc.algebra.operators import at_least
 from pbtc.check.expressions import coerce
 from pbtc.check.expressions.evaluate import apply
 from pbtc.check.expressions.indexing import array_type
-from pbtc.check.state.context import Verdict
+from pbtc.check.state.context import ProverAnswer
 from pbtc.check.state.frame import Frame, needs_facts
 from pbtc.check.state.places import described
 from pbtc.check.state.values import Chosen, Levels, Place, Range, Rule, Value, wrong_kind
@@ -76,7 +76,7 @@ def bits(frame: Frame, arguments: list[Value], span: Span) -> Value:
     fixed = type.low.is_constant and type.high.is_constant
     # A `let`, and a type made from a counter, get as many bits as the prover finds they need.
     certain = fixed and not place.variable.is_let
-    if (width := frame.verdict(Verdict(own.width, certain), span)) > place.layout.width:
+    if (width := frame.verdict(ProverAnswer(own.width, certain), span)) > place.layout.width:
         raise needs_facts(span)
     if not certain:
         frame.log.verdicts.append((span, width))
@@ -93,7 +93,7 @@ def bits(frame: Frame, arguments: list[Value], span: Span) -> Value:
 
 
 def for_each_option(view: Rule) -> Rule:
-    """Lets a view of a register take one that an index picks."""
+    """Lifts a register view such as `bits` over a register that a quantum index selects."""
 
     def rule(frame: Frame, arguments: list[Value], span: Span) -> Value:
         first, *rest = arguments
@@ -137,7 +137,7 @@ def levels(frame: Frame, arguments: list[Value], span: Span) -> Levels:
 
 
 def _held_values(frame: Frame, type: Integer) -> tuple[int, int]:
-    """The least and the most of the values that the type holds, whatever its counters are."""
+    """The range of values that `type` holds for every value of the loop counters in it."""
     return frame.classical.tight(type.low)[1], frame.classical.tight(type.high)[0]
 
 
@@ -170,5 +170,5 @@ def _count(frame: Frame, value: Value, things: str, least: int, most: int, span:
 def _size(frame: Frame, value: Value, span: Span) -> Expr:
     size = coerce.classical(frame, value, span)
     if (low := frame.classical.tight(size)[0]) < 0:
-        raise error(Code.BAD_TYPE, f"a diagram cannot have {low} cells", span)
+        raise error(Code.BAD_TYPE, f"a Young diagram cannot have {low} cells", span)
     return size

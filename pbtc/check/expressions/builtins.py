@@ -1,4 +1,4 @@
-"""The names that every file knows."""
+"""The built-in functions and constants, which every file can use."""
 
 import math
 from collections.abc import Callable
@@ -11,7 +11,7 @@ from pbtc.algebra.expr import ONE, Expr, Kind
 from pbtc.algebra.ratio import Ratio
 from pbtc.check.expressions import builtin_types, coerce, number_kinds, numbers
 from pbtc.check.expressions.coerce import read
-from pbtc.check.state.context import Verdict
+from pbtc.check.state.context import ProverAnswer
 from pbtc.check.state.frame import Frame
 from pbtc.check.state.irrational import real_arithmetic
 from pbtc.check.state.values import (
@@ -105,7 +105,7 @@ def _qubits(frame: Frame, arguments: list[Value], span: Span) -> Value:
 
 def _always(frame: Frame, arguments: list[Value], span: Span) -> Value:
     truth = coerce.condition(frame, arguments[0], span)
-    proved = frame.verdict(Verdict(int(truth == ONE), truth.is_constant), span)
+    proved = frame.verdict(ProverAnswer(int(truth == ONE), truth.is_constant), span)
     frame.log.verdicts.append((span, proved))
     if proved:
         frame.claim(truth, f"`{span.text}` is right", span, proved=True)

@@ -1,4 +1,4 @@
-"""Taking a value as the kind that its place in the source asks for."""
+"""Coercions of a checker value to the kind that its context needs: number, condition, list."""
 
 from pbtc import limits
 from pbtc.algebra.expr import Expr
@@ -7,7 +7,14 @@ from pbtc.algebra.operators import all_of, is_zero, select
 from pbtc.check.expressions.number_kinds import as_integer, not_constant
 from pbtc.check.expressions.numbers import choice
 from pbtc.check.state.frame import Frame
-from pbtc.check.state.places import described, part_of, range_facts, read_rows, recall, stored_value
+from pbtc.check.state.places import (
+    described,
+    learn_type,
+    part_of,
+    range_facts,
+    read_rows,
+    stored_value,
+)
 from pbtc.check.state.values import Chosen, Number, Place, Range, Row, Value, wrong_kind
 from pbtc.diagnostics.errors import Code, error
 from pbtc.diagnostics.source import Span
@@ -28,7 +35,7 @@ def read(frame: Frame, value: Value, span: Span) -> Number:
         message = f"`{value.name}` is {described(type)}, not a number"
         raise error(Code.WRONG_KIND, message, span, help=f"pick a part of it: `{value.name}[…]`")
     frame.context.spend(len(frame.known.bounds) // 64, span)
-    recall(frame, value)
+    learn_type(frame, value)
     return stored_value(frame, value.cell) + type.bias
 
 
@@ -37,7 +44,7 @@ def integer(frame: Frame, value: Value, span: Span) -> Expr:
 
 
 def classical(frame: Frame, value: Value, span: Span) -> Expr:
-    """An integer that may depend on loop counters, but on no register."""
+    """Coerces to an integer that may depend on loop counters, but on no register."""
     number = integer(frame, value, span)
     if not number.is_classical:
         raise not_constant(number, span)
@@ -73,18 +80,23 @@ def items(frame: Frame, value: Value, span: Span) -> tuple[Value, ...]:
     if isinstance(value, tuple):
         return value
     if isinstance(value, Range):
-        turns = turns_of(frame, value, span)
-        frame.context.spend(len(turns), span)
-        return tuple(map(Expr, turns))
+        return _counted(frame, value, span)
     if not isinstance(value, Place) or isinstance(type := frame.type_of(value), Integer):
         raise wrong_kind("a list", value, span)
     if isinstance(type, Staircase):
         return tuple(read_rows(frame, value))
-    ends = index_ends(type)
-    return tuple(part_of(value, type, Expr(index)) for index in _span(frame, *ends, span))
+    first, last = map(Expr, index_ends(type))
+    indices = _counted(frame, Range(first, last), span)
+    return tuple(part_of(value, type, index) for index in indices)
 
 
-def turns_of(frame: Frame, value: Range, span: Span) -> range:
+def _counted(frame: Frame, value: Range, span: Span) -> tuple[Expr, ...]:
+    listed = values_of(frame, value, span)
+    frame.context.spend(len(listed), span)
+    return tuple(map(Expr, listed))
+
+
+def values_of(frame: Frame, value: Range, span: Span) -> range:
     first, last = (constant(frame, end, span) for end in (value.first, value.last))
     check_length(last - first + 1, span)
     return range(first, last + 1)[:: -1 if value.descending else 1]
@@ -94,9 +106,3 @@ def check_length(length: int, span: Span) -> None:
     if length > limits.LIST_LENGTH:
         message = f"this list has more than {limits.LIST_LENGTH:,} items"
         raise error(Code.LIMIT, message, span, help="a `for` statement over a range needs no list")
-
-
-def _span(frame: Frame, first: int, last: int, span: Span) -> range:
-    check_length(last - first + 1, span)
-    frame.context.spend(max(0, last - first + 1), span)
-    return range(first, last + 1)

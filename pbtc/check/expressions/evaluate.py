@@ -1,4 +1,4 @@
-"""The value of an expression."""
+"""Evaluates an expression's syntax tree to a checker value."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
@@ -12,7 +12,7 @@ from pbtc.check.expressions import coerce, number_kinds, numbers
 from pbtc.check.expressions.coerce import read
 from pbtc.check.expressions.indexing import indexed
 from pbtc.check.expressions.long_lists import constants, items_over
-from pbtc.check.expressions.lookups import with_lookup
+from pbtc.check.expressions.lookup_hint import with_lookup
 from pbtc.check.state.frame import Frame
 from pbtc.check.state.scope import AlreadyReported, Binding, Scope
 from pbtc.check.state.values import (
@@ -54,7 +54,7 @@ def condition(frame: Frame, node: tree.Expression, scope: Scope) -> Expr:
 
 
 def named(frame: Frame, value: Value, span: Span) -> Binding:
-    """Binds a value, noting when, so that a later write to its cells makes it stale."""
+    """Binds a value with a timestamp, so that a later write to its cells makes it stale."""
     return Binding(value, span, len(frame.log.writes), frame.context.steps)
 
 
@@ -138,13 +138,10 @@ def _chain(frame: Frame, node: tree.Chain, scope: Scope) -> Value:
 
 
 def _operands(frame: Frame, node: tree.Chain, scope: Scope) -> list[Number]:
-    """A chain's numbers. In `a ** e % N` the power is reduced as it is worked out."""
+    """Evaluates a chain's operands. `a ** e % N` is computed by modular exponentiation."""
     raised, *others = node.operands
-    if (
-        node.operators[0] != "%"
-        or not isinstance(raised, tree.Chain)
-        or raised.operators != ("**",)
-    ):
+    is_remainder = node.operators[0] == "%"
+    if not (is_remainder and isinstance(raised, tree.Chain) and raised.operators == ("**",)):
         return [number(frame, operand, scope) for operand in node.operands]
     base, exponent, *rest = (number(frame, part, scope) for part in (*raised.operands, *others))
     power = numbers.modular_power(base, exponent, rest[0])
@@ -153,10 +150,10 @@ def _operands(frame: Frame, node: tree.Chain, scope: Scope) -> list[Number]:
 
 
 def _logical(frame: Frame, operands: Sequence[tree.Expression], scope: Scope, both: bool) -> Expr:
-    """`and` or `or`. An operand matters only while those before it leave the answer open."""
+    """Evaluates `and` (if `both`) or `or`, each operand assuming that the earlier ones pass."""
     still_open = ONE
     for operand in operands:
-        value = frame.supposing(still_open, partial(condition, frame, operand, scope))
+        value = frame.assuming(still_open, partial(condition, frame, operand, scope))
         still_open = ZERO if value is None else all_of([still_open, value if both else 1 - value])
         if still_open == ZERO:
             break
@@ -164,7 +161,7 @@ def _logical(frame: Frame, operands: Sequence[tree.Expression], scope: Scope, bo
 
 
 class _Run(NamedTuple):
-    """Neighbouring arms of an `else if` chain: their conditions, and their value if one holds."""
+    """Consecutive arms of an `else if` expression: their conditions, and their merged value."""
 
     conditions: tuple[Expr, ...]
     value: Value
@@ -179,7 +176,7 @@ def _conditional(frame: Frame, node: tree.Conditional, scope: Scope) -> Value:
 
 @recursive
 def _runs(frame: Frame, node: tree.Expression, scope: Scope) -> list[_Run]:
-    """The runs of the chain that starts here, the last first."""
+    """Groups the arms of an `else if` expression into runs of at most `_RUN`, the last first."""
     if not isinstance(node, tree.Conditional):
         return [_Run((ONE,), evaluate(frame, node, scope))]
     truth = condition(frame, node.condition, scope)
@@ -187,8 +184,8 @@ def _runs(frame: Frame, node: tree.Expression, scope: Scope) -> list[_Run]:
         return _runs(frame, node.otherwise, scope)
     if truth.is_constant:
         return [_Run((ONE,), evaluate(frame, node.then, scope))]
-    runs = frame.supposing(1 - truth, partial(_runs, frame, node.otherwise, scope))
-    value = frame.supposing(truth, partial(evaluate, frame, node.then, scope))
+    runs = frame.assuming(1 - truth, partial(_runs, frame, node.otherwise, scope))
+    value = frame.assuming(truth, partial(evaluate, frame, node.then, scope))
     if value is None:
         if runs is None:
             raise Impossible
@@ -229,7 +226,7 @@ def _table(frame: Frame, node: tree.Table, scope: Scope) -> Value:
 
 
 def _listed(frame: Frame, items: Iterable[Value], span: Span) -> Value:
-    """Makes a list. Inner lists count in full, as sharing them makes walking no cheaper."""
+    """Builds a list, checking its length. Nested lists count in full, even if they are shared."""
     kept, length = [], 0
     for item in items:
         kept.append(item)
@@ -261,12 +258,12 @@ def _comprehension(frame: Frame, node: tree.Comprehension, scope: Scope) -> Valu
         for item in coerce.items(frame, listed, over.span):
             yield from scopes(depth + 1, binding(outer, name, item))
 
-    def item_at(turn: Expr) -> Value:
-        return evaluate(frame, node.item, binding(scope, counter, turn))
+    def item_at(index: Expr) -> Value:
+        return evaluate(frame, node.item, binding(scope, counter, index))
 
     if isinstance(outermost, Range) and len(node.clauses) == 1 and not test:
-        turns = coerce.turns_of(frame, outermost, first.span)
-        return _listed(frame, items_over(frame, item_at, turns, node.span), node.span)
+        indices = coerce.values_of(frame, outermost, first.span)
+        return _listed(frame, items_over(frame, item_at, indices, node.span), node.span)
     items = (
         evaluate(frame, node.item, inner)
         for inner in scopes(0, scope)

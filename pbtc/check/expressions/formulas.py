@@ -1,6 +1,6 @@
-"""Checks that angle formulas mean something on the values that can reach them.
+"""Checks an angle's formula for zero denominators, negative weights and non-orthogonality.
 
-All such values are tried where they are few, and otherwise a sample with the extremes.
+Every reachable input is tried where there are few, and otherwise a sample with the extremes.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -26,17 +26,18 @@ from pbtc.reals.nodes import Real
 _POINTS = 4096
 _MATRIX_POINTS = 128
 _HINT = "rule that out with a narrower type, an `if` or an `assume`"
+_Test = Callable[[Points], Any]
 
 
-def settled(frame: Frame, ratio: Ratio, span: Span) -> Ratio:
-    """The same formula with the factors that can take only one value multiplied in."""
+def fold_factors(frame: Frame, ratio: Ratio, span: Span) -> Ratio:
+    """`ratio` with each factor that is known to be constant folded into its scale."""
 
     def fixed(factor: Expr) -> Expr:
         if factor not in seen:
             seen[factor] = frame.fold(factor, tightly=True)
         return seen[factor]
 
-    seen = frame.context.settled_factors.setdefault(frame.known, {})
+    seen = frame.context.folded_factors.setdefault(frame.known, {})
     try:
         return Ratio.of(map(fixed, ratio.above), map(fixed, ratio.below), ratio.scale)
     except ZeroDivisionError:
@@ -54,13 +55,13 @@ def check_denominators(frame: Frame, ratios: Iterable[Ratio], span: Span) -> Non
                 known = frame.known.bounded(factor, 0, 0)
             except Impossible:
                 continue
-            zero = _found(known, factor.leaves, _POINTS, partial(_is_zero, factor))
+            zero = _found(frame, known, factor.leaves, _POINTS, partial(_is_zero, factor))
             if zero is not None:
                 raise error(Code.ZERO_DIVISOR, f"this divides by zero{zero}", span, help=_HINT)
 
 
 def check_real_denominators(frame: Frame, value: Ratio | Real, span: Span) -> None:
-    """`check_denominators` before rounding, which may drop a tiny term with its denominator."""
+    """`check_denominators` for a real formula, before rounding can drop a tiny term."""
     if isinstance(value, Real) and not value.is_constant:
         with real_arithmetic(span):
             denominators = Approximator(frame.known).denominators(value)
@@ -72,9 +73,7 @@ def check_not_negative(frame: Frame, ratios: Sequence[Ratio], problem: str, span
         known: dict[Expr, Any] = {}
         return sum(ratio.floats(points, known).mantissa < 0 for ratio in ratios)
 
-    if frame.lenient:
-        return
-    if (where := _found(frame.known, _leaves(ratios), _POINTS, negative)) is not None:
+    if (where := _found(frame, frame.known, _leaves(ratios), _POINTS, negative)) is not None:
         raise error(Code.BAD_FORMULA, problem + where, span, help=_HINT if where else None)
 
 
@@ -85,10 +84,8 @@ def check_orthogonal(frame: Frame, matrix: Sequence[Sequence[Root]], span: Span)
             gram = entries.transpose(0, 2, 1) @ entries
         return ~(abs(gram - np.eye(len(matrix))).max(axis=(1, 2)) < 1e-11)
 
-    if frame.lenient:
-        return
     leaves = _leaves([entry.square for row in matrix for entry in row])
-    if (where := _found(frame.known, leaves, _MATRIX_POINTS, skewed)) is not None:
+    if (where := _found(frame, frame.known, leaves, _MATRIX_POINTS, skewed)) is not None:
         message = f"this matrix is not real and orthogonal{where}"
         raise error(Code.BAD_FORMULA, message, span, help=_HINT if where else None)
 
@@ -102,9 +99,11 @@ def _leaves(ratios: Sequence[Ratio]) -> frozenset[Leaf]:
 
 
 def _found(
-    known: Knowledge, leaves: frozenset[Leaf], limit: int, bad: Callable[[Points], Any]
+    frame: Frame, known: Knowledge, leaves: frozenset[Leaf], limit: int, bad: _Test
 ) -> str | None:
-    """Describes a point where `bad` holds, if facts about other registers do not rule it out."""
+    """Describes a counterexample: a point that `known` allows and where `bad` holds, if any."""
+    if frame.lenient:
+        return None
     for tried in leaves, related(known, leaves):
         points = some_points(known, tried, limit)
         hits = np.flatnonzero(np.broadcast_to(bad(points), count_of(points)))

@@ -1,4 +1,4 @@
-"""The meaning of `base[index]`."""
+"""Evaluates `base[index]`: elements, slices, array types and compile-time arguments."""
 
 from collections.abc import Callable, Hashable
 from dataclasses import replace
@@ -21,7 +21,7 @@ from pbtc.program.layout import Repeated
 from pbtc.program.types import Array, Integer, Pattern, Staircase, Type, index_ends
 from pbtc.reals.nodes import Real
 
-# A counter with so few values is better unrolled than used to pick between qubits.
+# A loop counter with this few values is better unrolled than used to select among qubits.
 _WORTH_UNROLLING = 64
 
 
@@ -59,12 +59,12 @@ def indexed(frame: Frame, base: Value, indices: list[Value], span: Span, at: Spa
 def _with_parts(frame: Frame, base: Value, span: Span) -> tuple[Place, Array | Staircase | Pattern]:
     if not isinstance(base, Place) or isinstance(type := frame.type_of(base), Integer):
         hint = f"its bits are `bits({span.text})[…]`" if isinstance(base, Place) else None
-        raise wrong_kind("a list, an array or a diagram", base, span, hint)
+        raise wrong_kind("a list, an array or a Young diagram", base, span, hint)
     return base, type
 
 
 def _sliced(frame: Frame, base: Value, part: Range, span: Span, at: Span) -> Value:
-    """Some elements of an array, as an array from 1. Any other slice is a list."""
+    """Evaluates `base[i..j]`: an array indexed from 1 if `base` is an array, else a list."""
     count = coerce.constant(frame, part.last - part.first + 1, at)
     if isinstance(base, tuple | Range):
         base = coerce.items(frame, base, span)
@@ -78,9 +78,8 @@ def _sliced(frame: Frame, base: Value, part: Range, span: Span, at: Span) -> Val
         _values(frame, end, first, last, at)
     if isinstance(base, tuple) or not isinstance(type, Array) or part.descending:
         start = coerce.constant(frame, part.first, at) - first
-        return coerce.items(frame, base, span)[start : start + count][
-            :: -1 if part.descending else 1
-        ]
+        step = -1 if part.descending else 1
+        return coerce.items(frame, base, span)[start : start + count][::step]
     lowest, index = part_of(base, type, part.first), Var("i", 1, count)
     check_fits_qsharp(lowest.offset, "the arithmetic of this index", at)
     return replace(
@@ -101,11 +100,11 @@ def array_type(element: Type, index: Var, span: Span) -> Array:
 
 
 def _in_each(frame: Frame, base: Chosen, part: Callable[[Value], Value]) -> Chosen:
-    """Indexes each option. Where they differ in length, the index need only fit the one picked."""
+    """Indexes each option of a `Chosen`. The index need only be in range for the one selected."""
     if len({_extent(frame, option) for option in base.options}) == 1:
         return Chosen(base.index, tuple(map(part, base.options)))
     parts = [
-        frame.supposing(is_zero(base.index - position), partial(part, option))
+        frame.assuming(is_zero(base.index - position), partial(part, option))
         for position, option in enumerate(base.options)
     ]
     if (reached := next((one for one in parts if one is not None), None)) is None:
@@ -123,7 +122,7 @@ def _extent(frame: Frame, value: Value) -> Hashable:
 
 
 def _values(frame: Frame, index: Expr, first: int, last: int, span: Span) -> range:
-    """The values that the index can take, once it is known to lie in first..last."""
+    """Checks that `index` lies in first..last, and returns the values that it can take."""
     low, high = (frame.classical if index.is_classical else frame.known).tight(index)
     if low < first or high > last:
         message = f"the index {'is' if low == high else 'can be'} {low if low < first else high}"

@@ -1,4 +1,4 @@
-"""Working out a long comprehension from one formula in its counter, many items at a time."""
+"""Evaluates a long list comprehension with NumPy, from one formula in its counter."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
@@ -15,7 +15,7 @@ from pbtc.check.state.values import Chosen, Value
 from pbtc.diagnostics.errors import PbtError
 from pbtc.diagnostics.source import Span
 
-# So few items are worked out one by one.
+# Up to this many items are evaluated one by one.
 _FEW = 128
 
 
@@ -25,36 +25,36 @@ def constants(entries: Sequence[int]) -> tuple[Expr, ...]:
 
 
 def items_over(
-    frame: Frame, item_at: Callable[[Expr], Value], turns: range, span: Span
+    frame: Frame, item_at: Callable[[Expr], Value], indices: range, span: Span
 ) -> Iterator[Value]:
-    """The item of each turn. Halving finds the runs on which a formula such as `1 // i` holds."""
-    if len(turns) <= _FEW:
-        frame.context.spend(len(turns), span)
-        yield from (item_at(Expr(turn)) for turn in turns)
-    elif entries := _all_at_once(frame, item_at, turns, span):
+    """The item for each counter value, by bisecting until one formula covers a whole range."""
+    if len(indices) <= _FEW:
+        frame.context.spend(len(indices), span)
+        yield from (item_at(Expr(index)) for index in indices)
+    elif entries := _all_at_once(frame, item_at, indices, span):
         yield from entries
     else:
-        for half in turns[: len(turns) // 2], turns[len(turns) // 2 :]:
+        for half in indices[: len(indices) // 2], indices[len(indices) // 2 :]:
             yield from items_over(frame, item_at, half, span)
 
 
 def _all_at_once(
-    frame: Frame, item_at: Callable[[Expr], Value], turns: range, span: Span
+    frame: Frame, item_at: Callable[[Expr], Value], indices: range, span: Span
 ) -> tuple[Expr, ...]:
-    """The items, or nothing if they are not integers that one formula gives."""
-    counter, start = ListCounter("i", *sorted((turns[0], turns[-1]))), frame.mark()
+    """The items by one vectorised integer formula, or () if there is no such formula."""
+    counter, start = ListCounter("i", *sorted((indices[0], indices[-1]))), frame.mark()
     with suppress(PbtError, Impossible):
         # With its counter unknown, a recursion takes every branch.
-        with frame.context.on_trial(_FEW + len(turns) // 2):
+        with frame.context.speculating(_FEW + len(indices) // 2):
             item = item_at(Expr.of(counter))
         if isinstance(item, Chosen) and all(isinstance(one, Expr) for one in item.options):
             item = read(frame, item, span)
-        # A promise, or an answer of `always`, could differ from one item to the next.
+        # An assumption, or a result of `always`, could differ from one item to the next.
         is_plain = len(frame.out) == start.emitted and not frame.since(start).verdicts
         if is_plain and isinstance(item, Expr) and item.leaves <= {counter}:
-            frame.context.spend(len(turns) // 8, span)
-            values = np.array(turns, object if max(-counter.low, counter.high) >> 62 else None)
-            entries = np.broadcast_to(evaluate_exactly(item, {counter: values}), len(turns))
+            frame.context.spend(len(indices) // 8, span)
+            values = np.array(indices, object if max(-counter.low, counter.high) >> 62 else None)
+            entries = np.broadcast_to(evaluate_exactly(item, {counter: values}), len(indices))
             return constants(entries.tolist())
     frame.rewind(start)
     return ()

@@ -1,4 +1,4 @@
-"""Taking a number as an integer, a real or a constant, and holding it to the limits on size."""
+"""Conversions among integers, fractions and real numbers, and the limits on their size."""
 
 from fractions import Fraction
 from typing import TypeVar
@@ -18,7 +18,7 @@ N = TypeVar("N", Expr, Ratio)
 
 
 class NoFormula(PbtError):
-    """A function of a register that no gates work out, though a list of its values would."""
+    """The error for a function of a register that needs a table lookup, such as `sin(x)`."""
 
 
 def simplest(value: Ratio | Real) -> Expr | Ratio | Real:
@@ -58,7 +58,7 @@ def as_integer(number: Number, span: Span, hint: str | None = None) -> Expr:
 
 
 def check_fits_qsharp(value: Expr, what: str, span: Span) -> None:
-    """Refuses a formula of counters that would overflow in Q#. Its loop may then be unrolled."""
+    """Raises if a classical formula could overflow Q#'s Int. Its loop may then be unrolled."""
     if not fits_int64(value):
         raise error(Code.RANGE, f"{what} does not fit in 62 bits", span)
 
@@ -89,6 +89,5 @@ def bounded(number: N, span: Span) -> N:
 
 def too_large(span: Span) -> PbtError:
     message = f"this number has more than {limits.INTEGER_BITS:,} bits"
-    return error(
-        Code.LIMIT, message, span, help="use smaller numbers, or cancel common factors first"
-    )
+    hint = "use smaller numbers, or cancel common factors first"
+    return error(Code.LIMIT, message, span, help=hint)

@@ -34,7 +34,7 @@ _LARGEST_POWER = 64
 
 
 class ListCounter(Var):
-    """The counter of a long list, whose formula is worked out for each value when compiling."""
+    """The counter of a long list comprehension: symbolic at first, then evaluated at each value."""
 
     __slots__ = ()
 
@@ -44,7 +44,7 @@ def _is_listed(value: Expr) -> bool:
 
 
 def modular_power(base: Number, exponent: Number, modulus: Number) -> Expr | None:
-    """base ** exponent % modulus with no large power, if all three are known when compiling."""
+    """base ** exponent % modulus without the large power; None unless known when compiling."""
     if not (isinstance(base, Expr) and isinstance(exponent, Expr) and isinstance(modulus, Expr)):
         return None
     if base.terms or modulus.terms or not modulus.constant or not _is_listed(exponent):
@@ -75,7 +75,7 @@ def as_radical(frame: Frame, number: Number, span: Span) -> Radical:
 
 
 def _is_known(frame: Frame, relation: str, value: Real, span: Span) -> bool:
-    """Whether the checker can show that the value has this relation to 0."""
+    """Whether the checker can prove `value relation 0`, for a relation such as ">="."""
     return compare(frame, relation, value, ZERO, span) == ONE
 
 
@@ -150,7 +150,7 @@ def product(frame: Frame, numbers: Sequence[Number], span: Span) -> Number:
 
 
 def _check_widths(operands: Sequence[Expr], span: Span) -> None:
-    """Refuses two very wide operands, since the gates grow with the product of their widths."""
+    """Raises on two very wide operands, since the gates grow with the product of their widths."""
     most = limits.MULTIPLIED_BITS
     wide = [
         operand
@@ -177,7 +177,7 @@ def reciprocal(number: Number, span: Span) -> Number:
 
 
 def binary(frame: Frame, sign: str, left: Number, right: Number, span: Span, at: Span) -> Number:
-    """The value of `left sign right`. `span` is the whole's, and `at` the right operand's."""
+    """Evaluates the binary operator `sign`. `span` covers the whole, and `at` the right operand."""
     if sign == "*":
         return product(frame, [left, right], span)
     if sign == "/":
@@ -193,17 +193,9 @@ def binary(frame: Frame, sign: str, left: Number, right: Number, span: Span, at:
     if right == Expr(0):
         raise error(Code.ZERO_DIVISOR, "this divides by zero", at)
     _check_widths([left, right], span)
-    frame.demand(
-        1 - op.is_zero(right),
-        f"`{at.text}` is not zero",
-        lambda: error(
-            Code.ZERO_DIVISOR,
-            f"the divisor `{at.text}` may be zero",
-            at,
-            help=f"give it a type without zero, or write `assume {at.text} != 0` first",
-        ),
-        at,
-    )
+    hint = f"give it a type without zero, or write `assume {at.text} != 0` first"
+    refusal = error(Code.ZERO_DIVISOR, f"the divisor `{at.text}` may be zero", at, help=hint)
+    frame.demand(1 - op.is_zero(right), f"`{at.text}` is not zero", lambda: refusal, at)
     return (op.quotient if sign == "//" else op.remainder)(left, right)
 
 
@@ -255,10 +247,8 @@ def _compare_reals(
         return compare(frame, sign, low, ZERO, span)
     if sign in ("<", ">="):
         return compare(frame, sign, high, ZERO, span)
-    at_most, at_least = (
-        compare(frame, "<=", low, ZERO, span),
-        compare(frame, ">=", high, ZERO, span),
-    )
+    at_most = compare(frame, "<=", low, ZERO, span)
+    at_least = compare(frame, ">=", high, ZERO, span)
     equal = ZERO if at_most == 1 - at_least else op.all_of([at_most, at_least])
     return frame.decide(equal if sign == "==" else 1 - equal)
 
@@ -271,11 +261,11 @@ def floor(frame: Frame, number: Number, span: Span) -> Number:
         ratio = discrete.same_floor(value, frame.known)
     if value.is_constant:
         return bounded(ratio.numerator, span)
-    # A guard is rounded apart from the floor, so the prover may not connect the two.
+    # A condition is rounded separately from the floor, so the prover may not connect the two.
     try:
         check_real_denominators(frame, value, span)
     except PbtError:
-        if not frame.promising:
+        if not frame.has_promise:
             raise
     frame.claim(1 - op.is_zero(ratio.denominator), "no denominator is zero", span)
     whole = op.quotient(ratio.numerator, ratio.denominator)
@@ -284,9 +274,9 @@ def floor(frame: Frame, number: Number, span: Span) -> Number:
 
 
 def _bound_by_sign(frame: Frame, whole: Expr, value: Real, span: Span) -> None:
-    """Tells the prover that a floor is not negative, where a guard says so of its argument."""
+    """Adds the fact that a floor is not negative, where its argument is known not to be."""
     low, high = frame.known.interval(whole)
-    may_help = low < 0 <= high and frame.known.bounds and not frame.promising
+    may_help = low < 0 <= high and frame.known.bounds and not frame.has_promise
     if may_help and _is_known(frame, ">=", value, span):
         frame.bound(whole, 0, high)
 

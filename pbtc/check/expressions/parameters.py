@@ -1,4 +1,4 @@
-"""Working out the types and layouts of an operation's parameters."""
+"""Evaluates the types and layouts of an operation's parameters."""
 
 from collections.abc import Hashable
 
@@ -21,7 +21,7 @@ from pbtc.syntax import tree
 
 
 def signature_of(frame: Frame, callee: Procedure, span: Span) -> tuple[Signature, list[Expr]]:
-    """The signature, and the caller's value for each of its counters."""
+    """The callee's signature, and the caller's value for each of its counters."""
     node, statics = callee.node, list(callee.statics or ())
     assert isinstance(node, tree.Operation)
     wanted = len(node.statics)
@@ -35,7 +35,8 @@ def signature_of(frame: Frame, callee: Procedure, span: Span) -> tuple[Signature
             statics[position] = value = coerce.classical(frame, value, span)
         if isinstance(value, Expr) and value.terms and fits_int64(value):
             values.append(value)
-            keys.append(range(*_half_open(frame.classical.tight(value))))
+            low, high = frame.classical.tight(value)
+            keys.append(range(low, high + 1))
         elif is_static(value):
             keys.append(value)
         else:
@@ -58,10 +59,6 @@ def own_layout(type: Type, known: Knowledge, span: Span) -> Layout:
 def check_starts_at_zero(frame: Frame, type: Type, span: Span) -> None:
     if not holds_zero(frame, type):
         raise error(Code.BAD_TYPE, f"this starts at zero, which is not {described(type)}", span)
-
-
-def _half_open(ends: tuple[int, int]) -> tuple[int, int]:
-    return ends[0], ends[1] + 1
 
 
 def _signature(
@@ -94,7 +91,7 @@ def _formal(frame: Frame, operation: tree.Operation, node: tree.Formal, scope: S
         and (before.rows, before.last_row) == (after.rows, after.last_row)
         and not node.mode
     ):
-        message = "`->` only changes the size of a diagram that is neither `const` nor `work`"
+        message = "`->` only changes the size of a Young diagram that is neither `const` nor `work`"
         raise error(Code.BAD_TYPE, message, node.after.span)
     if node.mode == "work":
         check_starts_at_zero(frame, before, node.before.span)

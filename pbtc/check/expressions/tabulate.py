@@ -1,4 +1,4 @@
-"""The values of a user's function on many diagrams at once."""
+"""Evaluates a user's function, such as g_cell or f, on many Young diagrams at once."""
 
 from dataclasses import replace
 from typing import Any
@@ -32,7 +32,7 @@ def tabulate(
     span: Span,
     scaled: bool = False,
 ) -> Floats:
-    """function(shape, *more), with exact signs; if `scaled`, up to a common positive factor."""
+    """function(shape, *more) for each of `shapes`; if `scaled`, up to a common positive factor."""
     if not len(shapes):
         return Floats(np.zeros(0), np.zeros(0, int))
     found = _all_at_once(frame, function, shapes, more, span)
@@ -52,20 +52,20 @@ def tabulate(
 
 
 def diagram_weights(frame: Frame, weights: Value, size: int, rows: int, span: Span) -> Any:
-    """f_μ for each of `diagrams(size, rows)`, summing to 1."""
+    """The normalised weights f_μ of the Young diagrams `diagrams(size, rows)`."""
     if isinstance(weights, NamedWeights):
         return weights.compute(size, rows)
     if not isinstance(weights, Function):
         hint = "give a function, `epr`, `optimal_probabilistic` or `optimal_deterministic`"
-        raise wrong_kind("weights for diagrams", weights, span, hint)
+        raise wrong_kind("weights for Young diagrams", weights, span, hint)
     shapes = diagrams(size, rows)
     found = tabulate(frame, weights, shapes, [], span, scaled=True)
     if (negative := found.mantissa < 0).any():
-        message = f"the weight of the diagram {written(shapes[np.argmax(negative)])} is negative"
-        raise error(Code.BAD_FORMULA, message, span)
+        shape = written(shapes[np.argmax(negative)])
+        raise error(Code.BAD_FORMULA, f"the weight of the Young diagram {shape} is negative", span)
     values = found.doubles()
     if not values.any():
-        raise error(Code.BAD_FORMULA, f"every diagram of {size} cells has the weight zero", span)
+        raise error(Code.BAD_FORMULA, f"every Young diagram of {size} cells has weight zero", span)
     values = values / values.max()
     return values / values.sum()
 
@@ -73,7 +73,7 @@ def diagram_weights(frame: Frame, weights: Value, size: int, rows: int, span: Sp
 def constant_of(
     frame: Frame, function: Value, size: int, rows: int, more: list[Value], span: Span
 ) -> Ratio | Real | None:
-    """function(shape, *more), if its formula does not depend on the diagram of `size` cells."""
+    """function(shape, *more) if it is equal on all Young diagrams of `size` cells, or None."""
     shape = tuple(Expr.of(Var("row", 0, max(size, 1))) for _ in range(rows))
     try:
         with frame.trial():
@@ -90,10 +90,7 @@ def written(shape: Any) -> str:
 def _all_at_once(
     frame: Frame, function: Value, shapes: Shapes, more: list[Value], span: Span
 ) -> tuple[Floats, int] | None:
-    """The function's values by one formula, and a power of two to multiply them by.
-
-    None if it has no formula, or one that is not finite.
-    """
+    """The function's values as (floats, binary exponent), or None if no one formula gives them."""
     rows = [Var("row", int(column.min()), int(column.max())) for column in shapes.T]
     try:
         with frame.trial():
@@ -114,7 +111,7 @@ def _all_at_once(
         exponent, shift = (exponent + shift % 2) // 2, shift // 2
     if np.isfinite(mantissa).all():
         return Floats(mantissa, exponent), shift
-    # Trying the worst diagram first reports a mistake without walking through all the others.
+    # Evaluating the offending Young diagram first reports its error without trying all the others.
     _at(frame, function, shapes[np.argmin(np.isfinite(mantissa))].tolist(), more, span)
     return None
 
@@ -128,11 +125,11 @@ def _one_by_one(
         try:
             values.append(_at(frame, function, shape, more, span))
         except PbtError:
-            # A diagram that took most of the steps by itself keeps the blame.
+            # If one Young diagram took most of the steps by itself, its own error stands.
             if not values or not context.steps > context.most_steps > 2 * (context.steps - before):
                 raise
             message = (
-                f"this is worked out one diagram at a time, and the checker's "
+                f"this is evaluated one Young diagram at a time, and the checker's "
                 f"{context.most_steps:,} steps ran out after {len(values):,} of {len(shapes):,}"
             )
             hint = (
@@ -150,5 +147,5 @@ def _at(
         return number_kinds.as_constant(read(frame, result, span), span)
     except PbtError as failure:
         first = failure.diagnostics[0]
-        message = f"{first.message}, for the diagram {written(shape)}"
+        message = f"{first.message}, for the Young diagram {written(shape)}"
         raise PbtError(replace(first, message=message)) from None

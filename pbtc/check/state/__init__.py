@@ -1,1 +1,1 @@
-"""What the checker holds as it walks. These modules refer to each other by nature."""
+"""The checker's state: scopes, values, facts and caches. These modules are mutually dependent."""

@@ -1,4 +1,4 @@
-"""What the checker shares among all the operations of one program."""
+"""The checker's state that is shared by all the operations of one program."""
 
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
@@ -20,21 +20,18 @@ from pbtc.syntax import tree
 
 
 class Unreachable(Exception):
-    """No state gets past this statement without breaking a promise."""
+    """No state gets past the statement at `span` without breaking an assumption."""
 
     def __init__(self, span: Span) -> None:
         self.span = span
 
 
 InstanceKey = tuple[Signature, tuple[Layout, ...]]
-Instance = Operation | PbtError | Unreachable  # An operation, or why it has no such form.
+Instance = Operation | PbtError | Unreachable  # A checked operation, or why the check failed.
 
 
-class Verdict(NamedTuple):
-    """An answer of the prover's that the program itself can see, as through `always`.
-
-    It is `certain` if more facts could not change it.
-    """
+class ProverAnswer(NamedTuple):
+    """A prover result that the program can observe: `certain` if more facts cannot change it."""
 
     answer: int
     certain: bool
@@ -42,23 +39,23 @@ class Verdict(NamedTuple):
 
 @dataclass
 class Context:
-    """The steps spent so far, what has been found about the program, and the caches."""
+    """The checker's step budget, caches, and findings about the whole program."""
 
     style: Style
     most_steps: int = field(default_factory=lambda: limits.CHECK_STEPS)
     steps: int = 0
-    depth: int = 0  # The functions and macros that are being expanded.
+    depth: int = 0  # How many functions and macros are being expanded.
     callers: set[InstanceKey] = field(default_factory=set)  # The operations being checked.
     qsharp_files: dict[str, str] = field(default_factory=dict)
     externs: dict[tree.Operation, None] = field(default_factory=dict)  # The user's, in order.
     notes: dict[str, None] = field(default_factory=dict)
-    verdicts: dict[Span, set[Verdict]] = field(default_factory=dict)
+    verdicts: dict[Span, set[ProverAnswer]] = field(default_factory=dict)
 
-    # The caches of `signature_of`, `instance`, `facts_of` and `settled`.
+    # The caches of `signature_of`, `instance`, `facts_of` and `fold_factors`.
     signatures: dict[tuple[tree.Operation, Hashable], Signature] = field(default_factory=dict)
     instances: dict[InstanceKey, Instance] = field(default_factory=dict)
     type_facts: dict[tuple[Variable, Expr, Layout, Type], list[Expr]] = field(default_factory=dict)
-    settled_factors: dict[Knowledge, dict[Expr, Expr]] = field(default_factory=dict)
+    folded_factors: dict[Knowledge, dict[Expr, Expr]] = field(default_factory=dict)
 
     def spend(self, steps: int, span: Span) -> None:
         self.steps += steps
@@ -72,8 +69,8 @@ class Context:
             )
 
     @contextmanager
-    def on_trial(self, steps: int) -> Iterator[None]:
-        """Allows at most so many steps inside, and counts none of them against the program."""
+    def speculating(self, steps: int) -> Iterator[None]:
+        """Allows at most `steps` steps inside, and charges none of them to the program's budget."""
         start, most = self.steps, self.most_steps
         self.most_steps = min(most, start + steps)
         try:
@@ -83,7 +80,7 @@ class Context:
 
     @contextmanager
     def deeper(self, span: Span) -> Iterator[None]:
-        """Counts the expansion of a function, a macro or an extern's model."""
+        """Counts one level of function, macro or extern expansion, and enforces the limit."""
         if self.depth >= limits.CALL_DEPTH:
             message = f"functions and macros are nested more than {limits.CALL_DEPTH} deep"
             raise error(Code.LIMIT, message, span, help="write the recursion as a loop, or end it")
@@ -94,8 +91,8 @@ class Context:
             self.depth -= 1
 
     @contextmanager
-    def from_the_top(self) -> Iterator[None]:
-        """Counts expansions from zero, for a cached result: who asks first must not matter."""
+    def depth_reset(self) -> Iterator[None]:
+        """Counts expansion depth from zero, so that a cached result is the same for any caller."""
         outer, self.depth = self.depth, 0
         try:
             yield

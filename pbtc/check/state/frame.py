@@ -1,4 +1,4 @@
-"""What the checker holds while it walks the body of one operation."""
+"""The checker's state while it walks the body of one operation."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeVar
 from pbtc.algebra.expr import ONE, ZERO, Cell, Expr, Register
 from pbtc.algebra.knowledge import Impossible, Knowledge
 from pbtc.algebra.operators import all_of, any_of
-from pbtc.check.state.context import Context, Verdict
+from pbtc.check.state.context import Context, ProverAnswer
 from pbtc.check.state.scope import AlreadyReported, Binding, Scope, Use
 from pbtc.check.state.values import Place, Variable
 from pbtc.diagnostics.errors import Code, Diagnostic, PbtError, error
@@ -26,14 +26,14 @@ PROMISE_HINT = "if you know that it always fits, start the statement with `promi
 
 
 class State(NamedTuple):
-    """The facts and the diagrams' sizes at one point. It never changes, so it can be kept."""
+    """An immutable snapshot of the known facts and the Young diagrams' sizes at one point."""
 
     known: Knowledge
     learned: dict[tuple[Register, Hashable], Sequence[Expr]]
     sizes: dict[Variable, Staircase]
 
     def forgetting(self, cells: Iterable[Cell]) -> State:
-        """The state that is left once the cells are written."""
+        """This state without the facts that writing `cells` invalidates."""
         by_register: dict[Register, list[Cell]] = {}
         for cell in cells:
             by_register.setdefault(cell.register, []).append(cell)
@@ -49,7 +49,7 @@ class State(NamedTuple):
 
 @dataclass(frozen=True)
 class Log:
-    """What the statements checked so far have done, in the order of the source."""
+    """The writes, reads and other events of the statements checked so far, in source order."""
 
     writes: list[tuple[Cell, Span]] = field(default_factory=list)
     reads: list[Cell] = field(default_factory=list)  # Also those that were folded to constants.
@@ -68,53 +68,56 @@ class Log:
 
 
 class Mark(NamedTuple):
-    """A point in the checking, to look back at or to go back to."""
+    """A checkpoint of a frame, to compare with or to rewind to."""
 
     state: State
     step: int
     emitted: int
-    mistakes: int
+    errors: int
     logged: tuple[int, ...]
 
 
 def needs_facts(span: Span) -> PbtError:
-    """The failure of a statement for which facts were held back. No user sees it."""
+    """The internal error of a statement that lenient checking cannot handle. No user sees it."""
     return error(Code.NOT_CONSTANT, "this depends on what the checker can prove", span)
 
 
 class Frame(ABC):
-    """The checker's place in one operation: what is known there, and what it has emitted.
+    """The checker's state in one operation: the facts known, and the statements emitted.
 
-    Every variable always holds a value of its current type: that is proved, or promised.
-    Facts about registers come in through `learn`, `tell` and `bound`, and change what is emitted
-    through `proves`, `fold` and `decide`. docs/architecture.md says where a fact may be used.
+    Invariant: every variable holds a value of its current type, by proof or by assumption. Facts
+    enter through `learn`, `add_fact` and `bound`, and affect the output through `proves`, `fold`
+    and `decide`. docs/architecture.md says where a fact may be used.
     """
 
     def __init__(self, context: Context, owner: object = None) -> None:
         self.context, self.owner = context, owner
         self.state = State(Knowledge(), {}, {})
         self.out: list[s.Statement] = []
-        self.mistakes: list[Diagnostic] = []
+        self.errors: list[Diagnostic] = []
         self.log = Log()
         self.variables: list[Variable] = []
-        self.began = 0  # The step at which the present statement began.
-        self.unrolled = 1  # How many copies of the present statement the loops around it make.
-        self.promising = False
-        # With facts held back, proofs are taken as given and other failures become `Opaque`.
+        self.began = 0  # The step at which the current statement began.
+        self.unrolled = 1  # How many copies of the current statement unrolling makes.
+        self.has_promise = False  # Whether the current statement starts with `promise`.
+        # Lenient checking withholds facts: it asserts what it cannot prove, and any other failure
+        # becomes an `Opaque` statement.
         self.lenient = False
-        self.doubted: set[Variable] = set()  # The diagrams that an `Opaque` may have resized.
+        self.unknown_sizes: set[Variable] = (
+            set()
+        )  # Young diagrams that an `Opaque` may have resized.
         self.opaque_options = 0  # How many values of an index have become `Opaque` so far.
-        self.tentative = False  # Whether a mistake here would only unroll a loop.
-        self.reads_widths = False  # Whether it has asked for bits that the prover counts.
-        self._supposed: list[Expr] = []
+        self.tentative = False  # Whether an error here would only cause a loop to be unrolled.
+        self.reads_widths = False  # Whether `bits` has read a width that the prover chose.
+        self._assumed: list[Expr] = []
 
     @abstractmethod
     def block(self, body: tree.Block, scope: Scope) -> s.Block:
-        """Checks statements from the present state, and returns them without emitting them."""
+        """Checks `body` from the current state, and returns its IR without emitting it."""
 
     @abstractmethod
     def may_write(self, nodes: tree.Block, scope: Scope) -> list[Cell]:
-        """Every cell that the statements could change, judged from their text alone."""
+        """A superset of the cells that the statements write, from their syntax alone."""
 
     @property
     def known(self) -> Knowledge:
@@ -126,18 +129,18 @@ class Frame(ABC):
 
     @property
     def classical(self) -> Knowledge:
-        """The facts about counters alone. They hold even under a false guard, where gates run."""
+        """The facts about loop counters alone, which hold whatever the quantum controls are."""
         return self.known.holding(
             {f: ends for f, ends in self.known.bounds.items() if f.is_classical}
         )
 
     @property
-    def excuses(self) -> bool:
-        """Whether a statement that fails here becomes `Opaque`, and is not reported."""
+    def tolerates_errors(self) -> bool:
+        """Whether a statement that fails here becomes `Opaque` instead of an error."""
         return self.lenient
 
     def type_of(self, place: Place) -> Type:
-        if place.variable in self.doubted:
+        if place.variable in self.unknown_sizes:
             raise needs_facts(place.variable.span)
         return place.type or self.state.sizes[place.variable]
 
@@ -152,7 +155,7 @@ class Frame(ABC):
     def forget(self, cells: Iterable[Cell]) -> None:
         self.state = self.state.forgetting(cells)
 
-    def tell(self, condition: Expr) -> None:
+    def add_fact(self, condition: Expr) -> None:
         self.known = self.known.given(condition)
 
     def bound(self, value: Expr, low: int, high: int) -> None:
@@ -163,7 +166,7 @@ class Frame(ABC):
         self.forget(cells)
 
     def use(self, name: tree.Name, binding: Binding) -> None:
-        """Refuses a name whose value has gone stale."""
+        """Logs a use of a name, and raises if a register that it was read from has changed."""
         use = Use(name, binding, self.known)
         use.check_fresh(self.log.writes[binding.time :])
         self.log.uses.append(use)
@@ -173,12 +176,12 @@ class Frame(ABC):
         return self.known.proves(condition)
 
     def fold(self, value: Expr, tightly: bool = False) -> Expr:
-        """The value, or the constant that it is known to equal."""
+        """Constant folding: the constant that `value` is known to equal, or else `value`."""
         low, high = self.known.tight(value) if tightly else self.known.interval(value)
         return Expr(low) if low == high else value
 
     def decide(self, condition: Expr) -> Expr:
-        """The condition, or the constant that it is known to equal."""
+        """1 or 0 if the prover can decide `condition`, and otherwise `condition` itself."""
         if condition.is_constant:
             return condition
         proves = self.classical.proves if condition.is_classical else self.proves
@@ -186,8 +189,8 @@ class Frame(ABC):
             return ONE
         return ZERO if proves(1 - condition) else condition
 
-    def verdict(self, found: Verdict, span: Span) -> int:
-        """The prover's answer, recorded. A survey may use one only if no unrolling changes it."""
+    def verdict(self, found: ProverAnswer, span: Span) -> int:
+        """Records and returns a prover result. Lenient checking may use only a certain one."""
         if not self.lenient:
             self.context.verdicts.setdefault(span, set()).add(found)
         elif not found.certain or self.unrolled > 1:
@@ -195,14 +198,14 @@ class Frame(ABC):
         return found.answer
 
     def claim(self, condition: Expr, text: str, span: Span, proved: bool = False) -> None:
-        """Emits a condition for the interpreter to test."""
+        """Emits an assertion for the interpreter to test."""
         if condition != ONE:
-            excused = any_of([1 - all_of(self._supposed), condition])
+            excused = any_of([1 - all_of(self._assumed), condition])
             self.out.append(s.Assume(span, excused, text, proved))
 
     def assume(self, condition: Expr, text: str, span: Span) -> None:
         self.claim(condition, text, span)
-        self.tell(condition)
+        self.add_fact(condition)
 
     def demand(
         self,
@@ -212,45 +215,45 @@ class Frame(ABC):
         span: Span,
         promisable: bool = True,
     ) -> None:
-        """Raises `refusal` unless the condition is proved, or the statement has `promise`."""
+        """Raises `refusal` unless `condition` is proved, or the statement starts with `promise`."""
         if not self.proves(condition):
-            promised = promisable and self.promising
+            promised = promisable and self.has_promise
             if not promised and (not self.lenient or condition.is_classical):
                 raise refusal()
             self.claim(condition, text, span, proved=not promised)
             if promisable:
-                self.tell(condition)
+                self.add_fact(condition)
 
     def needs(self, condition: Expr, span: Span) -> None:  # noqa: B027
-        """Notes a condition that was checked here, without which the source has no meaning."""
+        """Records a precondition without which the source is undefined, for `AsWritten`."""
 
     def one_option(self, act: Callable[[], None], span: Span) -> None:
-        """Checks what a statement does for one value of an index."""
+        """Checks a statement for one value of a quantum index."""
         act()
 
-    def supposing(self, condition: Expr, work_out: Callable[[], T]) -> T | None:
-        """Works out a value that matters only where the condition holds. None if it never does."""
+    def assuming(self, condition: Expr, compute: Callable[[], T]) -> T | None:
+        """Evaluates `compute` assuming `condition`. Returns None if that is contradictory."""
         before = self.state
-        self._supposed.append(condition)
+        self._assumed.append(condition)
         try:
-            self.tell(condition)
-            result = work_out()
+            self.add_fact(condition)
+            result = compute()
         except Impossible:
             result = None
         finally:
-            self._supposed.pop()
+            self._assumed.pop()
             learned, self.state = self.state.learned, before
         for key, facts in learned.items():
             self.learn(key, facts)
         return result
 
     def note_call(self, since: int, message: str, span: Span) -> None:
-        """Notes this call on every mistake found after the first `since`."""
-        found = PbtError(*self.mistakes[since:]).reached_from(message, span)
-        self.mistakes[since:] = found.diagnostics
+        """Adds a note pointing at this call to every error after the first `since`."""
+        found = PbtError(*self.errors[since:]).reached_from(message, span)
+        self.errors[since:] = found.diagnostics
 
     def collected(self, build: Callable[[], object]) -> s.Block:
-        """What `build` emits, which is not kept."""
+        """Runs `build`, and returns the statements that it emits instead of keeping them."""
         outer, self.out = self.out, []
         try:
             build()
@@ -259,7 +262,7 @@ class Frame(ABC):
             self.out = outer
 
     def mark(self) -> Mark:
-        sizes = len(self.out), len(self.mistakes), tuple(map(len, self.log.lists))
+        sizes = len(self.out), len(self.errors), tuple(map(len, self.log.lists))
         return Mark(self.state, self.context.steps, *sizes)
 
     def since(self, mark: Mark) -> Log:
@@ -267,18 +270,18 @@ class Frame(ABC):
         return Log(*(entries[start:] for entries, start in starts))
 
     def has_failed(self, mark: Mark) -> bool:
-        return len(self.mistakes) > mark.mistakes
+        return len(self.errors) > mark.errors
 
     def rewind(self, mark: Mark) -> None:
-        """Leaves no trace of what was checked after the mark."""
+        """Discards everything that was checked after the checkpoint."""
         self.state = mark.state
-        del self.out[mark.emitted :], self.mistakes[mark.mistakes :]
+        del self.out[mark.emitted :], self.errors[mark.errors :]
         for entries, start in zip(self.log.lists, mark.logged, strict=True):
             del entries[start:]
 
     @contextmanager
     def trial(self) -> Iterator[Mark]:
-        """Whatever is checked inside leaves no trace, even if it fails."""
+        """Checks speculatively: the frame is rewound on exit, whether or not the check fails."""
         start = self.mark()
         try:
             yield start
@@ -286,18 +289,18 @@ class Frame(ABC):
             self.rewind(start)
 
     def attempt(
-        self, check: Callable[[], None], span: Span, reach: Callable[[], Sequence[Cell]]
+        self, check: Callable[[], None], span: Span, may_write: Callable[[], Sequence[Cell]]
     ) -> bool:
-        """Whether `check` succeeds. If not, an `Opaque` that writes `reach()` takes its place."""
+        """Whether `check` succeeds. If not, emits an `Opaque` on the cells `may_write()`."""
         start = self.mark()
         with suppress(PbtError, AlreadyReported):
             check()
             if not self.has_failed(start):
                 return True
         self.rewind(start)
-        cells = tuple(reach())
+        cells = tuple(may_write())
         registers = {cell.register for cell in cells}
-        self.doubted |= {v for v in self.state.sizes if v.register in registers}
+        self.unknown_sizes |= {v for v in self.state.sizes if v.register in registers}
         self.out.append(s.Opaque(span, cells))
         self.wrote(cells, span)
         return False

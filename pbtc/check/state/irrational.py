@@ -1,4 +1,4 @@
-"""What a user is told when an irrational number is out of reach, or a tie has no proof."""
+"""Diagnostics for real arithmetic: exhausted precision, and equalities taken without proof."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,17 +9,17 @@ from pbtc.diagnostics.errors import Code, Diagnostic, WarningCode, error
 from pbtc.diagnostics.source import Span
 from pbtc.diagnostics.warn import warn
 from pbtc.reals.nodes import OutOfRange
-from pbtc.reals.ties import assumed_ties
+from pbtc.reals.zero_test import assumed_ties
 
 
 @contextmanager
 def real_arithmetic(span: Span) -> Iterator[None]:
-    """Surrounds each use of `pbtc.reals`, and blames what goes wrong there on the span."""
+    """Wraps a use of `pbtc.reals`, and reports its errors and warnings at `span`."""
     try:
         with assumed_ties() as ties:
             yield
     except OutOfRange:
-        message = f"working this out takes more than {limits.REAL_BITS:,} bits of precision"
+        message = f"evaluating this takes more than {limits.REAL_BITS:,} bits of precision"
         hint = "bring its parts nearer to 1, for example by cancelling inside `exp`"
         raise error(Code.LIMIT, message, span, help=hint) from None
     if ties:

@@ -1,4 +1,4 @@
-"""Comparing the type that a register has with the one that is asked for."""
+"""Type compatibility: whether a register's type matches the one that is required."""
 
 from pbtc.algebra.expr import ZERO, Expr
 from pbtc.algebra.operators import all_of, at_least
@@ -12,7 +12,7 @@ def same_size(frame: Frame, one: Staircase, other: Staircase) -> bool:
 
 
 def same_kind(frame: Frame, one: Type, other: Type) -> bool:
-    """Whether the same qubits mean the same value in both types."""
+    """Whether the two types encode values in the same way."""
     match one, other:
         case Integer(), Integer():
             return one.bias == other.bias
@@ -27,7 +27,7 @@ def same_kind(frame: Frame, one: Type, other: Type) -> bool:
 
 
 def contains(frame: Frame, outer: Type, inner: Type) -> bool:
-    """For types of the same kind: whether every `inner` is an `outer`."""
+    """Whether `inner` is a subtype of `outer`, given that they are of the same kind."""
     if isinstance(outer, Array) and isinstance(inner, Array):
         return contains(frame, *_elements(outer, inner))
     if isinstance(outer, Integer) and isinstance(inner, Integer):

@@ -1,4 +1,4 @@
-"""Reading registers and their parts, and what their types say about them."""
+"""Places (registers and their parts): reading them, and the facts that their types imply."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -24,7 +24,7 @@ def is_sized(type: Type) -> bool:
 
 
 def emptied(type: Type) -> Type:
-    """A diagram that starts at zero has no cells; any other type stays as it is."""
+    """The type of a register at zero: a Young diagram has no cells, and others are unchanged."""
     return replace(type, plus=ZERO, minus=ZERO) if isinstance(type, Staircase) else type
 
 
@@ -76,13 +76,10 @@ def range_facts(type: Integer, value: Expr) -> list[Expr]:
 
 
 def facts_of(frame: Frame, place: Place, type: Integer | Staircase) -> list[Expr]:
-    """The conditions that the type puts on the place, beyond what its qubits can hold."""
+    """The conditions that `type` puts on `place`, beyond those that its bit width implies."""
     if isinstance(type, Integer) and isinstance(place.layout, Scalar):
-        ends = type.low, type.high
-        if (
-            not (type.low.terms or type.high.terms)
-            and tuple(e.constant for e in ends) == place.layout.range
-        ):
+        constant = not (type.low.terms or type.high.terms)
+        if constant and (type.low.constant, type.high.constant) == place.layout.range:
             return []
     made, key = frame.context.type_facts, (place.variable, place.offset, place.layout, type)
     if key not in made:
@@ -95,8 +92,8 @@ def facts_of(frame: Frame, place: Place, type: Integer | Staircase) -> list[Expr
     return made[key]
 
 
-def recall(frame: Frame, place: Place) -> None:
-    """Tells the frame what the place's type says about it."""
+def learn_type(frame: Frame, place: Place) -> None:
+    """Adds to the frame's facts those that the place's type implies."""
     type = frame.type_of(place)
     if isinstance(type, Integer | Staircase):
         key: tuple[Register, object] = (place.variable.register, (place.offset, type))
@@ -111,22 +108,24 @@ def stored_value(frame: Frame, cell: Cell) -> Expr:
 def read_rows(frame: Frame, place: Place) -> list[Expr]:
     type = frame.type_of(place)
     assert isinstance(type, Staircase)
-    recall(frame, place)
+    learn_type(frame, place)
     cells = stored_rows(place, type).values()
     return all_rows(type, [stored_value(frame, cell) for cell in cells])
 
 
-def claims(frame: Frame, place: Place, type: Type, span: Span, promised: bool = False) -> s.Block:
-    """Statements that let the interpreter check that `place` holds a `type`."""
+def type_assertions(
+    frame: Frame, place: Place, type: Type, span: Span, promised: bool = False
+) -> s.Block:
+    """Assertions for the interpreter that `place` holds a value of `type`."""
     if isinstance(type, Integer | Staircase):
         condition = all_of(facts_of(frame, place, type))
         claim = f"`{place.name}` is {described(type)}"
-        proved = not (promised or frame.promising)
+        proved = not (promised or frame.has_promise)
         return (s.Assume(span, condition, claim, proved),) if condition != ONE else ()
 
     def of_part(index: Expr) -> s.Block:
         part = part_of(place, type, index)
-        return claims(frame, part, frame.type_of(part), span, promised)
+        return type_assertions(frame, part, frame.type_of(part), span, promised)
 
     if isinstance(type, Pattern):
         return sum((of_part(Expr(level)) for level in range(1, type.rows + 1)), ())
@@ -172,11 +171,11 @@ def shown(value: Expr) -> str:
 
 
 def described(type: Type) -> str:
-    text = spelt(type)
+    text = type_text(type)
     return f"{'an' if text.startswith('int') else 'a'} `{text}`"
 
 
-def spelt(type: Type) -> str:
+def type_text(type: Type) -> str:
     match type:
         case Integer(wraps=True) if not type.is_binary or type.high == ZERO:
             return f"mod({shown(type.high + 1)})"
@@ -193,7 +192,7 @@ def spelt(type: Type) -> str:
             name = "pattern" if isinstance(type, Pattern) else "staircase"
             return f"{name}({shown(type.plus)}, {shown(type.minus)}, {type.rows})"
         case Array():
-            return f"{spelt(type.element)}[{type.count}]"
+            return f"{type_text(type.element)}[{type.count}]"
 
 
 def _scalars(place: Place, type: Type) -> Iterator[Cell]:

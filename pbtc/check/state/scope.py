@@ -1,4 +1,4 @@
-"""Which names mean what."""
+"""Lexical scopes, and the bindings of names in them."""
 
 from __future__ import annotations
 
@@ -18,14 +18,14 @@ from pbtc.syntax.hints.names import unknown_name
 
 
 class AlreadyReported(Exception):
-    """A name whose own declaration was a mistake has been used."""
+    """A name was used whose declaration failed, so the error has already been reported."""
 
 
 @dataclass(frozen=True)
 class Binding:
-    """What a name stands for; None if its declaration was a mistake.
+    """The value of a name, or None if its declaration failed.
 
-    It was made at the checker's step `born`, when the frame had logged `time` writes.
+    It was bound at the checker's step `born`, when the frame had logged `time` writes.
     """
 
     value: Value | None
@@ -41,7 +41,7 @@ class Binding:
 
 
 class Use(NamedTuple):
-    """One use of a name whose value was read from cells."""
+    """One use of a name whose value depends on registers, kept to check that it is not stale."""
 
     name: tree.Name
     binding: Binding
@@ -52,17 +52,16 @@ class Use(NamedTuple):
             if any(self.known.overlap(cell, source) for source in self.binding.cells):
                 raise error(
                     Code.STALE_TEMPORARY,
-                    f"`{self.name.text}` was worked out from `{cell.name}`, "
-                    "which has changed since",
+                    f"`{self.name.text}` was computed from `{cell.name}`, which has changed since",
                     self.name.span,
-                    help="work it out again after the change",
+                    help="compute it again after the change",
                     note=Note("it changes here", span),
                 )
 
 
 @dataclass(eq=False)
 class Scope:
-    """The names of one block. `owner` stands for the operation whose registers they may hold."""
+    """The bindings of one block. `owner` identifies the operation whose registers they may name."""
 
     parent: Scope | None
     owner: object = None

@@ -1,4 +1,4 @@
-"""What an expression can stand for while a program is being checked."""
+"""The compile-time values that an expression can evaluate to in the checker."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Variable:
-    """A register of the source. For a diagram, `declared` is the type that it is heading for."""
+    """A register in the source. For a Young diagram, `declared` is its final type."""
 
     register: Register
     declared: Type
@@ -33,14 +33,14 @@ class Variable:
 
 @dataclass(frozen=True)
 class Place:
-    """Some of a variable's qubits. `type` is None for a whole diagram, whose size changes."""
+    """A register or a part of one: an lvalue. `type` is None for a resizable Young diagram."""
 
     variable: Variable
     offset: Expr
     layout: Layout
     type: Type | None
     name: str
-    read_only: str = ""  # Why the place may not be written, if it may not.
+    read_only: str = ""  # Why the place may not be written; empty if it may.
 
     @property
     def cell(self) -> Cell:
@@ -51,7 +51,7 @@ class Place:
 
 @dataclass(frozen=True)
 class Row:
-    """One row of a diagram. The index may depend on a register."""
+    """One row of a Young diagram. The index may depend on a register."""
 
     diagram: Place
     index: Expr
@@ -59,7 +59,7 @@ class Row:
 
 @dataclass(frozen=True)
 class Chosen:
-    """One of `options`, picked from 0 by an index that is not known when compiling."""
+    """The value `options[index]`, for an index from 0 that is not known when compiling."""
 
     index: Expr
     options: tuple[Value, ...]
@@ -67,7 +67,7 @@ class Chosen:
 
 @dataclass(frozen=True)
 class Levels:
-    """Some joint values of some integer places, as stored."""
+    """The value of `levels(…)`: some joint basis states of integer places, as stored values."""
 
     places: tuple[Place, ...]
     levels: tuple[Level, ...]
@@ -93,7 +93,7 @@ class Function:
 
 @dataclass(frozen=True)
 class NamedWeights:
-    """A builtin resource state, such as `epr`. `compute(n, d)` gives each diagram's weight."""
+    """A built-in resource state, such as `epr`. `compute(n, d)` weights each Young diagram."""
 
     name: str
     compute: Callable[[int, int], Any]
@@ -110,7 +110,7 @@ class Procedure:
 
 @dataclass(frozen=True, eq=False)
 class Passed:
-    """A call that is handed to handwritten Q#. Each run of it repeats its `uses` of names."""
+    """A call passed as an argument to handwritten Q#. Each run repeats its `uses` of names."""
 
     body: Block
     uses: tuple[Use, ...]
@@ -118,7 +118,7 @@ class Passed:
 
 @dataclass(frozen=True)
 class Radical:
-    """sign · √square, where the square depends on a register or a counter."""
+    """The number sign · √square, where the square depends on a register or a loop counter."""
 
     sign: int
     square: Ratio | Real
@@ -149,7 +149,7 @@ _KINDS: list[tuple[Any, str]] = [
     (Type, "a type"),
     (Place, "a register"),
     (Chosen, "picked by an index that is not known when compiling"),
-    (Row, "a row of a diagram"),
+    (Row, "a row of a Young diagram"),
     (Levels, "a set of levels"),
     (Range, "a range"),
     (Function, "a function"),
@@ -165,7 +165,7 @@ def wrong_kind(wanted: str, value: Value, span: Span, help: str | None = None) -
 
 
 def leaves_in(value: Value) -> Iterator[Leaf]:
-    """The counters and cells that were read to make `value`."""
+    """The loop counters and cells that `value` depends on."""
     match value:
         case Expr() | Ratio() | Real():
             yield from value.leaves
@@ -179,7 +179,7 @@ def leaves_in(value: Value) -> Iterator[Leaf]:
 
 
 def is_static(value: Value) -> bool:
-    """Whether the value means the same inside any operation."""
+    """Whether `value` depends on no register or loop counter, and so is valid in any operation."""
     if isinstance(value, tuple):
         return all(map(is_static, value))
     return not isinstance(value, Place | Row | Chosen | Levels | Passed) and not any(

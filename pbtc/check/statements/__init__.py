@@ -1,1 +1,1 @@
-"""Checking statements, and emitting the checked program."""
+"""Checks statements, and emits the checked program."""

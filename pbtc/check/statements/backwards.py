@@ -1,7 +1,7 @@
-"""`inverse` and `within`: blocks that are checked forwards, but run backwards.
+"""Checks `inverse` and `within`, whose blocks are checked forwards but also run backwards.
 
 Such a block starts, in the source, where its run ends. A fact may be carried there only if the
-block does not write its cells, and that must be shown without the fact's own help.
+block does not write its cells, and the write-set analysis must show that without using the fact.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -18,12 +18,12 @@ from pbtc.program import effects
 from pbtc.program import statements as s
 from pbtc.stack import recursive
 
-Reach = Callable[[], Sequence[Cell]]  # What a block could write, judged from its text.
+MayWrite = Callable[[], Sequence[Cell]]  # A superset of the cells that a block writes.
 
 
-def inverted(frame: Frame, build: Build, reach: Reach, span: Span) -> None:
+def inverted(frame: Frame, build: Build, may_write: MayWrite, span: Span) -> None:
     start = frame.mark()
-    frame.state, _ = _at_far_end(frame, build, reach)
+    frame.state, _ = _at_far_end(frame, build, may_write)
     block = build()
     sizes = start.state.sizes, frame.state.sizes
     check_same_sizes(frame, *sizes, "the start and the end of this block", span)
@@ -32,8 +32,8 @@ def inverted(frame: Frame, build: Build, reach: Reach, span: Span) -> None:
     frame.out += [s.Inverse(block)] if block else []
 
 
-def within(frame: Frame, outer: Build, inner: Build, reach: Reach, span: Span) -> None:
-    """Checks `within`. The same gates do and undo `outer`, so its facts must hold at both ends."""
+def within(frame: Frame, outer: Build, inner: Build, may_write: MayWrite, span: Span) -> None:
+    """Checks `within`. `outer` is done and undone, so it may use only facts true at both ends."""
     start = frame.mark()
     first = outer()
     middle, doing = frame.mark(), frame.since(start)
@@ -48,15 +48,15 @@ def within(frame: Frame, outer: Build, inner: Build, reach: Reach, span: Span) -
         return
 
     applied = effects.written(second)
-    # A permutation retraces its steps if `apply` changes nothing that it looked at.
+    # A permutation is undone exactly if `apply` changes nothing that it read.
     looked_at = [*effects.touched(first), *doing.reads]
-    if not effects.keeps_basis_states(first) or _meets(frame.known, applied, looked_at):
+    if not effects.keeps_basis_states(first) or _overlaps(frame.known, applied, looked_at):
         near = frame.state
         frame.rewind(start._replace(state=near))
-        frame.state, surveyed = _at_far_end(frame, outer, reach)
-        if surveyed is not None:
-            restored = near.forgetting(_spoiled(near.known, surveyed, applied))
-            frame.state = _pooled(near, frame.state, restored)
+        frame.state, analysed = _at_far_end(frame, outer, may_write)
+        if analysed is not None:
+            restored = near.forgetting(_not_restored(near.known, analysed, applied))
+            frame.state = _union(near, frame.state, restored)
         frame.log.extend(doing, applying)
     ends = frame.state
     if len(ends.known.bounds) < len(start.state.known.bounds):
@@ -65,13 +65,13 @@ def within(frame: Frame, outer: Build, inner: Build, reach: Reach, span: Span) -
         if _answers_differ(doing, redoing := frame.since(start)):
             # The block is now another program, so what `apply` knew of it no longer holds.
             frame.rewind(start._replace(state=ends))
-            within(frame, outer, inner, reach, span)
+            within(frame, outer, inner, may_write, span)
             return
         doing = redoing
         frame.log.extend(applying)
     if uses := [use for use in doing.uses if use.binding.born <= start.step]:
-        spoiled = _spoiled(ends.known, first, applied)
-        lasting = [write for write in doing.writes if _meets(ends.known, [write[0]], spoiled)]
+        unrestored = _not_restored(ends.known, first, applied)
+        lasting = [write for write in doing.writes if _overlaps(ends.known, [write[0]], unrestored)]
         check_uses_stay_fresh(frame, uses, applying.writes + lasting)
     frame.state = ends
     frame.context.spend(100 * _undone_twice(first), span)
@@ -79,7 +79,7 @@ def within(frame: Frame, outer: Build, inner: Build, reach: Reach, span: Span) -
 
 
 def outer_uses(frame: Frame, start: Mark) -> list[Use]:
-    """The uses, since the mark, of names that were given their values before it."""
+    """The uses since the checkpoint of names that were bound before it."""
     return [use for use in frame.since(start).uses if use.binding.born <= start.step]
 
 
@@ -91,58 +91,58 @@ def check_uses_stay_fresh(
         try:
             use.check_fresh(writes)
         except PbtError as failure:
-            frame.mistakes += failure.diagnostics
+            frame.errors += failure.diagnostics
 
 
-def _at_far_end(frame: Frame, build: Build, reach: Reach) -> tuple[State, s.Block | None]:
-    """What is known now and also holds once the block has run backwards, and its last survey.
+def _at_far_end(frame: Frame, build: Build, may_write: MayWrite) -> tuple[State, s.Block | None]:
+    """The facts that survive running the block backwards, and the block as last analysed.
 
-    It begins with the facts that the block's text cannot touch. A survey from facts that hold
-    shows more exactly what is written, and so lets more facts through.
+    It starts from the facts that the syntactic write set leaves. Checking the block with those
+    gives a smaller write set, which lets more facts survive, and so on to a fixed point.
     """
-    near, surveyed = frame.state, None
+    near, analysed = frame.state, None
     if all(form.is_classical for form in near.known.bounds):
         return near, None
-    far = near.forgetting(reach())
-    # A survey inside a survey would make nested blocks take exponential time.
+    far = near.forgetting(may_write())
+    # Nesting the analysis would make nested blocks take exponential time.
     while not frame.lenient and len(far.known.bounds) < len(near.known.bounds):
-        if (surveyed := _survey(frame, far, build)) is None:
+        if (analysed := _analyse_writes(frame, far, build)) is None:
             break
-        more = _pooled(near, far, near.forgetting(effects.written(surveyed)))
+        more = _union(near, far, near.forgetting(effects.written(analysed)))
         if len(more.known.bounds) == len(far.known.bounds):
             break
         far = more
-    return far, surveyed
+    return far, analysed
 
 
-def _pooled(whole: State, one: State, other: State) -> State:
-    """The facts of `whole` that either of two parts of it has kept."""
+def _union(whole: State, one: State, other: State) -> State:
+    """The union of two subsets, `one` and `other`, of the facts of `whole`."""
     kept = one.known.bounds.keys() | other.known.bounds.keys()
     bounds = {form: ends for form, ends in whole.known.bounds.items() if form in kept}
     return one._replace(known=whole.known.holding(bounds))
 
 
-def _spoiled(known: Knowledge, block: s.Block, changed: Sequence[Cell]) -> list[Cell]:
-    """The cells that undoing the block may not give back, once `changed` have been written."""
-    spoiled, pending = list(changed), dict.fromkeys(block)
+def _not_restored(known: Knowledge, block: s.Block, changed: Sequence[Cell]) -> list[Cell]:
+    """The cells that uncomputing `block` may fail to restore, after `changed` have been written."""
+    unrestored, pending = list(changed), dict.fromkeys(block)
     while hit := [
         step
         for step in pending
         if not effects.keeps_basis_states((step,))
-        or _meets(known, effects.touched((step,)), spoiled)
+        or _overlaps(known, effects.touched((step,)), unrestored)
     ]:
-        spoiled = list(dict.fromkeys(spoiled + effects.written(tuple(hit))))
+        unrestored = list(dict.fromkeys(unrestored + effects.written(tuple(hit))))
         for step in hit:
             del pending[step]
-    return spoiled
+    return unrestored
 
 
-def _meets(known: Knowledge, cells: Iterable[Cell], others: Sequence[Cell]) -> bool:
+def _overlaps(known: Knowledge, cells: Iterable[Cell], others: Sequence[Cell]) -> bool:
     return any(known.overlap(cell, other) for cell in cells for other in others)
 
 
-def _survey(frame: Frame, state: State, build: Build) -> s.Block | None:
-    """The block as a lenient frame checks it, leaving no trace. None if that tells nothing."""
+def _analyse_writes(frame: Frame, state: State, build: Build) -> s.Block | None:
+    """Checks the block leniently from `state`, only to find its write set. None if that fails."""
     try:
         with frame.trial() as start:
             frame.state, frame.lenient = state, True
@@ -153,7 +153,7 @@ def _survey(frame: Frame, state: State, build: Build) -> s.Block | None:
     except PbtError:
         return None
     finally:
-        frame.lenient, frame.doubted = False, set()
+        frame.lenient, frame.unknown_sizes = False, set()
 
 
 def _answers_differ(first: Log, second: Log) -> bool:
@@ -163,7 +163,7 @@ def _answers_differ(first: Log, second: Log) -> bool:
 
 @recursive
 def _undone_twice(block: s.Block, copies: int = 0) -> int:
-    """How many statements nested `within`s add, since each one writes its first part twice."""
+    """How many extra statements nested `within`s emit, since each emits its first block twice."""
     total = 0
     for step in block:
         total += copies

@@ -1,7 +1,8 @@
-"""Checks a block, statement by statement, collecting its mistakes."""
+"""Checks a block statement by statement, and collects its errors."""
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import assert_never
 
 from pbtc import limits
@@ -14,7 +15,7 @@ from pbtc.check.state.frame import Frame, Mark
 from pbtc.check.state.places import described
 from pbtc.check.state.scope import AlreadyReported, Binding, Scope
 from pbtc.check.state.values import Place, Row, Value, Variable, wrong_kind
-from pbtc.check.statements import backwards, control, reach, temporaries
+from pbtc.check.statements import backwards, control, temporaries, write_sets
 from pbtc.check.statements.calls import invoke
 from pbtc.check.statements.diagrams import add_to_row, xor_diagram
 from pbtc.check.statements.loops import loop
@@ -31,33 +32,33 @@ _OF_SIZES = {Code.TYPE_MISMATCH, Code.RANGE}
 
 
 class Body(Frame):
-    """A frame that checks statements, with all the facts that it can find."""
+    """The normal checker frame: checks statements, using every fact that it can find."""
 
     def __init__(self, context: Context, owner: object = None) -> None:
         super().__init__(context, owner)
-        # Diagrams whose size a mistake has left unknown, each with the number of mistakes by then.
+        # Young diagrams whose size an error has left unknown, each with the error count by then.
         self._unsized: dict[Variable, int] = {}
 
     @recursive
     def block(self, body: tree.Block, scope: Scope) -> s.Block:
-        inner, mistakes, promising = scope.child(self.owner), len(self.mistakes), self.promising
+        inner, errors, has_promise = scope.child(self.owner), len(self.errors), self.has_promise
 
         def check_all() -> None:
             for node in body:
-                if len(self.mistakes) < limits.MISTAKES:
+                if len(self.errors) < limits.COLLECTED_ERRORS:
                     self._checked(node, inner)
 
         try:
             flat = self.collected(check_all)
         finally:
-            self.promising = promising
-        return temporaries.nested(self, flat, sound=len(self.mistakes) == mistakes)
+            self.has_promise = has_promise
+        return temporaries.nested(self, flat, sound=len(self.errors) == errors)
 
     def may_write(self, nodes: tree.Block, scope: Scope) -> list[Cell]:
-        return reach.may_write(self, nodes, scope)
+        return write_sets.may_write(self, nodes, scope)
 
     def _checked(self, node: tree.Statement, scope: Scope) -> None:
-        self.promising = getattr(node, "promised", False)
+        self.has_promise = getattr(node, "promised", False)
 
         def check() -> None:
             self.context.spend(10 + len(self.known.bounds) // 4, node.span)
@@ -67,7 +68,7 @@ class Body(Frame):
             except Impossible:
                 raise Unreachable(node.span) from None
 
-        if self.excuses:
+        if self.tolerates_errors:
             before = self.opaque_options
             passed = self.attempt(check, node.span, lambda: self.may_write((node,), scope))
             if passed and self.opaque_options > before:
@@ -79,31 +80,35 @@ class Body(Frame):
             scope.bindings.setdefault(node.name.text, Binding(None))
 
     def _reporting(self, check: Callable[[], None], node: tree.Statement, scope: Scope) -> bool:
-        """Whether `check` succeeds. If not, its mistakes are kept and the checking goes on."""
-        entry, before, passed = self.state, len(self.mistakes), True
+        """Whether `check` succeeds. If not, records its errors so that checking can go on."""
+        entry, before, passed = self.state, len(self.errors), True
         follows = self._uses_unsized(node, scope)
         try:
             check()
         except (PbtError, AlreadyReported) as failure:
             found = failure.diagnostics if isinstance(failure, PbtError) else ()
-            placed = [replace(mistake, span=mistake.span or node.span) for mistake in found]
-            if any(mistake.code is Code.LIMIT for mistake in placed):
+            placed = [
+                replace(diagnostic, span=diagnostic.span or node.span) for diagnostic in found
+            ]
+            if any(diagnostic.code is Code.LIMIT for diagnostic in placed):
                 raise PbtError(*placed) from None
             self.state, passed = entry, False
             if self._uses_unsized(node, scope):
-                # A repeated mistake is shown once, and still marks this statement as failed.
-                earlier = self.mistakes[min(self._unsized.values()) - 1]
-                # Updates that overflow in turn are each a mistake of their own.
+                # A follow-on error repeats the first: it is shown once, but fails this statement.
+                earlier = self.errors[min(self._unsized.values()) - 1]
+                # Successive overflowing updates are separate errors.
                 false = _OF_SIZES - ({Code.RANGE} if earlier.code is Code.RANGE else set())
-                placed = [earlier if mistake.code in false else mistake for mistake in placed]
-            self.mistakes += placed
-        new = self.mistakes[before:]
-        if self.mistakes and (new or follows or not passed):
-            # A diagram that is itself refused for its size stays in view.
+                placed = [
+                    earlier if diagnostic.code in false else diagnostic for diagnostic in placed
+                ]
+            self.errors += placed
+        new = self.errors[before:]
+        if self.errors and (new or follows or not passed):
+            # A Young diagram whose own size was the error is still checked.
             refused = {m.span.text for m in new if m.span and m.code is Code.TYPE_MISMATCH}
             for variable in self._diagrams_written(node, scope):
                 if variable.register.name not in refused:
-                    self._unsized.setdefault(variable, len(self.mistakes))
+                    self._unsized.setdefault(variable, len(self.errors))
         return passed
 
     def _uses_unsized(self, node: tree.Statement, scope: Scope) -> bool:
@@ -120,13 +125,13 @@ class Body(Frame):
 
     def rewind(self, mark: Mark) -> None:
         super().rewind(mark)
-        self._unsized = {v: n for v, n in self._unsized.items() if n <= mark.mistakes}
+        self._unsized = {v: n for v, n in self._unsized.items() if n <= mark.errors}
 
     def _statement(self, node: tree.Statement, scope: Scope) -> None:
         def checked(body: tree.Block) -> control.Build:
             return lambda: self.block(body, scope)
 
-        def writes(body: tree.Block) -> backwards.Reach:
+        def writes(body: tree.Block) -> backwards.MayWrite:
             return lambda: self.may_write(body, scope)
 
         match node:
@@ -139,12 +144,8 @@ class Body(Frame):
                 left, right = (evaluate(self, side, scope) for side in (node.left, node.right))
 
                 def with_left(one: Value) -> None:
-                    control.for_each_choice(
-                        self,
-                        right,
-                        node.right.span,
-                        lambda other: swap(self, one, other, node),
-                    )
+                    act = partial(swap, self, node, one)
+                    control.for_each_choice(self, right, node.right.span, act)
 
                 control.for_each_choice(self, left, node.left.span, with_left)
             case tree.Invoke():
@@ -167,7 +168,7 @@ class Body(Frame):
                 value = evaluate(self, node.value, scope)
                 scope.declare(node.name, named(self, value, node.name.span))
             case tree.Assume() | tree.Require():
-                self._promise_or_require(node, scope)
+                self._assume_or_require(node, scope)
             case tree.Quantum():
                 quantum(self, node, scope)
             case tree.Phase():
@@ -175,10 +176,10 @@ class Body(Frame):
             case _:
                 assert_never(node)
 
-    def _promise_or_require(self, node: tree.Assume | tree.Require, scope: Scope) -> None:
+    def _assume_or_require(self, node: tree.Assume | tree.Require, scope: Scope) -> None:
         reads = len(self.log.reads)
         truth, span = condition(self, node.condition, scope), node.condition.span
-        # What only a promise reads has no say in what the program does.
+        # What only an assumption reads does not affect what the program does.
         del self.log.reads[reads:]
         claim = f"`{' '.join(span.text.split())}` holds"
         if isinstance(node, tree.Assume):
@@ -206,12 +207,12 @@ class Body(Frame):
             add_to_row(self, target, amount, span, at)
         else:
             message = f"`{node.operator}` does not apply to {described(type) if type else 'a row'}"
-            hint = "update an element of an array, or add to a row of a diagram"
+            hint = "update an element of an array, or add to a row of a Young diagram"
             raise error(Code.WRONG_KIND, message, node.target.span, help=hint)
 
 
 def _unmet(node: tree.Require, truth: Expr) -> PbtError:
     message = f"this requirement {'does not hold' if truth.is_constant else 'is not proved'}"
-    hint = "to promise something about registers, write `assume`" if truth.cells else None
+    hint = "for a precondition on registers, write `assume`" if truth.cells else None
     message = node.message.text if node.message else message
     return error(Code.REQUIREMENT, message, node.condition.span, help=hint)

@@ -1,4 +1,4 @@
-"""Calls of operations and macros."""
+"""Checks calls of operations and macros."""
 
 from dataclasses import replace
 from itertools import combinations
@@ -12,14 +12,14 @@ from pbtc.check.state.frame import PROMISE_HINT, Frame
 from pbtc.check.state.matching import contains, same_kind
 from pbtc.check.state.places import (
     check_writable,
-    claims,
     described,
     facts_of,
     holds_zero,
     is_never_zero,
+    learn_type,
     learn_zero,
     range_facts,
-    recall,
+    type_assertions,
 )
 from pbtc.check.state.scope import Scope
 from pbtc.check.state.signature import Formal, Signature
@@ -35,7 +35,7 @@ from pbtc.check.state.values import (
 )
 from pbtc.check.statements.backwards import inverted
 from pbtc.check.statements.control import for_each_choice
-from pbtc.check.statements.diagrams import check_room
+from pbtc.check.statements.diagrams import check_capacity
 from pbtc.check.statements.externs import call_extern, call_passed
 from pbtc.check.statements.operations import instance
 from pbtc.diagnostics.errors import Code, Note, PbtError, error
@@ -54,10 +54,9 @@ def invoke(frame: Frame, node: tree.Invoke, scope: Scope) -> None:
         call_passed(frame, callee, node)
         return
     if not isinstance(callee, Procedure):
-        hint = "a function gives a value: use it in an expression"
-        raise wrong_kind(
-            "an operation", callee, call.callee.span, hint if isinstance(callee, Function) else None
-        )
+        is_function = isinstance(callee, Function)
+        hint = "a function gives a value: use it in an expression" if is_function else None
+        raise wrong_kind("an operation", callee, call.callee.span, hint)
     declared = callee.node
     count = len(declared.parameters if isinstance(declared, tree.Macro) else declared.formals)
     check_count(
@@ -66,13 +65,12 @@ def invoke(frame: Frame, node: tree.Invoke, scope: Scope) -> None:
     if isinstance(declared, tree.Operation) and not declared.qsharp_name:
         arguments = [evaluate(frame, argument, scope) for argument in call.arguments]
         try:
-            with frame.context.from_the_top():
+            with frame.context.depth_reset():
                 signature, values = signature_of(frame, callee, call.span)
-            _choose(frame, node, signature, values, arguments)
+            _call(frame, node, signature, values, arguments)
         except PbtError as failure:
-            raise failure.reached_from(
-                f"`{declared.name.text}` is called here", node.span
-            ) from None
+            note = f"`{declared.name.text}` is called here"
+            raise failure.reached_from(note, node.span) from None
         return
 
     def inlined() -> s.Block:
@@ -91,7 +89,7 @@ def _expanded(
 ) -> s.Block:
     name, span = macro.name.text, node.call.span
     check_count(name, "argument in square brackets", range(1), len(callee.statics or ()), span)
-    inner, mistakes = callee.scope.child(frame.owner), len(frame.mistakes)
+    inner, errors = callee.scope.child(frame.owner), len(frame.errors)
 
     def bind() -> None:
         for parameter, argument in zip(macro.parameters, node.call.arguments, strict=True):
@@ -100,27 +98,8 @@ def _expanded(
     promises = frame.collected(bind)
     with frame.context.deeper(span):
         body = frame.block(macro.body, inner)
-    frame.note_call(mistakes, f"`{name}` is used here", span)
+    frame.note_call(errors, f"`{name}` is used here", span)
     return promises + body
-
-
-def _choose(
-    frame: Frame,
-    node: tree.Invoke,
-    signature: Signature,
-    values: list[Expr],
-    arguments: list[Value],
-) -> None:
-    for position, (formal, argument) in enumerate(zip(signature.formals, arguments, strict=True)):
-        if isinstance(argument, Chosen) and not _takes_a_value(formal):
-
-            def act(option: Value, position: int = position) -> None:
-                picked = [*arguments[:position], option, *arguments[position + 1 :]]
-                _choose(frame, node, signature, values, picked)
-
-            for_each_choice(frame, argument, node.call.arguments[position].span, act)
-            return
-    _call(frame, node, signature, values, arguments)
 
 
 def _takes_a_value(formal: Formal) -> bool:
@@ -134,6 +113,15 @@ def _call(
     values: list[Expr],
     arguments: list[Value],
 ) -> None:
+    for position, (formal, argument) in enumerate(zip(signature.formals, arguments, strict=True)):
+        if isinstance(argument, Chosen) and not _takes_a_value(formal):
+
+            def act(option: Value, position: int = position) -> None:
+                picked = [*arguments[:position], option, *arguments[position + 1 :]]
+                _call(frame, node, signature, values, picked)
+
+            for_each_choice(frame, argument, node.call.arguments[position].span, act)
+            return
     counters: dict[Leaf, Expr] = dict(zip(signature.counters, values, strict=True))
     spans = [argument.span for argument in node.call.arguments]
     places: list[Place] = []
@@ -174,7 +162,7 @@ def _call(
 def _place(
     frame: Frame, formal: Formal, argument: Value, earlier: list[Place], span: Span
 ) -> Place | None:
-    """The register to pass, or None if a temporary must hold the argument's value."""
+    """The register to pass for an argument, or None if a temporary must hold its value."""
     wanted = formal.largest
     if _takes_a_value(formal):
         usable = (
@@ -201,13 +189,8 @@ def _temporary(
     assert isinstance(type, Integer)
     value = coerce.integer(frame, argument, span)
     claim = f"`{span.text}` is {described(type)}"
-    refusal = error(
-        Code.RANGE,
-        f"`{span.text}` might not be {described(type)}",
-        span,
-        help=PROMISE_HINT,
-        note=_declared(formal),
-    )
+    message = f"`{span.text}` might not be {described(type)}"
+    refusal = error(Code.RANGE, message, span, help=PROMISE_HINT, note=formal.note)
     frame.demand(all_of(range_facts(type, value)), claim, lambda: refusal, span)
     layout, name = layout_of(formal.before, frame.classical), formal.node.name.text
     place = Place(Variable(Register(name, layout.width), type, span), Expr(0), layout, type, name)
@@ -231,17 +214,16 @@ def _check_aliasing(
         for cell in right:
             if any(frame.known.overlap(cell, mine) for mine in left):
                 message = f"`{cell.name}` may share qubits with another argument of this call"
-                hint = "a call cannot change a register that it also reads: pass a `local` copy"
+                copy = "a call cannot change a register that it also reads: pass a `local` copy"
+                hint = None if both_read else copy
                 note = Note("the other is here", earlier)
-                raise error(
-                    Code.ALIASED, message, span, help=None if both_read else hint, note=note
-                )
+                raise error(Code.ALIASED, message, span, help=hint, note=note)
 
 
 def _enter(
     frame: Frame, formal: Formal, place: Place, start: Type, end: Type, inverse: bool, span: Span
 ) -> tuple[Type, s.Block]:
-    """Checks one argument. Returns its type after the call, and what is promised of it then."""
+    """Type-checks one argument. Returns its type after the call, and the assertions due then."""
     now, mode = frame.type_of(place), formal.node.mode
     later = now
     if isinstance(now, Staircase) and isinstance(end, Staircase) and not place.type:
@@ -249,42 +231,33 @@ def _enter(
     if not same_kind(frame, now, start) or not same_kind(frame, later, end):
         raise _mismatch(formal, place.name, now, start, span)
     if isinstance(later, Staircase) and later != now:
-        check_room(frame, place, later, span)
+        check_capacity(frame, place, later, span)
     if mode == "work" and not inverse and is_never_zero(frame, place):
         message = f"`{place.name}` is not zero here, and a `work` register must start at zero"
-        raise error(Code.NOT_ZERO, message, span, note=_declared(formal))
+        raise error(Code.NOT_ZERO, message, span, note=formal.note)
     fits = contains(frame, start, now) or (mode == "work" and not inverse)
     if not fits and isinstance(start, Integer):
-        recall(frame, place)
+        learn_type(frame, place)
         fits = frame.proves(all_of(facts_of(frame, place, start)))
-    erased = mode == "work" and inverse
+    uncomputed = mode == "work" and inverse
     returns = mode == "const" or (
-        holds_zero(frame, later) if erased else contains(frame, later, end)
+        holds_zero(frame, later) if uncomputed else contains(frame, later, end)
     )
     if not (fits and returns):
         if frame.lenient and not fits:
-            frame.out += claims(frame, place, start, span)
-        if not (frame.promising or frame.lenient):
+            frame.out += type_assertions(frame, place, start, span)
+        if not (frame.has_promise or frame.lenient):
             problem = f"be {described(start)}" if not fits else f"come back as {described(later)}"
-            raise error(
-                Code.RANGE,
-                f"`{place.name}` might not {problem}",
-                span,
-                help=PROMISE_HINT,
-                note=_declared(formal),
-            )
+            message = f"`{place.name}` might not {problem}"
+            raise error(Code.RANGE, message, span, help=PROMISE_HINT, note=formal.note)
     elif contains(frame, now, start):
         return later, ()
-    frame.out += claims(frame, place, now, span)
-    return later, claims(frame, place, later, span)
-
-
-def _declared(formal: Formal) -> Note:
-    return Note("the parameter is declared here", formal.node.span)
+    frame.out += type_assertions(frame, place, now, span)
+    return later, type_assertions(frame, place, later, span)
 
 
 def _mismatch(formal: Formal, name: str, actual: Type, wanted: Type, span: Span) -> PbtError:
     message = f"`{name}` is {described(actual)}, but {described(wanted)} is needed"
     if described(actual) == described(wanted):
         message = f"`{name}` does not have the qubits of {described(formal.after)}"
-    return error(Code.TYPE_MISMATCH, message, span, note=_declared(formal))
+    return error(Code.TYPE_MISMATCH, message, span, note=formal.note)

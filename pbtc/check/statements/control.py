@@ -1,4 +1,4 @@
-"""`if`, and statements whose operand an index picks."""
+"""Checks `if`, and statements whose operand a quantum index selects."""
 
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -36,7 +36,7 @@ def branch(
     blocks, ends, writes = [], [], []
     for truth, build in (condition, then), (1 - condition, otherwise):
         block, end = _side(frame, entry, truth, build, span)
-        # What one side writes leaves nothing stale on the other.
+        # A write in one branch makes no name stale in the other.
         writes += frame.log.writes[time:]
         del frame.log.writes[time:]
         blocks.append(block)
@@ -58,12 +58,12 @@ def branch(
                 Code.WRITES_GUARD,
                 f"`{change[0].name}` may change here, but the {guard} depends on it",
                 change[1],
-                help=f"to be undone, this needs the {guard} to keep its value",
+                help=f"to be reversible, this needs the {guard} to keep its value",
                 note=Note(f"the {guard} is here", span),
             )
         frame.out.append(s.If(span, entry.known, condition, *blocks))
-    # A fact about counters alone must hold even where an outer guard is false.
-    joined = ends[0].known.either(ends[-1].known).bounds
+    # A fact about counters alone must hold even where an enclosing quantum condition is false.
+    joined = ends[0].known.join(ends[-1].known).bounds
     bounds = {form: known for form, known in joined.items() if not form.is_classical}
     frame.state = State(
         entry.known.holding(frame.classical.bounds | bounds), learned, ends[0].sizes
@@ -71,7 +71,7 @@ def branch(
 
 
 def for_each_choice(frame: Frame, value: Value, span: Span, act: Callable[[Value], None]) -> None:
-    """Acts on the value; if an index picks it, on each option where the index picks that."""
+    """Calls `act` on `value`; on a `Chosen`, on each option under the control that selects it."""
     if not isinstance(value, Chosen):
         act(value)
         return
@@ -83,7 +83,7 @@ def for_each_choice(frame: Frame, value: Value, span: Span, act: Callable[[Value
 
         picked = frame.decide(is_zero(value.index - position))
         branch(frame, picked, span, then, tuple, "index")
-        # With no guard the option may change the index, which must not then pick another.
+        # An uncontrolled option may change the index, which must not then select another.
         if picked == ONE:
             return
 
@@ -91,7 +91,7 @@ def for_each_choice(frame: Frame, value: Value, span: Span, act: Callable[[Value
 def first_write(
     known: Knowledge, block: s.Block, cells: Iterable[Cell]
 ) -> tuple[Cell, Span] | None:
-    """The first of `cells` that the block may change, and where."""
+    """The first of `cells` that the block may write, and the span of that write."""
     watched = list(cells)
     registers = {cell.register for cell in watched}
     changed = (target for target in effects.written(block) if target.register in registers)
@@ -115,13 +115,13 @@ def check_same_sizes(
 ) -> None:
     for variable, type in first.items():
         other = second.get(variable, type)
-        if variable not in frame.doubted and not same_size(frame, type, other):
+        if variable not in frame.unknown_sizes and not same_size(frame, type, other):
             raise error(
                 Code.TYPE_MISMATCH,
                 f"{where} disagree on the size of `{variable.register.name}`: "
                 f"{described(type)} and {described(other)}",
                 span,
-                help="a diagram's size must be known when compiling",
+                help="a Young diagram's size must be known when compiling",
             )
 
 
@@ -133,7 +133,7 @@ def _side(
         if truth.is_classical:
             frame.known = entry.known.given_classically(truth)
         else:
-            frame.tell(truth)
+            frame.add_fact(truth)
         return build(), frame.state
     except (Impossible, Unreachable) as failure:
         at = failure.span if isinstance(failure, Unreachable) else span

@@ -1,4 +1,4 @@
-"""Updates of diagrams, whose sizes the checker follows."""
+"""Checks updates of Young diagrams, and tracks their sizes."""
 
 from dataclasses import replace
 from functools import partial
@@ -10,14 +10,14 @@ from pbtc.check.state.frame import PROMISE_HINT, Frame
 from pbtc.check.state.places import (
     all_rows,
     check_writable,
-    claims,
     described,
     emptied,
     is_sized,
+    learn_type,
     read_rows,
-    recall,
     staircase_facts,
     stored_rows,
+    type_assertions,
 )
 from pbtc.check.state.values import Place, Row, Value, wrong_kind
 from pbtc.check.statements.control import branch
@@ -58,16 +58,17 @@ def add_to_row(frame: Frame, row: Row, amount: Expr, span: Span, at: Span) -> No
 def xor_diagram(
     frame: Frame, place: Place, old: Staircase, source: Value, span: Span, at: Span
 ) -> None:
-    """Copies a diagram into an empty one, or erases one by its copy."""
+    """Checks `^=` on a Young diagram: a copy into an empty one, or uncomputation by a copy."""
     if not isinstance(source, Place) or not isinstance(type := frame.type_of(source), Staircase):
-        raise wrong_kind("a diagram", source, at, "`^=` copies a diagram into an empty one")
+        hint = "`^=` copies a Young diagram into an empty one"
+        raise wrong_kind("a Young diagram", source, at, hint)
     check_writable(place, span)
     check_unread(frame, [place.cell], [source.cell], at)
     new = old
     if not place.type:
         sized = replace(old, plus=type.plus, minus=type.minus)
         new = sized if old == emptied(old) else replace(old, plus=ZERO, minus=ZERO)
-        check_room(frame, place, new, span)
+        check_capacity(frame, place, new, span)
     _check_copies_whole(frame, source, place, new if old == emptied(old) else old, span)
     given = [*read_rows(frame, source), *[ZERO] * old.rows]
     rows, cells = read_rows(frame, place), stored_rows(place, old)
@@ -82,32 +83,32 @@ def xor_diagram(
 def _check_copies_whole(
     frame: Frame, source: Place, target: Place, type: Staircase, span: Span
 ) -> None:
-    """`^=` copies only the rows that the target stores, so those must fix the whole source."""
+    """Checks that `^=` loses nothing: the rows that the target stores must determine the source."""
     rows = read_rows(frame, source)
     conditions = [is_zero(row) for row in rows[type.rows :]]
     if type.sized:
         conditions.append(is_zero(Expr.sum(rows) - (type.plus - type.minus)))
         if is_sized(given := frame.type_of(source)) and frame.decide(conditions[-1]) == ZERO:
             message = f"`{source.name}` is {described(given)}, but `{target.name}` is "
-            hint = "`^=` copies a diagram into an empty one, or empties an equal one"
+            hint = "`^=` copies a Young diagram into an empty one, or empties an equal one"
             raise error(Code.TYPE_MISMATCH, message + described(type), span, help=hint)
     if not frame.proves(fits := all_of(conditions)):
         claim = f"`{source.name}` fits {described(type) if type.sized else f'`{target.name}`'}"
         frame.claim(fits, claim, span)
-        if not frame.promising:
+        if not frame.has_promise:
             frame.log.notes.append(
                 f"{span.source.name}:{span.line}: it is not proved that {claim}, so this is "
-                "taken as a promise; start the statement with `promise` to say so"
+                "assumed; start the statement with `promise` to say so"
             )
 
 
-def check_room(frame: Frame, place: Place, type: Staircase, span: Span) -> None:
+def check_capacity(frame: Frame, place: Place, type: Staircase, span: Span) -> None:
     if min(frame.classical.tight(size)[0] for size in (type.plus, type.minus)) < 0:
         raise error(Code.RANGE, f"`{place.name}` has too few cells for this", span)
     if not holds(place.layout, type, frame.classical):
         raise error(
             Code.RANGE,
-            f"`{place.name}` has no room for {described(type)}",
+            f"`{place.name}` has too few qubits for {described(type)}",
             span,
             help="declare the size that it grows to, as in `young(m, d) -> young(m + 1, d)`",
             note=Note("it is declared here", place.variable.span),
@@ -115,7 +116,7 @@ def check_room(frame: Frame, place: Place, type: Staircase, span: Span) -> None:
 
 
 def _resized(frame: Frame, place: Place, old: Staircase, amount: Expr, span: Span) -> Staircase:
-    """The diagram's new type. Taking a cell away is a dual step, if the type has one to come."""
+    """The type after adding `amount` cells. A removal counts in `minus` if the type expects one."""
     if place.type:
         message = f"`{place.name}` is an element of an array, so its size is fixed"
         raise error(Code.TYPE_MISMATCH, message, span)
@@ -127,7 +128,7 @@ def _resized(frame: Frame, place: Place, old: Staircase, amount: Expr, span: Spa
         new = replace(old, minus=old.minus - amount)
     else:
         new = replace(old, plus=old.plus + amount)
-    check_room(frame, place, new, span)
+    check_capacity(frame, place, new, span)
     return new
 
 
@@ -135,12 +136,12 @@ def _begin(
     frame: Frame, place: Place, old: Staircase, new: Staircase, rows: list[Expr], span: Span
 ) -> None:
     # Even where this step is proved, its inverse may not be.
-    frame.out += claims(frame, place, old, span)
+    frame.out += type_assertions(frame, place, old, span)
     fits = all_of(staircase_facts(new, rows))
-    if frame.promising or frame.lenient:
+    if frame.has_promise or frame.lenient:
         # The qubits may be too few to show afterwards that a row has left its range.
         claim = f"`{place.name}` is {described(new)} after this"
-        frame.claim(fits, claim, span, proved=not frame.promising)
+        frame.claim(fits, claim, span, proved=not frame.has_promise)
     elif not frame.proves(fits):
         message = f"`{place.name}` might not be {described(new)} after this"
         raise error(Code.RANGE, message, span, help=PROMISE_HINT)
@@ -149,6 +150,6 @@ def _begin(
 def _end(frame: Frame, place: Place, new: Staircase, span: Span) -> None:
     if not place.type:
         frame.resize(place.variable, new)
-    checks: s.Block = claims(frame, place, new, span)
+    checks: s.Block = type_assertions(frame, place, new, span)
     frame.out += checks
-    recall(frame, place)
+    learn_type(frame, place)

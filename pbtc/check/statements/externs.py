@@ -1,4 +1,4 @@
-"""Calls of handwritten Q#, whose declared bodies stand for it everywhere but in the output."""
+"""Checks calls of handwritten Q#. The declared body models it everywhere but in the output."""
 
 import re
 from dataclasses import replace
@@ -18,7 +18,7 @@ from pbtc.check.state.values import Passed, Place, Procedure, Row, Value, wrong_
 from pbtc.check.statements.backwards import outer_uses
 from pbtc.check.statements.control import check_same_sizes
 from pbtc.check.statements.updates import check_apart
-from pbtc.diagnostics.errors import Code, Note, error
+from pbtc.diagnostics.errors import Code, error
 from pbtc.diagnostics.source import Span
 from pbtc.files.bundled import STANDARD_LIBRARY
 from pbtc.program import effects
@@ -32,7 +32,7 @@ _QSHARP_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*(\.[A-Za-z_][A-Za-z0-9_]*)*")
 
 
 def call_extern(frame: Frame, call: tree.Call, callee: Procedure, scope: Scope) -> None:
-    with frame.context.from_the_top():
+    with frame.context.depth_reset():
         signature, values = signature_of(frame, callee, call.span)
     node = signature.node
     name = qsharp_name(frame, node, callee.scope)
@@ -41,7 +41,7 @@ def call_extern(frame: Frame, call: tree.Call, callee: Procedure, scope: Scope) 
         if isinstance(value, Place | Row):
             value = coerce.classical(frame, value, call.span)
         inner.declare(static, Binding(value, static.span))
-    # The Q# acts on any state, so its model may not lean on what is known here.
+    # The Q# acts on any state, so its model may not use the facts known here.
     entry = frame.state
     blank = State(frame.classical, {}, entry.sizes)
     counters: dict[Leaf, Expr] = dict(zip(signature.counters, values, strict=True))
@@ -65,10 +65,10 @@ def call_extern(frame: Frame, call: tree.Call, callee: Procedure, scope: Scope) 
             places.append(place)
     for one, other in combinations(places, 2):
         check_apart(frame, one, other, call.span)
-    frame.state, mistakes = blank, len(frame.mistakes)
+    frame.state, errors = blank, len(frame.errors)
     with frame.context.deeper(call.span):
         model = frame.block(node.body, inner)
-    frame.note_call(mistakes, f"`{node.name.text}` is called here", call.span)
+    frame.note_call(errors, f"`{node.name.text}` is called here", call.span)
     check_same_sizes(frame, entry.sizes, frame.state.sizes, "the two ends of this call", call.span)
     frame.state = entry
     frame.forget(effects.written(model))
@@ -86,7 +86,7 @@ def _passed(frame: Frame, call: tree.Call, scope: Scope) -> Passed:
 
 
 def call_passed(frame: Frame, passed: Passed, node: tree.Invoke) -> None:
-    """In an extern's model, makes the call that the Q# was handed."""
+    """Checks a call, in an extern's model, of the operation that was passed to it."""
     written = effects.written(passed.body)
     if node.inverse:
         # Backwards, a write can come before the use of a name that it follows in the source.
@@ -98,7 +98,7 @@ def call_passed(frame: Frame, passed: Passed, node: tree.Invoke) -> None:
 
 
 def qsharp_name(frame: Frame, node: tree.Operation, scope: Scope) -> str:
-    """Also notes the file that holds the Q#, so that the project can carry a copy."""
+    """Checks and returns an extern's Q# name, and records its file for the project to copy."""
     name, file = node.qsharp_name, node.qsharp_file
     assert name
     if not _QSHARP_NAME.fullmatch(name.text):
@@ -131,20 +131,15 @@ def _register(
     if not isinstance(value, Place):
         raise wrong_kind("a register", value, span)
     actual, wanted = frame.type_of(value), substituted(formal.before, counters)
-    note = Note("the parameter is declared here", formal.node.span)
     if formal.node.after and formal.after != formal.before:
-        message = "handwritten Q# cannot change the size of a diagram"
-        raise error(Code.BAD_TYPE, message, span, note=note)
+        message = "handwritten Q# cannot change the size of a Young diagram"
+        raise error(Code.BAD_TYPE, message, span, note=formal.note)
     alike = same_kind(frame, actual, wanted)
-    if not (alike and contains(frame, actual, wanted) and contains(frame, wanted, actual)):
-        problem = f"is {described(actual)}"
-    elif value.layout != layout_of(wanted, frame.classical):
-        problem = "has more qubits than its present type takes"
-    else:
-        problem = None
-    if problem:
-        message = f"`{value.name}` {problem}, but the Q# needs exactly {described(wanted)}"
-        raise error(Code.TYPE_MISMATCH, message, span, note=note)
+    same = alike and contains(frame, actual, wanted) and contains(frame, wanted, actual)
+    if not same or value.layout != layout_of(wanted, frame.classical):
+        what = "has more qubits than its present type takes" if same else f"is {described(actual)}"
+        message = f"`{value.name}` {what}, but the Q# needs exactly {described(wanted)}"
+        raise error(Code.TYPE_MISMATCH, message, span, note=formal.note)
     if formal.node.mode == "const":
         return replace(value, type=wanted, read_only="it is `const`")
     check_writable(value, span)

@@ -1,4 +1,4 @@
-"""`for`: kept as a loop where it can be, and unrolled where it is short or must be."""
+"""Checks `for`: keeps a loop rolled where it can, and unrolls it where it is short or must be."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -34,22 +34,24 @@ def loop(frame: Frame, node: tree.Loop, scope: Scope) -> None:
     if not isinstance(over, Range):
         _unroll(frame, node, scope, coerce.items(frame, over, node.over.span))
         return
-    turns = frame.classical.tight(over.last - over.first + 1)[1]
-    if turns <= 0:
+    iterations = frame.classical.tight(over.last - over.first + 1)[1]
+    if iterations <= 0:
         return
     fixed = over.first.is_constant and over.last.is_constant
     style = _style(frame)
-    short = turns <= style.unrolled_iterations and _can_afford(frame, turns)
+    short = iterations <= style.unrolled_iterations and _can_afford(frame, iterations)
     if not (fixed and short and (style.unrolls_parallel or not node.parallel)):
-        if turns > limits.LOOP_ITERATIONS:
-            message = f"this loop has more than {limits.LOOP_ITERATIONS:,} turns"
+        if iterations > limits.LOOP_ITERATIONS:
+            message = f"this loop has more than {limits.LOOP_ITERATIONS:,} iterations"
             raise error(Code.LIMIT, message, node.over.span, help="use a shorter range")
-        if _kept(frame, node, scope, over, may_fail=fixed and turns <= limits.UNROLLED_ITERATIONS):
+        if _try_rolled(
+            frame, node, scope, over, may_fail=fixed and iterations <= limits.UNROLLED_ITERATIONS
+        ):
             return
     _unroll(frame, node, scope, coerce.items(frame, over, node.over.span))
 
 
-def _turn(frame: Frame, node: tree.Loop, scope: Scope, value: Value) -> s.Block:
+def _iteration(frame: Frame, node: tree.Loop, scope: Scope, value: Value) -> s.Block:
     inner = scope.child(frame.owner)
     inner.declare(node.counter, named(frame, value, node.counter.span))
     return frame.block(node.body, inner)
@@ -57,11 +59,11 @@ def _turn(frame: Frame, node: tree.Loop, scope: Scope, value: Value) -> s.Block:
 
 def _unroll(frame: Frame, node: tree.Loop, scope: Scope, values: Sequence[Value]) -> None:
     if len(values) > limits.UNROLLED_ITERATIONS:
-        message = f"a loop over a list can have at most {limits.UNROLLED_ITERATIONS:,} turns"
+        message = f"a loop over a list can have at most {limits.UNROLLED_ITERATIONS:,} iterations"
         raise error(Code.LIMIT, message, node.over.span, help="loop over a range, and index")
-    # The items were read before the first turn, so they go stale like any named value.
+    # The items were read before the first iteration, so they go stale like any named value.
     bindings = [named(frame, value, node.counter.span) for value in values]
-    mistakes, blocks, outer = len(frame.mistakes), [], frame.unrolled
+    errors, blocks, outer = len(frame.errors), [], frame.unrolled
     frame.unrolled *= len(values)
     try:
         for binding in bindings:
@@ -69,7 +71,7 @@ def _unroll(frame: Frame, node: tree.Loop, scope: Scope, values: Sequence[Value]
             inner.declare(node.counter, binding)
             blocks.append(frame.block(node.body, inner))
             frame.out += blocks[-1]
-            if len(frame.mistakes) > mistakes:
+            if len(frame.errors) > errors:
                 return
     finally:
         frame.unrolled = outer
@@ -77,23 +79,23 @@ def _unroll(frame: Frame, node: tree.Loop, scope: Scope, values: Sequence[Value]
         _check_apart(frame, node, blocks)
 
 
-def _kept(frame: Frame, node: tree.Loop, scope: Scope, over: Range, may_fail: bool) -> bool:
-    """Tries to check the body once for all turns. If that `may_fail`, it leaves no trace."""
+def _try_rolled(frame: Frame, node: tree.Loop, scope: Scope, over: Range, may_fail: bool) -> bool:
+    """Tries to keep the loop rolled. If that fails and it `may_fail`, rewinds and returns False."""
     start, tentative, unrolled = frame.mark(), frame.tentative, frame.unrolled
     frame.tentative |= may_fail
     try:
         growth = _growth(frame, node, scope, over)
-        bands = _bands(frame, node, over, growth)
-        frame.unrolled *= len(bands)
-        for band in bands:
+        segments = _segments(frame, node, over, growth)
+        frame.unrolled *= len(segments)
+        for segment in segments:
             if frame.has_failed(start):
                 break
-            if len(bands) > 1 and band.first == band.last:
-                frame.out += _turn(frame, node, scope, band.first)
+            if len(segments) > 1 and segment.first == segment.last:
+                frame.out += _iteration(frame, node, scope, segment.first)
             else:
-                _keep(frame, node, scope, band, growth)
+                _roll(frame, node, scope, segment, growth)
     except PbtError as failure:
-        frame.mistakes += failure.diagnostics
+        frame.errors += failure.diagnostics
     except (Unreachable, Impossible):
         unrolls = may_fail and frame.has_failed(start)
         if not unrolls and frame.classical.proves(at_least(over.last, over.first)):
@@ -104,23 +106,23 @@ def _kept(frame: Frame, node: tree.Loop, scope: Scope, over: Range, may_fail: bo
         )
     finally:
         frame.tentative, frame.unrolled = tentative, unrolled
-    found = frame.mistakes[start.mistakes :]
-    if not found or not may_fail or any(mistake.code is Code.LIMIT for mistake in found):
+    found = frame.errors[start.errors :]
+    if not found or not may_fail or any(diagnostic.code is Code.LIMIT for diagnostic in found):
         return True
     frame.rewind(start)
     return False
 
 
 def _growth(frame: Frame, node: tree.Loop, scope: Scope, over: Range) -> _Growth:
-    """How the first turn changes each diagram's size."""
+    """How the first iteration changes the size of each Young diagram."""
     entry, start = frame.state, frame.mark()
     if not entry.sizes:
         return {}
     frame.known = entry.known.given_classically(at_least(over.last, over.first))
-    _turn(frame, node, scope, over.last if over.descending else over.first)
-    after, found = frame.state.sizes, frame.mistakes[start.mistakes :]
+    _iteration(frame, node, scope, over.last if over.descending else over.first)
+    after, found = frame.state.sizes, frame.errors[start.errors :]
     frame.rewind(start)
-    frame.mistakes += found
+    frame.errors += found
     changes = {
         variable: (after[variable].plus - type.plus, after[variable].minus - type.minus)
         for variable, type in entry.sizes.items()
@@ -128,75 +130,76 @@ def _growth(frame: Frame, node: tree.Loop, scope: Scope, over: Range) -> _Growth
     return {v: (p.constant, m.constant) for v, (p, m) in changes.items() if p != ZERO or m != ZERO}
 
 
-def _bands(frame: Frame, node: tree.Loop, over: Range, growth: _Growth) -> list[Range]:
-    """Cuts a loop's range, so that the turns on a small diagram get narrower gates of their own.
-
-    The style's `turns_alone` are bands of one.
-    """
+def _segments(frame: Frame, node: tree.Loop, over: Range, growth: _Growth) -> list[Range]:
+    """Splits a loop's range, so that iterations on a small Young diagram use fewer bits."""
     if node.parallel or over.first.terms or over.last.terms:
         return [over]
     style, first, last = _style(frame), over.first.constant, over.last.constant
     alone = (
-        style.turns_alone(last - first + 1) if _can_afford(frame, style.unrolled_iterations) else 0
+        style.peeled_iterations(last - first + 1)
+        if _can_afford(frame, style.unrolled_iterations)
+        else 0
     )
     cuts = list(range(first, first + alone + 1))
-    cuts += [cut for cut in (style.cuts(last) if growth else ()) if cut > cuts[-1] + 1]
+    cuts += [cut for cut in (style.split_points(last) if growth else ()) if cut > cuts[-1] + 1]
     ends = pairwise([*cuts, last + 1])
-    bands = [Range(Expr(start), Expr(stop - 1), over.descending) for start, stop in ends]
-    return bands[::-1] if over.descending else bands
+    segments = [Range(Expr(start), Expr(stop - 1), over.descending) for start, stop in ends]
+    return segments[::-1] if over.descending else segments
 
 
 def _style(frame: Frame) -> Style:
     rows = max((type.rows for type in frame.state.sizes.values()), default=0)
-    return frame.context.style.beside_rows(rows)
+    return frame.context.style.for_rows(rows)
 
 
-def _can_afford(frame: Frame, turns: int) -> bool:
-    return turns * frame.unrolled <= _UNROLLED_IN_ALL
+def _can_afford(frame: Frame, iterations: int) -> bool:
+    return iterations * frame.unrolled <= _UNROLLED_IN_ALL
 
 
-def _keep(frame: Frame, node: tree.Loop, scope: Scope, over: Range, growth: _Growth) -> None:
+def _roll(frame: Frame, node: tree.Loop, scope: Scope, over: Range, growth: _Growth) -> None:
     classical, sizes = frame.classical, frame.state.sizes
     counter = Var(node.counter.text, classical.tight(over.first)[0], classical.tight(over.last)[1])
     here = Expr.of(counter)
     for value in here, over.first, over.last:
         check_fits_qsharp(value, "this counter", node.over.span)
 
-    def grown(turns: Expr) -> dict[Variable, Staircase]:
+    def grown(iterations: Expr) -> dict[Variable, Staircase]:
         return sizes | {
             variable: replace(
                 sizes[variable],
-                plus=sizes[variable].plus + turns * plus,
-                minus=sizes[variable].minus + turns * minus,
+                plus=sizes[variable].plus + iterations * plus,
+                minus=sizes[variable].minus + iterations * minus,
             )
             for variable, (plus, minus) in growth.items()
         }
 
     done = over.last - here if over.descending else here - over.first
-    # By induction, a fact holds before every turn if a turn that starts from it keeps it.
+    # A fact is a loop invariant if an iteration that starts from it preserves it.
     while True:
         start = frame.mark()
         frame.known = frame.known.given_classically(
             at_least(here, over.first), at_least(over.last, here)
         )
         frame.state = frame.state._replace(sizes=grown(done))
-        body = _turn(frame, node, scope, here)
+        body = _iteration(frame, node, scope, here)
         if not frame.has_failed(start):
-            check_same_sizes(frame, grown(done + 1), frame.state.sizes, "the turns", node.over.span)
+            check_same_sizes(
+                frame, grown(done + 1), frame.state.sizes, "the iterations", node.over.span
+            )
         frame.state = start.state
         frame.forget(effects.written(body))
         if frame.has_failed(start) or frame.known is start.state.known:
             break
         frame.rewind(start._replace(state=frame.state))
-    # What a later turn knows of its counter says nothing of where this turn wrote.
-    any_turn = _copies([counter])
-    writes = [(_moved(cell, any_turn), at) for cell, at in frame.since(start).writes]
+    # A later iteration's facts about its counter say nothing of where this one wrote.
+    any_iteration = _copies([counter])
+    writes = [(_moved(cell, any_iteration), at) for cell, at in frame.since(start).writes]
     frame.log.writes[len(frame.log.writes) - len(writes) :] = writes
     check_uses_stay_fresh(frame, outer_uses(frame, start), writes)
-    turns = over.last - over.first + 1
-    if classical.tight(turns)[0] < 0:
-        turns = extreme(Kind.MAX, turns, ZERO)
-    frame.state = frame.state._replace(sizes=grown(turns))
+    iterations = over.last - over.first + 1
+    if classical.tight(iterations)[0] < 0:
+        iterations = extreme(Kind.MAX, iterations, ZERO)
+    frame.state = frame.state._replace(sizes=grown(iterations))
     if node.parallel:
         _check_strides(frame, node, counter, body)
     if body:
@@ -206,21 +209,21 @@ def _keep(frame: Frame, node: tree.Loop, scope: Scope, over: Range, growth: _Gro
 
 
 def _shared(block: s.Block) -> list[Cell]:
-    """The cells that the block uses and does not make for itself."""
+    """The cells that the block uses, other than its own temporaries."""
     own = {step.register for step in effects.walk(block) if isinstance(step, s.Let | s.Local)}
     return [cell for cell in effects.touched(block) if cell.width and cell.register not in own]
 
 
 def _not_parallel(node: tree.Loop, cell: Cell) -> PbtError:
-    message = f"two turns of this parallel loop may both use `{cell.name}`"
+    message = f"two iterations of this parallel loop may both use `{cell.name}`"
     return error(Code.NOT_PARALLEL, message, node.over.span, help="leave out `parallel`")
 
 
 def _check_apart(frame: Frame, node: tree.Loop, blocks: list[s.Block]) -> None:
-    uses = [(turn, cell) for turn, block in enumerate(blocks) for cell in _shared(block)]
+    uses = [(iteration, cell) for iteration, block in enumerate(blocks) for cell in _shared(block)]
     frame.context.spend(len(uses) ** 2 // 8, node.span)
-    for (turn, one), (other_turn, other) in combinations(uses, 2):
-        if turn != other_turn and frame.classical.overlap(one, other):
+    for (iteration, one), (other_iteration, other) in combinations(uses, 2):
+        if iteration != other_iteration and frame.classical.overlap(one, other):
             raise _not_parallel(node, one)
 
 
@@ -229,7 +232,7 @@ def _check_strides(frame: Frame, node: tree.Loop, counter: Var, body: s.Block) -
         return
     known, cells = frame.classical, _shared(body)
     later = Expr.of(counter) + Expr.of(Var("gap", 1, counter.high - counter.low))
-    # Two turns need not be at the same point of their inner loops.
+    # Two iterations need not be at the same point of their inner loops.
     inner = _copies(step.counter for step in effects.walk(body) if isinstance(step, s.Loop))
     for one in cells:
         moved = _moved(one, inner | {counter: later})

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 from pbtc import limits
 from pbtc.algebra.expr import Expr, Register
-from pbtc.algebra.knowledge import Coarse, Knowledge
+from pbtc.algebra.knowledge import FrozenProver, Knowledge
 from pbtc.algebra.operators import is_zero
 from pbtc.check.state.context import Instance, InstanceKey, Unreachable
 from pbtc.check.state.frame import Frame
 from pbtc.check.state.matching import same_size
-from pbtc.check.state.places import claims, described, emptied, learn_zero, new_place
+from pbtc.check.state.places import described, emptied, learn_zero, new_place, type_assertions
 from pbtc.check.state.scope import Binding, Scope
 from pbtc.check.state.signature import Formal, Signature
 from pbtc.check.state.values import Place, Variable
@@ -26,7 +26,7 @@ from pbtc.syntax import tree
 def instance(
     caller: Frame, signature: Signature, layouts: tuple[Layout, ...], span: Span
 ) -> s.Operation:
-    """The checked operation for these layouts. Raises Unreachable if no input gets through it."""
+    """The checked operation for these layouts, cached. Raises Unreachable if no input is valid."""
     made, key = caller.context.instances, (signature, layouts)
     if key not in made:
         made[key] = _checked(caller, key, span)
@@ -37,7 +37,7 @@ def instance(
 
 
 def _checked(caller: Frame, key: InstanceKey, span: Span) -> Instance:
-    """Raises past a limit, so that a refusal which the callers' depth may cause is not cached."""
+    """Checks an instance. A limit error is raised, not returned: it may depend on the callers."""
     context, name = caller.context, key[0].node.name.text
     if key in context.callers:
         message = f"`{name}` calls itself with the same compile-time arguments, and so never ends"
@@ -47,10 +47,10 @@ def _checked(caller: Frame, key: InstanceKey, span: Span) -> Instance:
         raise _too_deep(span)
     context.callers.add(key)
     try:
-        with context.from_the_top():
+        with context.depth_reset():
             found, frame = _attempt(caller, *key, Knowledge())
             if frame.reads_widths and not frame.lenient:
-                coarse, _ = _attempt(caller, *key, Coarse())
+                coarse, _ = _attempt(caller, *key, FrozenProver())
                 found = coarse if isinstance(coarse, s.Operation) else found
     finally:
         context.callers.remove(key)
@@ -63,7 +63,7 @@ def _checked(caller: Frame, key: InstanceKey, span: Span) -> Instance:
 
 
 def is_past_a_limit(failure: PbtError) -> bool:
-    return any(mistake.code is Code.LIMIT for mistake in failure.diagnostics)
+    return any(diagnostic.code is Code.LIMIT for diagnostic in failure.diagnostics)
 
 
 def _too_deep(span: Span) -> PbtError:
@@ -82,11 +82,11 @@ def _attempt(
         return failure, frame
 
 
-def distinct(mistakes: Iterable[Diagnostic]) -> list[Diagnostic]:
-    """The first mistake of each kind at each place."""
+def distinct(errors: Iterable[Diagnostic]) -> list[Diagnostic]:
+    """The errors without repeats: the first with each code at each place."""
     first: dict[object, Diagnostic] = {}
-    for mistake in mistakes:
-        first.setdefault((mistake.code, mistake.span or mistake.message), mistake)
+    for diagnostic in errors:
+        first.setdefault((diagnostic.code, diagnostic.span or diagnostic.message), diagnostic)
     return list(first.values())
 
 
@@ -106,34 +106,31 @@ def _operation(frame: Frame, signature: Signature, layouts: tuple[Layout, ...]) 
             opening += (s.Assume(formal.node.span, zero, f"`{place.name}` is zero"),)
             learn_zero(frame, place)
         else:
-            opening += claims(frame, place, before, formal.node.span, promised=True)
+            opening += type_assertions(frame, place, before, formal.node.span, promised=True)
         places.append((replace(formal, before=before), place))
     try:
         body = frame.block(node.body, scope)
     except Unreachable:
-        if not frame.mistakes:
+        if not frame.errors:
             raise
     parameters = []
     closing: s.Block = ()
-    for formal, place in places if not frame.mistakes else ():
+    for formal, place in places if not frame.errors else ():
         after, mode = frame.type_of(place), formal.node.mode
         if isinstance(after, Staircase) and mode != "work":
             assert isinstance(formal.after, Staircase)
             if not same_size(frame, after, formal.after):
-                message = (
-                    f"`{place.name}` ends as {described(after)}, not {described(formal.after)}"
-                )
+                ends = f"{described(after)}, not {described(formal.after)}"
+                message, span = f"`{place.name}` ends as {ends}", formal.node.span
                 hint = "declare the change, as in `young(m, d) -> young(m + 1, d)`"
-                frame.mistakes.append(
-                    Diagnostic(Code.TYPE_MISMATCH, message, formal.node.span, hint)
-                )
+                frame.errors.append(Diagnostic(Code.TYPE_MISMATCH, message, span, hint))
             after = formal.after
-        closing += claims(frame, place, after, formal.node.span)
+        closing += type_assertions(frame, place, after, formal.node.span)
         parameters.append(
             s.Parameter(place.variable.register, place.layout, formal.before, after, mode)
         )
-    if frame.mistakes:
-        raise PbtError(*distinct(frame.mistakes))
+    if frame.errors:
+        raise PbtError(*distinct(frame.errors))
     frame.context.notes |= dict.fromkeys(frame.log.notes)
     whole = (*opening, *body, *closing)
     return s.Operation(

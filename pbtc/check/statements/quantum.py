@@ -1,4 +1,4 @@
-"""`rotate`, `prepare`, `transform` and `phase`."""
+"""Checks the quantum statements: `rotate`, `prepare`, `transform` and `phase`."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -21,7 +21,13 @@ from pbtc.check.expressions.evaluate import evaluate
 from pbtc.check.expressions.tabulate import diagram_weights
 from pbtc.check.state.frame import Frame, needs_facts
 from pbtc.check.state.irrational import real_arithmetic
-from pbtc.check.state.places import check_writable, claims, emptied, recall, stored_rows
+from pbtc.check.state.places import (
+    check_writable,
+    emptied,
+    learn_type,
+    stored_rows,
+    type_assertions,
+)
 from pbtc.check.state.scope import Scope
 from pbtc.check.state.values import Levels, NamedWeights, Number, Place, Range, Value, leaves_in
 from pbtc.check.statements.control import for_each_choice
@@ -35,7 +41,7 @@ from pbtc.reals.nodes import ONE, PI, Real, monomial, ratio_of
 from pbtc.syntax import tree
 from pbtc.theory.diagrams import diagrams
 
-# The whole unitary on more levels takes the interpreter seconds, where the state alone does not.
+# On more levels, interpreting `prepare` as a full unitary takes seconds.
 _MOST_WITHOUT_FACTS = 512
 
 _FORMS = {
@@ -122,7 +128,7 @@ def _levels(
         target = Levels(target.places, tuple(target.levels[p - 1] for p in positions))
     for place in target.places:
         check_writable(place, span)
-        recall(frame, place)
+        learn_type(frame, place)
         frame.log.reads.append(place.cell)
     for one, other in combinations(target.places, 2):
         check_apart(frame, one, other, span)
@@ -130,34 +136,34 @@ def _levels(
 
 
 def _formula(frame: Frame, value: Value, span: Span) -> Ratio | Real:
-    formula = _settled(frame, number_kinds.as_real(read(frame, value, span), span), span)
+    formula = _folded(frame, number_kinds.as_real(read(frame, value, span), span), span)
     formulas.check_real_denominators(frame, formula, span)
     return formula
 
 
-def _settled(frame: Frame, value: Ratio | Real, span: Span) -> Ratio | Real:
+def _folded(frame: Frame, value: Ratio | Real, span: Span) -> Ratio | Real:
     if ratio_of(value).is_constant:
         return value
-    ratio = formulas.settled(frame, ratio_of(value), span)
+    ratio = formulas.fold_factors(frame, ratio_of(value), span)
     return monomial(ratio, value.powers) if isinstance(value, Real) else ratio
 
 
 def _turns(frame: Frame, unit: str, angle: Value, span: Span) -> Ratio:
     with real_arithmetic(span):
         exact = arithmetic.product([_formula(frame, angle, span), _TURNS_IN[unit]])
-        turns = formulas.settled(frame, continuous.turns(exact, frame.known), span)
+        turns = formulas.fold_factors(frame, continuous.turns(exact, frame.known), span)
     formulas.check_denominators(frame, [turns], span)
     return turns
 
 
 def _proportions(frame: Frame, weights: Sequence[Ratio | Real], span: Span) -> list[Ratio]:
-    """Rational formulas for the weights, up to a factor that they share."""
+    """Rational approximations of the weights, up to a common factor."""
     exact = [weight for weight in weights if isinstance(weight, Ratio)]
     if len(exact) == len(weights):
         return exact
     with real_arithmetic(span):
         ratios = continuous.weights(weights, frame.known)
-    return [ratio_of(_settled(frame, ratio, span)) for ratio in ratios]
+    return [ratio_of(_folded(frame, ratio, span)) for ratio in ratios]
 
 
 def _check_weights(frame: Frame, weights: list[Ratio | Real], problem: str, span: Span) -> None:
@@ -196,7 +202,7 @@ def _rotate(frame: Frame, node: tree.Quantum, target: Levels, formula: Value) ->
     else:
         given = _formula(frame, formula, span)
         with real_arithmetic(span):
-            rest = _settled(frame, arithmetic.difference(ONE, given), span)
+            rest = _folded(frame, arithmetic.difference(ONE, given), span)
         _check_weights(frame, [given, rest], f"`{form}` is outside [0, 1]", span)
         angle = _angle(frame, [given, rest] if form == "cos2" else [rest, given], 1, span)
     _mix(frame, node, target, (0, 1), angle)
@@ -210,7 +216,7 @@ def _prepare(frame: Frame, node: tree.Quantum, target: Levels, formula: Value) -
     distinct = {weight: _formula(frame, weight, span) for weight in dict.fromkeys(listed)}
     _check_weights(frame, list(distinct.values()), "a weight is negative", span)
     weights = [distinct[weight] for weight in listed]
-    # Facts hold in both directions of time, so no other level is met even where this is undone.
+    # Facts hold in both directions, so no other level is occupied even when this is uncomputed.
     at_first = len(weights) > 2 and all(
         frame.proves(is_zero(Expr.of(place.cell) - value))
         for place, value in zip(target.places, target.levels[0], strict=True)
@@ -228,7 +234,7 @@ def _prepare(frame: Frame, node: tree.Quantum, target: Levels, formula: Value) -
 
 
 def _is_dense(target: Levels) -> bool:
-    """Whether the levels start at zero, and fill enough of their qubits' values for a table."""
+    """Whether the levels start at zero and are dense enough in their bits to suit a table."""
     columns = zip(*target.levels, strict=True)
     bits = sum(
         max(column).bit_length() if min(column) >= 0 else place.cell.width
@@ -238,7 +244,7 @@ def _is_dense(target: Levels) -> bool:
 
 
 def _load_levels(frame: Frame, target: Levels, weights: list[Fraction], span: Span) -> None:
-    """Emits only the state that `prepare` makes from zero."""
+    """Emits `prepare` as state preparation from zero, and not as a full unitary."""
     if not any(weights[1:]):
         return
     cells, largest = tuple(place.cell for place in target.places), max(set(weights))
@@ -263,9 +269,8 @@ def _mix(
     read_cells = [leaf for leaf in leaves_of(angle) if isinstance(leaf, Cell)]
     check_unread(frame, list(cells), read_cells, node.formula.span)
     both = [target.levels[position] for position in pair]
-    if (angle.sin if isinstance(angle, Weights) else angle.ratio.scale) and _reached(
-        frame, cells, both
-    ):
+    is_identity = not (angle.sin if isinstance(angle, Weights) else angle.ratio.scale)
+    if not is_identity and _reached(frame, cells, both):
         frame.out.append(s.Rotate(node.span, frame.known, cells, both[0], both[1], angle, occupied))
         _spread(frame, cells, both, node.span)
 
@@ -295,7 +300,7 @@ def _amplitude(frame: Frame, entry: Value, span: Span) -> s.Root:
     if isinstance(square := root.square, Real):
         with real_arithmetic(span):
             square = continuous.probability(square, frame.known)
-    return s.Root(root.sign, formulas.settled(frame, square, span))
+    return s.Root(root.sign, formulas.fold_factors(frame, square, span))
 
 
 def _reached(frame: Frame, cells: Sequence[Cell], levels: Sequence[s.Level]) -> bool:
@@ -319,7 +324,7 @@ def _spread(frame: Frame, cells: Sequence[Cell], levels: Sequence[s.Level], span
 
 
 def _load(frame: Frame, node: tree.Quantum, place: Place, weights: Value) -> None:
-    """Takes an empty diagram to a superposition of all those of its declared size."""
+    """Checks `prepare` on an empty Young diagram: a superposition of all of its declared size."""
     old, new, span = frame.type_of(place), place.variable.declared, node.span
     assert isinstance(old, Staircase) and isinstance(new, Staircase)
     check_writable(place, span)
@@ -339,4 +344,4 @@ def _load(frame: Frame, node: tree.Quantum, place: Place, weights: Value) -> Non
     frame.out.append(s.Load(span, cells, table))
     frame.wrote(cells, span)
     frame.resize(place.variable, new)
-    frame.out += claims(frame, place, new, span)
+    frame.out += type_assertions(frame, place, new, span)

@@ -1,4 +1,4 @@
-"""`let` and `local`, which hold their qubits until their last use."""
+"""Checks `let` and `local`, whose ancillas live until their last use."""
 
 from dataclasses import replace
 
@@ -28,7 +28,7 @@ def let(frame: Frame, node: tree.Let, scope: Scope) -> None:
     type = Integer(Expr(low), Expr(high))
     layout = own_layout(type, frame.known, node.span)
     variable = Variable(Register(node.name.text, layout.width), type, node.span, is_let=True)
-    place = new_place(frame, variable, layout, type, "a `let` is erased by working it out again")
+    place = new_place(frame, variable, layout, type, "a `let` is uncomputed automatically")
     scope.declare(node.name, Binding(place, node.name.span))
     frame.out.append(s.Let(node.span, frame.known, place.cell, value, ()))
     frame.bound(Expr.of(place.cell), low, high)
@@ -47,7 +47,7 @@ def local(frame: Frame, node: tree.Local, scope: Scope) -> None:
 
 
 def nested(frame: Frame, flat: s.Block, sound: bool) -> s.Block:
-    """Moves into each declaration the statements up to its last use."""
+    """Nests under each `let` or `local` the statements up to its last use."""
     opened = {
         position: statement.register
         for position, statement in enumerate(flat)
@@ -60,7 +60,7 @@ def nested(frame: Frame, flat: s.Block, sound: bool) -> s.Block:
         for cell in effects.touched((statement,)) + effects.assumed((statement,)):
             last_use[cell.register] = position
         if frame.lenient and effects.opaque((statement,)):
-            # An opaque statement may be the one that erases a `local`.
+            # An `Opaque` statement may be the one that uncomputes a `local`.
             earlier = (step for step in flat[:position] if isinstance(step, s.Local))
             last_use |= {step.register: position for step in earlier}
     # Each entry is a finished statement and the position of the last one inside it.
@@ -77,7 +77,7 @@ def nested(frame: Frame, flat: s.Block, sound: bool) -> s.Block:
             if isinstance(statement, s.Let):
                 _check_inputs_stay(frame, statement)
             elif sound and not frame.lenient:
-                _check_erased(frame, statement)
+                _check_uncomputed(frame, statement)
         later.append((statement, end))
     _close(frame, set(opened.values()), sound)
     return tuple(statement for statement, _ in reversed(later))
@@ -85,14 +85,15 @@ def nested(frame: Frame, flat: s.Block, sound: bool) -> s.Block:
 
 def _check_inputs_stay(frame: Frame, let: s.Let) -> None:
     if change := first_write(let.known, let.body, let.value.cells):
-        message = f"`{change[0].name}` changes while `{let.cell.name}` still needs it to be erased"
-        hint = f"move this after the last use of `{let.cell.name}`"
-        notes = (Note("it is worked out here", let.span),)
-        frame.mistakes.append(Diagnostic(Code.STALE_TEMPORARY, message, change[1], hint, notes))
+        name = let.cell.name
+        message = f"`{change[0].name}` changes, but is still needed to uncompute `{name}`"
+        hint = f"move this after the last use of `{name}`"
+        notes = (Note("it is computed here", let.span),)
+        frame.errors.append(Diagnostic(Code.STALE_TEMPORARY, message, change[1], hint, notes))
 
 
-def _check_erased(frame: Frame, local: s.Local) -> None:
-    """Refuses a `local` that plainly does not end at zero. Otherwise that is a promise."""
+def _check_uncomputed(frame: Frame, local: s.Local) -> None:
+    """Reports a `local` that provably does not return to zero. Otherwise that is assumed."""
     register = local.register
     if any(variable.register is register for variable in frame.state.sizes):
         return
@@ -105,17 +106,17 @@ def _check_erased(frame: Frame, local: s.Local) -> None:
         notes = (Note("this is never undone", changes[0].span),)
     if notes or any(frame.known.proves(1 - is_zero(Expr.of(cell))) for cell in cells):
         message = f"`{register.name}` does not end at zero, as a `local` must"
-        hint = "undo each change after its last use, or use `let`, which erases itself"
-        frame.mistakes.append(Diagnostic(Code.NOT_ZERO, message, local.span, hint, notes))
+        hint = "undo each change after its last use, or use `let`, which uncomputes itself"
+        frame.errors.append(Diagnostic(Code.NOT_ZERO, message, local.span, hint, notes))
 
 
 def _close(frame: Frame, registers: set[Register], sound: bool) -> None:
     sizes = frame.state.sizes
     for variable, type in sizes.items():
-        judged = sound and variable not in frame.doubted
+        judged = sound and variable not in frame.unknown_sizes
         if judged and variable.register in registers and type != emptied(type):
             message = f"`{variable.register.name}` must end empty, but ends as {described(type)}"
-            frame.mistakes.append(Diagnostic(Code.TYPE_MISMATCH, message, variable.span))
+            frame.errors.append(Diagnostic(Code.TYPE_MISMATCH, message, variable.span))
     kept = {
         variable: type for variable, type in sizes.items() if variable.register not in registers
     }

@@ -1,4 +1,4 @@
-"""`+=`, `-=`, `^=`, `*=` and `swap` on integers."""
+"""Checks `+=`, `-=`, `^=`, `*=` and `swap` on integer registers."""
 
 from dataclasses import replace
 from math import gcd
@@ -13,12 +13,12 @@ from pbtc.check.state.frame import PROMISE_HINT, Frame
 from pbtc.check.state.matching import contains, same_kind
 from pbtc.check.state.places import (
     check_writable,
-    claims,
     described,
+    learn_type,
     range_facts,
-    recall,
-    spelt,
     stored_value,
+    type_assertions,
+    type_text,
 )
 from pbtc.check.state.values import Place, Value, wrong_kind
 from pbtc.diagnostics.errors import Code, Note, PbtError, error
@@ -36,7 +36,7 @@ def update_integer(
     check_writable(place, span)
     cell = place.cell
     check_unread(frame, [cell], value.cells, at)
-    recall(frame, place)
+    learn_type(frame, place)
     old = frame.fold(Expr.of(cell)) if cell.width else ZERO
     if xor:
         value -= type.bias
@@ -49,7 +49,7 @@ def update_integer(
     low, high = (end - type.bias for end in integer_range(type, frame.classical))
     if not wraps:
         if not frame.proves(fits):
-            frame.out += claims(frame, place, type, span)
+            frame.out += type_assertions(frame, place, type, span)
         claim = f"`{place.name}` stays {described(type)}"
         frame.demand(fits, claim, lambda: _overflow(frame, place, type, new, xor, span), span)
         low, high = clipped(frame.known.tight(new), (low, high))
@@ -61,7 +61,7 @@ def _add_modulo(
 ) -> None:
     modulus, cell = type.high + 1, place.cell
     if old.is_constant:
-        # From a known value the new one is simply written, with no comparison to erase.
+        # From a known value the new one is simply written, with no comparison to uncompute.
         new = remainder(old + value, modulus)
         emit_update(frame, cell, new - old, False, False, frame.known.tight(new), span)
     elif remainder(value := frame.fold(value), modulus) != ZERO:
@@ -85,10 +85,10 @@ def scale_integer(
     check_unread(frame, [cell], given.cells, at)
     factor = constant(frame, given, at)
     if (shared := gcd(factor, modulus)) != 1:
-        message = f"{factor} has no inverse modulo {modulus}, so this could not be undone"
+        message = f"{factor} has no inverse modulo {modulus}, so this is not reversible"
         hint = f"both are multiples of {shared}: put the product in another register with `+=`"
         raise error(Code.READS_TARGET, message, at, help=hint)
-    recall(frame, place)
+    learn_type(frame, place)
     if (old := stored_value(frame, cell)).is_constant:
         new = old.constant * factor % modulus
         emit_update(frame, cell, new - old, False, False, (new, new), span)
@@ -124,7 +124,7 @@ def emit_update(
         frame.bound(stored - value, *before)
 
 
-def swap(frame: Frame, left: Value, right: Value, node: tree.Swap) -> None:
+def swap(frame: Frame, node: tree.Swap, left: Value, right: Value) -> None:
     span = node.span
     if not isinstance(left, Place):
         raise wrong_kind("a register", left, node.left.span)
@@ -135,21 +135,22 @@ def swap(frame: Frame, left: Value, right: Value, node: tree.Swap) -> None:
     check_apart(frame, left, right, span)
     one, other = frame.type_of(left), frame.type_of(right)
     if left.layout != right.layout or not same_kind(frame, one, other):
-        raise error(
-            Code.TYPE_MISMATCH,
-            f"cannot swap {described(one)} with {described(other)}",
-            span,
-            help="declare both registers with the same type",
-        )
+        message = f"cannot swap {described(one)} with {described(other)}"
+        hint = "declare both registers with the same type"
+        raise error(Code.TYPE_MISMATCH, message, span, help=hint)
     narrower = not (contains(frame, one, other) and contains(frame, other, one))
     pairs = (left, other), (right, one)
-    trusted = frame.promising or frame.lenient
+    trusted = frame.has_promise or frame.lenient
     if narrower and not trusted and not all(_fits(frame, *pair, span) for pair in pairs):
         message = f"`{left.name}` and `{right.name}` might not fit each other's types"
         raise error(Code.RANGE, message, span, help=PROMISE_HINT)
-    checks = claims(frame, left, one, span) + claims(frame, right, other, span) if narrower else ()
-    recall(frame, left)
-    recall(frame, right)
+    checks = (
+        type_assertions(frame, left, one, span) + type_assertions(frame, right, other, span)
+        if narrower
+        else ()
+    )
+    learn_type(frame, left)
+    learn_type(frame, right)
     ends = [frame.known.interval(Expr.of(place.cell)) for place in (left, right)]
     frame.out += [*checks, s.Swap(span, left.cell, right.cell), *checks]
     frame.wrote([left.cell, right.cell], span)
@@ -168,12 +169,8 @@ def check_apart(frame: Frame, one: Place, other: Place, span: Span) -> None:
 def check_unread(frame: Frame, targets: list[Cell], read: list[Cell], span: Span) -> None:
     for target in targets:
         if any(frame.known.overlap(target, cell) for cell in read):
-            raise error(
-                Code.READS_TARGET,
-                f"`{target.name}` is read by its own update, which could not be undone",
-                span,
-                help="put the result in another register",
-            )
+            message = f"`{target.name}` is read by its own update, which is not reversible"
+            raise error(Code.READS_TARGET, message, span, help="put the result in another register")
 
 
 def clipped(interval: Interval, bounds: Interval) -> Interval:
@@ -198,7 +195,7 @@ def _overflow(
     if type.wraps:
         cure = "`+=` and `-=` wrap round the modulus, but `^=` does not"
     elif type.low == ZERO and type.high.is_constant and not xor:
-        cure = f"use a wider type, or `{spelt(replace(type, wraps=True))}`, which wraps round"
+        cure = f"use a wider type, or `{type_text(replace(type, wraps=True))}`, which wraps round"
     return error(
         Code.RANGE,
         f"`{place.name}` is {described(type)}, but this can leave it in {low}..{high}",

@@ -1,21 +1,21 @@
-"""Addition in place, modulo the size of the target."""
+"""In-place ripple-carry adders, modulo 2^width of the target."""
 
 from collections.abc import Callable, Sequence
 
 from pbtc.circuit.gates import Qubit
 from pbtc.circuit.instructions import Instruction, inverse
-from pbtc.lower.building.bits import Bit, Not, negated, qubit_of
+from pbtc.lower.building.bits import Bit, Not, Number, negated, qubit_of
 from pbtc.lower.building.builder import Builder
 from pbtc.lower.building.outline import outlined
 from pbtc.style import Style
 
 Adder = Callable[[Builder, list[Qubit], list[Bit]], None]
 
-_TWO_QUBIT_EACH = 14  # The two-qubit gates of one place of an adder.
+_TWO_QUBIT_EACH = 14  # The two-qubit gates for each bit of an adder.
 
 
 def majority(builder: Builder, first: Bit, second: Bit, third: Bit) -> Bit:
-    """The majority of three bits, in at most one AND. The result may be one of the inputs."""
+    """The majority of three bits, with at most one AND. The result may be one of the inputs."""
     for one, other, rest in (first, second, third), (first, third, second), (second, third, first):
         if one == other:
             return one
@@ -39,25 +39,25 @@ def add(builder: Builder, target: list[Qubit], addend: list[Bit], carry: Bit = F
 
     `addend` is cut or padded with zeros to fit, and shares no qubit with `target`.
     """
-    addend = _fitted(addend, len(target))
+    addend = Number(tuple(addend)).low(len(target))
     if builder.style.is_narrow and len(target) > 2 and _are_distinct([*addend, carry]):
         _add_without_carries(builder, target, addend, carry)
         return
     with builder.scope():
-        _ripple(builder, target, addend, carry, erase=True)
+        _ripple(builder, target, addend, carry, uncompute=True)
 
 
 def addition_price(style: Style, width: int) -> float:
-    """About what `add` costs on so many qubits, in the style's units."""
+    """The approximate cost of `add` on `width` qubits, in the goal's units."""
     return width * (_TWO_QUBIT_EACH if style.prices_two_qubit else 1 if style.measures else 2)
 
 
 def accumulate(
     builder: Builder, target: list[Qubit], addend: list[Bit], carry: Bit = False
 ) -> None:
-    """`add` for use inside `computed`. It may keep its carries, so that undoing it is free."""
+    """`add` for use inside `computed`. It may keep its carries, so that uncomputing it is free."""
     if builder.style.keeps_garbage:
-        _add_keeping_carries(builder, target, _fitted(addend, len(target)), carry)
+        _add_keeping_carries(builder, target, Number(tuple(addend)).low(len(target)), carry)
     else:
         add(builder, target, addend, carry)
 
@@ -75,12 +75,12 @@ def accumulate_signed(
 def _add_keeping_carries(
     builder: Builder, target: list[Qubit], addend: list[Bit], carry: Bit
 ) -> None:
-    """target += addend + carry. The carries stay in ancillas until the adjoint erases them."""
-    _ripple(builder, target, addend, carry, erase=False)
+    """target += addend + carry. The carries stay in ancillas until the adjoint uncomputes them."""
+    _ripple(builder, target, addend, carry, uncompute=False)
 
 
 def _ripple(
-    builder: Builder, target: list[Qubit], addend: list[Bit], carry: Bit, erase: bool
+    builder: Builder, target: list[Qubit], addend: list[Bit], carry: Bit, uncompute: bool
 ) -> None:
     """Gidney's adder (arXiv:1709.06648): one AND for each carry."""
     carries = [carry]
@@ -90,7 +90,7 @@ def _ripple(
         carries.append(majority(builder, addend[place], target[place], carries[place]))
         steps.append(builder.body[start:])
     for place in reversed(range(len(target))):
-        if erase and place < len(steps):
+        if uncompute and place < len(steps):
             builder.body += inverse(steps[place])
         builder.flip(target[place], carries[place])
         builder.flip(target[place], addend[place])
@@ -121,13 +121,9 @@ def _add_without_carries(
 
 
 def _are_distinct(bits: Sequence[Bit]) -> bool:
-    """Whether the addend is distinct qubits, but for a top bit of 0, and the carry is no part."""
+    """Whether the addend, bar a top 0, and the carry are distinct qubits, as Cuccaro's needs."""
     *addend, carry = bits
     if addend[-1] is False:
         addend.pop()
     qubits = {qubit_of(bit) for bit in addend if not isinstance(bit, bool)}
     return len(qubits) == len(addend) and (isinstance(carry, bool) or qubit_of(carry) not in qubits)
-
-
-def _fitted(bits: list[Bit], width: int) -> list[Bit]:
-    return [*bits[:width], *[False] * (width - len(bits))]

@@ -1,4 +1,4 @@
-"""The few bits that tell the reachable values of some registers apart."""
+"""Table addresses: the fewest bits that distinguish the reachable values of some registers."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ MOST_BITS = 60
 
 @dataclass(frozen=True)
 class Field:
-    """One leaf's part of an address. A value in low..high is fixed by its low `width` bits."""
+    """The part of an address from one cell or counter: its low `width` bits determine its value."""
 
     leaf: Leaf
     low: int
@@ -33,7 +33,7 @@ class Field:
 
 
 def fields_of(known: Knowledge, leaves: Iterable[Leaf]) -> list[Field]:
-    """The leaves' fields. The one with most unused rows goes last, which shortens a table."""
+    """The address fields of `leaves`. The sparsest goes on top, which shortens the table."""
     fields = [Field(leaf, *known.interval(Expr.of(leaf))) for leaf in in_order(leaves)]
     return sorted(fields, key=lambda field: (-field.rows / (1 << field.width), -field.width))
 
@@ -55,7 +55,7 @@ def addresses_of(fields: Sequence[Field], points: Points) -> Any:
 
 
 def decoded(fields: Sequence[Field], row: Expr) -> dict[Leaf, Expr]:
-    """Each field's value, as a formula of a table's row."""
+    """The value of each field's cell or counter, as a formula of the table address `row`."""
     values = {}
     for field in fields:
         size = Expr(1 << field.width)
@@ -65,7 +65,7 @@ def decoded(fields: Sequence[Field], row: Expr) -> dict[Leaf, Expr]:
 
 
 def needed_places(addresses: Any, labels: Any, width: int) -> list[int]:
-    """Bit places that still tell apart any two addresses with different labels."""
+    """A minimal set of address bits that distinguishes any two addresses with different labels."""
     mask = (1 << width) - 1
     for place in reversed(range(width)):
         kept = addresses & (mask ^ 1 << place)
@@ -83,7 +83,7 @@ def gathered(addresses: Any, places: Sequence[int]) -> Any:
 
 
 def cube(inside: Any, outside: Any, places: Iterable[int]) -> dict[int, bool] | None:
-    """Few bit values that every address inside has and no address outside, if there are any."""
+    """A small cube (bit position → value) that contains all of `inside` and none of `outside`."""
     first = int(inside[0])
     shared = [place for place in places if not ((inside ^ first) >> place & 1).any()]
     chosen = {}

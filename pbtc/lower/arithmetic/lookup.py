@@ -1,4 +1,4 @@
-"""Reading a table at a quantum address, in the layout that suits the goal."""
+"""Table lookup (QROM) at a quantum address, in the select-swap layout that suits the goal."""
 
 from collections.abc import Iterator
 from functools import cache
@@ -12,7 +12,7 @@ from pbtc.style import Style
 
 
 def look_up(builder: Builder, table: Table, address: list[Bit], control: Bit = True) -> list[Bit]:
-    """The table's word; 0 past its end or where `control` is 0. Call it inside `computed`."""
+    """table[address] in ancillas; 0 past its end or if `control` is 0. Use inside `computed`."""
     rows = min(table.length, 1 << len(address))
     if not rows or not table.width:
         return constant_bits(0, table.width)
@@ -35,7 +35,7 @@ def look_up(builder: Builder, table: Table, address: list[Bit], control: Bit = T
 
 
 def lookup_price(style: Style, rows: int, width: int, controlled: bool = False) -> float:
-    """The price of a lookup of typical data and of its erasing, in the style's units."""
+    """The cost of a QROM with typical data and of its uncomputation, in the goal's units."""
     return _price(style, _best_layout(style, rows, width, controlled))
 
 
@@ -43,7 +43,7 @@ def lookup_price(style: Style, rows: int, width: int, controlled: bool = False) 
 def _best_layout(style: Style, rows: int, width: int, controlled: bool) -> LookupLayout:
     bits = (rows - 1).bit_length()
     if bits + controlled <= 1:
-        # No AND to save, so measuring would only add branches.
+        # With no AND to save, measurement-based uncomputation would only add branches.
         return LookupLayout(width, G.CCNOT, Split(0, bits, rows, controlled), None)
     narrow = style.is_narrow
     layouts = []

@@ -1,6 +1,6 @@
-"""Gates for `+=` modulo a constant, and for `*=`.
+"""Modular addition, and in-place modular multiplication by a constant.
 
-Where its control is 0, each leaves the target and its ancillas alone, even if the target is not
+Where its control is 0, each leaves the target and its ancillas unchanged, even if the target is not
 below the modulus.
 """
 
@@ -9,7 +9,6 @@ from functools import partial
 from pbtc.algebra.expr import Expr
 from pbtc.algebra.operators import remainder
 from pbtc.circuit.gates import Qubit
-from pbtc.circuit.instructions import inverse
 from pbtc.lower.arithmetic import sums
 from pbtc.lower.arithmetic.adders import add
 from pbtc.lower.arithmetic.multiply import masked
@@ -22,9 +21,9 @@ from pbtc.lower.building.outline import outlined
 from pbtc.lower.building.site import Site
 from pbtc.program import statements as s
 
-# Each doubling costs about two additions, and a product by windows at least so many doublings.
+# A doubling costs about two additions, and a windowed product at least this many doublings.
 _MOST_DOUBLINGS = 16
-# On so few bits it is quick to build a binary product with windows of each width.
+# Up to this width, it is quick to try every window size for a product modulo 2^n.
 _FEW_BITS = 16
 
 
@@ -36,10 +35,9 @@ def add_modulo(site: Site, step: s.AddModulo) -> None:
     if not subtracts and not 0 <= low <= high <= modulus:
         value = remainder(value, Expr(modulus))
     with builder.computed(lambda: Evaluator(site).low_bits(value, len(target))) as addend:
-        gates = builder.recorded(
-            lambda: _add_modulo(builder, target, addend, modulus, site.control)
+        builder.append(
+            partial(_add_modulo, builder, target, addend, modulus, site.control), subtracts
         )
-        builder.body += inverse(gates) if subtracts else gates
 
 
 def scale(site: Site, step: s.Scale) -> None:
@@ -57,8 +55,7 @@ def scale(site: Site, step: s.Scale) -> None:
 
     def doubled(times: int) -> None:
         for _ in range(abs(times)):
-            gates = builder.recorded(partial(_double, builder, target, modulus, control))
-            builder.body += gates if times > 0 else inverse(gates)
+            builder.append(partial(_double, builder, target, modulus, control), adjoint=times < 0)
 
     for times in range(-_MOST_DOUBLINGS, _MOST_DOUBLINGS + 1) if modulus % 2 else ():
         if abs(times) <= len(target) and pow(2, times, modulus) == factor:
@@ -80,7 +77,7 @@ def _add_modulo(
             with builder.computed(partial(masked, builder, addend, control)) as bits:
                 add(builder, extended, bits)
         _reduce(builder, extended, offset, modulus, control)
-        # The sum was left unreduced just where it has not fallen below the addend.
+        # Uncompute the flag: the sum is unreduced exactly where it is not below the addend.
         columns = [[own, negated(other)] for own, other in zip(target, addend, strict=True)]
         columns[0].append(True)
         with builder.computed(partial(sums.top_bit, builder, [*columns, []])) as is_no_less:
@@ -90,7 +87,7 @@ def _add_modulo(
 def _reduce(
     builder: Builder, extended: list[Qubit], offset: int, modulus: int, control: Bit
 ) -> None:
-    """Adds the offset, and then the modulus where that leaves the top qubit, the sign, at 1."""
+    """Adds `offset`, then adds `modulus` back where the top qubit shows a negative result."""
     *target, sign = extended
     add(builder, extended, masked(builder, constant_bits(offset, len(extended)), control))
     add(builder, target, masked(builder, constant_bits(modulus, len(target)), sign))
@@ -108,7 +105,7 @@ def _double(builder: Builder, target: list[Qubit], modulus: int, control: Bit) -
 
 
 def _negate(builder: Builder, target: list[Qubit], modulus: int, control: Bit) -> None:
-    """target = modulus − target = ~target + modulus + 1, but 0 stays."""
+    """Modular negation: target = modulus − target = ~target + modulus + 1, except that 0 stays."""
 
     def complement(where: Bit) -> None:
         builder.xor(target, [where] * len(target))
@@ -132,7 +129,7 @@ def _negate(builder: Builder, target: list[Qubit], modulus: int, control: Bit) -
 def _scale_binary(
     builder: Builder, target: list[Qubit], factor: int, width: int, control: Bit
 ) -> None:
-    """target *= an odd factor, modulo its size. From the top, each window adds to those above."""
+    """target *= an odd factor mod 2^width, in place: each window adds into the bits above it."""
     for start in reversed(range(0, len(target), width)):
         digit, above = target[start : start + width], target[start + width :]
         words = [value * factor >> width for value in range(1 << len(digit))]
@@ -144,14 +141,12 @@ def _scale_binary(
 def _scale_by_windows(
     builder: Builder, target: list[Qubit], factor: int, modulus: int, control: Bit
 ) -> None:
-    """Writes the product, swaps it in, and erases the old value as the product's own multiple."""
+    """In-place modular product: multiplies out of place, swaps, and uncomputes with factor⁻¹."""
     with builder.scope():
         other = builder.fresh(len(target))
         write_product(builder, target, factor, other, modulus, control)
         for own, new in zip(target, other, strict=True):
             builder.swap(own, new, control)
         back = pow(factor, -1, modulus)
-        gates = builder.recorded(
-            partial(write_product, builder, target, back, other, modulus, control)
-        )
-        builder.body += inverse(gates)
+        undo = partial(write_product, builder, target, back, other, modulus, control)
+        builder.append(undo, adjoint=True)

@@ -1,4 +1,4 @@
-"""Products and quotients of numbers. All leave garbage: call them inside `computed`."""
+"""Multipliers, dividers and shifters. All leave garbage: call them inside `computed`."""
 
 from collections.abc import Sequence
 
@@ -10,7 +10,7 @@ from pbtc.lower.building.outline import outlined
 
 
 def masked(builder: Builder, bits: list[Bit], control: Bit) -> list[Bit]:
-    """Each bit ANDed with the control; a repeated bit costs once."""
+    """The AND of each bit with `control`. A repeated bit is computed only once."""
     anded = {bit: builder.all_of([control, bit]) for bit in dict.fromkeys(bits)}
     return [anded[bit] for bit in bits]
 
@@ -44,7 +44,7 @@ def multiply(builder: Builder, left: Number, right: Number, width: int) -> list[
 def divide(
     builder: Builder, dividend: list[Bit], divisor: list[Bit], places: int
 ) -> tuple[list[Bit], list[Bit]]:
-    """The quotient and remainder of unsigned numbers. The quotient fits in so many places."""
+    """The quotient and remainder of unsigned numbers. The quotient fits in `places` bits."""
     size = len(divisor)
     rest = builder.copy(Number(tuple(dividend)).low(places + size))
     divide_in_place(builder, rest, divisor, accumulate)
@@ -52,10 +52,10 @@ def divide(
 
 
 def divide_in_place(builder: Builder, rest: list[Qubit], divisor: list[Bit], adder: Adder) -> None:
-    """Leaves the remainder in the low qubits, and the quotient's bits, negated, in the others.
+    """Non-restoring division (Thapliyal et al., arXiv:1809.09732) of `rest`, in place.
 
-    It is non-restoring division, which Thapliyal et al. (arXiv:1809.09732) give as a circuit.
-    With a constant divisor, the only garbage is the adder's.
+    The remainder ends in the low qubits, and the quotient's bits, negated, in the others. With a
+    constant divisor, the only garbage is the adder's.
     """
     size = len(divisor)
     was_negative: Bit = False
@@ -69,9 +69,9 @@ def divide_in_place(builder: Builder, rest: list[Qubit], divisor: list[Bit], add
 def floor_divide(
     builder: Builder, dividend: Number, divisor: Number, places: int
 ) -> tuple[Number, Number]:
-    """The quotient rounded down, and the remainder, which has the divisor's sign.
+    """Signed floor division: the quotient, and the remainder with the divisor's sign.
 
-    |dividend| // |divisor| fits in so many places.
+    |dividend| // |divisor| must fit in `places` bits.
     """
     size, flipped = len(divisor.bits), divisor.sign
     if not size or not dividend.bits:
@@ -99,7 +99,7 @@ def floor_divide(
 
 
 def negated_if(builder: Builder, number: Number, minus: Bit, width: int) -> list[Bit]:
-    """number, or −number where `minus` is 1, modulo 2^width."""
+    """Conditional negation: `number`, or −number where `minus` is 1, modulo 2^width."""
     if minus is False:
         return number.low(width)
     result = builder.copy(number.low(width))
@@ -109,7 +109,7 @@ def negated_if(builder: Builder, number: Number, minus: Bit, width: int) -> list
 
 
 def shifted(builder: Builder, number: Number, places: Number, width: int, left: bool) -> list[Bit]:
-    """The number shifted, modulo 2^width: one choice of each bit for each bit of `places`."""
+    """A barrel shifter: `number` shifted by the quantum amount `places`, modulo 2^width."""
     digits = list(enumerate(places.bits[: len(places.bits) - places.signed]))
     room, fill = (width, False) if left else (len(number.bits), number.sign)
     near = [(1 << place, digit) for place, digit in digits if 1 << place < room]

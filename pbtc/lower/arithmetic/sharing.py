@@ -1,4 +1,4 @@
-"""One division for the statements that need its quotient or its remainder."""
+"""Common-subexpression elimination for division: nearby `a // b` and `a % b` share a divider."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -13,12 +13,12 @@ from pbtc.lower.building.site import Site
 from pbtc.program import effects
 from pbtc.program import statements as s
 
-# A division's ancillas is held over at most so many statements.
+# A division's ancillas are held for at most this many statements.
 _REACH = 64
 
 
 class Shared(NamedTuple):
-    """The results of one division, which a block's first statements use and do not disturb."""
+    """One division whose results, `terms`, the next `statements` statements use and keep valid."""
 
     terms: list[Term]
     statements: int
@@ -27,7 +27,7 @@ class Shared(NamedTuple):
 
 
 def shared_division(site: Site, block: s.Block, start: int) -> Shared | None:
-    """A division of the statement at `start` that it, or one that follows, needs a second time."""
+    """A division in the statement at `start` that it or a later statement needs again, if any."""
     first = block[start]
     if not isinstance(first, s.Update | s.AddModulo | s.Let | s.If):
         return None
@@ -42,7 +42,7 @@ def shared_division(site: Site, block: s.Block, start: int) -> Shared | None:
             if any(first.known.overlap(c, w) for w in effects.written((step,)) for c in cells):
                 break
             own = [use for use in _uses(step) if use.operands == term.operands]
-            # Where qubits come first, the division's ancillas is not held over any other work.
+            # When qubits have priority, a division's ancillas are not held across other work.
             is_update = bool(own) and isinstance(step, s.Update | s.AddModulo)
             if site.style.is_narrow and not (is_update or isinstance(step, s.Assume)):
                 break
@@ -55,19 +55,17 @@ def shared_division(site: Site, block: s.Block, start: int) -> Shared | None:
 
 
 def divided(site: Site, shared: Shared) -> dict[Term, Number]:
-    """The site's shared results, with these added. Call it inside `computed`."""
+    """Computes a shared division, and returns all the shared results. Use inside `computed`."""
     caption = Caption(site, shared.span)
     evaluator, results = Evaluator(site.knowing(shared.known)), dict(site.shared)
     operands = {qubit for cell in Expr.of(shared.terms[0]).cells for qubit in site.qubits(cell)}
     for term in shared.terms:
         number = evaluator.number(Expr.of(term))
-        # A later gate may read an operand too, and none takes a qubit twice.
-        bits = [
-            bit
-            if isinstance(bit, bool) or qubit_of(bit) not in operands
-            else site.builder.copy([bit])[0]
-            for bit in number.bits
-        ]
+        bits = list(number.bits)
+        for place, bit in enumerate(bits):
+            # A later gate may read an operand too, and no gate can take a qubit twice.
+            if not isinstance(bit, bool) and qubit_of(bit) in operands:
+                (bits[place],) = site.builder.copy([bit])
         results[term] = Number(tuple(bits), number.signed)
     caption.division(shared.terms[0].operands)
     return results
@@ -80,7 +78,7 @@ def _is_free(term: Term) -> bool:
 
 
 def _uses(step: s.Statement) -> Iterator[Term]:
-    """The divisions in the statement and inside it, where shared results reach."""
+    """The divisions in a statement and its nested blocks, other than in loops and externs."""
     pending = [step]
     while pending:
         yield from _divisions(step := pending.pop())
@@ -90,9 +88,7 @@ def _uses(step: s.Statement) -> Iterator[Term]:
 
 def _divisions(step: s.Statement) -> list[Term]:
     """The distinct quotients and remainders of the statement's own formula."""
-    if not isinstance(step, s.Update | s.AddModulo | s.Let | s.If) or not effects.has_gates(
-        (step,)
-    ):
+    if not (isinstance(step, s.Update | s.AddModulo | s.Let | s.If) and effects.has_gates((step,))):
         return []
     found: dict[Term, None] = {}
     pending = [step.condition if isinstance(step, s.If) else step.value]

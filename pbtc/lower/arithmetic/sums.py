@@ -1,4 +1,4 @@
-"""Sums of multiples of numbers, as a heap of bits. They leave garbage for `computed` to erase."""
+"""Linear combinations by bit-heap (carry-save) addition. Use them inside `computed`."""
 
 from collections.abc import Iterable, Iterator
 from itertools import zip_longest
@@ -12,14 +12,13 @@ Columns = list[list[Bit]]
 
 
 def heap(parts: Iterable[tuple[Number, int]], width: int) -> tuple[Columns, int]:
-    """Bits by their place value, and a constant, whose sum is that of number · factor."""
+    """Σ number · factor as a bit heap, with one column for each place value, and a constant."""
     columns: Columns = [[] for _ in range(width)]
     constant = 0
     for number, factor in parts:
         for shift, digit in _signed_digits(factor):
-            for place, bit in enumerate(number.bits, shift):
-                is_sign = number.signed and place - shift == len(number.bits) - 1
-                if (digit < 0) != is_sign:
+            for place, (bit, weight) in enumerate(number.weighted(), shift):
+                if digit * weight < 0:
                     bit, constant = negated(bit), constant - (1 << place)
                 if isinstance(bit, bool):
                     constant += bit << place
@@ -29,7 +28,7 @@ def heap(parts: Iterable[tuple[Number, int]], width: int) -> tuple[Columns, int]
 
 
 def total(builder: Builder, columns: Columns) -> list[Bit]:
-    """The sum of the heap, modulo 2^len(columns)."""
+    """The sum of a bit heap, modulo 2^len(columns)."""
     columns = [[bit for bit in column if bit is not False] for column in columns]
     if not builder.style.is_narrow or max(map(len, columns), default=0) <= 1:
         return _sum(builder, columns, True)
@@ -64,7 +63,7 @@ def _sum(builder: Builder, columns: Columns, every_bit: bool) -> list[Bit]:
 
 
 def _signed_digits(factor: int) -> Iterator[tuple[int, int]]:
-    """The fewest ±2^shift that sum to the factor."""
+    """The non-adjacent form of `factor`: the fewest (shift, ±1) with Σ ±2^shift = factor."""
     shift = 0
     while factor:
         if factor & 1:

@@ -1,4 +1,4 @@
-"""Working out integer formulas into ancillas. It leaves garbage: use it inside `computed`."""
+"""Computes integer formulas into ancillas. It leaves garbage: use it inside `computed`."""
 
 from collections.abc import Callable, Sequence
 from copy import copy
@@ -23,14 +23,14 @@ from pbtc.lower.building.choice import Choice
 from pbtc.lower.building.site import Site
 
 _TRUTH_TABLE_BITS = 10
-# A remainder by a constant is tried by windows if its quotient has more bits than these.
+# Windowed arithmetic is tried for a remainder by a constant if the quotient has more bits.
 _SHORT_QUOTIENT = 3
-# Long division keeps a qubit for each pair of a quotient's and a divisor's bits, up to so many.
+# Long division keeps (quotient bits × divisor bits) garbage qubits, and is tried up to this many.
 _MOST_DIVISION_GARBAGE = 512
 
 
 class Evaluator:
-    """Computes formulas into bits: each part once, in as few bits as its interval needs."""
+    """Computes formulas into bits: each subexpression once, in as few bits as its range needs."""
 
     def __init__(self, site: Site) -> None:
         self.site, self.builder, self.known = site, site.builder, site.known
@@ -48,7 +48,7 @@ class Evaluator:
         return self._numbers[value]
 
     def low_bits(self, value: Expr, width: int) -> list[Bit]:
-        """The value modulo 2^width."""
+        """Computes the bits of `value` modulo 2^width."""
         if value in self._numbers or width >= width_of(*self.known.tight(value)) or value.atom:
             return self.number(value).low(width)
         return self._computed(value, width)
@@ -57,7 +57,7 @@ class Evaluator:
         return [bit for f in fields for bit in self.low_bits(Expr.of(f.leaf), f.width)]
 
     def conjuncts(self, condition: Expr) -> list[Bit]:
-        """Bits whose AND is the condition."""
+        """Computes bits whose AND is `condition`, for use as the controls of a gate."""
         term = condition.atom
         if (bits := self._as_cube(condition)) is not None:
             return bits
@@ -126,7 +126,7 @@ class Evaluator:
         return [gate[atom.kind](pair) for pair in zip(left, right, strict=True)]
 
     def _stored(self, cell: Cell, width: int) -> list[Qubit]:
-        """A cell's qubits, or a copy if it meets another in some turns: no gate takes one twice."""
+        """A cell's qubits, or a copy if they may alias another operand in some iteration."""
         qubits = self.site.qubits(cell)[:width]
         for other in self._read_in_place:
             if self.known.overlap(cell, other) and (cell.offset - other.offset).terms:
@@ -160,7 +160,7 @@ class Evaluator:
         return [negated(self.builder.parity(pair)) for pair in pairs]
 
     def _equals_counted(self, bits: list[Bit], value: Expr) -> Bit:
-        """Whether the bits are those of a formula of counters, which takes no qubits of its own."""
+        """Compares `bits` with a classical formula of loop counters, which takes no qubits."""
         builder = self.builder
         qubits, flips = builder.plain(bits), XorValue(value, len(bits))
         builder.apply(flips, qubits)
@@ -169,7 +169,7 @@ class Evaluator:
         return equal
 
     def _as_cube(self, condition: Expr) -> list[Bit] | None:
-        """The condition as an AND of stored bits, if it is one on the reachable values."""
+        """`condition` as an AND of stored bits or their negations, if it is one where reachable."""
         fields = fields_of(self.known, condition.leaves)
         width = width_of_all(fields)
         if width > _TRUTH_TABLE_BITS or len(condition.cells) < len(fields):
@@ -204,26 +204,22 @@ class Evaluator:
         return max(1, (max(-low, high) // max(1, least)).bit_length())
 
     def _suits_windows(self, operands: tuple[Expr, ...]) -> bool:
-        """Whether the remainder by a constant is better looked up than left by a division."""
+        """Whether a remainder by a constant is cheaper by windowed QROMs than by division."""
         dividend, modulus = operands[0], operands[1].constant
-        if (
-            operands in self._divisions
-            or operands[1].terms
-            or modulus < 0
-            or modulus.bit_count() == 1
-        ):
+        has_fixed_modulus = not operands[1].terms and modulus >= 0 and modulus.bit_count() != 1
+        if operands in self._divisions or not has_fixed_modulus:
             return False
         if (places := self._quotient_bits(operands)) <= _SHORT_QUOTIENT:
             return False
         if places * modulus.bit_length() > _MOST_DIVISION_GARBAGE:
             return True
-        for atom, _ in dividend.terms:  # Both ways need these, and a trial must not repeat them.
+        for atom, _ in dividend.terms:  # Both candidates need these, so compute them only once.
             self.number(Expr.of(atom))
 
-        def tried(way: Callable[[Evaluator, tuple[Expr, ...]], object]) -> None:
+        def tried(method: Callable[[Evaluator, tuple[Expr, ...]], object]) -> None:
             trial = copy(self)
             trial._numbers, trial._divisions = dict(self._numbers), dict(self._divisions)
-            with self.builder.computed(lambda: way(trial, operands)):
+            with self.builder.computed(lambda: method(trial, operands)):
                 pass
 
         choice = Choice[bool](self.builder)

@@ -1,7 +1,7 @@
-"""Multiples of a register modulo a constant, looked up a few bits at a time.
+"""Windowed modular multiplication by a constant: a table lookup for every few bits.
 
 The windows are Gidney's (arXiv:1905.07682). Their words are summed in full and reduced once, and
-the quotient is erased from the sum's low bits, as by Rines and Chuang (arXiv:1801.01081).
+the quotient is uncomputed from the sum's low bits, as by Rines and Chuang (arXiv:1801.01081).
 """
 
 from collections.abc import Iterable, Sequence
@@ -21,16 +21,16 @@ _WIDEST = 10
 
 
 class Window(NamedTuple):
-    """A few bits, and what each of their values adds to a sum."""
+    """A window of a few address bits, and the word that each of their values adds to a sum."""
 
     address: list[Bit]
     words: list[int]
 
 
 def window_width(style: Style, bits: int, *word_widths: int, reduces: bool = True) -> int:
-    """The cheapest number of bits to a window, where each adds up words of these widths.
+    """The cheapest window size for `bits` bits, if each window adds words of `word_widths`.
 
-    If the sum is then reduced, a single window is just one lookup.
+    If the sum is then reduced, a single window needs only one lookup.
     """
 
     def price(width: int) -> float:
@@ -38,9 +38,8 @@ def window_width(style: Style, bits: int, *word_widths: int, reduces: bool = Tru
         if reduces and count == 1:
             return lookup_price(style, 1 << width, word_widths[0])
         each = (lookup_price(style, 1 << width, w) + addition_price(style, w) for w in word_widths)
-        return count * sum(each) + reduces * count.bit_length() * addition_price(
-            style, word_widths[0]
-        )
+        reduction = reduces * count.bit_length() * addition_price(style, word_widths[0])
+        return count * sum(each) + reduction
 
     return min(range(1, min(bits, _WIDEST) + 1), key=price, default=1)
 
@@ -48,9 +47,9 @@ def window_width(style: Style, bits: int, *word_widths: int, reduces: bool = Tru
 def add_window(
     builder: Builder, target: list[Qubit], window: Window, control: Bit, onto_zero: bool = False
 ) -> None:
-    """target += the window's word, modulo the size of the target."""
+    """Looks up the window's word and adds it to `target`, modulo 2^len(target)."""
     words = tuple(word % (1 << len(target)) for word in window.words)
-    # The adder that needs no carries takes an addend as wide as its target.
+    # Cuccaro's adder needs an addend as wide as its target.
     width = len(target) if builder.style.is_narrow and not onto_zero else max(words).bit_length()
     if any(words):
         table = StoredTable("multiples", width, words)
@@ -64,9 +63,8 @@ def residue(
     """(constant + Σ number · factor) % modulus. It leaves garbage: call it inside `computed`."""
     weighted: list[tuple[Bit, int]] = []
     for number, factor in parts:
-        for place, bit in enumerate(number.bits):
-            is_sign = number.signed and place == len(number.bits) - 1
-            weight = (-factor if is_sign else factor) * pow(2, place, modulus) % modulus
+        for bit, place_value in number.weighted():
+            weight = factor * place_value % modulus
             if isinstance(bit, bool):
                 constant += weight * bit
             elif weight:
@@ -110,7 +108,7 @@ def write_product(
 def _windows(
     weighted: Sequence[tuple[Bit, int]], width: int, constant: int, modulus: int
 ) -> list[Window]:
-    """Windows whose words sum to constant + Σ bit · weight, but for a multiple of the modulus."""
+    """Windows whose words sum to constant + Σ bit · weight, modulo `modulus`."""
     windows = []
     for start in range(0, max(1, len(weighted)), width):
         group, words = weighted[start : start + width], [0 if start else constant % modulus]

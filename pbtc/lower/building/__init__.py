@@ -1,1 +1,1 @@
-"""What every lowering works with: the builder, its bits, and choosing by cost."""
+"""The lowering's tools: the circuit builder, symbolic bits, and choosing a lowering by cost."""

@@ -1,7 +1,8 @@
-"""Bits and numbers as the lowering sees them: qubits, their negations, and constants."""
+"""Symbolic bits and integers: each bit is a qubit, a negated qubit or a constant."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from pbtc.algebra.expr import width_of
@@ -50,6 +51,11 @@ class Number:
     def low(self, width: int) -> list[Bit]:
         """The value modulo 2^width."""
         return [*self.bits[:width], *[self.sign] * (width - len(self.bits))]
+
+    def weighted(self) -> Iterator[tuple[Bit, int]]:
+        """Each bit with its place value, which is negative for a sign bit."""
+        for place, bit in enumerate(self.bits):
+            yield bit, (-1 if self.signed and place == len(self.bits) - 1 else 1) << place
 
     def within(self, low: int, high: int) -> Number:
         """The same value in the fewest bits, given that it lies in low..high."""

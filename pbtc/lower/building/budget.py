@@ -1,4 +1,4 @@
-"""Splitting the allowed error evenly over every angle that may be rounded."""
+"""The error budget: splits `--error` evenly over every angle that may be rounded."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -25,21 +25,20 @@ class ErrorBudget:
     """
 
     per_angle: float
-    # The results of `precision`, which is all that gates may depend on.
+    # The results that `precision` has given. The gates depend on the budget only through these.
     answers: dict[float, int] = field(default_factory=dict, compare=False)
 
     @staticmethod
     def of(error: float, operations: Iterable[s.Operation]) -> "ErrorBudget":
         angles = max(1, sum(map(_in_operation, operations)))
         if angles > error * 2**limits.ANGLE_BITS:
-            message = (
-                f"so many angles share `--error` that each needs over {limits.ANGLE_BITS} bits"
-            )
+            most = limits.ANGLE_BITS
+            message = f"so many angles share `--error` that each needs over {most} bits"
             raise PbtError(Diagnostic(Code.LIMIT, message, help="use shorter loops"))
         return ErrorBudget(error / angles)
 
     def precision(self, steps_off: float) -> int:
-        """The bits for an angle that may be off by so many steps of 2^-bits of a turn."""
+        """The bits that an angle needs if it may be off by `steps_off` units in the last place."""
         bits = self.answers[steps_off] = max(4, ceil(log2(tau * steps_off / self.per_angle)))
         return bits
 
@@ -49,12 +48,12 @@ class ErrorBudget:
 
     @property
     def lane(self) -> int:
-        """The qubits of a phase gradient that serves any angle."""
+        """The width of a phase gradient that is precise enough for any angle."""
         return self.precision(1)
 
 
 def _in_operation(operation: s.Operation) -> int:
-    """The angles that one run of the operation may round."""
+    """The number of angles that one run of the operation may round."""
     if operation not in _angle_counts:
         _angle_counts[operation] = _in_block(operation.body)
     return _angle_counts[operation]
@@ -78,9 +77,9 @@ def _in_statement(step: s.Statement) -> int:
         case s.Within():
             return 2 * _in_block(step.outer) + _in_block(step.inner)
         case s.Loop():
-            turns = Knowledge().interval(step.last - step.first + 1)[1]
-            turns = min(turns, step.counter.high - step.counter.low + 1)
-            return max(0, turns) * _in_block(step.body)
+            count = Knowledge().interval(step.last - step.first + 1)[1]
+            count = min(count, step.counter.high - step.counter.low + 1)
+            return max(0, count) * _in_block(step.body)
         case s.If() | s.Let() | s.Local() | s.Inverse() | s.Extern():
             return sum(map(_in_block, effects.blocks_in(step)))
         case s.Update() | s.AddModulo() | s.Scale() | s.Swap() | s.Assume() | s.Opaque():

@@ -1,4 +1,4 @@
-"""Collects one operation's instructions, and lends it ancillas from a stack."""
+"""The circuit builder: collects one operation's gates, and allocates ancillas from a stack."""
 
 from __future__ import annotations
 
@@ -31,21 +31,21 @@ T = TypeVar("T")
 
 
 def and_gate(style: Style) -> G:
-    """The gate that computes an AND onto a fresh qubit. Its inverse erases it."""
+    """The gate that computes a temporary AND on a clean ancilla. Its inverse uncomputes it."""
     if style.measures:
         return G.AND
     return G.MARGOLUS if style.relative_phases else G.CCNOT
 
 
-class Needs(NamedTuple):
-    """How high some instructions fill the stack of ancillas, and how much gradient they use."""
+class Footprint(NamedTuple):
+    """The peak ancilla count and the phase-gradient width that some instructions need."""
 
     peak: int
     gradient: int
 
 
-class Piece(NamedTuple):
-    """What an `outlined` function built and returned, and how much ancillas it left in use."""
+class Subroutine(NamedTuple):
+    """An `outlined` function's circuit, its return value, and the ancillas it leaves in use."""
 
     operation: Operation
     result: object
@@ -53,11 +53,13 @@ class Piece(NamedTuple):
 
 
 class LoweringCache:
-    """What all operations of one circuit share."""
+    """The caches of subroutines, QROMs and counts that all operations of one circuit share."""
 
     def __init__(self) -> None:
         self.resources = ResourceCounter()
-        self.pieces: dict[Hashable, Piece] = {}  # By function, style and form of the arguments.
+        self.subroutines: dict[
+            Hashable, Subroutine
+        ] = {}  # By function, style and form of the arguments.
         # One gadget for equal lookups: it counts its data once, and its calls can roll into loops.
         self.lookups: dict[Lookup, Lookup] = {}
         # The circuits of each source operation, with the budget that each was built under.
@@ -66,11 +68,10 @@ class LoweringCache:
 
 
 class Builder:
-    """One operation's instructions so far, and its stack of ancillas.
+    """Builds one operation's instructions, and manages its stack of ancillas.
 
-    Every gadget built on this must be a permutation that leaves its own ancillas as its inverse
-    expects it for *all* inputs: temporaries are computed even where a guard is false, and there
-    the registers need not lie in their ranges.
+    Every gadget built on it must be a permutation that its inverse uncomputes on *all* inputs:
+    temporaries are computed even where a control is 0, and there registers may be out of range.
     """
 
     def __init__(self, style: Style, cache: LoweringCache | None = None) -> None:
@@ -87,34 +88,34 @@ class Builder:
 
     @property
     def lent(self) -> int:
-        """How many ancillas are in use now."""
+        """The number of ancillas in use."""
         return self._top
 
     def fresh(self, count: int) -> list[Qubit]:
-        """Zero qubits, lent until the enclosing `scope` or `computed` ends."""
+        """Allocates `count` clean ancillas, until the enclosing `scope` or `computed` ends."""
         return [Qubit(ANCILLAS, position) for position in range(self.reserve(count), self._top)]
 
     def reserve(self, count: int) -> int:
-        """`fresh`, giving only the first qubit's position."""
+        """Allocates ancillas like `fresh`, but returns only the position of the first."""
         self._top += count
         self._peak = max(self._peak, self._top)
         return self._top - count
 
     def gradient(self, count: int) -> list[Qubit]:
-        """The first qubits of the phase gradient."""
+        """The first `count` qubits of the phase-gradient register."""
         self._gradient = max(self._gradient, count)
         return [Qubit(GRADIENT, position) for position in range(count)]
 
-    def needs_of(self, build: Callable[[], T]) -> tuple[T, Needs]:
-        """What `build` returns and what it borrows, which counts only once `provide` gets it."""
+    def needs_of(self, build: Callable[[], T]) -> tuple[T, Footprint]:
+        """Runs `build`, and returns its result and its footprint, which `provide` commits."""
         before = self._peak, self._gradient
         self._peak, self._gradient = self._top, 0
         result = build()
-        needs = Needs(self._peak, self._gradient)
+        needs = Footprint(self._peak, self._gradient)
         self._peak, self._gradient = before
         return result, needs
 
-    def provide(self, needs: Needs) -> None:
+    def provide(self, needs: Footprint) -> None:
         self._peak = max(self._peak, needs.peak)
         self._gradient = max(self._gradient, needs.gradient)
 
@@ -126,7 +127,7 @@ class Builder:
 
     @contextmanager
     def computed(self, compute: Callable[[], T]) -> Iterator[T]:
-        """Gives what `compute` returns; afterwards undoes its gates and takes back its qubits."""
+        """Compute-uncompute: yields the result of `compute`, then inverts its gates."""
         with self.scope():
             start = len(self.body)
             result = compute()
@@ -136,7 +137,7 @@ class Builder:
 
     @contextmanager
     def without_relative_phases(self) -> Iterator[None]:
-        """Inside, an AND that gates erase is a whole Toffoli gate."""
+        """Inside, a temporary AND that is uncomputed unitarily is an exact Toffoli gate."""
         style = self._style
         if not style.measures:
             self._style = style._replace(relative_phases=False)
@@ -146,11 +147,16 @@ class Builder:
             self._style = style
 
     def recorded(self, build: Callable[[], object]) -> list[Instruction]:
-        """The instructions of `build`, which are not added."""
+        """Runs `build`, and returns its instructions instead of appending them."""
         outer, self.body = self.body, []
         build()
         inner, self.body = self.body, outer
         return inner
+
+    def append(self, build: Callable[[], object], adjoint: bool) -> None:
+        """Appends the instructions of `build`, or their inverse if `adjoint`."""
+        gates = self.recorded(build)
+        self.body += inverse(gates) if adjoint else gates
 
     def gate(self, kind: G, *qubits: Qubit, angle: float = 0.0) -> None:
         angle = snapped(angle) if angle else 0.0
@@ -158,7 +164,7 @@ class Builder:
             self.body.append(Gate(kind, qubits, angle))
 
     def flip(self, target: Qubit, *controls: Bit) -> None:
-        """target ^= the AND of the controls."""
+        """A multi-controlled X: target ^= the AND of the controls."""
         needed = _distinct(controls)
         if needed is None:
             return
@@ -221,7 +227,7 @@ class Builder:
         return copies
 
     def plain(self, bits: Sequence[Bit]) -> list[Qubit]:
-        """The same bits as distinct qubits, copying only those that are not."""
+        """The bits as distinct qubits, copying those that are constant, negated or repeated."""
         qubits: dict[Qubit, None] = {}
         for bit in bits:
             own = isinstance(bit, Qubit) and bit not in qubits
@@ -238,7 +244,7 @@ class Builder:
         values: Iterable[Expr] = (),
         adjoint: bool = False,
     ) -> None:
-        """Calls an operation. `registers` leaves out ancillas and gradient, which are lent here."""
+        """Calls an operation. `registers` omits its ancillas and phase gradient, added here."""
         given = list(registers)
         if ancillas := operation.registers.get(ANCILLAS):
             given.append((Slice(ANCILLAS, self._top, ancillas),))
@@ -271,7 +277,7 @@ class Builder:
 
 
 def _distinct(bits: Iterable[Bit]) -> list[Qubit | Not] | None:
-    """The bits whose AND is that of `bits`, or None if that is false."""
+    """The controls without repeats or constants, or None if their AND is always 0."""
     needed: dict[Qubit | Not, None] = {}
     for bit in bits:
         if bit is False or (bit is not True and negated(bit) in needed):

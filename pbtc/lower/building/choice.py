@@ -1,41 +1,41 @@
-"""Picking among ways to build the same thing, by counting each."""
+"""Chooses the cheapest of several candidate lowerings, by building and counting each."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from pbtc.circuit.instructions import Instruction
-from pbtc.lower.building.builder import Builder, Needs
+from pbtc.lower.building.builder import Builder, Footprint
 
 T = TypeVar("T")
 
 
 @dataclass(frozen=True)
-class _Trial(Generic[T]):
-    """One way, built but not yet added."""
+class _Candidate(Generic[T]):
+    """One candidate lowering, built and counted but not yet appended."""
 
     price: float
-    needs: Needs
+    needs: Footprint
     body: list[Instruction]
     label: T | None
 
 
 class Choice(Generic[T]):
-    """Builds each way that it is asked to `consider`, and then adds only the best.
+    """Builds each candidate lowering that is given to `consider`, and appends only the cheapest.
 
-    A way may carry a label, which tells the caller afterwards which one won.
+    A candidate may carry a label, which tells the caller afterwards which one won.
     """
 
     def __init__(self, builder: Builder) -> None:
         self._builder = builder
-        self._trials: list[_Trial[T]] = []
+        self._candidates: list[_Candidate[T]] = []
 
     def __bool__(self) -> bool:
-        return bool(self._trials)
+        return bool(self._candidates)
 
     @property
     def price(self) -> float:
-        """The best way's two-qubit gates or its cost, whichever the style prices."""
+        """The best candidate's two-qubit gates or Toffoli cost, whichever the goal minimises."""
         return self._best.price
 
     @property
@@ -47,7 +47,7 @@ class Choice(Generic[T]):
         body, needs = builder.needs_of(lambda: builder.recorded(build))
         counts = builder.cache.resources.of_block(tuple(body))
         price = counts.two_qubit if builder.style.prices_two_qubit else counts.cost
-        self._trials.append(_Trial(price, needs, body, label))
+        self._candidates.append(_Candidate(price, needs, body, label))
 
     def take_best(self) -> None:
         builder, best = self._builder, self._best
@@ -55,7 +55,9 @@ class Choice(Generic[T]):
         builder.provide(best.needs)
 
     @property
-    def _best(self) -> _Trial[T]:
+    def _best(self) -> _Candidate[T]:
         if self._builder.style.is_narrow:
-            return min(self._trials, key=lambda trial: (trial.needs.peak, trial.price))
-        return min(self._trials, key=lambda trial: (trial.price, trial.needs.peak))
+            return min(
+                self._candidates, key=lambda candidate: (candidate.needs.peak, candidate.price)
+            )
+        return min(self._candidates, key=lambda candidate: (candidate.price, candidate.needs.peak))

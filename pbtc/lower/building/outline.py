@@ -1,4 +1,4 @@
-"""Building a piece of circuit once, as an operation, and calling it wherever it recurs."""
+"""Outlining: builds a recurring subcircuit once, as an operation, and calls it at each use."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -9,19 +9,19 @@ from typing import Any, Concatenate, ParamSpec, TypeVar, cast
 from pbtc.circuit.gates import Qubit
 from pbtc.circuit.instructions import ANCILLAS, wires_of
 from pbtc.lower.building.bits import Bit, Not, Number, qubit_of
-from pbtc.lower.building.builder import Builder, Piece
+from pbtc.lower.building.builder import Builder, Subroutine
 
 P = ParamSpec("P")
 T = TypeVar("T")
 
-# Shorter pieces stay in line, where their gates can cancel against their neighbours.
+# Shorter subcircuits are inlined, so that their gates can cancel against their neighbours.
 _WORTH_A_CALL = 40
 
 
 def outlined(build: Callable[Concatenate[Builder, P], T]) -> Callable[Concatenate[Builder, P], T]:
-    """Makes a function's gates one operation, built once for each form of its arguments.
+    """Decorator: builds a function's gates as one operation, once for each shape of arguments.
 
-    The function takes a builder, and bits, numbers, lists and tuples of those, or hashable
+    The function takes a builder, then bits, numbers, lists and tuples of those, or hashable
     constants. It may return the same kinds, and may leave ancillas in use. The first paragraph of
     its docstring becomes the Q# operation's summary.
     """
@@ -45,18 +45,17 @@ def outlined(build: Callable[Concatenate[Builder, P], T]) -> Callable[Concatenat
             for name, value in given.items()
         }
         key = (build, builder.style, tuple((name, _frozen(v)) for name, v in abstract.items()))
-        if key not in builder.cache.pieces:
+        if key not in builder.cache.subroutines:
             inner = Builder(builder.style, builder.cache)
             result = build(inner, **abstract)  # type: ignore[call-arg]
             widths = {name: len(qubits) for name, qubits in actuals.items()}
             summary = (getdoc(build) or "").split("\n\n")[0]
             built_in = ", ".join(_built_in(parameters.bind(inner, **abstract), summary))
             made = inner.finish(build.__name__.strip("_"), widths, doc=summary, built_in=built_in)
-            builder.cache.pieces[key] = Piece(made, result, inner.lent)
-        operation, returned, kept = builder.cache.pieces[key]
-        if len(operation.body) < _WORTH_A_CALL and all(
-            isinstance(s, tuple) for s in operation.body
-        ):
+            builder.cache.subroutines[key] = Subroutine(made, result, inner.lent)
+        operation, returned, kept = builder.cache.subroutines[key]
+        is_short = len(operation.body) < _WORTH_A_CALL
+        if is_short and all(isinstance(s, tuple) for s in operation.body):
             return build(builder, *args, **kwargs)
         builder.call(operation, map(wires_of, actuals.values()))
         base = builder.reserve(kept)
@@ -72,7 +71,7 @@ def outlined(build: Callable[Concatenate[Builder, P], T]) -> Callable[Concatenat
 
 
 def _built_in(call: BoundArguments, summary: str) -> Iterator[str]:
-    """Words for the numbers among the arguments, and for bits that are not plain qubits."""
+    """Describes, for the Q# doc comment, the constants and non-plain bits that a call bakes in."""
     call.apply_defaults()
     for name, value in call.arguments.items():
         if type(value) is int:

@@ -1,4 +1,4 @@
-"""Remarks that say what a statement's gates do, in terms of the qubits that they act on."""
+"""Comments for the emitted Q#, which say what each statement's gates do to which qubits."""
 
 from dataclasses import replace
 from typing import assert_never
@@ -14,7 +14,7 @@ from pbtc.program import statements as s
 
 
 class Caption:
-    """Labels the instructions that are added between its making and a call of a method."""
+    """Labels the instructions appended between its creation and a call of one of its methods."""
 
     def __init__(self, site: Site, span: Span) -> None:
         self._site, self._span, self._start = site, span, len(site.builder.body)
@@ -31,7 +31,7 @@ class Caption:
         self._add("{} = {}", Expr.of(step.cell), step.value)
 
     def guard(self, bit: Bit, condition: Expr) -> None:
-        """The gates make `bit` the AND of the condition and the site's control."""
+        """Labels the gates that compute `bit` as the AND of `condition` and the current control."""
         control = self._site.control
         factors = [condition] if control is True else [condition, self._value(control)]
         text = " and ".join("{}" for _ in factors)
@@ -72,11 +72,8 @@ def _described(step: s.Action) -> tuple[str, tuple[Mention, ...]]:
         case s.AddModulo():
             return "{} += {}, modulo {}", (Expr.of(step.target), step.value, Expr(step.modulus))
         case s.Scale():
-            return "{} *= {}, modulo {}", (
-                Expr.of(step.target),
-                Expr(step.factor),
-                Expr(step.modulus),
-            )
+            operands = Expr.of(step.target), Expr(step.factor), Expr(step.modulus)
+            return "{} *= {}, modulo {}", operands
         case s.Swap():
             return "Swap {} with {}", (Expr.of(step.left), Expr.of(step.right))
         case s.Rotate():
@@ -84,10 +81,10 @@ def _described(step: s.Action) -> tuple[str, tuple[Mention, ...]]:
             text = f"Rotate {{}} from |{first}⟩ towards |{second}⟩"
             return _by(text, (step.cells,), "angle", leaves_of(step.angle))
         case s.Phase():
-            return _by("Turn the phase", (), "angle", leaves_of(step.angle))
+            return _by("Shift the phase", (), "angle", leaves_of(step.angle))
         case s.Transform():
-            leaves = frozenset().union(*(root.square.leaves for row in step.matrix for root in row))
-            return _by(f"Mix {len(step.levels)} values of {{}}", (step.cells,), "matrix", leaves)
+            text = f"Mix {len(step.levels)} values of {{}}"
+            return _by(text, (step.cells,), "matrix", step.leaves)
         case s.Load():
             return "Take {} from zero to a tabulated state", (step.cells,)
         case _:

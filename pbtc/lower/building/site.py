@@ -1,4 +1,4 @@
-"""What the lowering of one statement works with."""
+"""The context in which a statement is lowered: its builder, qubits, control and known facts."""
 
 from __future__ import annotations
 
@@ -16,14 +16,15 @@ from pbtc.style import Style
 
 @dataclass(frozen=True)
 class Site:
-    """Where a statement is lowered. It acts only where `control` is 1, and `known` holds there."""
+    """The context of one statement, which acts only where `control` is 1; `known` holds there."""
 
     builder: Builder
     budget: ErrorBudget
-    homes: dict[Register, tuple[str, int]]
+    homes: dict[Register, tuple[str, int]]  # The circuit's register, and the offset in it.
     control: Bit
     known: Knowledge
-    shared: dict[Term, Number] = field(default_factory=dict)  # Worked out for several statements.
+    # Division results, computed only once.
+    shared: dict[Term, Number] = field(default_factory=dict)
 
     @property
     def style(self) -> Style:
@@ -48,6 +49,6 @@ class Site:
         return replace(self, shared=shared)
 
     def holding(self, register: Register) -> Site:
-        """Lends ancillas to a register until the builder's enclosing scope ends."""
+        """Allocates ancillas for `register`, until the builder's enclosing scope ends."""
         home = ANCILLAS, self.builder.reserve(register.width)
         return replace(self, homes=self.homes | {register: home})

@@ -1,4 +1,4 @@
-"""Turning one qubit by an angle: multiplexed, from a table, or by arithmetic, whichever is best."""
+"""Rotates a qubit by a register-dependent angle: by a multiplexer, a QROM or arithmetic."""
 
 from collections.abc import Iterable
 from functools import partial
@@ -13,31 +13,31 @@ from pbtc.diagnostics.errors import Code, PbtError, error
 from pbtc.lower.building.choice import Choice
 from pbtc.lower.building.site import Site
 from pbtc.lower.rotations import formula, multiplexer, rounded
-from pbtc.lower.rotations.formula import Formula
-from pbtc.lower.rotations.listed import Listed
-from pbtc.lower.rotations.steps import Steps, turn_by_steps
+from pbtc.lower.rotations.formula import FormulaAngles
+from pbtc.lower.rotations.listed import ListedAngles
+from pbtc.lower.rotations.register_angle import RegisterAngle, rotate_by_register
 
-# A rotation costs 6, so by cost a multiplexer of more values loses to a table: soon where the table
-# is added into a phase gradient, and later where each of its bits takes a rotation.
+# A rotation costs 6 Toffolis, so a multiplexer with more values than these loses to a QROM: early
+# if its word is added into a phase gradient, and later if each bit takes a rotation.
 _FEW_VALUES = 64
 _FEW_WITHOUT_GRADIENT = 256
 # Arithmetic costs at least this for each bit of an angle, so it is not tried against less.
 _ARITHMETIC_FLOOR = 10
-# The same in two-qubit gates, for each of its factors. A table takes more than a multiplexer.
+# That floor in two-qubit gates, for each factor. A QROM always takes more than a multiplexer.
 _GATES_FLOOR = 150
 
 
-def turn(site: Site, target: Qubit, angle: Angle) -> None:
-    """Rotates the target by the angle, in the best way: |0⟩ → cos |0⟩ + sin |1⟩."""
-    ways_to_turn(site, target, angle).take_best()
+def rotate(site: Site, target: Qubit, angle: Angle) -> None:
+    """Rotates `target` by `angle`, |0⟩ → cos |0⟩ + sin |1⟩, with the cheapest lowering."""
+    rotation_candidates(site, target, angle).take_best()
 
 
-def ways_to_turn(site: Site, target: Qubit, angle: Angle) -> Choice[Steps]:
-    leaves, choice = leaves_of(angle), Choice[Steps](site.builder)
+def rotation_candidates(site: Site, target: Qubit, angle: Angle) -> Choice[RegisterAngle]:
+    leaves, choice = leaves_of(angle), Choice[RegisterAngle](site.builder)
     if site.style.lowering == "auto" or not leaves:
         _exact(site, choice, target, angle)
     factors = {factor for ratio in angle.ratios for factor in ratio.above + ratio.below}
-    if choice and (not leaves or _needs_no_rival(site, choice, len(factors))):
+    if choice and (not leaves or _is_clearly_best(site, choice, len(factors))):
         return choice
     if site.style.lowering != "arithmetic":
         _rounded(site, choice, target, rounded.from_table(site, angle))
@@ -49,11 +49,14 @@ def ways_to_turn(site: Site, target: Qubit, angle: Angle) -> Choice[Steps]:
     return choice
 
 
-def turn_by_list(site: Site, target: Qubit, listed: Listed) -> None:
-    choice, few = Choice[Steps](site.builder), len(listed.addresses) <= _most_multiplexed(site)
+def rotate_by_list(site: Site, target: Qubit, listed: ListedAngles) -> None:
+    choice, few = (
+        Choice[RegisterAngle](site.builder),
+        len(listed.addresses) <= _most_multiplexed(site),
+    )
     if not listed.width or (site.style.lowering == "auto" and few):
         _multiplexed(site, choice, target, listed)
-    if not choice or (listed.width and not _needs_no_rival(site, choice)):
+    if not choice or (listed.width and not _is_clearly_best(site, choice)):
         _rounded(site, choice, target, rounded.from_list(site, listed))
     if not choice:
         raise _no_table(limits.STORED_TABLE_ENTRIES)
@@ -66,8 +69,8 @@ def _most_multiplexed(site: Site, as_formula: bool = False) -> int:
     return _FEW_VALUES if site.style.uses_gradient else _FEW_WITHOUT_GRADIENT
 
 
-def _needs_no_rival(site: Site, multiplexed: Choice[Steps], factors: int = 1) -> bool:
-    """Whether the multiplexer is so plainly best that no way of rounding is built."""
+def _is_clearly_best(site: Site, multiplexed: Choice[RegisterAngle], factors: int = 1) -> bool:
+    """Whether the exact multiplexer is so cheap that no rounded candidate is worth building."""
     style = site.style
     if style.is_narrow:
         return True
@@ -77,18 +80,18 @@ def _needs_no_rival(site: Site, multiplexed: Choice[Steps], factors: int = 1) ->
     return multiplexed.price <= site.budget.lane * each_bit
 
 
-def _exact(site: Site, choice: Choice[Steps], target: Qubit, angle: Angle) -> None:
-    """Considers multiplexers: of angles that are written out, and of those that Q# works out."""
+def _exact(site: Site, choice: Choice[RegisterAngle], target: Qubit, angle: Angle) -> None:
+    """Considers exact multiplexed rotations, with angles that are listed or computed by the Q#."""
     leaves = leaves_of(angle)
     points = all_points(site.known, leaves, _most_multiplexed(site))
     if points is not None and not count_of(points):
         choice.consider(lambda: None)
         return
-    listed = None if points is None else Listed.at(site, points, angle.radians(points))
+    listed = None if points is None else ListedAngles.at(site, points, angle.radians(points))
     is_settled = listed and listed.width <= multiplexer.MOST_BITS and not has_counter(leaves)
     most = _most_multiplexed(site, as_formula=True)
-    if not is_settled and (found := Formula.of(site, angle, most)):
-        choice.consider(partial(found.turn, site, target))
+    if not is_settled and (found := FormulaAngles.of(site, angle, most)):
+        choice.consider(partial(found.rotate, site, target))
         # With the counter in its address, a list wins only if most of its terms vanish.
         if listed and len(listed.addresses) > 4 * found.rows + _FEW_VALUES:
             return
@@ -99,8 +102,10 @@ def has_counter(leaves: Iterable[Leaf]) -> bool:
     return any(isinstance(leaf, Var) for leaf in leaves)
 
 
-def _multiplexed(site: Site, choice: Choice[Steps], target: Qubit, listed: Listed | None) -> None:
-    def build(listed: Listed) -> None:
+def _multiplexed(
+    site: Site, choice: Choice[RegisterAngle], target: Qubit, listed: ListedAngles | None
+) -> None:
+    def build(listed: ListedAngles) -> None:
         terms = multiplexer.walsh_terms(listed.addresses, listed.radians, listed.width)
         with site.builder.computed(listed.bits) as bits:
             multiplexer.multiplex(site.builder, target, terms, bits, site.control)
@@ -109,9 +114,13 @@ def _multiplexed(site: Site, choice: Choice[Steps], target: Qubit, listed: Liste
         choice.consider(partial(build, listed))
 
 
-def _rounded(site: Site, choice: Choice[Steps], target: Qubit, steps: Steps | None) -> None:
+def _rounded(
+    site: Site, choice: Choice[RegisterAngle], target: Qubit, steps: RegisterAngle | None
+) -> None:
     if steps:
-        choice.consider(partial(turn_by_steps, site.builder, target, steps, site.control), steps)
+        choice.consider(
+            partial(rotate_by_register, site.builder, target, steps, site.control), steps
+        )
 
 
 def _no_table(rows: int) -> PbtError:

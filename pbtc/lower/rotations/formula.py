@@ -1,4 +1,4 @@
-"""Multiplexers whose angles Q# works out, so that a loop's counter is no part of the address."""
+"""Multiplexed rotations whose angles the Q# computes, so loop counters stay out of the address."""
 
 from dataclasses import dataclass
 
@@ -22,22 +22,22 @@ _MOST_BITS = 20
 
 
 @dataclass(frozen=True)
-class Formula:
-    """An angle by the address that `fields` make up, and how many `rows` some turn can reach."""
+class FormulaAngles:
+    """An angle as a formula of the address `fields`; `rows` addresses are reachable in the loop."""
 
     fields: list[addresses.Field]
     angle: AngleList
     rows: int
 
     @staticmethod
-    def of(site: Site, angle: Angle, most_values: int) -> "Formula | None":
-        """None if the angle's registers can take too many values, or Q# cannot work it out."""
+    def of(site: Site, angle: Angle, most_values: int) -> "FormulaAngles | None":
+        """The multiplexer for `angle`; None if it has too many values, or Q# cannot compute it."""
         cells = [leaf for leaf in leaves_of(angle) if isinstance(leaf, Cell)]
         fields = addresses.fields_of(site.known, cells)
         if (width := addresses.width_of_all(fields)) > _MOST_BITS:
             return None
         try:
-            points = all_points(_in_any_turn(site.known), cells, most_values)
+            points = all_points(_in_any_iteration(site.known), cells, most_values)
         except Impossible:
             return None
         if points is None or not count_of(points):
@@ -49,9 +49,11 @@ class Formula:
         rows = np.sort(addresses.addresses_of(fields, points))
         breaks = np.flatnonzero(np.diff(rows) > 1)
         runs = np.sort(np.concatenate([rows[:1], rows[breaks], rows[breaks + 1], rows[-1:]]))
-        return Formula(fields, AngleList("turns", row, by_row, tuple(runs.tolist())), len(rows))
+        return FormulaAngles(
+            fields, AngleList("turns", row, by_row, tuple(runs.tolist())), len(rows)
+        )
 
-    def turn(self, site: Site, target: Qubit) -> None:
+    def rotate(self, site: Site, target: Qubit) -> None:
         builder, control = site.builder, site.control
         if control is False:
             return
@@ -66,8 +68,8 @@ class Formula:
             builder.apply(gadget, controls, qubits[len(controls) :], [target])
 
 
-def _in_any_turn(known: Knowledge) -> Knowledge:
-    """With what each fact about registers and counters says of the registers alone."""
+def _in_any_iteration(known: Knowledge) -> Knowledge:
+    """`known`, plus the bounds on registers alone that hold for every value of the counters."""
     for form, (low, high) in list(known.bounds.items()):
         counted = Expr(0, tuple(term for term in form.terms if Expr.of(term[0]).is_classical))
         if counted.terms and not form.is_classical:

@@ -1,4 +1,4 @@
-"""An angle given as a number for each address that can occur."""
+"""Rotation angles as an explicit list, with one number for each reachable address."""
 
 from __future__ import annotations
 
@@ -16,8 +16,8 @@ from pbtc.lower.building.site import Site
 
 
 @dataclass(frozen=True)
-class Listed:
-    """An angle for each of `addresses`. `bits` works the address out, inside `computed`."""
+class ListedAngles:
+    """An angle for each of `addresses`. `bits` computes the address, inside `computed`."""
 
     bits: Callable[[], list[Bit]]
     width: int
@@ -25,17 +25,17 @@ class Listed:
     radians: Any
 
     @staticmethod
-    def at(site: Site, points: Points, radians: Any) -> Listed | None:
-        """The angles at these points, or None if their address would be too wide."""
+    def at(site: Site, points: Points, radians: Any) -> ListedAngles | None:
+        """The angles `radians` at `points`, or None if their address would be too wide."""
         fields = addresses.fields_of(site.known, points)
         if (width := addresses.width_of_all(fields)) > addresses.MOST_BITS:
             return None
         rows = addresses.addresses_of(fields, points)
         each = np.broadcast_to(radians, len(rows))
-        return Listed(lambda: Evaluator(site).address(fields), width, rows, each).narrowed()
+        return ListedAngles(lambda: Evaluator(site).address(fields), width, rows, each).narrowed()
 
-    def narrowed(self) -> Listed:
-        """The same angles, without the address bits that make no difference."""
+    def narrowed(self) -> ListedAngles:
+        """The same angles, without the address bits that they do not depend on."""
         labels = np.round(self.radians * 2.0**46)
         places = addresses.needed_places(self.addresses, labels, self.width)
         kept, first = np.unique(addresses.gathered(self.addresses, places), return_index=True)
@@ -44,4 +44,4 @@ class Listed:
             every = self.bits()
             return [every[place] for place in places]
 
-        return Listed(bits, len(places), kept, self.radians[first])
+        return ListedAngles(bits, len(places), kept, self.radians[first])

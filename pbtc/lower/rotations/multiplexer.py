@@ -1,4 +1,4 @@
-"""Exact rotations by an angle that depends on an address, with at most one Ry for each value.
+"""Multiplexed rotations: exact, address-dependent, and with at most one Ry for each address.
 
 This is the uniformly controlled rotation of Möttönen et al. (quant-ph/0407010).
 """
@@ -22,9 +22,9 @@ Terms = dict[int, float]
 
 
 def walsh_terms(addresses: Any, radians: Any, width: int) -> Terms:
-    """Angles by mask whose sum, each negated where mask & address is odd, gives `radians`.
+    """The Walsh–Hadamard coefficients of `radians`, by mask: the multiplexer's rotation angles.
 
-    Addresses that are not listed are never reached, so they get whatever is cheapest.
+    Addresses that are not listed are don't-cares, and get whatever is cheapest.
     """
     values, given = np.zeros(1 << width), np.zeros(1 << width, bool)
     values[addresses], given[addresses] = radians, True
@@ -35,7 +35,7 @@ def walsh_terms(addresses: Any, radians: Any, width: int) -> Terms:
 def multiplex(
     builder: Builder, target: Qubit, terms: Terms, address: Sequence[Bit], control: Bit
 ) -> None:
-    """Ry by twice the angle of `terms`, where `control` is 1."""
+    """Applies Ry(2θ), where θ has the Walsh coefficients `terms`, where `control` is 1."""
     if control is not True:
         top = 1 << len(address)
         halves = {mask: angle / 2 for mask, angle in terms.items()}
@@ -69,7 +69,7 @@ def _on_qubits(terms: Terms, address: Sequence[Bit]) -> tuple[list[Qubit], Terms
 
 
 def _fitted(values: Any, given: Any) -> tuple[Any, Any]:
-    """The terms, and the angles that they give at every address."""
+    """Sparse Walsh coefficients that match `values` where `given`, and their value everywhere."""
     listed = values[given]
     if not len(listed) or np.ptp(listed) <= _NOISE:
         terms = np.zeros(len(values))

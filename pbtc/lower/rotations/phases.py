@@ -17,9 +17,9 @@ from pbtc.lower.building.bits import Bit, Not, qubit_of
 from pbtc.lower.building.builder import Builder
 from pbtc.lower.building.choice import Choice
 from pbtc.lower.building.site import Site
-from pbtc.lower.rotations.angles import turn
+from pbtc.lower.rotations.angles import rotate
 
-# Past so many bits, a multiplexer or a table cannot beat working out one flag.
+# Past this many bits, a multiplexer or a table cannot beat computing one flag qubit.
 _FEW_BITS = 13
 
 
@@ -36,12 +36,12 @@ def phase(site: Site, angle: Turns) -> None:
         choice.consider(lambda: _bit_by_bit(site, whole, ratio.scale.denominator))
     width = sum(leaf.width if isinstance(leaf, Cell) else 3 for leaf in ratio.leaves)
     if not choice or (is_auto and width > 2 and not (is_flagged and width > _FEW_BITS)):
-        choice.consider(lambda: as_rotation(site, lambda qubit: turn(site, qubit, angle)))
+        choice.consider(lambda: as_rotation(site, lambda qubit: rotate(site, qubit, angle)))
     choice.take_best()
 
 
 def as_rotation(site: Site, rotate: Callable[[Qubit], None]) -> None:
-    """Applies a phase as a rotation: turning an eigenstate of Y multiplies it by that phase."""
+    """Applies a phase by kickback: rotating an ancilla in an eigenstate of Y gives that phase."""
     builder = site.builder
 
     def eigenstate() -> Qubit:
@@ -55,7 +55,7 @@ def as_rotation(site: Site, rotate: Callable[[Qubit], None]) -> None:
 
 
 def _only_flag(site: Site, ratio: Ratio) -> Expr | None:
-    """The one factor that reads registers, if there is just one and it is 0 or 1."""
+    """The only register-dependent factor of `ratio`, if there is just one and it is 0 or 1."""
     read = [factor for factor in ratio.above + ratio.below if not factor.is_classical]
     if len(read) != 1 or read[0] in ratio.below:
         return None
@@ -64,7 +64,7 @@ def _only_flag(site: Site, ratio: Ratio) -> Expr | None:
 
 
 def _tabled(ratio: Ratio, flag: Expr) -> TabledPhase | None:
-    """The angles of the factors beside `flag`, if they follow one counter."""
+    """The phases on `flag` as a classical table, if the other factors depend on one counter."""
     rest = Ratio(ratio.scale, tuple(f for f in ratio.above if f != flag), ratio.below)
     if len(rest.leaves) != 1:
         return None
@@ -89,16 +89,14 @@ def _tabled_phase(site: Site, gadget: TabledPhase, flag: Expr) -> None:
 
 
 def _bit_by_bit(site: Site, whole: Expr, denominator: int) -> None:
-    """The phase whole / denominator of a turn, exactly."""
+    """Applies a phase of whole / denominator turns exactly, with one phase gate for each bit."""
     evaluator = Evaluator(site)
 
     def weights() -> dict[Bit, int]:
         found: dict[Bit, int] = {True: whole.constant}
         for atom, factor in whole.terms:
-            number = evaluator.number(Expr.of(atom))
-            for place, bit in enumerate(number.bits):
-                sign = -1 if number.signed and place == len(number.bits) - 1 else 1
-                found[bit] = found.get(bit, 0) + (sign * factor << place)
+            for bit, weight in evaluator.number(Expr.of(atom)).weighted():
+                found[bit] = found.get(bit, 0) + factor * weight
         return found
 
     with site.builder.computed(weights) as found:

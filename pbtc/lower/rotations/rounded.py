@@ -1,4 +1,4 @@
-"""The ways to get an angle into bits: from a table, or by arithmetic."""
+"""Computes a rounded angle into a fixed-point register, by QROM or by arithmetic."""
 
 from collections.abc import Callable
 from math import ceil, log2, tau
@@ -7,12 +7,12 @@ import numpy as np
 
 from pbtc import limits
 from pbtc.algebra.angle import Angle, Turns, Weights, leaves_of
-from pbtc.algebra.coarse import coarsened
 from pbtc.algebra.evaluate import Values
 from pbtc.algebra.expr import Cell, Expr, Var
 from pbtc.algebra.operators import quotient
 from pbtc.algebra.points import all_points, count_of
 from pbtc.algebra.ratio import Ratio
+from pbtc.algebra.rounding import with_short_coefficients
 from pbtc.circuit.table import AngleTable, StoredTable, Table, for_qsharp, steps_of
 from pbtc.lower.arithmetic import addresses
 from pbtc.lower.arithmetic.lookup import look_up
@@ -22,35 +22,35 @@ from pbtc.lower.building.bits import Bit
 from pbtc.lower.building.site import Site
 from pbtc.lower.rotations.fixed_point import Factor, Weight, angle_steps
 from pbtc.lower.rotations.fixed_point.precise import precise
-from pbtc.lower.rotations.listed import Listed
-from pbtc.lower.rotations.steps import Steps
+from pbtc.lower.rotations.listed import ListedAngles
+from pbtc.lower.rotations.register_angle import RegisterAngle
 
 # A longer table is written into the Q# as its formula.
 _STORED_ROWS = 1 << 10
-# The most rows of a table too precise for doubles, which is worked out row by row.
+# The most rows of a table that is too precise for doubles, and so is computed with mpmath.
 _PRECISE_ROWS = 1 << 17
-# The most points at which an angle is worked out here, unless `--lowering table` insists.
+# The most points at which an angle is tabulated here, unless `--lowering table` insists.
 _LISTED_POINTS = 1 << 16
-# In steps: the most that arithmetic loses by rounding long coefficients.
+# In units of the last place: the most that arithmetic loses by rounding long coefficients.
 _COARSE_STEPS = 2.0**-8
-# In turns: how far an angle that was worked out in doubles may be off.
+# In turns: the error of an angle that was computed in doubles.
 _DOUBLE_ERROR = 2.0**-51
 
 
-def from_list(site: Site, listed: Listed) -> Steps | None:
-    """The listed angles read from a table, or None if that would be over a limit."""
+def from_list(site: Site, listed: ListedAngles) -> RegisterAngle | None:
+    """The listed angles as a QROM, or None if that would be over a limit."""
     (precision, off), rows = _from_doubles(site), int(listed.addresses.max()) + 1
     if rows > limits.STORED_TABLE_ENTRIES or precision > limits.TABLE_PRECISION:
         return None
     words = np.zeros(rows, np.int64)
     words[listed.addresses] = steps_of(listed.radians, precision)
-    return Steps(_reading(site, _stored(words.tolist()), listed.bits), precision, off)
+    return RegisterAngle(_reading(site, _stored(words.tolist()), listed.bits), precision, off)
 
 
-def from_table(site: Site, angle: Angle) -> Steps | None:
-    """The angle read from a table, or None if that would be over a limit.
+def from_table(site: Site, angle: Angle) -> RegisterAngle | None:
+    """The angle as a QROM, or None if that would be over a limit.
 
-    Counters stay in the table's formula, and are no part of its address.
+    Loop counters stay in the table's formula, and are no part of its address.
     """
     cells = [leaf for leaf in leaves_of(angle) if isinstance(leaf, Cell)]
     fields = addresses.fields_of(site.known, cells)
@@ -73,27 +73,29 @@ def from_table(site: Site, angle: Angle) -> Steps | None:
         table = AngleTable("angle_table", row, formula, precision, width)
     else:
         return _from_points(site, angle)
-    return Steps(_reading(site, table, lambda: Evaluator(site).address(fields)), precision, off)
+    return RegisterAngle(
+        _reading(site, table, lambda: Evaluator(site).address(fields)), precision, off
+    )
 
 
-def _from_points(site: Site, angle: Angle) -> Steps | None:
-    """A stored table with any counters in its address, for a formula that Q# cannot work out."""
+def _from_points(site: Site, angle: Angle) -> RegisterAngle | None:
+    """A stored QROM with any counters in its address, for a formula that Q# cannot compute."""
     most = limits.STORED_TABLE_ENTRIES if site.style.lowering == "table" else _LISTED_POINTS
     points = all_points(site.known, leaves_of(angle), most)
     if points is None or not count_of(points):
         return None
-    listed = Listed.at(site, points, angle.radians(points))
+    listed = ListedAngles.at(site, points, angle.radians(points))
     return from_list(site, listed) if listed else None
 
 
-def by_arithmetic(site: Site, exact: Angle) -> Steps:
+def by_arithmetic(site: Site, exact: Angle) -> RegisterAngle:
     lane = site.budget.lane
     angle, (precision, off) = exact, _exact(site, exact) or (lane, 1.0)
-    # The whole number of bits leaves part of the angle's error spare, for long coefficients.
+    # Rounding the width up leaves part of the error budget spare, for shortening coefficients.
     spare = min(site.budget.per_angle * 2**lane / tau - 1, _COARSE_STEPS)
     if isinstance(exact, Weights) and spare > 0:
         more = ceil(-log2(spare))
-        angle = coarsened(exact, lane + more, site.known)
+        angle = with_short_coefficients(exact, lane + more, site.known)
         off += 0 if angle == exact else 2.0**-more
 
     def compute(control: Bit) -> list[Bit]:
@@ -113,7 +115,7 @@ def by_arithmetic(site: Site, exact: Angle) -> Steps:
             bits = angle_steps(site.builder, cos, sin, precision)
         return masked(site.builder, bits, control)
 
-    return Steps(compute, precision, off)
+    return RegisterAngle(compute, precision, off)
 
 
 def _reading(
@@ -127,7 +129,7 @@ def _stored(words: list[int]) -> StoredTable:
 
 
 def _exact(site: Site, angle: Angle) -> tuple[int, float] | None:
-    """For an angle that is a whole number of steps: its bits, and an error of 0."""
+    """The width and the zero error of a dyadic angle, which needs no rounding; otherwise None."""
     if isinstance(angle, Turns) and not angle.ratio.below:
         steps = angle.ratio.scale.denominator
         if steps.bit_count() == 1 and steps.bit_length() <= site.budget.precision(0.5):
@@ -136,7 +138,7 @@ def _exact(site: Site, angle: Angle) -> tuple[int, float] | None:
 
 
 def _from_doubles(site: Site) -> tuple[int, float]:
-    """The bits for words that are rounded from doubles, and how many steps they may be off."""
+    """The width of table words that are rounded from doubles, and their error in last places."""
     off = 0.5 + _DOUBLE_ERROR * 2 ** min(site.budget.lane, limits.TABLE_PRECISION)
     return site.budget.precision(off), off
 
@@ -147,7 +149,5 @@ def _precise_word(angle: Weights, values: Values, precision: int) -> int:
     except ZeroDivisionError:
         return 0
     with precise(precision + 64) as mp:
-        turns = mp.atan2(*(mp.sqrt(mp.mpf(w.numerator) / w.denominator) for w in (sin, cos))) / (
-            2 * mp.pi
-        )
-        return int(mp.nint(mp.ldexp(turns, precision)))
+        radians = mp.atan2(*(mp.sqrt(mp.mpf(w.numerator) / w.denominator) for w in (sin, cos)))
+        return int(mp.nint(mp.ldexp(radians / (2 * mp.pi), precision)))

@@ -1,4 +1,4 @@
-"""Gates for `transform`: Givens rotations from numbers, or columns prepared from formulas."""
+"""Lowers `transform`: by numerical Givens rotations, or column by column from formulas."""
 
 from collections.abc import Callable
 from fractions import Fraction
@@ -9,7 +9,7 @@ import numpy as np
 
 from pbtc import limits
 from pbtc.algebra.angle import Turns, Weights, splits
-from pbtc.algebra.expr import Cell, Expr, Leaf, Register
+from pbtc.algebra.expr import Cell, Expr, Register
 from pbtc.algebra.intervals import hull
 from pbtc.algebra.operators import all_of, any_of, is_zero
 from pbtc.algebra.points import all_points, count_of
@@ -21,11 +21,11 @@ from pbtc.lower.building.bits import Bit, Not
 from pbtc.lower.building.choice import Choice
 from pbtc.lower.building.site import Site
 from pbtc.lower.rotations import multiplexer
-from pbtc.lower.rotations.angles import has_counter, turn, turn_by_list, ways_to_turn
-from pbtc.lower.rotations.levels import on_two_levels
-from pbtc.lower.rotations.listed import Listed
+from pbtc.lower.rotations.angles import has_counter, rotate, rotate_by_list, rotation_candidates
+from pbtc.lower.rotations.listed import ListedAngles
 from pbtc.lower.rotations.phases import as_rotation
-from pbtc.lower.rotations.steps import Steps, turn_by_steps
+from pbtc.lower.rotations.register_angle import RegisterAngle, rotate_by_register
+from pbtc.lower.rotations.two_level import on_two_levels
 from pbtc.program import statements as s
 from pbtc.program.matrices import matrices_at
 
@@ -39,10 +39,9 @@ def transform(site: Site, step: s.Transform) -> None:
         reach = hull([step.known.interval(Expr.of(cell)), (min(values), max(values))])
         known = known.bounded(Expr.of(cell), *reach)
     site = site.knowing(known)
-    leaves = frozenset().union(*(entry.square.leaves for row in step.matrix for entry in row))
-    if not (by_givens := _by_givens(site, step, leaves)):
+    if not (by_givens := _by_givens(site, step)):
         _by_columns(site, step)
-    elif not has_counter(leaves):
+    elif not has_counter(step.leaves):
         by_givens()
     else:
         # A counter widens the address of Givens rotations, and not that of the columns' formulas.
@@ -52,10 +51,10 @@ def transform(site: Site, step: s.Transform) -> None:
         choice.take_best()
 
 
-def _by_givens(site: Site, step: s.Transform, leaves: frozenset[Leaf]) -> Callable[[], None] | None:
-    """What builds the matrix from Givens rotations, or None if its values are too many."""
-    points = all_points(site.known, leaves, limits.MULTIPLEXED_VALUES)
-    if points is None or (leaves and site.style.lowering == "arithmetic"):
+def _by_givens(site: Site, step: s.Transform) -> Callable[[], None] | None:
+    """A builder of the matrix from multiplexed Givens rotations; None if it has too many values."""
+    points = all_points(site.known, step.leaves, limits.MULTIPLEXED_VALUES)
+    if points is None or (step.leaves and site.style.lowering == "arithmetic"):
         return None
     matrices = matrices_at(step.matrix, points)
     # The facts about these leaves alone may allow points that the checker could rule out.
@@ -65,7 +64,8 @@ def _by_givens(site: Site, step: s.Transform, leaves: frozenset[Leaf]) -> Callab
         return lambda: None
     rotations, reflected = _givens(matrices)
     lists = [
-        Listed.at(site, points, radians) for radians in (reflected * np.pi, *rotations.values())
+        ListedAngles.at(site, points, radians)
+        for radians in (reflected * np.pi, *rotations.values())
     ]
     exact = site.style.lowering == "auto" and not site.style.uses_gradient
     widest = multiplexer.MOST_BITS if exact else _TABLE_BITS
@@ -73,25 +73,28 @@ def _by_givens(site: Site, step: s.Transform, leaves: frozenset[Leaf]) -> Callab
     if len(fitting) < len(lists):
         return None
     sign = fitting[0] if reflected.any() else None
-    return partial(_turn_in_pairs, site, step, sign, dict(zip(rotations, fitting[1:], strict=True)))
+    return partial(_apply_givens, site, step, sign, dict(zip(rotations, fitting[1:], strict=True)))
 
 
-def _turn_in_pairs(
-    site: Site, step: s.Transform, sign: Listed | None, rotations: dict[tuple[int, int], Listed]
+def _apply_givens(
+    site: Site,
+    step: s.Transform,
+    sign: ListedAngles | None,
+    rotations: dict[tuple[int, int], ListedAngles],
 ) -> None:
     if sign:
         last = partial(_is_level, site, step.cells, step.levels[-1:])
         with site.builder.computed(lambda: site.under(site.builder.all_of(last()))) as inner:
             if inner.control is not False:
-                as_rotation(inner, lambda qubit: turn_by_list(inner, qubit, sign))
+                as_rotation(inner, lambda qubit: rotate_by_list(inner, qubit, sign))
     for (upper, lower), listed in reversed(rotations.items()):
         if listed.radians.any():
-            act = partial(turn_by_list, listed=listed)
+            act = partial(rotate_by_list, listed=listed)
             on_two_levels(site, step.cells, step.levels[upper], step.levels[lower], act)
 
 
 def _givens(matrices: Any) -> tuple[dict[tuple[int, int], Any], Any]:
-    """Rotations whose product, the first leftmost, is each matrix up to its last column's sign."""
+    """Givens decomposition: the angles by row pair, and whether the last column is negated."""
     rotations, size = {}, matrices.shape[1]
     for upper in range(size - 1):
         for lower in range(upper + 1, size):
@@ -105,7 +108,7 @@ def _givens(matrices: Any) -> tuple[dict[tuple[int, int], Any], Any]:
 
 
 def _is_level(site: Site, cells: tuple[Cell, ...], levels: tuple[s.Level, ...]) -> list[Bit]:
-    """Bits whose AND says that the control is on and the cells hold one of the levels."""
+    """Bits whose AND says that the control is on and `cells` hold one of `levels`."""
     condition = any_of(
         all_of(is_zero(Expr.of(cell) - value) for cell, value in zip(cells, level, strict=True))
         for level in levels
@@ -114,10 +117,10 @@ def _is_level(site: Site, cells: tuple[Cell, ...], levels: tuple[s.Level, ...]) 
 
 
 def _by_columns(site: Site, step: s.Transform) -> None:
-    """Applies the matrix column by column, with a spare qubit (after Kliuchnikov, arXiv:1306.3200).
+    """Applies the matrix column by column, with one ancilla (after Kliuchnikov, arXiv:1306.3200).
 
-    The spare qubit marks what is still to be moved. For each column u_j, a quarter turn between
-    |1, j⟩ and |0, u_j⟩ moves one level, and leaves the earlier ones, which are orthogonal to u_j.
+    The ancilla marks what is still to be moved. For each column u_j, a rotation by π/2 between |1,
+    j⟩ and |0, u_j⟩ moves one level, and leaves the earlier ones, which are orthogonal to u_j.
     """
     builder = site.builder
     spare = Cell(Register("spare", 1), Expr(0), 1, False)
@@ -131,7 +134,7 @@ def _by_columns(site: Site, step: s.Transform) -> None:
             column = [row[position] for row in step.matrix]
             with builder.computed(partial(_preparation, moved, step, column)) as preparation:
                 builder.body += inverse(preparation)
-                quarter = partial(turn, angle=Turns(Ratio(Fraction(column[0].sign, 4))))
+                quarter = partial(rotate, angle=Turns(Ratio(Fraction(column[0].sign, 4))))
                 on_two_levels(
                     site, (spare, *step.cells), (1, *level), (0, *step.levels[0]), quarter
                 )
@@ -139,9 +142,9 @@ def _by_columns(site: Site, step: s.Transform) -> None:
 
 
 def _preparation(site: Site, step: s.Transform, column: list[s.Root]) -> list[Instruction]:
-    """Gates, not yet added, that take the first level to the column, up to its first sign.
+    """Returns the gates that prepare `column`, up to its first sign, from the first level.
 
-    They run twice, so where qubits are plenty the angles are worked out beforehand, and once.
+    They run twice, so if the goal keeps garbage their angles are computed once, beforehand.
     """
     builder, squares = site.builder, [entry.square for entry in column]
     rotations = []
@@ -149,20 +152,20 @@ def _preparation(site: Site, step: s.Transform, column: list[s.Root]) -> list[In
         angle = Weights.of(squares[low:middle], squares[middle:high])
         if not angle.sin:
             continue
-        act: Callable[[Site, Qubit], None] = partial(turn, angle=angle)
+        act: Callable[[Site, Qubit], None] = partial(rotate, angle=angle)
         if builder.style.keeps_garbage:
             with builder.scope():
-                steps = ways_to_turn(site, builder.fresh(1)[0], angle).label
-            act = partial(_turn_by_held, steps=steps.held(builder)) if steps else act
+                steps = rotation_candidates(site, builder.fresh(1)[0], angle).label
+            act = partial(_rotate_by_held, steps=steps.held(builder)) if steps else act
         ends = (low, middle) if column[low].sign == column[middle].sign else (middle, low)
         rotations.append((step.levels[ends[0]], step.levels[ends[1]], act))
 
-    def rotate() -> None:
+    def build() -> None:
         for first, second, act in rotations:
             on_two_levels(site, step.cells, first, second, act)
 
-    return builder.recorded(rotate)
+    return builder.recorded(build)
 
 
-def _turn_by_held(site: Site, target: Qubit, steps: Steps) -> None:
-    turn_by_steps(site.builder, target, steps, site.control)
+def _rotate_by_held(site: Site, target: Qubit, steps: RegisterAngle) -> None:
+    rotate_by_register(site.builder, target, steps, site.control)

@@ -1,4 +1,4 @@
-"""The phases of least degree whose bound is within an error."""
+"""Finds the QSVT phases of least degree that meet a bound on the trace distance."""
 
 from math import ceil, log
 
@@ -8,29 +8,29 @@ from threadpoolctl import threadpool_limits
 from pbtc import limits
 from pbtc.diagnostics.errors import Code, PbtError, error
 from pbtc.theory.amplification.phases import phases_of, response
-from pbtc.theory.amplification.polynomial import ROUNDING, Target, best_polynomial
+from pbtc.theory.amplification.polynomial import ROUNDING, AngleSpectrum, best_polynomial
 from pbtc.theory.amplification.series import Series
 from pbtc.theory.amplification.spectrum import Spectrum
 from pbtc.theory.amplification.stretch import DIRECT_DEGREE, stretched
 from pbtc.theory.dimensions import Floats
 
-# Of the error, for keeping |P| below 1, without which no phases are found.
+# The share of the error that keeps |P| strictly below 1, which phase finding needs.
 _MARGIN = 0.02
 _LEAST_MARGIN = 1e-14
 _DEGREE_TOLERANCE = 0.005
-# Up to here the polynomial is taken as far as it goes, and is often exact.
+# Up to this degree the polynomial is fully optimised, and is often exact.
 _POLISHED_DEGREE = 41
 
 
 def design(spectrum: Spectrum, allowed: float) -> tuple[Floats, float]:
-    """φ_1 … φ_L, and their bound on the trace distance, which is at most `allowed`."""
+    """The QSVT phases φ_1 … φ_L, and their bound on the trace distance: at most `allowed`."""
     # These matrices are too small to gain from threads, whose number would change the last digits.
     with threadpool_limits(1):
         return _design(spectrum, allowed)
 
 
 def _design(spectrum: Spectrum, allowed: float) -> tuple[Floats, float]:
-    target = Target.of(spectrum)
+    target = AngleSpectrum.of(spectrum)
     for share in 1 - 2 * _MARGIN, 1 / 2:
         series = _lowest_degree(target, share * allowed)
         if series.degree <= _POLISHED_DEGREE:
@@ -44,12 +44,12 @@ def _design(spectrum: Spectrum, allowed: float) -> tuple[Floats, float]:
 
 
 def bound_of(phases: Floats, spectrum: Spectrum) -> float:
-    """The bound from the phases alone, whatever found them, with room for rounding in doubles."""
-    return Target.of(spectrum).bound(response(phases), ROUNDING * (len(phases) + 2))
+    """The trace-distance bound, recomputed from the QSVT phases, with a margin for rounding."""
+    return AngleSpectrum.of(spectrum).bound(response(phases), ROUNDING * (len(phases) + 2))
 
 
-def _lowest_degree(target: Target, allowed: float) -> Series:
-    """Brackets the degree, guessing as if the bound fell exponentially with it."""
+def _lowest_degree(target: AngleSpectrum, allowed: float) -> Series:
+    """Searches for the polynomial of least degree, by secant steps on the log of its bound."""
     typical = np.average(target.angles, weights=target.weights)
     gap = target.angles[0] if target.weights is None else typical
     # P rises no faster than sin Lθ, so nothing below this can serve.
@@ -74,7 +74,7 @@ def _lowest_degree(target: Target, allowed: float) -> Series:
 
 
 def _rounding(degree: int) -> float:
-    """What doubles add to the bound."""
+    """How much floating-point rounding adds to the trace-distance bound at this degree."""
     return 2 * (ROUNDING * (degree + 2) + _LEAST_MARGIN)
 
 
@@ -94,7 +94,7 @@ def _odd(degree: float) -> int:
     return 2 * ceil((degree - 1) / 2) + 1
 
 
-def _too_high(target: Target) -> PbtError:
+def _too_high(target: AngleSpectrum) -> PbtError:
     message = f"amplification needs a polynomial of degree over {limits.AMPLIFIED_DEGREE:,} here"
     hint = "use smaller parameters or a larger `--error`"
     if target.weights is None:
@@ -103,5 +103,5 @@ def _too_high(target: Target) -> PbtError:
 
 
 def _too_precise(degree: int) -> PbtError:
-    message = f"{degree:,} phases in doubles cannot be shown to keep so small an error"
+    message = f"{degree:,} QSVT phases in double precision cannot guarantee so small an error"
     return error(Code.LIMIT, message, help="use a larger `--error`")

@@ -16,9 +16,9 @@ _TO_THE_BOUNDARY = 0.995
 def least_squares_within(
     fit: Floats, wanted: Floats, rows: Floats, room: Floats, start: Floats, enough: float
 ) -> Floats:
-    """The x with rows · x ≤ room and least |fit · x − wanted|, or with at most `enough` of that.
+    """The x with rows · x ≤ room that minimises |fit · x − wanted|, or gets it below `enough`.
 
-    `start` must lie strictly inside.
+    `start` must be strictly feasible.
     """
     x, slack = start, room - rows @ start
     prices = np.sum((fit @ x - wanted) ** 2) / len(slack) / slack
@@ -38,7 +38,7 @@ def least_squares_within(
 
 
 class _Newton:
-    """The linearised conditions of optimality at one point, factorised once for two steps."""
+    """The linearised KKT conditions at one point, factorised once for predictor and corrector."""
 
     def __init__(
         self, fit: Floats, residual: Floats, rows: Floats, slack: Floats, prices: Floats
@@ -48,7 +48,7 @@ class _Newton:
         self._q, self._r = np.linalg.qr(np.vstack([fit, rows * self._scales[:, None]]))
 
     def toward(self, products: Floats) -> tuple[Floats, Floats, Floats, float]:
-        """The steps of x, slack and prices to slack · prices = products, and how much fits."""
+        """The Newton step towards slack · prices = `products`, and its largest feasible length."""
         slack, prices = self._slack, self._prices
         pull = -np.concatenate([self._residual, products / slack / self._scales]) @ self._q
         slack_step = -(self._q[len(self._residual) :] @ pull) / self._scales

@@ -1,4 +1,4 @@
-"""From a polynomial to the phases that make it, and back.
+"""QSVT phase finding: from a polynomial P to its phase factors, and back.
 
 The phases are a nonlinear Fourier transform of P (Alexis, Mnatsakanyan and Thiele,
 arXiv:2310.12683): complete P to a unitary, and strip one rotation off at a time.
@@ -12,13 +12,13 @@ from pbtc.theory.dimensions import Floats
 _DENSE_DEGREE = 600
 _NEWTON_STEPS = 60
 _OVERSAMPLING = 48
-# A smaller angle would be taken for a Clifford gate, and the turns of a loop must count alike.
+# A smaller angle would be taken for a Clifford gate, and all iterations must count alike.
 _LEAST_ANGLE = 5e-15
 _NEAR = 0.2  # Over the degree: a zero nearer to the real axis is too sharp for the grid.
 
 
 def phases_of(series: Series) -> Floats:
-    """φ_1 … φ_L whose `response` is the polynomial. |P| must stay below 1."""
+    """The QSVT phases φ_1 … φ_L whose `response` is the polynomial. |P| must stay below 1."""
     degree = series.degree
     halves = _alternated(series.coefficients) / 2
     b = np.concatenate([halves[::-1], halves])
@@ -30,15 +30,16 @@ def phases_of(series: Series) -> Floats:
         cos, sin = np.cos(angles[j]), np.sin(angles[j])
         a, b = cos * a[:-1] + sin * b[:-1], cos * b[1:] - sin * a[1:]
     angles[np.abs(angles) < _LEAST_ANGLE] = _LEAST_ANGLE
-    # The circuit's steps are reflections, which are the rotations up to quarter turns.
+    # The circuit applies reflections, which equal the rotations up to multiples of π/2.
     inner = np.concatenate([angles[1:], angles[:0:-1]]) - np.pi / 2
     return np.append(inner, 2 * angles[0] + (degree % 4 - 2) * np.pi / 2)
 
 
 def response(phases: Floats) -> Series:
-    """The real part of ⟨0| Π_j exp(i φ_j Z) R |0⟩, with φ_1 rightmost and R = σ Z + √(1 − σ²) X.
+    """The polynomial that QSVT `phases` implement: Re ⟨0| Π_j exp(i φ_j Z) R |0⟩.
 
-    Each factor is linear in z = exp(2i arccos σ), up to √z. They are multiplied in pairs.
+    φ_1 is rightmost, and R = σ Z + √(1 − σ²) X. Each factor is linear in z = exp(2i arccos σ), up
+    to √z, and they are multiplied in pairs by FFT.
     """
     mirror = np.array([[[1, 1j], [1j, -1]], [[1, -1j], [-1j, -1]]]) / 2
     factors = np.zeros((1 << (len(phases) - 1).bit_length(), 2, 2, 2), complex)
@@ -53,12 +54,12 @@ def response(phases: Floats) -> Series:
 
 
 def _alternated(coefficients: Floats) -> Floats:
-    """Chebyshev's coefficients from those of the sine series, or back."""
+    """Converts between Chebyshev coefficients and those of the sine series, in either direction."""
     return coefficients * (-1.0) ** np.arange(len(coefficients))
 
 
 def _complement_by_newton(b: Floats) -> Floats:
-    """The a with |a|² + |b|² = 1 on the unit circle and no zero inside, by Wilson's iteration."""
+    """The outer complementary polynomial a, with |a|² + |b|² = 1, by Wilson's iteration."""
     size = len(b)
     a = np.eye(1, size)[0]
     wanted = a - np.correlate(b, b, "full")[size - 1 :]
@@ -76,7 +77,7 @@ def _complement_by_newton(b: Floats) -> Floats:
 
 
 def _complement_by_fourier(series: Series, b: Floats) -> Floats:
-    """The same by Weiss's method: log a is the half of log |a|² with positive frequencies."""
+    """The complementary polynomial by Weiss's method: log a is the analytic half of log |a|²."""
     size = 1 << (_OVERSAMPLING * len(b)).bit_length()
     circle = np.exp(-2j * np.pi * np.arange(size // 2 + 1) / size)
     sharp = np.ones(len(circle), complex)
@@ -93,7 +94,7 @@ def _complement_by_fourier(series: Series, b: Floats) -> Floats:
 
 
 def _sharp_zeros(series: Series) -> list[complex]:
-    """The θ just above the real axis where P = ±1: one at each peak that nearly touches."""
+    """The complex θ near the real axis where P = ±1: one at each peak that nearly reaches ±1."""
     orders, peaks = np.arange(1, series.degree + 1, 2), series.turning_points()
     heights = series(peaks)
     bends = -Series(series.coefficients * orders**2)(peaks)

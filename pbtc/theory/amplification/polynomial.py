@@ -1,4 +1,4 @@
-"""The odd polynomial of a given degree that stays within ±1 and has the least bound."""
+"""Optimises the QSVT polynomial: odd, of given degree, |P| ≤ 1, and near 1 on the spectrum."""
 
 from dataclasses import dataclass
 
@@ -19,8 +19,8 @@ _CLUSTER = np.array([-0.4, -0.08, 0, 0.08, 0.4])
 
 
 @dataclass(frozen=True)
-class Target:
-    """A spectrum by its angles θ = arcsin σ."""
+class AngleSpectrum:
+    """A `Spectrum` in terms of the angles θ = arcsin σ, at which the polynomial should be 1."""
 
     angles: Floats
     weights: Floats | None
@@ -28,12 +28,12 @@ class Target:
     continues: bool = False
 
     @staticmethod
-    def of(spectrum: Spectrum) -> "Target":
+    def of(spectrum: Spectrum) -> "AngleSpectrum":
         angles = np.arcsin(np.minimum(spectrum.values, 1))
-        return Target(angles, spectrum.weights, spectrum.unlisted, spectrum.continues)
+        return AngleSpectrum(angles, spectrum.weights, spectrum.unlisted, spectrum.continues)
 
     def beside(self, places: Floats) -> Floats:
-        """The angles that can occur on either side of each place."""
+        """The spectrum's nearest angles on either side of each of `places`."""
         after = np.searchsorted(self.angles, places)
         listed = self.angles[np.clip([after - 1, after], 0, len(self.angles) - 1)].ravel()
         return np.append(listed, places[places > self.angles[-1]]) if self.continues else listed
@@ -50,12 +50,12 @@ class Target:
 
 
 def best_polynomial(
-    target: Target, degree: int, enough: float = 0.0, hopeless: float = np.inf
+    target: AngleSpectrum, degree: int, enough: float = 0.0, hopeless: float = np.inf
 ) -> tuple[Series, float]:
-    """The best polynomial, and about the least bound that any can have.
+    """The polynomial with the least trace-distance bound, and an estimated lower bound on that.
 
-    The constraints are held at a few angles, and each round adds those where they were broken most.
-    It stops early at a bound of `enough`, or once none below `hopeless` can be had.
+    A cutting-plane method: each round adds constraints where the last solution broke them most. It
+    stops early at a bound of `enough`, or once none below `hopeless` is possible.
     """
     orders, floor = np.arange(1.0, degree + 1, 2), ROUNDING * degree
     grid = np.linspace(0, np.pi / 2, _GRID_PER_RIPPLE * len(orders) + 1)[1:]
@@ -94,7 +94,7 @@ def _solved(
 ) -> tuple[Series, float]:
     """The best P with P ≤ 1 at `tops` and P ≥ −1 at `bottoms`, and its bound.
 
-    That is by `fit`, or else by the largest miss at the `held` angles, which is one more unknown.
+    It minimises the least-squares `fit`, or without one the largest error at the `held` angles.
     """
     rows = np.vstack([np.sin(np.outer(tops, orders)), -np.sin(np.outer(bottoms, orders))])
     room, start = np.ones(len(rows)), np.zeros(len(orders))
@@ -108,7 +108,7 @@ def _solved(
     return Series(found[: len(orders)]), 2 * miss
 
 
-def _weighted_fit(target: Target, weights: Floats, orders: Floats) -> Floats:
+def _weighted_fit(target: AngleSpectrum, weights: Floats, orders: Floats) -> Floats:
     """A short [A | b] with |A c − b|² = Σ w (1 − P)², once crowded angles have been merged."""
     angles = target.angles
     mean = np.average(angles, weights=weights)
@@ -121,7 +121,7 @@ def _weighted_fit(target: Target, weights: Floats, orders: Floats) -> Floats:
 
 
 def _groups(angles: Floats, spacing: float) -> NDArray[np.intp]:
-    """For each angle, the number of its interval of that length."""
+    """Bins the angles into intervals of length `spacing`, and returns each one's bin."""
     return np.unique(np.floor(angles / max(spacing, 1e-15)), return_inverse=True)[1]
 
 

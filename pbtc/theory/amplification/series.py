@@ -14,7 +14,7 @@ _HALVINGS = 26
 
 
 class Series:
-    """P, for θ in [0, π/2]. Values come from Taylor series on a grid, so each costs O(1)."""
+    """An odd polynomial at σ = sin θ, for θ in [0, π/2], evaluated in O(1) from a Taylor grid."""
 
     def __init__(self, coefficients: Floats) -> None:
         self.coefficients = coefficients
@@ -29,7 +29,7 @@ class Series:
         return Series(self.coefficients * factor)
 
     def turning_points(self, hints: Floats | None = None) -> Floats:
-        """Where P has a peak or a trough, π/2 included. `hints` mark where they may crowd."""
+        """The θ of P's local extrema, π/2 included. `hints` mark where they may be crowded."""
         slopes = self._taylor[1:] * np.arange(1, _TAYLOR_TERMS)[:, None]
         samples: Floats = np.arange(self._cells, dtype=np.float64) * self._step
         if hints is not None:
@@ -52,8 +52,8 @@ class Series:
         rows = np.empty((_TAYLOR_TERMS, self._cells + 1))
         for j in range(_TAYLOR_TERMS):
             spectrum[orders] = self.coefficients * (orders * self._step) ** j * 1j ** (j - 1)
-            whole_turn = np.fft.irfft(spectrum, norm="forward")
-            rows[j] = whole_turn[: self._cells + 1] / (2 * factorial(j))
+            period = np.fft.irfft(spectrum, norm="forward")
+            rows[j] = period[: self._cells + 1] / (2 * factorial(j))
         return rows
 
     def _horner(self, rows: Floats, angles: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""The singular values that amplification must take to 1, and the weight on each."""
+"""The singular values that QSVT must amplify to 1, and the state's weight on each."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from pbtc.theory.charlier import epr_eigenvalue_weights
 from pbtc.theory.diagrams import count_diagrams
 from pbtc.theory.dimensions import Floats
 
-# Pairs of diagrams, over all the steps. Without weights a superset serves, so it gives up sooner.
+# Limits on pairs of Young diagrams, over all steps. Without weights a superset will do.
 MAX_WEIGHTED_PAIRS = 10_000_000
 MAX_POSSIBLE_PAIRS = 1_000_000
 
@@ -38,7 +38,7 @@ class Spectrum:
 
 
 def possible_spectrum(n: int, d: int, k: int = 1) -> Spectrum:
-    """σ² = Π (d + content) / (d^k n! / (n − k)!), over k cells that some diagram can lose."""
+    """Every σ that can occur: σ² = Π (d + content) / (d^k n! / (n − k)!) over k removable cells."""
     if k == 1:
         # A corner in the first row needs room below for the other cells; any other has it above.
         columns = np.arange(1, n + 1)
@@ -54,13 +54,13 @@ def possible_spectrum(n: int, d: int, k: int = 1) -> Spectrum:
 
 
 def epr_spectrum(n: int, d: int) -> Spectrum:
-    """For one input and EPR pairs, at any size."""
+    """The weighted singular values for one input and EPR pairs, at any size."""
     eigenvalues, weights, rest = epr_eigenvalue_weights(n, d)
     return _weighted(np.sqrt(eigenvalues / (d * n)), weights, rest)
 
 
 def resource_spectrum(n: int, d: int, k: int, weights: Callable[[], Floats]) -> Spectrum:
-    """For the resource whose f_μ are `weights()`, which is called only if they can be listed."""
+    """The weighted singular values for the resource state whose f_μ are `weights()`."""
     if k * log10(d) > _DECADES:
         raise _unweighable(f"their factor {d}^{k:,} is too large")
     if not can_walk(n, d, k) or not (pairs := _pairs(n, d, k, weights(), MAX_WEIGHTED_PAIRS)):
@@ -90,15 +90,15 @@ def _pairs(n: int, d: int, k: int, weights: Floats, most: int) -> tuple[Floats, 
     for step in branchings(n, d, k):
         above = step.above
         corners = np.bincount(above)
-        ways = corners[places]
-        if (most := most - int(ways.sum())) < 0:
+        edges = corners[places]
+        if (most := most - int(edges.sum())) < 0:
             return None
-        pair = np.repeat(np.arange(len(places), dtype=np.int32), ways)
-        shifts = np.cumsum(corners)[places] - np.cumsum(ways)
-        way = np.argsort(above, kind="stable")[shifts[pair] + np.arange(len(pair))]
-        origins, places = origins[pair], step.below[way]
-        values = values[pair] * np.sqrt(step.eigenvalues / (d * step.size))[way]
-        weights = weights[pair] * step.shares[way]
+        pair = np.repeat(np.arange(len(places), dtype=np.int32), edges)
+        shifts = np.cumsum(corners)[places] - np.cumsum(edges)
+        edge = np.argsort(above, kind="stable")[shifts[pair] + np.arange(len(pair))]
+        origins, places = origins[pair], step.below[edge]
+        values = values[pair] * np.sqrt(step.eigenvalues / (d * step.size))[edge]
+        weights = weights[pair] * step.shares[edge]
         if step.size < n:
             # Every order of taking the same cells has the same σ.
             keys = places.astype(np.int64) * count + origins
@@ -109,7 +109,7 @@ def _pairs(n: int, d: int, k: int, weights: Floats, most: int) -> tuple[Floats, 
 
 
 def _merged(values: Floats, weights: Floats, k: int) -> tuple[Floats, Floats]:
-    """In rising order, with those made one that differ only by the rounding of k factors."""
+    """Sorts the singular values, merging those that differ only by the rounding of k factors."""
     order = np.argsort(values)
     values = values[order]
     apart = np.diff(values, prepend=-1) > 4 * k * np.finfo(float).eps * values
@@ -117,7 +117,7 @@ def _merged(values: Floats, weights: Floats, k: int) -> tuple[Floats, Floats]:
 
 
 def _superset(n: int, d: int, k: int) -> Spectrum:
-    """Every whole numerator of σ², from the product of the k least that any cells have."""
+    """A superset of the singular values: every integer numerator of σ² from a lower bound up."""
     cells = [d - row + np.arange(1, min(n // row, k) + 1) for row in range(1, d + 1)]
     least = np.sort(np.concatenate(cells))[:k]
     if (decades := np.log10(d * (n - np.arange(k)) / least).sum()) > _DECADES:

@@ -1,12 +1,12 @@
-"""Polynomials of high degree, as one of low degree for a wider gap, drawn out.
+"""Builds a QSVT polynomial of high degree by rescaling one of low degree for a wider gap.
 
-Near σ = 0 the problem depends on θ and the degree only through their product, and farther out P
-is simply flat. So P(θ) = P₀(m θ), faded into a constant, has about m times the degree of P₀.
+Near σ = 0 the problem depends on θ and the degree only through their product, and farther out P is
+simply flat. So P(θ) = P₀(m θ), faded into a constant, has about m times the degree of P₀.
 """
 
 import numpy as np
 
-from pbtc.theory.amplification.polynomial import Target, best_polynomial
+from pbtc.theory.amplification.polynomial import AngleSpectrum, best_polynomial
 from pbtc.theory.amplification.series import Series
 from pbtc.theory.dimensions import Floats
 
@@ -17,8 +17,10 @@ _FADE_DEGREES = 8  # What fading adds to the degree of P₀.
 _LEAST_FADED_WEIGHT = 0.05  # P₀ must be flat where it fades, even if no weight lies there.
 
 
-def stretched(target: Target, degree: int, enough: float, hopeless: float) -> tuple[Series, float]:
-    """`best_polynomial`, nearly, for a degree above `DIRECT_DEGREE`."""
+def stretched(
+    target: AngleSpectrum, degree: int, enough: float, hopeless: float
+) -> tuple[Series, float]:
+    """An approximation to `best_polynomial`, for a degree above `DIRECT_DEGREE`."""
     factor = degree / DIRECT_DEGREE
     core, relaxed = best_polynomial(
         _widened(target, factor), DIRECT_DEGREE - _FADE_DEGREES, 0.95 * enough, hopeless
@@ -34,15 +36,17 @@ def stretched(target: Target, degree: int, enough: float, hopeless: float) -> tu
     return series.scaled(1 / np.abs(series(series.turning_points())).max()), relaxed
 
 
-def _widened(target: Target, factor: float) -> Target:
+def _widened(target: AngleSpectrum, factor: float) -> AngleSpectrum:
     near = target.angles * factor < _FADE_FROM
     angles, far = target.angles[near] * factor, _faded_angles()
     if target.weights is None:
         reaches_far = target.continues and near.all()
-        return Target(angles if reaches_far else np.append(angles, far[0]), None, continues=True)
+        return AngleSpectrum(
+            angles if reaches_far else np.append(angles, far[0]), None, continues=True
+        )
     weight = max(target.weights[~near].sum(), _LEAST_FADED_WEIGHT)
     weights = np.append(target.weights[near], np.full(len(far), weight / len(far)))
-    return Target(np.append(angles, far), weights)
+    return AngleSpectrum(np.append(angles, far), weights)
 
 
 def _faded_angles() -> Floats:

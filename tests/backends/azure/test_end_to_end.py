@@ -8,9 +8,9 @@ import pytest
 
 from pbtc.cli import main
 from pbtc.emit.qir.summary import summarise
-from pbtc.theory.dense import multiport_effects
 from tests.backends.azure.service import KEY, RESOURCE_ID, SIGNATURE
 from tests.samples import SAMPLES, sample
+from tests.theory.dense import multiport_effects
 
 pytestmark = pytest.mark.usefixtures("remembered")
 

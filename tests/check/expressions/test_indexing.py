@@ -43,7 +43,7 @@ def test_slices_of_bits_and_of_rows_keep_their_own_bounds():
     assert final(text, x=0b0111, shape=[3, 2, 1]) == {"x": 0b1101, "shape": [3, 2, 1], "out": 3}
 
 
-def test_a_slice_moves_with_the_counter_of_a_kept_loop():
+def test_a_slice_moves_with_the_counter_of_a_rolled_loop():
     text = f"{BUMP}op f(a: uint(2)[200]) {{ for i in 1..199 {{ bump(a[i..i + 1]) }} }}"
     wanted = [0] * 200
     for i in range(199):
@@ -170,7 +170,7 @@ def test_a_long_list_reads_as_a_short_one_does(text, total):
     assert final(f"op f(y: uint(12)) {{ y += sum({text}) }}") == {"y": total}
 
 
-def test_a_mistake_after_a_long_list_is_found_at_its_place():
+def test_an_error_after_a_long_list_is_found_at_its_place():
     with pytest.raises(pbtc.PbtError) as caught:
         pbtc.loads(f"const t = {LONG}\nconst u = (1 +)")
     assert [found.span.line for found in caught.value.diagnostics] == [2]

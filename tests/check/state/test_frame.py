@@ -25,13 +25,13 @@ def frame():
 
 def seen(frame):
     intervals = [frame.known.interval(Expr.of(cell)) for cell in (A, B)]
-    return intervals, len(frame.out), len(frame.mistakes), len(frame.log.writes)
+    return intervals, len(frame.out), len(frame.errors), len(frame.log.writes)
 
 
 def change_everything(frame):
     frame.wrote([A], SPAN)
     frame.assume(is_zero(Expr.of(B)), "b is 0", SPAN)
-    frame.mistakes += error(Code.RANGE, "too large").diagnostics
+    frame.errors += error(Code.RANGE, "too large").diagnostics
 
 
 @pytest.mark.parametrize("fails", [False, True])

@@ -18,7 +18,7 @@ NEEDS = "op needs(s: const young(1, 2)) { }\n"
         ("fn(mu, a) = 1", "E204"),
     ],
 )
-def test_a_mistake_in_a_resource_stays_in_the_users_file(resource, code):
+def test_an_error_in_a_resource_stays_in_the_users_file(resource, code):
     fields = f"ports = 3, dimension = 2, measurement = deterministic, resource = {resource}"
     (mistake,) = mistakes_in(f"import std\nprotocol {{ {fields} }}")
     assert mistake.code == code and "std/" not in str(mistake)
@@ -39,13 +39,13 @@ def test_no_false_mismatch_follows(body):
     assert [mistake.code for mistake in found] == ["E203"]
 
 
-def test_a_forgotten_promise_is_one_mistake():
+def test_a_forgotten_promise_is_one_error():
     formals = "s: young(0, 2) -> young(1, 2), a: const row(2)"
     found = mistakes_in(f"{NEEDS}op f({formals}) {{ s[a] += 1\n needs(s) }}")
     assert [mistake.code for mistake in found] == ["E401"]
 
 
-def test_a_mistake_about_another_diagram_is_still_found():
+def test_an_error_about_another_diagram_is_still_found():
     formals = "s: young(0, 2) -> young(1, 2), t: young(2, 2)"
     found = mistakes_in(f"{NEEDS}op f({formals}) {{ s[1] += 1 / 2\n needs(s)\n needs(t) }}")
     assert [(m.code, m.span.text) for m in found] == [("E203", "1 / 2"), ("E208", "t")]

@@ -95,7 +95,7 @@ def test_an_arm_may_change_what_only_later_conditions_read():
 @pytest.mark.parametrize(
     ("last", "code"), [("x ^= 1", "E303"), ("y += unknown", "E201"), ("y += ", "E102")]
 )
-def test_a_mistake_in_a_late_arm_is_named_for_what_it_is(last, code):
+def test_an_error_in_a_late_arm_is_named_for_what_it_is(last, code):
     arms = 450 if code == "E102" else 110
     chain = "".join(f"if x == {k} {{ }} else\n" for k in range(arms))
     (mistake,) = mistakes_in(f"op f(x: uint(10), y: bit) {{ {chain} {{ {last} }} }}")

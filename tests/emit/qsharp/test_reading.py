@@ -100,7 +100,7 @@ def test_a_statement_whose_gates_cancel_has_no_comment():
         ("t ^= x != y", "t ^= x != y"),
         ("y += x * (x + 1) - 2", "y += (x * (x + 1)) - 2"),
         ("if not t { λ[2] ^= 1 }", "lambda[1] ^= 1, if not t"),
-        ("phase by turns = x * y / 7", "Turn the phase by the angle for x and y"),
+        ("phase by turns = x * y / 7", "Shift the phase by the angle for x and y"),
     ],
 )
 def test_a_formula_is_in_the_q_sharp_s_own_terms(statement, said):

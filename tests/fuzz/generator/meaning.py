@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-NEGLIGIBLE = 1e-12  # A smaller amplitude is dropped, and so breaks no promise.
+_CUTOFF = "negligible amplitude"  # Travels among the names, and no program can spell it.
 
 
 class Broken(Exception):
@@ -70,6 +70,11 @@ def key_of(values):
     return tuple(sorted(values.items()))
 
 
+def run(action, start, negligible=1e-12):
+    """The state that `action` makes of `start`. Negligible amplitudes break no assumption."""
+    return action({key_of(start): 1}, {_CUTOFF: negligible}, False)
+
+
 def linear(images):
     """`images(values, scope, backwards)` gives (values, factor) pairs for one basis state."""
 
@@ -79,7 +84,7 @@ def linear(images):
             values = dict(key)
             for image, factor in images(values, values | names, backwards):
                 result[key_of(image)] += factor * amplitude
-        return {key: a for key, a in result.items() if abs(a) > NEGLIGIBLE}
+        return {key: a for key, a in result.items() if abs(a) > names[_CUTOFF]}
 
     return act
 

@@ -1,7 +1,6 @@
 """Random programs of the whole language, each of which runs a statement with real numbers."""
 
 from contextlib import suppress
-from unittest.mock import patch
 
 from tests.fuzz.generator import meaning, programs
 from tests.fuzz.generator.calls import Parameter
@@ -30,14 +29,14 @@ class RealProgram(programs.Program):
         names = {maker.__name__ for maker in statements.MAKERS}
         if not any(names & case.features for case in cases):
             return False
-        # A promise that fails on an amplitude of about 1e-12 is neither kept nor broken.
+        # An assumption that fails on an amplitude of about 1e-12 is neither kept nor broken.
         return not self.has_angles or all(
-            self._keeps_promises(case.start, 1e-15) == self._keeps_promises(case.start, 1e-9)
+            self._meets_assumptions(case.start, 1e-15) == self._meets_assumptions(case.start, 1e-9)
             for case in cases
         )
 
-    def _keeps_promises(self, start, negligible):
-        with patch.object(meaning, "NEGLIGIBLE", negligible), suppress(meaning.Broken):
-            self.act({meaning.key_of(start): 1}, {}, False)
+    def _meets_assumptions(self, start, negligible):
+        with suppress(meaning.Broken):
+            meaning.run(self.act, start, negligible)
             return True
         return False

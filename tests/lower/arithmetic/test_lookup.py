@@ -106,7 +106,7 @@ def test_address_may_hold_constants_negations_and_repeats():
     assert after["out"] == [0, 0, table.stored[0b01110], table.stored[0b11011]]
 
 
-def test_erasing_a_changed_word_is_caught():
+def test_uncomputing_a_changed_word_is_caught():
     builder = Builder(CHEAPEST)
     index = [Qubit("index", place) for place in range(3)]
     with builder.computed(lambda: look_up(builder, random_table(8, 4), index)) as word:
@@ -148,7 +148,7 @@ def test_qsharp_has_the_right_amplitudes_and_counts(style):
 
 @pytest.mark.parametrize("profile", ["Adaptive_RI", "Adaptive_RIF", "Adaptive"])
 @pytest.mark.slow
-def test_qir_reads_and_erases(profile):
+def test_qir_reads_and_uncomputes(profile):
     tables = [random_table(8, 3), random_table(21, 1), fractions_table(5, 4), random_table(6, 4)]
     operations = [
         reader(CHEAPEST, tables[0], 3),

@@ -144,7 +144,7 @@ def test_the_sample_raises_to_a_power_in_qsharp(goal):
         ("op f(k: const uint(32), x: uint(4)) { x ^= 1 << k }", Code.LIMIT, "over 4,096 places"),
     ],
 )
-def test_what_cannot_be_undone_or_worked_out_is_refused(text, code, words):
+def test_what_cannot_be_undone_or_computed_is_refused(text, code, words):
     with pytest.raises(pbtc.PbtError) as caught:
         pbtc.loads(text).check()
     assert caught.value.diagnostics[0].code is code and words in str(caught.value)

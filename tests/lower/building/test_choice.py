@@ -23,7 +23,7 @@ WAYS = {
     [("gates", "few two-qubit gates"), ("toffoli", "no Toffoli gate"), ("qubits", "no ancillas")],
 )
 @pytest.mark.parametrize("order", [list, reversed])
-def test_only_the_best_way_leaves_a_trace(goal, best, order):
+def test_only_the_best_candidate_leaves_a_trace(goal, best, order):
     builder = Builder(style_of(goal))
     builder.fresh(1)
     choice = Choice(builder)

@@ -118,7 +118,7 @@ def test_the_library_at_the_widths_of_a_hundred_thousand_ports(op, goal):
 
 @pytest.mark.parametrize("lowering", ["table", "arithmetic"])
 @pytest.mark.usefixtures("gradient_kept")
-def test_the_phase_gradient_and_erasing_by_measurement_on_the_simulator(lowering):
+def test_the_phase_gradient_and_uncomputing_by_measurement_on_the_simulator(lowering):
     options = {"op": "rotate_inverse", "goal": "toffoli", "lowering": lowering, "error": 0.05}
     spec = sample("arithmetic", w=3)
     counted = spec.estimate(physical=False, **options).operation

@@ -38,7 +38,7 @@ def gadgets(compilation):
 
 
 @pytest.mark.parametrize("text", PROGRAMS.values(), ids=PROGRAMS)
-def test_a_kept_loop_turns_exactly_and_as_counted(text):
+def test_a_rolled_loop_rotates_exactly_and_as_counted(text):
     spec = pbtc.loads(text)
     compilation = compilation_of(spec, {"goal": "gates"})
     assert gadgets(compilation)
@@ -59,7 +59,7 @@ def test_qdk_unrolls_the_loop_under_the_adaptive_profile(unoptimised):
     assert spec.qir(profile="adaptive").text.count("constant [4 x double]") == 70
 
 
-def test_only_the_values_that_some_turn_reaches_take_a_rotation():
+def test_only_the_values_that_some_iteration_reaches_take_a_rotation():
     (gadget,) = gadgets(compiled(PROGRAMS["on values that the counter bounds"]))
     reached = sum(12 * a + 10 * b <= 70 for a in range(8) for b in range(8))
     assert gadget.counts(False).rotations == 2 * reached

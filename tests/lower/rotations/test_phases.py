@@ -25,7 +25,7 @@ def test_it_is_one_rotation_from_a_table(goal):
     assert (counted.rotations - without.rotations, counted.error) == (70, 0)
 
 
-def test_a_turn_without_a_rotation_is_not_counted_as_one():
+def test_an_iteration_without_a_rotation_is_not_counted_as_one():
     spec = pbtc.loads(LOOP.format(entry="i * (i - 9) % 1009"))
     call = "{ use (a, b) = (Qubit[2], Qubit[1]); Main.F(a, b); }"
     traced = spec.build().context().logical_counts(call)

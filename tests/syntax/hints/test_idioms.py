@@ -101,7 +101,7 @@ def test_the_hint_has_the_right_form(text, form):
         "def f(x): x",
     ],
 )
-def test_other_mistakes_are_not_taken_for_a_habit(text):
+def test_other_errors_are_not_taken_for_an_idiom(text):
     assert not any(form in (hint_for(text) or "") for form in ("hadamard", "^= 1", "then", "fn("))
 
 

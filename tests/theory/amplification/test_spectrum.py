@@ -7,11 +7,11 @@ from pytest import approx
 import pbtc
 from pbtc.theory.amplification import spectrum
 from pbtc.theory.amplification.spectrum import epr_spectrum, possible_spectrum, resource_spectrum
-from pbtc.theory.dense import multiport_rho, resource_state
 from pbtc.theory.diagrams import count_diagrams, diagrams, removable
 from pbtc.theory.weights import epr_weights
 from tests.programs import compilation_of
 from tests.samples import sample
+from tests.theory.dense import multiport_rho, resource_state
 
 ONE_INPUT = [(1, 2, 1), (2, 2, 1), (3, 2, 1), (6, 2, 1), (1, 3, 1), (4, 3, 1), (3, 4, 1), (2, 5, 1)]
 SEVERAL = [(2, 2, 2), (3, 2, 2), (5, 2, 2), (3, 3, 2), (4, 2, 3), (4, 2, 4), (2, 4, 2)]

@@ -1,4 +1,4 @@
-"""Angles worked out by reversible fixed-point arithmetic. docs/angles.md has the method."""
+"""Computes rotation angles by reversible fixed-point arithmetic. docs/angles.md has the method."""
 
 from pbtc.lower.rotations.fixed_point.angle import angle_steps
 from pbtc.lower.rotations.fixed_point.weights import Factor, Weight

@@ -1,4 +1,4 @@
-"""The angle whose cos² and sin² are as two sums of weights, in steps of a phase gradient."""
+"""Computes θ = arctan √(Σ sin / Σ cos) in fixed point, from two sums of rational weights."""
 
 from collections.abc import Sequence
 from contextlib import nullcontext
@@ -6,19 +6,19 @@ from contextlib import nullcontext
 from pbtc.lower.building.bits import Bit, Number, constant_bits, negated
 from pbtc.lower.building.builder import Builder
 from pbtc.lower.building.outline import outlined
-from pbtc.lower.rotations.fixed_point.allotment import cheapest_allotment
+from pbtc.lower.rotations.fixed_point.allocation import cheapest_allocation
 from pbtc.lower.rotations.fixed_point.polynomial import evaluate_pieces
 from pbtc.lower.rotations.fixed_point.sums import distance, log_of_sum, logs_of_products, subtract
-from pbtc.lower.rotations.fixed_point.weights import Formula, Weight, separate
+from pbtc.lower.rotations.fixed_point.weights import Weight, WeightRatio, separate
 
 
 def angle_steps(
     builder: Builder, cos: Sequence[Weight], sin: Sequence[Weight], precision: int
 ) -> list[Bit]:
-    """θ in `precision` − 1 bits that count 2^−precision of a turn, where tan²θ = Σsin / Σcos.
+    """Computes θ, with tan²θ = Σsin / Σcos, in `precision` − 1 bits of 2^−precision turns.
 
-    It is within one step of θ, exactly 0 where Σsin is zero, and otherwise exactly a quarter
-    turn where Σcos is. Call it inside `computed`.
+    It is within one last place of θ, exactly 0 where Σsin is zero, and otherwise exactly π/2 where
+    Σcos is. Call it inside `computed`.
     """
     numbers, formula = separate(cos, sin)
     # Arithmetic is forced in order to simulate it, and the simulator runs permutations far faster
@@ -28,26 +28,28 @@ def angle_steps(
 
 
 @outlined
-def _angle(builder: Builder, formula: Formula, factors: list[Number], precision: int) -> list[Bit]:
-    """Works out an angle from the logarithms of its factors."""
+def _angle(
+    builder: Builder, formula: WeightRatio, factors: list[Number], precision: int
+) -> list[Bit]:
+    """Computes an angle from the logarithms of its factors."""
     if not formula.cos or not formula.sin:
         nonzero = (
             builder.all_of([builder.any_of(factors[place].bits) for place in monomial.zeros])
             for monomial in formula.sin
         )
         return [*constant_bits(0, precision - 2), builder.any_of(nonzero)]
-    allotment = cheapest_allotment(builder.style, formula, precision)
-    terms = logs_of_products(builder, factors, formula.cos + formula.sin, allotment)
-    cos = log_of_sum(builder, terms[: len(formula.cos)], allotment)
-    sin = log_of_sum(builder, terms[len(formula.cos) :], allotment)
-    ratio = sin.qubits or builder.fresh(allotment.width)
+    allocation = cheapest_allocation(builder.style, formula, precision)
+    terms = logs_of_products(builder, factors, formula.cos + formula.sin, allocation)
+    cos = log_of_sum(builder, terms[: len(formula.cos)], allocation)
+    sin = log_of_sum(builder, terms[len(formula.cos) :], allocation)
+    ratio = sin.qubits or builder.fresh(allocation.width)
     if cos.qubits:
         subtract(builder, ratio, cos.qubits)
     both = builder.all_of([cos.nonzero, sin.nonzero])
     steep = builder.all_of([sin.nonzero, negated(builder.all_of([cos.nonzero, ratio[-1]]))])
     # Above an eighth of a turn the angle is a quarter less v, whose low bits are those of
     # ~(v − 1) and whose top bit is the sign of v − 1.
-    folded = evaluate_pieces(builder, allotment.arctangent, distance(builder, ratio), both, steep)
+    folded = evaluate_pieces(builder, allocation.arctangent, distance(builder, ratio), both, steep)
     steps = builder.plain(folded.low(precision - 1))
     builder.xor(steps[:-1], [steep] * len(steps))
     return list(steps)

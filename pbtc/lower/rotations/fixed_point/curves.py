@@ -1,4 +1,4 @@
-"""The three functions that polynomials stand for, with bounds on all their derivatives."""
+"""The functions that are approximated by piecewise polynomials, with derivative bounds."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -10,11 +10,11 @@ _RADIUS = pi / log(2)
 
 
 class Curve(ABC):
-    """A real function of t ≥ 0 that a piecewise polynomial can stand for."""
+    """A real function of t ≥ 0, to be approximated by a piecewise polynomial."""
 
     @abstractmethod
     def at(self, t: Any) -> Any:
-        """The value, in the mpmath context of `t`."""
+        """The function's value at `t`, in the mpmath context of `t`."""
 
     @abstractmethod
     def taylor_bound(self, order: int) -> float:
@@ -23,7 +23,7 @@ class Curve(ABC):
 
 @dataclass(frozen=True)
 class Logarithm(Curve):
-    """log2(1 + t − lag)."""
+    """The curve log2(1 + t − lag): the logarithm of a normalised mantissa."""
 
     lag: float
 
@@ -37,7 +37,7 @@ class Logarithm(Curve):
 
 @dataclass(frozen=True)
 class Softplus(Curve):
-    """log2(1 + 2^−t)."""
+    """The curve log2(1 + 2^−t), which adds two numbers that are held as logarithms."""
 
     def at(self, t: Any) -> Any:
         mp = t.context
@@ -49,7 +49,7 @@ class Softplus(Curve):
 
 @dataclass(frozen=True)
 class Arctangent(Curve):
-    """atan(2^(−t/2)), in turns."""
+    """The curve atan(2^(−t/2)), in turns: the angle whose tan² has the logarithm −t."""
 
     def at(self, t: Any) -> Any:
         mp = t.context

@@ -1,4 +1,4 @@
-"""The table of coefficients for a plan."""
+"""Fits a piecewise polynomial by Chebyshev interpolation, and packs its coefficients in a QROM."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -6,7 +6,7 @@ from typing import Any
 
 from pbtc.algebra.expr import width_of
 from pbtc.circuit.table import StoredTable
-from pbtc.lower.rotations.fixed_point.horner import Horner, Step
+from pbtc.lower.rotations.fixed_point.horner import Horner, HornerStep
 from pbtc.lower.rotations.fixed_point.plan import Plan
 from pbtc.lower.rotations.fixed_point.precise import precise
 from pbtc.lower.rotations.fixed_point.weights import Interval
@@ -16,17 +16,17 @@ _EXTRA_BITS = 64
 
 @dataclass(frozen=True)
 class Fit:
-    """A plan's table. A word holds a piece's coefficients, constant first, sized by `ranges`."""
+    """A fitted QROM. A word holds one piece's coefficients, constant first, sized by `ranges`."""
 
     table: StoredTable
-    steps: tuple[Step, ...]
+    steps: tuple[HornerStep, ...]
     ranges: tuple[Interval, ...]
 
 
 @cache
 def fit(plan: Plan) -> Fit:
     columns = _interpolated(plan)
-    steps = [Step(0, 0)]
+    steps = [HornerStep(0, 0)]
     if plan.degree:
         sizes = [(max(map(abs, column)) + 1) / (1 << _EXTRA_BITS) for column in columns]
         steps = Horner(sizes, plan.digits).steps(plan.slack)
@@ -46,7 +46,7 @@ def fit(plan: Plan) -> Fit:
 def _interpolated(plan: Plan) -> list[list[int]]:
     """For each power of x, every piece's coefficient, with extra bits below the result's last.
 
-    x falls from 1 to −1 across a piece, so that a digit of 1 subtracts its row.
+    x falls from 1 to −1 across a piece, so that a digit of 1 subtracts its partial product.
     """
     task = plan.task
     # Passing from values to powers of x loses under two bits for each degree.
@@ -69,7 +69,7 @@ def _interpolated(plan: Plan) -> list[list[int]]:
 
 
 def _lagrange(nodes: list[Any], own: int) -> list[Any]:
-    """The coefficients of the polynomial that is 1 at one node and 0 at the others."""
+    """The coefficients of the Lagrange polynomial that is 1 at `nodes[own]` and 0 at the others."""
     coefficients = [nodes[own].context.one]
     for node in nodes[:own] + nodes[own + 1 :]:
         pairs = zip([0, *coefficients], [*coefficients, 0], strict=True)

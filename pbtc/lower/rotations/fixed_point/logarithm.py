@@ -1,4 +1,4 @@
-"""The base-2 logarithm of an integer's absolute value. Call it inside `computed`."""
+"""Computes the fixed-point log2 of an integer's absolute value. Call it inside `computed`."""
 
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -21,7 +21,7 @@ from pbtc.lower.rotations.fixed_point.plan import (
     Task,
     adder_price,
     cheapest_plan,
-    coarsened,
+    rounded_up,
 )
 from pbtc.lower.rotations.fixed_point.polynomial import evaluate_pieces
 from pbtc.lower.rotations.fixed_point.precise import precise
@@ -34,9 +34,9 @@ _SPARE_BITS, _CUT_ERROR = 3, 0.1
 
 @dataclass(frozen=True)
 class LogMethod:
-    """A way to take a logarithm: one lookup in `rows` rows, or else normalising and `plan`.
+    """How a logarithm is computed: one QROM of `rows` rows, or normalisation and then `plan`.
 
-    The logarithm is the result over 2^fraction, plus `offset`, to within `error` units.
+    The logarithm is the result over 2^fraction, plus `offset`, to within `error` last places.
     """
 
     fraction: int
@@ -50,13 +50,13 @@ class LogMethod:
 
 @cache
 def cheapest_method(style: Style, interval: Interval, fraction: int, error: float) -> LogMethod:
-    """The cheapest way to take a logarithm. Its price is infinite if none is exact enough."""
+    """The cheapest `LogMethod`. Its price is infinite if none is precise enough."""
     bits, adding = interval.largest.bit_length(), adder_price(style)
     negating = bits * adding if interval.low < 0 else 0
     width = fraction + (bits - 1).bit_length()
     methods = [LogMethod(fraction, bits)]
     tables: list[tuple[int | None, int, float]] = [
-        (bits, coarsened(interval.largest + 1), negating)
+        (bits, rounded_up(interval.largest + 1), negating)
     ]
     if interval.low < 0:
         tables.append((None, 1 << width_of(*interval), 0))

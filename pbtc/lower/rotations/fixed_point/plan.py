@@ -1,4 +1,4 @@
-"""Choosing the number of pieces and the degree for a curve, from bounds and with no fitting."""
+"""Chooses a piecewise polynomial's degree and number of pieces from bounds, without fitting."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -34,7 +34,7 @@ class Task:
 
 @dataclass(frozen=True)
 class Plan:
-    """Pieces for a task. An input's low `digits` bits are the variable; the rest pick a piece."""
+    """A piecewise polynomial's shape. An input's low `digits` bits are x; the rest pick a piece."""
 
     task: Task
     digits: int
@@ -46,7 +46,7 @@ class Plan:
 
     @property
     def slack(self) -> float:
-        """What interpolation at Chebyshev's nodes leaves of the tolerance."""
+        """The tolerance that is left after the error of Chebyshev interpolation."""
         if not self.digits:
             return self.task.tolerance
         return self.task.tolerance - self.size(self.degree + 1) / 2.0**self.degree - _FITTING_ERROR
@@ -59,22 +59,22 @@ class Plan:
 
 
 class Priced(NamedTuple):
-    """A plan with its price, which is infinite where there is no plan."""
+    """A plan with its cost, which is infinite if there is no plan."""
 
     price: float
     plan: Plan | None
 
 
 def adder_price(style: Style) -> float:
-    """One bit of an addition and of its erase, in the units of `lookup_price`."""
+    """The cost of one bit of an addition and of its uncomputation, in `lookup_price`'s units."""
     passes = 1 if style.keeps_garbage else 2
     if style.prices_two_qubit:
         return passes * (19 if style.measures else 18 if style.relative_phases else 24)
     return passes * (1 if style.measures else 2)
 
 
-def coarsened(count: int) -> int:
-    """Rounded up to four significant bits, so that like ranges share a table."""
+def rounded_up(count: int) -> int:
+    """`count` rounded up to four significant bits, so that similar ranges share a table."""
     dropped = max(0, count.bit_length() - 4)
     return (count - 1 >> dropped) + 1 << dropped
 

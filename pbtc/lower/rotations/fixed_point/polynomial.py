@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from pbtc.algebra.expr import width_of
 from pbtc.circuit.gates import Qubit
-from pbtc.lower.arithmetic.adders import accumulate
+from pbtc.lower.arithmetic.adders import accumulate, accumulate_signed
 from pbtc.lower.arithmetic.lookup import look_up
 from pbtc.lower.building.bits import Bit, Number
 from pbtc.lower.building.builder import Builder
@@ -20,7 +20,7 @@ from pbtc.lower.rotations.fixed_point.weights import Interval
 
 
 class _Row(NamedTuple):
-    """A value over 2^shift, rounded, and negated where `minus` is 1."""
+    """A partial product: a value over 2^shift, rounded, and negated where `minus` is 1."""
 
     minus: Bit
     shift: int
@@ -59,7 +59,7 @@ def evaluate_pieces(
 
 
 def add_result(builder: Builder, target: list[Qubit], compute: Callable[[], Number]) -> None:
-    """target += what `compute` returns, which is erased at once if qubits are scarce."""
+    """target += the result of `compute`, which is uncomputed at once if qubits have priority."""
     if builder.style.is_narrow:
         with builder.computed(compute) as result:
             accumulate(builder, target, result.low(len(target)))
@@ -72,7 +72,7 @@ def _shifted_bound(largest: int, shift: int) -> int:
 
 
 def _product(builder: Builder, value: Number, rows: list[_Row], borrow: Bit, place: int) -> Number:
-    """The sum of the rows, less `borrow` · 2^place."""
+    """The sum of the partial products `rows` of `value`, less `borrow` · 2^place."""
     reach = (borrow is not False) << place
     widest = reach + sum(row.largest for row in rows)
     product = builder.fresh(width_of(-widest, widest))
@@ -102,6 +102,4 @@ def _add_or_subtract(
     builder: Builder, target: list[Qubit], addend: list[Bit], carry: Bit, minus: Bit
 ) -> None:
     """target += addend + carry, or target −= addend + carry where `minus` is 1."""
-    builder.xor(target, [minus] * len(target))
-    accumulate(builder, target, addend, carry)
-    builder.xor(target, [minus] * len(target))
+    accumulate_signed(builder, target, addend, minus, partial(accumulate, carry=carry))

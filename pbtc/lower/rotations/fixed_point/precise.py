@@ -1,4 +1,4 @@
-"""Real numbers of many bits, apart from `mpmath.mp`, whose precision any thread may change."""
+"""A private mpmath context, since any thread may change the precision of `mpmath.mp`."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -1,4 +1,4 @@
-"""Products and sums of weights, in the domain of logarithms. Call these inside `computed`."""
+"""Multiplies and adds weights in the logarithmic domain. Call these inside `computed`."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -10,7 +10,7 @@ from pbtc.lower.arithmetic.multiply import masked
 from pbtc.lower.building.bits import Bit, Number, negated
 from pbtc.lower.building.builder import Builder
 from pbtc.lower.building.outline import outlined
-from pbtc.lower.rotations.fixed_point.allotment import Allotment
+from pbtc.lower.rotations.fixed_point.allocation import Allocation
 from pbtc.lower.rotations.fixed_point.logarithm import fixed_logarithm, logarithm
 from pbtc.lower.rotations.fixed_point.plan import Plan
 from pbtc.lower.rotations.fixed_point.polynomial import add_result, evaluate_pieces
@@ -25,11 +25,14 @@ class Logged(NamedTuple):
 
 
 def logs_of_products(
-    builder: Builder, numbers: Sequence[Number], monomials: Sequence[Monomial], allotment: Allotment
+    builder: Builder,
+    numbers: Sequence[Number],
+    monomials: Sequence[Monomial],
+    allocation: Allocation,
 ) -> list[Logged]:
-    """Each factor's logarithm is taken once, and added to every product that it is in."""
+    """Computes the logarithm of each monomial, taking each factor's logarithm only once."""
     trivial = [monomial.scale == 1 and not any(monomial.powers) for monomial in monomials]
-    totals = [_Total(builder.fresh(0 if one else allotment.width)) for one in trivial]
+    totals = [_Total(builder.fresh(0 if one else allocation.width)) for one in trivial]
     tested = {place for monomial in monomials for place in monomial.zeros}
     nonzero: list[Bit] = []
 
@@ -37,7 +40,7 @@ def logs_of_products(
         for total, monomial in zip(totals, monomials, strict=True):
             total.add(builder, value, monomial.powers[place])
 
-    for place, (number, method) in enumerate(zip(numbers, allotment.logarithms, strict=True)):
+    for place, (number, method) in enumerate(zip(numbers, allocation.logarithms, strict=True)):
         if method is None:
             nonzero.append(place not in tested or builder.any_of(number.bits))
             continue
@@ -53,25 +56,24 @@ def logs_of_products(
             distribute(place, value)
             nonzero.append(flag)
     for total, monomial in zip(totals, monomials, strict=True):
-        terms = zip(monomial.powers, allotment.logarithms, strict=True)
-        offset = (
-            sum(power * method.offset for power, method in terms if method) << allotment.fraction
-        )
-        total.add_constant(builder, fixed_logarithm(monomial.scale, allotment.fraction) + offset)
+        terms = zip(monomial.powers, allocation.logarithms, strict=True)
+        offset = sum(power * method.offset for power, method in terms if method)
+        constant = fixed_logarithm(monomial.scale, allocation.fraction)
+        total.add_constant(builder, constant + (offset << allocation.fraction))
     return [
         Logged(total.qubits, builder.all_of(nonzero[place] for place in monomial.zeros))
         for total, monomial in zip(totals, monomials, strict=True)
     ]
 
 
-def log_of_sum(builder: Builder, terms: Sequence[Logged], allotment: Allotment) -> Logged:
-    """The logarithm of the sum of the terms' weights. It uses up their qubits."""
+def log_of_sum(builder: Builder, terms: Sequence[Logged], allocation: Allocation) -> Logged:
+    """Computes the logarithm of the sum of the terms' weights, overwriting their qubits."""
     total = terms[0]
     for term in terms[1:]:
-        assert allotment.softplus
-        left, right = (own.qubits or builder.fresh(allotment.width) for own in (total, term))
+        assert allocation.softplus
+        left, right = (own.qubits or builder.fresh(allocation.width) for own in (total, term))
         nonzero = _add_weights(
-            builder, allotment.softplus, left, total.nonzero, right, term.nonzero
+            builder, allocation.softplus, left, total.nonzero, right, term.nonzero
         )
         total = Logged(left, nonzero)
     return total
@@ -82,7 +84,7 @@ def subtract(builder: Builder, target: list[Qubit], bits: Sequence[Bit]) -> None
 
 
 def distance(builder: Builder, difference: list[Qubit]) -> list[Bit]:
-    """Turns the bits below the sign of d into |d + ½| − ½, which needs no carry."""
+    """Maps d in place to |d + ½| − ½, by a conditional one's complement, which needs no carry."""
     builder.xor(difference[:-1], difference[-1:] * len(difference))
     return list(difference[:-1])
 
@@ -103,7 +105,7 @@ def _add_weights(
 
 
 class _Total:
-    """A sum whose first term is only copied."""
+    """A running sum in qubits, whose first term is copied in and not added."""
 
     def __init__(self, qubits: list[Qubit]) -> None:
         self.qubits = qubits

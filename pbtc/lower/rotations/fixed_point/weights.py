@@ -1,4 +1,4 @@
-"""The weights that define an angle, and their form apart from any qubits."""
+"""The rational weights that define an angle, and their symbolic form as monomials."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from pbtc.lower.building.bits import Number
 
 @dataclass(frozen=True)
 class Factor:
-    """The absolute value of an integer in low..high."""
+    """One factor of a weight: the absolute value of a quantum integer in low..high."""
 
     number: Number
     low: int
@@ -23,7 +23,7 @@ class Factor:
 
 @dataclass(frozen=True)
 class Weight:
-    """|scale| · Π above / Π below."""
+    """The weight |scale| · Π above / Π below."""
 
     scale: Fraction
     above: tuple[Factor, ...] = ()
@@ -52,7 +52,7 @@ class Interval(NamedTuple):
 
 @dataclass(frozen=True)
 class Monomial:
-    """scale · Π factor^power, or zero if one of the factors numbered in `zeros` is."""
+    """scale · Π factor^power, or zero if any of the factors indexed by `zeros` is zero."""
 
     scale: Fraction
     powers: tuple[int, ...]
@@ -71,16 +71,16 @@ class Monomial:
 
 
 @dataclass(frozen=True)
-class Formula:
-    """tan² as Σ `sin` / Σ `cos`, in factors that lie in `intervals`."""
+class WeightRatio:
+    """An angle's tan² as Σ `sin` / Σ `cos`: monomials in factors that lie in `intervals`."""
 
     intervals: tuple[Interval, ...]
     cos: tuple[Monomial, ...]
     sin: tuple[Monomial, ...]
 
 
-def separate(cos: Sequence[Weight], sin: Sequence[Weight]) -> tuple[list[Number], Formula]:
-    """The distinct numbers, and the formula in them, with what most weights share divided out."""
+def separate(cos: Sequence[Weight], sin: Sequence[Weight]) -> tuple[list[Number], WeightRatio]:
+    """Splits weights into their distinct quantum integers and a reduced formula in those."""
     sides = [[weight for weight in side if _constant_part(weight)] for side in (cos, sin)]
     places: dict[Factor, int] = {}
     for weight in sides[1] + sides[0]:
@@ -90,7 +90,7 @@ def separate(cos: Sequence[Weight], sin: Sequence[Weight]) -> tuple[list[Number]
     cosines, sines = ([_monomial(weight, places) for weight in side] for side in sides)
     common = _common_part(cosines + sines)
     numbers = [factor.number.within(factor.low, factor.high) for factor in places]
-    return numbers, Formula(
+    return numbers, WeightRatio(
         tuple(Interval(factor.low, factor.high) for factor in places),
         tuple(monomial.over(common) for monomial in cosines),
         tuple(monomial.over(common) for monomial in sines),

@@ -204,7 +204,7 @@ def test_long_sums_of_long_products(style):
 
 
 @in_each_style
-def test_ancillas_is_erased_far_outside_the_ranges(style):
+def test_ancillas_are_uncomputed_far_outside_the_ranges(style):
     ranges = {"p": (2**13, 2**13 + 9), "q": (-(2**12) - 3, -(2**12))}
     anything = samples({"p": (0, 2**14 - 1), "q": (-(2**13), 2**13 - 1)}, 500)
     check(style, ranges, "p + q", "q", 15, [*anything, (2**13 + 4, -(2**12))])

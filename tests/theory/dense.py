@@ -25,7 +25,7 @@ _ZERO = 1e-13
 
 
 def effects(n: int, d: int, g_cell: CellAcceptance, g_diagram: DiagramAcceptance) -> list[Floats]:
-    """I - G for failure, then √G (E_k + E_0 / n) √G for the ports k = 1..n."""
+    """The POVM: I − G for failure, then √G (E_k + E_0 / n) √G for the ports k = 1..n."""
     _require_small(d ** (n + 1))
     basis = list(product(range(d), repeat=n + 1))
     rho = _rho(_contractions(n, basis))
@@ -82,7 +82,7 @@ def sector(n: int, d: int, state: Sequence[int]) -> list[BasisState]:
 def sector_effects(
     n: int, d: int, basis: Sequence[BasisState], deterministic: bool
 ) -> list[Floats]:
-    """The standard PGM, or the deterministic measurement, on a basis made of whole sectors."""
+    """The POVM of the standard PGM or the deterministic measurement, on whole weight sectors."""
     _require_small(len(basis))
     contractions = _contractions(n, basis)
     if any((contraction.sum(axis=0) != d).any() for contraction in contractions):
@@ -138,7 +138,7 @@ def _rho(contractions: list[Floats]) -> Floats:
 
 
 def _isotypic_spaces(n: int, d: int) -> dict[tuple[int, ...], Floats]:
-    """For each diagram μ, orthonormal columns that span its part of the n ports."""
+    """For each Young diagram μ, an orthonormal basis of its isotypic subspace of the n ports."""
     spaces: dict[tuple[int, ...], Floats] = {(0,) * d: np.ones((1, 1))}
     for ports in range(1, n + 1):
         # The sum of the swaps with the newest port has the new cell's content as its eigenvalue.
@@ -160,7 +160,7 @@ def _with_qudit(space: Floats, d: int) -> Floats:
 
 
 def _eigenspaces(operator: Floats, space: Floats) -> list[tuple[int, Floats]]:
-    """Split an invariant `space` by the integer eigenvalues of `operator`."""
+    """Splits an invariant `space` by the integer eigenvalues of `operator`."""
     values, vectors = np.linalg.eigh(space.T @ operator @ space)
     integers = np.rint(values)
     return [(int(value), space @ vectors[:, integers == value]) for value in np.unique(integers)]
@@ -189,8 +189,6 @@ def _arrangements(counts: Sequence[int]) -> Iterator[BasisState]:
 
 def _require_small(states: int) -> None:
     if states > MAX_STATES:
-        raise error(
-            Code.LIMIT,
-            f"a dense matrix on more than {MAX_STATES:,} basis states is too large",
-            help="use fewer ports, or the `sector` of a state with few nonzero ports",
-        )
+        message = f"a dense matrix on more than {MAX_STATES:,} basis states is too large"
+        hint = "use fewer ports, or the `sector` of a state with few nonzero ports"
+        raise error(Code.LIMIT, message, help=hint)

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from pbtc.algebra.angle import Turns, Weights
-from pbtc.algebra.coarse import coarsened
 from pbtc.algebra.expr import Expr, Var
 from pbtc.algebra.knowledge import Knowledge
 from pbtc.algebra.ratio import Ratio
+from pbtc.algebra.rounding import with_short_coefficients
 
 X, Y = Var("x", 0, 63), Var("y", -8, 7)
 POINTS = dict(zip((X, Y), np.indices((64, 16)).reshape(2, -1) + np.array([[0], [-8]]), strict=True))
@@ -29,8 +29,10 @@ def test_a_coarsened_angle_is_close_everywhere_and_shorter(bits):
         )
         turns = Turns(Ratio.of([x, y], [], Fraction(long(), long())))
         for angle in weights, turns:
-            near = coarsened(angle, bits, Knowledge())
+            near = with_short_coefficients(angle, bits, Knowledge())
             gaps = (near.radians(POINTS) - angle.radians(POINTS)) / (2 * pi)
             assert abs(gaps - np.round(gaps)).max() <= 2.0**-bits
         assert near.ratio.scale.denominator < 2 ** (bits // 2 + 16)
-        assert coarsened(weights, bits, Knowledge()).cos[0].above[0].constant < 2 ** (bits + 12)
+        assert with_short_coefficients(weights, bits, Knowledge()).cos[0].above[0].constant < 2 ** (
+            bits + 12
+        )

@@ -1,4 +1,4 @@
-"""Turning a qubit by an angle that is held in bits, as a whole number of steps."""
+"""Rotates a qubit by an angle in a fixed-point register: bit by bit, or by a phase gradient."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -15,23 +15,23 @@ from pbtc.lower.rotations.multiplexer import multiplex
 
 
 @dataclass(frozen=True)
-class Steps:
-    """An angle in steps of 2^-precision of a turn, at most `off` steps from the true one.
+class RegisterAngle:
+    """A fixed-point angle in units of 2^−precision turns, within `off` units of the true one.
 
-    `compute` takes a control and gives zero where that is 0. Call it inside `computed`.
+    `compute` takes a control, and gives zero where that is 0. Call it inside `computed`.
     """
 
     compute: Callable[[Bit], list[Bit]]
     precision: int
     off: float
 
-    def held(self, builder: Builder) -> "Steps":
-        """Works the angle out now, for several turns to share. Call it inside `computed`."""
+    def held(self, builder: Builder) -> "RegisterAngle":
+        """Computes the angle now, for several rotations to share. Call it inside `computed`."""
         return replace(self, compute=partial(masked, builder, self.compute(True)))
 
 
-def turn_by_steps(builder: Builder, target: Qubit, steps: Steps, control: Bit) -> None:
-    """Ry on the target by twice the angle, where `control` is 1."""
+def rotate_by_register(builder: Builder, target: Qubit, steps: RegisterAngle, control: Bit) -> None:
+    """Applies Ry(2θ) to `target` for the fixed-point angle θ, where `control` is 1."""
     precision = steps.precision
     builder.body.append(Remark("", tau * steps.off / 2**precision))
     with builder.computed(lambda: steps.compute(control)) as bits:
@@ -44,9 +44,9 @@ def turn_by_steps(builder: Builder, target: Qubit, steps: Steps, control: Bit) -
 
 
 def _through_gradient(builder: Builder, target: Qubit, steps: list[Bit], precision: int) -> None:
-    """Rotates by adding into a phase gradient (Gidney, arXiv:1709.06648).
+    """Rotates by adding the angle into a phase gradient (Gidney, arXiv:1709.06648).
 
-    The two eigenstates of Y need opposite phases: one subtracts the steps, the other adds.
+    The two eigenstates of Y need opposite phases: one subtracts the angle, the other adds it.
     """
     gradient = builder.gradient(precision)[::-1]
 

@@ -1,4 +1,4 @@
-"""The hint for a function of a register that has no formula, but can be looked up in a list."""
+"""Suggests a table lookup (QROM) for a function of a register that has no arithmetic circuit."""
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -25,22 +25,22 @@ Integer = Callable[[tree.Expression], Expr]
 def with_lookup(
     frame: Frame, failure: NoFormula, node: tree.Expression, integer: Integer
 ) -> PbtError:
-    """The failure inside `node`, with a hint that tabulates all of `node` if that suits.
+    """`failure` with a hint that rewrites `node` as a table lookup, where that is possible.
 
-    The result is again a `NoFormula` if a larger expression may take the hint over.
+    The result is again a `NoFormula` if an enclosing expression may improve on the hint.
     """
-    (mistake,) = failure.diagnostics
-    if not mistake.span or not _is_arithmetic(node) or len(node.span.text) > _LONGEST:
-        return PbtError(mistake)
+    (diagnostic,) = failure.diagnostics
+    if not diagnostic.span or not _is_arithmetic(node) or len(node.span.text) > _LONGEST:
+        return PbtError(diagnostic)
     registers = list(_registers(frame, node, integer))
     blamed = {
         part.span.text: value
         for part, value in registers
-        if mistake.span.start <= part.span.start < mistake.span.end
+        if diagnostic.span.start <= part.span.start < diagnostic.span.end
     }
-    is_hinted = (mistake.help or "").startswith(_LEAD)
+    is_hinted = (diagnostic.help or "").startswith(_LEAD)
     if len(blamed) != 1 or (is_hinted and {part.span.text for part, _ in registers} != {*blamed}):
-        return PbtError(mistake)
+        return PbtError(diagnostic)
     ((register, value),) = blamed.items()
     low, high = frame.known.tight(value)
     text, counter = node.span.text, _fresh_name(node)
@@ -49,7 +49,7 @@ def with_lookup(
         text = text[: place.start - node.span.start] + counter + text[place.end - node.span.start :]
     index = register if low == 1 else f"{register} {'+' if low < 1 else '-'} {abs(1 - low)}"
     table = f"[{' '.join(text.split())} for {counter} in {low}..{high}][{index}]"
-    return NoFormula(replace(mistake, help=f"{_LEAD}`{table}`"))
+    return NoFormula(replace(diagnostic, help=f"{_LEAD}`{table}`"))
 
 
 def _is_arithmetic(node: tree.Expression) -> bool:
@@ -61,7 +61,7 @@ def _is_arithmetic(node: tree.Expression) -> bool:
 def _registers(
     frame: Frame, node: tree.Expression, integer: Integer
 ) -> Iterator[tuple[tree.Expression, Expr]]:
-    """The names and the elements in `node` whose values depend on a register."""
+    """The names and indexed elements in `node` whose values depend on a register."""
     for part in nodes_in(node):
         if isinstance(part, tree.Name | tree.Index):
             with suppress(PbtError, AlreadyReported, Impossible):

@@ -33,7 +33,7 @@ _assumed: ContextVar[list[int]] = ContextVar("assumed ties")
 
 @contextmanager
 def assumed_ties() -> Iterator[list[int]]:
-    """Collects the ties that are taken without proof inside: for each, the bits that agree."""
+    """Collects the equalities assumed without proof inside: for each, how many bits agree."""
     token = _assumed.set([])
     try:
         yield _assumed.get()
@@ -104,7 +104,7 @@ def _tie_precision(atoms: list[Atom], precision: int) -> int:
 
 
 class _Fraction(NamedTuple):
-    """u / (l·whole), for algebraic integers with conjugates below 2^above for u, 2^below for l."""
+    """A number u / (l·whole), for algebraic integers with conjugates under 2^above and 2^below."""
 
     above: int
     below: int
@@ -116,10 +116,10 @@ class _Fraction(NamedTuple):
 
 
 def _root_bound(atoms: list[Atom]) -> int | None:
-    """An e for which the last atom is zero or at least 2^e in size. None if it is not algebraic.
+    """An e for which the last atom is zero or at least 2^e in size; None if it is not algebraic.
 
-    This is the BFMSS bound. A nonzero algebraic integer u of degree D has a norm of at least 1,
-    so |u| ≥ 2^−(D−1)·above.
+    This is the BFMSS root bound. A nonzero algebraic integer u of degree D has a norm of at least
+    1, so |u| ≥ 2^−(D−1)·above.
     """
     sizes: dict[Atom, _Fraction | None] = {}
     radicands: list[Value] = []
@@ -137,11 +137,9 @@ def _root_bound(atoms: list[Atom]) -> int | None:
             else:
                 top, bottom = (size.above, size.denominator_bits)[:: 1 if power > 0 else -1]
                 above, below = above + abs(power) * top, below + abs(power) * bottom
-        return (
-            _Fraction(above, below, whole)
-            if whole >> 64 == 0
-            else _Fraction(above, below + whole.bit_length(), 1)
-        )
+        if whole >> 64:
+            return _Fraction(above, below + whole.bit_length(), 1)
+        return _Fraction(above, below, whole)
 
     for atom in atoms:
         sizes[atom] = None
@@ -167,7 +165,7 @@ def _root_bound(atoms: list[Atom]) -> int | None:
 
 
 def _same_field(one: Value, other: Value) -> bool:
-    """Whether two square roots are plainly rational multiples of each other."""
+    """Whether the square roots of two rationals are rational multiples of each other."""
     if not (isinstance(one, Ratio) and isinstance(other, Ratio)):
         return False
     return exact_root(one.scale / other.scale) is not None

@@ -1,14 +1,11 @@
-"""Preparing a state from a table of weights, one qubit at a time from the highest.
-
-The method is Grover and Rudolph's (quant-ph/0208112).
-"""
+"""Grover–Rudolph state preparation (quant-ph/0208112) from a table of weights."""
 
 import numpy as np
 
 from pbtc.lower.building.bits import Bit
 from pbtc.lower.building.site import Site
-from pbtc.lower.rotations.angles import turn_by_list
-from pbtc.lower.rotations.listed import Listed
+from pbtc.lower.rotations.angles import rotate_by_list
+from pbtc.lower.rotations.listed import ListedAngles
 from pbtc.lower.rotations.uniform import spread_evenly
 from pbtc.program import statements as s
 
@@ -28,7 +25,7 @@ def load(site: Site, step: s.Load) -> None:
                 continue
             addresses, groups = np.unique(prefixes, return_inverse=True)
             cos, sin = (np.sqrt(np.bincount(groups, weights * side)) for side in (1 - ones, ones))
-            listed = Listed(done.copy, len(done), addresses, np.arctan2(sin, cos))
-            turn_by_list(site, qubit, listed.narrowed())
+            listed = ListedAngles(done.copy, len(done), addresses, np.arctan2(sin, cos))
+            rotate_by_list(site, qubit, listed.narrowed())
             done.insert(0, qubit)
             prefixes = prefixes << 1 | ones

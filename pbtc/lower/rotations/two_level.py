@@ -1,4 +1,4 @@
-"""Two levels of some registers, seen as the two states of one qubit."""
+"""Two-level unitaries: reduces a gate on two basis states to a controlled one-qubit gate."""
 
 from collections.abc import Callable, Iterable, Sequence
 
@@ -23,8 +23,9 @@ def on_two_levels(
     act: Callable[[Site, Qubit], None],
     occupied: Sequence[Level] | None = None,
 ) -> None:
-    """Calls `act` with a qubit that holds 0 for `first` and 1 for `second`, and a control that
-    leaves out the other levels that can occur, which are among `occupied` if that is given.
+    """Calls `act` on a qubit that is 0 for `first` and 1 for `second`, controlled on that pair.
+
+    The control excludes only the reachable basis states, which are among `occupied` if given.
     """
     builder = site.builder
     qubits = [qubit for cell in cells for qubit in site.qubits(cell)]

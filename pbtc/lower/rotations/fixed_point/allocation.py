@@ -1,4 +1,4 @@
-"""Sharing one step of error among the logarithms, the sums and the arctangent."""
+"""Divides an angle's error among the logarithms, the sums and the arctangent that compute it."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,21 +6,21 @@ from math import ceil, floor, inf, log2, pi
 
 from pbtc.lower.rotations.fixed_point.curves import Arctangent, Softplus
 from pbtc.lower.rotations.fixed_point.logarithm import LogMethod, cheapest_method
-from pbtc.lower.rotations.fixed_point.plan import Plan, Task, adder_price, cheapest_plan, coarsened
-from pbtc.lower.rotations.fixed_point.weights import Formula, Monomial
+from pbtc.lower.rotations.fixed_point.plan import Plan, Task, adder_price, cheapest_plan, rounded_up
+from pbtc.lower.rotations.fixed_point.weights import Monomial, WeightRatio
 from pbtc.style import Style
 
 # The errors tried for logarithms, in units of their last bit. Only a full table meets the first.
 _LOGARITHM_ERRORS = (0.5, 2.0)
 _FRACTIONS_TRIED = 3
-_SHARES = 16  # The arctangent gets whole shares of a step, so that like angles share its fit.
+_SHARES = 16  # The arctangent's error is quantised, so that similar angles share its fit.
 
 
 @dataclass(frozen=True)
-class Allotment:
-    """How each part of an angle is worked out, and the price of them all.
+class Allocation:
+    """The method and precision for each part of an angle's computation, and their total cost.
 
-    Logarithms are held modulo 2^width, with `fraction` of those bits after the point.
+    Logarithms are held modulo 2^width, with `fraction` of those bits after the binary point.
     """
 
     price: float
@@ -31,15 +31,17 @@ class Allotment:
     arctangent: Plan
 
 
-def cheapest_allotment(style: Style, formula: Formula, precision: int) -> Allotment:
-    allotments = (
-        b for error in _LOGARITHM_ERRORS for b in _allotments(style, formula, precision, error)
+def cheapest_allocation(style: Style, formula: WeightRatio, precision: int) -> Allocation:
+    allocations = (
+        b for error in _LOGARITHM_ERRORS for b in _allocations(style, formula, precision, error)
     )
-    return min(allotments, key=lambda allotment: allotment.price)
+    return min(allocations, key=lambda allocation: allocation.price)
 
 
-def _allotments(style: Style, formula: Formula, precision: int, each: float) -> Iterator[Allotment]:
-    """The allotments with the fewest bits in which no logarithm errs by more than `each`."""
+def _allocations(
+    style: Style, formula: WeightRatio, precision: int, each: float
+) -> Iterator[Allocation]:
+    """The narrowest few allocations in which no logarithm errs by more than `each` last places."""
     monomials = formula.cos + formula.sin
     sums = len(monomials) - 2
     used = [
@@ -82,7 +84,7 @@ def _allotments(style: Style, formula: Formula, precision: int, each: float) -> 
             price += sums * softplus_price
         width = fraction + floor((spread if sums else reach) + 2 * error).bit_length() + 1
         price += arctangent_price + additions * width * adder_price(style)
-        yield Allotment(price, fraction, width, methods, softplus, arctangent)
+        yield Allocation(price, fraction, width, methods, softplus, arctangent)
 
 
 def _error(monomial: Monomial, methods: tuple[LogMethod | None, ...]) -> float:
@@ -91,7 +93,7 @@ def _error(monomial: Monomial, methods: tuple[LogMethod | None, ...]) -> float:
     return scale + sum(abs(power) * method.error for power, method in terms if method)
 
 
-def _extents(formula: Formula) -> tuple[float, float]:
+def _extents(formula: WeightRatio) -> tuple[float, float]:
     """Bounds on |log2 tan²|, and on the gap between the logarithms of any two partial sums."""
     lows, highs = [], []
     for side in formula.cos, formula.sin:
@@ -103,4 +105,4 @@ def _extents(formula: Formula) -> tuple[float, float]:
 
 
 def _inputs(end: float, fraction: int) -> int:
-    return coarsened(max(0, ceil(end * 2.0**fraction)) + 1)
+    return rounded_up(max(0, ceil(end * 2.0**fraction)) + 1)

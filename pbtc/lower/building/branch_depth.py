@@ -1,4 +1,4 @@
-"""Keeping branches on counters shallow: a chain of `else if` nests one inside the last."""
+"""Rebalances deeply nested classical branches, which a long `else if` chain produces."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,11 +9,11 @@ from pbtc.algebra.operators import bitwise
 from pbtc.circuit.instructions import Block, Extern, Instruction, Loop, Passed
 from pbtc.stack import recursive
 
-_DEEPEST = 16  # So many nested branches stay as they are written.
+_DEEPEST = 16  # Up to this many nested branches are left as they are.
 
 
 class _Level(NamedTuple):
-    """A branch whose body is `before`, the next level, and `after`."""
+    """One branch of a nest, whose body is `before`, then the next branch, then `after`."""
 
     branch: Loop
     before: Block
@@ -22,7 +22,7 @@ class _Level(NamedTuple):
 
 @recursive
 def flattened(block: Block) -> Block:
-    """The same gates in the same order, with n nested branches only about log n deep."""
+    """The same gates in the same order, with n nested classical branches only about log n deep."""
     return tuple(part for step in block for part in _step(step))
 
 
@@ -70,7 +70,7 @@ def _holding(branch: Loop, body: Block) -> Block:
 
 
 def _all(conditions: Sequence[Expr]) -> Expr:
-    """The conjunction as a balanced tree, since the Q# compiler nests a flat one."""
+    """The AND of the conditions as a balanced tree, since the Q# compiler nests a flat one."""
     if len(conditions) == 1:
         return conditions[0]
     half = len(conditions) // 2

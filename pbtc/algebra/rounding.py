@@ -1,4 +1,4 @@
-"""Shorter numbers in an angle's formula, for a lowering that needs only so many of its bits."""
+"""Rounds the coefficients of an angle's formula to the precision that its circuit needs."""
 
 from fractions import Fraction
 from math import prod
@@ -9,8 +9,8 @@ from pbtc.algebra.knowledge import Knowledge
 from pbtc.algebra.ratio import Ratio
 
 
-def coarsened(angle: Angle, bits: int, known: Knowledge) -> Angle:
-    """An angle that is within 2^−bits of a turn of this one, wherever the facts hold."""
+def with_short_coefficients(angle: Angle, bits: int, known: Knowledge) -> Angle:
+    """`angle` with shorter coefficients, within 2^−bits turns of it wherever `known` holds."""
     if isinstance(angle, Turns):
         return Turns(_with_short_scale(angle.ratio, bits, known))
     # A relative error of ε in each weight moves the angle by under ε/12 of a turn.
@@ -21,7 +21,7 @@ def coarsened(angle: Angle, bits: int, known: Knowledge) -> Angle:
 
 
 def _with_short_scale(turns: Ratio, bits: int, known: Knowledge) -> Ratio:
-    """Replaces the scale by a convergent of its continued fraction."""
+    """`turns` with its constant factor replaced by a short continued-fraction convergent."""
     largest = prod(max(1, *map(abs, known.interval(factor))) for factor in turns.above)
     scale = turns.scale if turns.below else turns.scale - round(turns.scale)
     longest = 1 << (bits + largest.bit_length()) // 2
@@ -40,7 +40,7 @@ def _rounded(weight: Ratio, bits: int, known: Knowledge) -> Ratio:
 
 
 def _shifted(factor: Expr, bits: int, known: Knowledge) -> tuple[Expr, int]:
-    """(f, s) with f·2^s within a relative 2^−bits of the factor. Only terms of one sign round."""
+    """(f, s) with f·2^s within a relative 2^−bits of `factor`. Mixed signs are left unrounded."""
     coefficients = [c for c in (factor.constant, *(c for _, c in factor.terms)) if c]
     if (shift := min(c.bit_length() for c in coefficients) - bits) <= 0:
         return factor, 0

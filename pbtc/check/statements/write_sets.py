@@ -1,4 +1,4 @@
-"""Which cells some statements could write, judged from their text and from no fact."""
+"""Syntactic write-set analysis: which cells some statements could write, using no facts."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -16,13 +16,13 @@ from pbtc.syntax import tree
 
 
 def may_write(frame: Frame, nodes: tree.Block, scope: Scope) -> list[Cell]:
-    """The cells that the statements could write: never too few, and often too many."""
+    """An over-approximation of the cells that the statements write."""
     return list(dict.fromkeys(_Names(frame, scope, {}).written(nodes)))
 
 
 @dataclass(frozen=True)
 class _Names:
-    """Follows names to cells. `inner` has the names that the statements declare themselves."""
+    """Resolves names to the cells that they may alias. `inner` has the block's own declarations."""
 
     frame: Frame
     scope: Scope
@@ -59,7 +59,7 @@ class _Names:
                     assert_never(node)
 
     def behind(self, *nodes: tree.Expression) -> Iterator[Cell]:
-        """The cells of each register that an expression could stand for, or hold in a list."""
+        """The cells of every register that the expressions could evaluate to, or hold in a list."""
         for node in nodes:
             match node:
                 case tree.Name() if node.text in self.inner:
@@ -111,7 +111,7 @@ class _Names:
         return None
 
     def _element(self, node: tree.Index) -> Place | None:
-        """The element of an array, if its index is plainly a number or a counter."""
+        """The array element that `node` names, if its index is a literal or a loop counter."""
         match self._value(node.base), *map(self._value, node.indices):
             case Place(type=Array() as type) as array, Expr(is_classical=True) as index:
                 return part_of(array, type, index)
