@@ -53,7 +53,7 @@ def test_a_search_that_meets_a_limit_says_how_far_it_came(monkeypatch):
     spec = declared("probabilistic_epr", "fn(μ) = exp(μ[2] - μ[1])", k=1)
     with pytest.raises(pbtc.PbtError) as caught:
         spec.theory(fidelity=0.99)
-    words = r"([\d,]+) ports gave fidelity (\S+), and the search stopped at \S+: this is worked out"
+    words = r"([\d,]+) ports gave fidelity (\S+), and the search stopped at \S+: this is evaluated"
     ports, fidelity = re.search(words, str(caught.value)).groups()
     reached = spec.with_parameters(n=int(ports.replace(",", ""))).theory()
     assert float(fidelity) == pytest.approx(reached.fidelity)

@@ -36,7 +36,7 @@ def test_a_value_out_of_range_is_refused(formulas, message, command):
 @pytest.mark.parametrize("formulas", [{"f": "exp(-μ[2])"}, {"g_cell": "exp(-λ[2] * a)"}])
 def test_a_formula_for_too_many_diagrams_is_blamed_itself(formulas, monkeypatch):
     monkeypatch.setattr("pbtc.limits.CHECK_STEPS", 3000)
-    with pytest.raises(pbtc.PbtError, match=r"one diagram at a time.* after \d+ of 5,00[01]"):
+    with pytest.raises(pbtc.PbtError, match=r"one Young diagram at a time.* after \d+ of 5,00[01]"):
         protocol(**formulas, n=10_000).theory()
 
 
