@@ -8,7 +8,7 @@ from hypothesis import given, seed
 from hypothesis import strategies as st
 
 import pbtc
-from pbtc.files.bundled import STANDARD_LIBRARY
+from pbtc.syntax.modules import library_module
 from tests.fuzz.generator.programs import Program
 from tests.fuzz.settings import SHARDS, one_shard
 from tests.samples import SAMPLES
@@ -22,10 +22,12 @@ _ODD = (
 )
 
 
-def _library_as_one_file():
-    paths = sorted(STANDARD_LIBRARY.glob("*.pbt"))
-    text = "".join(path.read_text(encoding="utf-8") for path in paths)
-    return re.sub("import .*", "", text)
+def _with_imports(name):
+    """A file of the standard library and all that it imports, as one text."""
+    modules = [library_module(name)]
+    for module in modules:
+        modules += [other for other in module.imports if other not in modules]
+    return _without_comments(re.sub("import .*", "", "".join(m.source.text for m in modules)))
 
 
 def _without_comments(text):
@@ -35,12 +37,13 @@ def _without_comments(text):
 SOURCES = [
     _without_comments(path.read_text(encoding="utf-8")) for path in sorted(SAMPLES.glob("*.pbt"))
 ]
-LIBRARY = _without_comments(_library_as_one_file())
+# Between them these import every file of the library.
 LIBRARY_OPERATIONS = [
-    "measure_by_sweep[2, 2, probabilistic_epr, 1]",
-    "measure_by_qpe_standard[2, 2, deterministic, 1]",
-    "measure_by_qpe_yamanouchi[2, 2, standard_pgm, 1]",
-    "weighted_resource[2, 2, unitary_dimension]",
+    ("sweep", "measure_by_sweep[2, 2, probabilistic_epr, 1]"),
+    ("qpe_standard", "measure_by_qpe_standard[2, 2, deterministic, 1]"),
+    ("qpe_yamanouchi", "measure_by_qpe_yamanouchi[2, 2, standard_pgm, 1]"),
+    ("resources", "weighted_resource[2, 2, unitary_dimension]"),
+    ("amplify", "measure_by_amplification[2, 2, 1, [1, 0], [2**57], [2**56]]"),
 ]
 
 
@@ -58,7 +61,8 @@ def try_mutant(random):
     """Whether it was accepted."""
     kind, options = random.random(), {}
     if kind < 0.15:
-        text, options = mutant(LIBRARY, random), {"op": random.choice(LIBRARY_OPERATIONS)}
+        name, operation = random.choice(LIBRARY_OPERATIONS)
+        text, options = mutant(_with_imports(name), random), {"op": operation}
     else:
         text = mutant(random.choice(SOURCES) if kind < 0.5 else Program(random, False).text, random)
     try:

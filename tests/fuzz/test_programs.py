@@ -33,6 +33,13 @@ FEATURES = {
     ),
     *("inverse macro", "long loop", "type that depends on an index"),
 }
+# These reach every feature, and are tried first only to save time. If the generator changes, the
+# search goes on from 0.
+COVERING_SEEDS = (
+    *(81, 86, 131, 213, 301, 404, 413, 424, 495, 574, 622, 641, 675, 685, 733, 748, 930, 961),
+    *(1054, 1065, 1081, 1148, 1195, 1312, 1405, 1559, 1609, 1738, 1762, 1820, 1854, 1876, 1935),
+    *(2159, 2193, 2199),
+)
 
 
 @pytest.mark.parametrize("shard", range(SHARDS))
@@ -52,10 +59,9 @@ def test_random_programs_agree_everywhere(shard, request):
     assert bench.as_written[False] < bench.as_written[True] / 10
 
 
-@pytest.mark.slow
 def test_valid_inputs_reach_every_feature_in_accepted_programs():
     missing = set(FEATURES)
-    for seed in range(10_000):
+    for seed in (*COVERING_SEEDS, *range(10_000)):
         random = Random(seed)
         program = Program(random, bold=seed % 3 == 0)
         cases = cases_of(program, random)
@@ -74,12 +80,14 @@ def test_a_planted_fault_is_found(monkeypatch):
     monkeypatch.setattr(values, "choose", swapped)
     bench = Bench()
     with pytest.raises(AssertionError, match="the gates are wrong"):
-        for number in range(500):
+        for number in (24, *range(500)):  # 24 is known to find it, which saves time.
             check_random_program(Random(number), bench)
 
 
 def test_facts_from_the_wrong_end_of_a_block_are_found(monkeypatch):
-    monkeypatch.setattr(backwards, "_at_far_end", lambda frame, build, reach: (frame.state, None))
+    monkeypatch.setattr(
+        backwards, "surviving_facts", lambda frame, build, reach: (frame.state, None)
+    )
     bench = Bench()
     with pytest.raises(AssertionError):
         for number in range(500):

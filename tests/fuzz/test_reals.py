@@ -15,6 +15,8 @@ FEATURES = {
     *("huge", "tiny", "vast", "tie", "near tie", "cancellation", "table of reals"),
     *("floor", "comparison", "real as integer"),
 }
+# These reach every feature, and are tried first only to save time.
+COVERING_SEEDS = (3, 94, 192, 229, 248, 281, 302)
 
 
 @pytest.mark.parametrize("shard", range(SHARDS))
@@ -37,7 +39,7 @@ def test_programs_with_real_numbers_agree_with_the_oracle(shard, request):
 
 def test_valid_inputs_reach_every_kind_of_number():
     missing = set(FEATURES)
-    for seed in range(400):
+    for seed in (*COVERING_SEEDS, *range(400)):
         random = Random(seed)
         missing -= set().union(*(c.features for c in cases_of(RealProgram(random, False), random)))
         if not missing:
@@ -51,5 +53,5 @@ def test_constants_that_are_rounded_to_doubles_are_found(monkeypatch):
         monkeypatch.setattr(module, "rounded", lambda value, bits: rounded(value, 53))
     bench = Bench()
     with pytest.raises(AssertionError, match="the interpreter is wrong"):
-        for seed in range(500):
+        for seed in (74, *range(500)):  # 74 is known to find it, which saves time.
             check_random_program(Random(seed), bench, RealProgram)

@@ -21,7 +21,9 @@ def stale_facts(monkeypatch):
 
 
 def facts_from_the_wrong_end(monkeypatch):
-    monkeypatch.setattr(backwards, "_at_far_end", lambda frame, build, reach: (frame.state, None))
+    monkeypatch.setattr(
+        backwards, "surviving_facts", lambda frame, build, reach: (frame.state, None)
+    )
 
 
 def hasty_folding(monkeypatch):

@@ -23,7 +23,7 @@ MayWrite = Callable[[], Sequence[Cell]]  # A superset of the cells that a block 
 
 def inverted(frame: Frame, build: Build, may_write: MayWrite, span: Span) -> None:
     start = frame.mark()
-    frame.state, _ = _at_far_end(frame, build, may_write)
+    frame.state, _ = surviving_facts(frame, build, may_write)
     block = build()
     sizes = start.state.sizes, frame.state.sizes
     check_same_sizes(frame, *sizes, "the start and the end of this block", span)
@@ -53,7 +53,7 @@ def within(frame: Frame, outer: Build, inner: Build, may_write: MayWrite, span: 
     if not effects.keeps_basis_states(first) or _overlaps(frame.known, applied, looked_at):
         near = frame.state
         frame.rewind(start._replace(state=near))
-        frame.state, analysed = _at_far_end(frame, outer, may_write)
+        frame.state, analysed = surviving_facts(frame, outer, may_write)
         if analysed is not None:
             restored = near.forgetting(_not_restored(near.known, analysed, applied))
             frame.state = _union(near, frame.state, restored)
@@ -86,7 +86,7 @@ def outer_uses(frame: Frame, start: Mark) -> list[Use]:
 def check_uses_stay_fresh(
     frame: Frame, uses: Iterable[Use], writes: Sequence[tuple[Cell, Span]]
 ) -> None:
-    """Checks uses of names against writes that follow in the source, but may run before them."""
+    """Reports names made stale by writes that follow in the source but may run first."""
     for use in uses:
         try:
             use.check_fresh(writes)
@@ -94,7 +94,9 @@ def check_uses_stay_fresh(
             frame.errors += failure.diagnostics
 
 
-def _at_far_end(frame: Frame, build: Build, may_write: MayWrite) -> tuple[State, s.Block | None]:
+def surviving_facts(
+    frame: Frame, build: Build, may_write: MayWrite
+) -> tuple[State, s.Block | None]:
     """The facts that survive running the block backwards, and the block as last analysed.
 
     It starts from the facts that the syntactic write set leaves. Checking the block with those

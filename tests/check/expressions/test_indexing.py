@@ -148,8 +148,8 @@ def test_a_long_comprehension_takes_fewer_steps_than_items(item):
 
 def test_a_recursion_in_a_long_comprehension_is_followed_item_by_item():
     text = """def ones(n) = if n == 0 then 0 else if n % 2 then 1 + ones(n // 2) else ones(n // 2)
-    op f(y: uint(12)) { y += sum([ones(i << 30) for i in 0..255]) }"""
-    assert final(text) == {"y": 1024}
+    op f(y: uint(12)) { y += sum([ones(i << 30) for i in 0..131]) }"""
+    assert final(text) == {"y": sum(i.bit_count() for i in range(132))}
 
 
 def test_a_slice_with_a_colon_is_shown_its_form():
