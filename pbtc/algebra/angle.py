@@ -48,7 +48,7 @@ class Weights:
 
 @dataclass(frozen=True)
 class Turns:
-    """The angle 2π·ratio."""
+    """An angle given in turns: 2π·ratio radians."""
 
     ratio: Ratio
 

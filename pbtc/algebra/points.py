@@ -71,7 +71,7 @@ def _points(
 
 
 def _range(knowledge: Knowledge, leaf: Leaf, forms: list[Expr], points: Points) -> tuple[Any, Any]:
-    """For each point so far, the interval that the linear facts leave to `leaf`."""
+    """For each partial assignment in `points`, the range that linear facts allow for `leaf`."""
     ends = knowledge.interval(Expr.of(leaf))
     dtype = np.int64 if max(-leaf.low, leaf.high) < 1 << 36 else object
     low, high = (np.full(count_of(points), end, dtype) for end in ends)

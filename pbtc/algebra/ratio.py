@@ -57,7 +57,7 @@ class Ratio:
 
     @staticmethod
     def chosen(index: Expr, options: Sequence[Ratio]) -> Ratio:
-        """`options[index]`, as a choice of numerator over a choice of denominator."""
+        """The formula `options[index]`, as a selected numerator over a selected denominator."""
         above = select(index, [option.numerator for option in options])
         return Ratio.of([above], [select(index, [option.denominator for option in options])])
 

@@ -11,7 +11,7 @@ _LONGEST = 32
 
 
 class Squares(NamedTuple):
-    """scale · the formula = Σ factor · base² + rest, where scale > 0 and `rest` has no square."""
+    """A quadratic as scale · formula = Σ factor · base² + rest, with no square in `rest`."""
 
     scale: int
     squares: tuple[tuple[Expr, int], ...]

@@ -34,7 +34,7 @@ def _warning(node: tree.Quantum | tree.Phase) -> Diagnostic:
 
 
 class _PowersOfPi:
-    """The highest power of π in a formula, followed through names and arguments."""
+    """Finds the highest power of π in a formula, following names and arguments."""
 
     def __init__(self, index: SyntaxIndex) -> None:
         self._meanings = index.meanings

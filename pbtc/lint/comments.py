@@ -20,7 +20,7 @@ def comments(index: SyntaxIndex) -> Iterator[Diagnostic]:
 
 
 def _is_set_apart(sign: Span) -> bool:
-    """Whether the spacing is other than that of `a // b` or `a//b`."""
+    """Whether a `//` is spaced like a comment, and not as in `a // b` or `a//b`."""
     text = sign.source.text
     before, after = text[sign.start - 2 : sign.start], text[sign.end]
     if not before[-1:].isspace():
@@ -29,7 +29,7 @@ def _is_set_apart(sign: Span) -> bool:
 
 
 def _could_be_left_out(sign: Span) -> bool:
-    """Whether the rest of the line has text, no real comment and no bracket that is needed."""
+    """Whether the line would still parse if the text after `//` were a comment."""
     match = _REST_OF_LINE.match(sign.source.text, sign.end)
     rest = match[0].strip() if match else ""
     if not rest or "#" in rest:

@@ -215,7 +215,7 @@ def _common_factors(terms: list[Value]) -> Value:
 
 
 def _as_power(number: Fraction) -> tuple[Fraction, int]:
-    """(b, k) with bᵏ equal to a number above 1, for the largest k."""
+    """Writes a rational above 1 as a perfect power: (b, k) with bᵏ = number, for the largest k."""
     parts, times, root = [fmpz(part) for part in number.as_integer_ratio()], 1, 2
     while root <= parts[0].bit_length() and parts[0].is_perfect_power():
         roots = [part.root(root) for part in parts]

@@ -42,7 +42,7 @@ def ball(value: Value, precision: int) -> arb:
 
 
 def rounded(value: Value, bits: int) -> tuple[int, int]:
-    """(m, e) with m·2^e within a relative 2^−bits of a constant."""
+    """Rounds a real constant to (m, e), with m·2^e within a relative 2^−bits of it."""
     for precision in precisions():
         if precision < bits + _GUARD_BITS:
             continue
@@ -71,7 +71,7 @@ def dyadic(mantissa: int, exponent: int) -> Fraction:
 
 
 def log2_above(exact: arb) -> int:
-    """An e for which a ball's radius or midpoint is below 2^e in size."""
+    """An exponent e with |exact| < 2^e, for a ball's radius or midpoint."""
     mantissa, exponent = exact.man_exp()
     return int(exponent) + int(mantissa).bit_length()
 

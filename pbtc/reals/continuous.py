@@ -43,7 +43,7 @@ def normalised(value: Value, known: Knowledge) -> tuple[Ratio, int]:
 
 
 def as_float(constant: Value) -> tuple[float, int]:
-    """(m, e) with m·2^e within a double's relative error of the constant, whatever its size."""
+    """A real constant as (double mantissa, binary exponent), so that it cannot overflow."""
     mantissa, exponent = rounded(constant, 64)
     fraction, bits = frexp(mantissa)
     return fraction, exponent + bits

@@ -1,4 +1,4 @@
-"""How near zero an integer combination of real constants can come, by lattice reduction."""
+"""Bounds how near zero an integer combination of real constants can come, by LLL reduction."""
 
 from collections.abc import Sequence
 
@@ -44,7 +44,7 @@ def least_combination(constants: Sequence[Value], bound: int) -> int:
 
 
 def _fixed(constant: Value, bits: int, top: int) -> int:
-    """constant · 2^(bits − top), to within 1."""
+    """A real constant in fixed point: an integer within 1 of constant · 2^(bits − top)."""
     mantissa, exponent = rounded(constant, bits + 3)
     shift = exponent + bits - top
     return mantissa << shift if shift >= 0 else (mantissa >> -shift - 1) + 1 >> 1

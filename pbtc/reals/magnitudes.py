@@ -34,7 +34,7 @@ from pbtc.reals.zero_test import assume_tie
 _MOST_TERMS = 64
 _MOST_EXPANDED = 4096
 _UNPROVED_BITS = 256
-# A choice among so few arms is multiplied out, and a longer table is split into cases.
+# A choice among this few arms is multiplied out, and a longer table is split into cases.
 _MOST_ARMS = 4
 
 
@@ -75,7 +75,7 @@ class Magnitudes:
         return Magnitude(sign, None if vanishes else least, most)
 
     def separation(self, value: Value) -> int:
-        """An e for which the value is zero or at least 2^e in size, at every point."""
+        """An exponent e such that, at every point, `value` is zero or at least 2^e in size."""
         return sum(
             k * (self._separation(factor) if k > 0 else self._factor(factor).most)
             for factor, k in self._factors(value)

@@ -94,7 +94,7 @@ def _logarithms_cancel(atom: Atom) -> bool:
 
 
 def _tie_precision(atoms: list[Atom], precision: int) -> int:
-    """More bits where the operands are huge or tiny: sin(ε) − ε cancels two of ε's orders."""
+    """The bits that must agree to assume a zero: more if operands are huge or tiny."""
     scales = [ratio_of(operand).scale for atom in atoms for operand in atom.operands]
     sizes = [part.bit_length() for scale in scales for part in scale.as_integer_ratio()]
     exponentials = (a for a in atoms if isinstance(a, Applied) and a.name == "exp")

@@ -31,7 +31,7 @@ class EigenvalueWeights(NamedTuple):
 
 
 def epr_eigenvalue_weights(n: int, d: int) -> EigenvalueWeights:
-    """w_t = n / (d t) times the probability that cell n of Schur sampling has the eigenvalue t."""
+    """The weight of n EPR pairs on each eigenvalue t of ρ: n / (d t) times P(cell n has t)."""
     weights, left, rest = {}, Decimal(1), 0.0
     with localcontext(_PRECISE):
         polynomial = _polynomial(n, d)
@@ -49,7 +49,10 @@ def epr_eigenvalue_weights(n: int, d: int) -> EigenvalueWeights:
 
 
 def _binomials(n: int, d: int) -> Iterator[tuple[int, Decimal]]:
-    """(n − 1)! (d − 1)^(n−d+1−t) / (dⁿ (d − 1)! (t − 1)! (n + d − 1 − t)!), from the mean t out."""
+    """Each eigenvalue t, outwards from the mean, with the binomial factor of its probability.
+
+    That is (n − 1)! (d − 1)^(n−d+1−t) / (dⁿ (d − 1)! (t − 1)! (n + d − 1 − t)!).
+    """
     mean, top = d + (n - 1) // d, n + d - 1
     first = Decimal(d - 1) ** (n - d + 1 - mean) / Decimal(d) ** n / factorial(d - 1)
     first *= prod(map(Decimal, range(top - mean + 1, n))) / prod(

@@ -43,7 +43,7 @@ def log_dimension_ratios(shapes: Shapes) -> Floats:
 
 
 def removal_shares(shapes: Shapes, row: int) -> Floats:
-    """m_Λ / (d m_μ), where Λ is μ with `row` (from 1) one shorter, possibly -1 long.
+    """The dimension ratio m_Λ / (d m_μ), where Λ is μ with `row` (from 1) one cell shorter.
 
     It is the share of μ ⊗ (the input's dual qudit) that the irrep Λ takes.
     """

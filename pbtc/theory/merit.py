@@ -60,7 +60,7 @@ def standard_figures(n: int, d: int, k: int, weights: Floats) -> Merit:
 
 
 def optimal_probabilistic_figures(n: int, d: int, k: int) -> Merit:
-    """`standard_figures` for f_μ ∝ m_μ², at any size (arXiv:2011.09256)."""
+    """Fidelity and success of the optimal probabilistic protocol (arXiv:2011.09256)."""
     ports = n - np.arange(k)
     success = float(np.prod(ports / (ports + d**2 - 1)))
     return Merit(success, success)

@@ -70,7 +70,7 @@ def _growth_matrix(step: Branching) -> "csr_array[np.float64]":
 
 
 def _resolvent(growth: "csr_array[np.float64]", norm: int) -> "LinearOperator[np.float64]":
-    """(norm² - BᵀB)⁻¹. The top eigenvalues of BᵀB are about 1/n² apart; these are far apart."""
+    """The shift-invert operator (norm² - BᵀB)⁻¹, which separates the close top eigenvalues."""
     count = growth.shape[1]
     laplacian = coo_array(norm**2 * eye_array(count) - growth.T @ growth)
     factors = splu(laplacian.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0)

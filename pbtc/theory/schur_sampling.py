@@ -91,7 +91,7 @@ class SchurSampler:
         products[moved] = self._factors[hooks[moved][:, None] - hooks].prod(axis=1)
 
     def _products(self, hooks: Shapes) -> Floats:
-        """For each row, the product of Weyl's factors against all the others."""
+        """For each row, the product of its factors in Weyl's dimension formula."""
         products = np.ones(hooks.shape)
         for other in hooks.T:
             products *= self._factors[hooks - other[:, None]]
@@ -104,7 +104,7 @@ class SchurSampler:
 
 
 def _weyl_factors(widest: int) -> Floats:
-    """(gap + 1) / gap, by the gap between two hooks; negative gaps count from the end.
+    """A table of Weyl's factor (gap + 1) / gap, by the gap of two hooks; negative ones wrap.
 
     It is 1 for a row against itself, and at the gap -1, where `_free` stands for its zero.
     """

@@ -113,7 +113,7 @@ def _in_each(frame: Frame, base: Chosen, part: Callable[[Value], Value]) -> Chos
 
 
 def _extent(frame: Frame, value: Value) -> Hashable:
-    """A key that is equal for two values if they take the same indices."""
+    """A key that is equal for two values if they have the same range of valid indices."""
     if isinstance(value, Chosen):
         return frozenset(_extent(frame, option) for option in value.options)
     if isinstance(value, Place) and not isinstance(type := frame.type_of(value), Integer):

@@ -39,7 +39,7 @@ def new_place(
 
 
 def part_of(place: Place, type: Type, index: Expr) -> Place:
-    """An element of an array, a level of a pattern, or a stored row of a diagram."""
+    """The place of one array element, pattern level or stored Young-diagram row."""
     layout, name = place.layout, f"{place.name}[{shown(index)}]"
     if isinstance(type, Array):
         assert isinstance(layout, Repeated)

@@ -32,7 +32,7 @@ from pbtc.syntax import tree
 def update_integer(
     frame: Frame, place: Place, type: Integer, value: Expr, xor: bool, span: Span, at: Span
 ) -> None:
-    """Checks `+=` or `^=` at `span`, whose value is at `at`. A row XORs its stored bits."""
+    """Checks and emits `+=` or `^=` on an integer register. `at` is the span of `value`."""
     check_writable(place, span)
     cell = place.cell
     check_unread(frame, [cell], value.cells, at)
@@ -72,7 +72,7 @@ def _add_modulo(
 def scale_integer(
     frame: Frame, place: Place, type: Integer, value: Value, span: Span, at: Span
 ) -> None:
-    """Checks `*=` at `span`, whose factor is at `at`."""
+    """Checks and emits `*=` on a modular register. `at` is the span of the factor."""
     check_writable(place, span)
     if not type.wraps:
         message = f"`*=` needs a `mod(N)` or a `uint(w)`, but `{place.name}` is {described(type)}"

@@ -49,7 +49,7 @@ class Number:
         return self.bits[-1] if self.signed else False
 
     def low(self, width: int) -> list[Bit]:
-        """The value modulo 2^width."""
+        """The low `width` bits of the number, sign-extended if it is shorter."""
         return [*self.bits[:width], *[self.sign] * (width - len(self.bits))]
 
     def weighted(self) -> Iterator[tuple[Bit, int]]:

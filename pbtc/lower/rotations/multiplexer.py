@@ -55,7 +55,7 @@ def multiplex(
 
 
 def _on_qubits(terms: Terms, address: Sequence[Bit]) -> tuple[list[Qubit], Terms]:
-    """Folds constant, negated and repeated address bits into the terms."""
+    """Folds constant, negated and repeated address bits into the Walsh coefficients."""
     qubits = list(dict.fromkeys(qubit_of(bit) for bit in address if not isinstance(bit, bool)))
     moves = [0 if isinstance(bit, bool) else 1 << qubits.index(qubit_of(bit)) for bit in address]
     flips = sum(1 << i for i, bit in enumerate(address) if bit is True or isinstance(bit, Not))

@@ -109,7 +109,7 @@ def _solved(
 
 
 def _weighted_fit(target: AngleSpectrum, weights: Floats, orders: Floats) -> Floats:
-    """A short [A | b] with |A c − b|² = Σ w (1 − P)², once crowded angles have been merged."""
+    """A least-squares system [A | b] with |A c − b|² ≈ Σ w (1 − P)², merging close angles."""
     angles = target.angles
     mean = np.average(angles, weights=weights)
     spread = np.sqrt(np.average((angles - mean) ** 2, weights=weights))
@@ -131,7 +131,7 @@ def _thinned(angles: Floats, spacing: float) -> Floats:
 
 
 def _with_cuts(angles: Floats, peaks: Floats) -> Floats:
-    """Adds a few angles round each peak, as the next solution's peak will be near but not on it."""
+    """Adds cutting planes at a few angles round each peak, since the next peak will be near it."""
     fence = np.concatenate([[0], angles, [np.pi - angles[-2]]])
     after = np.searchsorted(fence, peaks)
     gaps = np.minimum(peaks - fence[after - 1], np.abs(fence[after] - peaks))

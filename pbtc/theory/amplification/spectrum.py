@@ -83,7 +83,7 @@ def _weighted(values: Floats, weights: Floats, unlisted: float) -> Spectrum:
 
 
 def _pairs(n: int, d: int, k: int, weights: Floats, most: int) -> tuple[Floats, Floats] | None:
-    """σ and the mixed input's weight, for each λ ⊂ μ. None if it takes more than `most` pairs."""
+    """(singular values, weights) of the Young-diagram pairs λ ⊂ μ; None if over `most` pairs."""
     count = len(weights)
     origins = places = np.arange(count, dtype=np.int32)
     values = np.ones(count)

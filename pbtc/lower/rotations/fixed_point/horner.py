@@ -19,7 +19,7 @@ class Horner(NamedTuple):
     digits: int
 
     def steps(self, tolerance: float) -> list[HornerStep]:
-        """Cheap steps whose errors add up to at most `tolerance`, found greedily."""
+        """Greedily picks each step's precision, so that the errors total at most `tolerance`."""
         steps = [self._coarse(order, tolerance) for order in range(len(self.sizes))]
         error = sum(self._error(order, step) for order, step in enumerate(steps))
         moves = [self._best_refinement(order, step) for order, step in enumerate(steps)]

@@ -20,7 +20,7 @@ _FITTING_ERROR = 2.0**-20
 
 @dataclass(frozen=True)
 class Task:
-    """A curve to approximate. Input i of 0..inputs−1 stands for t = (i + ½) / 2^fraction.
+    """A curve to approximate in fixed point. Input i < `inputs` means t = (i + ½) / 2^fraction.
 
     The result counts units of 2^−precision, and is within `tolerance` + ½ of them.
     """
@@ -81,7 +81,7 @@ def rounded_up(count: int) -> int:
 
 @cache
 def cheapest_plan(style: Style, task: Task) -> Priced:
-    """The cheapest plan. There is none if the tolerance is 0 and a table would be too long."""
+    """The cheapest piecewise polynomial for `task`. With no tolerance there may be none."""
     best = Priced(inf, None)
     # The highest degrees are slow to price and seldom win, so they come last.
     for digits in range((task.inputs - 1).bit_length() + 1):

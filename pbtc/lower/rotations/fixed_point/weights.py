@@ -42,7 +42,7 @@ class Interval(NamedTuple):
 
     @property
     def smallest(self) -> int:
-        """A lower bound on the absolute values other than zero."""
+        """A lower bound on the absolute value of the interval's nonzero integers."""
         return max(1, self.low, -self.high)
 
     @property
