@@ -51,8 +51,8 @@ SHAPES = [
 
 
 def random_table(rows, width):
-    probability = random.Random(rows * 100 + width)
-    return StoredTable("data", width, tuple(probability.getrandbits(width) for _ in range(rows)))
+    rng = random.Random(rows * 100 + width)
+    return StoredTable("data", width, tuple(rng.getrandbits(width) for _ in range(rows)))
 
 
 def fractions_table(rows, precision):

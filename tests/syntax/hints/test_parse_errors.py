@@ -37,10 +37,10 @@ def test_a_shipped_file_parses_and_each_mutant_parses_or_is_explained(path):
     assert load_module(path).declarations
     pieces = re.findall(r"\w+|\s+|.", path.read_text(encoding="utf-8"))
     strays = ["", "\n", *'(){}[]=,:;"!-', "//", "/*", " op ", " else ", " 1e3 "]
-    probability = random.Random(path.name)
+    rng = random.Random(path.name)
     for _ in range(8):
         mutant = pieces.copy()
-        mutant[probability.randrange(len(pieces))] = probability.choice(strays)
+        mutant[rng.randrange(len(pieces))] = rng.choice(strays)
         try:
             parse(Source("a.pbt", "".join(mutant)))
         except PbtError as failure:

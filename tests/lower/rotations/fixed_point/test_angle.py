@@ -112,17 +112,13 @@ def check(style, ranges, cos, sin, precision, rows=None):
 
 def samples(ranges, count):
     """The ends, values beside powers of two, and random values of every length."""
-    probability = random.Random(count)
+    rng = random.Random(count)
 
     def one(low, high):
-        length = probability.randint(0, max(-low, high).bit_length())
-        near_power = 2**length + probability.randint(-1, 1)
-        size = probability.choice(
-            [near_power, probability.getrandbits(length), probability.randint(low, high)]
-        )
-        value = probability.choice(
-            [low, high, 0, 1, *[size * probability.choice([1, -1 if low < 0 else 1])] * 12]
-        )
+        length = rng.randint(0, max(-low, high).bit_length())
+        near_power = 2**length + rng.randint(-1, 1)
+        size = rng.choice([near_power, rng.getrandbits(length), rng.randint(low, high)])
+        value = rng.choice([low, high, 0, 1, *[size * rng.choice([1, -1 if low < 0 else 1])] * 12])
         return min(high, max(low, value))
 
     return [tuple(one(*interval) for interval in ranges.values()) for _ in range(count)]
@@ -190,14 +186,12 @@ def test_wide_factors(style, bits, precision):
 
 @pytest.mark.parametrize("style", [CHEAPEST, NARROWEST], ids=lambda style: style.goal)
 def test_long_sums_of_long_products(style):
-    probability = random.Random(1)
+    rng = random.Random(1)
     ranges = dict.fromkeys("abcd", (-300, 1000)) | dict.fromkeys("efghijkl", (1, 90))
 
     def weight():
-        above = probability.choice("abcd") + "".join(probability.choices("efghijkl", k=30))
-        return (
-            f"{probability.randint(1, 99)}/7*{above}/{''.join(probability.sample(above[1:], 28))}"
-        )
+        above = rng.choice("abcd") + "".join(rng.choices("efghijkl", k=30))
+        return f"{rng.randint(1, 99)}/7*{above}/{''.join(rng.sample(above[1:], 28))}"
 
     cos, sin = (" + ".join(weight() for _ in range(count)) for count in (8, 3))
     check(style, ranges, cos, sin, 24, samples(ranges, 400))
