@@ -56,7 +56,7 @@ class Dilation:
         self.unitary = np.hstack([self.isometry, null_space(self.isometry.conj().T)])
 
     def check(self, circuit: QuantumCircuit, name: str) -> None:
-        """Stops unless the circuit gives each outcome its effect's probability, on random states."""
+        """Stops unless the circuit gives each outcome the right probability, on random states."""
         for seed in range(3):
             state = random_statevector(1 << self.inputs, seed=seed).data
             padded = Statevector(np.pad(state, (0, len(self.unitary) - len(state))))

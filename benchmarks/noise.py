@@ -7,13 +7,13 @@ import numpy as np
 from qdk.simulation import NoiseConfig, run_qir
 
 import pbtc
-from pbtc.backends.readout import ShotLayout
+from pbtc.commands.interface import interface_of
 from pbtc.experiment.circuit import Experiment, compiled_for_base
-from pbtc.experiment.noise import Noise
-from pbtc.experiment.runs import Runs
 from pbtc.experiment.selection import select
-from pbtc.experiment.teleportation import teleported
 from pbtc.files.bundled import bundled
+from pbtc.noise.model import Noise
+from pbtc.noise.teleportation import teleported
+from pbtc.noise.trajectories import Trajectories
 
 NOISE = Noise(two_qubit=1e-3, one_qubit=3e-5)
 AXES = ("0", "1", "1,1", "1,-1", "1,1j", "1,-1j")
@@ -31,18 +31,20 @@ def by_state(n: int) -> None:
     print(f"n = {n}, their mean: {mean:.4f}")
 
 
-def coverage(n: int, draws: int, seeds: int) -> None:
+def coverage(n: int, samples: int, seeds: int) -> None:
     """How often an error bar holds the mean of all the seeds' figures."""
-    circuit = select(
-        Experiment(compiled_for_base(protocol(n)._program, {}), [0.5**0.5] * 2)
-    ).circuit()
-    layout, randoms = ShotLayout(n, 2, n.bit_length()), map(np.random.default_rng, range(seeds))
-    found = np.array([teleported(Runs(circuit, NOISE, r), layout, draws)[:4] for r in randoms])
+    compilation = compiled_for_base(protocol(n)._program, {})
+    circuit = select(Experiment(compilation, interface_of(compilation).start)).circuit
+    layout = compilation.eigenvalues.declaration.layout
+    randoms = map(np.random.default_rng, range(seeds))
+    found = np.array(
+        [teleported(Trajectories(circuit, NOISE, r), layout, samples)[:4] for r in randoms]
+    )
     figures, errors = found[:, ::2], found[:, 1::2]
     sizes = abs(figures - figures.mean(axis=0)) / errors
     for name, column in zip(("success", "state fidelity"), sizes.T, strict=True):
         shares = f"{(column < 1).mean():.0%} within one, {(column < 2).mean():.0%} within two"
-        print(f"n = {n}, {seeds} seeds of {draws} draws, {name}: {shares}")
+        print(f"n = {n}, {seeds} seeds of {samples} trajectories, {name}: {shares}")
 
 
 def beside_qdk(n: int, shots: int) -> None:
@@ -65,5 +67,5 @@ def beside_qdk(n: int, shots: int) -> None:
 
 if __name__ == "__main__":
     by_state(4)
-    coverage(3, draws=200, seeds=400)
+    coverage(3, samples=200, seeds=400)
     beside_qdk(4, shots=20)

@@ -4,20 +4,20 @@ Only the names listed here are public.
 """
 
 from pbtc.backends.azure.results import JobResult
-from pbtc.backends.readout import RunResult
-from pbtc.commands.build import Project, Qasm, Qir
+from pbtc.commands.built import CircuitFile, Project, Qasm, Qir
 from pbtc.commands.check import Checked
 from pbtc.commands.estimate import Cost, Estimate
-from pbtc.commands.run import OperationRun
 from pbtc.commands.theory import Theory
 from pbtc.commands.verify_operations import OperationVerification
 from pbtc.commands.verify_protocol import Verification
 from pbtc.diagnostics.errors import PbtError, PbtWarning
-from pbtc.experiment.result import ProtocolRun
 from pbtc.jobs.job import Job, fetch
 from pbtc.jobs.listing import AzureTarget, list_targets
-from pbtc.protocol.request import Amplification
 from pbtc.report import Report
+from pbtc.results.amplification import Amplification
+from pbtc.results.operation_run import OperationRun
+from pbtc.results.protocol_run import ProtocolRun
+from pbtc.results.readout import RunResult
 from pbtc.scan.result import Scan, ScanPoint
 from pbtc.spec import Spec, load, loads
 
@@ -25,6 +25,7 @@ __all__ = [
     "Amplification",
     "AzureTarget",
     "Checked",
+    "CircuitFile",
     "Cost",
     "Estimate",
     "Job",

@@ -12,10 +12,12 @@ from typing import Any, Literal, Never, Unpack
 
 from pbtc.backends.estimator import DEFAULT_BUDGET, DEFAULT_HARDWARE, PhysicalModel
 from pbtc.commands import inputs
-from pbtc.commands.build import Project, Qasm, Qir, build_project, build_qasm, build_qir
+from pbtc.commands.build import build_file, build_project, build_qasm, build_qir
+from pbtc.commands.built import CircuitFile, Project, Qasm, Qir
 from pbtc.commands.check import Checked, check
 from pbtc.commands.estimate import Estimate, counted, estimate, is_physical
-from pbtc.commands.run import OperationRun, run
+from pbtc.commands.run import run
+from pbtc.commands.simulation import DEFAULT_SHOTS, sampling_of
 from pbtc.commands.theory import Theory, goals_of, theory
 from pbtc.commands.verify import verify
 from pbtc.commands.verify_operations import OperationVerification
@@ -28,12 +30,13 @@ from pbtc.driver.options import CircuitOptions
 from pbtc.driver.parameters import parameter_values
 from pbtc.driver.program import Program
 from pbtc.driver.threads import from_any_thread
-from pbtc.experiment.noise import noise_of
-from pbtc.experiment.result import ProtocolRun
 from pbtc.jobs.job import Job, submit
 from pbtc.jobs.plan import plan
 from pbtc.lint.find import warned
+from pbtc.noise.model import noise_of
 from pbtc.report import Report, report
+from pbtc.results.operation_run import OperationRun
+from pbtc.results.protocol_run import ProtocolRun
 from pbtc.scan.result import Scan
 from pbtc.scan.run import run_scan
 from pbtc.syntax.modules import Module, load_module, module_of
@@ -43,7 +46,7 @@ Number = int | float | Fraction
 
 
 class ScanOptions(CircuitOptions, total=False):
-    """The keywords of the methods that `Spec.scan` runs."""
+    """The keywords that `Spec.scan` passes on to the command at each point."""
 
     hardware: str
     budget: float
@@ -80,7 +83,7 @@ def loads(text: str, /, **parameters: Number) -> Spec:
 class Spec:
     """A file with its parameters set, made by `load`.
 
-    Each method raises `PbtError` for a mistake in the file or in an argument.
+    Each method raises `PbtError` for an error in the file or in an argument.
     """
 
     _module: Module
@@ -153,10 +156,23 @@ class Spec:
         )
 
     @from_any_thread
+    def export(
+        self,
+        emit: str,
+        *,
+        register_bits: int | None = None,
+        state: inputs.QuditState = "+",
+        values: Mapping[str, Any] | None = None,
+        **options: Unpack[CircuitOptions],
+    ) -> CircuitFile:
+        """The gates of the base-profile `qir`, in any format of `--emit` but Q# and QIR."""
+        return build_file(self._given(options, state), options, emit, register_bits, state, values)
+
+    @from_any_thread
     def run(
         self,
         *,
-        shots: int = inputs.DEFAULT_SHOTS,
+        shots: int = DEFAULT_SHOTS,
         seed: int | None = None,
         state: inputs.QuditState = "+",
         noise: float = 0.0,
@@ -172,12 +188,12 @@ class Spec:
         The three rates of a machine act on the gates that `qir` gives, and `noise` on the Q#'s.
         With `show`, an operation's counts are summed over the registers that it does not name.
         """
-        sampling = inputs.sampling(shots, seed, noise, noise_2q, noise_1q, noise_readout)
+        sampling = sampling_of(shots, seed, noise, noise_2q, noise_1q, noise_readout)
         return run(self._given(options, state), options, sampling, state, values, show)
 
     @from_any_thread
     def verify(self, **options: Unpack[CircuitOptions]) -> Verification | OperationVerification:
-        """Holds the simulated Q# against theory, or for operations against the interpreter."""
+        """Compares the simulated Q# with theory, or for operations with the interpreter."""
         return verify(compiled(self._given(options), options))
 
     @from_any_thread
@@ -204,7 +220,7 @@ class Spec:
     def theory(
         self, *, fidelity: float | None = None, success: float | None = None, **others: Never
     ) -> Theory:
-        """The closed forms; with a goal, at the fewest ports that reach it."""
+        """Fidelity and success probability in closed form; with a goal, at the least n for it."""
         self._program.refuse_unknown(others, ("fidelity", "success"))
         goals = goals_of(fidelity, success)
         return theory(compiled(self._program, {}), goals)

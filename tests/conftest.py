@@ -40,7 +40,7 @@ def pytest_collection_finish():
 
 @pytest.fixture
 def remembered(monkeypatch):
-    """Generates QIR, shortens and asks the estimator once for each input, over all such tests.
+    """Generates QIR, optimises and asks the estimator once for each input, over all such tests.
 
     It is not for a test that these repeat themselves, or one that changes how they work.
     """
@@ -54,7 +54,7 @@ def remembered(monkeypatch):
 
         return call
 
-    for name in "compile_qir", "shortened":
+    for name in "compile_qir", "optimise":
         monkeypatch.setattr(circuit, name, once(getattr(circuit, name)))
     monkeypatch.setattr(estimate, "physical_designs", once(estimate.physical_designs))
 

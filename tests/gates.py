@@ -7,12 +7,11 @@ from math import pi, sqrt
 import numpy as np
 
 from pbtc.algebra.evaluate import evaluate
-from pbtc.circuit.gadgets import FormulaMultiplexer, Multiplexer, PrepareGradient
+from pbtc.circuit.gadgets import FormulaMultiplexer, Multiplexer, PrepareGradient, TabledPhase
 from pbtc.circuit.gates import G, Gate
 from pbtc.circuit.instructions import ANCILLAS, GRADIENT
-from pbtc.circuit.machine import Machine, from_planes, to_planes
 from pbtc.circuit.qrom import Lookup
-from pbtc.circuit.tabled import TabledPhase
+from tests.machine import Machine, from_planes, to_planes
 
 
 def run_gates(operation, state, adjoint=False):

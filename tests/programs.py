@@ -7,7 +7,6 @@ import pytest
 
 import pbtc
 from pbtc.circuit.instructions import ANCILLAS, CONTROL
-from pbtc.circuit.machine import run_on_bits
 from pbtc.commands import inputs
 from pbtc.driver.compilation import Compilation
 from pbtc.driver.options import Options
@@ -15,6 +14,7 @@ from pbtc.driver.program import Program
 from pbtc.style import GOALS
 from pbtc.syntax.modules import module_of
 from pbtc.syntax.reading import source_of
+from tests.machine import run_on_bits
 
 
 def compiled(text, defines=None, **options):

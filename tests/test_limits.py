@@ -11,6 +11,7 @@ import pytest
 import pbtc
 from pbtc import limits
 from pbtc.commands import simulation
+from pbtc.commands.interface import interface_of
 from pbtc.diagnostics.errors import Code, PbtError
 from pbtc.meaning.interpret import StepBudget
 from tests.programs import compilation_of
@@ -150,7 +151,7 @@ REFUSED_WHEN_LOW = {
 CHANGED_WHEN_LOW = {
     "SHOWN_ERRORS": (2, lambda: str(three_mistakes()).count("error["), 3, 2),
     "COLLECTED_ERRORS": (2, lambda: len(three_mistakes().diagnostics), 3, 2),
-    "MULTIPLEXED_VALUES": (4, lambda: "TurnByFormula" in building(ROTATE)(), False, True),
+    "MULTIPLEXED_VALUES": (4, lambda: "RotateByFormula" in building(ROTATE)(), False, True),
     "OPTIMISED_GATES": (0, lambda: "ccx" in pbtc.loads(TOFFOLI).qasm().text, False, True),
 }
 # For each limit that is read at import, and so cannot be lowered: an action of a given size.
@@ -279,7 +280,8 @@ def test_heavy_noise_fills_the_state(unoptimised):
 def test_the_most_ports_that_are_simulated(method, most):
     def admit(n, d):
         compilation = compilation_of(sample("dpbt_epr", n=n, d=d), {"method": method})
-        return simulation.protocol_simulator(compilation, [1] + [0] * (d - 1))
+        amplitudes = interface_of(compilation).amplitudes()
+        return simulation.check_circuits(compilation, compilation.protocol.circuits, amplitudes)
 
     admit(most, 2)
     admit(4, 3)

@@ -38,7 +38,7 @@ def check_size(profile: str, gates: int, branches: int) -> None:
     """Refuses a circuit too large to unroll, given its unrolled `gates` and `branches`."""
     if profile == "adaptive" or not (excess := _excess(profile, gates, branches)):
         return
-    by_gates = "`--erase gates` needs no branches; " if gates <= MAX_UNROLLED_GATES else ""
+    by_gates = "`--uncompute gates` needs no branches; " if gates <= MAX_UNROLLED_GATES else ""
     raise error(
         Code.LIMIT,
         f"the `{profile}` profile would unroll this program to {excess}",

@@ -10,8 +10,6 @@ from pbtc.backends.runtime import import_qdk, load_project, qdk_errors
 from pbtc.diagnostics.errors import Code, error
 from pbtc.diagnostics.progress import log_blocking, several
 
-DUMP = "Std.Diagnostics.DumpMachine();"
-
 State = dict[int, complex]
 
 # The simulator drops amplitudes below 1e-10.
@@ -25,7 +23,7 @@ _WORK_EACH_SECOND = 3e7
 
 
 class Workload(NamedTuple):
-    """About how large a simulation is."""
+    """A simulation's estimated size and running time."""
 
     gates: int
     amplitudes: float
@@ -63,7 +61,7 @@ class Simulator:
         weakref.finalize(self, vars(self._context).clear)
 
     def states(self, width: int, statements: Sequence[str]) -> list[State]:
-        """The state at each `DUMP`. Bit i of a key is `qubits[i]`; they all start at zero."""
+        """The state at each `DumpMachine`. Bit i of a key is `qubits[i]`; all start at zero."""
         program = "\n".join(
             [f"{{ use qubits = Qubit[{width}];", *statements, "ResetAll(qubits); }"]
         )
@@ -75,13 +73,14 @@ class Simulator:
             {int(f"{key:0{width}b}"[::-1], 2): dump[key] for key in dump} for dump in shot["dumps"]
         ]
 
-    def shots(self, entry: str, shots: int, noise: float, seed: int) -> Counter[tuple[int, ...]]:
-        """How often `entry` returned each list of bits, under depolarising noise."""
+    def shots(self, entry: str, shots: int, noise: float, seed: int) -> Counter[int]:
+        """Counts of what `entry` returns, first bit lowest, under depolarising noise."""
         qdk: Any = import_qdk()
+        one = qdk.Result.One
         self._announce()
         with qdk_errors("simulating"):
             results = self._context.run(entry, shots, noise=qdk.DepolarizingNoise(noise), seed=seed)
-        return Counter(tuple(int(bit == qdk.Result.One) for bit in shot) for shot in results)
+        return Counter(sum((bit == one) << i for i, bit in enumerate(shot)) for shot in results)
 
     def _announce(self) -> None:
         if self._workload:

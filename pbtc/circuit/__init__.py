@@ -1,1 +1,1 @@
-"""The gate-level form, with calls and loops kept."""
+"""Circuits: the structured form with calls and loops, the flat form, and passes over both."""

@@ -1,8 +1,9 @@
-"""Counting a circuit over its calls and loops, without unrolling it."""
+"""Resource counting of a structured circuit, without unrolling its calls and loops."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import assert_never
 
 import numpy as np
@@ -11,7 +12,7 @@ from pbtc import limits
 from pbtc.circuit.counts import Counts
 from pbtc.circuit.gates import ROTATIONS, G, Gate
 from pbtc.circuit.instructions import Block, Call, Loop, Operation, Remark
-from pbtc.circuit.trip_counts import Columns, Steering, each_turn, turns_of, with_models
+from pbtc.circuit.trip_counts import Columns, TripCounters, each_iteration, trip_counts, with_models
 from pbtc.diagnostics.errors import Code, PbtError, error
 from pbtc.stack import recursive
 
@@ -20,7 +21,7 @@ Parts = dict[str | None, Counts]
 
 @dataclass(frozen=True)
 class Tally:
-    """The counts of one operation.
+    """The resource counts of one operation, split by source operation.
 
     `parts` holds each source operation's own gates, without those of the ones it calls.
     """
@@ -40,11 +41,11 @@ class Tally:
 
 
 class ResourceCounter:
-    """Counts operations, each only once however often it is called."""
+    """Counts the gates of operations, with each one's result cached for all its calls."""
 
     def __init__(self) -> None:
         self._tallies: dict[tuple[Operation, bool], Tally] = {}
-        self._steering = Steering()
+        self._trip_counters = TripCounters()
 
     def of(self, operation: Operation, adjoint: bool = False) -> Tally:
         if (operation, adjoint) not in self._tallies:
@@ -54,6 +55,9 @@ class ResourceCounter:
                 raise _too_many()
             self._tallies[operation, adjoint] = tally
         return self._tallies[operation, adjoint]
+
+    def total(self, operations: Iterable[Operation]) -> Counts:
+        return reduce(Counts.plus, (self.of(one).total for one in operations), Counts())
 
     def of_block(self, block: Block) -> Counts:
         """The counts of a block whose loops have fixed lengths."""
@@ -71,7 +75,7 @@ class ResourceCounter:
         times: np.ndarray,
         parts: Parts,
     ) -> None:
-        """Adds to `parts`. Row i of the arrays stands for `times[i]` runs with those values."""
+        """Adds a block's counts to `parts`. It runs `times[i]` times with row i of `values`."""
         if (runs := int(times.sum())) > limits.COUNTED_GATES:
             raise _too_many()
         gates: Counter[tuple[G, float]] = Counter()
@@ -88,18 +92,18 @@ class ResourceCounter:
             elif isinstance(step, Remark):
                 add(origin, Counts(error=step.error))
             elif isinstance(step, Loop):
-                turns = turns_of(step, values, len(times))
-                if step.counter in self._steering.of_block(step.body):
-                    parents, inner = each_turn(step, values, turns)
+                iterations = trip_counts(step, values, len(times))
+                if step.counter in self._trip_counters.of_block(step.body):
+                    parents, inner = each_iteration(step, values, iterations)
                     self._block(step.body, adjoint, origin, inner, times[parents], parts)
                 else:
-                    self._block(step.body, adjoint, origin, values, times * turns, parts)
+                    self._block(step.body, adjoint, origin, values, times * iterations, parts)
             elif not isinstance(step, Call):
                 assert_never(step)
             elif not isinstance(callee := step.callee, Operation):
                 add(origin, callee.counts(adjoint != step.adjoint))
-            elif self._steering.of(callee):
-                inner = self._steering.passed(callee, step, values, len(times))
+            elif self._trip_counters.of(callee):
+                inner = self._trip_counters.passed(callee, step, values, len(times))
                 backwards, name = adjoint != step.adjoint, callee.origin or origin
                 self._block(callee.body, backwards, name, inner, times, parts)
             else:

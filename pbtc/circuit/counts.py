@@ -1,4 +1,4 @@
-"""How many gates of each kind something takes."""
+"""Resource counts: the gates of each kind in a circuit."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 
 class Counts(NamedTuple):
-    """Gates by kind. `two_qubit` counts a Toffoli gate as 6 and a swap as 3."""
+    """Gate counts by kind. `two_qubit` counts a Toffoli gate as 6 and a swap as 3."""
 
     toffoli: int = 0
     t: int = 0

@@ -1,17 +1,21 @@
-"""The small gadgets of qsharp_lib/src/Pbtc/Gates.qs and Multiplexer.qs."""
+"""The small gadgets of qsharp_lib: their counts, and their expansion into gates."""
 
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import pi
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pbtc.algebra.evaluate import Values, evaluate
 from pbtc.algebra.expr import Expr
 from pbtc.circuit.counts import Counts
-from pbtc.circuit.gates import rotation_counts
-from pbtc.circuit.instructions import Argument, Gadget
+from pbtc.circuit.gates import G, Gate, Qubit, rotation_counts
+from pbtc.circuit.instructions import Argument, Gadget, Registers
 from pbtc.circuit.table import AngleList
+
+Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
@@ -35,17 +39,16 @@ class XorValue(Gadget):
     def depth(self, adjoint: bool) -> int:
         return 1
 
-    def act(self, registers: list[list[int]], lanes: int, values: Values, adjoint: bool) -> None:
-        value = evaluate(self.value, values)
-        for place in range(self.width):
-            registers[0][place] ^= (value >> place & 1) * ((1 << lanes) - 1)
+    def expand(self, registers: Registers, values: Values) -> Iterator[Gate]:
+        value = int(evaluate(self.value, values))
+        return (Gate(G.X, (q,)) for place, q in enumerate(registers[0]) if value >> place & 1)
 
 
 @dataclass(frozen=True)
 class Multiplexer(Gadget):
-    """A rotation that depends on an address (Möttönen et al., quant-ph/0407010).
+    """A multiplexed Ry: a rotation that depends on an address (Möttönen et al., quant-ph/0407010).
 
-    It applies Ry by each angle in turn, negated where the address has odd parity under its mask.
+    It applies Ry by each angle in order, negated where the address has odd parity under its mask.
     """
 
     masks: tuple[int, ...]
@@ -74,13 +77,17 @@ class Multiplexer(Gadget):
             gates=cnots + len(kinds),
         )
 
+    def expand(self, registers: Registers, values: Values) -> Iterator[Gate]:
+        address, (target,) = registers
+        return _multiplexed_ry(self.masks, self.angles, address, target)
+
 
 @dataclass(frozen=True)
 class FormulaMultiplexer(Gadget):
-    """A multiplexer whose angles Q# works out. It takes any control, the address and the target.
+    """A multiplexed Ry whose angles come from a formula. It takes a control, address and target.
 
-    The reachable addresses alone decide the gates. The control must hold `active`, which is None
-    if there is no control.
+    Its CNOTs depend only on which addresses can occur, so it is counted without its angles. The
+    control must hold `active`, which is None if there is no control.
     """
 
     angle: AngleList
@@ -88,7 +95,7 @@ class FormulaMultiplexer(Gadget):
 
     @property
     def name(self) -> str:
-        return "Pbtc.Multiplexer.TurnByFormula"
+        return "Pbtc.Multiplexer.RotateByFormula"
 
     @property
     def arguments(self) -> tuple[Argument, ...]:
@@ -97,29 +104,45 @@ class FormulaMultiplexer(Gadget):
     def counts(self, adjoint: bool) -> Counts:
         return self._counts
 
+    def expand(self, registers: Registers, values: Values) -> Iterator[Gate]:
+        control, address, (target,) = registers
+        radians = np.zeros(len(self._occurs))
+        radians[self._occurs] = self.angle.radians(np.flatnonzero(self._occurs), values)
+        terms, _ = _walsh_terms(radians, self._occurs)
+        angles = np.append(terms, -terms if self.active else terms) if control else 2 * terms
+        masks = self._masks.tolist()
+        return _multiplexed_ry(masks, map(_off_grid, angles[masks]), [*address, *control], target)
+
     @cached_property
-    def _counts(self) -> Counts:
-        width, runs = self.angle.row.high.bit_length(), self.angle.runs
-        used = np.zeros(1 << width, bool)
+    def _occurs(self) -> NDArray[np.bool_]:
+        """For each address, whether it can occur."""
+        occurs, runs = np.zeros(1 << self.angle.row.high.bit_length(), bool), self.angle.runs
         for first, last in zip(runs[::2], runs[1::2], strict=True):
-            used[first : last + 1] = True
-        if self.active is not None:
-            used, width = np.tile(used, 2), width + 1
+            occurs[first : last + 1] = True
+        return occurs
+
+    @cached_property
+    def _masks(self) -> NDArray[np.int64]:
+        """The parities that get an Ry, in Gray-code order. Any control is the top bit."""
+        used = np.tile(self._occurs, 1 if self.active is None else 2)
         # A mask takes a bit only where both of that bit's values can occur.
-        for place in reversed(range(width)):
+        for place in reversed(range(len(used).bit_length() - 1)):
             low, high = used.reshape(-1, 2, 1 << place).swapaxes(0, 1)
             low[:], high[:] = low | high, low & high
-        ranks = np.arange(1 << width)
+        ranks = np.arange(len(used))
         gray = ranks ^ ranks >> 1
-        masks = gray[used[gray]]
-        changes = np.append(masks, 0) ^ np.append(0, masks)
-        cnots = int(np.unpackbits(changes.view(np.uint8)).sum())
+        return np.asarray(gray[used[gray]])
+
+    @cached_property
+    def _counts(self) -> Counts:
+        masks = self._masks
+        cnots = int(np.bitwise_count(np.append(masks, 0) ^ np.append(0, masks)).sum())
         return Counts(rotations=len(masks), two_qubit=cnots, gates=cnots + len(masks))
 
 
 @dataclass(frozen=True)
 class PrepareGradient(Gadget):
-    """Prepares `qubits` qubits as phase gradients of `lane` qubits each."""
+    """Prepares `qubits` qubits as phase-gradient states of `lane` qubits each."""
 
     lane: int
     qubits: int
@@ -141,3 +164,65 @@ class PrepareGradient(Gadget):
 
     def depth(self, adjoint: bool) -> int:
         return 2
+
+    def expand(self, registers: Registers, values: Values) -> Iterator[Gate]:
+        for place, qubit in enumerate(registers[0]):
+            yield Gate(G.H, (qubit,))
+            yield Gate(G.R1, (qubit,), -pi / 2 ** (place % self.lane))
+
+
+@dataclass(frozen=True)
+class TabledPhase(Gadget):
+    """R1 by the angle at a classical index. No angle is a multiple of π/4, so each counts alike."""
+
+    angles: tuple[float, ...]
+    index: Expr
+
+    @property
+    def name(self) -> str:
+        return "Pbtc.Gates.TabledR1"
+
+    @property
+    def arguments(self) -> tuple[Argument, ...]:
+        return (self.angles, self.index)
+
+    def counts(self, adjoint: bool) -> Counts:
+        return Counts(rotations=1, gates=1)
+
+    def expand(self, registers: Registers, values: Values) -> Iterator[Gate]:
+        yield Gate(G.R1, tuple(registers[0]), self.angles[int(evaluate(self.index, values))])
+
+
+def _multiplexed_ry(
+    masks: Iterable[int], angles: Iterable[float], address: Sequence[Qubit], target: Qubit
+) -> Iterator[Gate]:
+    def cnots(mask: int) -> list[Gate]:
+        return [Gate(G.CNOT, (q, target)) for place, q in enumerate(address) if mask >> place & 1]
+
+    last = 0
+    for mask, angle in zip(masks, angles, strict=True):
+        yield from cnots(mask ^ last)
+        yield Gate(G.RY, (target,), angle)
+        last = mask
+    yield from cnots(last)
+
+
+def _walsh_terms(values: Floats, given: NDArray[np.bool_]) -> tuple[Floats, Floats]:
+    """A Walsh expansion that matches `values` where they are `given`, with a term for each.
+
+    Returns its coefficients by mask, and its value at every address.
+    """
+    if len(values) == 1 or not given.any():
+        return values * given, values * given
+    (low, high), (has_low, has_high) = values.reshape(2, -1), given.reshape(2, -1)
+    odd, odd_sums = _walsh_terms((low - high) / 2, has_low & has_high)
+    rest = np.where(has_low, low - odd_sums, high + odd_sums)
+    even, even_sums = _walsh_terms(rest, has_low | has_high)
+    return np.append(even, odd), np.append(even_sums + odd_sums, even_sums - odd_sums)
+
+
+def _off_grid(angle: float) -> float:
+    """Moves a multiple of π/4 by a few of its last bits, so that it counts as a rotation."""
+    nearest = round(angle / (pi / 4)) * (pi / 4)
+    margin = max(1.0, abs(nearest)) * 2.0**-51
+    return nearest + margin if abs(angle - nearest) < margin else float(angle)

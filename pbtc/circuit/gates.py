@@ -1,4 +1,4 @@
-"""Single gates: what each costs and what undoes it."""
+"""The gates of the structured circuit, with the cost and the inverse of each."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ def index_of(value: Index) -> Index:
 
 
 class Qubit(NamedTuple):
-    """A place in one of an operation's registers. It may depend on loop counters."""
+    """A qubit of one of an operation's registers. Its index may depend on loop counters."""
 
     register: str
     position: Index
@@ -26,8 +26,8 @@ class Qubit(NamedTuple):
 class G(StrEnum):
     """The kinds of gate. Each value is the Q# that applies it, with the target last.
 
-    AND and its erasing by measurement are Gidney's (arXiv:1709.06648). For the Margolus gate see
-    quant-ph/0312225.
+    AND and its measurement-based uncomputation are Gidney's (arXiv:1709.06648). For the Margolus
+    gate see quant-ph/0312225.
     """
 
     X = "X"
@@ -40,9 +40,9 @@ class G(StrEnum):
     SWAP = "SWAP"
     CCNOT = "CCNOT"
     AND = "AND"  # The target starts at zero.
-    UNAND = "Adjoint AND"  # Erases that target by measuring it.
-    MARGOLUS = "Margolus"  # AND and its erasure in three CNOTs each, with no measurement.
-    DISCARD = "Discard"  # Resets a qubit that rounding has left only near zero.
+    UNAND = "Adjoint AND"  # Uncomputes that target by measuring it.
+    MARGOLUS = "Margolus"  # A relative-phase Toffoli in three CNOTs, and its own inverse.
+    DISCARD = "Discard"  # Resets an ancilla that rounded angles have left only near zero.
 
 
 ROTATIONS = frozenset({G.RY, G.R1})
@@ -87,6 +87,7 @@ def snapped(angle: float) -> float:
 
 
 def rotation_counts(angle: float) -> Counts:
+    """Counts a rotation as a Clifford gate, a T gate or an arbitrary rotation, by its angle."""
     eighths = angle / (pi / 4)
     if eighths != round(eighths) and abs(eighths - round(eighths)) > 2.0**-52:
         return _ROTATION

@@ -1,4 +1,4 @@
-"""Operations, and the instructions that their bodies hold."""
+"""The structured circuit: operations, whose bodies hold gates, calls and loops."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from pbtc.diagnostics.source import Span
 from pbtc.stack import recursive
 
 # No name in a source file can start with a dot.
-ANCILLAS = ".ancillas"  # Zero before and after, unless the operation's adjoint is to erase it.
+ANCILLAS = ".ancillas"  # Zero before and after, unless the adjoint is to uncompute them.
 GRADIENT = ".gradient"  # Qubit i of each lane holds |0⟩ + exp(−2πi / 2^(i+1)) |1⟩.
 CONTROL = ".control"
 
@@ -55,20 +55,25 @@ class Operation:
     body: Block
     counters: tuple[Var, ...] = ()
     doc: str = ""
-    origin: str | None = None  # The source operation that its cost goes to; else the caller's.
-    wrapped: Operation | None = None  # The operation that this one only sets qubits up for.
-    built_in: str = ""  # What tells it from others with the same `doc`, as in "m = 3, d = 2".
+    origin: str | None = None  # The source operation that is charged for it; else the caller.
+    wrapped: Operation | None = None  # Set if this one only prepares ancillas for that one.
+    built_in: str = ""  # Its compile-time arguments, as in "m = 3, d = 2".
 
 
 Argument = int | Expr | Table | AngleList | tuple[int, ...] | tuple[float, ...]
+Registers = Sequence[Sequence[Qubit]]
 
 
 class Gadget(ABC):
-    """An operation of qsharp_lib, taking `arguments` and then arrays of qubits."""
+    """A handwritten operation of qsharp_lib, taking `arguments` and then arrays of qubits.
+
+    Its Q#, its `counts` and its `expand` describe the same gates, and tests compare all three.
+    """
 
     @property
     @abstractmethod
-    def name(self) -> str: ...
+    def name(self) -> str:
+        """The Q# operation's full name."""
 
     @property
     @abstractmethod
@@ -80,9 +85,12 @@ class Gadget(ABC):
     def depth(self, adjoint: bool) -> int:
         return self.counts(adjoint).gates
 
-    def act(self, registers: list[list[int]], lanes: int, values: Values, adjoint: bool) -> None:
-        """Updates `registers` in place; each int holds one qubit's bit in each of `lanes` runs."""
-        raise ValueError(f"{self.name} does not keep basis states")
+    @abstractmethod
+    def expand(self, registers: Registers, values: Values) -> Iterator[Gate]:
+        """The gates that the Q# applies, given the `values` of the enclosing loops' counters."""
+
+    def expand_adjoint(self, registers: Registers, values: Values) -> Iterator[Gate]:
+        return (gate.inverse() for gate in reversed([*self.expand(registers, values)]))
 
 
 @dataclass(frozen=True)
@@ -104,19 +112,19 @@ class Loop:
     last: Expr
     body: Block
     descending: bool = False
-    parallel: bool = False  # No two turns share a qubit.
+    parallel: bool = False  # No two iterations share a qubit.
 
 
 @dataclass(frozen=True)
 class Passed:
-    """Instructions handed to handwritten Q# as an operation."""
+    """A block that is passed to handwritten Q# as a callable argument."""
 
     body: Block
 
 
 @dataclass(frozen=True)
 class Extern:
-    """A call to handwritten Q#. `model` stands for it when counting and simulating on bits."""
+    """A call to handwritten Q#. Its `model` is the circuit that is counted in its place."""
 
     name: str
     arguments: tuple[Wires | Passed, ...]
@@ -129,9 +137,9 @@ Mention = Expr | tuple[Leaf, ...] | frozenset[Leaf]  # A formula, or leaves to l
 
 @dataclass(frozen=True)
 class Remark:
-    """A comment for the reader, or the rounding error of the angle that follows it.
+    """An annotation: a comment for the emitted Q#, or the rounding error of the next angle.
 
-    A comment stands at both ends of its gates, so that it is over them in the inverse too.
+    A comment stands at both ends of its gates, so that it precedes them in the adjoint too.
     """
 
     text: str  # With `{}` for each of the `mentions`.
@@ -169,7 +177,7 @@ def _inverse(instruction: Instruction) -> Instruction:
 
 
 def walk(block: Block) -> Iterator[Instruction]:
-    """Every instruction, through loops, models and what is passed, but not into calls."""
+    """Every instruction of a block, including those in loops and externs, but not in callees."""
     for instruction in block:
         yield instruction
         if isinstance(instruction, Loop):
@@ -183,7 +191,7 @@ def walk(block: Block) -> Iterator[Instruction]:
 
 
 def reachable(roots: Iterable[Operation], skipped: Container[Operation] = ()) -> list[Operation]:
-    """Every operation that the roots call, each caller before those it is first to call."""
+    """The roots and every operation that they call, in depth-first order."""
     found: dict[Operation, None] = {}
 
     @recursive

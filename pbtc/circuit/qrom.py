@@ -1,22 +1,21 @@
-"""The table lookups of qsharp_lib/src/Pbtc/Lookup.qs: their counts, and their action on bits.
+"""QROM, or table lookup: the counts and the gates of qsharp_lib/src/Pbtc/Lookup.qs.
 
-The walk over addresses is the unary iteration of Babbush et al. (arXiv:1805.03662). Loading a
-block of rows at once follows Low, Kliuchnikov and Schaeffer (arXiv:1812.00954), and erasing by
-measurement Berry et al. (arXiv:1902.02134, appendix C). docs/angles.md has the method.
+Blocks are selected by the unary iteration of Babbush et al. (arXiv:1805.03662). Loading a block
+of rows at once follows Low, Kliuchnikov and Schaeffer (arXiv:1812.00954), and measurement-based
+uncomputation Berry et al. (arXiv:1902.02134, appendix C). docs/angles.md has the method.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 from pbtc.algebra.evaluate import Values
 from pbtc.circuit.counts import Counts
-from pbtc.circuit.gates import G, Gate
-from pbtc.circuit.instructions import Argument, Gadget
-from pbtc.circuit.machine import DirtyAncilla, from_planes, to_planes
+from pbtc.circuit.gates import G, Gate, Qubit
+from pbtc.circuit.instructions import Argument, Gadget, Registers
 from pbtc.circuit.table import StoredTable, Table
 
 _KINDS = {G.AND: 0, G.CCNOT: 1, G.MARGOLUS: 2}
@@ -24,7 +23,7 @@ _X, _CNOT, _CCNOT = (Gate(kind, ()).counts() for kind in (G.X, G.CNOT, G.CCNOT))
 
 
 class Split(NamedTuple):
-    """A cut of an address: `low` bits pick a row in a block, and `high` bits walk over `blocks`."""
+    """A QROM's address, split: `high` bits select one of `blocks`, and `low` bits a row of it."""
 
     low: int
     high: int
@@ -33,21 +32,21 @@ class Split(NamedTuple):
 
     @property
     def products(self) -> int:
-        """How many products of two or more low bits there are."""
+        """The ancillas that hold the products of two or more low address bits."""
         return (1 << self.low) - self.low - 1
 
     @property
     def path(self) -> int:
-        """The qubits that the walk holds at once."""
+        """The ancillas that unary iteration holds at once."""
         return max(0, self.high - (not self.controlled))
 
     @property
     def starts_at_one(self) -> bool:
-        """Whether the first term depends on no qubit."""
+        """Whether the table's first term is written unconditionally, by X gates."""
         return not self.controlled and self.blocks == 1 << self.high
 
     def counts(self, and_gate: G) -> Counts:
-        """The gates that make and erase the products and the walk's branches."""
+        """The gates that compute and uncompute the products, and those of unary iteration."""
         ands, flips = self.products, Counts()
         high, blocks, rooted = self.high, self.blocks, self.controlled
         while blocks < 1 << high:
@@ -65,7 +64,11 @@ class Split(NamedTuple):
 
 @dataclass(frozen=True)
 class LookupLayout:
-    """Everything about a lookup but its data. Without `repair` it is erased by gates."""
+    """The shape of a QROM, without its data.
+
+    `repair` splits the address for the phase fix-up after measurement-based uncomputation.
+    Without it, the QROM is uncomputed by gates.
+    """
 
     width: int
     and_gate: G
@@ -82,7 +85,7 @@ class LookupLayout:
         return max(self.load.products, self.load.path, repair)
 
     def counts(self, adjoint: bool) -> Counts:
-        """The lookup's gates, but for those that write the data."""
+        """The QROM's gate counts, without the CNOTs that write the data."""
         if adjoint and self.repair:
             terms = self.repair.blocks << self.repair.low
             signs = Counts(
@@ -99,7 +102,7 @@ class LookupLayout:
 
 @dataclass(frozen=True)
 class Lookup(Gadget):
-    """Reads a table. It takes the control, the address, the word with its junk, and work."""
+    """A QROM read. Its registers are the control, address, output word with junk, and ancillas."""
 
     table: Table
     layout: LookupLayout
@@ -111,43 +114,83 @@ class Lookup(Gadget):
     @property
     def arguments(self) -> tuple[Argument, ...]:
         load, repair = self.layout.load, self.layout.repair
-        erasing = (repair.low, repair.blocks) if repair else (_KINDS[self.layout.and_gate],)
-        return (self.table, load.low, load.blocks, *erasing)
+        adjoint = (repair.low, repair.blocks) if repair else (_KINDS[self.layout.and_gate],)
+        return (self.table, load.low, load.blocks, *adjoint)
 
     def counts(self, adjoint: bool) -> Counts:
         frame = self.layout.counts(adjoint)
         return frame if adjoint and self.layout.repair else frame.plus(self._writing)
 
     def depth(self, adjoint: bool) -> int:
-        # Nearly every gate waits for the walk's one active qubit; the measurements do not.
+        # Nearly every gate waits for unary iteration's one active qubit; the measurements do not.
         side_by_side = self.layout.word_qubits - 1 if adjoint and self.layout.repair else 0
         return self.counts(adjoint).gates - side_by_side
 
-    def act(self, registers: list[list[int]], lanes: int, values: Values, adjoint: bool) -> None:
+    def expand(self, registers: Registers, values: Values) -> Iterator[Gate]:
+        yield from self._load_block(registers, values)
+        yield from self._pick_row(registers)
+
+    def expand_adjoint(self, registers: Registers, values: Values) -> Iterator[Gate]:
+        """Uncomputation by gates, whatever the layout's `repair`. Each half is its own inverse."""
+        yield from self._pick_row(registers)
+        yield from self._load_block(registers, values)
+
+    def _load_block(self, registers: Registers, values: Values) -> Iterator[Gate]:
+        """Unary iteration over the high address bits, which XORs one block into the words."""
         control, address, words, work = registers
-        table, low, width = self.table.words(values), self.layout.load.low, self.layout.width
-        rows = from_planes(address, lanes)
-        junk = {
-            block: self._block_words(table, block) >> width << width
-            for block in {row >> low for row in rows}
-        }
-        read = [junk[row >> low] | (table[row] if row < len(table) else 0) for row in rows]
-        enabled = control[0] if control else -1
-        planes = [plane & enabled for plane in to_planes(read, len(words))]
-        zeros = [0] * len(words)
-        if any(work) or words != (planes if adjoint else zeros):
-            raise DirtyAncilla(f"the lookup of {self.table.name} met qubits that it did not write")
-        words[:] = zeros if adjoint else planes
+        terms, high = self._load_terms(self.table.words(values)), address[self.layout.load.low :]
+
+        def visit(root: tuple[Qubit, ...], first: int, bits: int) -> Iterator[Gate]:
+            """The terms from `first` that `bits` address bits span, controlled on any `root`."""
+            if not bits:
+                yield from (_flip(root, q) for i, q in enumerate(words) if terms[first] >> i & 1)
+                return
+            bit, half = high[bits - 1], 1 << bits - 1
+            branch = work[len(control) + len(high) - 1 - bits] if root else bit
+            ands = [Gate(self.layout.and_gate, (*root, bit, branch))] if root else []
+            if is_whole := first + 2 * half <= len(terms):
+                yield from visit(root, first, bits - 1)
+            yield from ands
+            if first + half < len(terms):
+                yield from visit((branch,), first + half, bits - 1)
+            if not is_whole:
+                yield _flip(root, branch)
+                yield from visit((branch,), first, bits - 1)
+                yield _flip(root, branch)
+            yield from (gate.inverse() for gate in ands)
+
+        return visit(tuple(control), 0, len(high))
+
+    def _pick_row(self, registers: Registers) -> Iterator[Gate]:
+        """Selects one row of the loaded block by the low address bits, as `PickRow` explains."""
+        (_, address, words, work), width = registers, self.layout.width
+        x, ands = {}, []
+        for mask in range(1, 1 << self.layout.load.low):
+            size, rest = mask.bit_length(), mask & mask - 1
+            x[mask] = work[mask - size - 1] if rest else address[size - 1]
+            ands += [Gate(self.layout.and_gate, (x[rest], x[mask - rest], x[mask]))] if rest else []
+        yield from ands
+        for place in range(width) if x else ():
+            y = words[place::width]
+            yield Gate(G.CCNOT, (x[1], y[1], y[0]))
+            for a in range(2, len(y), 2):
+                sums = [Gate(G.CNOT, (x[a], y[a + 1])), Gate(G.CNOT, (x[a + 1], y[a]))]
+                yield from (*sums, Gate(G.CCNOT, (y[a], y[a + 1], y[0])), *reversed(sums))
+                yield Gate(G.CNOT, (x[a + 1], y[0]))
+        yield from (gate.inverse() for gate in reversed(ands))
 
     @cached_property
     def _writing(self) -> Counts:
+        """The gates that write the data. For a table of computed angles, an upper bound."""
         load = self.layout.load
         if not isinstance(self.table, StoredTable):
             return Counts().plus(_CNOT, load.blocks * self.layout.word_qubits)
-        loaded = [self._block_words(self.table.stored, block) for block in range(load.blocks)]
-        ones = [term.bit_count() for term in _terms(loaded)]
+        ones = [term.bit_count() for term in self._load_terms(self.table.stored)]
         unconditional = ones[0] if load.starts_at_one else 0
         return Counts().plus(_X, unconditional).plus(_CNOT, sum(ones) - unconditional)
+
+    def _load_terms(self, table: Sequence[int]) -> list[int]:
+        return _terms([self._block_words(table, block) for block in range(self.layout.load.blocks)])
 
     def _block_words(self, table: Sequence[int], block: int) -> int:
         size = 1 << self.layout.load.low
@@ -158,8 +201,12 @@ class Lookup(Gadget):
         return sum(word << place * self.layout.width for place, word in enumerate(words))
 
 
+def _flip(controls: tuple[Qubit, ...], target: Qubit) -> Gate:
+    return Gate(G.CNOT if controls else G.X, (*controls, target))
+
+
 def _terms(values: Sequence[int]) -> list[int]:
-    """Each aligned run of 2^i values as the coefficients of a polynomial over GF(2)."""
+    """The algebraic normal form of each aligned run of 2^i values: its GF(2) coefficients."""
     terms = list(values)
     for level in range(len(terms).bit_length() - 1):
         half = 1 << level

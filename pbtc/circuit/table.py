@@ -1,4 +1,4 @@
-"""Tables of words for lookups, and angles that the Q# works out from their formulas."""
+"""The data of QROMs and multiplexers: stored words, or angles given by a formula."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ _DOUBLE_PRECISION = 54  # In bits of a turn: what a double would lose in any cas
 
 @dataclass(frozen=True)
 class StoredTable:
-    """Words that are written out in the Q#."""
+    """A QROM table whose words are listed in the emitted Q#."""
 
     name: str
     width: int
@@ -45,17 +45,21 @@ class AngleFormula:
         leaves = leaves_of(self.angle) - {self.row}
         return [leaf for leaf in in_order(leaves) if isinstance(leaf, Var)]
 
+    def radians(self, rows: np.ndarray, values: Values) -> np.ndarray:
+        at: dict[Leaf, Any] = {c: np.full(len(rows), values[c]) for c in self.counters}
+        return np.broadcast_to(self.angle.radians({self.row: rows, **at}), len(rows))
+
 
 @dataclass(frozen=True)
 class AngleList(AngleFormula):
-    """The angles, as doubles, of some rows: `runs` holds the first and last of each run of them."""
+    """A multiplexer's angles, for the rows in `runs`: the first and last of each range."""
 
     runs: tuple[int, ...]
 
 
 @dataclass(frozen=True)
 class AngleTable(AngleFormula):
-    """A table that the Q# works out from its formula, so that it stays small.
+    """A QROM table of rounded angles, which the Q# computes so that its text stays short.
 
     Word `row` holds the angle in `width` bits that count 2^-precision of a turn.
     """
@@ -68,9 +72,7 @@ class AngleTable(AngleFormula):
         return self.row.high + 1
 
     def words(self, values: Values) -> list[int]:
-        at: dict[Leaf, Any] = {c: np.full(self.length, values[c]) for c in self.counters}
-        radians = self.angle.radians({self.row: np.arange(self.length), **at})
-        steps = steps_of(np.broadcast_to(radians, self.length), self.precision)
+        steps = steps_of(self.radians(np.arange(self.length), values), self.precision)
         return [step % (1 << self.width) for step in steps.tolist()]
 
 
@@ -78,7 +80,7 @@ Table = StoredTable | AngleTable
 
 
 def steps_of(radians: np.ndarray, precision: int) -> Any:
-    """The nearest multiples of 2^-precision of a turn, counted from 0 up to one turn."""
+    """Each angle in fixed point: the nearest multiple of 2^-precision of a turn, modulo one."""
     steps = np.floor(radians / (2 * np.pi) * 2.0**precision + 0.5)
     return steps.astype(np.int64) % (1 << precision)
 
@@ -92,7 +94,7 @@ def for_qsharp(angle: Angle, by_row: Mapping[Leaf, Expr], known: Knowledge) -> A
 
 
 def _fits_qsharp(angle: Angle) -> bool:
-    """Whether Q# can work the angle out in its integers and doubles."""
+    """Whether Q# can compute the angle in its integers and doubles."""
     if isinstance(angle, Turns):
         return fits_int64(angle.ratio.numerator) and fits_int64(angle.ratio.denominator)
     for ratio in angle.ratios:

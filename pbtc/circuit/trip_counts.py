@@ -1,6 +1,6 @@
-"""The counters that decide how many gates run, and the turns that must be visited because of them.
+"""Trip counts: how many iterations each loop has, where that depends on outer loops' counters.
 
-Counting and timing both work on rows: row i of each column gives those counters one value each.
+Counting and timing are vectorised over such counters: row i of each column is one value of each.
 """
 
 from collections.abc import Iterator
@@ -19,8 +19,8 @@ from pbtc.stack import recursive
 Columns = dict[Leaf, Any]
 
 
-class Steering:
-    """Finds the counters on which the number of gates depends, once for each operation."""
+class TripCounters:
+    """Finds the *trip counters* of an operation: those on which its number of gates depends."""
 
     def __init__(self) -> None:
         self._found: dict[Operation, frozenset[Leaf]] = {}
@@ -33,7 +33,7 @@ class Steering:
 
     @recursive
     def of_block(self, block: Block) -> frozenset[Leaf]:
-        """The steering counters that come from outside the block."""
+        """The trip counters that come from outside the block."""
         found: set[Leaf] = set()
         for step in with_models(block):
             if isinstance(step, Loop):
@@ -48,7 +48,7 @@ class Steering:
         return frozenset(found)
 
     def passed(self, callee: Operation, call: Call, values: Columns, rows: int) -> Columns:
-        """The columns of the callee's steering counters."""
+        """The columns of the callee's trip counters."""
         return {
             counter: _column(value, values, rows)
             for counter, value in zip(callee.counters, call.values, strict=True)
@@ -65,25 +65,27 @@ def with_models(block: Block) -> Iterator[Gate | Call | Loop | Remark]:
             yield step
 
 
-def turns_of(loop: Loop, values: Columns, rows: int) -> Any:
-    """The loop's number of turns in each row."""
+def trip_counts(loop: Loop, values: Columns, rows: int) -> Any:
+    """The loop's number of iterations, for each row of the outer counters' values."""
     return np.maximum(_column(loop.last - loop.first + 1, values, rows), 0)
 
 
-def each_turn(loop: Loop, values: Columns, turns: Any) -> tuple[Any, Columns]:
-    """A new row for every turn: the old row that each comes from, and the new columns."""
-    if turns.sum() > limits.COUNTED_ITERATIONS:
+def each_iteration(loop: Loop, values: Columns, iterations: Any) -> tuple[Any, Columns]:
+    """Expands each row to one for every iteration. Gives each one's old row, and the columns."""
+    if iterations.sum() > limits.COUNTED_ITERATIONS:
         raise error(
             Code.LIMIT,
             f"the loop over `{loop.counter.name}` decides the length of inner loops in more "
-            f"than {limits.COUNTED_ITERATIONS:,} turns, too many to count",
+            f"than {limits.COUNTED_ITERATIONS:,} iterations, too many to count",
             help="give the inner loops fixed bounds",
         )
-    repeats = turns.astype(np.int64)
-    parents = np.repeat(np.arange(len(turns)), repeats)
+    repeats = iterations.astype(np.int64)
+    parents = np.repeat(np.arange(len(iterations)), repeats)
     inner = {leaf: column[parents] for leaf, column in values.items()}
-    turn = np.arange(len(parents)) - (np.cumsum(repeats) - repeats)[parents]
-    inner[loop.counter] = _column(loop.first, values, len(turns))[parents] + turn.astype(object)
+    iteration = np.arange(len(parents)) - (np.cumsum(repeats) - repeats)[parents]
+    inner[loop.counter] = _column(loop.first, values, len(iterations))[parents] + iteration.astype(
+        object
+    )
     return parents, inner
 
 

@@ -9,13 +9,16 @@ import click
 from pbtc.cli import flags
 from pbtc.cli.terminal import progress, show, stoppable
 from pbtc.cli.usage import Command
-from pbtc.commands.build import Project, Qasm, Qir
+from pbtc.commands.built import CircuitFile, Project, Qir
 from pbtc.diagnostics import arguments
 from pbtc.diagnostics.errors import Code, error
-from pbtc.emit.qasm.program import DIALECTS
+from pbtc.emit.formats import FORMATS
 from pbtc.emit.qir.targets import PROFILES
 
-_SUFFIXES = {"qsharp": "", "qir": ".ll", **dict.fromkeys(DIALECTS, ".qasm")}
+
+def _suffixes() -> dict[str, str]:
+    """The default ending of the output's name, for each value of `--emit`."""
+    return {"qsharp": "", "qir": ".ll", **{name: one.suffix for name, one in FORMATS.items()}}
 
 
 @click.command(cls=Command)
@@ -28,9 +31,9 @@ _SUFFIXES = {"qsharp": "", "qir": ".ll", **dict.fromkeys(DIALECTS, ".qasm")}
 )
 @click.option(
     "--emit",
-    metavar="|".join(_SUFFIXES),
-    help="A Q# project folder (the default), or one file of QIR, OpenQASM 3, OpenQASM 2, "
-    "or OpenQASM 3 for Amazon Braket.",
+    metavar="|".join(_suffixes()),
+    help="A Q# project folder (the default), or one file of QIR, "
+    f"{', '.join(one.title for one in FORMATS.values())}.",
 )
 @click.option(
     "--register-bits",
@@ -63,16 +66,17 @@ def build(
     """Compile SPEC to a Q# project, QIR or OpenQASM."""
     notes = [] if emit or profile or target or not output else _notes_on_a_folder(output)
     emit = emit or ("qir" if profile or target else "qsharp")
-    arguments.choice("emit", emit, _SUFFIXES)
+    arguments.choice("emit", emit, _suffixes())
     for flag, value in {"--profile": profile, "--target": target}.items():
         if value and emit != "qir":
             raise error(Code.OPTION, f"`{flag}` goes with `--emit qir`")
     if values and emit == "qsharp":
-        raise error(Code.OPTION, "`--set` goes with `--emit qir`, `qasm`, `qasm2` or `braket`")
-    if register_bits is not None and emit not in DIALECTS:
+        *others, last = (f"`{name}`" for name in FORMATS)
+        raise error(Code.OPTION, f"`--set` goes with `--emit qir`, {', '.join(others)} or {last}")
+    if register_bits is not None and emit not in FORMATS:
         message = "`--register-bits` goes with `--emit qasm` or `qasm2`"
         raise error(Code.OPTION, message, help="only OpenQASM puts its results in named registers")
-    result: Project | Qir | Qasm
+    result: Project | Qir | CircuitFile
     with progress():
         loaded, chosen = flags.loaded(spec, defines), flags.given(options)
         with stoppable():
@@ -82,8 +86,8 @@ def build(
             elif emit == "qir":
                 result = loaded.qir(profile=profile, target=target, **chosen | start)
             else:
-                result = loaded.qasm(emit=emit, register_bits=register_bits, **chosen | start)
-    output = output or Path("build", spec.stem + _SUFFIXES[emit])
+                result = loaded.export(emit, register_bits=register_bits, **chosen | start)
+    output = output or Path("build", spec.stem + _suffixes()[emit])
     result.write(output)
     if as_json:
         show(
@@ -97,6 +101,8 @@ def build(
 
 def _notes_on_a_folder(output: Path) -> list[str]:
     """A note for the user if a Q# project's folder is named like a file of another format."""
-    formats = [emit for emit, suffix in _SUFFIXES.items() if suffix == output.suffix.lower() != ""]
+    formats = [
+        emit for emit, suffix in _suffixes().items() if suffix == output.suffix.lower() != ""
+    ]
     flags = " or ".join(f"`--emit {emit}`" for emit in formats)
     return [f"this is a folder of Q#; for one file, remove it and add {flags}"] if formats else []

@@ -14,8 +14,8 @@ import click
 from pbtc import limits
 from pbtc.backends.estimator import DEFAULT_BUDGET, DEFAULT_HARDWARE, HARDWARE
 from pbtc.diagnostics.errors import Code, PbtError, error
+from pbtc.protocol.bounds import BOUNDS
 from pbtc.protocol.methods import BEST, DEFAULT_METHOD, METHODS, WIDE_METHOD
-from pbtc.protocol.request import BOUNDS
 from pbtc.spec import Spec, load
 from pbtc.style import GOALS, LOWERINGS, UNCOMPUTATIONS
 
@@ -116,7 +116,9 @@ circuit = _group(
         help="Leave the post-measurement state, and uncompute the work qubits.",
     ),
     click.option(
+        "--uncompute",
         "--erase",
+        "erase",
         metavar="|".join(UNCOMPUTATIONS),
         help="How ancillas are uncomputed. Default: by gates under --goal gates.",
     ),

@@ -11,15 +11,15 @@ from pbtc.cli import flags, ranges
 from pbtc.cli.scan_output import explain_errors, print_csv, scan_status
 from pbtc.cli.terminal import FAILED, progress, scan_progress, show, stoppable
 from pbtc.cli.usage import Command
-from pbtc.commands.inputs import DEFAULT_SHOTS
+from pbtc.commands.simulation import DEFAULT_SHOTS
 from pbtc.diagnostics.command_line import command_line
 from pbtc.diagnostics.errors import Code, error
 from pbtc.driver.idle_flags import warn_of_no_effect
 from pbtc.driver.options import Options
 from pbtc.driver.program import Program
-from pbtc.experiment import noise
-from pbtc.experiment.result import ProtocolRun
 from pbtc.lint.find import warned
+from pbtc.noise.model import KEYWORDS
+from pbtc.results.protocol_run import ProtocolRun
 from pbtc.scan.columns import json_of
 from pbtc.scan.output.csv_text import whole_csv
 from pbtc.scan.run import run_scan
@@ -151,7 +151,7 @@ def _run_command(
             result = getattr(flags.loaded(spec, defines), command)(**options)
     show(result, as_json, **json_of(result))
     if isinstance(result, ProtocolRun) and not as_json:
-        _show_theory(result, any(options.get(name) for name in ("noise", *noise.KEYWORDS)))
+        _show_theory(result, any(options.get(name) for name in ("noise", *KEYWORDS)))
     if not getattr(result, "ok", True):
         raise click.exceptions.Exit(FAILED)
 

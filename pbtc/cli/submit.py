@@ -18,11 +18,11 @@ from pbtc.backends.azure.workspace import is_configured
 from pbtc.cli import flags
 from pbtc.cli.terminal import progress, stoppable
 from pbtc.cli.usage import Command
-from pbtc.commands.display import aligned
 from pbtc.diagnostics.errors import Code, error
 from pbtc.emit.qir.targets import SAMPLED_SHOTS, UNSAMPLED_SHOTS
 from pbtc.jobs.job import Job, fetch_recorded, send, wait_for
 from pbtc.jobs.listing import list_targets
+from pbtc.results.display import aligned
 
 _FILE = click.Path(path_type=Path)
 

@@ -1,18 +1,18 @@
-"""`check`: everything short of making gates."""
+"""`check`: parsing and type checking, without lowering to gates."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from pbtc.commands.display import Result, Table
 from pbtc.diagnostics.errors import Diagnostic
 from pbtc.driver.compilation import Compilation
 from pbtc.lint.find import lint
+from pbtc.results.display import Result, Table
 
 
 @dataclass(frozen=True)
 class Checked(Result):
-    """What a sound file holds. Without a protocol, the three sizes are None."""
+    """What a valid file declares. Without a protocol, the three sizes are None."""
 
     operations: tuple[str, ...]
     ports: int | None
@@ -42,9 +42,9 @@ class Checked(Result):
 
 def check(compilation: Compilation) -> Checked:
     compilation.check()
-    protocol = compilation.protocol if compilation.is_protocol else None
-    ports, dimension = (protocol.ports, protocol.dimension) if protocol else (None, None)
+    declared = compilation.declaration
+    ports, dimension = (declared.ports, declared.dimension) if declared else (None, None)
     names = tuple(source.name for source in compilation.sources)
-    inputs = protocol.inputs if protocol else None
+    inputs = declared.inputs if declared else None
     warnings = lint(compilation.module)
     return Checked(names, ports, dimension, tuple(compilation.notes), inputs, warnings)

@@ -14,22 +14,21 @@ from pbtc.backends.estimator import (
 )
 from pbtc.circuit.counting import Tally
 from pbtc.circuit.counts import Counts
-from pbtc.circuit.flat.counts import counts_of, depth_of
+from pbtc.circuit.flat.circuit import Role
 from pbtc.circuit.instructions import Operation
 from pbtc.circuit.timing.depth import depth, rotation_depth
-from pbtc.commands import inputs
-from pbtc.commands.display import Result, Table
+from pbtc.commands.interface import interface_of
 from pbtc.diagnostics import arguments
 from pbtc.diagnostics.progress import log
 from pbtc.driver.compilation import Compilation, compiled
 from pbtc.driver.program import Program
 from pbtc.driver.qsharp import build_command
-from pbtc.emit.qsharp.main import Export
-from pbtc.emit.qsharp.project import EXPERIMENT
+from pbtc.emit.qsharp.entry_points import EXPERIMENT
 from pbtc.experiment.circuit import Experiment, compiled_for_base
 from pbtc.experiment.selection import Selection, select
-from pbtc.program.statements import Parameter
-from pbtc.protocol.request import Amplification
+from pbtc.results.amplification import Amplification
+from pbtc.results.display import Result, Table
+from pbtc.stages import Export
 from pbtc.style import COUNTING_GOAL
 
 _COUNTED = {
@@ -58,7 +57,7 @@ class Cost:
 
     `by_operation` splits the cost by source operation. `qubits` is all of them at the peak, and
     `ancillas` those that are not ports, input or outcome, nor an operation's own registers.
-    `error` bounds what rounded angles add to the distance.
+    `error` bounds what rounded angles add to the operator-norm distance.
     """
 
     qubits: int
@@ -136,7 +135,7 @@ class Estimate(Result):
         shown = [rows[round(i * step)] for i in range(min(len(rows), _SHOWN_DESIGNS))]
         used = f"Rounded angles use {whole.error:.2g} of the error budget {self.error_budget:g}"
         if found := self.amplification:
-            used += f", and a polynomial of degree {found.degree:,} uses {found.error:.2g}"
+            used += f", and a QSVT polynomial of degree {found.degree:,} uses {found.error:.2g}"
         return [
             [["", *parts], *counts],
             _CONVENTION,
@@ -183,21 +182,19 @@ def counted(program: Program, keywords: Mapping[str, Any], experiment: bool = Fa
 def estimate(
     compilation: Compilation, model: PhysicalModel, physical: bool = True, experiment: bool = False
 ) -> Estimate:
-    measurement = resource = operation = protocol = method = amplification = None
-    levels = compilation.protocol.dimension if compilation.is_protocol else 0
-    run = Experiment(compilation, inputs.qudit_state("+", levels, None) if levels else ())
-    if compilation.is_protocol:
-        built = compilation.circuits
-        method, amplification = built.method.name, built.amplification
-        resource, measurement = (_own_cost(compilation, export) for export in built.parts)
-        circuits = [export.plain for export in built.stages]
-        bob = built.parts.resource.given[1]
-        registers = [bob, *built.parts.measurement.given]
-        whole = protocol = _cost(compilation, circuits, built.qubits, registers)
-    else:
-        whole = operation = _own_cost(compilation, *run.exports)
+    protocol = compilation.protocol
+    run = Experiment(compilation)
+    costs = {name: _own_cost(compilation, export) for name, export in protocol.parts.items()}
+    ancillas = sum(len(register.qubits) for register in protocol.having(Role.ANCILLA))
+    if protocol.name not in costs:
+        costs[protocol.name] = _cost(
+            compilation, protocol.circuits, run.qubits, protocol.width - ancillas
+        )
+    whole = costs[protocol.name]
     designs = _designs(run, model) if physical else []
-    selection = select(run) if experiment else None
+    selection = (
+        select(Experiment(compilation, interface_of(compilation).start)) if experiment else None
+    )
     notes = list(dict.fromkeys([*compilation.notes, *(selection.notes if selection else ())]))
     if physical and not designs:
         notes.append(
@@ -206,25 +203,25 @@ def estimate(
         )
     command = build_command(compilation, compilation.program.name)
     return Estimate(
-        measurement,
-        resource,
-        operation,
+        costs.get("measurement"),
+        costs.get("resource"),
+        costs.get("operation"),
         compilation.options.error,
         model.hardware,
         tuple(designs),
         tuple(notes),
         command,
-        protocol,
-        method,
-        amplification,
+        costs.get("protocol"),
+        protocol.method,
+        protocol.amplification,
         _experiment_cost(selection, whole) if selection else None,
     )
 
 
 def _experiment_cost(selection: Selection, whole: Cost) -> Cost:
-    """`whole` is the cost of the circuit as it is compiled, which has the same registers."""
-    circuit = selection.circuit()
-    counts = counts_of(circuit)
+    """The cost of the exported circuit. `whole` is that of the lowered one, for its registers."""
+    circuit = selection.circuit
+    counts = circuit.counts
     return Cost(
         qubits=circuit.qubits,
         ancillas=max(0, circuit.qubits - (whole.qubits - whole.ancillas)),
@@ -234,7 +231,7 @@ def _experiment_cost(selection: Selection, whole: Cost) -> Cost:
         measurements=0,
         two_qubit=counts.two_qubit,
         gates=counts.gates,
-        depth=depth_of(circuit),
+        depth=circuit.depth,
         cost=counts.cost,
         error=selection.experiment.total.error,
         by_operation={},
@@ -242,23 +239,25 @@ def _experiment_cost(selection: Selection, whole: Cost) -> Cost:
 
 
 def _own_cost(compilation: Compilation, export: Export) -> Cost:
-    return _cost(compilation, [export.plain], export.qubits, export.given)
+    return _cost(
+        compilation, [export.plain], export.qubits, export.source.width - export.work_qubits
+    )
 
 
 def _cost(
     compilation: Compilation,
     circuits: Sequence[Operation],
     qubits: int,
-    registers: Sequence[Parameter],
+    data_qubits: int,
 ) -> Cost:
-    """The circuits one after another. All qubits but those of `registers` are ancillas."""
+    """The cost of the circuits run in order. All but `data_qubits` of the `qubits` are ancillas."""
     log.info("counting gates and depth")
     tally = reduce(Tally.then, map(compilation.tally, circuits))
     total = tally.total
     parts = sorted(tally.parts.items(), key=lambda part: -part[1].cost)
     return Cost(
         qubits=qubits,
-        ancillas=qubits - sum(parameter.layout.width for parameter in registers),
+        ancillas=qubits - data_qubits,
         toffoli=total.toffoli,
         t=total.t,
         rotations=total.rotations,
@@ -273,14 +272,20 @@ def _cost(
 
 
 def _designs(experiment: Experiment, model: PhysicalModel) -> list[PhysicalDesign]:
-    """For the circuit as it is compiled."""
-    compilation, total, qubits = experiment.compilation, experiment.total, experiment.qubits
+    """The resource estimator's physical designs for the circuit as it is lowered."""
+    protocol, total, qubits = experiment.protocol, experiment.total, experiment.qubits
     # Handwritten Q# is counted by its model, which qdk would not run.
-    if total.rotations > 1 and total.gates + qubits <= _MOST_TRACED and not compilation.externs:
-        layers = traced_rotation_depth(experiment.files_on_zeros(), EXPERIMENT, total.gates)
+    if (
+        total.rotations > 1
+        and total.gates + qubits <= _MOST_TRACED
+        and not protocol.calls_user_qsharp
+    ):
+        layers = traced_rotation_depth(
+            Experiment(experiment.compilation).files(), EXPERIMENT, total.gates
+        )
     else:
         log.info("counting the layers of rotations")
-        layers = rotation_depth([export.plain for export in experiment.exports])
+        layers = rotation_depth(protocol.circuits)
     log.info("asking the resource estimator")
     # Every run ends by measuring, and the estimator needs at least one step.
     return physical_designs(qubits, total.plus(Counts(measurements=1)), layers, model)

@@ -1,8 +1,7 @@
-"""The states and register values that a run starts from."""
+"""Parsing a user's input: a qudit's state, and the values of an operation's registers."""
 
 import cmath
 from collections.abc import Mapping, Sequence, Set
-from dataclasses import dataclass
 from itertools import islice
 from numbers import Integral
 from typing import Any
@@ -13,14 +12,10 @@ from pbtc import limits
 from pbtc.check.state.places import described
 from pbtc.diagnostics import arguments
 from pbtc.diagnostics.errors import Code, did_you_mean, error
-from pbtc.driver.compilation import Compilation
-from pbtc.experiment.noise import Noise, noise_of
 from pbtc.program.encoding import decode, encode, integers_in, shaped
 from pbtc.program.statements import Operation
 
 QuditState = str | Sequence[complex]
-
-DEFAULT_SHOTS = 1000
 
 
 def state_text(state: Any) -> str:
@@ -38,9 +33,10 @@ def state_text(state: Any) -> str:
     return listed if len(amplitudes) > 1 else f"[{listed}]"
 
 
-def state_of(compilation: Compilation, state: object) -> str:
-    """`state_text`, except that an operation teleports nothing, and so needs no state."""
-    return "+" if state is None and not compilation.is_protocol else state_text(state)
+def check_unused_state(state: object) -> None:
+    """An operation teleports nothing, so it needs no state; but one of a wrong type is an error."""
+    if state is not None:
+        state_text(state)
 
 
 def qudit_state(state: QuditState, dimension: int, seed: int | None) -> list[complex]:
@@ -77,59 +73,10 @@ def qudit_state(state: QuditState, dimension: int, seed: int | None) -> list[com
     return [amplitude / norm for amplitude in scaled]
 
 
-@dataclass(frozen=True)
-class Sampling:
-    """How a run is sampled: under qdk's depolarising `noise`, a `machine`'s noise, or neither."""
-
-    shots: int
-    seed: int | None
-    noise: float
-    machine: Noise | None
-
-    @property
-    def is_noisy(self) -> bool:
-        return bool(self.noise) or self.machine not in (None, Noise())
-
-
-def sampling(
-    shots: object = DEFAULT_SHOTS,
-    seed: object = None,
-    noise: object = 0.0,
-    noise_2q: object = None,
-    noise_1q: object = None,
-    noise_readout: object = None,
-) -> Sampling:
-    checked = Sampling(
-        arguments.whole("--shots", shots, f"in 1..{limits.SHOTS:,}", 1, limits.SHOTS),
-        None if seed is None else arguments.whole("--seed", seed, "from 0 up", 0),
-        arguments.share("--noise", noise, ends=True, wanted="be a probability"),
-        noise_of(noise_2q, noise_1q, noise_readout),
-    )
-    if checked.noise and checked.machine:
-        raise error(
-            Code.OPTION,
-            "`--noise` does not go with `--noise-2q`, `--noise-1q` or `--noise-readout`",
-            help="they are two models: drop `--noise`, and give each of a machine's rates",
-        )
-    return checked
-
-
 def register_values(values: object) -> dict[str, Any]:
     if values is None or (isinstance(values, list | tuple) and not values):
         return {}
     return arguments.by_name("`values`", values, "{'a': 5}")
-
-
-def check_takes_values(compilation: Compilation, values: Mapping[str, Any]) -> None:
-    if values and compilation.is_protocol:
-        hint = "pick an operation with `--op`; a protocol's input is `--state`"
-        raise error(Code.OPTION, "`--set` gives values to an operation's registers", help=hint)
-
-
-def check_shows_registers(compilation: Compilation, show: Sequence[str]) -> None:
-    if show and compilation.is_protocol:
-        hint = "pick an operation with `--op`"
-        raise error(Code.OPTION, "`--show` names an operation's registers", help=hint)
 
 
 def plain_values(values: object) -> dict[str, Any]:
@@ -160,7 +107,7 @@ def register_names(show: Any) -> list[str]:
 
 
 def packed(operation: Operation, values: Mapping[str, Any]) -> int:
-    """All registers side by side, the first lowest. One that is not given holds only zero bits."""
+    """The basis state with these register values, first register lowest. The others are zero."""
     parameters = {p.register.name: p for p in operation.given}
     for name in values:
         if name not in parameters:
@@ -189,13 +136,16 @@ def _plain(value: Any) -> Any:
     return list(map(_plain, value)) if isinstance(value, list | tuple) else value
 
 
-def mask_of(operation: Operation, names: Sequence[str]) -> int:
-    """The bits of these registers, or of all if none is named."""
+def check_registers(operation: Operation, names: Sequence[str]) -> None:
     known = [parameter.register.name for parameter in operation.parameters]
     for name in names:
         if name not in known:
             hint = did_you_mean(name, known) or f"it has {', '.join(known) or 'none'}"
             raise error(Code.OPTION, f"`{operation.name}` has no register `{name}`", help=hint)
+
+
+def mask_of(operation: Operation, names: Sequence[str]) -> int:
+    """The bit mask of these registers, or of all if none is named."""
     mask = 0
     for parameter in reversed(operation.parameters):
         width, wanted = parameter.layout.width, not names or parameter.register.name in names
@@ -204,6 +154,7 @@ def mask_of(operation: Operation, names: Sequence[str]) -> int:
 
 
 def unpacked(operation: Operation, bits: int, after: bool = True) -> dict[str, Any]:
+    """Each register's value in a basis state, by its type before or `after` the operation."""
     values = {}
     for parameter in operation.parameters:
         own = bits % (1 << parameter.layout.width)

@@ -1,32 +1,28 @@
-"""Simulating a protocol or an operation, after checking that it is small enough."""
+"""Running an experiment on qdk's simulator or as noisy trajectories, if it is small enough."""
 
 import re
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from fractions import Fraction
-from math import factorial, log2, perm
+from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from pbtc import limits
-from pbtc.backends.simulator import (
-    DUMP,
-    TOO_LARGE,
-    Simulator,
-    State,
-    Workload,
-    check_size,
-    check_width,
-)
+from pbtc.backends.simulator import TOO_LARGE, Simulator, State, Workload, check_size, check_width
 from pbtc.circuit.instructions import GRADIENT, Operation
+from pbtc.diagnostics import arguments
 from pbtc.diagnostics.errors import Code, PbtError, error
 from pbtc.driver.compilation import Compilation
-from pbtc.driver.qsharp import qsharp_files
+from pbtc.emit.qsharp.entry_points import EXPERIMENT, final_state_program
 from pbtc.experiment.circuit import Experiment
-from pbtc.experiment.noise import Noise
-from pbtc.experiment.runs import Runs
-from pbtc.experiment.selection import select
+from pbtc.experiment.selection import Selection, select
+from pbtc.noise.model import Noise, noise_of
+from pbtc.noise.trajectories import Trajectories
 from pbtc.syntax import tree
+
+DEFAULT_SHOTS = 1000
 
 _FAULTS_TO_DOUBLE = 5  # So many faults double the amplitudes, by spoiling cancellations.
 _SHOT_GATES = 50  # Starting a shot takes about as long as these.
@@ -36,6 +32,106 @@ _GRADIENT_HINT = (
     "a phase gradient of b qubits takes 2^b times the amplitudes: "
     "use `--goal gates`, or a larger `--error`"
 )
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """How a run is sampled: under qdk's depolarising `noise`, a `machine`'s noise, or neither."""
+
+    shots: int
+    seed: int | None
+    noise: float
+    machine: Noise | None
+
+    @property
+    def is_noisy(self) -> bool:
+        return bool(self.noise) or self.machine not in (None, Noise())
+
+
+def sampling_of(
+    shots: object = DEFAULT_SHOTS,
+    seed: object = None,
+    noise: object = 0.0,
+    noise_2q: object = None,
+    noise_1q: object = None,
+    noise_readout: object = None,
+) -> Sampling:
+    """A caller's keywords for `run`, checked."""
+    checked = Sampling(
+        arguments.whole("--shots", shots, f"in 1..{limits.SHOTS:,}", 1, limits.SHOTS),
+        None if seed is None else arguments.whole("--seed", seed, "from 0 up", 0),
+        arguments.share("--noise", noise, ends=True, wanted="be a probability"),
+        noise_of(noise_2q, noise_1q, noise_readout),
+    )
+    if checked.noise and checked.machine:
+        raise error(
+            Code.OPTION,
+            "`--noise` does not go with `--noise-2q`, `--noise-1q` or `--noise-readout`",
+            help="they are two models: drop `--noise`, and give each of a machine's rates",
+        )
+    return checked
+
+
+class Shots(NamedTuple):
+    """How often each value of the result bits came up, and without noise the `final` state."""
+
+    counts: Mapping[int, int]
+    final: State
+
+
+def qsharp_shots(
+    experiment: Experiment, amplitudes: float, sampling: Sampling
+) -> tuple[Shots, tuple[str, ...]]:
+    """Shots of the Q# that `build` writes, and notes on it. Without noise it runs only once."""
+    compilation, protocol = experiment.compilation, experiment.protocol
+    random, shots, noise = np.random.default_rng(sampling.seed), sampling.shots, sampling.noise
+    workload = check_circuits(compilation, protocol.circuits, amplitudes, shots, noise)
+    selection = select(experiment, profile=None) if noise else Selection(experiment, False)
+    simulator = simulator_of(compilation, experiment.files(selection.optimised), workload)
+    if noise:
+        # qdk gives shot i the seed + i, so near seeds would share shots.
+        counts = simulator.shots(EXPERIMENT, shots, noise, seed=int(random.integers(1 << 31)))
+        return Shots(counts, {}), selection.remarks
+    (final,) = simulator.states(protocol.width, final_state_program(protocol, experiment.start))
+    probabilities: dict[int, float] = defaultdict(float)
+    for basis_state, amplitude in final.items():
+        probabilities[protocol.result_of(basis_state)] += abs(amplitude) ** 2
+    return Shots(sampled(probabilities, shots, random), final), ()
+
+
+def trajectories_of(
+    experiment: Experiment, amplitudes: float, sampling: Sampling
+) -> tuple[Trajectories, tuple[str, ...]]:
+    """A Monte Carlo simulator for the exported circuit under a machine's noise, and notes on it.
+
+    The circuit has about `amplitudes` without faults.
+    """
+    assert sampling.machine
+    gates = experiment.total.gates
+    check_circuits(
+        experiment.compilation, experiment.protocol.circuits, _ELEMENTARY_SPREAD * amplitudes
+    )
+    if gates > limits.NOISY_GATES:
+        message = f"{gates:,} gates are too many to simulate under a machine's noise"
+        hint = f"the limit is {limits.NOISY_GATES:,}: {TOO_LARGE}"
+        raise error(Code.LIMIT, message, help=hint)
+    check_user_qsharp(experiment)
+    selection, random = select(experiment), np.random.default_rng(sampling.seed)
+    return Trajectories(selection.circuit, sampling.machine, random), selection.remarks
+
+
+def sampled(weights: Mapping[int, float], shots: int, random: np.random.Generator) -> Counter[int]:
+    """Multinomial counts of `shots` samples from a distribution, which need not be normalised."""
+    keys = sorted(weights)
+    shares = np.array([weights[key] for key in keys])
+    counts = random.multinomial(shots, shares / shares.sum()).tolist()
+    return Counter(dict(zip(keys, counts, strict=True)))
+
+
+def check_user_qsharp(experiment: Experiment) -> None:
+    """Loads a user's own Q#, so that an error in it is reported at its `extern`."""
+    if experiment.protocol.calls_user_qsharp:
+        simulator_of(experiment.compilation, experiment.files())
 
 
 def check_circuits(
@@ -85,95 +181,3 @@ def simulator_of(
             help="it takes a `Qubit[]` for each register and a `Unit => Unit is Adj` for each "
             "`op`, returns `Unit`, and `is Adj`",
         ) from None
-
-
-def protocol_amplitudes(compilation: Compilation) -> float:
-    """About how many are nonzero at once. Too many are refused before the circuit is made."""
-    protocol = compilation.protocol
-    n, d, k = protocol.ports, protocol.dimension, protocol.inputs
-    check_size(2.0 ** min(n * log2(d), 64))
-    amplitudes = _pairs_of_equal_weight(n + k, d) * perm(n, k)
-    check_size(amplitudes)
-    amplitudes *= max(1, compilation.circuits.method.spread(protocol))
-    check_size(amplitudes)
-    return amplitudes
-
-
-def protocol_simulator(
-    compilation: Compilation, state: Sequence[complex], shots: int = 1, noise: float = 0.0
-) -> tuple[Simulator, tuple[str, ...]]:
-    """The simulator, and any notes on the `Experiment` that it runs under noise."""
-    amplitudes = protocol_amplitudes(compilation)
-    stages = [export.plain for export in compilation.circuits.stages]
-    workload = check_circuits(compilation, stages, amplitudes, shots, noise)
-    optimised, notes = None, tuple[str, ...]()
-    if noise:
-        selection = select(Experiment(compilation, state), profile=None)
-        optimised, notes = selection.optimised, selection.remarks
-    files = qsharp_files(compilation, [], state, shortened=optimised)
-    return simulator_of(compilation, files, workload), notes
-
-
-def noisy_runs(
-    experiment: Experiment, amplitudes: float, noise: Noise, random: np.random.Generator
-) -> tuple[Runs, tuple[str, ...]]:
-    """The experiment's runs under a machine's noise, and the notes on the circuit that they take.
-
-    It has about `amplitudes` without faults.
-    """
-    compilation, gates = experiment.compilation, experiment.total.gates
-    circuits = [export.plain for export in experiment.exports]
-    check_circuits(compilation, circuits, _ELEMENTARY_SPREAD * amplitudes)
-    if gates > limits.NOISY_GATES:
-        message = f"{gates:,} gates are too many to simulate under a machine's noise"
-        hint = f"the limit is {limits.NOISY_GATES:,}: {TOO_LARGE}"
-        raise error(Code.LIMIT, message, help=hint)
-    if compilation.externs:
-        simulator_of(compilation, experiment.files())
-    selection = select(experiment)
-    return Runs(selection.circuit(), noise, random), selection.remarks
-
-
-def after_measurement(
-    compilation: Compilation, simulator: Simulator, before: str, after: str = ""
-) -> State:
-    """The state once Alice has measured, with the Q# `before` and `after` around that.
-
-    A key holds the outcome, Bob's ports, a reference for each input, and then all that is Alice's.
-    """
-    protocol = compilation.protocol
-    n, k, q = protocol.ports, protocol.inputs, protocol.qudit_width
-    resource, measurement = compilation.circuits.stages
-    widths = {
-        "outcome": k * protocol.outcome_width,
-        "bob": n * q,
-        "reference": k * q,
-        "input": k * q,
-        "alice": n * q,
-        "work": measurement.work_qubits,
-    }
-    statements, start = [], 0
-    for name, width in widths.items():
-        statements.append(f"let {name} = qubits[{start}..{start + width - 1}];")
-        start += width
-    statements += [
-        f"let (alice, bob) = (Std.Arrays.Chunks({q}, alice), Std.Arrays.Chunks({q}, bob));",
-        f"let inputs = Std.Arrays.Chunks({q}, input);",
-        f"Main.{resource.name}(alice, bob{', work' if resource.work else ''});",
-        before,
-        f"Main.{measurement.name}(alice, input, outcome, work);",
-        after,
-        DUMP,
-    ]
-    return simulator.states(start, statements)[0]
-
-
-def _pairs_of_equal_weight(length: int, letters: int) -> float:
-    """How many pairs of words use each letter equally often. The protocol keeps those counts."""
-    series = [Fraction(1), *[Fraction(0)] * length]
-    for _ in range(letters):
-        series = [
-            sum((series[k - j] / factorial(j) ** 2 for j in range(k + 1)), Fraction(0))
-            for k in range(length + 1)
-        ]
-    return float(series[length] * factorial(length) ** 2)

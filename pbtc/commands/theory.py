@@ -1,4 +1,4 @@
-"""`theory`: fidelity and success from the closed forms."""
+"""`theory`: fidelity and success probability from the closed forms."""
 
 from bisect import bisect_left
 from collections.abc import Mapping, Sequence
@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from pbtc import limits
-from pbtc.commands.display import Result, Table
 from pbtc.diagnostics import arguments
 from pbtc.diagnostics.errors import Code, PbtError, error
 from pbtc.diagnostics.progress import log, several
 from pbtc.driver.compilation import Compilation
 from pbtc.protocol.declaration import declared_fields, declared_inputs
+from pbtc.results.display import Result, Table
 from pbtc.syntax import tree
 from pbtc.theory.branching import can_walk
 from pbtc.theory.diagrams import largest_size
@@ -64,11 +64,11 @@ class Theory(Result):
 
 
 def theory(compilation: Compilation, goals: Mapping[str, float] | None = None) -> Theory:
-    """The figures of the declared protocol; with `goals`, at the fewest ports that reach them."""
+    """The declared protocol's fidelity and success; with `goals`, at the fewest ports for them."""
     if goals:
         return _smallest_protocol(compilation, goals)
-    protocol = compilation.protocol
-    log.info("summing over the diagrams of %s", several(protocol.ports, "port"))
+    protocol = compilation.eigenvalues.declaration
+    log.info("summing over the Young diagrams of %s", several(protocol.ports, "port"))
     figures = compilation.eigenvalues.figures()._asdict()
     return Theory(protocol.ports, protocol.dimension, inputs=protocol.inputs, **figures)
 
@@ -125,7 +125,8 @@ def _shortfall(reached: Theory, goals: Mapping[str, float]) -> str:
 
 
 def _largest_searched(compilation: Compilation) -> int:
-    d, k = compilation.protocol.dimension, compilation.protocol.inputs
+    declaration = compilation.eigenvalues.declaration
+    d, k = declaration.dimension, declaration.inputs
     most = min(limits.PORTS, limits.SEARCHED_PORTS.get(d, limits.PORTS))
     if compilation.eigenvalues.needs_listing:
         return bisect_left(range(most + 1), True, lo=k, key=lambda n: not can_walk(n, d, k)) - 1

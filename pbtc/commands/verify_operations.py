@@ -8,19 +8,20 @@ from math import sqrt
 from random import Random
 from typing import Any
 
-from pbtc.backends.simulator import DUMP, SIMULATOR_ERROR, Simulator, State, check_size, check_width
+from pbtc.backends.simulator import SIMULATOR_ERROR, Simulator, State, check_size, check_width
 from pbtc.commands import inputs, simulation
-from pbtc.commands.display import Result, Table
 from pbtc.diagnostics.errors import Code, PbtError, error
 from pbtc.diagnostics.progress import log
 from pbtc.diagnostics.source import Span
 from pbtc.driver.compilation import Compilation
 from pbtc.driver.qsharp import qsharp_files
-from pbtc.emit.qsharp.main import Export
+from pbtc.emit.qsharp.entry_points import every_functor_program
 from pbtc.meaning.interpret import FailedAssumption, FalseProof
 from pbtc.meaning.reference import Reference
 from pbtc.program.encoding import some_value
 from pbtc.program.statements import Operation
+from pbtc.results.display import Result, Table
+from pbtc.stages import Export
 
 _MOST_INPUTS = 256
 _LISTED_BITS = 12
@@ -30,17 +31,21 @@ _AMPLITUDES = 20_000
 
 @dataclass(frozen=True)
 class Skipped:
-    """How many of the inputs that were tried break one promise first."""
+    """How many of the inputs that were tried fail one `assumption`, also called `promise`."""
 
     promise: str
     file: str
     line: int
     inputs: int
 
+    @property
+    def assumption(self) -> str:
+        return self.promise
+
 
 @dataclass(frozen=True)
 class Comparison:
-    """One operation's Q# against the interpreter.
+    """One operation's simulated Q#, compared with the interpreter.
 
     `distance` is the largest, over the inputs, for the plain, adjoint and controlled forms.
     `as_checked` counts the inputs on which the interpreter had to share the checker's facts.
@@ -73,7 +78,11 @@ class OperationVerification(Result):
     def as_dict(self) -> dict[str, Any]:
         return {
             "operations": [
-                asdict(one) | {"skipped": list(map(asdict, one.skipped)), "ok": one.ok}
+                asdict(one)
+                | {
+                    "skipped": [asdict(s) | {"assumption": s.assumption} for s in one.skipped],
+                    "ok": one.ok,
+                }
                 for one in self.operations
             ],
             "ok": self.ok,
@@ -97,8 +106,8 @@ class OperationVerification(Result):
 def _remarks(one: Comparison) -> Iterator[str]:
     for skip in one.skipped:
         yield (
-            f"{one.operation}: skipped {_inputs(skip.inputs)} for breaking the promise that "
-            f"{skip.promise} ({skip.file}:{skip.line})"
+            f"{one.operation}: skipped {_inputs(skip.inputs)} for failing the assumption that "
+            f"{skip.assumption} ({skip.file}:{skip.line})"
         )
     if one.as_checked:
         yield (
@@ -129,8 +138,10 @@ def _compare(compilation: Compilation, source: Operation) -> Comparison:
     try:
         trial = _cases(compilation.reference(source))
     except FalseProof as failure:
-        (mistake,) = failure.diagnostics
-        return Comparison(source.name, 1, False, 1.0, 0.0, f"{mistake.message} ({mistake.span})")
+        (diagnostic,) = failure.diagnostics
+        return Comparison(
+            source.name, 1, False, 1.0, 0.0, f"{diagnostic.message} ({diagnostic.span})"
+        )
     cases = trial.cases
     workload = simulation.check_circuits(
         compilation, [export.plain, export.controlled] * 2, 2 * sum(map(len, cases.values()))
@@ -145,7 +156,7 @@ def _compare(compilation: Compilation, source: Operation) -> Comparison:
     except PbtError as failure:
         if "released while not in" not in str(failure):
             raise
-        distance, problem = 1.0, "a ancillas qubit does not end at zero"
+        distance, problem = 1.0, "an ancilla does not end at zero"
     else:
         problem = where if distance > tolerance else None
     skipped = tuple(
@@ -159,22 +170,11 @@ def _compare(compilation: Compilation, source: Operation) -> Comparison:
 def distances(
     simulator: Simulator, export: Export, cases: dict[int, State]
 ) -> Iterator[tuple[float, str]]:
-    """Runs all cases at once, each tagged by an index register that is in superposition."""
+    """Each case's distance from the interpreter. All run at once, in superposition."""
     width, starts = export.source.width, list(cases)
     tag_bits = (len(starts) - 1).bit_length()
     starts += starts[: (1 << tag_bits) - len(starts)]
-    call, arguments = f"Main.{export.name}", f"({export.arguments('qubits')})"
-    statements = [
-        f"let (control, tag) = (qubits[{width}], qubits[{width + 1}...]);",
-        "ApplyToEach(H, tag);",
-        f"let starts = [{', '.join(f'{start}L' for start in starts)}];",
-        "for (i, bits) in Std.Arrays.Enumerated(starts) {",
-        f"ApplyControlledOnInt(i, ApplyXorInPlaceL, tag, (bits, qubits[...{width - 1}])); }}",
-        f"{call}{arguments}; {DUMP} Adjoint {call}{arguments}; {DUMP} H(control);",
-        f"Controlled {call}([control], {arguments}); {DUMP}",
-        f"Controlled Adjoint {call}([control], {arguments}); {DUMP}",
-    ]
-    dumps = simulator.states(width + 1 + tag_bits, statements)
+    dumps = simulator.states(width + 1 + tag_bits, every_functor_program(export, starts))
     half, on = sqrt(0.5), 1 << width
     for form, dump in zip(
         ("plain", "adjoint", "controlled", "controlled adjoint"), dumps, strict=True
@@ -198,7 +198,7 @@ def distances(
 
 @dataclass
 class _Trial:
-    """What the source makes of the inputs that keep every promise, and which the others break."""
+    """The interpreter's output for each valid input, and the assumptions that the others fail."""
 
     cases: dict[int, State] = field(default_factory=dict)
     broken: Counter[tuple[str, Span]] = field(default_factory=Counter)
@@ -226,7 +226,7 @@ def _cases(reference: Reference) -> _Trial:
             amplitudes += len(trial.cases[start])
             trial.as_checked += not as_written
     if not trial.cases:
-        message = f"no input was found that keeps the promises of `{source.name}`"
+        message = f"no input was found that meets the assumptions of `{source.name}`"
         at, hint = (last.span, last.message) if last else (source.span, None)
         raise error(Code.FAILED_ASSUMPTION, message, at, help=hint)
     trial.exhaustive = listed

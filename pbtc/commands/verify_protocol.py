@@ -6,11 +6,17 @@ from dataclasses import dataclass
 from typing import Any
 
 from pbtc.backends.simulator import SIMULATOR_ERROR, Simulator
+from pbtc.circuit.flat.gates import FlatGate
+from pbtc.circuit.optimiser.prepare import preparation
 from pbtc.commands import simulation
-from pbtc.commands.display import Result, Table
+from pbtc.commands.interface import interface_of
 from pbtc.commands.theory import Theory, theory
 from pbtc.driver.compilation import Compilation
-from pbtc.emit.qsharp.project import qudit_preparation
+from pbtc.emit.qsharp.entry_points import final_state_program
+from pbtc.experiment.circuit import Experiment
+from pbtc.results.display import Result, Table
+from pbtc.results.readout import ShotLayout
+from pbtc.stages import InputState
 
 
 @dataclass(frozen=True)
@@ -42,33 +48,39 @@ class Verification(Result):
 
 
 def verify_protocol(compilation: Compilation) -> Verification:
-    uniform = [compilation.protocol.dimension**-0.5] * compilation.protocol.dimension
-    simulator, _ = simulation.protocol_simulator(compilation, uniform)
+    amplitudes = interface_of(compilation).amplitudes()
+    workload = simulation.check_circuits(compilation, compilation.protocol.circuits, amplitudes)
+    simulator = simulation.simulator_of(compilation, Experiment(compilation).files(), workload)
     return verify_simulated(compilation, simulator)
 
 
 def verify_simulated(compilation: Compilation, simulator: Simulator) -> Verification:
-    """Teleports halves of maximally entangled pairs, and sees how much reaches the named ports."""
-    protocol, circuits = compilation.protocol, compilation.circuits
-    n, d, k, q = protocol.ports, protocol.dimension, protocol.inputs, protocol.qudit_width
-    entangle = (
-        f"let prepare = {qudit_preparation([d**-0.5] * d)}; ApplyToEach(prepare, inputs);"
-        "ApplyToEach(CNOT, Std.Arrays.Zipped(input, reference));"
+    """Teleports halves of Bell pairs, and gets the entanglement fidelity from the amplitudes."""
+    protocol, layout = (
+        compilation.protocol.with_reference(),
+        compilation.eigenvalues.declaration.layout,
     )
-    final = simulation.after_measurement(compilation, simulator, entangle)
-    width, qudit = protocol.outcome_width, (1 << q) - 1
-    bob, success = k * width, 0.0
-    references = [bob + (n + i) * q for i in range(k)]
-    overlaps: dict[int, complex] = defaultdict(complex)
+    (final,) = simulator.states(protocol.width, final_state_program(protocol, _bell_pairs(layout)))
+    ports, references = (protocol.registers[name].elements for name in ("bob", "reference"))
+    outcome, qudit = protocol.registers["outcome"].qubits, (1 << layout.port_bits) - 1
+    success, overlaps = 0.0, defaultdict[int, complex](complex)
     for key, amplitude in final.items():
-        named = [(key >> i * width) % (1 << width) for i in range(k)]
-        if len({port for port in named if 1 <= port <= n}) == k:
+        if named := layout.named_ports([key >> qubit & 1 for qubit in outcome]):
             success += abs(amplitude) ** 2
-            pairs = [(bob + (p - 1) * q, at) for p, at in zip(named, references, strict=True)]
+            pairs = [(ports[k - 1][0], at[0]) for k, at in zip(named, references, strict=True)]
             if all(key >> port & qudit == key >> at & qudit for port, at in pairs):
                 both = sum(qudit << port | qudit << at for port, at in pairs)
                 overlaps[key & ~both] += amplitude
-    fidelity = sum(abs(overlap) ** 2 for overlap in overlaps.values()) / d**k
-    tolerance = 2 * compilation.total(export.plain for export in circuits.stages).error
-    tolerance += SIMULATOR_ERROR + (circuits.amplification.error if circuits.amplification else 0)
+    fidelity = sum(abs(a) ** 2 for a in overlaps.values()) / layout.dimension**layout.inputs
+    tolerance = 2 * compilation.total(protocol.circuits).error + SIMULATOR_ERROR
+    tolerance += protocol.amplification.error if protocol.amplification else 0
     return Verification(fidelity, success, theory(compilation), tolerance)
+
+
+def _bell_pairs(layout: ShotLayout) -> InputState:
+    """Entangles each reference qudit with its input, whose qubits follow all the references'."""
+    width, half = layout.port_bits, layout.inputs * layout.port_bits
+    uniform = preparation([layout.dimension**-0.5] * layout.dimension)
+    qudits = (range(start, start + width) for start in range(0, half, width))
+    gates = [gate.renamed(qudit.__getitem__) for qudit in qudits for gate in uniform]
+    return InputState((*gates, *(FlatGate("x", half + qubit, (qubit,)) for qubit in range(half))))

@@ -1,1 +1,1 @@
-"""A program with its options, taken through the stages in order."""
+"""The driver, which takes a program and its options through the compiler's steps."""

@@ -1,8 +1,8 @@
-"""The stages, in order, for one file with one set of parameters and options."""
+"""The compiler's steps, from checking to lowering, for one file with one set of options."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from functools import cached_property, reduce
+from functools import cached_property
 from typing import Any
 
 from pbtc.check.checker import Checker, gathered, guarded
@@ -13,47 +13,43 @@ from pbtc.circuit.instructions import Operation
 from pbtc.diagnostics.errors import Code, Note, PbtError, did_you_mean, error
 from pbtc.diagnostics.progress import log
 from pbtc.diagnostics.source import Source
-from pbtc.driver.attempt import Attempt, Halves, ProtocolCircuits
-from pbtc.driver.contest import winner
+from pbtc.driver.construction import Construction, cheapest_protocol
 from pbtc.driver.options import Options
 from pbtc.driver.program import Program
-from pbtc.emit.qsharp.main import PROTOCOL_NAMES, RESERVED, Export
+from pbtc.emit.qsharp.main import PROTOCOL_NAMES, RESERVED
 from pbtc.emit.qsharp.names import Names
 from pbtc.lower.building.builder import LoweringCache
 from pbtc.lower.entry import Entries
 from pbtc.meaning.reference import Reference
 from pbtc.program import statements as s
-from pbtc.protocol.declaration import Protocol, read_protocol
+from pbtc.protocol.bounds import BOUNDS
+from pbtc.protocol.declaration import Declaration, read_declaration
 from pbtc.protocol.eigenvalues import Eigenvalues
-from pbtc.protocol.methods import Method, methods_for
+from pbtc.protocol.methods import methods_for
+from pbtc.protocol.preparations import check_can_prepare, preparations_for
 from pbtc.protocol.request import Request
-from pbtc.protocol.resource import check_can_prepare
-from pbtc.style import Style
+from pbtc.stages import Export, Protocol, single_stage
 from pbtc.syntax import tree
 from pbtc.syntax.parser import parse_expression
 
 
 class Compilation:
-    """One program under one set of options. Each stage runs when it is first needed."""
+    """One program under one set of options. Each step runs when it is first needed."""
 
     def __init__(self, program: Program, options: Options) -> None:
         self.program, self.options = program, options
         self.module = program.module
         self.checker = Checker(program.module, program.parameters, options.style)
         self.checker.check_names()
+        self._is_declared = self.module.protocol is not None and options.op is None
         # Main.qs's identifiers: one for each export, and for the constants beside them.
-        self.names = Names((*RESERVED, *(PROTOCOL_NAMES if self.is_protocol else ())))
-        self._checkers = {options.style: self.checker}
+        self.names = Names((*RESERVED, *(PROTOCOL_NAMES if self._is_declared else ())))
         self._notes: list[str] = []
         self._cache = LoweringCache()
 
     @property
-    def is_protocol(self) -> bool:
-        return self.module.protocol is not None and self.options.op is None
-
-    @property
     def notes(self) -> list[str]:
-        """What the stages that have run so far had to take on trust."""
+        """What the steps that have run so far have had to assume."""
         return [*self.checker.notes, *self._notes]
 
     @property
@@ -62,27 +58,37 @@ class Compilation:
         return self.checker.externs
 
     @cached_property
-    def protocol(self) -> Protocol:
-        return read_protocol(self.checker)
+    def declaration(self) -> Declaration | None:
+        """The file's `protocol { … }`. None if it has none, or if `--op` names an operation."""
+        return read_declaration(self.checker) if self._is_declared else None
 
     @cached_property
     def eigenvalues(self) -> Eigenvalues:
-        return Eigenvalues(self.checker, self.protocol)
+        """Raises an error if the file declares no protocol."""
+        return Eigenvalues(self.checker, self.declaration or read_declaration(self.checker))
 
     @cached_property
-    def request(self) -> Request:
-        options = self.options
-        log.info("checking the measurement and the resource on the diagrams")
-        self._notes += self.eigenvalues.check()
-        return Request(
-            self.protocol, self.eigenvalues, options.restore, options.bound, options.error
-        )
+    def requests(self) -> list[Request]:
+        """The declared protocol, with each preparation of its resource state."""
+        options, eigenvalues = self.options, self.eigenvalues
+        log.info("checking the measurement and the resource on the Young diagrams")
+        self._notes += eigenvalues.check()
+        declaration, bound = eigenvalues.declaration, BOUNDS[options.bound]
+        return [
+            Request(declaration, eigenvalues, preparation, options.restore, bound, options.error)
+            for preparation in preparations_for(declaration)
+        ]
 
     @cached_property
-    def methods(self) -> list[Method]:
-        """Those that the options leave open: several only under `--method best`."""
-        check_can_prepare(self.protocol)  # First, as no other method would help.
-        return methods_for(self.options.method, self.request)
+    def constructions(self) -> list[Construction]:
+        """Each preparation that applies, with each method that the options leave open."""
+        check_can_prepare(self.eigenvalues.declaration)  # First, as no other method would help.
+        return [
+            Construction(self.checker, request, method, self.options.style, self._cache)
+            for request in self.requests
+            if request.declaration.dimension <= request.preparation.largest_dimension
+            for method in methods_for(self.options.method, request)
+        ]
 
     @cached_property
     def sources(self) -> list[s.Operation]:
@@ -110,7 +116,7 @@ class Compilation:
 
     @property
     def source(self) -> s.Operation:
-        """The one operation to act on."""
+        """The one operation that a command acts on, in a file with no protocol or under `--op`."""
         if len(self.sources) != 1:
             names = ", ".join(source.name for source in self.sources)
             hint = (
@@ -122,25 +128,36 @@ class Compilation:
         return self.sources[0]
 
     def reference(self, source: s.Operation) -> Reference:
+        """The interpreter for an operation, which circuits are checked against."""
         return Reference(source, self.checker.as_written(source))
 
     def check(self) -> None:
-        def protocol() -> object:
-            return self._attempt(self.methods[0], self.options.style).sources
-
-        gathered([lambda: self.sources, *([protocol] if self.is_protocol else [])])
+        """Checks the operations and any declared protocol, and reports the errors of both."""
+        declared = [lambda: self.constructions[0].sources()] * self._is_declared
+        gathered([lambda: self.sources, *declared])
 
     @cached_property
-    def circuits(self) -> ProtocolCircuits:
-        """The protocol's circuits. Export the file's operations first, so they keep their names."""
-        best = winner(self.methods, self.options.style, self._attempt, self._cache.resources)
+    def protocol(self) -> Protocol:
+        """The declared protocol, lowered; or else the one operation, as a single stage.
+
+        Export the file's operations first, so that they keep their Q# names.
+        """
+        if not self._is_declared:
+            return single_stage(self.export(self.source, controlled=False), bool(self.externs))
+        best = cheapest_protocol(self.constructions)
         self._notes += best.caveats
-        if best.stages is best.parts:
-            return best
-        named = (replace(e, name=self.names.callable(e.source, e.name)) for e in best.stages)
-        return replace(best, stages=Halves(*named))
+
+        def named(export: Export) -> Export:
+            name = export.name
+            return replace(
+                export, name=name if name in PROTOCOL_NAMES else self.names.callable(name, name)
+            )
+
+        stages = (stage._replace(export=named(stage.export)) for stage in best.stages)
+        return replace(best, stages=tuple(stages))
 
     def export(self, source: s.Operation, controlled: bool = True) -> Export:
+        """Lowers an operation to gates, and gives it its Q# name."""
         entries = Entries([source], self.options.style, self.options.error, self._cache)
         log.info("lowering %s to gates", source.name)
         with guarded(source.span):
@@ -151,12 +168,7 @@ class Compilation:
         return self._cache.resources.of(operation)
 
     def total(self, circuits: Iterable[Operation]) -> Counts:
-        return reduce(Counts.plus, (self.tally(circuit).total for circuit in circuits), Counts())
-
-    def _attempt(self, method: Method, style: Style) -> Attempt:
-        if style not in self._checkers:
-            self._checkers[style] = Checker(self.module, self.program.parameters, style)
-        return Attempt(self._checkers[style], self.request, method, style, self._cache)
+        return self._cache.resources.total(circuits)
 
 
 def _is_compiled(node: tree.Declaration) -> bool:
@@ -186,5 +198,5 @@ def _not_compiled(node: tree.Declaration) -> PbtError:
 
 
 def compiled(program: Program, keywords: Mapping[str, Any]) -> Compilation:
-    """The program under the options that a caller's keywords give."""
+    """A compilation of the program, with a caller's keywords as its options."""
     return Compilation(program, program.options(keywords))

@@ -6,8 +6,8 @@ from typing import Any
 from pbtc.diagnostics.errors import Diagnostic, WarningCode
 from pbtc.diagnostics.warn import warn
 from pbtc.driver.program import Program
+from pbtc.protocol.bounds import DEFAULT_BOUND
 from pbtc.protocol.methods import METHODS, WIDE_METHOD
-from pbtc.protocol.request import DEFAULT_BOUND
 
 # The flags that only a protocol takes, each with the value that it has when it is not given.
 _OF_PROTOCOLS = {"method": None, "bound": DEFAULT_BOUND, "restore": False, "state": "+"}
@@ -20,7 +20,7 @@ def warn_of_no_effect(keywords: Iterable[str], reason: str) -> None:
 
 
 def warn_of_idle_flags(program: Program, keywords: Mapping[str, Any]) -> None:
-    """Judges from the file's text, so that a scan need not check it at any one point."""
+    """Warns of flags with no effect. It reads only the syntax, so a scan calls it once."""
     given = [
         name
         for name, usual in _OF_PROTOCOLS.items()

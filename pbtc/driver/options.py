@@ -1,15 +1,17 @@
 """The choices that decide which circuit is built."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import asdict, dataclass
-from typing import TypedDict
+from typing import Any, TypedDict
 
 from pbtc import limits
 from pbtc.diagnostics import arguments
 from pbtc.diagnostics.errors import Code, error
+from pbtc.protocol.bounds import BOUNDS, DEFAULT_BOUND
 from pbtc.protocol.methods import BEST, DEFAULT_METHOD, METHODS
-from pbtc.protocol.request import BOUNDS, DEFAULT_BOUND
 from pbtc.style import DEFAULT_GOAL, GOALS, LOWERINGS, UNCOMPUTATIONS, Style, style_of
+
+_FLAGS = {"erase": "uncompute"}
 
 
 class CircuitOptions(TypedDict, total=False):
@@ -21,14 +23,15 @@ class CircuitOptions(TypedDict, total=False):
     lowering: str
     error: float
     restore: bool
-    erase: str
+    uncompute: str
+    erase: str  # The same as `uncompute`.
     op: str | None
     no_optimize: bool
 
 
 @dataclass(frozen=True)
 class Options:
-    """What chooses a circuit. Each field is the flag of the same name, as a plain Python value."""
+    """The flags that choose a circuit, as plain Python values."""
 
     method: str | None = None  # The protocol decides.
     bound: str = DEFAULT_BOUND
@@ -36,7 +39,7 @@ class Options:
     lowering: str = "auto"
     error: float = 1e-6
     restore: bool = False
-    erase: str = "auto"
+    erase: str = "auto"  # `--uncompute`. Stored scans and jobs have it under this name.
     op: str | None = None
     no_optimize: bool = False
 
@@ -49,7 +52,7 @@ class Options:
             "erase": UNCOMPUTATIONS,
         }
         plain: dict[str, object] = {
-            name: arguments.choice(name, getattr(self, name), known)
+            name: arguments.choice(_FLAGS.get(name, name), getattr(self, name), known)
             for name, known in choices.items()
         }
         plain["error"] = arguments.share("--error", self.error, ends=False)
@@ -62,7 +65,7 @@ class Options:
             raise error(
                 Code.LIMIT,
                 f"--error {self.error:g} is below {limits.SMALLEST_ERROR:g}",
-                help="Q# takes its angles as doubles, which cannot promise less",
+                help="Q# takes its angles as doubles, which are no more precise",
             )
 
     @property
@@ -70,9 +73,22 @@ class Options:
         """The flags that ask for these options, without those at their defaults."""
         usual = asdict(Options(DEFAULT_METHOD))
         return {
-            name: value for name, value in asdict(self).items() if value not in (usual[name], None)
+            _FLAGS.get(name, name): value
+            for name, value in asdict(self).items()
+            if value not in (usual[name], None)
         }
 
     @property
     def style(self) -> Style:
         return style_of(self.goal, self.erase, self.lowering)
+
+
+def without_aliases(keywords: Mapping[str, Any]) -> dict[str, Any]:
+    """A caller's keywords, with each option under the name of its field in `Options`."""
+    plain = dict(keywords)
+    for name, alias in _FLAGS.items():
+        if alias in plain:
+            if name in plain:
+                raise error(Code.OPTION, f"`{alias}` and `{name}` are one option; give only one")
+            plain[name] = plain.pop(alias)
+    return plain

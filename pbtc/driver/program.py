@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from fractions import Fraction
 from numbers import Real
 from typing import Any
 
 from pbtc.diagnostics import arguments
 from pbtc.diagnostics.errors import Code, did_you_mean, error
-from pbtc.driver.options import Options
+from pbtc.driver.options import CircuitOptions, Options, without_aliases
 from pbtc.syntax.modules import Module
 
 Parameters = Mapping[str, int | Fraction]
@@ -34,8 +34,8 @@ class Program:
 
     def options(self, keywords: Mapping[str, Any]) -> Options:
         """A caller's keywords as the options of a circuit."""
-        self.refuse_unknown(keywords, [option.name for option in fields(Options)])
-        return Options(**keywords)
+        self.refuse_unknown(keywords, [*CircuitOptions.__annotations__])
+        return Options(**without_aliases(keywords))
 
     def refuse_unknown(self, keywords: Iterable[str], known: Sequence[str]) -> None:
         """Refuses a keyword that is not `known`, with a hint if it names a file's parameter."""

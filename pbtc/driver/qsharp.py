@@ -4,26 +4,27 @@ from collections.abc import Sequence
 from pathlib import PurePath
 
 from pbtc.check.checker import guarded
-from pbtc.circuit.flat.gates import FlatCircuit
+from pbtc.circuit.flat.circuit import FlatCircuit
 from pbtc.diagnostics.command_line import command_line
 from pbtc.diagnostics.progress import log
 from pbtc.driver.compilation import Compilation
-from pbtc.emit.qsharp import project
-from pbtc.emit.qsharp.main import Export, constant
+from pbtc.emit.qsharp.entry_points import entry_points
+from pbtc.emit.qsharp.main import constant
+from pbtc.emit.qsharp.project import project_files
+from pbtc.stages import Export, InputState
 
 
 def qsharp_files(
     compilation: Compilation,
-    exports: Sequence[Export],
-    state: Sequence[complex] = (),
-    bits: int | None = None,
+    exports: Sequence[Export] = (),
+    start: InputState | None = None,
+    optimised: FlatCircuit | None = None,
     state_flag: str = "+",
-    shortened: FlatCircuit | None = None,
 ) -> dict[str, str]:
-    """The project's files. `state` adds the protocol, and `bits` a run of `exports[0]`.
+    """The files of a project with these exports, and with `start` also the protocol.
 
-    `state_flag` is the `--state` that gives `state`, for the command in the header. The protocol's
-    `Experiment` runs the `shortened` circuit, if there is one.
+    The protocol's `Experiment` runs on `start`, or is the `optimised` circuit if there is one.
+    `state_flag` is the `--state` for the command in the header.
     """
     items = []
     for export in exports:
@@ -32,26 +33,21 @@ def qsharp_files(
             doc = f"The length of `{export.name}`'s work register."
             items.append(constant(name, doc, export.work_qubits))
     about = ""
-    if state:
-        protocol, circuits = compilation.protocol, compilation.circuits
-        parts, stages = circuits.parts, circuits.stages
-        items += project.protocol_items(
-            protocol.ports, protocol.inputs, state, parts.measurement, stages, shortened is not None
-        )
-        exports = [*parts, *exports, *(() if stages is parts else stages)]
-        about = f"{protocol.doc}\n" if protocol.doc else ""
-        about += "".join(f"Note: {note}.\n" for note in circuits.caveats)
-    else:
+    if start is None:
         most = max((export.work_qubits for export in exports), default=0)
         items.append(constant("WorkQubits", "Enough work qubits for any operation here.", most))
-    if bits is not None:
-        items.append(project.operation_experiment(exports[0], bits))
+    else:
+        protocol = compilation.protocol
+        items += entry_points(protocol, start, optimised is not None)
+        every = [*protocol.parts.values(), *exports, *(stage.export for stage in protocol.stages)]
+        exports = [*{export.name: export for export in every}.values()]
+        doc = compilation.declaration.doc if compilation.declaration else ""
+        about = "\n".join([*[doc] * bool(doc), *(f"Note: {note}." for note in protocol.caveats)])
     log.info("writing Q#")
     command = build_command(compilation, PurePath(compilation.program.name).name, state_flag)
     with guarded(None):
-        return project.project_files(
-            about, command, exports, items, compilation.checker.qsharp_files, shortened
-        )
+        handwritten = compilation.checker.qsharp_files
+        return project_files(about, command, exports, items, handwritten, optimised)
 
 
 def build_command(compilation: Compilation, path: str, state: str = "+") -> str:

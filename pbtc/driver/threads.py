@@ -26,7 +26,7 @@ def from_any_thread(function: Callable[P, T]) -> Callable[P, T]:
                 return function(*args, **kwargs)
         except PbtError as failure:
             _release_locals(failure)
-            # The message says where the mistake is, and the compiler's frames would bury it.
+            # The message says where the error is, and the compiler's frames would bury it.
             raise failure.with_traceback(None) from failure.__cause__
 
     @wraps(function)

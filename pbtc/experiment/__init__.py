@@ -1,1 +1,1 @@
-"""A whole experiment, from zero to its readout: its gates, and what noise does to them."""
+"""An experiment: a whole protocol from zeros to its readout, and the selection of its circuit."""

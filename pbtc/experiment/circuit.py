@@ -1,122 +1,105 @@
-"""An experiment's gates: its Q# as qdk unrolls it, and as the optimiser leaves that."""
+"""An experiment's flat circuit: a protocol's stages, with an input state and a readout."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from pbtc.backends.qir import MAX_UNROLLED_GATES, check_size, compile_qir
-from pbtc.circuit.flat.gates import FlatCircuit, FlatGate, Qudit, inverse
-from pbtc.circuit.flat.prepare import preparation
-from pbtc.circuit.passes.order import shortened
+from pbtc.backends.qir import MAX_UNROLLED_GATES, compile_qir
+from pbtc.circuit.flat.circuit import FlatCircuit, Role
+from pbtc.circuit.flat.flatten import flatten
+from pbtc.circuit.flat.gates import FlatGate
+from pbtc.circuit.optimiser.order import optimise
 from pbtc.diagnostics.errors import Code, error
 from pbtc.diagnostics.progress import log, several
-from pbtc.driver.compilation import Compilation, compiled
+from pbtc.driver.compilation import Compilation
 from pbtc.driver.program import Program
 from pbtc.driver.qsharp import qsharp_files
 from pbtc.emit.qir.read import read_gates
-from pbtc.emit.qsharp.project import EXPERIMENT, flat_project
+from pbtc.emit.qsharp.entry_points import EXPERIMENT
+from pbtc.stages import InputState
+
+ALL_ZEROS = InputState()
 
 
 def compiled_for_base(program: Program, options: Mapping[str, Any]) -> Compilation:
-    """The program as the base profile takes it, where `--erase auto` means by gates."""
-    by_gates = {"erase": "gates"} if program.options(options).erase == "auto" else {}
-    return compiled(program, {**options, **by_gates})
+    """The program for a format that cannot branch, where `--uncompute auto` means by gates."""
+    own = program.options(options)
+    return Compilation(program, replace(own, erase="gates") if own.erase == "auto" else own)
 
 
 class Experiment:
-    """A protocol that teleports `state`, or else an operation that starts from `bits`.
+    """A compiled protocol, run on the input state `start` and then measured.
 
-    `total` and `qubits` are those of the circuit as it is compiled, before it is optimised.
+    `total` and `qubits` are the counts of the stages as they are lowered, before optimisation.
     """
 
-    def __init__(
-        self, compilation: Compilation, state: Sequence[complex] = (), bits: int = 0
-    ) -> None:
-        self.compilation, self.state, self.bits = compilation, state, bits
-        if compilation.is_protocol:
-            self.exports = list(compilation.circuits.stages)
-            self.qubits = compilation.circuits.qubits
-        else:
-            self.exports = [compilation.export(compilation.source, controlled=False)]
-            self.qubits = self.exports[0].qubits
-        self.total = compilation.total(export.plain for export in self.exports)
+    def __init__(self, compilation: Compilation, start: InputState = ALL_ZEROS) -> None:
+        self.compilation, self.protocol, self.start = compilation, compilation.protocol, start
+        self.qubits = self.protocol.qubits
+        self.total = compilation.total(self.protocol.circuits)
 
-    def unrolled(self) -> FlatCircuit:
-        """The gates of the base-profile QIR, as they are compiled."""
-        if self.total.gates > MAX_UNROLLED_GATES:
+    @cached_property
+    def core(self) -> FlatCircuit:
+        """The stages as one flat circuit, without the input's preparation."""
+        count, things = max((self.total.gates, "gates"), (self.qubits, "qubits"))
+        if count > MAX_UNROLLED_GATES:
             raise error(
                 Code.LIMIT,
-                f"written out gate by gate, this experiment has {self.total.gates:,} gates; "
+                f"written out gate by gate, this experiment has {count:,} {things}; "
                 f"the limit is {MAX_UNROLLED_GATES:,}",
                 help="use smaller parameters; a plain `pbtc build` writes Q#, and a plain "
                 "`pbtc estimate` counts, at any size",
             )
-        return read_gates(self.qir("base"))
-
-    def qir(self, profile: str, optimised: FlatCircuit | None = None) -> str:
-        """The QIR of the compiled circuit, or of the `optimised` one that stands for it."""
-        check_size(profile, self.total.gates, self.total.branches)
-        return self._compile(flat_project(optimised) if optimised else self.files(), profile)
-
-    def files(self) -> dict[str, str]:
-        """A Q# project whose `Experiment` is the circuit as it is compiled."""
-        return self._files(self.state, self.bits)
-
-    def files_on_zeros(self) -> dict[str, str]:
-        """`files` for an input of zeros, which takes no gate to prepare."""
-        return self._files([1, *[0] * (len(self.state) - 1)], 0)
+        protocol = self.protocol
+        results = tuple(protocol.registers[name] for name in protocol.results)
+        empty = FlatCircuit((), results, protocol.having(Role.INPUT), protocol.having(Role.ALICE))
+        if protocol.calls_user_qsharp:
+            return self._through_qdk(empty)
+        log.info("flattening %s", several(self.total.gates, "gate"))
+        return empty.with_stages(
+            (stage.name, flatten(stage.export.plain, protocol.wiring(index)))
+            for index, stage in enumerate(protocol.stages)
+        )
 
     @cached_property
     def optimised_core(self) -> FlatCircuit:
-        """The optimised gates without the input's, which no pass sees and so none can exploit."""
-        whole = read_gates(self._compile(self.files_on_zeros(), "base"))
-        room = 0 if self.compilation.options.style.is_narrow else whole.qubits - 1
-        log.info("optimising %s", several(len(whole.gates), "gate"))
-        if not self.compilation.is_protocol:
-            inputs, kept = tuple(Qudit((qubit,), 2) for qubit in self._given_qubits()), whole.kept
-        else:
-            protocol = self.compilation.protocol
-            width = protocol.qudit_width
-            # `Experiment` allocates the inputs first, and measures Bob's ports last.
-            qudits = _qudits(range(protocol.inputs * width), width)
-            inputs = tuple(Qudit(qubits, protocol.dimension) for qubits in qudits)
-            kept = whole.measured[-protocol.ports * width :]
-        return shortened(replace(whole, room=room, inputs=inputs, kept=kept))
+        """The optimiser never sees the input's preparation, so it cannot exploit the input."""
+        core = self.core
+        budget = 0 if self.compilation.options.style.is_narrow else core.qubits - 1
+        log.info("optimising %s", several(len(core.gates), "gate"))
+        return optimise(replace(core, qubit_budget=budget))
 
-    @cached_property
-    def optimised(self) -> FlatCircuit:
-        """`optimised_core` after the input's preparation, which is undone on Bob's ports."""
-        core = self.optimised_core
-        if not self.state:
-            places = zip(self._given_qubits(), core.input_qubits, strict=True)
-            flips = [FlatGate("x", qubit) for place, qubit in places if self.bits >> place & 1]
-            return FlatCircuit((*flips, *core.gates), core.measured)
-        there, width = preparation(self.state), self.compilation.protocol.qudit_width
-        before, after = (
-            [gate.renamed(qudit.__getitem__) for qudit in _qudits(qubits, width) for gate in gates]
-            for qubits, gates in ((core.input_qubits, there), (core.kept, inverse(there)))
+    def around(self, core: FlatCircuit) -> FlatCircuit:
+        """A core with the input's preparation added, and its inverse on each of Bob's ports."""
+        stages = core.by_stage
+        stages.insert(
+            self.protocol.input_stage, ("input", _on(self.start.prepare, core.input_qubits))
         )
-        return FlatCircuit((*before, *core.gates, *after), core.measured)
+        for register in core.results:
+            if register.role is Role.BOB:
+                ports = (_on(self.start.unprepare, port) for port in register.elements)
+                stages.append(("readout", tuple(gate for gates in ports for gate in gates)))
+        return core.with_stages(stages)
 
-    def _given_qubits(self) -> list[int]:
-        """The qubits of an operation's registers, other than its `work`."""
-        given, start = list[int](), 0
-        for parameter in self.compilation.source.parameters:
-            end = start + parameter.layout.width
-            given += range(start, end) if parameter.mode != "work" else ()
-            start = end
-        return given
+    def files(self, optimised: FlatCircuit | None = None) -> dict[str, str]:
+        """A Q# project whose `Experiment` is this one, as it is lowered or `optimised`."""
+        return qsharp_files(self.compilation, (), self.start, optimised)
 
-    def _files(self, state: Sequence[complex], bits: int) -> dict[str, str]:
-        if self.compilation.is_protocol:
-            return qsharp_files(self.compilation, [], state)
-        return qsharp_files(self.compilation, self.exports, bits=bits)
+    def qdk_qir(self, profile: str, optimised: FlatCircuit | None = None) -> str:
+        """The QIR that qdk compiles `files` to."""
+        gates, branches = self.total.gates, self.total.branches
+        log.info("generating QIR for %s", several(gates, "gate"))
+        return compile_qir(self.files(optimised), EXPERIMENT, profile, gates, branches)
 
-    def _compile(self, files: Mapping[str, str], profile: str) -> str:
-        log.info("generating QIR for %s", several(self.total.gates, "gate"))
-        return compile_qir(files, EXPERIMENT, profile, self.total.gates, self.total.branches)
+    def _through_qdk(self, empty: FlatCircuit) -> FlatCircuit:
+        """Only qdk can expand a user's own Q#. It numbers the registers as the protocol does."""
+        gates, measured = read_gates(Experiment(self.compilation).qdk_qir("base"))
+        # The base profile moves a qubit that is reset to a fresh one.
+        moved = dict(zip(empty.measured, measured, strict=True))
+        (stage,) = self.protocol.stages
+        return empty.relabelled((), moved.__getitem__).with_stages([(stage.name, gates)])
 
 
-def _qudits(qubits: Sequence[int], width: int) -> list[tuple[int, ...]]:
-    return [tuple(qubits[start : start + width]) for start in range(0, len(qubits), width)]
+def _on(gates: Sequence[FlatGate], qubits: Sequence[int]) -> tuple[FlatGate, ...]:
+    return tuple(gate.renamed(qubits.__getitem__) for gate in gates)

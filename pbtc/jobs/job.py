@@ -12,12 +12,12 @@ from pbtc.backends.azure.record import read_record
 from pbtc.backends.azure.results import JobResult
 from pbtc.backends.azure.submission import Submission
 from pbtc.backends.azure.workspace import checked_name, connect
-from pbtc.commands.display import Result, Table
 from pbtc.diagnostics import arguments
 from pbtc.diagnostics.errors import Code, error
 from pbtc.diagnostics.notebook import progress_in_notebook
 from pbtc.diagnostics.progress import log
 from pbtc.emit.qir.targets import TARGETS
+from pbtc.results.display import Result, Table
 
 _PLANNED = ("name", "description", "target", "profile", "paid", "shots", "qubits", "two_qubit")
 

@@ -1,4 +1,4 @@
-"""A protocol compiled for a target, and held to the limits that are known without Azure."""
+"""A protocol compiled for a target, and checked against the limits known without Azure."""
 
 from collections.abc import Mapping
 from pathlib import PurePath
@@ -6,14 +6,12 @@ from typing import Any
 
 from pbtc import limits
 from pbtc.backends.azure.submission import Submission
-from pbtc.backends.readout import ShotLayout
 from pbtc.commands import inputs
-from pbtc.commands.build import build_qir
-from pbtc.commands.check import check
+from pbtc.commands.build import compiled_for, qir_of
+from pbtc.commands.interface import interface_of
 from pbtc.diagnostics import arguments
 from pbtc.diagnostics.command_line import command_line
 from pbtc.diagnostics.errors import Code, error
-from pbtc.driver.compilation import compiled
 from pbtc.driver.program import Program
 from pbtc.emit.qir.targets import FEWEST_UNSAMPLED_SHOTS, Target, check_shots, find_target
 from pbtc.jobs.job import Job
@@ -26,7 +24,7 @@ def plan(
     shots: int | None,
     state: inputs.QuditState,
 ) -> Job:
-    """The job, not yet sent."""
+    """Compiles a job for a target, without sending it."""
     found = find_target(arguments.text("--target", target, "a target's name"))
     if shots is None:
         shots = found.default_shots
@@ -50,26 +48,24 @@ def plan(
 def submission_of(
     program: Program, options: Mapping[str, Any], target: Target, state: inputs.QuditState
 ) -> Submission:
-    # pyqir loads LLVM, which most commands do not need.
-    from pbtc.emit.qir.fit import with_azure_names
-
-    checked = check(compiled(program, options))
-    if checked.ports is None or checked.dimension is None:
+    compilation = compiled_for(target.profile, program, options)
+    compilation.check()
+    if not (declaration := compilation.declaration):
         hint = None
-        if op := options.get("op") or next(iter(checked.operations), None):
+        if op := options.get("op") or next((source.name for source in compilation.sources), None):
             flags = {**options, "op": op, "target": target.name}
             command = command_line("build", program.name, program.parameters, flags)
             hint = f"`{command}` writes an operation's QIR"
         raise error(Code.PROTOCOL, "only a protocol can be submitted", help=hint)
-    n, d, k = checked.ports, checked.dimension, checked.inputs or 1
-    qir = build_qir(program, options, None, target.name, state, None)
+    n, d, k = declaration.ports, declaration.dimension, declaration.inputs
+    qir = qir_of(interface_of(compilation, state), target.profile, target, renamed={})
     assert qir.two_qubit is not None, "no target takes QIR with loops"
     chosen = "".join(f", {name} {value}" for name, value in options.items())
     several = f", {k} inputs" if k > 1 else ""
     return Submission(
         name=PurePath(program.name).stem,
-        qir=with_azure_names(qir.text, target),
-        layout=ShotLayout(n, d, n.bit_length(), k),
+        qir=qir.text,
+        layout=declaration.layout,
         qubits=qir.qubits,
         two_qubit_gates=qir.two_qubit,
         description=f"n = {n}, d = {d}{several}, state {state}{chosen}",

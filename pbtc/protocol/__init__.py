@@ -1,1 +1,1 @@
-"""A `protocol` declaration, wired to the operations of the standard library."""
+"""A `protocol` declaration, and the records that wire it to the standard library's operations."""

@@ -10,6 +10,7 @@ from pbtc.check.expressions import coerce
 from pbtc.check.state.values import Function, NamedWeights, Value, wrong_kind
 from pbtc.diagnostics.errors import Code, Note, did_you_mean, error
 from pbtc.diagnostics.source import Span
+from pbtc.results.readout import ShotLayout
 from pbtc.syntax import tree
 from pbtc.theory.weights import optimal_deterministic_weights
 
@@ -18,8 +19,8 @@ _FIELDS = (*_REQUIRED, "inputs")
 
 
 @dataclass(frozen=True)
-class Protocol:
-    """A `protocol { … }`, worked out. `fields` keeps its expressions, for their places."""
+class Declaration:
+    """A file's `protocol { … }`, evaluated. `fields` keeps its expressions, for their spans."""
 
     ports: int
     dimension: int
@@ -40,9 +41,9 @@ class Protocol:
         return (self.dimension - 1).bit_length()
 
     @property
-    def outcome_width(self) -> int:
-        """The qubits of one port's number. The outcome holds one for each input."""
-        return self.ports.bit_length()
+    def layout(self) -> ShotLayout:
+        """How the result bits of one shot decode."""
+        return ShotLayout(self.ports, self.dimension, self.ports.bit_length(), self.inputs)
 
     @property
     def has_epr_pairs(self) -> bool:
@@ -52,7 +53,7 @@ class Protocol:
         return isinstance(self.weights, NamedWeights) and self.weights.name == name
 
 
-def read_protocol(checker: Checker) -> Protocol:
+def read_declaration(checker: Checker) -> Declaration:
     fields = declared_fields(checker)
     values = {name: checker.value(field) for name, field in fields.items()}
     spans = {name: field.span for name, field in fields.items()}
@@ -84,11 +85,11 @@ def read_protocol(checker: Checker) -> Protocol:
         message = f"`inputs` is {k:,}, but each needs a port of its own and `ports` is {n:,}"
         raise error(Code.PROTOCOL, message, spans["inputs"], help="use more ports or fewer inputs")
     doc = _node(checker).doc
-    return Protocol(n, d, k, *measurement(), _for_inputs(resource(), k), fields, doc)
+    return Declaration(n, d, k, *measurement(), _for_inputs(resource(), k), fields, doc)
 
 
 def declared_inputs(checker: Checker) -> int:
-    """`inputs` alone, brought into its range. `read_protocol` is what refuses a bad one."""
+    """The `inputs` field alone, clamped to its range. `read_declaration` refuses a bad one."""
     field = declared_fields(checker).get("inputs")
     k = coerce.constant(checker.frame(), checker.value(field), field.span) if field else 1
     return min(max(k, 1), limits.PORTS)

@@ -1,4 +1,4 @@
-"""A protocol's g and f as numbers, for checking them and for the closed forms."""
+"""The eigenvalues g of a protocol's operator G, and its resource's weights, as numbers."""
 
 from dataclasses import replace
 from decimal import Decimal
@@ -17,7 +17,7 @@ from pbtc.check.state.frame import Frame
 from pbtc.check.state.values import Function, Radical, Value
 from pbtc.diagnostics.errors import Code, error
 from pbtc.diagnostics.source import Span
-from pbtc.protocol.declaration import Protocol
+from pbtc.protocol.declaration import Declaration
 from pbtc.reals.nodes import Real
 from pbtc.syntax import tree
 from pbtc.theory.amplification.spectrum import (
@@ -41,58 +41,63 @@ _ROUNDING = 1e-12
 
 
 class Eigenvalues:
-    """Evaluates a protocol's g and its resource's weights on arrays of diagrams."""
+    """Evaluates a declaration's functions on arrays of Young diagrams, for checks and theory."""
 
-    def __init__(self, checker: Checker, protocol: Protocol) -> None:
-        self._checker, self._protocol = checker, protocol
+    def __init__(self, checker: Checker, declaration: Declaration) -> None:
+        self._checker, self.declaration = checker, declaration
 
     def g_cell(self, shapes: Shapes, row: int) -> Any:
-        return self._g(self._protocol.g_cell, shapes, row)
+        return self._g(self.declaration.g_cell, shapes, row)
 
     def g_diagram(self, shapes: Shapes) -> Any:
-        return self._g(self._protocol.g_diagram, shapes, None)
+        return self._g(self.declaration.g_diagram, shapes, None)
 
     @cached_property
     def constant_g(self) -> tuple[Ratio | Real, Ratio | Real] | None:
-        """g_cell and g_diagram, if neither depends on the diagram or on the cell."""
-        protocol, span = self._protocol, self._protocol.fields["measurement"].span
-        n, d, frame = protocol.ports, protocol.dimension, self._checker.frame()
+        """g_cell and g_diagram, if neither depends on the Young diagram or on the cell."""
+        declaration, span = self.declaration, self.declaration.fields["measurement"].span
+        n, d, frame = declaration.ports, declaration.dimension, self._checker.frame()
         with guarded(span):
             g_cell, *others = {
-                constant_of(frame, protocol.g_cell, n - 1, d, [Expr(row)], span)
+                constant_of(frame, declaration.g_cell, n - 1, d, [Expr(row)], span)
                 for row in range(1, d + 1)
             }
-            g_diagram = constant_of(frame, protocol.g_diagram, n, d, [], span)
+            g_diagram = constant_of(frame, declaration.g_diagram, n, d, [], span)
         return None if others or g_cell is None or g_diagram is None else (g_cell, g_diagram)
 
-    def spectrum(self, weighted: bool) -> Spectrum:
-        """What amplification acts on: for any state, or `weighted` by the declared resource."""
-        protocol = self._protocol
-        n, d, k = protocol.ports, protocol.dimension, protocol.inputs
-        if not weighted:
-            return possible_spectrum(n, d, k)
-        if protocol.has_epr_pairs and k == 1:
+    def worst_case_spectrum(self) -> Spectrum:
+        """The singular values that amplification can meet, for any state of Alice's qudits."""
+        declaration = self.declaration
+        return possible_spectrum(declaration.ports, declaration.dimension, declaration.inputs)
+
+    def weighted_spectrum(self) -> Spectrum:
+        """The singular values that amplification meets, weighted by the declared resource."""
+        declaration = self.declaration
+        n, d, k = declaration.ports, declaration.dimension, declaration.inputs
+        if declaration.has_epr_pairs and k == 1:
             return epr_spectrum(n, d)
         return resource_spectrum(n, d, k, self.weights)
 
     def weights(self) -> Any:
-        protocol, span = self._protocol, self._protocol.fields["resource"].span
+        declaration, span = self.declaration, self.declaration.fields["resource"].span
         with guarded(span):
             frame = self._checker.frame()
             return diagram_weights(
-                frame, protocol.weights, protocol.ports, protocol.dimension, span
+                frame, declaration.weights, declaration.ports, declaration.dimension, span
             )
 
     @property
     def needs_listing(self) -> bool:
-        """Whether `figures` works only where the diagrams can be listed."""
-        protocol = self._protocol
-        return not (self._has_closed_form or (protocol.has_epr_pairs and protocol.inputs == 1))
+        """Whether `figures` works only where the Young diagrams are few enough to list."""
+        declaration = self.declaration
+        return not (
+            self._has_closed_form or (declaration.has_epr_pairs and declaration.inputs == 1)
+        )
 
     def figures(self) -> Merit:
-        """Exact where the diagrams can be listed or need not be, and otherwise sampled."""
-        protocol, constants = self._protocol, self._checked_constants()
-        n, d, k = protocol.ports, protocol.dimension, protocol.inputs
+        """Fidelity and success probability: exact, or sampled if there are too many terms."""
+        declaration, constants = self.declaration, self._checked_constants()
+        n, d, k = declaration.ports, declaration.dimension, declaration.inputs
         listed = n <= largest_size(d)
         if not listed and self.needs_listing:
             message = (
@@ -100,8 +105,8 @@ class Eigenvalues:
                 "can sample them only for one input over EPR pairs"
             )
             hint = f"use at most {largest_size(d):,} ports at this dimension"
-            field = "inputs" if protocol.has_epr_pairs else "resource"
-            raise error(Code.LIMIT, message, protocol.fields[field].span, help=hint)
+            field = "inputs" if declaration.has_epr_pairs else "resource"
+            raise error(Code.LIMIT, message, declaration.fields[field].span, help=hint)
         if constants is None:
             g = self.g_cell, self.g_diagram
             if listed:
@@ -116,10 +121,10 @@ class Eigenvalues:
         return standard.under(*constants)
 
     def check(self) -> list[str]:
-        """Refuses a g outside [0, 1]. Returns a note if only some diagrams could be tried."""
+        """Refuses a g outside [0, 1]. Returns a note if it was checked only on a sample."""
         if self._checked_constants():
             return []
-        n, d = self._protocol.ports, self._protocol.dimension
+        n, d = self.declaration.ports, self.declaration.dimension
         total = count_diagrams(n, d)
         tried = total if total <= _CHECKED_DIAGRAMS else _SAMPLED_DIAGRAMS
         smaller, larger = (sample_diagrams(size, d, tried) for size in (n - 1, n))
@@ -130,34 +135,34 @@ class Eigenvalues:
             return []
         many = f"{total:,}" if total < 10**15 else f"about {Decimal(total):.0e}"
         return [
-            f"there are {many} diagrams, so 0 ≤ g ≤ 1 was checked on a sample of {tried:,} "
-            "that includes the extreme ones"
+            f"there are {many} Young diagrams, so 0 ≤ g ≤ 1 was checked on a sample of "
+            f"{tried:,} that includes the extreme ones"
         ]
 
     @property
     def _has_closed_form(self) -> bool:
-        return self._protocol.has_resource("optimal_probabilistic") and bool(self.constant_g)
+        return self.declaration.has_resource("optimal_probabilistic") and bool(self.constant_g)
 
     def _checked_constants(self) -> tuple[float, float] | None:
-        """`constant_g`, held to [0, 1]. Several inputs are refused without it."""
-        protocol = self._protocol
+        """`constant_g`, checked to be in [0, 1]. Several inputs are refused without it."""
+        declaration = self.declaration
         if self.constant_g:
-            smaller, larger = np.zeros((2, 1, protocol.dimension), dtype=np.int64)
-            smaller[0, 0], larger[0, 0] = protocol.ports - 1, protocol.ports
+            smaller, larger = np.zeros((2, 1, declaration.dimension), dtype=np.int64)
+            smaller[0, 0], larger[0, 0] = declaration.ports - 1, declaration.ports
             return float(self.g_cell(smaller, 1)[0]), float(self.g_diagram(larger)[0])
-        if protocol.inputs > 1:
-            field = protocol.fields["measurement"]
+        if declaration.inputs > 1:
+            field = declaration.fields["measurement"]
             name = f"`{field.text}`" if isinstance(field, tree.Name) else "this measurement"
             message = (
-                f"{name} has a G that depends on the diagram, which is defined only for one "
-                f"input, and `inputs` is {protocol.inputs:,}"
+                f"{name} has a G that depends on the Young diagram, which is defined only for "
+                f"one input, and `inputs` is {declaration.inputs:,}"
             )
             hint = "use `deterministic`, `standard_pgm`, or `generic` with two constant functions"
             raise error(Code.PROTOCOL, message, field.span, help=hint)
         return None
 
     def _g(self, function: Function, shapes: Shapes, row: int | None) -> Any:
-        span = self._protocol.fields["measurement"].span
+        span = self.declaration.fields["measurement"].span
         more: list[Value] = [Expr(row)] if row else []
         with guarded(span):
             frame = self._checker.frame()

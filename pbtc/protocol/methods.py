@@ -12,10 +12,13 @@ from pbtc.check.checker import Checker
 from pbtc.check.expressions.number_kinds import simplest
 from pbtc.check.state.values import Value
 from pbtc.diagnostics.errors import Code, error
+from pbtc.diagnostics.progress import log
 from pbtc.program.statements import Operation
-from pbtc.protocol.declaration import Protocol
+from pbtc.protocol.declaration import Declaration
 from pbtc.protocol.padding import Choices, promising_paddings
+from pbtc.protocol.preparations import Preparation
 from pbtc.protocol.request import Request
+from pbtc.results.amplification import Amplification
 
 DEFAULT_METHOD = "sweep"  # It takes any G, and restores the state.
 WIDE_METHOD = "amplify"  # It takes any d and several inputs, and is the default for those inputs.
@@ -33,23 +36,27 @@ class Objection(NamedTuple):
 
 
 def _sizes_g_and_restore(request: Request) -> tuple[Value, ...]:
-    protocol = request.protocol
-    return *protocol.sizes, (protocol.g_cell, protocol.g_diagram), Expr(int(request.restore))
+    declaration = request.declaration
+    return (
+        *declaration.sizes,
+        (declaration.g_cell, declaration.g_diagram),
+        Expr(int(request.restore)),
+    )
 
 
 def _needs_one_input(request: Request) -> Objection | None:
-    if (inputs := request.protocol.inputs) > 1:
+    if (inputs := request.declaration.inputs) > 1:
         return Objection(f"it teleports one qudit, and `inputs` is {inputs:,}", "inputs")
     return None
 
 
 def _sizes_g_and_phases(request: Request, padded: Choices | None = None) -> tuple[Value, ...]:
-    protocol, g = request.protocol, request.eigenvalues.constant_g
+    declaration, g = request.declaration, request.eigenvalues.constant_g
     assert g
     phases = request.amplification(padded).phases[:-1]
     steps = tuple(Expr(round(phase / tau * _STEPS)) for phase in phases)
-    arguments = Expr(protocol.inputs), tuple(map(simplest, g)), steps[::2], steps[1::2]
-    return *protocol.sizes, *arguments, *([tuple(map(Expr, padded))] if padded else [])
+    arguments = Expr(declaration.inputs), tuple(map(simplest, g)), steps[::2], steps[1::2]
+    return *declaration.sizes, *arguments, *([tuple(map(Expr, padded))] if padded else [])
 
 
 def _padded_variants(method: "Method", request: Request) -> list["Method"]:
@@ -60,7 +67,7 @@ def _padded_variants(method: "Method", request: Request) -> list["Method"]:
             padded=choices,
             arguments=partial(_sizes_g_and_phases, padded=choices),
         )
-        for choices in promising_paddings(request.protocol)
+        for choices in promising_paddings(request.declaration)
     ]
 
 
@@ -74,7 +81,7 @@ def _needs_no_diagram(request: Request) -> Objection | None:
 
 @dataclass(frozen=True)
 class Method:
-    """One way to measure: the operation `entry` of the standard library's `file`.
+    """A circuit for Alice's measurement: the operation `entry` of the library's `file`.
 
     That operation takes the ports, the input and the outcome, and then its `work` registers.
     """
@@ -85,10 +92,10 @@ class Method:
     entry: str
     # The same without its opening Schur transform, whose registers are then no longer `work`.
     in_schur_basis: str | None = None
-    # How many times the protocol's own amplitudes the simulated state has.
-    # The figures are fitted to the simulator's run times.
-    spread: Callable[[Protocol], float] = lambda protocol: 1
-    amplifies: bool = False  # The request's polynomial takes a share of `--error`.
+    # The factor by which the method multiplies the nonzero amplitudes of a simulation.
+    # It is fitted to the simulator's run times.
+    spread: Callable[[Declaration], float] = lambda declaration: 1
+    amplifies: bool = False  # It has a QSVT polynomial, which takes a share of `--error`.
     contends_up_to: int = limits.PORTS  # The most ports at which `--method best` counts it.
     # The entry's compile-time arguments, and why the method does not apply, if it does not.
     arguments: Callable[[Request], tuple[Value, ...]] = _sizes_g_and_restore
@@ -101,9 +108,29 @@ class Method:
     def largest_dimension(self) -> int:
         return limits.SCHUR_DIMENSION if self.in_schur_basis else limits.DIMENSION
 
+    def operation(
+        self, checker: Checker, request: Request, in_schur_basis: bool = False
+    ) -> Operation:
+        entry = self.in_schur_basis if in_schur_basis else self.entry
+        assert entry
+        arguments, span = self.arguments(request), request.declaration.fields["measurement"].span
+        log.info("checking the measurement's program")
+        return checker.library_operation(self.file, entry, arguments, span)
+
+    def cancels_with(self, preparation: Preparation) -> bool:
+        """Whether the method's Schur transform cancels the preparation's inverse one."""
+        return bool(self.in_schur_basis and preparation.in_schur_basis)
+
+    def amplification(self, request: Request) -> Amplification | None:
+        return request.amplification(self.padded) if self.amplifies else None
+
+    def caveats(self, request: Request) -> tuple[str, ...]:
+        """What must be said beside any cost of this method."""
+        return (request.bound.guarantee,) * self.amplifies
+
     def objection(self, request: Request) -> Objection | None:
-        """Why the method does not apply, if it does not."""
-        most, dimension = self.largest_dimension, request.protocol.dimension
+        """Why the method cannot build this request, or None if it can."""
+        most, dimension = self.largest_dimension, request.declaration.dimension
         if dimension > most:
             reason = f"its `dimension` can be at most {most}, not {dimension}"
             return Objection(reason, "dimension", Code.LIMIT)
@@ -130,7 +157,7 @@ METHODS = {
             "qpe_standard",
             "measure_by_qpe_standard",
             "qpe_standard_in_schur_basis",
-            spread=lambda protocol: 2.5 * protocol.ports,
+            spread=lambda declaration: 2.5 * declaration.ports,
             contends_up_to=_FEW_PORTS,
         ),
         Method(
@@ -139,7 +166,7 @@ METHODS = {
             "qpe_yamanouchi",
             "measure_by_qpe_yamanouchi",
             "qpe_yamanouchi_in_schur_basis",
-            spread=lambda protocol: protocol.ports,
+            spread=lambda declaration: declaration.ports,
             contends_up_to=_FEW_PORTS,
         ),
         Method(
@@ -147,7 +174,7 @@ METHODS = {
             "amplifies the overlap with an EPR pair, and needs no Schur transform",
             "amplify",
             "measure_by_amplification",
-            spread=lambda protocol: 2,
+            spread=lambda declaration: 2,
             amplifies=True,
             arguments=_sizes_g_and_phases,
             obstacle=_needs_no_diagram,
@@ -157,20 +184,20 @@ METHODS = {
 }
 
 
-def usual_method(protocol: Protocol) -> str:
-    return WIDE_METHOD if protocol.inputs > 1 else DEFAULT_METHOD
+def usual_method(declaration: Declaration) -> str:
+    return WIDE_METHOD if declaration.inputs > 1 else DEFAULT_METHOD
 
 
 def methods_for(name: str | None, request: Request) -> list[Method]:
     """The method that `--method` names, or under `best` all that may win. Each of them applies."""
     if name == BEST:
-        contenders = (m for m in METHODS.values() if request.protocol.ports <= m.contends_up_to)
+        contenders = (m for m in METHODS.values() if request.declaration.ports <= m.contends_up_to)
         if found := [method for method in contenders if not method.objection(request)]:
             return found
-    method = METHODS[usual_method(request.protocol) if name is None or name == BEST else name]
+    method = METHODS[usual_method(request.declaration) if name is None or name == BEST else name]
     if objection := method.objection(request):
         message = f"`--method {method.name}` does not apply: {objection.reason}"
-        span = request.protocol.fields[objection.field].span
+        span = request.declaration.fields[objection.field].span
         raise error(objection.code, message, span, help=_instead(method, request))
     return [method]
 
@@ -182,12 +209,3 @@ def _instead(method: Method, request: Request) -> str:
             return f"use `--method {name}`"
     assert objection
     return f"`--method {others[-1]}` does not apply either: {objection.reason}"
-
-
-def measurement_of(
-    checker: Checker, request: Request, method: Method, in_schur_basis: bool = False
-) -> Operation:
-    entry = method.in_schur_basis if in_schur_basis else method.entry
-    assert entry
-    span = request.protocol.fields["measurement"].span
-    return checker.library_operation(method.file, entry, method.arguments(request), span)

@@ -1,13 +1,13 @@
 """Padding amplification's choice of port with dummy values, to make its superposition cheaper.
 
-Each round prepares and unprepares the uniform superposition of the choices, with two rotations for
-each 1 in their number. A rounder number saves those, but shrinks the singular values, which raises
-the polynomial's degree. docs/amplify.md has the construction.
+Each iteration prepares and unprepares the uniform superposition of the choices, with two rotations
+for each 1 in their number. A rounder number saves those, but shrinks the singular values, which
+raises the QSVT degree. docs/amplify.md has the construction.
 """
 
 from math import prod, sqrt
 
-from pbtc.protocol.declaration import Protocol
+from pbtc.protocol.declaration import Declaration
 
 Choices = tuple[int, ...]  # For each input, how many values its choice of port has.
 
@@ -17,21 +17,24 @@ _SHORTLIST = 2
 _WORTH_COUNTING = 0.99
 
 
-def unpadded(protocol: Protocol) -> Choices:
-    return tuple(protocol.ports - earlier for earlier in range(protocol.inputs))
+def unpadded(declaration: Declaration) -> Choices:
+    """The ports that each input can take, given that earlier inputs have taken theirs."""
+    return tuple(declaration.ports - earlier for earlier in range(declaration.inputs))
 
 
-def shrinkage(protocol: Protocol, choices: Choices) -> float:
+def shrinkage(declaration: Declaration, choices: Choices) -> float:
     """The factor by which padding multiplies every singular value."""
-    return sqrt(prod(real / count for real, count in zip(unpadded(protocol), choices, strict=True)))
+    return sqrt(
+        prod(real / count for real, count in zip(unpadded(declaration), choices, strict=True))
+    )
 
 
-def promising_paddings(protocol: Protocol) -> list[Choices]:
+def promising_paddings(declaration: Declaration) -> list[Choices]:
     """The paddings that a rough model expects to cost less than none. The caller counts them."""
-    plain = unpadded(protocol)
+    plain = unpadded(declaration)
     padded = {tuple(_rounded_up(n, ones) for n in plain) for ones in range(1, _MOST_ONES + 1)}
-    most = _WORTH_COUNTING * _rough_cost(protocol, plain)
-    ranked = sorted((_rough_cost(protocol, choices), choices) for choices in padded)
+    most = _WORTH_COUNTING * _rough_cost(declaration, plain)
+    ranked = sorted((_rough_cost(declaration, choices), choices) for choices in padded)
     return [choices for cost, choices in ranked[:_SHORTLIST] if cost < most]
 
 
@@ -42,10 +45,10 @@ def _rounded_up(count: int, ones: int) -> int:
     return count
 
 
-def _rough_cost(protocol: Protocol, choices: Choices) -> float:
-    """The cost of one round, times a number that is proportional to the rounds."""
+def _rough_cost(declaration: Declaration, choices: Choices) -> float:
+    """The cost of one iteration, times a number that is proportional to the iterations."""
     toffoli, rotations = 0, 2
-    for real, count in zip(unpadded(protocol), choices, strict=True):
-        toffoli += 2 * real * protocol.qudit_width + count.bit_length() * (1 + (count > real))
+    for real, count in zip(unpadded(declaration), choices, strict=True):
+        toffoli += 2 * real * declaration.qudit_width + count.bit_length() * (1 + (count > real))
         rotations += 2 * max(0, 2 * count.bit_count() - 3)
-    return (toffoli + _ROTATION_COST * rotations) / shrinkage(protocol, choices)
+    return (toffoli + _ROTATION_COST * rotations) / shrinkage(declaration, choices)

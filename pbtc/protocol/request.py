@@ -1,76 +1,65 @@
-"""What the user asks of Alice's measurement, whichever method builds it."""
+"""What Alice's measurement must do, whichever method builds it, and the split of `--error`."""
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 from pbtc.diagnostics.errors import PbtError
 from pbtc.diagnostics.progress import log
-from pbtc.protocol.declaration import Protocol
+from pbtc.protocol.bounds import Bound
+from pbtc.protocol.declaration import Declaration
 from pbtc.protocol.eigenvalues import Eigenvalues
 from pbtc.protocol.padding import Choices, shrinkage, unpadded
+from pbtc.protocol.preparations import Preparation
+from pbtc.results.amplification import Amplification
 from pbtc.theory.amplification.design import design
 from pbtc.theory.amplification.spectrum import Spectrum
 
-BOUNDS = {
-    "any": "for any state of Alice's qudits",
-    "resource": "only with the declared resource state",
-}
-DEFAULT_BOUND = "any"
+
+class ErrorShares(NamedTuple):
+    """The parts of `--error` that rounded angles and the QSVT polynomial may use."""
+
+    rounding: float
+    polynomial: float
 
 
-@dataclass(frozen=True)
-class Amplification:
-    """The polynomial of `--method amplify`, and its `phases` in radians.
-
-    `error` bounds what it adds to the trace distance of what the protocol gives out: for any state
-    of Alice's qudits if `bound` is "any", and only with the declared resource if it is "resource".
-    `choices` has the number of values in each input's choice of port, with any padding.
-    """
-
-    degree: int
-    phases: tuple[float, ...]
-    bound: str
-    error: float
-    choices: Choices = ()
-
-
-def caveat(bound: str) -> str:
-    """What must be said beside any cost of amplification."""
-    return (
-        "amplification's error is the trace distance of what the protocol gives out, not an "
-        f"operator norm, and its bound holds {BOUNDS[bound]}"
-    )
+def split_error(error: float, preparation: Preparation, has_polynomial: bool) -> ErrorShares:
+    if not has_polynomial:
+        return ErrorShares(error, 0.0)
+    # Amplification itself rounds no angle, so beside an exact preparation that half is not spent.
+    return ErrorShares(error / 2, error if preparation.is_exact else error / 2)
 
 
 @dataclass(frozen=True, eq=False)
 class Request:
-    """A protocol, with `--restore`, `--bound` and `--error`."""
+    """A declared protocol with one preparation, and `--restore`, `--bound` and `--error`."""
 
-    protocol: Protocol
+    declaration: Declaration
     eigenvalues: Eigenvalues
+    preparation: Preparation
     restore: bool
-    bound: str
+    bound: Bound
     error: float
     _designs: dict[Choices, Amplification] = field(default_factory=dict, init=False)
 
     def amplification(self, padded: Choices | None = None) -> Amplification:
-        choices = padded or unpadded(self.protocol)
+        """The QSVT polynomial of least degree that meets the bound, for that padding."""
+        choices = padded or unpadded(self.declaration)
         if choices not in self._designs:
             self._designs[choices] = self._design(choices)
         return self._designs[choices]
 
     @cached_property
     def _spectrum(self) -> Spectrum:
-        return self.eigenvalues.spectrum(self.bound == "resource")
+        return self.bound.spectrum(self.eigenvalues)
 
     def _design(self, choices: Choices) -> Amplification:
-        log.info("finding the polynomial and its phases")
-        # EPR pairs have no rounded angle. Any other resource keeps half of the error for its own.
-        share = self.error if self.protocol.has_epr_pairs else self.error / 2
+        log.info("finding the QSVT polynomial and its phases")
+        share = split_error(self.error, self.preparation, has_polynomial=True).polynomial
         try:
-            values = self._spectrum.values * shrinkage(self.protocol, choices)
-            phases, bound = design(replace(self._spectrum, values=values), share)
+            values = self._spectrum.values * shrinkage(self.declaration, choices)
+            phases, error = design(replace(self._spectrum, values=values), share)
         except PbtError as failure:
-            span = self.protocol.fields["measurement"].span
+            span = self.declaration.fields["measurement"].span
             raise failure.reached_from("it is needed for this", span) from None
-        return Amplification(len(phases), tuple(phases.tolist()), self.bound, bound, choices)
+        return Amplification(len(phases), tuple(phases.tolist()), self.bound.name, error, choices)

@@ -7,13 +7,13 @@ from os import PathLike
 from typing import Any
 
 from pbtc.backends.estimator import PhysicalModel
-from pbtc.commands.display import Result, Table
 from pbtc.diagnostics import arguments
 from pbtc.driver.program import Program
-from pbtc.experiment.noise import Noise
 from pbtc.files.output import HTML_COMMENT, write_file
+from pbtc.noise.model import Noise
 from pbtc.report.page import page
 from pbtc.report.study import Study
+from pbtc.results.display import Result, Table
 
 
 @dataclass(frozen=True)

@@ -15,9 +15,9 @@ from pbtc.backends.estimator import PhysicalDesign
 from pbtc.commands.estimate import duration
 from pbtc.commands.theory import Theory
 from pbtc.commands.verify_protocol import Verification
-from pbtc.experiment.result import ProtocolRun
 from pbtc.protocol.methods import METHODS
 from pbtc.report.canvas import BLUE, GREEN, GREY, INK, ORANGE, RED, blank_figure, styled, svg_of
+from pbtc.results.protocol_run import ProtocolRun
 
 _WIDTH = 5.8
 _ROUNDING = 1e-11

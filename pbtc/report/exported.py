@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from pbtc.commands.inputs import qudit_state
-from pbtc.driver.compilation import Compilation
+from pbtc.circuit.flat.circuit import FlatCircuit, Role
+from pbtc.commands.interface import interface_of
 from pbtc.driver.program import Program
 from pbtc.experiment.circuit import Experiment, compiled_for_base
 from pbtc.experiment.selection import select
-from pbtc.protocol.declaration import Protocol
+from pbtc.protocol.declaration import Declaration
 from pbtc.report.gates import gate_pictures
 from pbtc.report.page import Section
 from pbtc.report.study import Study, Subject
@@ -23,7 +23,7 @@ _KEY = (
 )
 
 
-def protocol_gates(section: Section, study: Study, protocol: Protocol) -> None:
+def protocol_gates(section: Section, study: Study, protocol: Declaration) -> None:
     own = protocol.ports
     smaller = [n for n in _SMALL_PORTS if protocol.inputs <= n < own and study.ports_parameter]
     # Every port takes at least one gate and two qubits, so a large n need not be compiled.
@@ -53,13 +53,10 @@ def operation_gates(section: Section, study: Study, counted: Sequence[Subject]) 
 
 def _drawn(section: Section, title: str, program: Program, options: Mapping[str, Any]) -> bool:
     compilation = compiled_for_base(program, options)
-    state = (
-        qudit_state("+", compilation.protocol.dimension, None) if compilation.is_protocol else ()
-    )
-    experiment = Experiment(compilation, state)
+    experiment = Experiment(compilation, interface_of(compilation).start)
     if experiment.total.gates > _MOST_REDUCTION * _MOST_GATES:
         return False
-    circuit = select(experiment).circuit()
+    circuit = select(experiment).circuit
     if len(circuit.gates) > _MOST_GATES or circuit.qubits > _MOST_QUBITS:
         return False
     section.heading(title)
@@ -67,19 +64,19 @@ def _drawn(section: Section, title: str, program: Program, options: Mapping[str,
         f"{len(circuit.gates):,} gates on {circuit.qubits} qubits, of which "
         f"{circuit.two_qubit:,} are two-qubit gates."
     )
-    for place, picture in enumerate(gate_pictures(circuit, _recorded(compilation)), 1):
+    for place, picture in enumerate(gate_pictures(circuit, _recorded(circuit)), 1):
         section.picture(picture, f"{title}: row {place} of its gates", scales=False)
     return True
 
 
-def _recorded(compilation: Compilation) -> list[str]:
-    """A label for each measured bit of the exported circuit, in order."""
-    if compilation.is_protocol:
-        protocol = compilation.protocol
-        widths = {"outcome": protocol.inputs * protocol.outcome_width}
-        widths |= {f"port {k + 1}": protocol.qudit_width for k in range(protocol.ports)}
-    else:
-        widths = {p.register.name: p.layout.width for p in compilation.source.parameters}
+def _recorded(circuit: FlatCircuit) -> list[str]:
+    """A label for each result bit, in order."""
+    widths: dict[str, int] = {}
+    for register in circuit.results:
+        if register.role is Role.BOB:
+            widths |= {f"port {k}": len(port) for k, port in enumerate(register.elements, 1)}
+        else:
+            widths[register.name] = len(register.qubits)
     return [
         name if width == 1 else f"{name}, bit {place}"
         for name, width in widths.items()

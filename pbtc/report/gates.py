@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 from html import escape
 
-from pbtc.circuit.flat.gates import FlatCircuit, FlatGate
+from pbtc.circuit.flat.circuit import FlatCircuit
+from pbtc.circuit.flat.gates import FlatGate
 from pbtc.diagnostics.excerpt import printable
 from pbtc.report.canvas import BLUE, GREY, INK, ORANGE
 
@@ -62,16 +63,16 @@ def _row(columns: Sequence[Sequence[FlatGate]], qubits: int, results: Mapping[in
 
 def _gate(gate: FlatGate, x: int) -> Iterator[str]:
     (name, angle), y = gate.spelling, _y(gate.target)
-    argument = "" if angle is None else f"({angle!r})"
+    argument = angle and f"({angle})"
     yield f"<title>{name}{argument} {', '.join(f'q{qubit}' for qubit in gate.qubits)}</title>"
     if not gate.controls:
         label = _NAMES.get(name, name.capitalize())
-        shown = "" if angle is None else f"{angle:.2f}"
+        shown = angle and f"{gate.angle:.2f}"
         yield from _box(x, y, 32 if shown else 22, BLUE, "#e3effb", label, shown)
         return
-    (control,) = gate.controls
-    yield f'<path d="M{x} {_y(control)}V{y}" stroke="{INK}"/>'
-    yield f'<circle cx="{x}" cy="{_y(control)}" r="3.5"/>'
+    for control in gate.controls:
+        yield f'<path d="M{x} {_y(control)}V{y}" stroke="{INK}"/>'
+        yield f'<circle cx="{x}" cy="{_y(control)}" r="3.5"/>'
     if gate.name == "z":
         yield f'<circle cx="{x}" cy="{y}" r="3.5"/>'
     else:

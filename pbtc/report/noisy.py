@@ -3,21 +3,21 @@
 from collections.abc import Iterator
 
 from pbtc.circuit.instructions import GRADIENT
-from pbtc.commands.inputs import Sampling
 from pbtc.commands.run import run
+from pbtc.commands.simulation import Sampling
 from pbtc.experiment.circuit import Experiment, compiled_for_base
-from pbtc.experiment.result import ProtocolRun
-from pbtc.protocol.declaration import Protocol
+from pbtc.protocol.declaration import Declaration
 from pbtc.report import charts
 from pbtc.report.page import Section
 from pbtc.report.study import Study
+from pbtc.results.protocol_run import ProtocolRun
 
 _PORTS = range(1, 7)
 _AMPLITUDES, _GATES = 2**14, 1500  # Each point takes a few seconds.
 _TRAJECTORIES, _SEED = 400, 1
 
 
-def under_noise(section: Section, study: Study, protocol: Protocol) -> None:
+def under_noise(section: Section, study: Study, protocol: Declaration) -> None:
     points = dict(_simulated(section, study, protocol))
     if not points:
         section.say(
@@ -52,7 +52,7 @@ def under_noise(section: Section, study: Study, protocol: Protocol) -> None:
 
 
 def _simulated(
-    section: Section, study: Study, protocol: Protocol
+    section: Section, study: Study, protocol: Declaration
 ) -> Iterator[tuple[int, ProtocolRun]]:
     sampling = Sampling(_TRAJECTORIES, _SEED, 0.0, study.noise)
     for n in _PORTS:
@@ -63,7 +63,7 @@ def _simulated(
         result = None
         with section.attempt(f"n = {n} under noise"):
             experiment = Experiment(compiled_for_base(study.at(n), study.options))
-            has_gradient = any(e.plain.registers.get(GRADIENT) for e in experiment.exports)
+            has_gradient = any(c.registers.get(GRADIENT) for c in experiment.protocol.circuits)
             if has_gradient or experiment.total.gates > _GATES:
                 return
             result = run(study.at(n), study.options, sampling)

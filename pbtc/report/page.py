@@ -6,10 +6,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from html import escape
 
-from pbtc.commands.display import Table
 from pbtc.diagnostics.errors import PbtError
 from pbtc.diagnostics.excerpt import printable
 from pbtc.diagnostics.progress import part_of
+from pbtc.results.display import Table
 
 _STYLE = """
 :root { color-scheme: only light }

@@ -9,7 +9,7 @@ from pbtc.backends.estimator import HARDWARE
 from pbtc.commands.estimate import Cost, duration
 from pbtc.diagnostics.command_line import written_flags
 from pbtc.diagnostics.progress import log
-from pbtc.protocol.declaration import Protocol
+from pbtc.protocol.declaration import Declaration
 from pbtc.protocol.methods import BEST
 from pbtc.report import charts, exported, noisy, trends
 from pbtc.report.bratteli import bratteli_picture, drawn_ports
@@ -159,7 +159,7 @@ def _physical(section: Section, study: Study, counted: Sequence[Subject]) -> Non
     section.commands(study.command("estimate", op=s.op, **asdict(model)) for s in counted)
 
 
-def _bratteli(section: Section, protocol: Protocol) -> None:
+def _bratteli(section: Section, protocol: Declaration) -> None:
     n, d = protocol.ports, protocol.dimension
     drawn = drawn_ports(n, d)
     section.say(

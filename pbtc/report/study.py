@@ -13,10 +13,11 @@ from pbtc.commands.theory import Theory, theory
 from pbtc.diagnostics.command_line import command_line
 from pbtc.diagnostics.errors import Code, PbtError
 from pbtc.driver.compilation import Compilation, compiled
+from pbtc.driver.options import without_aliases
 from pbtc.driver.program import Program
-from pbtc.emit.qsharp.main import Export
-from pbtc.experiment.noise import Noise
+from pbtc.noise.model import Noise
 from pbtc.protocol.methods import usual_method
+from pbtc.stages import Export
 from pbtc.syntax import tree
 
 _MOST_OPERATIONS = 10
@@ -29,7 +30,7 @@ class Subject:
     def __init__(self, study: Study, compilation: Compilation) -> None:
         self._study, self.compilation = study, compilation
         self.op = compilation.options.op
-        self.name = "the protocol" if compilation.is_protocol else str(self.op)
+        self.name = "the protocol" if compilation.declaration else str(self.op)
 
     def estimate(self, physical: bool) -> Estimate:
         return estimate(self.compilation, self._study.model, physical)
@@ -49,9 +50,7 @@ class Subject:
 
     @property
     def exports(self) -> Sequence[Export]:
-        if self.compilation.is_protocol:
-            return self.compilation.circuits.parts
-        return [self.compilation.export(self.compilation.source, controlled=False)]
+        return [*self.compilation.protocol.parts.values()]
 
 
 class Study:
@@ -67,8 +66,10 @@ class Study:
         self.program, self.model, self.noise = program, model, noise or _DEFAULT_NOISE
         self.compilation = counted(program, options)
         # The options that the user gave, as plain values.
-        self.options = {name: getattr(self.compilation.options, name) for name in options}
-        self.protocol = self.compilation.protocol if self.compilation.is_protocol else None
+        self.options = {
+            name: getattr(self.compilation.options, name) for name in without_aliases(options)
+        }
+        self.protocol = self.compilation.declaration
         self.notes: list[str] = []
         if noise and not self.protocol:
             self.notes.append("noise is drawn only for a protocol; `pbtc run` takes an operation")
@@ -103,7 +104,7 @@ class Study:
             return None
         try:
             other = self.program.with_parameters({field.text: self.protocol.ports + 1})
-            same = compiled(other, {}).protocol.dimension == self.protocol.dimension
+            same = compiled(other, {}).eigenvalues.declaration.dimension == self.protocol.dimension
         except PbtError:
             same = True  # Each size that the file refuses gets a note of its own.
         return field.text if same else None

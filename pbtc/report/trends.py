@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 
+from pbtc import limits
 from pbtc.circuit.instructions import GRADIENT
 from pbtc.commands.theory import Theory
 from pbtc.commands.verify_protocol import Verification, verify_protocol
 from pbtc.driver.compilation import compiled
-from pbtc.protocol.declaration import Protocol
+from pbtc.protocol.declaration import Declaration
 from pbtc.protocol.methods import METHODS, Method
-from pbtc.protocol.request import caveat
 from pbtc.report import charts
 from pbtc.report.page import Section
 from pbtc.report.study import Study
@@ -29,7 +29,7 @@ _FIXED = (
 )
 
 
-def merit(section: Section, study: Study, protocol: Protocol) -> None:
+def merit(section: Section, study: Study, protocol: Declaration) -> None:
     own, d = protocol.ports, protocol.dimension
     ports = [
         n
@@ -80,7 +80,7 @@ def merit(section: Section, study: Study, protocol: Protocol) -> None:
 
 
 def _verified(
-    section: Section, study: Study, ports: Sequence[int], protocol: Protocol
+    section: Section, study: Study, ports: Sequence[int], protocol: Declaration
 ) -> Iterator[tuple[int, Verification]]:
     for n in ports:
         amplitudes = protocol.dimension ** (2 * (n + protocol.inputs))
@@ -89,7 +89,7 @@ def _verified(
         result = None
         with section.attempt(f"verifying n = {n}"):
             circuit = compiled(study.at(n), study.options)
-            operations = [export.plain for export in circuit.circuits.stages]
+            operations = circuit.protocol.circuits
             gates = circuit.total(operations).gates
             gradient = max(operation.registers.get(GRADIENT, 0) for operation in operations)
             if gates * amplitudes << gradient > _VERIFIED_WORK:
@@ -99,7 +99,7 @@ def _verified(
             yield n, result
 
 
-def methods(section: Section, study: Study, protocol: Protocol) -> None:
+def methods(section: Section, study: Study, protocol: Declaration) -> None:
     own = protocol.ports
     if not study.ports_parameter:
         section.notes.append(_FIXED)
@@ -111,7 +111,7 @@ def methods(section: Section, study: Study, protocol: Protocol) -> None:
     costs: dict[str, dict[int, float]] = {}
     left_out = []
     for method, record in METHODS.items():
-        if objection := record.objection(study.compilation.request):
+        if objection := record.objection(study.compilation.requests[0]):
             left_out.append(f"`{method}` does not apply: {objection.reason}.")
         for n in () if objection else _counted_ports(study, protocol, record):
             with section.attempt(f"the cost of {method} at n = {n:,}"):
@@ -123,8 +123,9 @@ def methods(section: Section, study: Study, protocol: Protocol) -> None:
         return
     summaries = "; ".join(f"`{name}` {METHODS[name].summary}" for name in costs)
     section.say(f"The cost of Alice's measurement, counted on the compiled circuit: {summaries}.")
-    if any(METHODS[name].amplifies for name in costs):
-        section.say(f"Note that {caveat(study.flags['bound'])}.")
+    for name in costs:
+        for caveat in METHODS[name].caveats(study.compilation.requests[0]):
+            section.say(f"Note that {caveat}.")
     sizes = sorted({n for by_ports in costs.values() for n in by_ports})
     drawn = len(sizes) > 1 and any(any(by_ports.values()) for by_ports in costs.values())
     if drawn:
@@ -135,8 +136,11 @@ def methods(section: Section, study: Study, protocol: Protocol) -> None:
     section.commands(study.command("estimate", list(costs[m]), method=m) for m in costs)
 
 
-def _counted_ports(study: Study, protocol: Protocol, method: Method) -> list[int]:
-    own, is_quick = protocol.ports, method.amplifies and protocol.has_epr_pairs
+def _counted_ports(study: Study, protocol: Declaration, method: Method) -> list[int]:
+    own, is_quick = (
+        protocol.ports,
+        method.largest_dimension > limits.SCHUR_DIMENSION and protocol.has_epr_pairs,
+    )
     ports = _COUNTED_PORTS.get(protocol.dimension, _WIDE_PORTS if is_quick else ())
     # The program's own n stands in for a size next to it.
     others = (n for n in ports if protocol.inputs <= n and not 2 / 3 < n / own < 3 / 2)
@@ -144,6 +148,6 @@ def _counted_ports(study: Study, protocol: Protocol, method: Method) -> list[int
 
 
 def _measurement_cost(study: Study, method: str, n: int) -> float:
-    if (method, n) == (study.flags["method"], study.compilation.protocol.ports):
+    if (method, n) == (study.flags["method"], study.protocol and study.protocol.ports):
         return study.subjects[0].costs["measurement"].cost
     return study.counted_with(study.at(n), method=method).costs["measurement"].cost

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from pbtc.commands.estimate import Estimate, duration
-from pbtc.commands.run import OperationRun
 from pbtc.commands.theory import Theory
 from pbtc.commands.verify_operations import OperationVerification
 from pbtc.commands.verify_protocol import Verification
 from pbtc.diagnostics.excerpt import printable
-from pbtc.experiment.result import ProtocolRun
+from pbtc.results.operation_run import OperationRun
+from pbtc.results.protocol_run import ProtocolRun
 
 PointResult = Estimate | Theory | Verification | OperationVerification | ProtocolRun | OperationRun
 Row = dict[str, Any]
@@ -71,6 +71,7 @@ def rows_of(result: PointResult, brief: bool) -> list[Row]:
     if isinstance(result, ProtocolRun):
         fields |= {"classical_bound": result.classical_bound, "margin": result.margin}
         fields.pop("notes", None)
+        fields.pop("trajectories", None)  # A column of `draws` has it.
         fields |= {"notes": "; ".join(result.notes) or None, "outcomes": fields.pop("outcomes")}
     if isinstance(result, OperationVerification):
         return list(fields["operations"])

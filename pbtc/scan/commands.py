@@ -7,22 +7,24 @@ from typing import Any
 from pbtc.backends.estimator import PhysicalModel
 from pbtc.commands import inputs
 from pbtc.commands.estimate import counted, estimate, is_physical
+from pbtc.commands.interface import interface_of
 from pbtc.commands.run import run
+from pbtc.commands.simulation import Sampling, sampling_of
 from pbtc.commands.theory import goals_of, theory
 from pbtc.commands.verify import verify
 from pbtc.diagnostics import arguments
 from pbtc.diagnostics.errors import Code, PbtError, did_you_mean, error, out_of_memory
 from pbtc.driver.compilation import Compilation, compiled
-from pbtc.driver.options import Options
+from pbtc.driver.options import Options, without_aliases
 from pbtc.driver.program import Program
-from pbtc.experiment import noise
+from pbtc.noise.model import KEYWORDS
 from pbtc.protocol.methods import BEST
 from pbtc.scan.columns import PointResult
 from pbtc.style import COUNTING_GOAL
 
 _CIRCUIT = tuple(option.name for option in fields(Options))
 _MODEL = tuple(option.name for option in fields(PhysicalModel))
-_SAMPLING = ("shots", "seed", "noise", *noise.KEYWORDS)
+_SAMPLING = ("shots", "seed", "noise", *KEYWORDS)
 _INPUT = ("state", "values", "show")
 _KEYWORDS = {
     "estimate": (*_CIRCUIT, *_MODEL, "physical", "experiment"),
@@ -41,7 +43,7 @@ def command_of(command: object) -> str:
 
 def plain_options(command: str, program: Program, options: Mapping[str, Any]) -> dict[str, Any]:
     """Checks a scan's options, and converts them to built-in types that a worker can unpickle."""
-    known = _KEYWORDS[command]
+    known, options = _KEYWORDS[command], without_aliases(options)
     for name in sorted(options.keys() - known):
         message = f"`{command}` has no option `{name}`"
         hint = did_you_mean(name, known)
@@ -66,7 +68,7 @@ def optional_key(command: str, program: Program, options: Mapping[str, Any]) -> 
     if not (may_amplify or command == "run") or options.get("op") or not program.module.protocol:
         return None
     try:
-        protocol = compiled_for(command, program, options).protocol
+        protocol = compiled_for(command, program, options).eigenvalues.declaration
     except PbtError:
         return None
     if command == "run":
@@ -85,13 +87,7 @@ def input_error(compilation: Compilation, options: Mapping[str, Any]) -> PbtErro
     """The error, if any, in `run`'s input state or register values at this point of a scan."""
     values, show = options.get("values", {}), options.get("show", ())
     try:
-        inputs.check_takes_values(compilation, values)
-        inputs.check_shows_registers(compilation, show)
-        if compilation.is_protocol:
-            inputs.qudit_state(options.get("state", "+"), compilation.protocol.dimension, 0)
-        else:
-            inputs.mask_of(compilation.source, show)
-            inputs.packed(compilation.source, values)
+        interface_of(compilation, options.get("state", "+"), values, show)
     except PbtError as failure:
         return failure
     return None
@@ -139,8 +135,8 @@ def _plain_run(options: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def _sampling(options: Mapping[str, Any]) -> inputs.Sampling:
-    return inputs.sampling(**_only(options, _SAMPLING))
+def _sampling(options: Mapping[str, Any]) -> Sampling:
+    return sampling_of(**_only(options, _SAMPLING))
 
 
 def _model(options: Mapping[str, Any]) -> PhysicalModel:

@@ -63,7 +63,7 @@ def in_process_first(task: Task, programs: Sequence[Program]) -> Generator[tuple
 
 def _is_small(task: Task, program: Program) -> bool:
     try:
-        protocol = compiled(program, {}).protocol
+        protocol = compiled(program, {}).eigenvalues.declaration
     except PbtError:
         return True  # The point ends with this error.
     n, d = protocol.ports, protocol.dimension

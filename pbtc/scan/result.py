@@ -6,11 +6,11 @@ from fractions import Fraction
 from typing import Any
 
 from pbtc import limits
-from pbtc.commands.display import Result, Table
 from pbtc.diagnostics.errors import PbtError
 from pbtc.diagnostics.excerpt import printable
 from pbtc.driver.program import Parameters
-from pbtc.experiment.result import ProtocolRun
+from pbtc.results.display import Result, Table
+from pbtc.results.protocol_run import ProtocolRun
 from pbtc.scan.columns import (
     PointResult,
     Row,

@@ -148,8 +148,8 @@ def _refuse_common_error(
     for program in programs:
         try:
             compilation = compiled_for(command, program, options)
-            if command == "theory" or compilation.is_protocol:
-                _ = compilation.protocol
+            if command == "theory" or compilation.declaration:
+                _ = compilation.eigenvalues
             elif command != "verify" or not compilation.sources:
                 _ = compilation.source
         except PbtError as failure:

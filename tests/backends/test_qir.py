@@ -5,10 +5,10 @@ import pyqir
 import pytest
 
 from pbtc.backends.qir import compile_qir
-from pbtc.backends.readout import decode
 from pbtc.diagnostics.errors import Code, PbtError
 from pbtc.emit.qir.summary import summarise
 from pbtc.emit.qir.targets import PROFILES
+from pbtc.results.readout import decode
 from tests.emit.qir.programs import TELEPORT, TELEPORT_LAYOUT, project, qir_of
 from tests.emit.qir.runner import run_qir
 
@@ -74,7 +74,7 @@ def test_too_many_gates_are_refused_before_qdk_sees_them(profile):
 def test_too_many_branches_are_refused():
     code, text = refusal({}, "Main.Experiment()", "adaptive_ri", 50_000, 5_000)
     assert code == Code.LIMIT
-    assert "5,000 branches" in text and "--erase gates" in text and "--profile adaptive" in text
+    assert "5,000 branches" in text and "--uncompute gates" in text and "--profile adaptive" in text
 
 
 def test_adaptive_keeps_a_loop_of_any_length():

@@ -4,10 +4,10 @@ import pytest
 
 from pbtc.circuit.counting import ResourceCounter
 from pbtc.circuit.instructions import Operation, inverse, moved, walk
-from pbtc.circuit.machine import run_on_bits
 from pbtc.circuit.passes.validate import validate
 from pbtc.emit.qsharp.circuits import CircuitsFile
 from pbtc.report.outline import outline
+from tests.machine import run_on_bits
 
 READERS = {
     "inverse": lambda operation: inverse(operation.body),

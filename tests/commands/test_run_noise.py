@@ -14,14 +14,14 @@ from qiskit_aer.noise import NoiseModel, ReadoutError, depolarizing_error
 
 import pbtc
 from pbtc import limits
-from pbtc.backends.readout import ShotLayout
 from pbtc.cli import main
 from pbtc.experiment.circuit import Experiment, compiled_for_base
-from pbtc.experiment.noise import Noise
-from pbtc.experiment.runs import Runs
 from pbtc.experiment.selection import select
-from pbtc.experiment.teleportation import teleported
-from tests.experiment.exact import figures
+from pbtc.noise.model import Noise
+from pbtc.noise.teleportation import teleported
+from pbtc.noise.trajectories import Trajectories
+from pbtc.results.readout import ShotLayout
+from tests.noise.exact import figures
 from tests.samples import SAMPLES, sample
 
 pytestmark = pytest.mark.usefixtures("remembered")
@@ -164,9 +164,9 @@ def test_error_bars_cover_on_a_real_protocol():
     spec, noise = sample("ppbt_opt", n=2), Noise(*RATES.values())
     shots = 4_000_000  # Aer's own error is then a small part of each error bar.
     wanted = figures(aer_counts(spec.qasm(version=2, state="0"), shots, **RATES).items(), 2)
-    circuit, sizes = select(Experiment(compiled_for_base(spec._program, {}), [1, 0])).circuit(), []
+    circuit, sizes = select(Experiment(compiled_for_base(spec._program, {}))).circuit, []
     for seed in range(400):
-        runs = Runs(circuit, noise, np.random.default_rng(seed))
+        runs = Trajectories(circuit, noise, np.random.default_rng(seed))
         one = teleported(runs, ShotLayout(2, 2, 2), 200)
         errors = one.success_error, one.state_fidelity_error
         sizes.append(np.abs(np.subtract((one.success, one.state_fidelity), wanted)) / errors)

@@ -9,7 +9,7 @@ import pytest
 import pbtc
 from pbtc.backends.simulator import Simulator
 from pbtc.commands.verify_protocol import verify_simulated
-from pbtc.driver.qsharp import qsharp_files
+from pbtc.experiment.circuit import Experiment
 from pbtc.protocol.methods import METHODS
 from tests.programs import compilation_of
 from tests.samples import PROTOCOLS, SAMPLES, applies, sample
@@ -29,7 +29,7 @@ def test_three_epr_pairs(method):
 
 def test_one_flipped_sign_fails():
     compilation = compilation_of(sample("dpbt_epr"))
-    files = qsharp_files(compilation, [], [1, 0])
+    files = Experiment(compilation).files()
     assert verify_simulated(compilation, Simulator(files)).ok
 
     flipped, count = re.subn(

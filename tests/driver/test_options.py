@@ -5,10 +5,11 @@ from dataclasses import asdict, fields
 
 import pytest
 
+import pbtc
 from pbtc import cli
 from pbtc.backends.estimator import PhysicalModel
 from pbtc.diagnostics.command_line import written_flags
-from pbtc.driver.options import CircuitOptions, Options
+from pbtc.driver.options import CircuitOptions, Options, without_aliases
 from pbtc.spec import ScanOptions
 
 UNUSUAL = Options(
@@ -17,13 +18,13 @@ UNUSUAL = Options(
 
 
 def test_the_keywords_are_the_records_fields():
-    assert list(CircuitOptions.__annotations__) == [field.name for field in fields(Options)]
+    assert {*CircuitOptions.__annotations__} == {"uncompute", *(f.name for f in fields(Options))}
     assert asdict(PhysicalModel()).keys() <= ScanOptions.__annotations__.keys()
 
 
 def test_only_what_differs_from_the_defaults_is_a_flag():
     assert Options().flags == {}
-    assert UNUSUAL.flags == asdict(UNUSUAL)
+    assert without_aliases(UNUSUAL.flags) == asdict(UNUSUAL)
 
 
 def test_flags_are_spelt_as_the_command_line_takes_them():
@@ -36,4 +37,19 @@ def test_written_flags_are_read_back_as_the_same_options(command):
     given = UNUSUAL.flags | asdict(PhysicalModel("gate-us-e4", 0.5))
     words = shlex.split(" ".join(written_flags(given)))
     read = cli.pbtc.commands[command].make_context(command, ["a.pbt", *words]).params
-    assert {name: read[name] for name in given} == given
+    assert without_aliases(given).items() <= read.items()
+
+
+def test_uncompute_and_erase_are_one_option():
+    spec = pbtc.loads("param w = 4\nop f(a: const uint(w), b: uint(w)) { b += a }")
+    usual, old, new = (
+        spec.estimate(physical=False, **given).operation
+        for given in ({}, {"erase": "gates"}, {"uncompute": "gates"})
+    )
+    assert usual.measurements > 0 == old.measurements and old == new
+    (point,) = spec.scan("estimate", {"w": [4]}, physical=False, uncompute="gates").points
+    assert point.result.operation == new
+    read = cli.pbtc.commands["build"].make_context("build", ["a.pbt", "--erase", "gates"]).params
+    assert read["erase"] == "gates"
+    with pytest.raises(pbtc.PbtError, match="are one option"):
+        spec.build(erase="gates", uncompute="gates")

@@ -1,4 +1,4 @@
-"""A shortened experiment is still a teleportation, and nothing but the experiment is shortened."""
+"""An optimised experiment is still a teleportation, and nothing but the experiment is optimised."""
 
 from collections import Counter
 from math import pi
@@ -9,18 +9,21 @@ from qiskit.quantum_info import Statevector
 
 import pbtc
 from pbtc import limits
-from pbtc.backends.readout import ShotLayout, decode
+from pbtc.circuit.flat.circuit import Role
 from pbtc.commands import simulation
+from pbtc.commands.interface import interface_of
 from pbtc.experiment.circuit import Experiment, compiled_for_base
 from pbtc.experiment.selection import select
+from pbtc.results.readout import ShotLayout, decode
 from tests.circuit.flat.dense import in_qiskit
-from tests.samples import sample
+from tests.samples import SAMPLES, sample
 
 pytestmark = pytest.mark.usefixtures("remembered")
 
 
-def circuit_of(spec, state=(), bits=0, **options):
-    return select(Experiment(compiled_for_base(spec._program, options), state, bits)).circuit()
+def circuit_of(spec, state="+", values=None, **options):
+    compilation = compiled_for_base(spec._program, options)
+    return select(Experiment(compilation, interface_of(compilation, state, values).start)).circuit
 
 
 def pairs_of(circuit):
@@ -40,16 +43,51 @@ def pairs_of(circuit):
 def test_it_is_short_and_nothing_passes_from_the_input_to_bob(name, n, gates, qubits):
     circuit = circuit_of(sample(name, n=n), [0.6, 0.8j])
     assert circuit.two_qubit <= gates and circuit.qubits <= qubits
-    reached = {0}
+    reached = {*circuit.input_qubits}
     for gate in circuit.gates:
         reached |= {*gate.qubits} if reached & {*gate.qubits} else set()
     assert reached >= {*circuit.measured[:-n]} and reached.isdisjoint(circuit.measured[-n:])
 
 
+@pytest.mark.parametrize("no_optimize", [False, True])
+def test_roles_and_stages_reach_the_exported_circuit(no_optimize):
+    circuit = circuit_of(sample("ppbt_opt", n=2), [0.6, 0.8j], no_optimize=no_optimize)
+    roles = circuit.roles
+    touched = {
+        name: {roles[q] for g in gates for q in g.qubits} for name, gates in circuit.by_stage
+    }
+    assert [*touched] == ["resource", "input", "measurement", "readout"]
+    assert touched["resource"] >= {Role.ALICE, Role.BOB} and Role.INPUT not in touched["resource"]
+    assert (
+        touched["measurement"] >= {Role.INPUT, Role.OUTCOME}
+        and Role.BOB not in touched["measurement"]
+    )
+    assert (touched["input"], touched["readout"]) == ({Role.INPUT}, {Role.BOB})
+    assert [roles[qubit] for qubit in circuit.measured] == [Role.OUTCOME] * 2 + [Role.BOB] * 2
+
+
+def test_no_sample_needs_qdk_to_be_exported(monkeypatch):
+    monkeypatch.setattr("pbtc.experiment.circuit.compile_qir", None)
+    monkeypatch.setattr("pbtc.backends.runtime.import_qdk", None)
+    spec = sample("dpbt_epr", n=2)
+    assert spec.qasm(method="qpe-standard").two_qubit > spec.qasm().two_qubit == 22
+    assert spec.qir(target="quantinuum.qpu.h2-1").two_qubit == spec.qir().two_qubit == 22
+    assert spec.build().operations and sample("arithmetic", w=3).qasm(op="add").two_qubit
+
+
+def test_an_operation_named_t_does_not_hide_the_gate():
+    text = (SAMPLES / "dpbt_epr.pbt").read_text(encoding="utf-8") + "op t() {}\nop s() {}"
+    project = pbtc.loads(text, n=1).build(state="1,1j", no_optimize=True)
+    assert "Intrinsic.S(" in project.files["src/Main.qs"]
+    assert len(project.context().eval("Main.Experiment()")) == 2
+
+
 def test_the_gates_do_not_depend_on_the_input():
     protocol, adder = sample("dpbt_epr", n=2), sample("arithmetic", w=3)
     assert pairs_of(circuit_of(protocol, [1, 0])) == pairs_of(circuit_of(protocol, [0.6, 0.8j]))
-    assert pairs_of(circuit_of(adder, op="add")) == pairs_of(circuit_of(adder, (), 45, op="add"))
+    assert pairs_of(circuit_of(adder, op="add")) == pairs_of(
+        circuit_of(adder, values={"a": 5, "b": 5}, op="add")
+    )
 
 
 @pytest.mark.slow
@@ -102,10 +140,10 @@ def test_noise_on_the_qsharp_meets_the_gates_of_the_built_experiment(monkeypatch
 
 def test_a_circuit_that_branches_is_left_as_it_is():
     files = sample("mpbt_epr", n=2).build(goal="toffoli").files
-    assert "Pbtc.Protocol.Experiment(" in files["src/Main.qs"]
+    assert "Experiment_Optimised" not in files["src/Main.qs"] + files["src/Circuits.qs"]
 
 
-def test_handwritten_gates_are_shortened_too(tmp_path):
+def test_handwritten_gates_are_optimised_too(tmp_path):
     body = (
         "Rxx(0.3, a[0], a[1]); SWAP(a[0], a[1]); SWAP(a[0], a[1]); Rxx(-0.3, a[0], a[1]); Y(a[0]);"
     )
@@ -114,6 +152,6 @@ def test_handwritten_gates_are_shortened_too(tmp_path):
         'extern op flip(a: uint(2)) = "Mine.Flip" from "Mine.qs" { a ^= 1 }\n'
         "op f(a: uint(2)) { flip(a) }"
     )
-    circuit = circuit_of(pbtc.load(tmp_path / "f.pbt"), bits=2, op="f")
+    circuit = circuit_of(pbtc.load(tmp_path / "f.pbt"), values={"a": 2}, op="f")
     final = Statevector(in_qiskit(circuit.gates, circuit.qubits))
     assert final.probabilities(circuit.measured)[3] == pytest.approx(1) and circuit.two_qubit <= 4

@@ -56,7 +56,7 @@ def test_openqasm_says_that_it_cannot_uncompute_by_measurement():
     spec = sample("dpbt_epr", n=2)
     plain, asked = spec.qasm(), spec.qasm(erase="measurement")
     assert (asked.qubits, asked.two_qubit) == (plain.qubits, plain.two_qubit)
-    assert not plain.notes and "`--erase measurement` does not apply" in asked.notes[0]
+    assert not plain.notes and "`--uncompute measurement` does not apply" in asked.notes[0]
 
 
 def test_uncomputing_by_measurement_is_honoured_where_it_can_be():
@@ -81,4 +81,4 @@ def test_no_optimize_writes_the_circuit_as_it_is_lowered(tmp_path, capsys):
     lowered = sample("dpbt_epr", n=2).estimate(goal="gates", physical=False).protocol
     assert (printed["qubits"], printed["two_qubit"]) == (lowered.qubits, lowered.two_qubit)
     files = sample("dpbt_epr", n=2).build(no_optimize=True).files
-    assert "Pbtc.Protocol.Experiment(" in files["src/Main.qs"]
+    assert "Experiment_Optimised" not in files["src/Main.qs"] + files["src/Circuits.qs"]

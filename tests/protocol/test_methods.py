@@ -23,7 +23,7 @@ def added(monkeypatch):
         summary="always restores",
         arguments=lambda request: sweep.arguments(replace(request, restore=True)),
         obstacle=lambda request: (
-            Objection("too many ports") if request.protocol.ports > 2 else None
+            Objection("too many ports") if request.declaration.ports > 2 else None
         ),
     )
     monkeypatch.setitem(METHODS, method.name, method)

@@ -36,3 +36,11 @@ def test_a_scan_of_version_1_is_resumed(tmp_path):
     stored = (HERE / "scan_1.csv.journal").read_text().splitlines()
     journal = (tmp_path / "scan_1.csv.journal").read_text().splitlines()
     assert scan.ok and journal[:-1] == stored and "n=3" in journal[-1].replace(" ", "")
+
+
+def test_the_runs_of_a_scan_of_version_1_are_read_back(tmp_path):
+    files = [Path(shutil.copy(HERE / f"scan_1_run.csv{end}", tmp_path)) for end in ("", ".journal")]
+    stored = [path.read_bytes() for path in files]
+    scan = pbtc.load(HERE / "scan_1.pbt").scan("run", {"n": [2]}, seed=1, output=files[0])
+    assert isinstance(scan.points[0].result, pbtc.OperationRun)
+    assert [path.read_bytes() for path in files] == stored

@@ -10,13 +10,14 @@ from qiskit.converters import circuit_to_dag
 
 import pbtc
 from pbtc.backends.estimator import PhysicalModel
-from pbtc.circuit.flat.gates import FlatCircuit, FlatGate
+from pbtc.circuit.flat.gates import FlatGate
 from pbtc.cli import main
-from pbtc.experiment.noise import Noise
+from pbtc.noise.model import Noise
 from pbtc.report import exported, noisy
 from pbtc.report.gates import gate_pictures
 from pbtc.report.page import Section, page
 from pbtc.report.study import Study
+from tests.circuit.flat.circuits import flat
 from tests.report.pages import SVG, body, commands, labels, number, table, text
 from tests.samples import sample
 
@@ -82,7 +83,7 @@ def test_the_drawn_gates_are_those_of_the_exported_file(real_gates):
 
 
 def test_a_results_name_stays_text():
-    (picture,) = gate_pictures(FlatCircuit((FlatGate("ry", 0, angle=1.234),), (0,)), ["<b>&λ"])
+    (picture,) = gate_pictures(flat((FlatGate("ry", 0, angle=1.234),), (0,)), ["<b>&λ"])
     assert {"<b>&λ", "Ry", "1.23"} <= set(labels(body(f"<body>{picture}</body>")))
 
 

@@ -10,7 +10,7 @@ import pytest
 import pbtc
 from pbtc.backends.runtime import load_project
 from pbtc.commands.build import build_project
-from pbtc.driver.attempt import Attempt
+from pbtc.driver.construction import Construction
 from pbtc.protocol import methods
 from pbtc.style import GOALS, LOWERINGS
 from pbtc.theory.diagrams import diagrams
@@ -51,8 +51,8 @@ def built(spec, **options):
     """The project's files, and the bound that `estimate` states for them."""
     compilation = compilation_of(spec, {"method": "amplify", **options})
     files = build_project(compilation, "+").files
-    circuits = compilation.circuits
-    assert compilation.total([circuits.parts.measurement.plain]).error == 0
+    circuits = compilation.protocol
+    assert compilation.total([circuits.parts["measurement"].plain]).error == 0
     assert circuits.amplification.error <= compilation.options.error
     return files, circuits.amplification.error
 
@@ -178,7 +178,9 @@ def test_any_constant_g(g_cell, g_diagram):
 )
 def test_padded_choices_keep_the_effects(g, size, choices, monkeypatch):
     monkeypatch.setattr(methods, "promising_paddings", lambda protocol: [choices])
-    monkeypatch.setattr(Attempt, "_measurement_cost", lambda self: not self.method.padded)
+    monkeypatch.setattr(
+        Construction, "_measurement_cost", lambda self: (not self.method.padded, self)
+    )
     spec = protocol("generic(fn(λ, a) = {}, fn(μ) = {})".format(*g), *size)
     files, bound = built(spec, goal="toffoli")
     assert "AlternatePaddedPhases" in files["src/Circuits.qs"]

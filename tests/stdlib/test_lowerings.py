@@ -22,7 +22,7 @@ def checked_circuits(name, size, **options):
     # One compilation, where `build` and `estimate` would each make their own.
     compilation = compilation_of(sample(name, n=n, d=d), {"restore": True, **options})
     context = build_project(compilation, "+").context()
-    circuits = [export.plain for export in compilation.circuits.parts]
+    circuits = [export.plain for export in compilation.protocol.parts.values()]
     resource, measurement = (compilation.tally(circuit).total for circuit in circuits)
     assert resource.error + measurement.error <= options["error"]
     wanted = reference.resource_state(name, n, d)

@@ -84,7 +84,7 @@ def test_restored_states(name, method, size):
 def test_the_sweep_on_many_ports(name, n, ones):
     """The input is spread over the sector with so many ports at 1 and the input at 1."""
     project = sample(name, n=n).build(error=1e-10)
-    assert ("TurnByFormula" in project.files["src/Circuits.qs"]) == (n == 45)
+    assert ("RotateByFormula" in project.files["src/Circuits.qs"]) == (n == 45)
 
     basis = dense.sector(n, 2, [*[1] * ones, *[0] * (n - ones), 1])
     # Few states have the input at 0, and the first is one of them.

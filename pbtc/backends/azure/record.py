@@ -10,9 +10,9 @@ from typing import Any
 from uuid import UUID, uuid4
 
 from pbtc.backends.azure.submission import Submission
-from pbtc.backends.readout import ShotLayout
 from pbtc.diagnostics.errors import Code, error
 from pbtc.files.atomic import create_file
+from pbtc.results.readout import ShotLayout
 
 FORMAT = "pbtc-job"
 # Version 2 adds `inputs` to the layout. A job of one input is still written as version 1.

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from pbtc.backends.azure.histogram import Histogram
 from pbtc.backends.azure.record import JobRecord
-from pbtc.backends.readout import RunResult, decode
 from pbtc.emit.qir.targets import FEWEST_UNSAMPLED_SHOTS, TARGETS, UNSAMPLED_SHOTS
+from pbtc.results.readout import RunResult, decode
 
 # If rounded counts miss the shots by more than this share, the figures' third decimal is unsafe.
 _HARMLESS_ROUNDING = 0.002

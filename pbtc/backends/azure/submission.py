@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from pbtc.backends.readout import ShotLayout
 from pbtc.emit.qir.targets import Target
+from pbtc.results.readout import ShotLayout
 
 
 @dataclass(frozen=True)

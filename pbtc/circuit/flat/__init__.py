@@ -1,1 +1,1 @@
-"""A small experiment as one list of gates, and the passes that shorten it."""
+"""A circuit as one list of gates on numbered qubits, with no calls and no loops."""

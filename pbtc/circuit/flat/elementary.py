@@ -1,28 +1,32 @@
-"""Writing every gate with one-qubit gates, CNOT and CZ."""
+"""Decompositions into elementary gates: one-qubit gates, CNOT and CZ."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from math import pi
 
-from pbtc.circuit.flat.gates import FlatCircuit, FlatGate
+from pbtc.circuit.flat.circuit import FlatCircuit
+from pbtc.circuit.flat.gates import FlatGate
 
 
 def make_elementary(circuit: FlatCircuit) -> FlatCircuit:
-    """Afterwards no gate has two controls, or a control that must hold 0."""
-    return replace(circuit, gates=tuple(g for gate in circuit.gates for g in _elementary(gate)))
+    """The pass that fits a circuit to a device: it leaves no Toffoli and no negated control."""
+    return circuit.with_stages(
+        (name, (part for gate in gates for part in _elementary(gate)))
+        for name, gates in circuit.by_stage
+    )
 
 
 def _elementary(gate: FlatGate) -> Iterator[FlatGate]:
     flips = [FlatGate("x", ~control) for control in gate.controls if control < 0]
     yield from flips
     if len(gate.controls) == 2:
-        yield from _toffoli(*gate.qubits)
+        yield from toffoli(*gate.qubits)
     else:
-        yield gate._replace(controls=gate.reads)
+        yield gate._replace(controls=gate.reads) if flips else gate
     yield from flips
 
 
-def _toffoli(first: int, second: int, target: int) -> Iterator[FlatGate]:
+def toffoli(first: int, second: int, target: int) -> Iterator[FlatGate]:
+    """The exact Toffoli gate, in six CNOTs and seven T gates."""
     yield FlatGate("h", target)
     for control, sign in (second, -1), (first, 1), (second, -1), (first, 1):
         yield FlatGate("x", target, (control,))
@@ -32,3 +36,15 @@ def _toffoli(first: int, second: int, target: int) -> Iterator[FlatGate]:
     for sign in 1, -1:
         yield FlatGate("rz", second, angle=sign * pi / 4)
         yield FlatGate("x", second, (first,))
+
+
+def margolus(first: int, second: int, target: int) -> list[FlatGate]:
+    """The Toffoli gate up to a relative phase, in three CNOTs (quant-ph/0312225)."""
+    there, back = (FlatGate("ry", target, angle=angle) for angle in (pi / 4, -pi / 4))
+    outer, inner = (FlatGate("x", target, (control,)) for control in (second, first))
+    return [there, outer, there, inner, back, outer, back]
+
+
+def swap(first: int, second: int) -> list[FlatGate]:
+    there, back = FlatGate("x", second, (first,)), FlatGate("x", first, (second,))
+    return [there, back, there]

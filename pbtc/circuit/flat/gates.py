@@ -1,21 +1,23 @@
-"""Gates on numbered qubits, and a circuit of them that starts at zero and ends in a readout."""
+"""The gates of a flat circuit, which act on numbered qubits."""
 
 from __future__ import annotations
 
 import cmath
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
 from math import cos, pi, remainder, sin, sqrt
 from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pbtc.circuit.counts import Counts
+from pbtc.circuit.gates import rotation_counts
+
 Matrix = NDArray[np.complex128]
 Keys = NDArray[np.int64]
 """Basis states, with qubit q as bit q."""
 
-# The passes take numbers this close for equal. Doubles are a thousand times closer.
+# The optimiser treats numbers this close as equal. Rounding error is a thousand times smaller.
 TOLERANCE = 1e-11
 
 _FIXED: dict[str, Matrix] = {
@@ -39,7 +41,8 @@ class FlatGate(NamedTuple):
 
     @property
     def reads(self) -> tuple[int, ...]:
-        return tuple(max(control, ~control) for control in self.controls)
+        """The control qubits, whichever value each must hold."""
+        return tuple([control if control >= 0 else ~control for control in self.controls])
 
     @property
     def qubits(self) -> tuple[int, ...]:
@@ -47,8 +50,14 @@ class FlatGate(NamedTuple):
 
     @property
     def two_qubit(self) -> int:
-        """Its two-qubit gates, with a Toffoli as 6."""
+        """The gate's count of two-qubit gates, with a Toffoli as 6."""
         return (0, 1, 6)[len(self.controls)]
+
+    @property
+    def counts(self) -> Counts:
+        if self.angle:
+            return rotation_counts(self.angle)
+        return Counts(toffoli=len(self.controls) // 2, two_qubit=self.two_qubit, gates=1)
 
     @property
     def is_diagonal(self) -> bool:
@@ -56,7 +65,7 @@ class FlatGate(NamedTuple):
 
     @property
     def matrix(self) -> Matrix:
-        """What it does to the target where the controls hold."""
+        """The 2 × 2 unitary on the target, where the controls are satisfied."""
         if self.name == "ry":
             c, s = cos(self.angle / 2), sin(self.angle / 2)
             return np.array([[c, -s], [s, c]], complex)
@@ -65,15 +74,19 @@ class FlatGate(NamedTuple):
         return _FIXED[self.name]
 
     @property
-    def spelling(self) -> tuple[str, float | None]:
-        """Its usual name, such as `cx` or `tdg`, and its angle if that name takes one."""
+    def spelling(self) -> tuple[str, str]:
+        """The gate's OpenQASM name, such as `cx` or `tdg`, and its angle if that name takes one.
+
+        The angle has a point and no exponent, which OpenQASM 2, QIR and Q# all read.
+        """
         eighths = self.angle / (pi / 4)
         if self.name == "rz" and eighths == round(eighths) and round(eighths) % 8 in _NAMED_PHASES:
-            return _NAMED_PHASES[round(eighths) % 8], None
-        return "c" * len(self.controls) + self.name, self.angle if self.name[0] == "r" else None
+            return _NAMED_PHASES[round(eighths) % 8], ""
+        angle = np.format_float_positional(self.angle, trim="0") if self.name[0] == "r" else ""
+        return "c" * len(self.controls) + self.name, angle
 
     def holds(self, keys: Keys) -> NDArray[np.bool_]:
-        """On which of the basis states its controls hold."""
+        """For each basis state, whether it satisfies the gate's controls."""
         mask = sum(1 << qubit for qubit in self.reads)
         ones = sum(1 << control for control in self.controls if control >= 0)
         return np.asarray(keys & mask == ones)
@@ -81,47 +94,6 @@ class FlatGate(NamedTuple):
     def renamed(self, name: Callable[[int], int]) -> FlatGate:
         controls = tuple(name(c) if c >= 0 else ~name(~c) for c in self.controls)
         return FlatGate(self.name, name(self.target), controls, self.angle)
-
-
-class Qudit(NamedTuple):
-    """Little-endian qubits that hold any state of their first `levels` values."""
-
-    qubits: tuple[int, ...]
-    levels: int
-
-
-@dataclass(frozen=True)
-class FlatCircuit:
-    """Gates that start from zero, and the qubits whose readings are then recorded, in order.
-
-    A pass may assume nothing of the `inputs`, which do not start at zero. It must leave the `kept`
-    qubits, which are among the `measured`, ready for more gates. All others are thrown away.
-    It may spend qubits to save gates, up to `room` in all.
-    """
-
-    gates: tuple[FlatGate, ...]
-    measured: tuple[int, ...]
-    inputs: tuple[Qudit, ...] = ()
-    kept: tuple[int, ...] = ()
-    room: int = 0
-
-    @property
-    def input_qubits(self) -> list[int]:
-        return [qubit for qudit in self.inputs for qubit in qudit.qubits]
-
-    @property
-    def qubits(self) -> int:
-        used = [q for gate in self.gates for q in gate.qubits]
-        return 1 + max([*used, *self.measured, *self.input_qubits], default=-1)
-
-    @property
-    def two_qubit(self) -> int:
-        return two_qubit(self.gates)
-
-    def ending(self, gates: Iterable[FlatGate], name: Callable[[int], int]) -> FlatCircuit:
-        """The circuit of other gates, which leave in qubit `name(q)` what these leave in q."""
-        measured, kept = (tuple(map(name, qubits)) for qubits in (self.measured, self.kept))
-        return replace(self, gates=tuple(gates), measured=measured, kept=kept)
 
 
 def two_qubit(gates: Iterable[FlatGate]) -> int:
@@ -133,7 +105,7 @@ def inverse(gates: Sequence[FlatGate]) -> list[FlatGate]:
 
 
 def matrices(gates: Iterable[FlatGate], keys: Keys, target: int | None = None) -> Matrix:
-    """What gates with one target do to it, for each of these basis states of the other qubits.
+    """The 2 × 2 unitary that gates on one target apply, for each basis state of the controls.
 
     If the `target` is named, a plain Z may be on another qubit.
     """
@@ -143,13 +115,15 @@ def matrices(gates: Iterable[FlatGate], keys: Keys, target: int | None = None) -
         if target not in (None, gate.target):
             product = product * (1 - 2 * (keys >> gate.target & 1)).repeat(2)
             continue
-        turned = gate.matrix @ product
-        product = np.where(gate.holds(keys).repeat(2), turned, product) if gate.controls else turned
+        applied = gate.matrix @ product
+        product = (
+            np.where(gate.holds(keys).repeat(2), applied, product) if gate.controls else applied
+        )
     return product.reshape(2, -1, 2).swapaxes(0, 1)
 
 
 def snapped(angle: float) -> float:
-    """The same rotation, up to a sign of the whole state, within ±π and free of rounding noise."""
+    """The angle within ±π, which changes only the global phase, and without rounding noise."""
     angle = remainder(angle, 2 * pi)
     nearest = round(angle / (pi / 16)) * (pi / 16)
     return nearest + 0.0 if abs(angle - nearest) < TOLERANCE else round(angle, 15)

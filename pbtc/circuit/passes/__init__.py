@@ -1,1 +1,1 @@
-"""The passes over gates. `order.py` lists them."""
+"""The passes over the structured circuit. `order.py` lists them."""

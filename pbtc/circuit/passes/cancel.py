@@ -63,9 +63,9 @@ def cancel_neighbours(block: Sequence[Instruction]) -> Block:
 
 
 def _with_toffolis(block: list[Instruction]) -> Block:
-    """An AND that is only copied and then erased is a Toffoli gate, which takes one CNOT less."""
+    """An AND that is only copied and then uncomputed is a Toffoli, which takes one CNOT less."""
     fused: list[Instruction] = []
-    # A Margolus gate is its own inverse, so only counting tells one that erases from one that ANDs.
+    # A Margolus gate is its own inverse, so only counting tells computing from uncomputing.
     holding: set[Qubit] = set()
     for step in block:
         if isinstance(step, Gate) and step.kind is G.MARGOLUS:

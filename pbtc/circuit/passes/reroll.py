@@ -1,4 +1,4 @@
-"""Turning runs of like gates back into loops, since flat Q# is slow to load and to read."""
+"""Loop rerolling: repeated gates become a loop, since unrolled Q# is slow to load and to read."""
 
 from collections.abc import Hashable
 from dataclasses import replace
@@ -33,7 +33,7 @@ def reroll(block: Block) -> Block:
 
 
 def _shape(step: Instruction, place: int) -> _Shape:
-    """What must repeat exactly, and the positions that may advance."""
+    """An instruction's parts that must repeat exactly, and its qubit indices, which may advance."""
     if isinstance(step, Gate):
         kind: Hashable = (step.kind, step.angle)
         spots = [(name, position, 1) for name, position in step.qubits]

@@ -15,7 +15,7 @@ from pbtc.algebra.expr import Expr
 from pbtc.circuit.gates import Gate
 from pbtc.circuit.instructions import Block, Call, Gadget, Loop, Operation, Remark
 from pbtc.circuit.timing.footprint import QubitRange, footprint, has_disjoint_iterations
-from pbtc.circuit.trip_counts import Columns, Steering, each_turn, turns_of, with_models
+from pbtc.circuit.trip_counts import Columns, TripCounters, each_iteration, trip_counts, with_models
 from pbtc.stack import recursive
 
 # The depth that a gate or a gadget takes, given whether it is inverted.
@@ -47,7 +47,7 @@ class _Scheduler:
 
     def __init__(self, layers: Layers) -> None:
         self._layers = layers
-        self._steering = Steering()
+        self._trip_counters = TripCounters()
         self._depths: dict[tuple[Operation, bool], int] = {}
 
     def of(self, operation: Operation, adjoint: bool = False) -> int:
@@ -81,17 +81,17 @@ class _Scheduler:
         callee, backwards = step.callee, adjoint != step.adjoint
         if not isinstance(callee, Operation):
             return int(self._layers(callee, backwards))
-        if not self._steering.of(callee):
+        if not self._trip_counters.of(callee):
             return self.of(callee, backwards)
-        inner = self._steering.passed(callee, step, values, rows)
+        inner = self._trip_counters.passed(callee, step, values, rows)
         return self._block(callee.body, backwards, inner, rows)
 
     def _loop(self, loop: Loop, adjoint: bool, values: Columns, rows: int) -> Any:
-        trips, in_parallel = turns_of(loop, values, rows), has_disjoint_iterations(loop)
-        if loop.counter not in self._steering.of_block(loop.body):
+        trips, in_parallel = trip_counts(loop, values, rows), has_disjoint_iterations(loop)
+        if loop.counter not in self._trip_counters.of_block(loop.body):
             one_iteration = self._block(loop.body, adjoint, values, rows)
             return one_iteration * (np.minimum(trips, 1) if in_parallel else trips)
-        parents, inner = each_turn(loop, values, trips)
+        parents, inner = each_iteration(loop, values, trips)
         each = self._block(loop.body, adjoint, inner, len(parents))
         whole = np.zeros(rows, object)
         (np.maximum if in_parallel else np.add).at(whole, parents, each)

@@ -1,1 +1,1 @@
-"""QIR from qdk: reading it, and fitting it to a target."""
+"""QIR: printing and reading it, and the Azure Quantum targets that take it."""

@@ -30,7 +30,7 @@ _IONQ = {
 
 
 def price_notes(target: Target, qir: str, shots: int) -> list[str]:
-    """The estimate for sending this QIR, and what it assumes. A free target has none."""
+    """Notes with a job's estimated price and its assumptions. A free target has none."""
     if not target.paid:
         return []
     if target.name in _IONQ:

@@ -1,9 +1,10 @@
-"""Reading the gates of qdk's base-profile QIR, which has one call to a line."""
+"""Reading qdk's base-profile QIR, which is how a user's own Q# gets into a flat circuit."""
 
 import re
 from math import pi
 
-from pbtc.circuit.flat.gates import FlatCircuit, FlatGate
+from pbtc.circuit.flat.elementary import swap
+from pbtc.circuit.flat.gates import FlatGate
 from pbtc.diagnostics.errors import Code, error
 
 _CALL = re.compile(r"call void @(\w+)\((.*)\)")
@@ -12,8 +13,8 @@ _ANGLE = re.compile(r"double ([^,]+)")
 _PHASES = {"s": pi / 2, "s__adj": -pi / 2, "t": pi / 4, "t__adj": -pi / 4}
 
 
-def read_gates(qir: str) -> FlatCircuit:
-    """The same circuit, up to a phase of the whole."""
+def read_gates(qir: str) -> tuple[list[FlatGate], list[int]]:
+    """The gates, up to a global phase, and the qubit of each recorded result."""
     gates: list[FlatGate] = []
     source: dict[int, int] = {}
     measured = []
@@ -28,18 +29,18 @@ def read_gates(qir: str) -> FlatCircuit:
         elif name != "reset" and not name.startswith("__quantum__rt__"):
             angle = _ANGLE.search(arguments)
             gates += _gates(name, numbers, float(angle[1]) if angle else 0.0)
-    return FlatCircuit(tuple(gates), tuple(measured))
+    return gates, measured
 
 
 def _gates(name: str, qubits: list[int], angle: float) -> list[FlatGate]:
-    def turned(axis: str, inner: list[FlatGate], places: list[int]) -> list[FlatGate]:
-        """The gates `inner`, with this axis in the place of Z on those qubits."""
-        turn = [FlatGate("h", q) for q in places if axis != "z"]
+    def in_basis(axis: str, inner: list[FlatGate], places: list[int]) -> list[FlatGate]:
+        """The gates `inner`, conjugated so that Z becomes this axis on those qubits."""
+        change = [FlatGate("h", q) for q in places if axis != "z"]
         before, after = (
             [FlatGate("rz", q, angle=sign * pi / 2) for q in places if axis == "y"]
             for sign in (-1, 1)
         )
-        return [*before, *turn, *inner, *turn, *after]
+        return [*before, *change, *inner, *change, *after]
 
     match name, qubits:
         case "x" | "cx" | "ccx", [*controls, target]:
@@ -53,15 +54,14 @@ def _gates(name: str, qubits: list[int], angle: float) -> list[FlatGate]:
         case _, [target] if name in _PHASES:
             return [FlatGate("rz", target, angle=_PHASES[name])]
         case "y" | "cy", [*controls, target]:
-            return turned("y", [FlatGate("z", target, tuple(controls))], [target])
+            return in_basis("y", [FlatGate("z", target, tuple(controls))], [target])
         case "rx" | "sx", [target]:
             about = FlatGate("rz", target, angle=angle if name == "rx" else pi / 2)
-            return turned("x", [about], qubits)
+            return in_basis("x", [about], qubits)
         case "swap", [first, second]:
-            there, back = FlatGate("x", second, (first,)), FlatGate("x", first, (second,))
-            return [there, back, there]
+            return swap(first, second)
         case "rxx" | "ryy" | "rzz", [first, second]:
             parity = FlatGate("x", second, (first,))
-            return turned(name[1], [parity, FlatGate("rz", second, angle=angle), parity], qubits)
+            return in_basis(name[1], [parity, FlatGate("rz", second, angle=angle), parity], qubits)
     hint = "handwritten Q# must use the standard gates here"
     raise error(Code.HANDWRITTEN, f"`{name}` is no gate that pbtc knows", help=hint)

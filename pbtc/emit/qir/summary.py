@@ -20,7 +20,7 @@ _ONE_QUBIT_GATES = ("h", "x", "y", "z", "s", "sx", "t", "rx", "ry", "rz")
 
 
 class GateCounts(NamedTuple):
-    """What one shot takes, as providers bill it."""
+    """The operations in one shot, in the categories that providers bill."""
 
     qubits: int
     one_qubit: int
@@ -30,7 +30,7 @@ class GateCounts(NamedTuple):
 
 
 class Summary(NamedTuple):
-    """What a QIR program needs of a target."""
+    """The profile, qubits and two-qubit gates that a QIR program needs of a target."""
 
     profile: str  # The least of `targets.PROFILES` that allows what the QIR declares.
     qubits: int

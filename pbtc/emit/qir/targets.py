@@ -38,6 +38,11 @@ class Target:
         return self.provider == "quantinuum" and self.name.endswith("sc")
 
     @property
+    def gate_names(self) -> dict[str, str]:
+        """The names that the provider's own tools want. Azure takes qdk's, and rewrites them."""
+        return {"cx": "cnot", "m": "mz"} if self.provider == "quantinuum" else {}
+
+    @property
     def default_shots(self) -> int:
         return SAMPLED_SHOTS if self.samples else UNSAMPLED_SHOTS
 

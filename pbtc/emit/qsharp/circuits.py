@@ -1,4 +1,4 @@
-"""The gate-level form as Circuits.qs: one Q# operation for each of its operations."""
+"""The structured circuit as Circuits.qs: one Q# operation for each of its operations."""
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from textwrap import wrap
@@ -19,10 +19,10 @@ from pbtc.circuit.instructions import (
     Wires,
     reachable,
 )
-from pbtc.circuit.passes.order import Stage, after_passes
+from pbtc.circuit.passes.order import Phase, after_passes
 from pbtc.circuit.table import AngleFormula, AngleList, AngleTable, StoredTable, Table
 from pbtc.emit.qsharp import formulas
-from pbtc.emit.qsharp.lines import doc_comment, indented, joined
+from pbtc.emit.qsharp.lines import concatenated, doc_comment, indented, joined
 from pbtc.emit.qsharp.names import Names, comment
 from pbtc.emit.qsharp.remarks import remark_text
 from pbtc.emit.qsharp.widths import Family, shape_of
@@ -41,7 +41,7 @@ class CircuitsFile:
         self._families: dict[Operation, tuple[_Printer, Family]] = {}
         self._by_shape: dict[Hashable, list[tuple[_Printer, Family]]] = {}
         operations = reachable(roots)
-        for operation in operations:  # The source's operations have first call on the names.
+        for operation in operations:  # The source's operations get their names first.
             if operation.origin:
                 self.name_of(operation)
         items: dict[str, list[str]] = {}
@@ -56,7 +56,7 @@ class CircuitsFile:
         self.text = joined([_IMPORTS, *items.values(), *self._functions])
 
     def name_of(self, operation: Operation) -> str:
-        """The Q# operation that has these gates. The compiler's own serve several widths."""
+        """The name of the operation in Q#. Generated ones of different widths may share one."""
         if operation.origin:
             return self._names.callable(operation, operation.name)
         if operation not in self._families:
@@ -144,10 +144,10 @@ class _Printer:
         registers = [f"{self._register(name)} : Qubit[]" for name in operation.registers]
         counters = [f"{self.names.variable(c, c.name)} : Int" for c in operation.counters]
         self.formals = ", ".join(counters + registers)
-        self.body = self._block(after_passes(Stage.WRITTEN, operation).body)
+        self.body = self._block(after_passes(Phase.WRITTEN, operation).body)
 
     def lines(self, family: Family | None = None) -> list[str]:
-        """The operation, or the one that serves all of its `family`."""
+        """The Q# of the operation, or the width-generic Q# of its whole `family`."""
         body = self.body
         members: Sequence[Mapping[str, int]] = [self.operation.registers]
         if family:
@@ -162,7 +162,7 @@ class _Printer:
         return [*summary, head, *indented(body), "}"]
 
     def _particulars(self, members: Sequence[Mapping[str, int]]) -> str:
-        """What tells this operation from others with the same doc comment."""
+        """The end of the doc comment: the control, compile-time arguments and register widths."""
         operation, sizes = self.operation, []
         for name in operation.registers:
             least, most = (extreme(widths[name] for widths in members) for extreme in (min, max))
@@ -179,7 +179,7 @@ class _Printer:
         return "\n".join(lines)
 
     def _block(self, block: Block) -> list[str]:
-        """Each remark stands over its own gates, and a blank line ends them."""
+        """A block's statements. Each comment precedes its gates, and a blank line ends them."""
         lines: list[str] = []
         opened: Remark | None = None  # Until its first gate: they may all have cancelled.
         is_ended = False
@@ -221,11 +221,11 @@ class _Printer:
 
     def _loop(self, loop: Loop) -> Iterator[str]:
         first, last = self._int(loop.first), self._int(loop.last)
-        turns = f"{last}..-1..{first}" if loop.descending else f"{first}..{last}"
+        values = f"{last}..-1..{first}" if loop.descending else f"{first}..{last}"
         if loop.parallel:
-            yield "// These turns share no qubit, so they run side by side."
+            yield "// These iterations share no qubit, so they run in parallel."
         if loop.counter.name:
-            yield f"for {self.names.variable(loop.counter, loop.counter.name)} in {turns} {{"
+            yield f"for {self.names.variable(loop.counter, loop.counter.name)} in {values} {{"
         else:
             yield f"if {last} == {first} {{"
         yield from indented(self._block(loop.body))
@@ -262,10 +262,7 @@ class _Printer:
                 parts[-1] = f"{parts[-1][:-1]}, {register}[{self._int(start)}]]"
             else:
                 parts.append(f"[{register}[{self._int(start)}]]")
-        # A long chain of + nests too deeply for the Q# compiler.
-        if len(parts) > 8:
-            return f"Std.Arrays.Flattened([{', '.join(parts)}])"
-        return " + ".join(parts) or "[]"
+        return concatenated(parts)
 
     def _qubits(self, wires: Wires) -> str:
         """`_wires` for a comment, where one qubit needs no array around it."""

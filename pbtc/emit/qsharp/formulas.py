@@ -28,7 +28,7 @@ def integer(value: Expr | int, names: Names) -> str:
 
 
 def linear(value: Expr, written: Callable[[Atom], str]) -> str:
-    """A sum, with each of its atoms as `written` gives it."""
+    """A linear formula as text, with each atom as `written` prints it."""
     parts = []
     for atom, factor in value.terms:
         times = "" if abs(factor) == 1 else f"{abs(factor)} * "
@@ -41,13 +41,13 @@ def linear(value: Expr, written: Callable[[Atom], str]) -> str:
 
 
 def steps(angle: Angle, precision: int, names: Names) -> str:
-    """The angle, rounded to a whole number of steps of 2^-precision of a turn."""
+    """Q# for the angle in fixed point, as a multiple of 2^-precision of a turn."""
     name = "TurnsStep" if isinstance(angle, Turns) else "WeightsStep"
     return f"{name}({_operands(angle, names)}, {precision})"
 
 
 def turns(angle: Angle, names: Names) -> str:
-    """The angle in turns, as a double."""
+    """Q# for the angle in turns, as a double."""
     name = "RatioTurns" if isinstance(angle, Turns) else "WeightsTurns"
     return f"Pbtc.Formulas.{name}({_operands(angle, names)})"
 

@@ -1,4 +1,4 @@
-"""The handwritten files that make an emitted project self-contained."""
+"""The handwritten Q# of qsharp_lib, which every emitted project carries a copy of."""
 
 from pbtc.files.bundled import bundled
 

@@ -1,4 +1,4 @@
-"""Laying Q# out in lines that fit a screen."""
+"""Q# text: indentation, comments, and breaking long lines."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -14,6 +14,17 @@ _GLUE = "\0"  # Stands for a space at which no line may end.
 
 def indented(lines: Iterable[str]) -> list[str]:
     return [_STEP + line if line else "" for line in lines]
+
+
+def operation(signature: str, body: Iterable[str]) -> list[str]:
+    return [f"operation {signature} {{", *indented(body), "}"]
+
+
+def concatenated(arrays: Sequence[str]) -> str:
+    """One Q# array of all the items. A long chain of + nests too deeply for the Q# compiler."""
+    if len(arrays) > 8:
+        return f"Std.Arrays.Flattened([{', '.join(arrays)}])"
+    return " + ".join(arrays) or "[]"
 
 
 def doc_comment(*paragraphs: str) -> list[str]:

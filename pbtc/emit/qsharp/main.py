@@ -1,68 +1,16 @@
 """Main.qs: the operations that outside programs call."""
 
-from dataclasses import dataclass
-
 from pbtc.circuit.instructions import ANCILLAS, CONTROL, GRADIENT, Operation
 from pbtc.emit.qsharp.circuits import CircuitsFile
-from pbtc.emit.qsharp.lines import doc_comment, indented
+from pbtc.emit.qsharp.lines import doc_comment, indented, operation
 from pbtc.emit.qsharp.names import Names
 from pbtc.emit.qsharp.storage import counted, slices_of, stored
-from pbtc.program import statements as s
 from pbtc.program.layout import Repeated
+from pbtc.stages import Export
 
 # Names that Main.qs declares or relies on, whatever the source holds.
 RESERVED = ("WorkQubits", "Experiment", "Reset", "ResetAll", "MResetEachZ")
 PROTOCOL_NAMES = ("OutcomeQubits", "PrepareResource", "Dilate", "Teleport")
-
-
-@dataclass(frozen=True)
-class Export:
-    """An operation of Main.qs, with its circuits. Without `controlled` it is only `Adj`."""
-
-    name: str
-    doc: str
-    source: s.Operation
-    plain: Operation
-    controlled: Operation | None = None
-    flat: frozenset[str] = frozenset()  # Arrays that arrive as one `Qubit[]`.
-    pooled: frozenset[str] = frozenset()  # Registers that arrive in `work`, whatever their mode.
-
-    @property
-    def work(self) -> list[s.Parameter]:
-        return [
-            parameter
-            for parameter in self.source.parameters
-            if parameter.mode == "work" or parameter.register.name in self.pooled
-        ]
-
-    @property
-    def given(self) -> list[s.Parameter]:
-        return [parameter for parameter in self.source.parameters if parameter not in self.work]
-
-    @property
-    def work_qubits(self) -> int:
-        return sum(parameter.layout.width for parameter in self.work)
-
-    @property
-    def qubits(self) -> int:
-        """All the qubits that the operation holds: its arguments, ancillas and phase gradient."""
-        return sum(self.plain.registers.values())
-
-    def arguments(self, qubits: str) -> str:
-        """The operation's Q# arguments, cut from one array of its registers side by side."""
-        slices, start = {}, 0
-        for parameter in self.source.parameters:
-            slices[parameter] = f"{qubits}[{start}..{start + parameter.layout.width - 1}]"
-            start += parameter.layout.width
-        arguments = [
-            f"Pbtc.Registers.Split({p.layout.count}, {slices[p]})"
-            if isinstance(p.layout, Repeated)
-            else slices[p]
-            for p in self.source.given
-        ]
-        if self.work:
-            arguments.append(" + ".join(slices[parameter] for parameter in self.work))
-        return ", ".join(arguments)
 
 
 def constant(name: str, doc: str, value: int) -> list[str]:
@@ -70,6 +18,7 @@ def constant(name: str, doc: str, value: int) -> list[str]:
 
 
 def wrapper(export: Export, circuits: CircuitsFile) -> list[str]:
+    """An exported operation: it checks its arguments, allocates ancillas and calls its circuit."""
     names = Names(["work", "controls", "control", "ancillas", "gradient"])
     formals, checks = [], []
     passed = {CONTROL: "[control]", ANCILLAS: "ancillas", GRADIENT: "gradient"}
@@ -92,12 +41,12 @@ def wrapper(export: Export, circuits: CircuitsFile) -> list[str]:
         passed[parameter.register.name] = f"work[{start}..{start + parameter.layout.width - 1}]"
         start += parameter.layout.width
 
-    def call(operation: Operation) -> list[str]:
-        lent = [name for name in (ANCILLAS, GRADIENT) if name in operation.registers]
-        arguments = ", ".join(passed[name] for name in operation.registers)
+    def call(circuit: Operation) -> list[str]:
+        lent = [name for name in (ANCILLAS, GRADIENT) if name in circuit.registers]
+        arguments = ", ".join(passed[name] for name in circuit.registers)
         return [
-            *(f"use {passed[name]} = Qubit[{operation.registers[name]}];" for name in lent),
-            f"Circuits.{circuits.name_of(operation)}({arguments});",
+            *(f"use {passed[name]} = Qubit[{circuit.registers[name]}];" for name in lent),
+            f"Circuits.{circuits.name_of(circuit)}({arguments});",
         ]
 
     body = checks + call(export.plain)
@@ -116,12 +65,12 @@ def wrapper(export: Export, circuits: CircuitsFile) -> list[str]:
             "}",
         ]
     functors = "Adj + Ctl" if export.controlled else "Adj"
-    head = f"operation {export.name}({', '.join(formals)}) : Unit is {functors} {{"
-    return [*doc_comment(export.doc, _registers(export, names)), head, *indented(body), "}"]
+    head = f"{export.name}({', '.join(formals)}) : Unit is {functors}"
+    return [*doc_comment(export.doc, _registers(export, names)), *operation(head, body)]
 
 
 def _registers(export: Export, names: Names) -> str:
-    """The part of a summary that says where each register is, and how to read it."""
+    """The part of a doc comment that says where each register is, and how to read it."""
     lines = []
     for parameter in export.given:
         source_name, layout = parameter.register.name, parameter.layout

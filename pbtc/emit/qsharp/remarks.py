@@ -1,4 +1,4 @@
-"""Remarks as comments, which name only what the Q# operation around them has."""
+"""The comments in Circuits.qs, written in terms of the surrounding Q# operation's variables."""
 
 import re
 from bisect import bisect_left
@@ -29,7 +29,7 @@ _INFIX = {
 
 
 def remark_text(remark: Remark, names: Names, qubits: Callable[[Wires], str]) -> str:
-    """What the gates do, and the line of source that asks for them."""
+    """A comment that says what some gates do, and which source line they come from."""
     wording = _Wording(names, {cell: qubits(wires) for cell, wires in remark.homes})
     text = remark.text.format(*map(wording.mention, remark.mentions))
     undoes = "Inverse of: " if remark.undone else ""
@@ -56,7 +56,7 @@ def _is_bit(atom: Atom) -> bool:
 
 
 class _Wording:
-    """Formulas for a reader, in which a cell goes by its qubits."""
+    """Prints formulas for comments, with each register named by its Q# qubits."""
 
     def __init__(self, names: Names, cells: dict[Cell, str]) -> None:
         self._names, self._cells = names, cells

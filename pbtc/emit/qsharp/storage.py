@@ -1,4 +1,4 @@
-"""Words for how a register's qubits hold its value, for the summaries in Main.qs."""
+"""Describes how a register's qubits encode its value, for the doc comments in Main.qs."""
 
 from collections.abc import Callable
 
@@ -20,7 +20,7 @@ def slices_of(array: str, base: int = 0) -> Where:
 
 
 def stored(before: Type, after: Type, layout: Layout, where: Where) -> str:
-    """How to read a register, whose type is `before` an operation and `after` it."""
+    """Describes the encoding of a register, whose type is `before` an operation and `after` it."""
     match after, layout:
         case Integer(), Scalar():
             return _integer(after, layout)

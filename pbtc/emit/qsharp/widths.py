@@ -16,7 +16,7 @@ def shape_of(lines: Sequence[str]) -> str:
 
 
 class Family:
-    """Bodies of one shape, in which each number is a constant plus a `_Form` of the widths.
+    """Q# bodies that differ only in numbers that are linear in their registers' widths.
 
     A body joins only if the same formulas give every one of its numbers, so the shared text
     runs exactly the gates of each.
@@ -34,7 +34,7 @@ class Family:
         self.members = [widths]
 
     def admits(self, lines: Sequence[str], widths: Mapping[str, int]) -> bool:
-        """Takes in another body of the same shape, if it fits."""
+        """Adds a body of the same shape, and returns True, if the formulas give its numbers."""
         growth: dict[str | None, int] = {None: 0}
         growth |= {name: width - self._widths[name] for name, width in widths.items()}
         kept = [

@@ -21,7 +21,7 @@ from pbtc.circuit.instructions import (
     inverse,
     wires_of,
 )
-from pbtc.circuit.passes.order import Stage, after_passes
+from pbtc.circuit.passes.order import Phase, after_passes
 from pbtc.circuit.qrom import Lookup
 from pbtc.lower.building.bits import Bit, Not, negated, qubit_of
 from pbtc.lower.building.budget import ErrorBudget
@@ -269,7 +269,7 @@ class Builder:
         built = Operation(
             name, registers, tuple(self.body), counters, doc, origin, built_in=built_in
         )
-        return after_passes(Stage.LOWERED, built)
+        return after_passes(Phase.LOWERED, built)
 
     def _toffoli(self, kind: G, left: Qubit | Not, right: Qubit | Not, target: Qubit) -> None:
         flips = [Gate(G.X, (bit.qubit,)) for bit in (left, right) if isinstance(bit, Not)]

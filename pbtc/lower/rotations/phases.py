@@ -10,8 +10,8 @@ from pbtc import limits
 from pbtc.algebra.angle import Turns
 from pbtc.algebra.expr import Cell, Expr
 from pbtc.algebra.ratio import Ratio
+from pbtc.circuit.gadgets import TabledPhase
 from pbtc.circuit.gates import G, Qubit, rotation_counts, snapped
-from pbtc.circuit.tabled import TabledPhase
 from pbtc.lower.arithmetic.values import Evaluator
 from pbtc.lower.building.bits import Bit, Not, qubit_of
 from pbtc.lower.building.builder import Builder

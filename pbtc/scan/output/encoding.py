@@ -45,7 +45,10 @@ def decoded(data: Any) -> Any:
 
 
 def _record(module: str, name: str, fields: dict[str, Any]) -> Any:
-    kind: Any = getattr(sys.modules.get(module), name, None) if module.startswith("pbtc.") else None
+    # A journal may be older than a record's move to pbtc/results.
+    homes = [module, *(other for other in [*sys.modules] if other.startswith("pbtc.results."))]
+    found = (getattr(sys.modules.get(h), name, None) for h in homes if h.startswith("pbtc."))
+    kind: Any = next(filter(None, found), None)
     declared = kind.__dataclass_fields__ if is_dataclass(kind) else {}
     # A field that is newer than the journal takes its default.
     fields = {key: f.default for key, f in declared.items() if f.default is not MISSING} | fields

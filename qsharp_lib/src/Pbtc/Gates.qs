@@ -41,7 +41,7 @@ operation XorValue(value : Int, target : Qubit[]) : Unit is Adj {
 }
 
 /// # Summary
-/// Ry by each angle in turn, negated where the address has odd parity under its mask.
+/// A multiplexed Ry: each angle in order, negated where the address has odd parity under its mask.
 operation MultiplexedRy(
     masks : Int[], angles : Double[], address : Qubit[], target : Qubit[]
 ) : Unit is Adj {
@@ -68,4 +68,10 @@ operation PrepareGradient(lane : Int, gradient : Qubit[]) : Unit is Adj {
         H(gradient[position]);
         R1(-PI() / 2.0^IntAsDouble(position % lane), gradient[position]);
     }
+}
+
+/// # Summary
+/// R1 by the angle at a classical index.
+operation TabledR1(angles : Double[], index : Int, target : Qubit[]) : Unit is Adj {
+    R1(angles[index], target[0]);
 }

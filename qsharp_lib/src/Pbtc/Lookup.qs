@@ -1,4 +1,4 @@
-// Table lookups. pbtc/circuit/qrom.py holds their counts, and docs/angles.md the method.
+// QROM, or table lookup. pbtc/circuit/qrom.py has its counts, and docs/angles.md the method.
 //
 // The low `low` address bits pick a row within a block, and the rest one of `blocks` blocks.
 // `words` starts at zero and holds 2^low words: the row that was asked for, then junk.
@@ -18,8 +18,8 @@ function Toffoli() : Int {
 }
 
 /// # Summary
-/// One step of a walk, on positions in its qubits. A `Root` of -1 stands for the constant 1.
-/// The walk is data because QIR generation fails on a recursion that carries outcomes.
+/// One step of unary iteration, on indices of its qubits. A `Root` of -1 is the constant 1.
+/// The steps are data because QIR generation fails on a recursion that carries outcomes.
 struct Step {
     Action : Int,
     Root : Int,
@@ -50,8 +50,8 @@ function Cross() : Int {
 }
 
 /// # Summary
-/// A lookup whose adjoint measures `words` and repairs the phases. The repair splits the
-/// address in its own way, and borrows the measured qubits.
+/// A QROM with measurement-based uncomputation: the adjoint measures `words` and fixes up the
+/// phases. The fix-up splits the address in its own way, and borrows the measured qubits.
 @Config(not Base)
 operation LookUp(
     table : BigInt[],
@@ -109,7 +109,7 @@ operation LookUp(
 }
 
 /// # Summary
-/// A lookup that never measures, whose ANDs are of the kind `gate`.
+/// A QROM that is uncomputed by gates, whose ANDs are of the kind `gate`.
 operation LookUpByGates(
     table : BigInt[],
     low : Int,
@@ -192,7 +192,7 @@ operation PickRow(gate : Int, address : Qubit[], words : Qubit[], work : Qubit[]
 }
 
 /// # Summary
-/// The steps that visit `count` terms, on the controls, the address bits and then work qubits.
+/// Unary iteration over `count` terms, on the controls, the address bits and then ancillas.
 function Walk(count : Int, controls : Int, bits : Int) : Step[] {
     mutable steps = [Step(Visit(), controls - 1, 0, 0)];
     for bit in bits - 1..-1..0 {
@@ -209,8 +209,8 @@ function Walk(count : Int, controls : Int, bits : Int) : Step[] {
 }
 
 /// # Summary
-/// Splits a visit to a run of terms in two. A whole run is walked by products of its address
-/// bits, and one that `count` cuts short by unary iteration.
+/// Splits a visit to a range of terms in two. A whole range is selected by products of its
+/// address bits, and one that `count` cuts short by both values of the bit.
 function Halves(visit : Step, count : Int, half : Int, bit : Int, work : Int) : Step[] {
     let (root, first) = (visit.Root, visit.Target);
     let branch = root < 0 ? bit | work;
@@ -295,7 +295,7 @@ operation Multiply(gate : Int, products : Qubit[][]) : Unit is Adj {
 }
 
 /// # Summary
-/// The terms that a walk must add up to give these values. Each aligned run of 2^i values
+/// The terms that unary iteration XORs to give these values. Each aligned run of 2^i values
 /// becomes the coefficients of a polynomial over GF(2).
 function Terms<'T>(xor : ('T, 'T) -> 'T, values : 'T[]) : 'T[] {
     mutable terms = values;

@@ -13,7 +13,7 @@ import Std.Math.*;
 /// # Description
 /// `runs` holds the first and last of each run of addresses that can occur. Each such address has
 /// an entry of `turns`, and takes one Ry, or two if there is a `control`, which must hold `active`.
-operation TurnByFormula(
+operation RotateByFormula(
     turns : Double[],
     runs : Int[],
     active : Int,

@@ -1,4 +1,4 @@
-// What the exported operations do with their arguments.
+// Checking and reshaping the arguments of the operations in Main.qs.
 
 function CheckLength(name : String, length : Int, register : Qubit[]) : Unit {
     if Length(register) != length {

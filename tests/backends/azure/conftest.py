@@ -7,7 +7,7 @@ import pytest
 from pbtc.backends.azure.submission import Submission
 from pbtc.backends.azure.workspace import connect
 from pbtc.backends.runtime import import_qdk
-from pbtc.emit.qir.fit import fit_to_target, with_azure_names
+from pbtc.emit.qir.fit import fit_to_target
 from pbtc.emit.qir.summary import summarise
 from tests.backends.azure.service import KEY, RESOURCE_ID, Service
 from tests.emit.qir.programs import TELEPORT, TELEPORT_LAYOUT, qir_of
@@ -58,7 +58,7 @@ def teleportation():
 
     @cache
     def submission(target):
-        qir = with_azure_names(fit_to_target(qir_of(TELEPORT, target.profile), target), target)
+        qir = fit_to_target(qir_of(TELEPORT, target.profile), target, {})
         size = summarise(qir)[1:]
         return Submission("teleport", qir, TELEPORT_LAYOUT, *size, "one port, [bold]d = 2")
 

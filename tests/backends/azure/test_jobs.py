@@ -10,9 +10,9 @@ import pytest
 from pbtc.backends.azure import jobs
 from pbtc.backends.azure.record import read_record
 from pbtc.backends.azure.workspace import connect
-from pbtc.backends.readout import ShotLayout
 from pbtc.diagnostics.errors import Code, PbtError
 from pbtc.emit.qir.targets import TARGETS
+from pbtc.results.readout import ShotLayout
 from tests.backends.azure.service import KEY, RESOURCE_ID, SIGNATURE, results
 from tests.samples import ROOT
 

@@ -7,8 +7,8 @@ import pytest
 
 from pbtc.backends.azure.record import new_record, read_record, write_record
 from pbtc.backends.azure.submission import Submission
-from pbtc.backends.readout import ShotLayout
 from pbtc.diagnostics.errors import PbtError
+from pbtc.results.readout import ShotLayout
 from tests.samples import ROOT
 
 SUBMISSION = Submission("demo", "qir", ShotLayout(3, 2, 2), 9, 50, "λ")

@@ -117,8 +117,8 @@ def place(block, wires, values, adjoint, free):
     ],
 )
 def test_a_protocols_depth_is_that_of_a_possible_schedule(name, n, d, options):
-    built = compilation_of(sample(name, n=n, d=d), options | {"goal": "toffoli"}).circuits
-    for part in built.parts:
+    built = compilation_of(sample(name, n=n, d=d), options | {"goal": "toffoli"}).protocol
+    for part in built.parts.values():
         free, sizes = {}, part.plain.registers
         wires = {key: [(key, at) for at in range(size)] for key, size in sizes.items()}
         place(part.plain.body, wires, {}, False, free)

@@ -3,7 +3,7 @@
 from functools import cache
 
 from pbtc.backends.qir import compile_qir
-from pbtc.backends.readout import ShotLayout
+from pbtc.results.readout import ShotLayout
 
 # Teleportation without corrections is PBT with one port: it succeeds one time in four.
 # The SWAP and the AND pair are there to reach the gates that compiled protocols use.

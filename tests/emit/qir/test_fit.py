@@ -5,17 +5,22 @@ from pathlib import Path
 
 import pytest
 
-from pbtc.backends.readout import decode
 from pbtc.diagnostics.errors import PbtError
-from pbtc.emit.qir.fit import fit_to_target
+from pbtc.emit.qir import fit
 from pbtc.emit.qir.summary import summarise
 from pbtc.emit.qir.targets import TARGETS, check_profile, check_qubits, find_target
+from pbtc.results.readout import decode
 from tests.emit.qir.programs import TELEPORT, TELEPORT_LAYOUT, qir_of
 from tests.emit.qir.runner import run_qir
 
 H2 = TARGETS["quantinuum.qpu.h2-1"]
 HELIOS = TARGETS["quantinuum.qpu.helios-1"]
 IONQ = TARGETS["ionq.simulator"]
+
+
+def fit_to_target(qir, target):
+    return fit.fit_to_target(qir, target, target.gate_names)
+
 
 TOFFOLI_FROM_CONTROLLED_S = """
     H(c); Controlled S([b], c); CNOT(a, b); Controlled Adjoint S([b], c); CNOT(a, b);

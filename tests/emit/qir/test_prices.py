@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from pbtc.emit.qir.fit import fit_to_target, with_azure_names
+from pbtc.emit.qir.fit import fit_to_target
 from pbtc.emit.qir.prices import price_notes
 from pbtc.emit.qir.summary import gate_counts
 from pbtc.emit.qir.targets import TARGETS
@@ -21,7 +21,7 @@ PROGRAM = """
 
 def notes(name, shots):
     target = TARGETS[name]
-    sent = with_azure_names(fit_to_target(qir_of(PROGRAM, target.profile), target), target)
+    sent = fit_to_target(qir_of(PROGRAM, target.profile), target, {})
     return " ".join(price_notes(target, sent, shots))
 
 

@@ -8,11 +8,11 @@ import pytest
 
 from pbtc import PbtError, limits
 from pbtc.backends import qir as backend
-from pbtc.backends.readout import ShotLayout, decode
 from pbtc.diagnostics.errors import Code
 from pbtc.emit.qir.summary import summarise
 from pbtc.emit.qir.targets import PROFILES, TARGETS, Target
 from pbtc.protocol.methods import METHODS
+from pbtc.results.readout import ShotLayout, decode
 from pbtc.style import GOALS
 from tests.emit.qir.runner import run_qir
 from tests.samples import PROTOCOLS, SCHUR_METHODS, applies, sample

@@ -24,10 +24,8 @@ def test_each_gate_of_qdk(name):
     getattr(expected, name)(*angles, *qubits)
     symbol = f"{name[0]}__adj" if name.endswith("dg") else f"{name}__body"
     arguments = [f"%Qubit* inttoptr (i64 {q} to %Qubit*)" if q else "%Qubit* null" for q in qubits]
-    read = read_gates(call(symbol, [*(f"double {angle}" for angle in angles), *arguments]))
-    assert np.isclose(
-        abs(np.vdot(Operator(in_qiskit(read.gates, 3)).data, Operator(expected).data)), 8
-    )
+    gates, _ = read_gates(call(symbol, [*(f"double {angle}" for angle in angles), *arguments]))
+    assert np.isclose(abs(np.vdot(Operator(in_qiskit(gates, 3)).data, Operator(expected).data)), 8)
 
 
 def test_an_unknown_gate_is_named():

@@ -10,7 +10,8 @@ import pbtc
 from tests.samples import ROOT
 
 AWKWARD = """
-    work ancillas control controls gradient Dilate dilate Main main Std std Pbtc pbtc Circuits length
+    work ancillas control
+    controls gradient Dilate dilate Main main Std std Pbtc pbtc Circuits length
     Length reset reset_all experiment work_qubits teleport qubits body adjoint Adjoint self use set
     operation function namespace new struct true Zero one int Int unit qubit result range is as w
     x X h z ry r1 s t i cnot and_ quotient truth pick fraction nearest packed words steps

@@ -4,12 +4,12 @@ import pytest
 
 from pbtc.circuit.gates import Qubit
 from pbtc.circuit.instructions import ANCILLAS
-from pbtc.circuit.machine import run_on_bits
 from pbtc.lower.arithmetic.adders import add
 from pbtc.lower.arithmetic.multiply import divide, multiply
 from pbtc.lower.building.bits import Not, Number
 from pbtc.lower.building.builder import Builder, and_gate
 from pbtc.style import style_of
+from tests.machine import run_on_bits
 
 STYLES = [
     style_of("gates"),

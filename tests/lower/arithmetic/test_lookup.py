@@ -11,7 +11,6 @@ from pbtc.backends.runtime import load_project
 from pbtc.circuit.counting import ResourceCounter
 from pbtc.circuit.gates import Qubit
 from pbtc.circuit.instructions import ANCILLAS
-from pbtc.circuit.machine import DirtyAncilla, run_on_bits
 from pbtc.circuit.table import AngleTable, StoredTable
 from pbtc.emit.qir.summary import summarise
 from pbtc.emit.qsharp.circuits import CircuitsFile
@@ -21,6 +20,7 @@ from pbtc.lower.building.bits import Not
 from pbtc.lower.building.builder import Builder, and_gate
 from pbtc.style import style_of
 from tests.emit.qir.runner import run_qir
+from tests.machine import DirtyAncilla, run_on_bits
 
 CHEAPEST = style_of("toffoli")
 NARROWEST = style_of("qubits")

@@ -7,9 +7,9 @@ import pytest
 
 import pbtc
 from pbtc.circuit.instructions import ANCILLAS, CONTROL
-from pbtc.circuit.machine import run_on_bits
 from pbtc.diagnostics.errors import Code
 from pbtc.style import GOALS
+from tests.machine import run_on_bits
 from tests.programs import check_all_forms, check_every_input, compiled, with_goals
 from tests.samples import sample
 

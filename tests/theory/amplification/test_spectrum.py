@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 
 import pbtc
+from pbtc.protocol.bounds import BOUNDS
 from pbtc.theory.amplification import spectrum
 from pbtc.theory.amplification.spectrum import epr_spectrum, possible_spectrum, resource_spectrum
 from pbtc.theory.diagrams import count_diagrams, diagrams, removable
@@ -85,4 +86,6 @@ def test_large_sizes_give_rising_values(n, d, k):
 )
 def test_a_spectrum_out_of_reach_is_refused(name, sizes, weighted, cause):
     with pytest.raises(pbtc.PbtError, match=cause):
-        compilation_of(sample(name, **sizes)).eigenvalues.spectrum(weighted)
+        BOUNDS["resource" if weighted else "any"].spectrum(
+            compilation_of(sample(name, **sizes)).eigenvalues
+        )

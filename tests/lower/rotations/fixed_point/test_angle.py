@@ -13,7 +13,6 @@ from pbtc.backends.runtime import load_project
 from pbtc.circuit.counting import ResourceCounter
 from pbtc.circuit.gates import Qubit
 from pbtc.circuit.instructions import ANCILLAS
-from pbtc.circuit.machine import run_on_bits
 from pbtc.emit.qsharp.circuits import CircuitsFile
 from pbtc.emit.qsharp.library import library_files
 from pbtc.lower.building.bits import Not, Number
@@ -21,6 +20,7 @@ from pbtc.lower.building.builder import Builder, LoweringCache, and_gate
 from pbtc.lower.rotations.fixed_point import Factor, Weight, angle_steps
 from pbtc.lower.rotations.fixed_point.curves import Arctangent, Logarithm, Softplus
 from pbtc.style import style_of
+from tests.machine import run_on_bits
 
 CHEAPEST = style_of("toffoli")
 NARROWEST = style_of("qubits")

@@ -1,0 +1,238 @@
+"""Tracing a circuit's sparse state through each run of gates, for every input at once.
+
+An identity that holds for a random input holds for all. So an input enters with random amplitudes,
+and a qubit that no later gate touches leaves by a random projection. Each basis state carries two
+such amplitudes, which shows whether a qubit's state varies with the input.
+"""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pbtc.circuit.flat.circuit import FlatCircuit
+from pbtc.circuit.flat.gates import (
+    TOLERANCE,
+    FlatGate,
+    Keys,
+    Matrix,
+    matrices,
+    two_qubit,
+)
+
+MOST_QUBITS = 62  # A basis state is one machine word.
+# Past so many basis states an idle qubit leaves the trace, and enters again as an unknown.
+MOST_STATES = 1024
+_STATES_IN_ALL = 1 << 18  # Over all runs, so a long circuit is traced with fewer basis states.
+_COLUMNS = 2
+_NEGLIGIBLE = TOLERANCE
+
+Integers = NDArray[np.int64]
+
+
+class Run(NamedTuple):
+    """A run: consecutive gates on one target, with any Z gates on their controls."""
+
+    target: int
+    gates: tuple[FlatGate, ...]
+
+    @property
+    def cost(self) -> int:
+        return two_qubit(self.gates)
+
+    @property
+    def reads(self) -> set[int]:
+        return {qubit for gate in self.gates for qubit in gate.qubits} - {self.target}
+
+
+class Boundary(NamedTuple):
+    """A qubit enters the trace in a random state, or leaves it by a random projection.
+
+    One that enters is the top bit of a qudit of so many `levels`, above the qubits `lower`.
+    """
+
+    target: int
+    enters: bool
+    seed: int
+    lower: tuple[int, ...] = ()
+    levels: int = 2
+
+
+class SparseState(NamedTuple):
+    """The basis states with nonzero amplitude, in order, and the amplitudes of each."""
+
+    keys: Keys
+    amplitudes: Matrix
+
+    @property
+    def varying(self) -> int:
+        """A mask of the qubits that are not the same in every basis state."""
+        return int(np.bitwise_or.reduce(self.keys ^ self.keys[0]))
+
+
+class Transition:
+    """What one event does to the sparse state.
+
+    A pair is two basis states that differ only in the target qubit.
+    """
+
+    def __init__(self, event: Run | Boundary, before: SparseState) -> None:
+        self.event, self.target, self.before = event, event.target, before
+        self.reads = event.reads if isinstance(event, Run) else set(event.lower)
+        self.cost = event.cost if isinstance(event, Run) else 0
+        bit = 1 << event.target
+        self.pairs, self.pair_of = np.unique(before.keys & ~bit, return_inverse=True)
+        self.side = before.keys >> event.target & 1
+        self.blocks = np.zeros((len(self.pairs), 2, _COLUMNS), complex)
+        self.blocks[self.pair_of, self.side] = before.amplitudes
+        if isinstance(event, Run):
+            self.matrices = matrices(event.gates, self.pairs, event.target)
+            blocks = self.matrices @ self.blocks
+        else:
+            blocks = _across(event, self.pairs, self.blocks)
+        pair, side = np.nonzero(np.abs(blocks).sum(axis=2) > _NEGLIGIBLE)
+        keys = self.pairs[pair] | side << event.target
+        order = np.argsort(keys)
+        pair, side = pair[order], side[order]
+        self.after = SparseState(keys[order], blocks[pair, side])
+        self._index_after = np.full((len(self.pairs), 2), -1)
+        self._index_after[pair, side] = np.arange(len(keys))
+
+    @cached_property
+    def mixes(self) -> NDArray[np.bool_]:
+        """For each pair, whether its two basis states interfere."""
+        if isinstance(self.event, Boundary):
+            return np.ones(len(self.pairs), bool)
+        return np.asarray(np.abs(self.matrices[:, 0]).min(axis=1) > _NEGLIGIBLE)
+
+    @cached_property
+    def permutes(self) -> bool:
+        return not self.mixes.any()
+
+    @cached_property
+    def successors(self) -> Integers:
+        """For each basis state before, the two that it goes to, which may be equal."""
+        indices = self._index_after[self.pair_of]
+        if isinstance(self.event, Run):
+            reached = np.abs(self.matrices[self.pair_of, :, self.side]) > _NEGLIGIBLE
+            indices = np.where(reached, indices, -1)
+        # A basis state too small to leave any trace counts as going to the last.
+        return np.where(indices < 0, indices[:, ::-1], indices)
+
+    def carried(self, marks: Integers) -> Integers | None:
+        """Carries a mark on each basis state through the event. None if unlike marks interfere."""
+        after = np.zeros(len(self.after.keys), np.int64)
+        after[self.successors] = marks[:, None]
+        return after if (after[self.successors] == marks[:, None]).all() else None
+
+    def classes_before(self, classes: Integers) -> Integers:
+        """The interference classes before the event, given those after it: a union-find."""
+        first, second = classes[self.successors].T
+        least = np.arange(classes.max() + 1)
+        while (least[first] != least[second]).any():
+            lower = np.minimum(least[first], least[second])
+            np.minimum.at(least, np.concatenate([least[first], least[second]]), np.tile(lower, 2))
+            while (least != least[least]).any():
+                least = least[least]
+        return np.asarray(least[first])
+
+
+def _across(boundary: Boundary, pairs: Keys, blocks: Matrix) -> Matrix:
+    count = 1 << len(boundary.lower)
+    phases = np.exp(2j * np.pi * np.random.default_rng(boundary.seed).random((count, 2, _COLUMNS)))
+    if boundary.enters:
+        phases[max(0, boundary.levels - count) :, 1] = 0
+        lower = sum(
+            ((pairs >> q & 1) << place for place, q in enumerate(boundary.lower)), 0 * pairs
+        )
+        blocks = blocks[:, :1] * phases[lower]
+    else:
+        blocks = (blocks * phases).sum(axis=1, keepdims=True)
+    return np.asarray(blocks / np.abs(blocks).max())
+
+
+def runs_of(gates: Sequence[FlatGate]) -> Iterator[Run]:
+    """Splits gates into runs. One ends when the target changes, or once it is a permutation."""
+    own: list[FlatGate] = []
+    for gate in gates:
+        if own and not _continues(run := Run(own[0].target, tuple(own)), gate):
+            yield run
+            own = []
+        own.append(gate)
+    if own:
+        yield Run(own[0].target, tuple(own))
+
+
+def _continues(run: Run, gate: FlatGate) -> bool:
+    if gate.target != run.target:
+        return gate == FlatGate("z", gate.target) and gate.target in run.reads
+    if not gate.controls and gate.name in ("x", "z"):
+        return True
+    if len(run.gates) > 12 or len(run.reads) > 4:
+        return True
+    keys = np.zeros(1, np.int64)
+    for qubit in run.reads:
+        keys = np.concatenate([keys, keys | 1 << qubit])
+    return bool(np.abs(matrices(run.gates, keys, run.target)[:, 0]).min(axis=1).max() > _NEGLIGIBLE)
+
+
+def trace(circuit: FlatCircuit) -> list[Transition]:
+    """The transitions. Inputs enter at first use, and Bob's qubits leave after the last."""
+    runs = list(runs_of(circuit.gates))
+    most_states = min(MOST_STATES, max(64, _STATES_IN_ALL // max(1, len(runs))))
+    uses = defaultdict(list)
+    for place, run in enumerate(runs):
+        for qubit in (*run.reads, run.target):
+            uses[qubit].append(place)
+    waiting = {qubit: qudit for qudit in _input_qudits(circuit) for qubit in qudit[0]}
+    steps: list[Transition] = []
+    state = SparseState(np.zeros(1, np.int64), np.ones((1, _COLUMNS), complex))
+    absent: set[int] = set()
+
+    def take(event: Run | Boundary) -> None:
+        nonlocal state
+        steps.append(Transition(event, state))
+        state = steps[-1].after
+
+    def next_use(qubit: int, place: int) -> int:
+        return [*uses[qubit], len(runs)][bisect_left(uses[qubit], place)]
+
+    for place, run in enumerate(runs):
+        used = sorted({*run.reads, run.target})
+        for qubit in used:
+            if qudit := waiting.get(qubit):
+                qubits, levels = qudit
+                for low, own in enumerate(qubits):
+                    take(Boundary(own, True, len(steps), qubits[:low], levels))
+                    del waiting[own]
+            elif qubit in absent:
+                take(Boundary(qubit, True, len(steps)))
+                absent.remove(qubit)
+        take(run)
+        for qubit in used:
+            if qubit in circuit.coherent and uses[qubit][-1] == place:
+                take(Boundary(qubit, False, len(steps)))
+        while len(state.keys) > most_states:
+            idle = max(qubits_in(state.varying), key=lambda qubit: next_use(qubit, place + 1))
+            take(Boundary(idle, False, len(steps)))
+            absent.add(idle)
+    return steps
+
+
+def _input_qudits(circuit: FlatCircuit) -> Iterator[tuple[tuple[int, ...], int]]:
+    """Each input qudit's qubits and levels. A register of plain bits has a qudit for each qubit."""
+    for register in circuit.inputs:
+        if register.levels:
+            yield from ((tuple(element), register.levels) for element in register.elements)
+        else:
+            yield from (((qubit,), 2) for qubit in register.qubits)
+
+
+def qubits_in(mask: int) -> list[int]:
+    return [qubit for qubit in range(mask.bit_length()) if mask >> qubit & 1]

@@ -1,0 +1,138 @@
+"""A teleportation protocol's input state, and its shots as success probability and fidelity."""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from functools import cached_property
+from math import factorial, log2, perm
+from typing import Any
+
+from pbtc.backends.simulator import check_size
+from pbtc.circuit.flat.gates import inverse
+from pbtc.circuit.optimiser.prepare import preparation
+from pbtc.commands import inputs
+from pbtc.commands.simulation import Sampling, Shots, sampled
+from pbtc.commands.theory import theory
+from pbtc.diagnostics.errors import Code, error
+from pbtc.driver.compilation import Compilation
+from pbtc.noise.teleportation import teleported
+from pbtc.noise.trajectories import Trajectories
+from pbtc.protocol.bounds import BOUNDS
+from pbtc.protocol.declaration import Declaration
+from pbtc.protocol.methods import METHODS
+from pbtc.results.protocol_run import ProtocolRun, classical_bound
+from pbtc.results.readout import decode
+from pbtc.stages import InputState
+
+_IDEAL_RESOURCE = (
+    "`--bound {}` assumes the ideal resource state, which noise spoils, so `--error` no "
+    "longer bounds the measurement's error; `--bound any` holds for every state"
+)
+_CUT_SHORT = (
+    "the limit on work stopped this run at {:,} trajectories; for a smaller error, average "
+    "runs with several values of `--seed`"
+)
+
+
+class TeleportationInterface:
+    """Each input qudit starts in one `state`, whose preparation is undone on Bob's ports."""
+
+    def __init__(
+        self,
+        compilation: Compilation,
+        declaration: Declaration,
+        state: inputs.QuditState | None,
+        values: Mapping[str, Any],
+        show: Sequence[str],
+        seed: int | None,
+    ) -> None:
+        if values:
+            hint = "pick an operation with `--op`; a protocol's input is `--state`"
+            raise error(Code.OPTION, "`--set` gives values to an operation's registers", help=hint)
+        if show:
+            hint = "pick an operation with `--op`"
+            raise error(Code.OPTION, "`--show` names an operation's registers", help=hint)
+        self.compilation, self._declaration, self._layout = (
+            compilation,
+            declaration,
+            declaration.layout,
+        )
+        self._state = inputs.qudit_state(inputs.state_text(state), declaration.dimension, seed)
+
+    @property
+    def least_qubits(self) -> int:
+        """The qubits of the ports, the inputs and the outcome, without any ancilla."""
+        layout = self._layout
+        return layout.width + (layout.ports + layout.inputs) * layout.port_bits
+
+    @cached_property
+    def start(self) -> InputState:
+        gates, width = preparation(self._state), self._layout.port_bits
+        each = (range(i * width, (i + 1) * width) for i in range(self._layout.inputs))
+        prepare = (gate.renamed(qudit.__getitem__) for qudit in each for gate in gates)
+        return InputState(tuple(prepare), tuple(inverse(gates)))
+
+    def amplitudes(self) -> float:
+        """About how many are nonzero at once. Too many are refused before the circuit is built."""
+        n, d, k = self._layout.ports, self._layout.dimension, self._layout.inputs
+        check_size(2.0 ** min(n * log2(d), 64))
+        amplitudes = _pairs_of_equal_weight(n + k, d) * perm(n, k)
+        check_size(amplitudes)
+        amplitudes *= max(
+            1, METHODS[str(self.compilation.protocol.method)].spread(self._declaration)
+        )
+        check_size(amplitudes)
+        return amplitudes
+
+    def from_shots(self, shots: Shots, sampling: Sampling, notes: Sequence[str]) -> ProtocolRun:
+        return self._run(shots.counts, sampling, notes)
+
+    def from_trajectories(
+        self, trajectories: Trajectories, sampling: Sampling, notes: Sequence[str]
+    ) -> ProtocolRun:
+        """Each trajectory gives exact probabilities, so the figures beat those of the shots."""
+        means = teleported(trajectories, self._layout, sampling.shots)
+        outcomes = {0: max(0, 1 - means.success), **means.probabilities}
+        if trajectories.count < sampling.shots and not means.is_precise:
+            notes = (*notes, _CUT_SHORT.format(trajectories.count))
+        return self._run(
+            sampled(outcomes, sampling.shots, trajectories.random),
+            sampling,
+            notes,
+            success=means.success,
+            success_error=means.success_error,
+            state_fidelity=means.state_fidelity,
+            state_fidelity_error=means.state_fidelity_error,
+            qubits=trajectories.circuit.qubits,
+            two_qubit=trajectories.circuit.two_qubit,
+            fault_free=1 - trajectories.faults.probability,
+            draws=trajectories.count,
+        )
+
+    def _run(
+        self, counts: Mapping[int, int], sampling: Sampling, notes: Sequence[str], **fields: Any
+    ) -> ProtocolRun:
+        layout, amplification = self._layout, self.compilation.protocol.amplification
+        shots = {tuple(key >> i & 1 for i in range(layout.width)): n for key, n in counts.items()}
+        if sampling.is_noisy and amplification and BOUNDS[amplification.bound].assumes_resource:
+            notes = (*notes, _IDEAL_RESOURCE.format(amplification.bound))
+        # Theory's fidelity and the classical bound are means over all joint states, and several
+        # copies of one state are not average.
+        ideal, is_single = theory(self.compilation), layout.inputs == 1
+        fidelity = ideal.state_fidelity if is_single else None
+        return ProtocolRun(
+            **vars(decode(layout, shots)) | fields,
+            expected={"success": ideal.success, "state_fidelity": fidelity},
+            classical_bound=classical_bound(layout.dimension) if is_single else None,
+            notes=tuple(notes),
+        )
+
+
+def _pairs_of_equal_weight(length: int, letters: int) -> float:
+    """How many pairs of basis states have the same weight vector, which the protocol conserves."""
+    series = [Fraction(1), *[Fraction(0)] * length]
+    for _ in range(letters):
+        series = [
+            sum((series[k - j] / factorial(j) ** 2 for j in range(k + 1)), Fraction(0))
+            for k in range(length + 1)
+        ]
+    return float(series[length] * factorial(length) ** 2)

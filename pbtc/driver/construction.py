@@ -1,0 +1,155 @@
+"""Building a teleportation protocol from a preparation and a method, and selecting the cheapest."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TypeVar
+
+from pbtc.check.checker import Checker, guarded
+from pbtc.circuit.flat.circuit import Register, Role
+from pbtc.diagnostics.errors import Code, PbtError
+from pbtc.diagnostics.progress import log
+from pbtc.lower.building.builder import LoweringCache
+from pbtc.lower.entry import Entries
+from pbtc.program.statements import Operation
+from pbtc.protocol.methods import Method
+from pbtc.protocol.request import Request, split_error
+from pbtc.stages import Export, Protocol, Stage, side_by_side
+from pbtc.style import Style
+
+T = TypeVar("T")
+
+# The Q# name and doc comment of the resource's operation, and of the measurement's.
+_PARTS = (
+    ("PrepareResource", "Takes Alice's and Bob's ports from zero to the resource state."),
+    (
+        "Dilate",
+        "Alice's measurement as a unitary, without the readout. `outcome` and `work` start at\n"
+        "zero, and `outcome` ends holding a port for each input, or zero for failure.",
+    ),
+)
+_IN_SCHUR_BASIS = (
+    (
+        "PrepareInSchurBasis",
+        "Part of `Teleport`: `PrepareResource` without Alice's inverse Schur transform.\n"
+        "`work` ends holding the Gelfand-Tsetlin pattern of her ports.",
+    ),
+    (
+        "DilateInSchurBasis",
+        "Part of `Teleport`: `Dilate` without its Schur transform.\n"
+        "`work` starts with the Gelfand-Tsetlin pattern of Alice's ports, and then zeros.",
+    ),
+)
+
+
+@dataclass(frozen=True)
+class Construction:
+    """One candidate circuit of a protocol: a method, after the request's preparation."""
+
+    checker: Checker
+    request: Request
+    method: Method
+    style: Style
+    cache: LoweringCache
+
+    def sources(self, in_schur_basis: bool = False) -> tuple[Operation, Operation]:
+        """The checked operations that prepare the resource state and that measure."""
+        log.info("checking the resource state's program")
+        preparation, declaration = self.request.preparation, self.request.declaration
+        resource = preparation.operation(self.checker, declaration, in_schur_basis)
+        return resource, self.method.operation(self.checker, self.request, in_schur_basis)
+
+    def cheapest_variant(self) -> "Construction":
+        """This construction, or that of a variant of its method whose measurement costs less."""
+        variants = self.method.variants(self.method, self.request)
+        if not variants or self.style.prices_two_qubit or self.style.is_narrow:
+            return self
+        candidates = [self, *(replace(self, method=variant) for variant in variants)]
+        costs = _within_limits(partial(Construction._measurement_cost, c) for c in candidates)
+        return min(costs, key=lambda pair: pair[0])[1]
+
+    def protocol(self) -> Protocol:
+        """The lowered circuits, as a protocol of two stages."""
+        request, sources = self.request, self.sources()
+        entries = self._entries(sources)
+        parts = resource, measurement = _exports(entries, sources, _PARTS)
+        if self.method.cancels_with(request.preparation):
+            resource, measurement = _exports(entries, self.sources(True), _IN_SCHUR_BASIS)
+        declaration = request.declaration
+        n, d, k = declaration.ports, declaration.dimension, declaration.inputs
+        width, handed = declaration.qudit_width, resource.work_qubits
+        registers = [
+            Register("input", Role.INPUT, range(k * width), k, d),
+            Register("bob", Role.BOB, range(n * width), n, d),
+            Register("alice", Role.ALICE, range(n * width), n, d),
+            *[Register("pattern", Role.ANCILLA, range(handed))] * bool(resource.work),
+            Register("outcome", Role.OUTCOME, range(k * declaration.layout.outcome_bits), k),
+            Register("work", Role.ANCILLA, range(measurement.work_qubits - handed)),
+        ]
+        pattern = ("pattern",) * bool(resource.work)
+        work = (*pattern, "work") * bool(measurement.work)
+        return Protocol(
+            "protocol",
+            "teleports a state, and undoes its preparation on each of Bob's ports",
+            side_by_side(registers),
+            stages=(
+                Stage("resource", resource, ("alice", "bob"), pattern),
+                Stage("measurement", measurement, ("alice", "input", "outcome"), work),
+            ),
+            results=("outcome", "bob"),
+            parts=dict(zip(("resource", "measurement"), parts, strict=True)),
+            method=self.method.name,
+            amplification=self.method.amplification(request),
+            caveats=self.method.caveats(request),
+        )
+
+    def _entries(self, sources: Iterable[Operation]) -> Entries:
+        has_polynomial = self.method.amplification(self.request) is not None
+        shares = split_error(self.request.error, self.request.preparation, has_polynomial)
+        return Entries([*sources], self.style, shares.rounding, self.cache)
+
+    def _measurement_cost(self) -> tuple[float, "Construction"]:
+        source = self.method.operation(self.checker, self.request)
+        with guarded(None):
+            circuit = self._entries([source]).cheapest(source)
+        return self.cache.resources.of(circuit).total.cost, self
+
+
+def cheapest_protocol(constructions: Iterable[Construction]) -> Protocol:
+    """The protocol that is best by the goal's own measure."""
+
+    def measured(one: Construction) -> tuple[tuple[float, float], Protocol]:
+        protocol = one.cheapest_variant().protocol()
+        total = one.cache.resources.total(protocol.circuits)
+        return one.style.measure(total.cost, total.two_qubit, protocol.qubits), protocol
+
+    built = _within_limits(partial(measured, one) for one in constructions)
+    return min(built, key=lambda pair: pair[0])[1]
+
+
+def _within_limits(builders: Iterable[Callable[[], T]]) -> list[T]:
+    """What each builder gives. One that meets a limit drops out, unless all do."""
+    built, refusals = [], []
+    for build in builders:
+        try:
+            built.append(build())
+        except PbtError as failure:
+            if any(diagnostic.code is not Code.LIMIT for diagnostic in failure.diagnostics):
+                raise
+            refusals.append(failure)
+    if not built:
+        raise refusals[0]
+    return built
+
+
+def _exports(
+    entries: Entries, sources: tuple[Operation, Operation], names: tuple[tuple[str, str], ...]
+) -> tuple[Export, Export]:
+    first, second = sources
+    registers = [parameter.register.name for parameter in second.parameters]
+    with guarded(None):
+        log.info("lowering the resource state to gates")
+        resource = Export(*names[0], first, entries.cheapest(first))
+        log.info("lowering the measurement to gates")
+        flat, pooled = frozenset(registers[1:3]), frozenset(registers[3:])
+        return resource, Export(*names[1], second, entries.cheapest(second), None, flat, pooled)

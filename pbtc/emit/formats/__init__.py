@@ -1,0 +1,9 @@
+"""The file formats of a flat circuit, by their names for `--emit`."""
+
+from pbtc.emit.formats import qasm
+
+FORMATS = {
+    "qasm": qasm.QASM_3,
+    "qasm2": qasm.QASM_2,
+    "braket": qasm.BRAKET,
+}

@@ -1,1 +1,0 @@
-"""OpenQASM 3 and 2."""

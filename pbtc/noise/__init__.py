@@ -1,0 +1,1 @@
+"""Monte Carlo simulation of a flat circuit under Pauli noise and readout error."""

@@ -1,0 +1,114 @@
+"""Monte Carlo estimates of a protocol's success probability and state fidelity under noise."""
+
+from itertools import permutations
+from math import sqrt
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pbtc.noise.states import Indices, States
+from pbtc.noise.trajectories import Trajectories
+from pbtc.results.readout import ShotLayout
+
+Floats = NDArray[np.float64]
+
+ENOUGH_ERROR = 1e-4  # Results are printed to four places.
+_SAMPLES_BEFORE_STOPPING = 1000
+_TRAJECTORY_AMPLITUDES = 1024
+_NEVER = 1e-12  # A smaller probability of success is rounding, and gives no fidelity.
+
+
+class Means(NamedTuple):
+    """Monte Carlo means. `probabilities` has that of each outcome that is no failure."""
+
+    success: float
+    success_error: float
+    state_fidelity: float | None
+    state_fidelity_error: float | None
+    probabilities: dict[int, float]
+
+    @property
+    def is_precise(self) -> bool:
+        return max(self.success_error, self.state_fidelity_error or 0) <= ENOUGH_ERROR
+
+
+def teleported(trajectories: Trajectories, layout: ShotLayout, samples: int) -> Means:
+    """Stratified estimates: the exact fault-free trajectory, and up to `samples` faulty ones."""
+    faulty, fault_free = _Sums(trajectories, layout), _Sums(trajectories, layout)
+    for batch in trajectories.faulty(samples, _TRAJECTORY_AMPLITUDES):
+        for states in batch:
+            faulty.add(states)
+        # The exact trajectory is the slowest, so it waits until the first batch is within limits.
+        if not fault_free.count:
+            fault_free.add(trajectories.fault_free())
+        if faulty.count >= _SAMPLES_BEFORE_STOPPING and _weighted(fault_free, faulty).is_precise:
+            break
+    if not fault_free.count:
+        fault_free.add(trajectories.fault_free())
+    return _weighted(fault_free, faulty)
+
+
+class _Sums:
+    """Sums over trajectories of two probabilities: of success, and of success and no error."""
+
+    def __init__(self, trajectories: Trajectories, layout: ShotLayout) -> None:
+        self.trajectories, self._layout = trajectories, layout
+        self.named = {
+            sum(port << layout.outcome_bits * i for i, port in enumerate(ports)): ports
+            for ports in permutations(range(1, layout.ports + 1), layout.inputs)
+        }
+        self.count = 0
+        self.probabilities, self.totals = np.zeros(len(self.named)), np.zeros(2)
+        self.products = np.zeros((2, 2))
+
+    def add(self, states: States) -> None:
+        layout, trajectories = self._layout, len(states.trajectories)
+        recorded = states.owners << layout.width | states.reading(
+            self.trajectories.circuit.measured
+        )
+        recorded, place = np.unique(recorded, return_inverse=True)
+        weights, owners = np.bincount(place, states.probabilities), recorded >> layout.width
+        width, bob = layout.port_bits, layout.inputs * layout.outcome_bits
+        figures = np.zeros((2, trajectories))
+        for index, (outcome, ports) in enumerate(self.named.items()):
+            theirs = sum((1 << width) - 1 << bob + width * (port - 1) for port in ports)
+            is_named = weights * self._read_as(recorded, (1 << bob) - 1, outcome)
+            figures[0] += np.bincount(owners, is_named, trajectories)
+            figures[1] += np.bincount(
+                owners, is_named * self._read_as(recorded, theirs, 0), trajectories
+            )
+            self.probabilities[index] += is_named.sum()
+        self.count += trajectories
+        self.totals += figures.sum(axis=1)
+        self.products += (figures[:, None] * figures).sum(axis=2)
+
+    def standard_error(self, weights: Floats) -> float:
+        """The standard error of the mean of a weighted sum of the two probabilities, of range 1."""
+        if not self.count:
+            return 0.0
+        squares = weights @ self.products @ weights - (weights @ self.totals) ** 2 / self.count
+        spread = sqrt(max(0.0, float(squares)) / self.count / max(1, self.count - 1))
+        # Samples that all agree do not rule out a kind of fault too rare to have been among them.
+        return max(spread, 0.5 / self.count)
+
+    def _read_as(self, recorded: Indices, mask: int, wanted: int) -> Floats:
+        """The probability that the bits under `mask` read as `wanted`, given readout error."""
+        flip, bits = self.trajectories.noise.readout, mask.bit_count()
+        by_distance = np.array([flip**k * (1 - flip) ** (bits - k) for k in range(bits + 1)])
+        return np.asarray(by_distance[np.bitwise_count(recorded & mask ^ wanted)])
+
+
+def _weighted(fault_free: _Sums, faulty: _Sums) -> Means:
+    probability = faulty.trajectories.faults.probability
+    each = probability / max(1, faulty.count)
+    success, faithful = ((1 - probability) * fault_free.totals + each * faulty.totals).tolist()
+    means = (1 - probability) * fault_free.probabilities + each * faulty.probabilities
+    probabilities = dict(zip(faulty.named, means.tolist(), strict=True))
+    success_error = probability * faulty.standard_error(np.array([1.0, 0.0]))
+    if success < _NEVER:
+        return Means(success, success_error, None, None, probabilities)
+    # The delta method: to first order, a ratio errs as faithful − fidelity · success does.
+    fidelity = min(1.0, faithful / success)
+    spread = probability * faulty.standard_error(np.array([-fidelity, 1.0])) / success
+    return Means(min(1.0, success), success_error, fidelity, min(0.5, spread), probabilities)

@@ -1,0 +1,1 @@
+"""Results as plain data: how shots decode, and how a result prints."""

@@ -1,0 +1,83 @@
+"""What `run` gives for a protocol: success and fidelity, beside theory and the classical bound."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from html import escape
+
+from pbtc.results.readout import RunResult
+
+_OF_NOISY_GATES = (
+    "qubits",
+    "two_qubit",
+    "fault_free",
+    "draws",
+    "classical_bound",
+    "margin",
+    "trajectories",
+)
+_TIE = 1e-5  # Rounded angles move even an exact figure.
+
+
+def classical_bound(dimension: int) -> float:
+    """The best mean state fidelity of any measure-and-prepare strategy."""
+    return 2 / (dimension + 1)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProtocolRun(RunResult):
+    """A `RunResult`, with theory's `expected` figures. Several inputs have no `classical_bound`.
+
+    Under a machine's noise it also has the simulated circuit's `qubits` and `two_qubit` gates,
+    the probability `fault_free` that no gate fails, and how many Monte Carlo `trajectories` with
+    faults were simulated, which are also called `draws`.
+    """
+
+    expected: Mapping[str, float | None]
+    classical_bound: float | None
+    qubits: int | None = None
+    two_qubit: int | None = None
+    fault_free: float | None = None
+    draws: int | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def trajectories(self) -> int | None:
+        return self.draws
+
+    @property
+    def margin(self) -> float | None:
+        """How far the state fidelity is above the classical bound. Its error is the fidelity's."""
+        if self.state_fidelity is None or self.classical_bound is None:
+            return None
+        return self.state_fidelity - self.classical_bound
+
+    @property
+    def beats_classical(self) -> bool:
+        """Whether the margin is more than two standard errors."""
+        return self.margin is not None and self.margin > 2 * (self.state_fidelity_error or 0) + _TIE
+
+    def as_dict(self) -> dict[str, object]:
+        more = () if self.draws is None else _OF_NOISY_GATES
+        fields = super().as_dict() | {name: getattr(self, name) for name in more}
+        return fields | ({"notes": list(self.notes)} if self.notes else {})
+
+    def __str__(self) -> str:
+        return "\n\n".join([super().__str__(), *(f"Note: {note}." for note in self.notes)])
+
+    def _repr_html_(self) -> str:
+        notes = (f"<p>Note: {escape(note)}.</p>" for note in self.notes)
+        return super()._repr_html_() + "".join(notes)
+
+    def _rows(self) -> list[tuple[str, str]]:
+        rows = super()._rows()
+        if self.draws is None:
+            return rows
+        if self.margin is not None:
+            rows.append(("classical bound", f"{self.classical_bound:.4f}"))
+            rows.append(("margin", f"{self.margin:+.4f} ± {self.state_fidelity_error:.4f}"))
+        return [
+            *rows,
+            ("circuit", f"{self.two_qubit:,} two-qubit gates on {self.qubits:,} qubits"),
+            ("fault-free shots", f"{self.fault_free:.1%}"),
+            ("trajectories", f"{self.draws:,}"),
+        ]
