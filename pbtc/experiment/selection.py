@@ -26,6 +26,9 @@ from pbtc.style import GOALS
 
 # In gates as lowered. No target holds a larger circuit, and only its goal's lowering is tried.
 _MOST_COMPARED = 100_000
+# The same for a Q# project, whose `Experiment` is for simulation. A larger one is past simulating,
+# and on the samples a rival would save under 1% of its gates for twice the compile time.
+MOST_COMPARED_IN_QSHARP = 2_500
 
 
 @dataclass(frozen=True)
@@ -106,7 +109,8 @@ def _candidates(own: Experiment, profile: str | None) -> Iterator[Selection]:
         return  # The counts of a lowering come from a model of the handwritten Q#.
     yield Selection(own, False)
     # A Q# project's `Experiment` either calls its own stages or is an optimised circuit.
-    if own.total.gates > _MOST_COMPARED or (profile is None and not can_optimise):
+    most = _MOST_COMPARED if profile else MOST_COMPARED_IN_QSHARP * can_optimise
+    if own.total.gates > most:
         return
     for rival in _rivals(own, profile):
         yield from [Selection(rival, True)] * (not _obstacle(rival, profile))

@@ -82,3 +82,13 @@ def test_no_optimize_writes_the_circuit_as_it_is_lowered(tmp_path, capsys):
     assert (printed["qubits"], printed["two_qubit"]) == (lowered.qubits, lowered.two_qubit)
     files = sample("dpbt_epr", n=2).build(no_optimize=True).files
     assert "Experiment_Optimised" not in files["src/Main.qs"] + files["src/Circuits.qs"]
+
+
+def test_a_large_project_optimises_only_its_own_lowering(monkeypatch):
+    def cnots():
+        text = sample("dpbt_epr", n=4).build().files["src/Circuits.qs"]
+        return text.partition("operation Experiment_Optimised")[2].count("CNOT(")
+
+    assert cnots() == sample("dpbt_epr", n=4).qasm().two_qubit == 125
+    monkeypatch.setattr("pbtc.experiment.selection.MOST_COMPARED_IN_QSHARP", 500)
+    assert (cnots(), sample("dpbt_epr", n=4).qasm().two_qubit) == (127, 125)

@@ -22,7 +22,10 @@ _SHORT = {0: 0, 1: 2, 2: 4, 3: 5, 4: 5}
 _BEAM_WORK = 512  # A search keeps so many walks at a time, divided by the addresses.
 
 Walk = tuple[int, ...]
+Addresses = tuple[int, ...]
+Gates = tuple[FlatGate, ...]
 Reals = NDArray[np.float64]
+Integers = NDArray[np.int64]
 
 
 class Constraint(NamedTuple):
@@ -34,83 +37,85 @@ class Constraint(NamedTuple):
     group: int
 
 
-class _Totals(NamedTuple):
-    """The total rotation wanted at each address, given where the CNOTs flip the target.
+class _Totals:
+    """The total rotation that each address needs, for each way in which a walk may end.
 
-    `signs` are equations over GF(2) on which addresses add 1 more, and on which controls get a Z.
+    A walk that ends at some mask flips the target where that mask has odd parity, or after a final
+    X where it has even parity. Arrays are indexed by the mask, and then by whether there is that X.
     """
 
-    negated: int
-    angles: Reals
-    signs: dict[int, int]
+    def __init__(self, constraints: Sequence[Constraint], addresses: Addresses, width: int) -> None:
+        held, start, end, _ = np.array(constraints).T
+        index = np.asarray(np.searchsorted(addresses, held))
+        odd = _parities(addresses, width).T[:, index] < 0
+        wanted = np.where(np.stack([odd, ~odd], axis=1), 0.5 - start - end, end - start)
+        own = wanted[..., np.unique(index, return_index=True)[1]]
+        self.angles = own - np.round(own)
+        beyond = wanted - self.angles[..., index]
+        whole = np.round(beyond)
+        self.is_feasible = np.abs(beyond - whole).max(axis=2) < TOLERANCE / 3
+        self._is_negated = whole.astype(np.int64) & 1
+        # The sign equations differ between endings only in their constants, so they are solved
+        # once. Below its unknowns, each carries the set of constraints whose constants it sums.
+        self._count = count = len(constraints)
+        self._signs: dict[int, int] = {}
+        leaders: dict[int, int] = {}
+        for number, (constraint, place) in enumerate(zip(constraints, index.tolist(), strict=True)):
+            sign = (constraint.address | 1 << width + place) << count | 1 << number
+            sign ^= leaders.setdefault(constraint.group, sign)
+            while (top := sign.bit_length() - count) in self._signs:
+                sign ^= self._signs[top]
+            if top > 0:
+                self._signs[top] = sign
+            elif sign:
+                summed = [place for place in range(count) if sign >> place & 1]
+                self.is_feasible &= self._is_negated[..., summed].sum(axis=2) % 2 == 0
+
+    def signs(self, mask: int, negated: int) -> dict[int, int]:
+        """Equations over GF(2) on which controls get a Z, and which addresses rotate by 2π more."""
+        bits = np.packbits(self._is_negated[mask, negated], bitorder="little")
+        constants = int.from_bytes(bits.tobytes(), "little")
+        return {
+            top: sign >> self._count << 1 | (sign & constants).bit_count() & 1
+            for top, sign in self._signs.items()
+        }
 
 
 @lru_cache(maxsize=4096)
-def shortest(
-    constraints: tuple[Constraint, ...], width: int, most: int
-) -> tuple[FlatGate, ...] | None:
+def shortest(constraints: tuple[Constraint, ...], width: int, most: int) -> Gates | None:
     """The shortest multiplexer, with address qubits below `width`. None if over `most` CNOTs."""
     addresses = tuple(sorted({constraint.address for constraint in constraints}))
-    totals = _totals(constraints, addresses, width)
-    for walks in _candidates(addresses, width, frozenset(totals), most):
-        found = [
-            gates
-            for walk in walks
-            for total in totals.get(_masks(walk)[-1], ())
-            if (gates := _fitted(walk, total, addresses, width)) is not None
-        ]
-        if found:
+    totals = _Totals(constraints, addresses, width)
+    ends = frozenset(np.flatnonzero(totals.is_feasible.any(axis=1)).tolist())
+    for walks in _candidates(addresses, width, ends, most):
+        spans = _spans(addresses, width, walks)
+        sums = totals.angles[spans.ends] @ spans.relations
+        is_met = np.abs(sums - np.round(sums)).max(axis=2) <= TOLERANCE / 3
+        feasible = np.argwhere(is_met & totals.is_feasible[spans.ends]).tolist()
+        if found := [g for at, x in feasible if (g := _fitted(spans, at, totals, x)) is not None]:
             return min(found, key=len)
     return None
 
 
-def _totals(
-    constraints: Sequence[Constraint], addresses: tuple[int, ...], width: int
-) -> dict[int, list[_Totals]]:
-    """The feasible totals for each mask at which a walk may end, whose parity flips the target."""
-    held, start, end, _ = np.array(constraints).T
-    index = np.asarray(np.searchsorted(addresses, held))
-    first = np.unique(index, return_index=True)[1]
-    odd = _parities(addresses, width).T[:, index] < 0
-    reflects = np.stack([odd, ~odd], axis=1)
-    wanted = np.where(reflects, 0.5 - start - end, end - start)
-    angles = wanted[..., first] - np.round(wanted[..., first])
-    beyond = wanted - angles[..., index]
-    totals: dict[int, list[_Totals]] = {}
-    for mask, negated in np.argwhere(np.abs(beyond - np.round(beyond)).max(axis=2) < TOLERANCE / 3):
-        leaders: dict[int, int] = {}
-        equations = []
-        for constraint, place, extra in zip(
-            constraints, index.tolist(), beyond[mask, negated].tolist(), strict=True
-        ):
-            sign = round(extra) & 1 | constraint.address << 1 | 2 << width + place
-            equations.append(sign ^ leaders.setdefault(constraint.group, sign))
-        if (signs := _eliminated({}, equations)) is not None:
-            totals.setdefault(int(mask), []).append(
-                _Totals(int(negated), angles[mask, negated], signs)
-            )
-    return totals
-
-
 def _candidates(
-    addresses: tuple[int, ...], width: int, ends: frozenset[int], most: int
-) -> Iterator[Sequence[Walk]]:
+    addresses: Addresses, width: int, ends: frozenset[int], most: int
+) -> Iterator[tuple[Walk, ...]]:
     """The CNOT sequences to try, in batches of one length, the shortest first."""
     if not ends:
         return
     short = _SHORT.get(width, width)
     for length in range(width, min(most, short) + 1):
-        yield _walks(width, length) if width in _SHORT else [tuple(range(width))]
+        yield _walks(width, length) if width in _SHORT else (tuple(range(width)),)
     if most > short and most >= len(addresses) - 1:
         walk = _spanning_walk(addresses, width, ends)
-        yield [walk] if len(walk) <= most else []
+        yield from [(walk,)] * (len(walk) <= most)
 
 
 @cache
-def _walks(width: int, length: int) -> list[Walk]:
+def _walks(width: int, length: int) -> tuple[Walk, ...]:
     """One walk that uses every control for each set of masks and each end."""
     every = (walk for walk in product(range(width), repeat=length) if len(set(walk)) == width)
-    return list({(frozenset(_masks(walk)), _masks(walk)[-1]): walk for walk in every}.values())
+    return tuple({(frozenset(_masks(walk)), _masks(walk)[-1]): walk for walk in every}.values())
 
 
 @lru_cache(maxsize=4096)
@@ -119,112 +124,127 @@ def _masks(walk: Walk) -> tuple[int, ...]:
 
 
 @lru_cache(maxsize=256)
-def _parities(addresses: tuple[int, ...], width: int) -> NDArray[np.int64]:
+def _parities(addresses: Addresses, width: int) -> Integers:
     """The Walsh matrix: (−1)^parity, for each address and each mask."""
     shared = np.array(addresses)[:, None] & np.arange(1 << width)
     return np.where(np.bitwise_count(shared) & 1, -1, 1)
 
 
 @lru_cache(maxsize=1024)
-def _spanning_walk(addresses: tuple[int, ...], width: int, ends: frozenset[int]) -> Walk:
+def _spanning_walk(addresses: Addresses, width: int, ends: frozenset[int]) -> Walk:
     """A short walk whose parities give any angles at these addresses, by a beam search."""
     masks = np.arange(1 << width)
-    distances = np.bitwise_count(masks[:, None] ^ masks).astype(int)
-    to_end = distances[:, sorted(ends)].min(axis=1)
-    beam: list[tuple[Walk, frozenset[int], Reals]]
-    beam = [((), frozenset([0]), _outside(_parities(addresses, width).astype(float), 0))]
+    distances = np.bitwise_count(masks[:, None] ^ masks).astype(np.int8)
+    to_end = distances[:, sorted(ends)].min(axis=1).astype(int)
+    beam: list[tuple[Walk, frozenset[int], int]] = [((), frozenset([0]), 0)]
+    # For each walk of the beam, the Walsh columns reduced by those of the masks that it has met.
+    rests = _reduced(_parities(addresses, width)[None].astype(float), np.zeros(1, np.int64))
     while True:
+        for walk, spanning, here in beam:
+            if len(spanning) == len(addresses) and here in ends:
+                return walk
         # A beam can circle beside a last mask that is far from every end. No useful walk is this
         # long, so from here a mask more outranks any distance, which ends the search.
         gain = 2 if len(beam[0][0]) < 2 * len(addresses) + 4 * width else 2 * width
-        options: dict[tuple[frozenset[int], int], tuple[int, Walk, Reals, bool]] = {}
-        for walk, spanning, rest in beam:
-            here, adds = _masks(walk)[-1], np.asarray((np.abs(rest) > 1e-9).any(axis=0))
-            lacking = len(addresses) - len(spanning)
-            if not lacking and here in ends:
-                return walk
-            near = here ^ 1 << np.arange(width)
-            away = distances[near][:, adds].min(axis=1) if lacking else to_end[near]
-            away = np.where(adds[near] & (lacking == 1), to_end[near], away).tolist()
-            for control, there in enumerate(near.tolist()):
-                more = spanning | {there} if adds[there] else spanning
-                score = away[control] - gain * len(more)
-                options[more, there] = (score, (*walk, control), rest, more is not spanning)
-        best = sorted(options.items(), key=lambda option: option[1][0])
-        beam = [
-            (walk, more, _outside(rest, there) if added else rest)
-            for (more, there), (_, walk, rest, added) in best[
-                : max(1, _BEAM_WORK // len(addresses))
-            ]
+        lacking, heres = np.array([(len(addresses) - len(met), at) for _, met, at in beam]).T[
+            ..., None
         ]
+        near, is_new = heres ^ 1 << np.arange(width), np.abs(rests).max(axis=1) > 1e-9
+        adds = np.take_along_axis(is_new, near, axis=1)
+        to_new = np.where(is_new[:, None], distances[near], width).min(axis=2)
+        scores = np.where(lacking == adds, to_end[near], to_new) + gain * (lacking - adds)
+        options = {}
+        for index, row in enumerate(
+            zip(near.tolist(), adds.tolist(), scores.tolist(), strict=True)
+        ):
+            for control, (there, added, score) in enumerate(zip(*row, strict=True)):
+                more = beam[index][1] | {there} if added else beam[index][1]
+                options[more, there] = score, index, control
+        best = sorted(options.items(), key=lambda option: option[1][0])
+        best = best[: max(1, _BEAM_WORK // len(addresses))]
+        beam = [((*beam[i][0], control), more, there) for (more, there), (_, i, control) in best]
+        rests = _reduced(rests[[i for _, (_, i, _) in best]], np.array([at for *_, at in beam]))
 
 
-def _outside(parities: Reals, mask: int) -> Reals:
-    """One step of Gaussian elimination: the Walsh columns, reduced by that of `mask`."""
-    pivot = parities[np.abs(parities[:, mask]).argmax()]
-    return np.asarray(parities - parities[:, mask, None] / pivot[mask] * pivot)
+def _reduced(matrices: Reals, masks: Integers) -> Reals:
+    """One step of Gaussian elimination on each matrix, by its mask's column unless that is zero."""
+    each = np.arange(len(masks))
+    columns = matrices[each, :, masks]
+    rows = np.abs(columns).argmax(axis=1)
+    pivots = columns[each, rows, None]
+    factors = columns / np.where(np.abs(pivots) > 1e-9, pivots, np.inf)
+    return np.asarray(matrices - factors[:, :, None] * matrices[each, rows][:, None])
 
 
-class _Span(NamedTuple):
-    """The span of some Walsh columns. Angles lie in it, mod 1, if they meet the `relations`."""
+class _Spans(NamedTuple):
+    """For each of some walks, the span of its masks' Walsh columns at the `addresses`.
 
-    masks: list[int]  # Those that are independent.
-    relations: NDArray[np.int64]
-    odd_places: list[int]  # Each relation mod 2, as a mask of addresses.
-    rows: NDArray[np.int64]  # With the relations, a unimodular matrix.
+    Angles lie in a span, mod 1, if each of its integer `relations` sums them to an integer.
+    """
 
-
-@lru_cache(maxsize=16384)
-def _span(addresses: tuple[int, ...], masks: frozenset[int]) -> _Span:
-    """The masks' span, from row reduction over the integers, by Euclid's algorithm."""
-    count, ordered = len(addresses), sorted(masks)
-    rows = [
-        [1 - 2 * ((address & mask).bit_count() & 1) for mask in ordered]
-        + [int(place == other) for other in range(count)]
-        for place, address in enumerate(addresses)
-    ]
-    independent, pivots = [], []
-    for column, mask in enumerate(ordered):
-        while len(live := [row for row in rows if row[column]]) > 1:
-            pivot = min(live, key=lambda row: abs(row[column]))
-            for row in live:
-                if row is not pivot:
-                    times = row[column] // pivot[column]
-                    row[:] = [a - times * b for a, b in zip(row, pivot, strict=True)]
-        if live:
-            rows.remove(live[0])
-            pivots.append(live[0][-count:])
-            independent.append(mask)
-    relations = [row[-count:] for row in rows]
-    odd = [sum((entry & 1) << place for place, entry in enumerate(row)) for row in relations]
-    return _Span(independent, np.array(relations, int).reshape(-1, count), odd, np.array(pivots))
+    addresses: Addresses
+    width: int
+    walks: tuple[Walk, ...]
+    masks: Integers  # Each walk's, in order. The last may be repeated.
+    ends: Integers
+    transforms: Integers  # Unimodular matrices that bring the columns to echelon form.
+    pivots: Integers  # For each mask its row of the transform, or -1 if it is dependent.
+    relations: Reals  # The transforms' other rows, as columns beside columns of zeros.
 
 
-def _fitted(
-    walk: Walk, total: _Totals, addresses: tuple[int, ...], width: int
-) -> tuple[FlatGate, ...] | None:
-    """The gates of a walk whose Ry angles give the totals. None if no angles do."""
-    span = _span(addresses, frozenset(_masks(walk)))
-    sums = (span.relations @ total.angles).tolist()
-    if any(abs(value - round(value)) > TOLERANCE / 3 for value in sums):
-        return None
-    more = (round(s) & 1 | odd << width + 1 for s, odd in zip(sums, span.odd_places, strict=True))
-    if (signs := _eliminated(total.signs, more)) is None:
+@lru_cache(maxsize=256)
+def _spans(addresses: Addresses, width: int, walks: tuple[Walk, ...]) -> _Spans:
+    """Row reduction over the integers by Euclid's algorithm, for all the walks at once."""
+    own, count = [sorted(set(_masks(walk))) for walk in walks], len(addresses)
+    most, each = max(map(len, own)), np.arange(len(walks))
+    masks = np.array([one + one[-1:] * (most - len(one)) for one in own])
+    identities = np.broadcast_to(np.eye(count, dtype=np.int64), (len(walks), count, count))
+    rows = np.concatenate([_parities(addresses, width).T[masks].swapaxes(1, 2), identities], axis=2)
+    is_left, pivots = np.ones((len(walks), count), bool), np.full(masks.shape, -1)
+    for column in range(most):
+        while True:
+            live = rows[:, :, column] * is_left
+            pivot = np.where(live, np.abs(live), np.inf).argmin(axis=1)
+            divisor = live[each, pivot]
+            live[each, pivot] = 0
+            if not live.any():
+                break
+            times = live // np.where(divisor, divisor, 1)[:, None]
+            rows -= times[:, :, None] * rows[each, pivot][:, None]
+        pivots[:, column] = np.where(divisor, pivot, -1)
+        is_left[each, pivot] &= divisor == 0
+    transforms, ends = rows[:, :, most:], np.array([_masks(walk)[-1] for walk in walks])
+    relations = (transforms * is_left[:, :, None]).swapaxes(1, 2).astype(float)
+    return _Spans(addresses, width, walks, masks, ends, transforms, pivots, relations)
+
+
+def _fitted(spans: _Spans, index: int, totals: _Totals, negated: int) -> Gates | None:
+    """The gates of the walk at that index, with Ry angles that give the totals, if signs allow."""
+    walk, width, count = spans.walks[index], spans.width, len(spans.addresses)
+    angles, transform = totals.angles[spans.ends[index], negated], spans.transforms[index]
+    is_independent = spans.pivots[index] >= 0
+    masks, pivots = spans.masks[index, is_independent], spans.pivots[index, is_independent]
+    relations = np.delete(transform, pivots, axis=0)
+    more = (
+        round(total) & 1 | sum((entry & 1) << place for place, entry in enumerate(row)) << width + 1
+        for total, row in zip((relations @ angles).tolist(), relations.tolist(), strict=True)
+    )
+    if (signs := _eliminated(totals.signs(spans.ends[index], negated), more)) is None:
         return None
     chosen = 1
     for top in sorted(signs):
         chosen |= ((signs[top] & chosen).bit_count() & 1) << top
-    angles = total.angles + [chosen >> width + 1 + place & 1 for place in range(len(addresses))]
-    parities = _parities(addresses, width)[:, span.masks]
-    if sums:
-        parities, angles = span.rows @ parities, span.rows @ angles
-    coefficients = dict(zip(span.masks, np.linalg.solve(parities, angles).tolist(), strict=True))
+    angles = angles + [chosen >> width + 1 + place & 1 for place in range(count)]
+    parities = _parities(spans.addresses, width)[:, masks]
+    if len(relations):
+        parities, angles = transform[pivots] @ parities, transform[pivots] @ angles
+    terms = dict(zip(masks.tolist(), np.linalg.solve(parities, angles).tolist(), strict=True))
     gates = []
     for control, mask in zip((None, *walk), _masks(walk), strict=True):
         gates += [] if control is None else [FlatGate("x", width, (control,))]
-        if angle := snapped(2 * pi * coefficients.pop(mask, 0.0)):
+        if angle := snapped(2 * pi * terms.pop(mask, 0.0)):
             gates.append(FlatGate("ry", width, angle=angle))
-    gates += [FlatGate("x", width)] * total.negated
+    gates += [FlatGate("x", width)] * negated
     return (*gates, *(FlatGate("z", q) for q in range(width) if chosen >> q + 1 & 1))
 
 

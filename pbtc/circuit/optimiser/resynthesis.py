@@ -12,7 +12,6 @@ from itertools import chain, zip_longest
 import numpy as np
 
 from pbtc.circuit.flat.circuit import FlatCircuit
-from pbtc.circuit.flat.gates import matrices
 from pbtc.circuit.optimiser.multiplexer import Reals
 from pbtc.circuit.optimiser.trace import (
     MOST_QUBITS,
@@ -20,6 +19,7 @@ from pbtc.circuit.optimiser.trace import (
     Integers,
     Run,
     Transition,
+    gathered,
     qubits_in,
     trace,
 )
@@ -28,7 +28,6 @@ from pbtc.circuit.optimiser.transfer import (
     NEGATED,
     Transfer,
     cheapest,
-    gathered,
     transfer_of,
 )
 from pbtc.diagnostics.progress import log
@@ -43,7 +42,7 @@ def resynthesise(circuit: FlatCircuit) -> FlatCircuit:
     if circuit.qubits > MOST_QUBITS:
         return circuit
     rewriter = _Rewriter(circuit)
-    before = rewriter.probabilities()
+    before = _probabilities(rewriter.steps, circuit)
     moves = (
         rewriter.optimise_run,
         rewriter.remove_run,
@@ -53,7 +52,7 @@ def resynthesise(circuit: FlatCircuit) -> FlatCircuit:
     )
     for move in moves * (2 if len(rewriter.steps) <= _FEW_STEPS else 1):
         rewriter.sweep(move)
-    after = rewriter.probabilities()
+    after = _probabilities(rewriter.retraced(), rewriter.circuit)
     # Each rewrite rests on telling small amplitudes from none, so the whole is checked once more.
     if after.keys() != before.keys() or any(
         abs(after[k] - before[k]).max() > _DRIFT for k in after
@@ -77,17 +76,9 @@ class _Rewriter:
         runs = (step.event for step in self.steps if isinstance(step.event, Run))
         return replace(self.circuit, gates=tuple(gate for run in runs for gate in run.gates))
 
-    def probabilities(self) -> dict[int, Reals]:
-        """The distribution of the results for each random input, from a new trace of the steps."""
-        if not self.steps:
-            return {0: np.array(1.0)}
-        keys, amplitudes = self._steps(0, [step.event for step in self.steps])[-1].after
-        weights = np.abs(amplitudes) ** 2
-        readings = gathered(keys, self.circuit.measured)
-        return {
-            r: weights[readings == r].sum(axis=0) / weights.sum(axis=0)
-            for r in set(readings.tolist())
-        }
+    def retraced(self) -> list[Transition]:
+        """The steps traced again from the start, with none of the states that splices kept."""
+        return self._steps(0, [step.event for step in self.steps])
 
     def sweep(self, move: Callable[[int], bool]) -> None:
         """Tries one kind of rewrite on every run, the last first."""
@@ -118,9 +109,7 @@ class _Rewriter:
         """Merges a run with the next on its target, if either commutes with all runs between."""
         first = self.steps[place]
         later = range(place + 1, min(place + _LOOK_AHEAD, len(self.steps)))
-        meets = (
-            at for at in later if first.target in {self.steps[at].target, *self.steps[at].reads}
-        )
+        meets = (at for at in later if first.target in self.steps[at].qubits)
         end = next(meets, None)
         if end is None or self.steps[end].target != first.target or not self._transfer(end):
             return False
@@ -168,7 +157,7 @@ class _Rewriter:
         """The most qubits that are in use at once, from that step on."""
         boundaries = (step.target for step in self.steps if isinstance(step.event, Boundary))
         held = {*boundaries, *self.circuit.input_qubits}
-        used = [{*qubits_in(s.before.varying), s.target, *s.reads} for s in self.steps[start:]]
+        used = [{*qubits_in(s.before.varying), *s.qubits} for s in self.steps[start:]]
         used.append({*qubits_in(self.steps[-1].after.varying), *self.circuit.measured})
         return max(len(held | qubits) for qubits in used)
 
@@ -223,7 +212,7 @@ class _Rewriter:
         step, transfer = self.steps[place], self._transfer(place)
         if not transfer or not transfer.permutes:
             return None
-        others = matrices(run.gates, transfer.keys, run.target).real
+        others = run.matrices(transfer.keys).real
         ends = np.einsum("aij,aj->ai", others, transfer.starts)
         flipped = np.abs((ends * transfer.ends).sum(axis=1)) < 0.5
         negated = ends.sum(axis=1) * transfer.ends.sum(axis=1) < 0
@@ -238,14 +227,15 @@ class _Rewriter:
         return self.transfers[step]
 
     def _cheapest(self, place: int, transfer: Transfer | None, most: int) -> Run | None:
-        return transfer and cheapest(transfer, self.classes[place], self._near(place), most)
+        near = self._near(place) if transfer and most > 0 else []
+        return transfer and cheapest(transfer, self.classes[place], near, most)
 
     def _near(self, place: int) -> list[int]:
         """The qubits that may control the run at `place`: its own, and then its neighbours'."""
         steps = self.steps
         earlier = steps[max(0, place - _LOOK_BACK) : place + 1]
         around = chain(*zip_longest(earlier[::-1], steps[place + 1 : place + _LOOK_AHEAD]))
-        found = (q for step in around if step for q in (*sorted(step.reads), step.target))
+        found = chain.from_iterable([step.qubits for step in around if step])
         return [qubit for qubit in dict.fromkeys(found) if qubit != steps[place].target]
 
     def _rewrite(self, changes: dict[int, Run]) -> bool:
@@ -272,6 +262,15 @@ class _Rewriter:
         for event in events:
             steps.append(Transition(event, steps[-1].after if steps else self.steps[start].before))
         return steps
+
+
+def _probabilities(steps: Sequence[Transition], circuit: FlatCircuit) -> dict[int, Reals]:
+    """The distribution of the results after the steps, for each random input."""
+    if not steps:
+        return {0: np.array(1.0)}
+    keys, amplitudes = steps[-1].after
+    weights, results = np.abs(amplitudes) ** 2, gathered(keys, circuit.measured)
+    return {r: weights[results == r].sum(axis=0) / weights.sum(axis=0) for r in {*results.tolist()}}
 
 
 def _classes_through(steps: Sequence[Transition], last: Integers) -> list[Integers]:

@@ -10,7 +10,7 @@ from __future__ import annotations
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +31,7 @@ MOST_QUBITS = 62  # A basis state is one machine word.
 MOST_STATES = 1024
 _STATES_IN_ALL = 1 << 18  # Over all runs, so a long circuit is traced with fewer basis states.
 _COLUMNS = 2
+_TABULATED_CONTROLS = 8
 _NEGLIGIBLE = TOLERANCE
 
 Integers = NDArray[np.int64]
@@ -48,7 +49,42 @@ class Run(NamedTuple):
 
     @property
     def reads(self) -> set[int]:
-        return {qubit for gate in self.gates for qubit in gate.qubits} - {self.target}
+        return set(_canonical(self)[0])
+
+    def matrices(self, keys: Keys) -> Matrix:
+        """The run's 2 × 2 unitary on its target, for each of these basis states."""
+        controls, gates = _canonical(self)
+        if len(controls) > _TABULATED_CONTROLS:
+            return matrices(self.gates, keys, self.target)
+        return _tabulated(gates, len(controls)).take(gathered(keys, controls), axis=0)
+
+
+@lru_cache(maxsize=4096)
+def _canonical(run: Run) -> tuple[list[int], tuple[FlatGate, ...]]:
+    """A run's controls, and its gates with those numbered from 0 and the target after them."""
+    used = dict.fromkeys(qubit for gate in run.gates for qubit in gate.qubits)
+    controls = [qubit for qubit in used if qubit != run.target]
+    return controls, tuple(gate.renamed([*controls, run.target].index) for gate in run.gates)
+
+
+@lru_cache(maxsize=4096)
+def _tabulated(gates: tuple[FlatGate, ...], controls: int) -> Matrix:
+    return matrices(gates, np.arange(1 << controls), controls)
+
+
+def distinct(values: Integers) -> tuple[Integers, Integers]:
+    """`np.unique` with its inverse, in a third of the time on a short, nearly sorted array."""
+    ordered = np.sort(values)
+    is_first = np.ones(len(values), bool)
+    np.not_equal(ordered[1:], ordered[:-1], out=is_first[1:])
+    unique = ordered[is_first]
+    return unique, unique.searchsorted(values)
+
+
+def gathered(keys: Keys, qubits: Sequence[int]) -> Integers:
+    """The value of these qubits in each basis state, with the first as the lowest bit."""
+    bits = keys >> np.array(qubits, np.int64)[:, None] & 1
+    return np.asarray((bits << np.arange(len(qubits))[:, None]).sum(axis=0))
 
 
 class Boundary(NamedTuple):
@@ -85,31 +121,31 @@ class Transition:
     def __init__(self, event: Run | Boundary, before: SparseState) -> None:
         self.event, self.target, self.before = event, event.target, before
         self.reads = event.reads if isinstance(event, Run) else set(event.lower)
+        self.qubits = (*sorted(self.reads), self.target)
         self.cost = event.cost if isinstance(event, Run) else 0
-        bit = 1 << event.target
-        self.pairs, self.pair_of = np.unique(before.keys & ~bit, return_inverse=True)
         self.side = before.keys >> event.target & 1
+        self.pairs, self.pair_of = distinct(before.keys & ~(1 << event.target))
         self.blocks = np.zeros((len(self.pairs), 2, _COLUMNS), complex)
         self.blocks[self.pair_of, self.side] = before.amplitudes
         if isinstance(event, Run):
-            self.matrices = matrices(event.gates, self.pairs, event.target)
+            self.matrices = event.matrices(self.pairs)
             blocks = self.matrices @ self.blocks
         else:
             blocks = _across(event, self.pairs, self.blocks)
-        pair, side = np.nonzero(np.abs(blocks).sum(axis=2) > _NEGLIGIBLE)
-        keys = self.pairs[pair] | side << event.target
-        order = np.argsort(keys)
-        pair, side = pair[order], side[order]
-        self.after = SparseState(keys[order], blocks[pair, side])
-        self._index_after = np.full((len(self.pairs), 2), -1)
-        self._index_after[pair, side] = np.arange(len(keys))
+        amplitudes = blocks.reshape(-1, _COLUMNS)  # Those of a pair are at 2i and 2i + 1.
+        sizes = np.abs(amplitudes)
+        kept = np.flatnonzero(sizes[:, 0] + sizes[:, 1] > _NEGLIGIBLE)
+        keys = self.pairs[kept >> 1] | (kept & 1) << event.target
+        order = keys.argsort(kind="stable")
+        self._kept = kept[order]
+        self.after = SparseState(keys[order], amplitudes.take(self._kept, axis=0))
 
     @cached_property
     def mixes(self) -> NDArray[np.bool_]:
         """For each pair, whether its two basis states interfere."""
         if isinstance(self.event, Boundary):
             return np.ones(len(self.pairs), bool)
-        return np.asarray(np.abs(self.matrices[:, 0]).min(axis=1) > _NEGLIGIBLE)
+        return np.asarray(np.minimum(*np.abs(self.matrices[:, 0]).T) > _NEGLIGIBLE)
 
     @cached_property
     def permutes(self) -> bool:
@@ -118,7 +154,9 @@ class Transition:
     @cached_property
     def successors(self) -> Integers:
         """For each basis state before, the two that it goes to, which may be equal."""
-        indices = self._index_after[self.pair_of]
+        indices = np.full(2 * len(self.pairs), -1)
+        indices[self._kept] = np.arange(len(self._kept))
+        indices = indices.reshape(-1, 2)[self.pair_of]
         if isinstance(self.event, Run):
             reached = np.abs(self.matrices[self.pair_of, :, self.side]) > _NEGLIGIBLE
             indices = np.where(reached, indices, -1)
@@ -153,7 +191,7 @@ def _across(boundary: Boundary, pairs: Keys, blocks: Matrix) -> Matrix:
         )
         blocks = blocks[:, :1] * phases[lower]
     else:
-        blocks = (blocks * phases).sum(axis=1, keepdims=True)
+        blocks = (blocks * phases).sum(axis=1, keepdims=True) * [[1], [0]]
     return np.asarray(blocks / np.abs(blocks).max())
 
 
@@ -161,25 +199,27 @@ def runs_of(gates: Sequence[FlatGate]) -> Iterator[Run]:
     """Splits gates into runs. One ends when the target changes, or once it is a permutation."""
     own: list[FlatGate] = []
     for gate in gates:
-        if own and not _continues(run := Run(own[0].target, tuple(own)), gate):
-            yield run
+        if own and not _continues(own, gate):
+            yield Run(own[0].target, tuple(own))
             own = []
         own.append(gate)
     if own:
         yield Run(own[0].target, tuple(own))
 
 
-def _continues(run: Run, gate: FlatGate) -> bool:
-    if gate.target != run.target:
-        return gate == FlatGate("z", gate.target) and gate.target in run.reads
-    if not gate.controls and gate.name in ("x", "z"):
+def _continues(run: Sequence[FlatGate], gate: FlatGate) -> bool:
+    if gate.target != run[0].target:
+        return gate == FlatGate("z", gate.target) and any(gate.target in g.qubits for g in run)
+    if len(run) > 12 or (not gate.controls and gate.name in ("x", "z")):
         return True
-    if len(run.gates) > 12 or len(run.reads) > 4:
-        return True
-    keys = np.zeros(1, np.int64)
-    for qubit in run.reads:
-        keys = np.concatenate([keys, keys | 1 << qubit])
-    return bool(np.abs(matrices(run.gates, keys, run.target)[:, 0]).min(axis=1).max() > _NEGLIGIBLE)
+    controls, gates = _canonical(Run(run[0].target, tuple(run)))
+    return len(controls) > 4 or _mixes(gates, len(controls))
+
+
+@lru_cache(maxsize=4096)
+def _mixes(gates: tuple[FlatGate, ...], controls: int) -> bool:
+    """Whether a canonical run takes some basis state to a superposition."""
+    return bool(np.abs(_tabulated(gates, controls)[:, 0]).min(axis=1).max() > _NEGLIGIBLE)
 
 
 def trace(circuit: FlatCircuit) -> list[Transition]:

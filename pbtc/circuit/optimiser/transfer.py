@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 from itertools import combinations, product
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 
 from pbtc.circuit.flat.gates import TOLERANCE, FlatGate, Keys
 from pbtc.circuit.optimiser.multiplexer import Constraint, Reals, shortest
-from pbtc.circuit.optimiser.trace import Integers, Run, Transition
+from pbtc.circuit.optimiser.trace import Integers, Run, Transition, distinct, gathered
 
 FLIPPED, NEGATED = 1, 2
 """The bits of a mark, which says how a rewrite has changed a basis state: a bit flip, a sign."""
@@ -41,8 +42,8 @@ class Transfer(NamedTuple):
 
     @property
     def permutes(self) -> bool:
-        both = np.concatenate([self.starts, self.ends])
-        return bool(np.abs(both).min(axis=1).max() < TOLERANCE)
+        sizes = np.abs(np.concatenate([self.starts, self.ends]))
+        return bool(np.minimum(*sizes.T).max() < TOLERANCE)
 
     def from_marked(self, marks: Integers, qubit: int) -> Transfer | None:
         """The transfer to the same ends, if the basis states have flips of `qubit` and signs."""
@@ -95,17 +96,22 @@ def cheapest(transfer: Transfer, classes: Integers, near: Sequence[int], most: i
         angles -= whole
         signs ^= whole & 1
         grains.append(grain)
-    _, example, kinds = np.unique(grains[0] + 1j * grains[1], True, True)
-    qubits = _distinct(transfer.keys, near)
-    addresses = gathered(transfer.keys, qubits)
+    # Constraints of one kind have the same start and end. Two kinds agree if one rotation or one
+    # reflection meets both.
+    (_, by_start), (end_values, by_end) = map(distinct, grains)
+    codes, kinds = distinct(by_start * len(end_values) + by_end)
+    example = _first_of_each(kinds, len(codes))
+    start, end = (grain[example] for grain in grains)
     agree = np.zeros((len(example),) * 2, bool)
-    for combined in grains[0] - grains[1], grains[0] + grains[1]:
-        agree |= (combined[example, None] - combined[example] + 2) % _GRAIN <= 4
-    families = classes[transfer.sources[:, 0]]
-    _, leaders, family_of = np.unique(families, True, True)
-    leader = leaders[family_of]
-    links = _Links(leader, signs ^ signs[leader])
-    permutes, best = transfer.permutes, None
+    for combined in start - end, start + end:
+        agree |= (combined[:, None] - combined + 2) & _GRAIN - 1 <= 4
+    if not most and not agree.all():
+        return None
+    qubits = _candidate_controls(transfer.keys, near) if most else []
+    addresses = gathered(transfer.keys, qubits)
+    own_classes = classes[transfer.sources[:, 0]]
+    leader = _first_of_each(own_classes, own_classes.max() + 1)[own_classes]
+    links, best = _Links(leader, signs ^ signs[leader]), None
     for mask in _deciding_sets(addresses, kinds, agree, len(qubits), most):
         controls = [qubit for place, qubit in enumerate(qubits) if mask >> place & 1]
         if len(controls) > most:
@@ -115,7 +121,7 @@ def cheapest(transfer: Transfer, classes: Integers, near: Sequence[int], most: i
         if constraints is None:
             continue
         gates = shortest(constraints, len(controls), most)
-        if gates is None and permutes and most >= 6:
+        if gates is None and most >= 6 and transfer.permutes:
             gates = _with_a_toffoli(constraints, len(controls), most)
         if gates is not None:
             names = [*controls, transfer.target]
@@ -131,8 +137,15 @@ class _Links(NamedTuple):
     unlike: Integers
 
 
-def _distinct(keys: Keys, near: Sequence[int]) -> list[int]:
-    """Candidate controls: qubits that are neither constant nor equivalent to an earlier one."""
+def _first_of_each(labels: Integers, count: int) -> Integers:
+    """For each label below `count`, the index at which it first occurs."""
+    first = np.full(count, len(labels))
+    np.minimum.at(first, labels, np.arange(len(labels)))
+    return first
+
+
+def _candidate_controls(keys: Keys, near: Sequence[int]) -> list[int]:
+    """The first qubits that are neither constant nor equivalent to an earlier one."""
     columns = np.packbits((keys ^ keys[0]) >> np.array(near, np.int64)[:, None] & 1, axis=1)
     found: dict[bytes, int] = {}
     for qubit, column in zip(near, columns, strict=True):
@@ -140,30 +153,19 @@ def _distinct(keys: Keys, near: Sequence[int]) -> list[int]:
     return [qubit for column, qubit in found.items() if any(column)][:_CANDIDATES]
 
 
-def gathered(keys: Keys, qubits: Sequence[int]) -> Integers:
-    """The value of these qubits in each basis state, with the first as the lowest bit."""
-    return (keys[:, None] >> np.array(qubits, np.int64) & 1) @ (1 << np.arange(len(qubits)))
-
-
 def _deciding_sets(
     addresses: Integers, kinds: Integers, agree: NDArray[np.bool_], width: int, most: int
 ) -> list[int]:
     """Minimal sets of controls that distinguish all conflicting constraints: the best few."""
-    kinds, addresses = np.divmod(np.unique(kinds << width | addresses), 1 << width)
+    kinds, addresses = np.divmod(distinct(kinds << width | addresses)[0], 1 << width)
     if len(kinds) > _MOST_COMPARED and width > _WIDEST:
         return _deciding_sets(addresses % (1 << width - 1), kinds, agree, width - 1, most)
-    everything = (1 << width) - 1
+    addresses = addresses.astype(np.int16)
     confuses = np.zeros(1 << width, bool)
-    confuses[everything & ~(addresses[:, None] ^ addresses)[~agree[kinds][:, kinds]]] = True
-    for place in range(width):
-        halves = confuses.reshape(-1, 2, 1 << place)
-        halves[:, 0] |= halves[:, 1]
-    least = ~confuses
-    for place in range(width):
-        least.reshape(-1, 2, 1 << place)[:, 1] &= confuses.reshape(-1, 2, 1 << place)[:, 0]
-    masks = np.flatnonzero(least)
+    confuses[~(addresses[:, None] ^ addresses)[~agree.take(kinds, 0).take(kinds, 1)]] = True
+    masks = _minimal_outside(confuses, width)
     masks = masks[np.bitwise_count(masks) <= min(most, _WIDEST)]
-    ordered = np.sort(addresses & masks[:, None], axis=1)
+    ordered = np.sort(addresses & masks.astype(np.int16)[:, None], axis=1)
     counts = 1 + (ordered[:, 1:] != ordered[:, :-1]).sum(axis=1)
     ranked = sorted(zip(counts.tolist(), masks.tolist(), strict=True))
     few = [mask for count, mask in ranked if count <= _FEW_ADDRESSES][:8]
@@ -171,14 +173,32 @@ def _deciding_sets(
     return sorted(few + many, key=int.bit_count)
 
 
+def _minimal_outside(sets: NDArray[np.bool_], width: int) -> Integers:
+    """The minimal masks that are a subset of none of the masks at which `sets` is true."""
+    # One integer holds a bit for each mask, as NumPy is slow at such short strides.
+    closed = int.from_bytes(np.packbits(sets, bitorder="little").tobytes(), "little")
+    for place, having in enumerate(_masks_with_each_bit(width)):
+        closed |= (closed & having) >> (1 << place)
+    minimal = (1 << len(sets)) - 1 - closed
+    for place, having in enumerate(_masks_with_each_bit(width)):
+        minimal &= ~having | closed << (1 << place)
+    packed = np.frombuffer(minimal.to_bytes(len(sets) // 8 + 1, "little"), np.uint8)
+    return np.flatnonzero(np.unpackbits(packed, bitorder="little"))
+
+
+@cache
+def _masks_with_each_bit(width: int) -> list[int]:
+    return [sum(1 << m for m in range(1 << width) if m >> place & 1) for place in range(width)]
+
+
 def _constraints(
     addresses: Integers, kinds: Integers, starts: Reals, ends: Reals, links: _Links
 ) -> tuple[Constraint, ...] | None:
     """The constraints on a multiplexer with these addresses. None if their signs conflict."""
-    codes, own = np.unique(addresses * len(starts) + kinds, return_inverse=True)
+    codes, own = distinct(addresses * len(starts) + kinds)
     count = len(codes)
     group, negated = list(range(count)), [0] * count
-    for link in np.unique((own * count + own[links.leader]) * 2 + links.unlike).tolist():
+    for link in sorted({*((own * count + own[links.leader]) * 2 + links.unlike).tolist()}):
         first, second = divmod(link >> 1, count)
         unlike = link & 1 ^ negated[first] ^ negated[second]
         kept, merged = sorted((group[first], group[second]))
