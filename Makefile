@@ -28,7 +28,7 @@ define demo
 	$(<D)/bin/pbtc verify $(SAMPLE)
 endef
 
-.PHONY: demo test lint pytest test-slow test-fuzz test-lowest benchmarks
+.PHONY: demo test lint pytest test-slow test-fuzz test-lowest docs benchmarks
 
 demo: $(DEMO)/installed
 	$(demo)
@@ -53,6 +53,9 @@ test-fuzz: $(DEV)/installed
 test-lowest: $(LOWEST)/installed
 	$(demo)
 	$(LOWEST)/bin/pytest $(LOWEST_TESTS)
+
+docs: $(DEV)/installed
+	$(DEV)/bin/python docs/generate_library.py
 
 benchmarks: $(PEERS)/installed
 	set -e; for script in benchmarks/*.py; do echo "$$script"; $(PEERS)/bin/python "$$script"; done

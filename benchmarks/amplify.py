@@ -1,4 +1,4 @@
-"""The tables of docs/costs.md on amplification: python benchmarks/amplify.py
+"""The tables of benchmarks/README.md on amplification: python benchmarks/amplify.py
 
 Each estimate runs in a process of its own, so that its time and memory are a user's.
 """

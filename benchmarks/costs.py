@@ -1,4 +1,4 @@
-"""The cost tables of docs/costs.md: python benchmarks/costs.py"""
+"""The cost tables of benchmarks/README.md: python benchmarks/costs.py"""
 
 import gc
 from collections.abc import Iterable

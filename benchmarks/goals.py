@@ -1,7 +1,7 @@
 """Whether each goal wins its own measure, with no cliffs: python benchmarks/goals.py [SAMPLE …]
 
 It counts every goal under both ways of erasing, at every n up to 130 and round some larger powers
-of two, and prints the worst ratios of docs/costs.md.
+of two, and prints the worst ratios of benchmarks/README.md.
 """
 
 import gc

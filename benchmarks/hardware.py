@@ -1,4 +1,4 @@
-"""The tables of docs/experiment.md: python benchmarks/hardware.py (needs the `peers` extra)."""
+"""The tables of benchmarks/README.md: python benchmarks/hardware.py (needs the `peers` extra)."""
 
 from collections import defaultdict
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""The figures of docs/noise.md: python benchmarks/noise.py."""
+"""The figures of benchmarks/README.md: python benchmarks/noise.py."""
 
 import re
 from time import process_time

@@ -24,12 +24,17 @@ import pytest
 from markdown_it import MarkdownIt
 
 import pbtc
+from docs import generate_library
 from pbtc import cli
+from pbtc.diagnostics.source import Source
+from pbtc.syntax.modules import library_module, library_names
+from pbtc.syntax.parser import parse
 from tests.samples import ROOT, SAMPLES, sample
 
 README, COMMANDS, API = ROOT / "README.md", ROOT / "docs/commands.md", ROOT / "docs/api.md"
-PAGES = [README, *sorted(ROOT.glob("docs/*.md"))]
-each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+MANUAL = [README, *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [*MANUAL, ROOT / "benchmarks/README.md", ROOT / "editors/README.md"]
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 
 # A real Azure workspace, or Dask servers. Their own tests cover these on loopback.
 NEEDS_A_SERVICE = re.compile(r"--scheduler|--workspace|^pbtc submit (?!.*--(dry-run|list-targets))")
@@ -39,7 +44,7 @@ LONG = re.compile(
     r"|ports = \[.*\d{3}"
 )
 # Pages that quote no output, and whose examples other tests repeat, are wholly slow.
-LONG_PAGES = {"azure.md", "costs.md", "scans.md"}
+LONG_PAGES = {"azure.md", "scans.md"}
 # The README's other rows take seconds each to count.
 QUICK_COSTS = {"sweep", "amplify --bound resource"}
 
@@ -200,6 +205,24 @@ def test_mentioned_paths_exist(page):
 
 def test_the_readme_links_to_every_page():
     assert {ROOT / link for link in links_of(README)} >= set(PAGES[1:])
+
+
+def test_the_library_reference_is_current():
+    assert text_of(generate_library.PAGE) == generate_library.page(), "run `make docs`"
+
+
+@pytest.mark.parametrize("name", library_names())
+def test_the_library_documents_each_file_and_name(name):
+    module = library_module(name)
+    assert generate_library.file_comment(module)
+    declarations = module.declarations.items()
+    assert [name for name, one in declarations if not generate_library.doc_comment(one)] == []
+
+
+def test_a_plain_comment_is_no_doc_comment():
+    text = "## Doubles.\ndef f(x) = 2 * x\n# A remark.\ndef g(x) = x\n"
+    declarations = parse(Source("a.pbt", text))
+    assert [generate_library.doc_comment(one) for one in declarations] == ["Doubles.", ""]
 
 
 def flags_of(command):
