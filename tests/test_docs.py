@@ -32,8 +32,8 @@ from pbtc.syntax.parser import parse
 from tests.samples import ROOT, SAMPLES, sample
 
 README, COMMANDS, API = ROOT / "README.md", ROOT / "docs/commands.md", ROOT / "docs/api.md"
-MANUAL = [README, *sorted(ROOT.glob("docs/*.md"))]
-PAGES = [*MANUAL, ROOT / "benchmarks/README.md", ROOT / "editors/README.md"]
+OTHER_READMES = [ROOT / "benchmarks/README.md", ROOT / "editors/README.md"]
+PAGES = [README, *sorted(ROOT.glob("docs/*.md")), *OTHER_READMES]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 
 # A real Azure workspace, or Dask servers. Their own tests cover these on loopback.
