@@ -15,7 +15,6 @@ Floats = NDArray[np.float64]
 
 ENOUGH_ERROR = 1e-4  # Results are printed to four places.
 _SAMPLES_BEFORE_STOPPING = 1000
-_TRAJECTORY_AMPLITUDES = 1024
 _NEVER = 1e-12  # A smaller probability of success is rounding, and gives no fidelity.
 
 
@@ -33,10 +32,15 @@ class Means(NamedTuple):
         return max(self.success_error, self.state_fidelity_error or 0) <= ENOUGH_ERROR
 
 
-def teleported(trajectories: Trajectories, layout: ShotLayout, samples: int) -> Means:
-    """Stratified estimates: the exact fault-free trajectory, and up to `samples` faulty ones."""
+def teleported(
+    trajectories: Trajectories, layout: ShotLayout, samples: int, amplitudes: int = 1024
+) -> Means:
+    """Stratified estimates: the exact fault-free trajectory, and up to `samples` faulty ones.
+
+    A faulty trajectory of more than `amplitudes` is resampled.
+    """
     faulty, fault_free = _Sums(trajectories, layout), _Sums(trajectories, layout)
-    for batch in trajectories.faulty(samples, _TRAJECTORY_AMPLITUDES):
+    for batch in trajectories.faulty(samples, amplitudes):
         for states in batch:
             faulty.add(states)
         # The exact trajectory is the slowest, so it waits until the first batch is within limits.

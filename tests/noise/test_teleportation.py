@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from pbtc.circuit.flat.gates import FlatGate
-from pbtc.noise import teleportation
 from pbtc.noise.model import Noise
 from pbtc.noise.teleportation import teleported
 from pbtc.noise.trajectories import Trajectories
@@ -26,8 +25,9 @@ RARE_SUCCESS = flat(
 )
 
 
-def estimated(circuit, noise, layout, samples, seed=0):
-    return teleported(Trajectories(circuit, noise, np.random.default_rng(seed)), layout, samples)
+def estimated(circuit, noise, layout, samples, seed=0, **more):
+    trajectories = Trajectories(circuit, noise, np.random.default_rng(seed))
+    return teleported(trajectories, layout, samples, **more)
 
 
 def exact(circuit, noise, layout):
@@ -54,10 +54,9 @@ def test_readout_alone_is_exact(layout):
 
 
 @pytest.mark.parametrize(("seed", "amplitudes"), [(0, 1), (1, 8), (2, 16), (0, 64)])
-def test_resampling_keeps_the_means(seed, amplitudes, monkeypatch):
-    monkeypatch.setattr(teleportation, "_TRAJECTORY_AMPLITUDES", amplitudes)
+def test_resampling_keeps_the_means(seed, amplitudes):
     circuit, noise = random_circuit(seed, 6, 30, 4), Noise(0.06, 0.02, 0.01)
-    found = estimated(circuit, noise, TWO_PORTS, 10_000)
+    found = estimated(circuit, noise, TWO_PORTS, 10_000, amplitudes=amplitudes)
     assert found.state_fidelity_error < 0.01
     assert np.abs(deviations(found, exact(circuit, noise, TWO_PORTS))).max() < 4
 
@@ -75,13 +74,14 @@ def test_the_highest_rates(noise):
         (RARE_SUCCESS, ShotLayout(1, 2, 1), 1024),
         pytest.param(random_circuit(4, 5, 16, 4), TWO_PORTS, 2, marks=pytest.mark.slow),
     ],
-    ids=["a ratio whose parts move together", "thinned"],
+    ids=["a ratio whose parts move together", "resampled"],
 )
-def test_error_bars_are_neither_too_short_nor_too_long(circuit, layout, amplitudes, monkeypatch):
-    monkeypatch.setattr(teleportation, "_TRAJECTORY_AMPLITUDES", amplitudes)
+def test_error_bars_are_neither_too_short_nor_too_long(circuit, layout, amplitudes):
     noise = Noise(0.04, 0.01, 0.01)
     wanted = exact(circuit, noise, layout)
-    found = (estimated(circuit, noise, layout, 200, seed) for seed in range(300))
+    found = (
+        estimated(circuit, noise, layout, 200, seed, amplitudes=amplitudes) for seed in range(300)
+    )
     sizes = np.abs([deviations(one, wanted) for one in found])
     # A normal distribution has 68% and 95%. Each margin is about three standard deviations.
     assert (sizes < 1).mean(axis=0) == pytest.approx(0.683, abs=0.08)

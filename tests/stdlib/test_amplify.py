@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -178,9 +179,12 @@ def test_any_constant_g(g_cell, g_diagram):
 )
 def test_padded_choices_keep_the_effects(g, size, choices, monkeypatch):
     monkeypatch.setattr(methods, "promising_paddings", lambda protocol: [choices])
-    monkeypatch.setattr(
-        Construction, "_measurement_cost", lambda self: (not self.method.padded, self)
-    )
+
+    def padded(self):
+        (variant,) = self.method.variants(self.method, self.request)
+        return replace(self, method=variant)
+
+    monkeypatch.setattr(Construction, "cheapest_variant", padded)
     spec = protocol("generic(fn(λ, a) = {}, fn(μ) = {})".format(*g), *size)
     files, bound = built(spec, goal="toffoli")
     assert "AlternatePaddedPhases" in files["src/Circuits.qs"]

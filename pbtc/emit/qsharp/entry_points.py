@@ -18,7 +18,8 @@ def entry_points(protocol: Protocol, start: InputState, is_optimised: bool) -> l
     """The items of Main.qs that run the protocol, and the lengths of its registers."""
     writer = _Writer(protocol)
     body = [*writer.stages(start), *writer.measured(protocol.results), "results"]
-    doc = f"It {protocol.action}.\nReturns {', then '.join(map(writer.quoted, protocol.results))}."
+    returned = ", then ".join(map(writer.quoted, protocol.results)) or "no results"
+    doc = f"The experiment {protocol.action}.\nIt returns {returned}."
     experiment = operation(
         "Experiment() : Result[]", [f"Circuits.{OPTIMISED}()"] if is_optimised else body
     )

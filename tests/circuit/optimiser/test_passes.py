@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from pbtc.circuit.flat.gates import FlatGate
-from pbtc.circuit.optimiser import resynthesis, trace
+from pbtc.circuit.optimiser import order, resynthesis, trace
 from pbtc.circuit.optimiser.constants import propagate_constants
 from pbtc.circuit.optimiser.dead_gates import drop_dead_gates
 from pbtc.circuit.optimiser.merge import merge_neighbours
@@ -114,7 +114,11 @@ def test_a_temporary_is_left_as_garbage_only_if_there_is_room(monkeypatch):
     circuit = flat(tuple(gates), (4, 5), inputs, coherent=(4, 5))
     narrow, wide = (after(optimise, replace(circuit, qubit_budget=room)) for room in (7, 8))
     assert (narrow.qubits, wide.qubits) == (7, 8) and wide.two_qubit < narrow.two_qubit
-    monkeypatch.setattr(resynthesis._Rewriter, "_peak", lambda *_: 0)
+
+    def overspend(old):
+        return replace(old, qubit_budget=2 * old.qubit_budget)
+
+    monkeypatch.setattr(order, "PASSES", (overspend, *PASSES))
     assert after(optimise, replace(circuit, qubit_budget=7)).qubits == 7
 
 
