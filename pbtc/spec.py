@@ -1,4 +1,4 @@
-"""The public facade: a file with its parameters set, and all that can be done with it."""
+"""The public API's main class: a source file with its parameters, and a method per command."""
 
 from __future__ import annotations
 
@@ -81,7 +81,7 @@ def loads(text: str, /, **parameters: Number) -> Spec:
 
 @dataclass(frozen=True, repr=False)
 class Spec:
-    """A file with its parameters set, made by `load`.
+    """A `.pbt` file with its parameters set, made by `load`, with a method for each command.
 
     Each method raises `PbtError` for an error in the file or in an argument.
     """
@@ -91,7 +91,7 @@ class Spec:
 
     @property
     def name(self) -> str:
-        """The path that it was loaded from."""
+        """The path that the `.pbt` file was loaded from."""
         return self._program.name
 
     def __repr__(self) -> str:
@@ -119,7 +119,7 @@ class Spec:
     def build(
         self, *, state: inputs.QuditState = "+", **options: Unpack[CircuitOptions]
     ) -> Project:
-        """The Q# project. `state` is what its `Experiment` teleports."""
+        """Compiles to a Q# project, whose `Experiment` teleports `state`."""
         return build_project(compiled(self._given(options, state), options), state)
 
     @from_any_thread
@@ -132,7 +132,7 @@ class Spec:
         values: Mapping[str, Any] | None = None,
         **options: Unpack[CircuitOptions],
     ) -> Qir:
-        """QIR that teleports `state`, or applies an operation to `values`, and measures."""
+        """Compiles to QIR that teleports `state`, or applies an operation to `values`."""
         return build_qir(self._given(options, state), options, profile, target, state, values)
 
     @from_any_thread
@@ -146,7 +146,7 @@ class Spec:
         values: Mapping[str, Any] | None = None,
         **options: Unpack[CircuitOptions],
     ) -> Qasm:
-        """The gates of the base-profile `qir`, as OpenQASM 3 or 2.
+        """Compiles to OpenQASM 3 or 2, with the same gates as base-profile QIR.
 
         `emit="braket"` is OpenQASM 3 as Amazon Braket reads it. With `register_bits`, the results
         go to registers of at most that many bits.
@@ -165,7 +165,7 @@ class Spec:
         values: Mapping[str, Any] | None = None,
         **options: Unpack[CircuitOptions],
     ) -> CircuitFile:
-        """The gates of the base-profile `qir`, in any format of `--emit` but Q# and QIR."""
+        """Compiles to the file format that `emit` names, such as "qasm2" or "braket"."""
         return build_file(self._given(options, state), options, emit, register_bits, state, values)
 
     @from_any_thread
@@ -185,7 +185,7 @@ class Spec:
     ) -> ProtocolRun | OperationRun:
         """Simulates the protocol on `state`, or an operation on its registers' `values`.
 
-        The three rates of a machine act on the gates that `qir` gives, and `noise` on the Q#'s.
+        `noise_2q`, `noise_1q` and `noise_readout` act on the exported gates, and `noise` on the Q#.
         With `show`, an operation's counts are summed over the registers that it does not name.
         """
         sampling = sampling_of(shots, seed, noise, noise_2q, noise_1q, noise_readout)
@@ -206,7 +206,7 @@ class Spec:
         experiment: bool = False,
         **options: Unpack[CircuitOptions],
     ) -> Estimate:
-        """Counts the circuit; the default goal is `toffoli`.
+        """Counts the circuit's gates and physical resources. The default goal is `toffoli`.
 
         `budget` is the probability with which error correction may fail on the `hardware`.
         `experiment` also counts what `qir` and `qasm` write, and takes their default options.
@@ -220,7 +220,7 @@ class Spec:
     def theory(
         self, *, fidelity: float | None = None, success: float | None = None, **others: Never
     ) -> Theory:
-        """Fidelity and success probability in closed form; with a goal, at the least n for it."""
+        """Computes fidelity and success in closed form; given a goal, at the least n for it."""
         self._program.refuse_unknown(others, ("fidelity", "success"))
         goals = goals_of(fidelity, success)
         return theory(compiled(self._program, {}), goals)
@@ -254,7 +254,7 @@ class Spec:
         noise_readout: float | None = None,
         **options: Unpack[CircuitOptions],
     ) -> Report:
-        """One HTML page with pictures of the fidelity, the cost and the circuit."""
+        """Makes one HTML page with charts of the fidelity, the cost and the circuit."""
         noise = noise_of(noise_2q, noise_1q, noise_readout)
         return report(self._program, options, PhysicalModel(hardware, budget), noise)
 
@@ -279,7 +279,7 @@ class Spec:
         return submit(planned, workspace, record, yes, dry_run)
 
     def _given(self, options: Mapping[str, Any], state: object = None) -> Program:
-        """The program, after a warning for each keyword that changes nothing in it."""
+        """Warns of each keyword that has no effect on this program, and returns the program."""
         warn_of_idle_flags(self._program, {**options, "state": state})
         return self._program
 

@@ -1,4 +1,4 @@
-"""A compiled protocol as data: named registers, the stages that act on them, and the results.
+"""A compiled protocol as data: its registers, and its stages, such as resource and measurement.
 
 Flattening, the Q# entry points, simulation and counting all work from this record. A plain
 operation is a protocol of one stage.
@@ -17,7 +17,7 @@ from pbtc.results.amplification import Amplification
 
 @dataclass(frozen=True)
 class Export:
-    """A source operation with its circuits, as Main.qs exports it.
+    """A compiled operation as the Q# project exports it: its name, source and circuits.
 
     Its `work` registers arrive as one array. Without a `controlled` circuit it is only `Adj`.
     """
@@ -48,12 +48,12 @@ class Export:
 
     @property
     def qubits(self) -> int:
-        """All the qubits that the operation holds: its arguments, ancillas and phase gradient."""
+        """The qubits that the operation uses: its arguments, ancillas and phase gradient."""
         return sum(self.plain.registers.values())
 
 
 class Stage(NamedTuple):
-    """One call in a protocol. `given` and `work` name the registers for those of the export."""
+    """One step of a protocol: an operation, and the names of the registers that it is called on."""
 
     name: str
     export: Export
@@ -62,7 +62,7 @@ class Stage(NamedTuple):
 
 
 class InputState(NamedTuple):
-    """What an experiment does around a protocol's stages.
+    """The gates that prepare an experiment's input, and that undo that on Bob's ports.
 
     `prepare` acts on the qubits of all input registers, numbered from 0, just before the first
     stage that takes one. `unprepare` acts on each of Bob's ports before it is measured.
@@ -74,7 +74,7 @@ class InputState(NamedTuple):
 
 @dataclass(frozen=True)
 class Protocol:
-    """`stages` run in order on the `registers`, and then those named in `results` are measured.
+    """A compiled protocol: operations (`stages`) run in order on `registers`, then measured.
 
     A register is allocated when a stage first takes it or a later one. A stage's own ancillas
     lie above the allocated registers. `parts` are the operations that a user can call alone.
@@ -104,31 +104,31 @@ class Protocol:
 
     @property
     def input_stage(self) -> int:
-        """The index of the first stage that takes an input."""
+        """The index of the first of the protocol's operations that acts on an input register."""
         inputs = {register.name for register in self.having(Role.INPUT)}
         return next((i for i, stage in enumerate(self.stages) if inputs & {*stage.given}), 0)
 
     @property
     def width(self) -> int:
-        """The qubits of all the registers, without any stage's own ancillas."""
+        """The qubits of all the protocol's registers, without its operations' own ancillas."""
         return _width(self.registers.values())
 
     @property
     def qubits(self) -> int:
-        """The most qubits that are allocated at once."""
+        """The most qubits that the protocol has allocated at once."""
         return max(
             _width(self.allocated(index)) + stage.export.qubits - stage.export.source.width
             for index, stage in enumerate(self.stages)
         )
 
     def allocated(self, index: int) -> list[Register]:
-        """The registers that exist while the stage at that index runs."""
+        """The registers that are allocated while the protocol's operation at that index runs."""
         taken = {name for stage in self.stages[: index + 1] for name in stage.given + stage.work}
         last = max((i for i, name in enumerate(self.registers) if name in taken), default=-1)
         return [*self.registers.values()][: last + 1]
 
     def wiring(self, index: int) -> dict[str, Sequence[int]]:
-        """The qubits for each register of the circuit of the stage at that index."""
+        """The qubit numbers to pass for each register of the protocol's operation at that index."""
         _, export, given, work = self.stages[index]
         wiring = {
             parameter.register.name: self.registers[name].qubits
@@ -143,7 +143,7 @@ class Protocol:
         return wiring
 
     def result_of(self, basis_state: int) -> int:
-        """The result bits, lowest first, when the registers hold this basis state."""
+        """The measured bits, lowest first, when the protocol's qubits are in this basis state."""
         result = 0
         for name in reversed(self.results):
             if qubits := self.registers[name].qubits:
@@ -158,7 +158,7 @@ class Protocol:
 
 
 def side_by_side(registers: Iterable[Register]) -> dict[str, Register]:
-    """The registers by name, moved to consecutive qubits from 0."""
+    """Lays registers out on consecutive qubits from 0, and returns them by name."""
     placed, start = {}, 0
     for register in registers:
         placed[register.name] = register._replace(qubits=range(start, start + len(register.qubits)))

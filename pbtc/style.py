@@ -15,7 +15,7 @@ _FINE_SEGMENTS = 512
 
 
 class Style(NamedTuple):
-    """How a circuit is to be built: the policy of one `--goal`, with `--erase` and `--lowering`."""
+    """How a circuit is built: the policy of one `--goal`, with `--uncompute` and `--lowering`."""
 
     goal: str
     # Loops of up to this many iterations are unrolled. A known counter makes tables smaller, while
@@ -40,7 +40,7 @@ class Style(NamedTuple):
         return (qubits, price) if self.is_narrow else (price, qubits)
 
     def for_rows(self, rows: int) -> "Style":
-        """The style for a loop on a Young diagram of `rows` rows: compile time grows as rows³."""
+        """The unrolling policy for a loop on a Young diagram, whose compile time grows as rows³."""
         affordable = max(
             _ALWAYS_UNROLLED, _MULTIPLEXED_ITERATIONS * _FEW_ROWS**3 // max(1, rows) ** 3
         )

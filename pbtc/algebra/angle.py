@@ -83,9 +83,9 @@ def leaves_of(angle: Angle) -> frozenset[Leaf]:
 
 
 def splits(low: int, high: int) -> Iterator[tuple[int, int, int]]:
-    """The binary tree of rotations (low, middle, high) that prepares a state on low..high − 1.
+    """The binary tree of rotations that prepares a state on the values low..high − 1.
 
-    Each splits its range at a power of two, so that it rotates a single qubit.
+    Each node (low, middle, high) splits its range at a power of two, so it rotates a single qubit.
     """
     if high - low > 1:
         middle = low + (1 << (high - low - 1).bit_length() - 1)

@@ -19,7 +19,7 @@ _serials = count()
 
 
 class Register:
-    """A named run of qubits: a parameter, a `local` or a temporary."""
+    """A named register of qubits: a parameter, a `local` or a temporary."""
 
     def __init__(self, name: str, width: int) -> None:
         self.name = name
@@ -62,7 +62,7 @@ class Var(_Node):
 
 
 class Cell(_Node):
-    """A slice of a register, read as a little-endian integer: two's complement if `signed`."""
+    """A quantum variable: a register slice read as a little-endian integer, maybe signed."""
 
     __slots__ = ("bias", "name", "offset", "register", "signed", "width")
 
@@ -75,7 +75,7 @@ class Cell(_Node):
         name: str = "",
         bias: int = 0,
     ) -> None:
-        """`name` and `bias` are only for messages, which show the value as the source sees it."""
+        """`name` and `bias` are only for messages, which show the value as the source has it."""
         self.name, self.bias = name or register.name, bias
         self.register, self.offset, self.width, self.signed = register, offset, width, signed
         self.key = (1, register.serial, offset.key, width, signed)
@@ -143,7 +143,7 @@ _NO_LEAVES: frozenset[Leaf] = frozenset()
 
 
 class Expr(_Node):
-    """An integer formula: `constant` plus a whole multiple of each atom in `terms`.
+    """An integer formula: `constant` plus integer multiples of variables and nonlinear terms.
 
     Formulas that differ only in how their sums are written are equal. A condition is a formula
     whose value is 0 or 1.
@@ -152,7 +152,7 @@ class Expr(_Node):
     __slots__ = ("constant", "terms")
 
     def __init__(self, constant: int = 0, terms: tuple[tuple[Atom, int], ...] = ()) -> None:
-        """`terms` are sorted by key and have no zero coefficient."""
+        """Takes sorted (variable or nonlinear term, nonzero coefficient) pairs."""
         self.constant, self.terms = constant, terms
         self._hash = hash((constant, terms))
         # Most formulas have at most one term, and making them is the checker's main expense.
@@ -198,13 +198,13 @@ class Expr(_Node):
 
     @property
     def atom(self) -> Atom | None:
-        """The formula's only atom if it is exactly 1·atom, and otherwise None."""
+        """The formula's only variable or nonlinear term, if it is exactly that; else None."""
         if self.constant == 0 and len(self.terms) == 1 and self.terms[0][1] == 1:
             return self.terms[0][0]
         return None
 
     def split(self) -> tuple[int, Expr]:
-        """(scale, form) with self = scale·form + constant, and form primitive and canonical."""
+        """Writes the formula as scale·form + constant, where form has coprime coefficients."""
         scale = gcd(*[factor for _, factor in self.terms])
         if self.terms[0][1] < 0:
             scale = -scale

@@ -20,9 +20,9 @@ class Impossible(Exception):
 
 
 class Knowledge:
-    """The facts at one program point, as bounds on formulas, and their consequences.
+    """The facts known at one program point: an interval for each of some integer formulas.
 
-    It is sound but incomplete, and immutable. `bounds` is keyed by the forms of `Expr.split`.
+    The prover is sound but incomplete, and immutable. `bounds` is keyed by `Expr.split`'s forms.
     """
 
     def __init__(self, bounds: dict[Expr, Interval] | None = None) -> None:
@@ -31,7 +31,7 @@ class Knowledge:
         self._learns_counters = False
 
     def holding(self, bounds: dict[Expr, Interval]) -> Knowledge:
-        """A prover of the same class, with `bounds` as its facts."""
+        """A new prover of the same class, whose known intervals are `bounds`."""
         return type(self)(bounds)
 
     def interval(self, value: Expr) -> Interval:
@@ -50,7 +50,7 @@ class Knowledge:
         return low, max(low, high)
 
     def tight(self, value: Expr) -> Interval:
-        """A tighter, slower `interval`: also tries `value` as a bounded form plus a rest."""
+        """Bounds on a formula, slower but tighter than `interval`, using facts on its parts."""
         low, high = self.interval(value)
         if len(value.terms) < 2:
             return low, high
@@ -103,7 +103,7 @@ class Knowledge:
         return self._with([(value, low, high)], False)
 
     def overlap(self, one: Cell, other: Cell) -> bool:
-        """Whether the two cells may share a qubit."""
+        """Whether two quantum variables may share a qubit."""
         if one.register is not other.register or not (one.width and other.width):
             return False
         low, high = self.interval(one.offset - other.offset)
@@ -119,7 +119,7 @@ class Knowledge:
         )
 
     def shifted(self, cell: Cell, amount: int) -> Knowledge:
-        """The facts that hold after `cell += amount`."""
+        """The facts that hold after `amount` is added to a quantum variable."""
         bounds = {}
         for form, (low, high) in self.bounds.items():
             moved = substitute(form, {cell: Expr.of(cell) - amount})
@@ -172,7 +172,7 @@ class Knowledge:
         return self.interval(is_zero(value))[1] == 0
 
     def _as_squares(self, value: Expr) -> Interval | None:
-        """Bounds on a quadratic from completing its squares, as x² − 2xy + y² = (x − y)² ≥ 0."""
+        """Bounds on a quadratic by completing its squares, as x² − 2xy + y² = (x − y)² ≥ 0."""
         if (found := as_squares(value)) is None:
             return None
         low, high = self.interval(found.rest)
@@ -225,7 +225,7 @@ class Knowledge:
 
 
 class FrozenProver(Knowledge):
-    """A frozen, weaker prover, which treats the factors of a product as independent.
+    """A weaker prover that never changes between releases: it ignores correlated factors.
 
     It sizes a `let` whose `bits` are read, so that a better prover cannot change a saved program.
     """

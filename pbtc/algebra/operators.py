@@ -9,7 +9,7 @@ from pbtc.algebra.expr import ONE, ZERO, Expr, Kind, Leaf, Term
 
 
 def factors_of(value: Expr) -> tuple[int, list[Expr]]:
-    """Splits `value` into a constant and the primitive factors that it was built from."""
+    """Factorises a formula into a constant and the factors that it was multiplied from."""
     if value.is_constant:
         return value.constant, []
     scale = gcd(value.constant, *(factor for _, factor in value.terms))

@@ -1,4 +1,4 @@
-"""Enumerates or samples the joint values of cells and counters that the known facts allow."""
+"""Enumerates or samples the values of quantum variables and loop counters that facts allow."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -17,7 +17,7 @@ def count_of(points: Points) -> int:
 
 
 def related(knowledge: Knowledge, leaves: Iterable[Leaf]) -> set[Leaf]:
-    """`leaves`, and every leaf that the known facts connect to them, directly or not."""
+    """The variables `leaves`, and every variable that known facts link to them, transitively."""
     found = set(leaves)
     while more := [
         form.leaves
@@ -29,12 +29,12 @@ def related(knowledge: Knowledge, leaves: Iterable[Leaf]) -> set[Leaf]:
 
 
 def all_points(knowledge: Knowledge, leaves: Iterable[Leaf], limit: int) -> Points | None:
-    """Every assignment of `leaves` that the facts allow, or None if there are over `limit`."""
+    """Every assignment of the variables that the facts allow, or None if over `limit`."""
     return _points(knowledge, leaves, limit, None)
 
 
 def some_points(knowledge: Knowledge, leaves: Iterable[Leaf], limit: int) -> Points:
-    """Every allowed assignment of `leaves`, or a seeded sample of `limit` that favours extremes."""
+    """Every allowed assignment of the variables, or a sample of `limit` that favours extremes."""
     points = _points(knowledge, leaves, limit, np.random.default_rng(0))
     assert points is not None
     return points
@@ -71,7 +71,7 @@ def _points(
 
 
 def _range(knowledge: Knowledge, leaf: Leaf, forms: list[Expr], points: Points) -> tuple[Any, Any]:
-    """For each partial assignment in `points`, the range that linear facts allow for `leaf`."""
+    """For each partial assignment, the range that linear facts allow for one more variable."""
     ends = knowledge.interval(Expr.of(leaf))
     dtype = np.int64 if max(-leaf.low, leaf.high) < 1 << 36 else object
     low, high = (np.full(count_of(points), end, dtype) for end in ends)

@@ -33,7 +33,7 @@ class Floats(NamedTuple):
 
 @dataclass(frozen=True)
 class Ratio:
-    """A rational formula: scale · Π above / Π below."""
+    """A rational formula: `scale` times the product of `above`, over the product of `below`."""
 
     scale: Fraction
     above: tuple[Expr, ...] = ()
@@ -41,7 +41,7 @@ class Ratio:
 
     @staticmethod
     def of(above: Iterable[Expr], below: Iterable[Expr] = (), scale: Fraction | int = 1) -> Ratio:
-        """scale · Π above / Π below, with common factors cancelled. May raise ZeroDivisionError."""
+        """Builds a rational formula, cancelling common factors. May raise ZeroDivisionError."""
         scale = Fraction(scale)
         powers: Counter[Expr] = Counter()
         for values, sign in (above, 1), (below, -1):

@@ -10,7 +10,7 @@ from pbtc.algebra.ratio import Ratio
 
 
 def with_short_coefficients(angle: Angle, bits: int, known: Knowledge) -> Angle:
-    """`angle` with shorter coefficients, within 2^−bits turns of it wherever `known` holds."""
+    """An angle with shorter coefficients, within 2^−bits turns of it wherever the facts hold."""
     if isinstance(angle, Turns):
         return Turns(_with_short_scale(angle.ratio, bits, known))
     # A relative error of ε in each weight moves the angle by under ε/12 of a turn.
@@ -40,7 +40,7 @@ def _rounded(weight: Ratio, bits: int, known: Knowledge) -> Ratio:
 
 
 def _shifted(factor: Expr, bits: int, known: Knowledge) -> tuple[Expr, int]:
-    """(f, s) with f·2^s within a relative 2^−bits of `factor`. Mixed signs are left unrounded."""
+    """Rounds an integer formula to (f, s), with f·2^s within a relative 2^−bits of it."""
     coefficients = [c for c in (factor.constant, *(c for _, c in factor.terms)) if c]
     if (shift := min(c.bit_length() for c in coefficients) - bits) <= 0:
         return factor, 0

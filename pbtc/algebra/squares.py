@@ -42,7 +42,7 @@ def _completed(value: Expr) -> Squares | None:
 
 
 def _pair(atom: Atom) -> tuple[Expr, ...]:
-    """The two factors of a product, if it has two and neither holds a product."""
+    """The two factors of a product term, if it has two and neither contains a product."""
     if not (isinstance(atom, Term) and atom.kind is Kind.PRODUCT and len(atom.operands) == 2):
         return ()
     inner = (part for factor in atom.operands for part, _ in factor.terms)

@@ -140,7 +140,7 @@ def traced_rotation_depth(files: Mapping[str, str], entry: str, gates: int = 0) 
 
 
 def _synthesis_lengths(rotations: int, budget: float) -> list[int]:
-    """The T counts per synthesised rotation to try. qre's own choices stop at 20."""
+    """The numbers of T gates per synthesised rotation to try. qdk's own list stops at 20."""
     if not rotations:
         return [20]
     fewest = math.ceil(0.53 * (math.log2(rotations) - math.log2(budget)) + 4.86)
@@ -148,14 +148,14 @@ def _synthesis_lengths(rotations: int, budget: float) -> list[int]:
 
 
 def _patches(qubits: int) -> int:
-    """The code patches in qre's layout of this many logical qubits, with those for routing."""
+    """The code patches that the estimator lays out for so many logical qubits, with routing."""
     return 2 * qubits + math.ceil(math.sqrt(8 * qubits)) + 1
 
 
 def _estimate(
     logical: dict[str, int], scale: float, lengths: list[int], hardware: Hardware, budget: float
 ) -> Iterator[PhysicalDesign]:
-    """Runs qre with each family of magic-state factories, and yields its best designs."""
+    """Runs the resource estimator with each family of factories, and yields its best designs."""
     import_qdk()
     qre, models = import_module("qdk.qre"), import_module("qdk.qre.models")
     from pbtc.backends.factories import MagicStateDemand, factory_options, states_of
@@ -181,7 +181,7 @@ def _estimate(
 
 
 def _smallest_rows(traces: Iterable[Any], machines: Iterable[Any], budget: float) -> Iterable[Any]:
-    """For each runtime within the budget, qre's estimate with the fewest qubits, then least error.
+    """For each runtime, the feasible physical estimate with the fewest qubits, then least error.
 
     `qre.estimate` keeps whichever of two ties its threads finish first, so its answer varies.
     """

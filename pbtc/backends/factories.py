@@ -26,7 +26,7 @@ class MagicStateDemand(NamedTuple):
 
 
 class FactoryOption(NamedTuple):
-    """A qre query for a code and its factories. Without `ccz`, a Toffoli takes four T states."""
+    """A resource-estimator query for a code and its factories, which may or may not make CCZs."""
 
     family: str
     query: Any
@@ -34,7 +34,7 @@ class FactoryOption(NamedTuple):
 
 
 def factory_options(code: Any, patches: Any, demand: MagicStateDemand) -> Iterator[FactoryOption]:
-    """Each factory family, built on `code`, combined with the circuit's own code `patches`.
+    """Each family of magic-state factories, paired with the code of the circuit's own qubits.
 
     A family whose physical gates the hardware lacks gives the estimator no factory.
     """
@@ -62,14 +62,14 @@ def factory_options(code: Any, patches: Any, demand: MagicStateDemand) -> Iterat
 
 
 def states_of(row: Any) -> tuple[int, int]:
-    """The T states (with those distilled into CCZ states) and CCZ states of a qre estimate."""
+    """The numbers of T states and CCZ states in a result of the resource estimator."""
     t, ccz = (row.factories[kind].states if kind in row.factories else 0 for kind in (T, CCX))
     return t + _T_STATES_IN_A_CCZ * ccz, ccz
 
 
 @dataclass
 class _ParetoFront(ISAQuery):  # type: ignore[misc]
-    """A qre query for `source`'s Pareto-optimal forms of an instruction, in space, time and error.
+    """A resource-estimator query for only the Pareto-optimal implementations of an instruction.
 
     Trying every code with every pair of a CCZ and a T factory would take seconds.
     """

@@ -37,7 +37,7 @@ def check_width(qubits: int) -> None:
 
 
 def check_size(amplitudes: float, gates: int = 0, advice: str = TOO_LARGE) -> Workload:
-    """Refuses a simulation too large: about `amplitudes` at once, `gates` over all shots."""
+    """Refuses a simulation whose nonzero amplitudes, or gates over all shots, are too many."""
     work = gates * (int(amplitudes) + _GATE_OVERHEAD)
     if amplitudes > limits.SIMULATED_AMPLITUDES:
         message = f"simulating this needs more than {limits.SIMULATED_AMPLITUDES:,} amplitudes"
@@ -74,7 +74,7 @@ class Simulator:
         ]
 
     def shots(self, entry: str, shots: int, noise: float, seed: int) -> Counter[int]:
-        """Counts of what `entry` returns, first bit lowest, under depolarising noise."""
+        """Runs `entry` under depolarising noise, and counts each result, first bit lowest."""
         qdk: Any = import_qdk()
         one = qdk.Result.One
         self._announce()

@@ -1,4 +1,4 @@
-"""Checks an operation again without optimising by facts, as a reference for the interpreter."""
+"""Checks an operation again with no range analysis, as the interpreter's reference."""
 
 from collections.abc import Callable, Hashable, Sequence
 
@@ -12,7 +12,7 @@ from pbtc.program import statements as s
 
 
 class AsWritten(Body):
-    """A checker frame that learns no facts about registers, so it folds and drops nothing.
+    """A mode of the checker that infers nothing about registers, so it optimises nothing away.
 
     What the checker proved becomes an assertion for the interpreter. A statement that is defined
     only given a fact, such as a loop up to a register of known value, becomes `Opaque`.
@@ -42,7 +42,7 @@ class AsWritten(Body):
         return super().fold(value, tightly) if value.is_classical else value
 
     def verdict(self, found: ProverAnswer, span: Span) -> int:
-        """Replays the answer that the normal check got at `span`, if it is unambiguous."""
+        """Replays the prover's answer from the normal check of this source span, if unambiguous."""
         given = self.context.verdicts.get(span, set())
         if found.certain and all(verdict.certain for verdict in given):
             return found.answer
@@ -56,7 +56,7 @@ class AsWritten(Body):
             self.out.append(s.If(span, self.known, fails, (s.Opaque(span),), ()))
 
     def one_option(self, act: Callable[[], None], span: Span) -> None:
-        """Checks one value of a quantum index. If it fails, only that value becomes `Opaque`."""
+        """Checks a statement for one value of a quantum index. An error affects only that value."""
         if self.tolerates_errors:
             self.opaque_options += not self.attempt(act, span, tuple)
         else:

@@ -86,7 +86,7 @@ class Checker:
         return operation
 
     def as_written(self, operation: Operation) -> Operation:
-        """`operation` checked again with no facts about registers: see `AsWritten`."""
+        """The operation checked again without range analysis, for the interpreter."""
         # Without facts a recursion may never end, so it gets little more than the check took.
         steps = min(limits.CHECK_STEPS, _SPARE_STEPS + 8 * self.context.steps)
         context = Context(self.context.style, steps, verdicts=self.context.verdicts)

@@ -33,7 +33,7 @@ class Tally:
         return Counts._make(map(sum, zip(Counts(), *self.parts.values(), strict=True)))
 
     def then(self, later: "Tally") -> "Tally":
-        """The tally of this circuit, followed by another."""
+        """The resource counts of this circuit followed by another."""
         parts = dict(self.parts)
         for name, counts in later.parts.items():
             parts[name] = parts.get(name, Counts()).plus(counts)
@@ -75,7 +75,7 @@ class ResourceCounter:
         times: np.ndarray,
         parts: Parts,
     ) -> None:
-        """Adds a block's counts to `parts`. It runs `times[i]` times with row i of `values`."""
+        """Adds a block's gate counts to `parts`, for each assignment of the loop counters."""
         if (runs := int(times.sum())) > limits.COUNTED_GATES:
             raise _too_many()
         gates: Counter[tuple[G, float]] = Counter()

@@ -1,4 +1,4 @@
-"""The small gadgets of qsharp_lib: their counts, and their expansion into gates."""
+"""Small handwritten Q# operations of qsharp_lib: their gate counts, and their gates."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -108,14 +108,14 @@ class FormulaMultiplexer(Gadget):
         control, address, (target,) = registers
         radians = np.zeros(len(self._occurs))
         radians[self._occurs] = self.angle.radians(np.flatnonzero(self._occurs), values)
-        terms, _ = _walsh_terms(radians, self._occurs)
+        terms, _ = walsh_expansion(radians, self._occurs)
         angles = np.append(terms, -terms if self.active else terms) if control else 2 * terms
         masks = self._masks.tolist()
         return _multiplexed_ry(masks, map(_off_grid, angles[masks]), [*address, *control], target)
 
     @cached_property
     def _occurs(self) -> NDArray[np.bool_]:
-        """For each address, whether it can occur."""
+        """For each address of the multiplexer, whether the address register can hold it."""
         occurs, runs = np.zeros(1 << self.angle.row.high.bit_length(), bool), self.angle.runs
         for first, last in zip(runs[::2], runs[1::2], strict=True):
             occurs[first : last + 1] = True
@@ -123,7 +123,7 @@ class FormulaMultiplexer(Gadget):
 
     @cached_property
     def _masks(self) -> NDArray[np.int64]:
-        """The parities that get an Ry, in Gray-code order. Any control is the top bit."""
+        """The address parities that get an Ry, in Gray-code order. Any control is the top bit."""
         used = np.tile(self._occurs, 1 if self.active is None else 2)
         # A mask takes a bit only where both of that bit's values can occur.
         for place in reversed(range(len(used).bit_length() - 1)):
@@ -142,7 +142,7 @@ class FormulaMultiplexer(Gadget):
 
 @dataclass(frozen=True)
 class PrepareGradient(Gadget):
-    """Prepares `qubits` qubits as phase-gradient states of `lane` qubits each."""
+    """Prepares phase-gradient states, each of `lane` qubits, on `qubits` qubits in all."""
 
     lane: int
     qubits: int
@@ -173,7 +173,7 @@ class PrepareGradient(Gadget):
 
 @dataclass(frozen=True)
 class TabledPhase(Gadget):
-    """R1 by the angle at a classical index. No angle is a multiple of π/4, so each counts alike."""
+    """A phase gate whose angle a loop counter picks from a list of non-Clifford angles."""
 
     angles: tuple[float, ...]
     index: Expr
@@ -207,22 +207,24 @@ def _multiplexed_ry(
     yield from cnots(last)
 
 
-def _walsh_terms(values: Floats, given: NDArray[np.bool_]) -> tuple[Floats, Floats]:
-    """A Walsh expansion that matches `values` where they are `given`, with a term for each.
-
-    Returns its coefficients by mask, and its value at every address.
-    """
-    if len(values) == 1 or not given.any():
-        return values * given, values * given
+def walsh_expansion(
+    values: Floats, given: NDArray[np.bool_], noise: float = 0.0
+) -> tuple[Floats, Floats]:
+    """Sparse Walsh coefficients that match `values` where `given`, and their value everywhere."""
+    listed = values[given]
+    if not len(listed) or np.ptp(listed) <= noise:
+        terms = np.zeros(len(values))
+        terms[0] = listed[0] if len(listed) else 0.0
+        return terms, np.full(len(values), terms[0])
     (low, high), (has_low, has_high) = values.reshape(2, -1), given.reshape(2, -1)
-    odd, odd_sums = _walsh_terms((low - high) / 2, has_low & has_high)
-    rest = np.where(has_low, low - odd_sums, high + odd_sums)
-    even, even_sums = _walsh_terms(rest, has_low | has_high)
-    return np.append(even, odd), np.append(even_sums + odd_sums, even_sums - odd_sums)
+    odd_terms, odd = walsh_expansion((low - high) / 2, has_low & has_high, noise)
+    rest = np.where(has_low, low - odd, high + odd)
+    even_terms, even = walsh_expansion(rest, has_low | has_high, noise)
+    return np.concatenate([even_terms, odd_terms]), np.concatenate([even + odd, even - odd])
 
 
 def _off_grid(angle: float) -> float:
-    """Moves a multiple of π/4 by a few of its last bits, so that it counts as a rotation."""
+    """Nudges an angle off any multiple of π/4, so that every Ry is costed as a general rotation."""
     nearest = round(angle / (pi / 4)) * (pi / 4)
     margin = max(1.0, abs(nearest)) * 2.0**-51
     return nearest + margin if abs(angle - nearest) < margin else float(angle)

@@ -1,4 +1,4 @@
-"""The gates of the structured circuit, with the cost and the inverse of each."""
+"""The gates of the circuit IR, with the cost and the inverse of each."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The structured circuit: operations, whose bodies hold gates, calls and loops."""
+"""The circuit IR: operations, whose bodies hold gates, calls and loops."""
 
 from __future__ import annotations
 
@@ -45,9 +45,9 @@ def wires_of(qubits: Iterable[Qubit]) -> Wires:
 
 @dataclass(frozen=True, eq=False)
 class Operation:
-    """A circuit that can be called: `registers` gives each argument's width, in order.
+    """A subcircuit that can be called: `registers` gives each argument's width, in order.
 
-    A caller also gives an integer for each of the `counters`. Operations compare by identity.
+    A caller also gives an integer for each loop counter in `counters`. Equality is by identity.
     """
 
     name: str
@@ -95,7 +95,7 @@ class Gadget(ABC):
 
 @dataclass(frozen=True)
 class Call:
-    """A call, with wires for each of the callee's registers and a value for each counter."""
+    """A call instruction, with qubits for each register and a value for each loop counter."""
 
     callee: Operation | Gadget
     registers: tuple[Wires, ...]
@@ -105,7 +105,7 @@ class Call:
 
 @dataclass(frozen=True)
 class Loop:
-    """Runs for first..last, or last down to first; not at all if last < first."""
+    """A loop instruction, whose counter runs over first..last, or downwards if `descending`."""
 
     counter: Var
     first: Expr
@@ -209,7 +209,7 @@ def reachable(roots: Iterable[Operation], skipped: Container[Operation] = ()) ->
 
 @recursive
 def moved(block: Block, move: Callable[[str, Index], Qubit]) -> Block:
-    """The same instructions with every qubit, and the start of every slice, changed by `move`."""
+    """The same instructions, with their qubits renumbered by the function `move`."""
 
     def wires(old: Wires) -> Wires:
         return tuple(Slice(*move(name, start), length) for name, start, length in old)

@@ -32,12 +32,12 @@ class Split(NamedTuple):
 
     @property
     def products(self) -> int:
-        """The ancillas that hold the products of two or more low address bits."""
+        """The number of a QROM's ancillas that hold products of two or more low address bits."""
         return (1 << self.low) - self.low - 1
 
     @property
     def path(self) -> int:
-        """The ancillas that unary iteration holds at once."""
+        """The number of ancillas that a QROM's unary iteration holds at once."""
         return max(0, self.high - (not self.controlled))
 
     @property
@@ -46,7 +46,7 @@ class Split(NamedTuple):
         return not self.controlled and self.blocks == 1 << self.high
 
     def counts(self, and_gate: G) -> Counts:
-        """The gates that compute and uncompute the products, and those of unary iteration."""
+        """The gate counts of a QROM's address logic: unary iteration and low-bit products."""
         ands, flips = self.products, Counts()
         high, blocks, rooted = self.high, self.blocks, self.controlled
         while blocks < 1 << high:
@@ -131,17 +131,17 @@ class Lookup(Gadget):
         yield from self._pick_row(registers)
 
     def expand_adjoint(self, registers: Registers, values: Values) -> Iterator[Gate]:
-        """Uncomputation by gates, whatever the layout's `repair`. Each half is its own inverse."""
+        """The gates that uncompute the QROM unitarily: its two halves, in the other order."""
         yield from self._pick_row(registers)
         yield from self._load_block(registers, values)
 
     def _load_block(self, registers: Registers, values: Values) -> Iterator[Gate]:
-        """Unary iteration over the high address bits, which XORs one block into the words."""
+        """Unary iteration over the high address bits, which loads one block of the QROM's rows."""
         control, address, words, work = registers
         terms, high = self._load_terms(self.table.words(values)), address[self.layout.load.low :]
 
         def visit(root: tuple[Qubit, ...], first: int, bits: int) -> Iterator[Gate]:
-            """The terms from `first` that `bits` address bits span, controlled on any `root`."""
+            """Unary iteration over 2^bits table entries from `first`, controlled on any `root`."""
             if not bits:
                 yield from (_flip(root, q) for i, q in enumerate(words) if terms[first] >> i & 1)
                 return
@@ -162,7 +162,7 @@ class Lookup(Gadget):
         return visit(tuple(control), 0, len(high))
 
     def _pick_row(self, registers: Registers) -> Iterator[Gate]:
-        """Selects one row of the loaded block by the low address bits, as `PickRow` explains."""
+        """Selects one row of a QROM's loaded block, by the low address bits."""
         (_, address, words, work), width = registers, self.layout.width
         x, ands = {}, []
         for mask in range(1, 1 << self.layout.load.low):
@@ -181,7 +181,7 @@ class Lookup(Gadget):
 
     @cached_property
     def _writing(self) -> Counts:
-        """The gates that write the data. For a table of computed angles, an upper bound."""
+        """The count of gates that write a QROM's data; for computed angles, an upper bound."""
         load = self.layout.load
         if not isinstance(self.table, StoredTable):
             return Counts().plus(_CNOT, load.blocks * self.layout.word_qubits)

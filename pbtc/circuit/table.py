@@ -34,7 +34,7 @@ class StoredTable:
 
 @dataclass(frozen=True)
 class AngleFormula:
-    """An angle for each `row`. The formula may also use the counters of enclosing loops."""
+    """An angle as a formula of a table's `row`, and of the counters of enclosing loops."""
 
     name: str
     row: Var
@@ -52,7 +52,7 @@ class AngleFormula:
 
 @dataclass(frozen=True)
 class AngleList(AngleFormula):
-    """A multiplexer's angles, for the rows in `runs`: the first and last of each range."""
+    """A multiplexer's angles, for only the addresses in `runs`, which lists ranges' ends."""
 
     runs: tuple[int, ...]
 
@@ -86,7 +86,7 @@ def steps_of(radians: np.ndarray, precision: int) -> Any:
 
 
 def for_qsharp(angle: Angle, by_row: Mapping[Leaf, Expr], known: Knowledge) -> Angle | None:
-    """The angle in terms of a table's row, in numbers that Q# can hold. None if there are none."""
+    """An angle as a formula of a table's row that fits Q#'s numbers, or None if none does."""
     if _fits_qsharp(exact := angle.substitute(by_row)):
         return exact
     near = with_short_coefficients(angle, _DOUBLE_PRECISION, known).substitute(by_row)

@@ -33,7 +33,7 @@ class TripCounters:
 
     @recursive
     def of_block(self, block: Block) -> frozenset[Leaf]:
-        """The trip counters that come from outside the block."""
+        """The loop counters from outside a block on which its number of gates depends."""
         found: set[Leaf] = set()
         for step in with_models(block):
             if isinstance(step, Loop):
@@ -48,7 +48,7 @@ class TripCounters:
         return frozenset(found)
 
     def passed(self, callee: Operation, call: Call, values: Columns, rows: int) -> Columns:
-        """The columns of the callee's trip counters."""
+        """The values, at a call, of the loop counters that decide the callee's number of gates."""
         return {
             counter: _column(value, values, rows)
             for counter, value in zip(callee.counters, call.values, strict=True)
@@ -57,7 +57,7 @@ class TripCounters:
 
 
 def with_models(block: Block) -> Iterator[Gate | Call | Loop | Remark]:
-    """The block's steps, with each call of handwritten Q# replaced by its model."""
+    """A block's instructions, with each call of handwritten Q# replaced by its gate model."""
     for step in block:
         if isinstance(step, Extern):
             yield from with_models(step.model)
@@ -66,12 +66,12 @@ def with_models(block: Block) -> Iterator[Gate | Call | Loop | Remark]:
 
 
 def trip_counts(loop: Loop, values: Columns, rows: int) -> Any:
-    """The loop's number of iterations, for each row of the outer counters' values."""
+    """A loop's number of iterations, for each assignment of the outer loops' counters."""
     return np.maximum(_column(loop.last - loop.first + 1, values, rows), 0)
 
 
 def each_iteration(loop: Loop, values: Columns, iterations: Any) -> tuple[Any, Columns]:
-    """Expands each row to one for every iteration. Gives each one's old row, and the columns."""
+    """Extends each assignment of the outer loop counters with every value of this loop's."""
     if iterations.sum() > limits.COUNTED_ITERATIONS:
         raise error(
             Code.LIMIT,

@@ -22,7 +22,7 @@ from pbtc.experiment.selection import select
 
 
 def build_project(compilation: Compilation, state: inputs.QuditState) -> Project:
-    """Every operation of the file, and any declared protocol with an `Experiment` on `state`."""
+    """Builds the Q# project: the file's operations, and any protocol, set to teleport `state`."""
     compilation.check()
     exports = [compilation.export(source) for source in compilation.sources]
     names, notes = tuple(export.name for export in exports), tuple[str, ...]()
@@ -75,7 +75,7 @@ def compiled_for(profile: str, program: Program, options: Mapping[str, Any]) -> 
 def qir_of(
     interface: Interface, profile: str, target: Target | None, renamed: Mapping[str, str]
 ) -> Qir:
-    """The experiment as verified QIR, with some gates `renamed`. It must fit any `target`."""
+    """Builds an experiment's QIR, verifies it, and checks that it fits any `target`."""
     # pyqir loads LLVM, which no other command needs.
     from pbtc.emit.qir.summary import summarise
 
@@ -99,7 +99,7 @@ def build_file(
     state: inputs.QuditState,
     values: Mapping[str, Any] | None,
 ) -> CircuitFile:
-    """The experiment's flat circuit, in one of the `FORMATS`."""
+    """Builds an experiment's gates, and prints them in the file format that `emit` names."""
     format = FORMATS[arguments.choice("emit", emit, FORMATS)]
     if register_bits is not None:
         register_bits = arguments.whole("--register-bits", register_bits, "of at least 1", 1)
@@ -128,7 +128,7 @@ def build_qasm(
     state: inputs.QuditState,
     values: Mapping[str, Any] | None,
 ) -> Qasm:
-    """`build_file` for OpenQASM. `emit` decides, but not against a `version` of 2."""
+    """Builds OpenQASM, in the dialect `emit` or else by `version`. The two must not conflict."""
     is_old = arguments.whole("`version`", version, "2 or 3", 2, 3) == 2
     versions = {
         name: one.details["version"] for name, one in FORMATS.items() if one.suffix == ".qasm"

@@ -44,7 +44,7 @@ class Project(Result):
 
 
 class _File(Result):
-    """An experiment's `text`, with its counts. `notes` says what they assume."""
+    """A compiled circuit as one file's `text`, with its counts and `notes` on what they assume."""
 
     text: str
     qubits: int
@@ -53,7 +53,7 @@ class _File(Result):
 
     @abstractmethod
     def _format(self) -> tuple[str, str, Mapping[str, Any]]:
-        """The format's title, its form of comment, and its own keys for `--json`."""
+        """The file format's title, its comment syntax, and its extra keys for `--json`."""
 
     def write(self, path: str | PathLike[str]) -> None:
         """Writes all of the file or nothing, and never over a file that pbtc did not write."""
@@ -71,7 +71,7 @@ class _File(Result):
 
 @dataclass(frozen=True)
 class Qir(_File):
-    """A QIR program. `two_qubit` counts a Toffoli as 6 and a swap as 3, and is None under loops."""
+    """A QIR program and its counts. `two_qubit` has a Toffoli as 6, and is None under loops."""
 
     text: str = field(repr=False)
     profile: str
@@ -99,7 +99,7 @@ class Qasm(_File):
 
 @dataclass(frozen=True)
 class CircuitFile(_File):
-    """A circuit in the format that `--emit` calls `emit`, with the gates of base-profile QIR."""
+    """A circuit and its counts, as the text of a file in the format `emit`, such as "qasm"."""
 
     text: str = field(repr=False)
     emit: str

@@ -12,7 +12,7 @@ from pbtc.results.display import Result, Table
 
 @dataclass(frozen=True)
 class Checked(Result):
-    """What a valid file declares. Without a protocol, the three sizes are None."""
+    """The result of `check`: a valid file's operations, and the sizes of any protocol."""
 
     operations: tuple[str, ...]
     ports: int | None

@@ -173,7 +173,7 @@ def is_physical(physical: object) -> bool:
 
 
 def counted(program: Program, keywords: Mapping[str, Any], experiment: bool = False) -> Compilation:
-    """The program as `estimate` compiles it: with a default goal of its own, or as QIR does."""
+    """Compiles for `estimate`: for fewest Toffolis by default, or as `experiment`s are exported."""
     if experiment:
         return compiled_for_base(program, keywords)
     return compiled(program, {"goal": COUNTING_GOAL, **keywords})
@@ -219,7 +219,7 @@ def estimate(
 
 
 def _experiment_cost(selection: Selection, whole: Cost) -> Cost:
-    """The cost of the exported circuit. `whole` is that of the lowered one, for its registers."""
+    """The cost of the optimised, exported circuit. `whole` is its cost before optimisation."""
     circuit = selection.circuit
     counts = circuit.counts
     return Cost(

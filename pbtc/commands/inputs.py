@@ -19,7 +19,7 @@ QuditState = str | Sequence[complex]
 
 
 def state_text(state: Any) -> str:
-    """The state as `--state` takes it. Amplitudes keep every digit, and the signs of zeros."""
+    """Converts a state to the text that `--state` takes, keeping every digit of its amplitudes."""
     wanted = "a name such as '0' or '+', or a list of amplitudes"
     if not arguments.is_listing(state) or isinstance(state, Mapping | Set):
         return arguments.text("--state", state, wanted)
@@ -34,13 +34,13 @@ def state_text(state: Any) -> str:
 
 
 def check_unused_state(state: object) -> None:
-    """An operation teleports nothing, so it needs no state; but one of a wrong type is an error."""
+    """Rejects a `--state` of the wrong type, though an operation has no use for a state."""
     if state is not None:
         state_text(state)
 
 
 def qudit_state(state: QuditState, dimension: int, seed: int | None) -> list[complex]:
-    """Normalised amplitudes, from a name, a list, or a list written with commas."""
+    """Parses `--state`, a name or a list of amplitudes, into normalised amplitudes."""
     state = state_text(state)
     levels = range(dimension)
     named: dict[str, list[complex]] = {str(k): [int(k == j) for j in levels] for k in levels}
@@ -80,7 +80,7 @@ def register_values(values: object) -> dict[str, Any]:
 
 
 def plain_values(values: object) -> dict[str, Any]:
-    """`register_values` as Python's own integers and lists, which any process can unpickle."""
+    """Register values as Python's own integers and lists, which any process can unpickle."""
 
     def plain(value: Any) -> Any:
         if isinstance(value, list):

@@ -20,7 +20,7 @@ def run(
     values: Mapping[str, Any] | None = None,
     show: Sequence[str] = (),
 ) -> ProtocolRun | OperationRun:
-    """Simulates the flat circuit under a machine's noise, and otherwise the Q# on qdk."""
+    """Simulates a program: by Monte Carlo trajectories under gate error rates, or else on qdk."""
     compilation = (compiled_for_base if sampling.machine else compiled)(program, options)
     interface = interface_of(compilation, state, values, show, sampling.seed)
     amplitudes = interface.amplitudes()

@@ -36,7 +36,7 @@ _GRADIENT_HINT = (
 
 @dataclass(frozen=True)
 class Sampling:
-    """How a run is sampled: under qdk's depolarising `noise`, a `machine`'s noise, or neither."""
+    """The settings of a run: shots, seed, and either qdk's `noise` or a `machine`'s error rates."""
 
     shots: int
     seed: int | None
@@ -56,7 +56,7 @@ def sampling_of(
     noise_1q: object = None,
     noise_readout: object = None,
 ) -> Sampling:
-    """A caller's keywords for `run`, checked."""
+    """Validates the shots, seed and noise that a caller gives to `run`."""
     checked = Sampling(
         arguments.whole("--shots", shots, f"in 1..{limits.SHOTS:,}", 1, limits.SHOTS),
         None if seed is None else arguments.whole("--seed", seed, "from 0 up", 0),
@@ -73,7 +73,7 @@ def sampling_of(
 
 
 class Shots(NamedTuple):
-    """How often each value of the result bits came up, and without noise the `final` state."""
+    """The counts of each measured value, and the exact `final` state if there was no noise."""
 
     counts: Mapping[int, int]
     final: State
@@ -82,7 +82,7 @@ class Shots(NamedTuple):
 def qsharp_shots(
     experiment: Experiment, amplitudes: float, sampling: Sampling
 ) -> tuple[Shots, tuple[str, ...]]:
-    """Shots of the Q# that `build` writes, and notes on it. Without noise it runs only once."""
+    """Simulates the emitted Q# on qdk, and gives shots and notes. Without noise it runs once."""
     compilation, protocol = experiment.compilation, experiment.protocol
     random, shots, noise = np.random.default_rng(sampling.seed), sampling.shots, sampling.noise
     workload = check_circuits(compilation, protocol.circuits, amplitudes, shots, noise)
@@ -102,9 +102,9 @@ def qsharp_shots(
 def trajectories_of(
     experiment: Experiment, amplitudes: float, sampling: Sampling
 ) -> tuple[Trajectories, tuple[str, ...]]:
-    """A Monte Carlo simulator for the exported circuit under a machine's noise, and notes on it.
+    """Sets up Monte Carlo simulation of the exported circuit under noise, and gives any notes.
 
-    The circuit has about `amplitudes` without faults.
+    `amplitudes` estimates the size of its sparse state, so that too large a one is refused.
     """
     assert sampling.machine
     gates = experiment.total.gates
@@ -161,7 +161,7 @@ def check_circuits(
 def simulator_of(
     compilation: Compilation, files: Mapping[str, str], workload: Workload | None = None
 ) -> Simulator:
-    """Loads the project. A failure is blamed on the user's handwritten Q#, if there is any."""
+    """Loads a Q# project into qdk. An error is reported at the user's `extern`, if there is one."""
     try:
         return Simulator(files, workload)
     except PbtError as failure:

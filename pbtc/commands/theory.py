@@ -26,7 +26,7 @@ _SAMPLED = (
 
 @dataclass(frozen=True)
 class Theory(Result):
-    """A protocol's figures. `fidelity` is the entanglement fidelity F, not divided by `success`.
+    """A protocol's ideal `success` probability and entanglement `fidelity` F, not divided by it.
 
     F is that of all the `inputs` together. Each error is 0 where the sum is exact, and the
     standard error where it is sampled.
@@ -64,7 +64,7 @@ class Theory(Result):
 
 
 def theory(compilation: Compilation, goals: Mapping[str, float] | None = None) -> Theory:
-    """The declared protocol's fidelity and success; with `goals`, at the fewest ports for them."""
+    """Computes fidelity and success in closed form; with `goals`, at the least n for them."""
     if goals:
         return _smallest_protocol(compilation, goals)
     protocol = compilation.eigenvalues.declaration
@@ -83,7 +83,7 @@ def goals_of(fidelity: float | None, success: float | None) -> dict[str, float]:
 
 
 def _smallest_protocol(compilation: Compilation, goals: Mapping[str, float]) -> Theory:
-    """The fewest ports that reach every goal, each named after a field of `Theory`."""
+    """Searches for the fewest ports at which fidelity and success meet the `goals`."""
     parameter = _ports_parameter(compilation)
 
     def sized(ports: int) -> Compilation:

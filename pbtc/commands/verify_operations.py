@@ -31,7 +31,7 @@ _AMPLITUDES = 20_000
 
 @dataclass(frozen=True)
 class Skipped:
-    """How many of the inputs that were tried fail one `assumption`, also called `promise`."""
+    """How many inputs `verify` skipped for failing one `assumption`, also called `promise`."""
 
     promise: str
     file: str
@@ -45,10 +45,10 @@ class Skipped:
 
 @dataclass(frozen=True)
 class Comparison:
-    """One operation's simulated Q#, compared with the interpreter.
+    """The result of comparing one operation's simulated Q# with the interpreter.
 
     `distance` is the largest, over the inputs, for the plain, adjoint and controlled forms.
-    `as_checked` counts the inputs on which the interpreter had to share the checker's facts.
+    `as_checked` counts inputs on which the interpreter had to rely on the checker's range analysis.
     """
 
     operation: str
@@ -170,7 +170,7 @@ def _compare(compilation: Compilation, source: Operation) -> Comparison:
 def distances(
     simulator: Simulator, export: Export, cases: dict[int, State]
 ) -> Iterator[tuple[float, str]]:
-    """Each case's distance from the interpreter. All run at once, in superposition."""
+    """Simulates all test inputs at once, and gives each one's distance from the interpreter."""
     width, starts = export.source.width, list(cases)
     tag_bits = (len(starts) - 1).bit_length()
     starts += starts[: (1 << tag_bits) - len(starts)]

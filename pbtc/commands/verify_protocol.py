@@ -78,7 +78,7 @@ def verify_simulated(compilation: Compilation, simulator: Simulator) -> Verifica
 
 
 def _bell_pairs(layout: ShotLayout) -> InputState:
-    """Entangles each reference qudit with its input, whose qubits follow all the references'."""
+    """Gates that put each input qudit in a maximally entangled state with a reference qudit."""
     width, half = layout.port_bits, layout.inputs * layout.port_bits
     uniform = preparation([layout.dimension**-0.5] * layout.dimension)
     qudits = (range(start, start + width) for start in range(0, half, width))

@@ -131,7 +131,7 @@ class PbtError(Exception):
         return brief_traceback(self)
 
     def reached_from(self, message: str, span: Span) -> "PbtError":
-        """A copy of these errors, each with a note on the outermost call that leads to it."""
+        """A copy of these errors, each with a note that points at the outermost call."""
 
         def noted(diagnostic: Diagnostic) -> Diagnostic:
             at = diagnostic.span or span

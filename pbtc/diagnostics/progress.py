@@ -18,8 +18,8 @@ Points = tuple[int, int]  # How many of a scan's points are done, and how many i
 class Watcher:
     """Displays the latest progress message from its own thread, so that a long step is named.
 
-    If `show` `rewrites` its last line, that line is kept up to date. If not, each new line waits
-    until the elapsed time has doubled, so that an hour prints about a dozen.
+    On a terminal it keeps one line up to date. Otherwise each new line waits until the elapsed time
+    has doubled, so that an hour prints about a dozen.
     """
 
     def __init__(self, show: Callable[[str], None], rewrites: bool) -> None:

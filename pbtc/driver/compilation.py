@@ -34,7 +34,7 @@ from pbtc.syntax.parser import parse_expression
 
 
 class Compilation:
-    """One program under one set of options. Each step runs when it is first needed."""
+    """The compilation of one program with one set of options. Each step runs when first needed."""
 
     def __init__(self, program: Program, options: Options) -> None:
         self.program, self.options = program, options
@@ -49,7 +49,7 @@ class Compilation:
 
     @property
     def notes(self) -> list[str]:
-        """What the steps that have run so far have had to assume."""
+        """Notes for the user on what the compiler has so far assumed without proof."""
         return [*self.checker.notes, *self._notes]
 
     @property
@@ -64,12 +64,12 @@ class Compilation:
 
     @cached_property
     def eigenvalues(self) -> Eigenvalues:
-        """Raises an error if the file declares no protocol."""
+        """The protocol's measurement and resource as numbers. Raises if none is declared."""
         return Eigenvalues(self.checker, self.declaration or read_declaration(self.checker))
 
     @cached_property
     def requests(self) -> list[Request]:
-        """The declared protocol, with each preparation of its resource state."""
+        """The measurement's requirements, once for each circuit that prepares the resource."""
         options, eigenvalues = self.options, self.eigenvalues
         log.info("checking the measurement and the resource on the Young diagrams")
         self._notes += eigenvalues.check()
@@ -81,7 +81,7 @@ class Compilation:
 
     @cached_property
     def constructions(self) -> list[Construction]:
-        """Each preparation that applies, with each method that the options leave open."""
+        """The candidate circuits: each resource preparation with each allowed `--method`."""
         check_can_prepare(self.eigenvalues.declaration)  # First, as no other method would help.
         return [
             Construction(self.checker, request, method, self.options.style, self._cache)
@@ -92,7 +92,7 @@ class Compilation:
 
     @cached_property
     def sources(self) -> list[s.Operation]:
-        """The operation that `--op` names, or else all of the file's."""
+        """The checked operation that `--op` names, or else all of the file's."""
         log.info("checking the operations")
         if self.options.op is None:
             return self.checker.exports()
@@ -138,7 +138,7 @@ class Compilation:
 
     @cached_property
     def protocol(self) -> Protocol:
-        """The declared protocol, lowered; or else the one operation, as a single stage.
+        """The lowered circuits of the declared protocol, or of the one chosen operation.
 
         Export the file's operations first, so that they keep their Q# names.
         """
@@ -176,7 +176,7 @@ def _is_compiled(node: tree.Declaration) -> bool:
 
 
 def _not_compiled(node: tree.Declaration) -> PbtError:
-    """The refusal of a declaration that `--op` names, but that has no circuit of its own."""
+    """The error for an `--op` that names something with no circuit, such as a macro."""
     name = node.name.text
     match node:
         case tree.Operation():

@@ -1,4 +1,4 @@
-"""Building a teleportation protocol from a preparation and a method, and selecting the cheapest."""
+"""Building a protocol's candidate circuits (resource, then measurement), and picking the best."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
@@ -44,7 +44,7 @@ _IN_SCHUR_BASIS = (
 
 @dataclass(frozen=True)
 class Construction:
-    """One candidate circuit of a protocol: a method, after the request's preparation."""
+    """One candidate circuit of a protocol: a preparation of the resource, then a measurement."""
 
     checker: Checker
     request: Request
@@ -60,7 +60,7 @@ class Construction:
         return resource, self.method.operation(self.checker, self.request, in_schur_basis)
 
     def cheapest_variant(self) -> "Construction":
-        """This construction, or that of a variant of its method whose measurement costs less."""
+        """The cheapest variant of this measurement circuit, such as one with padded indices."""
         variants = self.method.variants(self.method, self.request)
         if not variants or self.style.prices_two_qubit or self.style.is_narrow:
             return self
@@ -69,7 +69,7 @@ class Construction:
         return min(costs, key=lambda pair: pair[0])[1]
 
     def protocol(self) -> Protocol:
-        """The lowered circuits, as a protocol of two stages."""
+        """Lowers the resource and the measurement, and lays out the registers that they share."""
         request, sources = self.request, self.sources()
         entries = self._entries(sources)
         parts = resource, measurement = _exports(entries, sources, _PARTS)
@@ -116,7 +116,7 @@ class Construction:
 
 
 def cheapest_protocol(constructions: Iterable[Construction]) -> Protocol:
-    """The protocol that is best by the goal's own measure."""
+    """Builds each candidate circuit, and returns the one that is best for the `--goal`."""
 
     def measured(one: Construction) -> tuple[tuple[float, float], Protocol]:
         protocol = one.cheapest_variant().protocol()
@@ -128,7 +128,7 @@ def cheapest_protocol(constructions: Iterable[Construction]) -> Protocol:
 
 
 def _within_limits(builders: Iterable[Callable[[], T]]) -> list[T]:
-    """What each builder gives. One that meets a limit drops out, unless all do."""
+    """Runs each builder, dropping those that hit a size limit. Raises if all of them do."""
     built, refusals = [], []
     for build in builders:
         try:

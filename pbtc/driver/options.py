@@ -1,4 +1,4 @@
-"""The choices that decide which circuit is built."""
+"""The options that decide which circuit is built, such as `--goal` and `--method`."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import asdict, dataclass
@@ -70,7 +70,7 @@ class Options:
 
     @property
     def flags(self) -> dict[str, object]:
-        """The flags that ask for these options, without those at their defaults."""
+        """These options as command-line flags, without those that are at their defaults."""
         usual = asdict(Options(DEFAULT_METHOD))
         return {
             _FLAGS.get(name, name): value
@@ -84,7 +84,7 @@ class Options:
 
 
 def without_aliases(keywords: Mapping[str, Any]) -> dict[str, Any]:
-    """A caller's keywords, with each option under the name of its field in `Options`."""
+    """Renames aliased keywords, such as `uncompute`, to their fields in `Options`."""
     plain = dict(keywords)
     for name, alias in _FLAGS.items():
         if alias in plain:

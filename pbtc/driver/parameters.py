@@ -16,7 +16,7 @@ _LARGEST_DENOMINATOR = 10**6  # Past it, decimals say more.
 
 
 def parameter_values(program: Program) -> dict[str, str]:
-    """In the file's order. A square root, or a default that is no number, stays as written."""
+    """Each parameter's value as text, for display. A square root stays as it is written."""
     values, checker = {}, compiled(program, {}).checker
     for name, node in program.module.declarations.items():
         if isinstance(node, tree.Parameter):

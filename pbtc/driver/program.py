@@ -18,7 +18,7 @@ Parameters = Mapping[str, int | Fraction]
 
 @dataclass(frozen=True)
 class Program:
-    """A module, and the `parameters` that override its own. Nothing in it is checked yet."""
+    """A parsed file, and the `parameters` that override its defaults. It is not yet checked."""
 
     module: Module
     parameters: Parameters
@@ -33,7 +33,7 @@ class Program:
         return Program(self.module, {**self.parameters, **exact})
 
     def options(self, keywords: Mapping[str, Any]) -> Options:
-        """A caller's keywords as the options of a circuit."""
+        """Validates a caller's keywords, and returns them as the options of a circuit."""
         self.refuse_unknown(keywords, [*CircuitOptions.__annotations__])
         return Options(**without_aliases(keywords))
 

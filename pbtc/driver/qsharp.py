@@ -1,4 +1,4 @@
-"""A compilation as a Q# project, and the command that writes it."""
+"""Assembling a compiled program into the files of a Q# project."""
 
 from collections.abc import Sequence
 from pathlib import PurePath
@@ -21,10 +21,10 @@ def qsharp_files(
     optimised: FlatCircuit | None = None,
     state_flag: str = "+",
 ) -> dict[str, str]:
-    """The files of a project with these exports, and with `start` also the protocol.
+    """The files of a Q# project with these operations, and with the protocol if `start` is given.
 
-    The protocol's `Experiment` runs on `start`, or is the `optimised` circuit if there is one.
-    `state_flag` is the `--state` for the command in the header.
+    The protocol's `Experiment` runs on the input `start`, or is the `optimised` circuit if there is
+    one. `state_flag` is the `--state` for the command in the header.
     """
     items = []
     for export in exports:

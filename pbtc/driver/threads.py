@@ -17,7 +17,7 @@ T = TypeVar("T")
 
 
 def from_any_thread(function: Callable[P, T]) -> Callable[P, T]:
-    """Runs the function on a deep stack. The main thread does it itself, so Ctrl-C stops it."""
+    """Decorator: runs an API call on a large stack, or on the main thread so Ctrl-C stops it."""
 
     def here(*args: P.args, **kwargs: P.kwargs) -> T:
         has_collected.set(False)

@@ -1,1 +1,1 @@
-"""The output formats, one folder each."""
+"""The printers: Q#, QIR, and the other file formats."""

@@ -1,1 +1,1 @@
-"""An experiment: a whole protocol from zeros to its readout, and the selection of its circuit."""
+"""Experiments: whole runs from |0⟩ to measurement, and the choice of the circuit to export."""

@@ -1,4 +1,4 @@
-"""An experiment's flat circuit: a protocol's stages, with an input state and a readout."""
+"""Expanding a whole run into a list of gates: resource, input, measurement and readout."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -23,15 +23,15 @@ ALL_ZEROS = InputState()
 
 
 def compiled_for_base(program: Program, options: Mapping[str, Any]) -> Compilation:
-    """The program for a format that cannot branch, where `--uncompute auto` means by gates."""
+    """Compiles for a format that cannot branch, so by default uncomputes without measuring."""
     own = program.options(options)
     return Compilation(program, replace(own, erase="gates") if own.erase == "auto" else own)
 
 
 class Experiment:
-    """A compiled protocol, run on the input state `start` and then measured.
+    """A whole run of a compiled protocol or operation, from the input `start` to measurement.
 
-    `total` and `qubits` are the counts of the stages as they are lowered, before optimisation.
+    `total` and `qubits` are its gate and qubit counts before optimisation.
     """
 
     def __init__(self, compilation: Compilation, start: InputState = ALL_ZEROS) -> None:
@@ -41,7 +41,7 @@ class Experiment:
 
     @cached_property
     def core(self) -> FlatCircuit:
-        """The stages as one flat circuit, without the input's preparation."""
+        """The run as a plain list of gates, without the gates that prepare the input state."""
         count, things = max((self.total.gates, "gates"), (self.qubits, "qubits"))
         if count > MAX_UNROLLED_GATES:
             raise error(
@@ -64,14 +64,14 @@ class Experiment:
 
     @cached_property
     def optimised_core(self) -> FlatCircuit:
-        """The optimiser never sees the input's preparation, so it cannot exploit the input."""
+        """The optimised gates. They exclude the input's preparation, so hold for any input."""
         core = self.core
         budget = 0 if self.compilation.options.style.is_narrow else core.qubits - 1
         log.info("optimising %s", several(len(core.gates), "gate"))
         return optimise(replace(core, qubit_budget=budget))
 
     def around(self, core: FlatCircuit) -> FlatCircuit:
-        """A core with the input's preparation added, and its inverse on each of Bob's ports."""
+        """Adds to a circuit the input's preparation, and its inverse on each of Bob's ports."""
         stages = core.by_stage
         stages.insert(
             self.protocol.input_stage, ("input", _on(self.start.prepare, core.input_qubits))
@@ -83,17 +83,17 @@ class Experiment:
         return core.with_stages(stages)
 
     def files(self, optimised: FlatCircuit | None = None) -> dict[str, str]:
-        """A Q# project whose `Experiment` is this one, as it is lowered or `optimised`."""
+        """A Q# project whose `Experiment` does this run, with the `optimised` gates if given."""
         return qsharp_files(self.compilation, (), self.start, optimised)
 
     def qdk_qir(self, profile: str, optimised: FlatCircuit | None = None) -> str:
-        """The QIR that qdk compiles `files` to."""
+        """Compiles this run's Q# project to QIR with qdk, which can keep loops and branches."""
         gates, branches = self.total.gates, self.total.branches
         log.info("generating QIR for %s", several(gates, "gate"))
         return compile_qir(self.files(optimised), EXPERIMENT, profile, gates, branches)
 
     def _through_qdk(self, empty: FlatCircuit) -> FlatCircuit:
-        """Only qdk can expand a user's own Q#. It numbers the registers as the protocol does."""
+        """Expands a run that calls a user's own Q#, by reading back the QIR that qdk writes."""
         gates, measured = read_gates(Experiment(self.compilation).qdk_qir("base"))
         # The base profile moves a qubit that is reset to a fresh one.
         moved = dict(zip(empty.measured, measured, strict=True))

@@ -1,4 +1,4 @@
-"""Selecting the circuit that an experiment is written as, by the goal's own measure.
+"""Selecting which compiled circuit to export for an experiment, by the `--goal`.
 
 The optimiser can reverse the order of two lowerings, and it stops at a branch on a measurement.
 So a small experiment is lowered under every goal, with and without the optimiser, and counted.
@@ -33,7 +33,7 @@ MOST_COMPARED_IN_QSHARP = 2_500
 
 @dataclass(frozen=True)
 class Selection:
-    """A lowered `experiment`, and whether it is written as the optimiser leaves it.
+    """The circuit chosen for export: a compiled `experiment`, optimised or not.
 
     `remarks` says where the optimiser or a flag did not apply.
     """
@@ -44,12 +44,12 @@ class Selection:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """What the counts assume, and the `remarks`."""
+        """Notes for the user: what the counts assume, and which flags or passes did not apply."""
         return *self.experiment.protocol.caveats, *self.remarks
 
     @cached_property
     def circuit(self) -> FlatCircuit:
-        """The whole experiment, as every format prints it."""
+        """The chosen circuit as a plain list of gates, input and readout included."""
         own = self.experiment
         return own.around(own.optimised_core if self.is_optimised else own.core)
 
@@ -62,7 +62,7 @@ class Selection:
         return (self.optimised or self.experiment).qubits
 
     def qir(self, profile: str, target: Target | None, renamed: Mapping[str, str]) -> str:
-        """QIR in a target's gates, with some `renamed`. Only loops and branches need qdk."""
+        """The chosen circuit as QIR, in any `target`'s gates. Only loops and branches need qdk."""
         own = self.experiment
         check_size(profile, own.total.gates, own.total.branches)
         may_branch = profile != "base" and (own.total.branches or own.protocol.calls_user_qsharp)
@@ -74,7 +74,7 @@ class Selection:
 
 
 def select(own: Experiment, profile: str | None = "base", most_qubits: float = inf) -> Selection:
-    """The best circuit for QIR of this profile, or with None for a Q# project.
+    """Selects the best circuit to export as QIR of this profile, or with None as a Q# project.
 
     One within `most_qubits` beats any that is not.
     """
@@ -102,7 +102,7 @@ def select(own: Experiment, profile: str | None = "base", most_qubits: float = i
 
 
 def _candidates(own: Experiment, profile: str | None) -> Iterator[Selection]:
-    """The goal's own circuits come first, so that they win a tie."""
+    """The circuits to compare, optimised and not. The goal's own come first, to win a tie."""
     can_optimise = not _obstacle(own, profile)
     yield from [Selection(own, True)] * can_optimise
     if can_optimise and own.protocol.calls_user_qsharp:
@@ -118,7 +118,7 @@ def _candidates(own: Experiment, profile: str | None) -> Iterator[Selection]:
 
 
 def _rivals(own: Experiment, profile: str | None) -> Iterator[Experiment]:
-    """The other goals' distinct lowerings, with each uncomputation that the flags leave open."""
+    """The distinct circuits that the other `--goal` and `--uncompute` settings compile to."""
 
     def identity(one: Experiment) -> object:
         return one.qubits, one.total, one.compilation.options.style.is_narrow

@@ -116,7 +116,7 @@ def _check_folder(folder: Path) -> None:
 
 
 def _clash(folder: Path, name: str, wanted: str, earlier: str | None) -> Diagnostic | None:
-    """The error, if any, against writing a project file, given its `wanted` and `earlier` hash."""
+    """The error, if any, that stops a project file from being overwritten, judged by hashes."""
     path = folder / name
     for step in (*(folder / up for up in Path(name).parents[:-1]), path):
         if step.is_symlink():

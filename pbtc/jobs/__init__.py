@@ -1,1 +1,1 @@
-"""Jobs on Azure Quantum, as Python and the command line both send and fetch them."""
+"""Sending jobs to Azure Quantum and fetching them, for the API and the command line."""

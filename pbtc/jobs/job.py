@@ -1,4 +1,4 @@
-"""A job before and after it is sent, and getting its result."""
+"""An Azure Quantum job: describing it, sending it, and fetching its result."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -69,7 +69,7 @@ class Job(Result):
 def submit(
     plan: Callable[[], Job], workspace: object, record: object, yes: object, dry_run: object
 ) -> Job:
-    """What `Spec.submit` does. The arguments are checked before `plan` compiles anything."""
+    """Validates the arguments, compiles a job by `plan`, and sends it unless it is a dry run."""
     name = checked_name(workspace)
     path = None if record is None else arguments.path("--record", record)
     confirmed, stays = arguments.switch("--yes", yes), arguments.switch("`dry_run`", dry_run)
@@ -116,7 +116,7 @@ def _log(message: str) -> None:
 
 
 def _logged(result: JobResult) -> JobResult:
-    """The result, after warning a caller who reads only its figures."""
+    """Logs a job result's warnings, for a caller who reads only its figures, and returns it."""
     for warning in result.warnings:
         log.warning("%s", warning)
     return result

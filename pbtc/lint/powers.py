@@ -16,7 +16,7 @@ _LEAST_MASK = 10  # A smaller number after a spaced `^` is more likely an expone
 
 
 class _Reads(IntEnum):
-    """What an expression depends on, from the most static to the least."""
+    """What an expression depends on, in order: from only literals up to registers."""
 
     CONSTANTS = 0
     ARGUMENT = 1  # A function's argument, which may be a number or a register.

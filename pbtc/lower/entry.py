@@ -46,11 +46,11 @@ class Entries:
         self._resources, self._validated = cache.resources, cache.validated
 
     def of(self, source: s.Operation, controlled: bool = False) -> Operation:
-        """The whole circuit of `source`, whose ancillas and phase gradient start and end at 0."""
+        """Lowers an operation to a circuit whose ancillas and phase gradient start and end at 0."""
         return self._whole(source, self._lowering.operation(source, controlled))
 
     def cheapest(self, source: s.Operation, controlled: bool = False) -> Operation:
-        """Like `of`, but without a phase gradient if that costs more to prepare than it saves."""
+        """Lowers an operation, with a phase gradient only if it saves more than it costs."""
         whole = self.of(source, controlled)
         if GRADIENT not in whole.registers:
             return whole

@@ -13,7 +13,7 @@ from pbtc.lower.building.site import Site
 
 
 def parallel_body(site: Site, counter: Var, iteration: Callable[[Site], Block]) -> Block:
-    """The loop's body, with its ancillas and phase gradient offset by a stride per iteration."""
+    """A parallel loop's body, with separate ancillas and phase gradient for each iteration."""
     builder, lane = site.builder, site.budget.lane
     # Ancillas that were allocated before the loop must not move, so they get a temporary name.
     held = f"{ANCILLAS} before {counter.key}"

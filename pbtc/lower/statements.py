@@ -48,11 +48,11 @@ class Lowering:
         return Lowering(self.style._replace(uses_gradient=False), self.budget, self.cache, self)
 
     def operation(self, source: s.Operation, controlled: bool = False) -> c.Operation:
-        """The circuit of `source`, on: any control, its registers, ancillas, phase gradient."""
+        """Lowers an operation. Its qubits are any control, its registers, ancillas and gradient."""
         return self._lowered(source, controlled)[0]
 
     def _lowered(self, source: s.Operation, controlled: bool) -> tuple[c.Operation, ErrorBudget]:
-        """The circuit and the precisions it used. Budgets with the same precisions share it."""
+        """An operation's cached circuit, shared by error budgets with the same precisions."""
         budget = ErrorBudget(self.budget.per_angle)
         if self._lender:
             circuit, asked = self._lender._lowered(source, controlled)

@@ -31,7 +31,7 @@ _TOO_LARGE = "use smaller parameters; `pbtc estimate` counts a circuit without r
 
 
 class FailedAssumption(PbtError):
-    """The state breaks the assumption that `claim` describes."""
+    """The interpreter's error for a state that breaks one of the program's assumptions."""
 
     claim = ""
 
@@ -45,7 +45,7 @@ class FalseProof(PbtError):
 
 
 class Undefined(FailedAssumption):
-    """A formula is undefined on this state, or the statement is `Opaque`."""
+    """The interpreter's error for a formula or a statement that has no meaning on this state."""
 
 
 @dataclass

@@ -19,14 +19,14 @@ from pbtc.program.statements import Operation
 
 
 class Meaning(NamedTuple):
-    """The state after an operation. `as_written` is false if it came from the optimised IR."""
+    """The interpreter's output state, and whether it came from the source as written."""
 
     state: State
     as_written: bool
 
 
 class Reference:
-    """Interprets an operation as written, and falls back to its fact-optimised `checked` form.
+    """Interprets an operation as written, or failing that as the checker has optimised it.
 
     Each of the two forms has one budget of steps, shared by all runs.
     """

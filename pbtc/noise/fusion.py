@@ -22,7 +22,7 @@ _PAULIS = np.array(
 
 @dataclass
 class FusedGate:
-    """Elementary gates with one target, applied at once. `places` are their circuit indices.
+    """Elementary gates with one target, simulated at once. `places` are their circuit indices.
 
     `classical` has a bit for each qubit that could be measured after these gates with no
     effect on the results, whatever the faults.
@@ -39,7 +39,7 @@ class FusedGate:
         return [self.target, *self.controls]
 
     def action(self, faults: Paulis) -> tuple[Matrix, NDArray[np.int64]]:
-        """For each row of faults: the target's matrix by the controls' value, and their flips.
+        """The fused gates' matrix on the target, and the flips of their controls, under faults.
 
         In a value of the controls and in the flips, bit i is `controls[i]`.
         """

@@ -31,7 +31,7 @@ class Noise:
 
 
 def noise_of(noise_2q: object, noise_1q: object, noise_readout: object) -> Noise | None:
-    """A caller's error rates, checked. One that is None counts as 0, unless all are."""
+    """Validates a caller's error rates. A missing one is 0; if all are missing, gives None."""
     given = dict(zip(KEYWORDS, (noise_2q, noise_1q, noise_readout), strict=True))
     if all(rate is None for rate in given.values()):
         return None
@@ -44,7 +44,7 @@ def noise_of(noise_2q: object, noise_1q: object, noise_readout: object) -> Noise
 
 
 class Faults:
-    """The distribution of faults over elementary gates. `probability` is that of at least one."""
+    """The distribution of Pauli faults over a circuit. `probability` is that of at least one."""
 
     def __init__(self, gates: Sequence[FlatGate], noise: Noise) -> None:
         has_control = np.array([bool(gate.controls) for gate in gates], bool)

@@ -28,7 +28,7 @@ def bits_type(width: int) -> type:
 
 @dataclass(frozen=True)
 class States:
-    """The nonzero `amplitudes` of a batch. A key is a trajectory's number above a basis state."""
+    """The sparse states of a batch of trajectories. A key is (trajectory, basis state) in bits."""
 
     qubits: int
     trajectories: range
@@ -73,7 +73,7 @@ class States:
         ]
 
     def after(self, step: FusedGate, faults: Paulis) -> States:
-        """The states after a fused gate. `faults` has a row for each trajectory."""
+        """Applies fused gates to every trajectory's state, each with its own Pauli `faults`."""
         hit = np.flatnonzero(faults.any(axis=1))
         matrices, flips = step.action(np.vstack([np.zeros_like(faults[:1]), faults[hit]]))
         # An amplitude's `column` is its place among the columns of all those matrices.

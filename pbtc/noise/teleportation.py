@@ -19,7 +19,7 @@ _NEVER = 1e-12  # A smaller probability of success is rounding, and gives no fid
 
 
 class Means(NamedTuple):
-    """Monte Carlo means. `probabilities` has that of each outcome that is no failure."""
+    """Monte Carlo estimates of success, fidelity and each outcome's probability, with errors."""
 
     success: float
     success_error: float
@@ -54,7 +54,7 @@ def teleported(
 
 
 class _Sums:
-    """Sums over trajectories of two probabilities: of success, and of success and no error."""
+    """Running sums, over trajectories, of the probabilities of success and of the right state."""
 
     def __init__(self, trajectories: Trajectories, layout: ShotLayout) -> None:
         self.trajectories, self._layout = trajectories, layout
@@ -88,7 +88,7 @@ class _Sums:
         self.products += (figures[:, None] * figures).sum(axis=2)
 
     def standard_error(self, weights: Floats) -> float:
-        """The standard error of the mean of a weighted sum of the two probabilities, of range 1."""
+        """The standard error of a Monte Carlo mean, for a weighted sum of the two probabilities."""
         if not self.count:
             return 0.0
         squares = weights @ self.products @ weights - (weights @ self.totals) ** 2 / self.count

@@ -28,7 +28,7 @@ _GATE_WORK, _LONG_KEY_WORK = 1000, 10
 
 
 class Trajectories:
-    """The trajectories of one circuit under one noise model. `count` is the faulty ones so far."""
+    """A Monte Carlo simulator of a circuit under noise. It has sampled `count` trajectories."""
 
     def __init__(self, circuit: FlatCircuit, noise: Noise, random: np.random.Generator) -> None:
         self.circuit, self.noise, self.random = make_elementary(circuit), noise, random
@@ -70,7 +70,7 @@ class Trajectories:
 
     @property
     def _largest_batch(self) -> int:
-        """The most trajectories at once, so that their keys fit a machine word if they can."""
+        """The most trajectories to simulate at once, so that their keys fit a machine word."""
         spare_bits = WORD_BITS - self._qubits
         short_keys = 1 << spare_bits if spare_bits >= 5 else _LARGEST_BATCH
         return max(1, min(_LARGEST_BATCH, short_keys, _BATCH_GATES // len(self.circuit.gates)))

@@ -1,4 +1,4 @@
-"""Effect analysis: which cells a block of statements reads, writes and makes assumptions on."""
+"""Effect analysis: which quantum variables a block reads, writes and makes assumptions on."""
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple, assert_never, get_args
@@ -57,7 +57,7 @@ def written(block: s.Block) -> list[Cell]:
 
 
 def touched(block: s.Block) -> list[Cell]:
-    """The cells that the block's gates read or write."""
+    """The quantum variables that a block's gates read or write."""
     summary = _summary(block)
     return [
         leaf for leaf in in_order(summary.read.union(summary.written)) if isinstance(leaf, Cell)

@@ -13,7 +13,7 @@ from pbtc.program.types import Array, Integer, Pattern, Staircase, Type
 
 @dataclass(frozen=True)
 class Scalar:
-    """The layout of one integer: value − `bias` in `width` bits, two's complement if `signed`."""
+    """The layout of one integer: it is stored less `bias`, in `width` bits, signed or not."""
 
     width: int
     signed: bool = False
@@ -27,7 +27,7 @@ class Scalar:
 
 @dataclass(frozen=True)
 class Fields:
-    """Unequal parts in order from the low bits: a Young diagram's rows, or a pattern's levels."""
+    """The layout of unequal parts in order, such as the rows of a Young diagram."""
 
     parts: tuple[Layout, ...]
 

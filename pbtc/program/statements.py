@@ -1,7 +1,7 @@
-"""The statements of the checked program. Each is reversible, and acts on cells' stored values.
+"""The statements of the checked program. Each is reversible, and acts on quantum variables.
 
-`known` holds the facts just before a statement. The lowering takes bit widths and reachable values
-from it; the interpreter ignores it.
+`known` holds the value ranges just before a statement. The lowering takes bit widths and reachable
+values from it; the interpreter ignores it.
 """
 
 from __future__ import annotations
@@ -32,7 +32,7 @@ class Root:
 
 @dataclass(frozen=True, eq=False)
 class Update:
-    """target += value, or ^= if `xor`. Unless it `wraps`, it goes from `before` into `after`."""
+    """The statement target += value, or ^= if `xor`, with the target's range before and after."""
 
     span: Span
     known: Knowledge
@@ -67,7 +67,7 @@ class Scale:
 
 @dataclass(frozen=True, eq=False)
 class Swap:
-    """Exchanges two cells of the same width."""
+    """Exchanges two quantum variables of the same width."""
 
     span: Span
     left: Cell
@@ -78,7 +78,7 @@ class Swap:
 class Rotate:
     """A Givens rotation: |first⟩ → cos |first⟩ + sin |second⟩, and |second⟩ orthogonally.
 
-    `occupied`, if given, lists every basis state that the cells can be in here.
+    `occupied`, if given, lists every basis state that its registers can be in here.
     """
 
     span: Span
@@ -116,9 +116,9 @@ class Transform:
 
 @dataclass(frozen=True, eq=False)
 class Load:
-    """State preparation: takes cells from zero to Σ_k √weights[k] |levels[k]⟩.
+    """State preparation: takes registers from zero to Σ_k √weights[k] |levels[k]⟩.
 
-    `table` computes (levels, weights) as NumPy arrays, lazily, since checking needs neither.
+    `table` computes (levels, weights) as NumPy arrays, lazily, since only the lowering needs them.
     """
 
     span: Span
@@ -138,9 +138,9 @@ class Assume:
 
 @dataclass(frozen=True, eq=False)
 class Opaque:
-    """A placeholder for a statement that cannot be checked without facts. It may write `cells`.
+    """A placeholder for a statement that cannot be checked without range analysis.
 
-    Only lenient checking (see `Frame`) emits it, so it is never lowered.
+    It may write the variables `cells`. Only trial checks emit it, so it is never lowered.
     """
 
     span: Span
@@ -149,7 +149,7 @@ class Opaque:
 
 @dataclass(frozen=True, eq=False)
 class If:
-    """A quantum branch on registers. Neither side writes a cell that the condition reads."""
+    """A quantum branch on registers. Neither side writes a qubit that the condition reads."""
 
     span: Span
     known: Knowledge
@@ -172,7 +172,7 @@ class Loop:
 
 @dataclass(frozen=True, eq=False)
 class Let:
-    """A temporary: `cell` is computed as `value` before the body, and uncomputed after it."""
+    """A temporary: `value` is computed into ancillas before the body, and uncomputed after it."""
 
     span: Span
     known: Knowledge
@@ -211,7 +211,7 @@ class Inverse:
 
 @dataclass(frozen=True, eq=False)
 class Call:
-    """A call, with a value for each of the operation's counters and a cell for each parameter."""
+    """A call, with a value for each loop counter passed and a register for each parameter."""
 
     span: Span
     operation: Operation
@@ -249,7 +249,7 @@ class Parameter:
 
 @dataclass(frozen=True, eq=False)
 class Operation:
-    """An instance of a source operation: all compile-time arguments but `counters` are fixed."""
+    """A checked operation, with all compile-time arguments fixed but the loop `counters`."""
 
     name: str
     doc: str

@@ -25,10 +25,10 @@ class Integer:
 
 @dataclass(frozen=True)
 class Staircase:
-    """The type of a staircase: non-increasing rows, made by adding `plus` cells, removing `minus`.
+    """The type of a Young diagram of `plus` boxes, or a mixed one with `minus` boxes removed.
 
-    With `minus` 0 it is a Young diagram. If `sized`, the rows sum to plus − minus and the first
-    takes no qubits; otherwise it is one level of a Gelfand-Tsetlin pattern.
+    If `sized`, the rows sum to plus − minus and the first takes no qubits; otherwise it is one
+    level of a Gelfand-Tsetlin pattern.
     """
 
     plus: Expr

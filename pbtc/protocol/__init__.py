@@ -1,1 +1,1 @@
-"""A `protocol` declaration, and the records that wire it to the standard library's operations."""
+"""A `protocol` declaration, and the tables of library circuits that can implement it."""

@@ -20,7 +20,7 @@ _FIELDS = (*_REQUIRED, "inputs")
 
 @dataclass(frozen=True)
 class Declaration:
-    """A file's `protocol { … }`, evaluated. `fields` keeps its expressions, for their spans."""
+    """A file's `protocol { … }`, evaluated: its sizes, its measurement and its resource state."""
 
     ports: int
     dimension: int
@@ -33,7 +33,7 @@ class Declaration:
 
     @property
     def sizes(self) -> tuple[Value, ...]:
-        """n and d, as the first compile-time arguments of a library operation."""
+        """The ports n and dimension d, as the first arguments of a library operation."""
         return Expr(self.ports), Expr(self.dimension)
 
     @property
@@ -89,7 +89,7 @@ def read_declaration(checker: Checker) -> Declaration:
 
 
 def declared_inputs(checker: Checker) -> int:
-    """The `inputs` field alone, clamped to its range. `read_declaration` refuses a bad one."""
+    """The protocol's number of `inputs`, clamped to its range, without validating the rest."""
     field = declared_fields(checker).get("inputs")
     k = coerce.constant(checker.frame(), checker.value(field), field.span) if field else 1
     return min(max(k, 1), limits.PORTS)
@@ -127,7 +127,7 @@ def _resource(value: Value, span: Span) -> Function | NamedWeights:
 
 
 def _for_inputs(weights: Function | NamedWeights, k: int) -> Function | NamedWeights:
-    """`optimal_deterministic` is the optimum for the protocol's own number of inputs."""
+    """Adapts the resource `optimal_deterministic` to the protocol's number of inputs."""
     if k > 1 and isinstance(weights, NamedWeights) and weights.name == "optimal_deterministic":
         return replace(weights, compute=partial(optimal_deterministic_weights, k=k))
     return weights

@@ -1,4 +1,4 @@
-"""The eigenvalues g of a protocol's operator G, and its resource's weights, as numbers."""
+"""A protocol as numbers: its measurement's acceptance probabilities g, and resource weights."""
 
 from dataclasses import replace
 from decimal import Decimal
@@ -41,7 +41,7 @@ _ROUNDING = 1e-12
 
 
 class Eigenvalues:
-    """Evaluates a declaration's functions on arrays of Young diagrams, for checks and theory."""
+    """Evaluates a protocol's measurement and resource on arrays of Young diagrams."""
 
     def __init__(self, checker: Checker, declaration: Declaration) -> None:
         self._checker, self.declaration = checker, declaration
@@ -54,7 +54,7 @@ class Eigenvalues:
 
     @cached_property
     def constant_g(self) -> tuple[Ratio | Real, Ratio | Real] | None:
-        """g_cell and g_diagram, if neither depends on the Young diagram or on the cell."""
+        """The measurement's two acceptance probabilities, if the Young diagram changes neither."""
         declaration, span = self.declaration, self.declaration.fields["measurement"].span
         n, d, frame = declaration.ports, declaration.dimension, self._checker.frame()
         with guarded(span):
@@ -88,7 +88,7 @@ class Eigenvalues:
 
     @property
     def needs_listing(self) -> bool:
-        """Whether `figures` works only where the Young diagrams are few enough to list."""
+        """Whether theory can give this protocol's figures only by listing every Young diagram."""
         declaration = self.declaration
         return not (
             self._has_closed_form or (declaration.has_epr_pairs and declaration.inputs == 1)
@@ -121,7 +121,7 @@ class Eigenvalues:
         return standard.under(*constants)
 
     def check(self) -> list[str]:
-        """Refuses a g outside [0, 1]. Returns a note if it was checked only on a sample."""
+        """Refuses an acceptance probability outside [0, 1]. Gives a note if it only sampled."""
         if self._checked_constants():
             return []
         n, d = self.declaration.ports, self.declaration.dimension
@@ -144,7 +144,7 @@ class Eigenvalues:
         return self.declaration.has_resource("optimal_probabilistic") and bool(self.constant_g)
 
     def _checked_constants(self) -> tuple[float, float] | None:
-        """`constant_g`, checked to be in [0, 1]. Several inputs are refused without it."""
+        """The constant acceptance probabilities, validated. Several inputs must have them."""
         declaration = self.declaration
         if self.constant_g:
             smaller, larger = np.zeros((2, 1, declaration.dimension), dtype=np.int64)
@@ -190,7 +190,7 @@ class Eigenvalues:
 
 
 def _excess(function: Function) -> Function:
-    """A function with the sign of g − 1."""
+    """A function with the sign of g − 1, to test exactly whether a probability g exceeds 1."""
 
     def call(frame: Frame, arguments: list[Value], span: Span) -> Value:
         g = read(frame, function.call(frame, arguments, span), span)

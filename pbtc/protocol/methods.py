@@ -28,7 +28,7 @@ _STEPS = 2**60  # Of a turn: the unit in which amplify.pbt takes its phases.
 
 
 class Objection(NamedTuple):
-    """Why a method does not apply, and the field of the protocol to point at."""
+    """Why a `--method` cannot build a protocol, and which field of the protocol to point at."""
 
     reason: str
     field: str = "measurement"
@@ -125,7 +125,7 @@ class Method:
         return request.amplification(self.padded) if self.amplifies else None
 
     def caveats(self, request: Request) -> tuple[str, ...]:
-        """What must be said beside any cost of this method."""
+        """Notes that must accompany any cost of this method, such as its error's meaning."""
         return (request.bound.guarantee,) * self.amplifies
 
     def objection(self, request: Request) -> Objection | None:
@@ -189,7 +189,7 @@ def usual_method(declaration: Declaration) -> str:
 
 
 def methods_for(name: str | None, request: Request) -> list[Method]:
-    """The method that `--method` names, or under `best` all that may win. Each of them applies."""
+    """The measurement circuits to try: the one `--method` names, or all that may be `best`."""
     if name == BEST:
         contenders = (m for m in METHODS.values() if request.declaration.ports <= m.contends_up_to)
         if found := [method for method in contenders if not method.objection(request)]:

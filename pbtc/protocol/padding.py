@@ -18,7 +18,7 @@ _WORTH_COUNTING = 0.99
 
 
 def unpadded(declaration: Declaration) -> Choices:
-    """The ports that each input can take, given that earlier inputs have taken theirs."""
+    """For each input, the number of ports left to choose from after the earlier inputs."""
     return tuple(declaration.ports - earlier for earlier in range(declaration.inputs))
 
 
@@ -30,7 +30,7 @@ def shrinkage(declaration: Declaration, choices: Choices) -> float:
 
 
 def promising_paddings(declaration: Declaration) -> list[Choices]:
-    """The paddings that a rough model expects to cost less than none. The caller counts them."""
+    """The paddings of the port index that a rough cost model expects to beat no padding."""
     plain = unpadded(declaration)
     padded = {tuple(_rounded_up(n, ones) for n in plain) for ones in range(1, _MOST_ONES + 1)}
     most = _WORTH_COUNTING * _rough_cost(declaration, plain)
@@ -46,7 +46,7 @@ def _rounded_up(count: int, ones: int) -> int:
 
 
 def _rough_cost(declaration: Declaration, choices: Choices) -> float:
-    """The cost of one iteration, times a number that is proportional to the iterations."""
+    """A rough cost of amplification with this padding, up to a constant factor."""
     toffoli, rotations = 0, 2
     for real, count in zip(unpadded(declaration), choices, strict=True):
         toffoli += 2 * real * declaration.qudit_width + count.bit_length() * (1 + (count > real))

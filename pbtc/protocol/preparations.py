@@ -63,7 +63,7 @@ PREPARATIONS = [
 
 
 def preparations_for(declaration: Declaration) -> list[Preparation]:
-    """The preparations of the declared resource, at any dimension. An exact one has no rival."""
+    """The circuits that can prepare the declared resource: only an exact one, if there is one."""
     found: dict[str, Preparation] = {}
     for one in PREPARATIONS:
         if one.resource is None or declaration.has_resource(one.resource):

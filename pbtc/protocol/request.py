@@ -32,7 +32,7 @@ def split_error(error: float, preparation: Preparation, has_polynomial: bool) ->
 
 @dataclass(frozen=True, eq=False)
 class Request:
-    """A declared protocol with one preparation, and `--restore`, `--bound` and `--error`."""
+    """What Alice's measurement must do: the protocol, its resource's circuit, and the flags."""
 
     declaration: Declaration
     eigenvalues: Eigenvalues
@@ -43,7 +43,7 @@ class Request:
     _designs: dict[Choices, Amplification] = field(default_factory=dict, init=False)
 
     def amplification(self, padded: Choices | None = None) -> Amplification:
-        """The QSVT polynomial of least degree that meets the bound, for that padding."""
+        """The QSVT polynomial of least degree that meets the error bound, for a given padding."""
         choices = padded or unpadded(self.declaration)
         if choices not in self._designs:
             self._designs[choices] = self._design(choices)

@@ -36,7 +36,7 @@ def power_of_two(exponent: int) -> Ratio:
 
 
 class Approximator:
-    """Rounds the constants of a real formula but keeps its structure, so it needs no more gates.
+    """Rounds the real constants in a formula to rationals, keeping its structure and gate count.
 
     Each result approximates value·2^shift, so that a number of any size can be brought in range.
     """
@@ -46,7 +46,7 @@ class Approximator:
         self.magnitudes = Magnitudes(known, self.enumerated)
 
     def enumerated(self, value: Value, to_integers: bool = False) -> int | None:
-        """A lower bound on the exponent of `value` where it is not zero, by `least_gap`."""
+        """A lower bound on log2 of a formula's nonzero values, found by trying every input."""
 
         def within(error: int) -> Ratio:
             return self.absolute(value, error, -error)
@@ -71,7 +71,7 @@ class Approximator:
         return ZERO if value == ZERO else self._product(value, bits, shift, is_relative=True)
 
     def _product(self, value: Value, bits: int, shift: int, is_relative: bool) -> Ratio:
-        """Approximates a product to 2^−bits of its value if `is_relative`, or of its bound."""
+        """Approximates a product of real factors, to a relative or an absolute error of 2^−bits."""
         if not isinstance(value, Real):
             return value * power_of_two(shift)
         if bits > limits.REAL_BITS:
@@ -90,7 +90,7 @@ class Approximator:
         return Ratio(dyadic(mantissa, exponent + shift), ratio.above, ratio.below)
 
     def _atom(self, atom: Atom, constant: Value, bits: int, top: int, is_relative: bool) -> Ratio:
-        """Approximates constant·atom / 2^top, where 2^top bounds that product."""
+        """Approximates one irrational factor times a constant, scaled to be at most 1."""
         operands = [product([constant, operand]) for operand in atom.operands]
         whole = product([constant, atom.alone])
         if isinstance(atom, Select | Absolute):

@@ -153,7 +153,7 @@ def cos(value: Value) -> Value:
 
 
 def _sinusoid(name: str, value: Value, lead: Fraction) -> Value:
-    """sin(value + lead·π), for the function `name`. Arguments related by symmetry share an atom."""
+    """Builds sin or cos of a real constant, reduced by symmetry so equal values share a node."""
     multiple = Fraction(0) if value == ZERO else multiple_of_pi(value)
     if multiple is None:
         side = sign(value)
@@ -193,7 +193,7 @@ def _reduced(ratio: Ratio, powers: dict[Atom, int]) -> Value:
 
 
 def terms_of(value: Value) -> Iterable[Value]:
-    """The summands of `value`. A constant sum stays whole as the coefficient of a register."""
+    """The summands of a real formula. A constant sum that multiplies a register stays whole."""
     if isinstance(value, Real) and isinstance(atom := value.only_atom, Sum):
         if value.ratio == ONE:
             return atom.operands
@@ -203,7 +203,7 @@ def terms_of(value: Value) -> Iterable[Value]:
 
 
 def _common_factors(terms: list[Value]) -> Value:
-    """The register-dependent factors common to all the numerators, over the common denominator."""
+    """The register-dependent factors that all the terms of a sum share."""
     if not any(term.leaves for term in terms):
         return ONE
     above = reduce(and_, (Counter(ratio_of(term).above) for term in terms))

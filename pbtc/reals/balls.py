@@ -25,7 +25,7 @@ def precisions() -> Iterator[int]:
 
 
 def ball(value: Value, precision: int) -> arb:
-    """A ball that contains the constant `value`, from arithmetic with `precision` bits."""
+    """An Arb ball that contains a real constant, from arithmetic with `precision` bits."""
     with _lock, ctx.workprec(precision):
         # An explicit stack, as a chain of constants can be deeper than Python's.
         stack = list(powers_of(value))
@@ -55,7 +55,7 @@ def rounded(value: Value, bits: int) -> tuple[int, int]:
 
 
 def sign(value: Value) -> int:
-    """The sign of a constant."""
+    """The sign of a real constant, decided by ball arithmetic at rising precision."""
     signed = ratio_of(value).scale.numerator
     for atom, power in powers_of(value).items():
         if power % 2 and not (isinstance(atom, Applied) and atom.name in ("sqrt", "exp", "pi")):

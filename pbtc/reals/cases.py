@@ -1,4 +1,4 @@
-"""Case splits on the indices of the tables (`Select` atoms) in a real formula."""
+"""Case splits on the indices of the table lookups in a real formula."""
 
 from collections.abc import Iterator, Sequence
 from math import prod
@@ -21,7 +21,7 @@ _MOST_COMBINATIONS = 1 << 12
 
 
 def selects_in(value: Value) -> Iterator[Select]:
-    """Each table in `value`, outer ones before those in their entries."""
+    """Each table lookup in a real formula, outer ones before those in their entries."""
     for atom in varying_atoms(value):
         if isinstance(atom, Select):
             yield atom
@@ -37,7 +37,7 @@ def has_few_cases(values: Sequence[Value]) -> bool:
 
 
 def cases_of(value: Value, select: Select) -> Iterator[Value | None]:
-    """`value` with the table's index fixed to each position; None where it divides by zero."""
+    """A real formula with one table's index fixed to each value; None where it divides by zero."""
     for position in range(len(select.operands)):
         try:
             yield _at(value, select.index, position)
@@ -56,7 +56,7 @@ def all_cases(value: Value) -> Iterator[Value]:
 
 
 def as_table(value: Value) -> tuple[Expr, list[Value]] | None:
-    """`value` as (index, constants), if it depends only on the index of one table."""
+    """A real formula as (index, constants), if it depends only on the index of one table."""
     if (select := next(selects_in(value), None)) is None:
         return None
     entries = []
@@ -87,7 +87,7 @@ def _atom_at(atom: Atom, index: Expr, position: int) -> Value:
 
 
 def _arm_at(arm: Value, index: Expr, position: int) -> Value:
-    """One entry of another table in this case; unchanged if it would divide by zero."""
+    """In a case split, the entry that another table takes; unchanged if that divides by zero."""
     try:
         return _at(arm, index, position)
     except ZeroDivisionError:

@@ -34,7 +34,7 @@ def probability(value: Value, known: Knowledge) -> Ratio:
 
 
 def normalised(value: Value, known: Knowledge) -> tuple[Ratio, int]:
-    """(r, e) with a rational r and r·2^e within a small relative error of `value`, at any size."""
+    """Approximates a real formula of any size as (r, e): a rational formula r times 2^e."""
     if not isinstance(value, Real):
         return value, 0
     approximator = Approximator(known)

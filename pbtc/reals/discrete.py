@@ -29,7 +29,7 @@ _AFFORDABLE_BITS = 128
 
 
 def same_sign(value: Value) -> Ratio | None:
-    """A rational formula with the sign of `value`; None if terms outside a table may cancel."""
+    """A rational formula with the same sign as a real one; None if its terms may cancel."""
     if not value.leaves:
         return Ratio(Fraction(sign(value)))
     result = ratio_of(value) * Ratio(Fraction(sign(constant_part(value))))
@@ -98,7 +98,7 @@ def as_integer(value: Value) -> Expr | None:
 
 
 def _approximator(value: Value, known: Knowledge) -> Approximator:
-    """An approximator for `value` that ignores the known facts, unless that costs too many bits.
+    """A rounder for a real formula, which ignores known ranges unless that costs many bits.
 
     The same source then rounds to the same formula everywhere, so an `if` or `assume` proves it.
     """
@@ -110,7 +110,7 @@ def _approximator(value: Value, known: Knowledge) -> Approximator:
 
 
 def _multiplied_out(ratio: Ratio) -> Ratio:
-    """Expands the numerator, so that gates multiply narrow registers and not their wide sums."""
+    """Expands a formula's numerator, so that gates multiply narrow registers, not wide sums."""
     return Ratio.of([op.expanded(op.product(ratio.above))], ratio.below, ratio.scale)
 
 
@@ -125,7 +125,7 @@ def _sign_of_atom(atom: Atom) -> Ratio | None:
 
 
 def _near(constant: Value) -> Fraction:
-    """A fraction within 2^−32 of the constant."""
+    """A fraction within 2^−32 of a real constant."""
     mantissa, exponent = rounded(constant, 64)
     if (top := exponent + mantissa.bit_length()) > limits.REAL_BITS:
         raise OutOfRange

@@ -39,7 +39,7 @@ _MOST_ARMS = 4
 
 
 class Magnitude(NamedTuple):
-    """Bounds on a real x: 2^least ≤ |x| ≤ 2^most, and sign·x ≥ 0.
+    """Bounds on a real x: 2^least ≤ |x| ≤ 2^most, and x has the `sign`, or is zero.
 
     `least` is None if x may be zero, and `sign` is 0 if it is not known.
     """
@@ -50,7 +50,7 @@ class Magnitude(NamedTuple):
 
 
 class Magnitudes:
-    """Bounds real formulas, none of them the constant 0, wherever the known facts hold.
+    """Bounds the sizes of real formulas, given the known ranges of their registers.
 
     `enumerated` gives a separation by trying every point, or None if there are too many.
     """
@@ -82,12 +82,12 @@ class Magnitudes:
         )
 
     def unproved_separation(self, terms: Iterable[Value]) -> int:
-        """A guessed separation of a sum, far below its smallest term. It warns with W105."""
+        """Guesses how near zero a sum can come, where that cannot be proved, and warns of it."""
         assume_tie(_UNPROVED_BITS)
         return self._least_of(terms) - _UNPROVED_BITS
 
     def separation_by_cases(self, value: Value, each: Callable[[Value], int]) -> int | None:
-        """The minimum of `each` over the entries of any long tables; None if there are too many."""
+        """Bounds how near zero a formula comes, by cases over its tables; None if too many."""
         if not any(len(select.operands) > _MOST_ARMS for select in selects_in(value)):
             return each(value)
         if not has_few_cases([value]):
@@ -155,7 +155,7 @@ class Magnitudes:
         return self.unproved_separation(atom.operands) if found is None else found
 
     def _of_polynomial(self, terms: Sequence[Value]) -> int:
-        """A separation of a sum, by expanding it to be linear in its constants and applying LLL."""
+        """Bounds how near zero a sum comes, by making it linear in its constants and using LLL."""
         if any(map(varying_atoms, terms)):
             expanded = [part for term in terms for part in _distributed(term)]
             if len(expanded) > _MOST_EXPANDED:
@@ -174,7 +174,7 @@ class Magnitudes:
 
 
 def _distributed(term: Value) -> list[Value]:
-    """Distributes the term over one atom. An `abs` or a table gets a fresh unknown per operand."""
+    """Multiplies out a term over one factor, treating an `abs` or a table as a new unknown."""
     if (inner := next(iter(varying_atoms(term)), None)) is None:
         return [term]
     rest = product([term, power(inner.alone, -1)])

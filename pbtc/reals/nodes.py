@@ -17,7 +17,7 @@ class OutOfRange(Exception):
 
 
 class _Node:
-    """A node that is compared by structure. `size` counts the parts that are not constant."""
+    """A node of a real formula, compared by structure. `size` counts its non-constant parts."""
 
     def __init__(self, key: Hashable, leaves: Iterable[frozenset[Leaf]], size: int) -> None:
         self._key, self._hash, self._identity = key, hash(key), object()
@@ -38,7 +38,7 @@ class _Node:
 
 
 class Atom(_Node):
-    """An irrational or non-polynomial factor of a `Real`. A constant atom is never zero.
+    """An atom: an irrational or non-polynomial factor of a real formula, such as π or √2.
 
     `balls` caches a constant's enclosure at each precision.
     """
@@ -63,7 +63,7 @@ class Applied(Atom):
 
 
 class Sum(Atom):
-    """The sum of two or more operands, with unlike atoms and no register in a denominator."""
+    """A sum of two or more real terms that cannot be combined, as a factor of a real formula."""
 
     def __init__(self, terms: Iterable[Value]) -> None:
         operands = tuple(terms)
@@ -90,7 +90,7 @@ class Absolute(Atom):
 
 
 class Real(_Node):
-    """A real formula: the nonzero `ratio` times one or more atoms, raised to their `powers`."""
+    """A real formula: a rational formula times powers of irrational factors, or "atoms"."""
 
     def __init__(self, ratio: Ratio, powers: Mapping[Atom, int]) -> None:
         self.ratio, self.powers = ratio, powers
@@ -107,7 +107,7 @@ class Real(_Node):
 
     @property
     def only_atom(self) -> Atom | None:
-        """The only atom, if this is a rational multiple of a single atom."""
+        """The only irrational factor, if this real formula is a rational multiple of one."""
         (atom, power), *others = self.powers.items()
         return atom if power == 1 and not others else None
 
@@ -130,12 +130,12 @@ def powers_of(value: Value) -> Mapping[Atom, int]:
 
 
 def constant_part(value: Value) -> Value:
-    """The product of the value's constant atoms."""
+    """The product of a real formula's irrational factors that are constants."""
     return monomial(ONE, {atom: k for atom, k in powers_of(value).items() if not atom.leaves})
 
 
 def varying_atoms(value: Value) -> dict[Atom, int]:
-    """The atoms that depend on a register or a counter, with their powers."""
+    """A real formula's irrational factors that depend on a register or loop, with powers."""
     return {atom: k for atom, k in powers_of(value).items() if atom.leaves}
 
 
@@ -151,7 +151,7 @@ def multiple_of_pi(value: Value) -> Fraction | None:
 
 
 def atoms_below(top: Atom) -> list[Atom]:
-    """The atoms of the expression DAG under `top`, in topological order: operands first."""
+    """Every irrational factor within a real expression, in topological order: operands first."""
     order: dict[Atom, None] = {}
     stack = [(top, False)]
     while stack:

@@ -1,4 +1,4 @@
-"""The zero test for real constants.
+"""Decides whether a real constant is zero.
 
 A ball that excludes zero settles it. For an algebraic number, so does a ball inside its root
 bound. Any other number that stays near zero for thousands of bits is taken as zero, and recorded.
@@ -33,7 +33,7 @@ _assumed: ContextVar[list[int]] = ContextVar("assumed ties")
 
 @contextmanager
 def assumed_ties() -> Iterator[list[int]]:
-    """Collects the equalities assumed without proof inside: for each, how many bits agree."""
+    """Collects the equalities of reals assumed without proof, with how many bits agree in each."""
     token = _assumed.set([])
     try:
         yield _assumed.get()
@@ -79,7 +79,7 @@ def exact_root(square: Fraction) -> Fraction | None:
 
 
 def _logarithms_cancel(atom: Atom) -> bool:
-    """Whether the atom is a sum of multiples of logarithms of rationals that is zero."""
+    """Whether a sum of multiples of logarithms of rationals is exactly zero."""
     if not isinstance(atom, Sum):
         return False
     powers = []
@@ -94,7 +94,7 @@ def _logarithms_cancel(atom: Atom) -> bool:
 
 
 def _tie_precision(atoms: list[Atom], precision: int) -> int:
-    """The bits that must agree to assume a zero: more if operands are huge or tiny."""
+    """How many bits must vanish before a real constant is assumed to be zero."""
     scales = [ratio_of(operand).scale for atom in atoms for operand in atom.operands]
     sizes = [part.bit_length() for scale in scales for part in scale.as_integer_ratio()]
     exponentials = (a for a in atoms if isinstance(a, Applied) and a.name == "exp")
@@ -104,7 +104,10 @@ def _tie_precision(atoms: list[Atom], precision: int) -> int:
 
 
 class _Fraction(NamedTuple):
-    """A number u / (l·whole), for algebraic integers with conjugates under 2^above and 2^below."""
+    """An algebraic number's root-bound data, as a quotient of two algebraic integers.
+
+    `above` and `below` bound log2 of their conjugates. `whole` is an integer in the denominator.
+    """
 
     above: int
     below: int
@@ -116,7 +119,7 @@ class _Fraction(NamedTuple):
 
 
 def _root_bound(atoms: list[Atom]) -> int | None:
-    """An e for which the last atom is zero or at least 2^e in size; None if it is not algebraic.
+    """An e such that an algebraic number is zero or at least 2^e in size; else None.
 
     This is the BFMSS root bound. A nonzero algebraic integer u of degree D has a norm of at least
     1, so |u| ≥ 2^−(D−1)·above.

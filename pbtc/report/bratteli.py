@@ -16,7 +16,7 @@ _CELL, _GAP = 8, 34
 
 
 class Irrep(NamedTuple):
-    """A node of the Bratteli diagram: with `dual` the pair (rows, □), and otherwise (rows, ∅)."""
+    """A node of the Bratteli diagram: a Young diagram's rows, with one `dual` box or none."""
 
     rows: tuple[int, ...]
     dual: bool = False

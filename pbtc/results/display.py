@@ -17,7 +17,7 @@ class Result(ABC):
 
     @abstractmethod
     def _sections(self) -> Sequence[Table | str]:
-        """Tables, and paragraphs between them."""
+        """The result's tables and paragraphs, in the order in which they print."""
 
     def __str__(self) -> str:
         return "\n\n".join(p if isinstance(p, str) else aligned(p) for p in self._sections() if p)
@@ -31,7 +31,7 @@ class Result(ABC):
         return "".join(parts)
 
     def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
-        """IPython's plain text, which would otherwise be the `repr` of every field."""
+        """Makes IPython show the printed text, in place of the `repr` of every field."""
         return {"text/plain": str(self)}
 
 

@@ -11,7 +11,7 @@ _SHOWN_STATES = 32
 
 @dataclass(frozen=True)
 class BasisState:
-    """One measured value of the registers, and how many shots gave it.
+    """One measured value of an operation's registers, and how many shots gave it.
 
     `probability` is None under noise, and `amplitude` also where registers are left out.
     """
@@ -29,7 +29,7 @@ class BasisState:
 
 @dataclass(frozen=True)
 class OperationRun(Result):
-    """What the registers hold after one operation, the likeliest first."""
+    """The result of running an operation: its registers' measured values, likeliest first."""
 
     operation: str
     shots: int

@@ -25,11 +25,11 @@ def classical_bound(dimension: int) -> float:
 
 @dataclass(frozen=True, kw_only=True)
 class ProtocolRun(RunResult):
-    """A `RunResult`, with theory's `expected` figures. Several inputs have no `classical_bound`.
+    """The result of simulating a teleportation: its statistics, and theory's `expected` values.
 
-    Under a machine's noise it also has the simulated circuit's `qubits` and `two_qubit` gates,
-    the probability `fault_free` that no gate fails, and how many Monte Carlo `trajectories` with
-    faults were simulated, which are also called `draws`.
+    `classical_bound` is the best state fidelity without entanglement, and None if several qudits
+    are teleported. Gate noise adds the circuit's `qubits` and `two_qubit` gates, the probability
+    `fault_free` that no gate fails, and the Monte Carlo `trajectories` (also named `draws`).
     """
 
     expected: Mapping[str, float | None]
@@ -46,14 +46,14 @@ class ProtocolRun(RunResult):
 
     @property
     def margin(self) -> float | None:
-        """How far the state fidelity is above the classical bound. Its error is the fidelity's."""
+        """How far the state fidelity is above the best that is possible without entanglement."""
         if self.state_fidelity is None or self.classical_bound is None:
             return None
         return self.state_fidelity - self.classical_bound
 
     @property
     def beats_classical(self) -> bool:
-        """Whether the margin is more than two standard errors."""
+        """Whether the state fidelity beats the classical bound by over two standard errors."""
         return self.margin is not None and self.margin > 2 * (self.state_fidelity_error or 0) + _TIE
 
     def as_dict(self) -> dict[str, object]:

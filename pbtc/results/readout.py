@@ -31,7 +31,7 @@ class ShotLayout:
         return self.inputs * self.outcome_bits + self.ports * self.port_bits
 
     def named_ports(self, bits: Sequence[int]) -> tuple[int, ...]:
-        """The port that Alice names for each input. Empty unless they are real and all differ."""
+        """Decodes Alice's outcome into a port for each input. Empty if the protocol failed."""
         size = self.outcome_bits
         named = tuple(
             sum(bit << place for place, bit in enumerate(bits[start : start + size]))
@@ -47,10 +47,10 @@ class ShotLayout:
 
 @dataclass(frozen=True)
 class RunResult:
-    """Statistics of shots. The fidelity is over successful shots, and None if there were none.
+    """The outcome counts, success probability and state fidelity of a teleportation's shots.
 
-    With several inputs, the keys of `outcomes` are tuples of ports, beside 0 for failure, and the
-    fidelity is that of all of them arriving.
+    The fidelity is over successful shots, and None if there were none. With several inputs it is
+    that of all arriving, and the keys of `outcomes` are tuples of ports, beside 0 for failure.
     """
 
     shots: int
@@ -107,7 +107,7 @@ class RunResult:
 
 
 def decode(layout: ShotLayout, counts: Mapping[tuple[int, ...], int]) -> RunResult:
-    """The statistics of some shots. Raises ValueError if there are none, or they do not fit."""
+    """Decodes shots into success and fidelity. Raises ValueError for none, or malformed ones."""
     outcomes: Counter[Outcome] = Counter()
     faithful = 0
     for bits, count in counts.items():

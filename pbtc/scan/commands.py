@@ -63,7 +63,7 @@ def changed_options(command: str, options: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def optional_key(command: str, program: Program, options: Mapping[str, Any]) -> str | None:
-    """The last CSV column that this point may have and others lack, for the header to await."""
+    """A CSV column that this scan point may add, so that a streamed header can wait for it."""
     may_amplify = command == "estimate" and options.get("method") in (None, BEST)
     if not (may_amplify or command == "run") or options.get("op") or not program.module.protocol:
         return None

@@ -11,7 +11,7 @@ TERMINATING = [signal.Signals[name] for name in ("SIGTERM", "SIGHUP") if hasattr
 
 @contextmanager
 def graceful_termination() -> Iterator[None]:
-    """Makes SIGTERM and SIGHUP act as Ctrl-C in the block, and end the process after it."""
+    """In the block, SIGTERM and SIGHUP act as Ctrl-C; the process then dies of them after it."""
     received: list[int] = []
 
     def interrupt(number: int) -> None:

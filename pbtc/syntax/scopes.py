@@ -16,7 +16,7 @@ class Local(NamedTuple):
 
 
 class Mention(NamedTuple):
-    """One occurrence of a name. `visible` is valid only until the iterator advances."""
+    """One occurrence of a name in the source, with the declarations that are visible there."""
 
     name: tree.Name
     visible: Mapping[str, Local]

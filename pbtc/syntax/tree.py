@@ -255,7 +255,7 @@ def arms_of(first: Branch) -> list[Branch]:
 
 
 def cases_of(first: Conditional) -> list[Conditional]:
-    """A conditional expression and each `else if` after it, as `arms_of` for statements."""
+    """A conditional expression and each `else if` after it, as a list, to avoid deep recursion."""
     cases = [first]
     while isinstance(rest := cases[-1].otherwise, Conditional):
         cases.append(rest)

@@ -37,7 +37,7 @@ class Branching:
 
     @cached_property
     def by_row(self) -> list[tuple[int, Indices, Indices]]:
-        """For each row from 1: the row, and its edges' indices in `smaller` and in `larger`."""
+        """The edges of Young's lattice grouped by the row that loses a box, with their two ends."""
         return [
             (row, _places(addable(self.smaller, row)), _places(removable(self.larger, row)))
             for row in range(1, min(self.size, self.larger.shape[1]) + 1)
@@ -53,14 +53,14 @@ class Branching:
 
     @property
     def shares(self) -> Floats:
-        """For each edge, the ratio m_λ / (d m_μ) of the dimensions of U(d) irreps."""
+        """For each edge λ ⊂ μ, the U(d) irrep dimensions' ratio dim λ / (d · dim μ)."""
         return np.concatenate(
             [removal_shares(self.larger[above], row) for row, _, above in self.by_row]
         )
 
     @property
     def eigenvalues(self) -> Floats:
-        """For each edge, the eigenvalue of ρ: d plus the content of the removed cell."""
+        """For each edge, the eigenvalue of the PGM's ρ: d plus the removed box's content."""
         d = float(self.larger.shape[1])
         return np.concatenate(
             [d - row + self.larger[above, row - 1] for row, _, above in self.by_row]
@@ -72,7 +72,7 @@ class Branching:
 
 
 def can_walk(n: int, d: int, k: int) -> bool:
-    """Whether there are few enough Young diagrams for `branchings(n, d, k)`."""
+    """Whether the Young diagrams of n − k to n boxes, in d rows, are few enough to list."""
     if n > largest_size(d) or k > MAX_STEPS:
         return False
     if k * count_diagrams(n, d) <= MAX_WALKED_DIAGRAMS:

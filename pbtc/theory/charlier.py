@@ -23,7 +23,7 @@ _TAILS = Decimal("1e-50")
 
 
 class EigenvalueWeights(NamedTuple):
-    """Eigenvalues of ρ in increasing order, the weight on each, and a bound on the other weight."""
+    """Eigenvalues of the PGM's operator ρ, the state's weight on each, and a bound on the rest."""
 
     eigenvalues: NDArray[np.int64]
     weights: Floats
@@ -31,7 +31,7 @@ class EigenvalueWeights(NamedTuple):
 
 
 def epr_eigenvalue_weights(n: int, d: int) -> EigenvalueWeights:
-    """The weight of n EPR pairs on each eigenvalue t of ρ: n / (d t) times P(cell n has t)."""
+    """The weight of n EPR pairs on each eigenvalue of the PGM's operator ρ, in closed form."""
     weights, left, rest = {}, Decimal(1), 0.0
     with localcontext(_PRECISE):
         polynomial = _polynomial(n, d)

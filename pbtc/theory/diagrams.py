@@ -51,7 +51,7 @@ def diagrams(size: int, rows: int) -> Shapes:
 
 
 def compact_diagrams(size: int, rows: int) -> Shapes:
-    """`diagrams` in the narrowest integers that hold them. Widen them before any arithmetic."""
+    """All Young diagrams of a size, in the narrowest integer type. Widen them for arithmetic."""
     if size < 0 or (size > 0 and rows < 1):
         return np.zeros((0, rows), dtype=np.int64)
     # Searching for the limit is quick even where the exact count is not.

@@ -29,7 +29,7 @@ def log_unitary_dimensions(shapes: Shapes) -> Floats:
 
 
 def log_dimension_ratios(shapes: Shapes) -> Floats:
-    """log (d_μ / m_μ), up to one constant shared by all Young diagrams of a size."""
+    """The log ratio of each Young diagram's S_n and U(d) irrep dimensions, up to a constant."""
     # d_μ / m_μ ∝ 1 / Π l_i!, with l_i = μ_i + d - i. log l! is near l log l, and rounding it loses
     # as many digits as that has. Σ l_i is fixed, so measure every factor against the mean l_i:
     # the terms are then small exactly where the weight is.
@@ -43,9 +43,9 @@ def log_dimension_ratios(shapes: Shapes) -> Floats:
 
 
 def removal_shares(shapes: Shapes, row: int) -> Floats:
-    """The dimension ratio m_Λ / (d m_μ), where Λ is μ with `row` (from 1) one cell shorter.
+    """For each Young diagram μ, the U(d) dimension ratio dim Λ / (d · dim μ), where Λ loses a box.
 
-    It is the share of μ ⊗ (the input's dual qudit) that the irrep Λ takes.
+    The box is in `row`, from 1. The ratio is the share of μ ⊗ (the input's dual qudit) in Λ.
     """
     d = shapes.shape[1]
     shares = np.zeros(len(shapes))

@@ -27,7 +27,7 @@ class Merit(NamedTuple):
     success_error: float = 0.0
 
     def under(self, g_cell: float, g_diagram: float) -> "Merit":
-        """Converts the standard PGM's figures of merit to a measurement with constant g."""
+        """Fidelity and success if the PGM's outcomes are accepted with fixed probabilities."""
         success = g_diagram + (g_cell - g_diagram) * self.success
         errors = g_cell * self.fidelity_error, abs(g_cell - g_diagram) * self.success_error
         return Merit(g_cell * self.fidelity, success, *errors)
@@ -36,7 +36,7 @@ class Merit(NamedTuple):
 def figures_of_merit(
     n: int, d: int, g_cell: CellAcceptance, g_diagram: DiagramAcceptance, weights: Floats
 ) -> tuple[float, float]:
-    """Entanglement fidelity and success probability for one input, given the f_μ `weights`."""
+    """Entanglement fidelity and success probability for one input, for any resource and POVM."""
     (step,) = branchings(n, d, 1)
     g = np.concatenate(
         [_in_blocks(g_cell, step.smaller[below], row) for row, below, _ in step.by_row]
@@ -67,6 +67,6 @@ def optimal_probabilistic_figures(n: int, d: int, k: int) -> Merit:
 
 
 def _in_blocks(g: Callable[..., Floats], shapes: Shapes, *row: int) -> Floats:
-    """Evaluates g on compact Young diagrams, widened a block at a time to save memory."""
+    """Evaluates a function on many Young diagrams, a block at a time to save memory."""
     blocks = np.array_split(shapes, 1 + shapes.size // _ENTRIES_AT_ONCE)
     return np.concatenate([g(block.astype(np.int64), *row) for block in blocks])

@@ -34,7 +34,7 @@ _SEEDED: dict[str, Any] = {"rng": 0} if "rng" in signature(eigsh).parameters els
 
 
 def optimal_amplitudes(n: int, d: int, k: int) -> Floats:
-    """The optimal deterministic resource's √f_μ up to a factor, ordered as `diagrams(n, d)`."""
+    """The optimal deterministic resource's amplitude on each Young diagram, up to a factor."""
     steps = [_growth_matrix(step) for step in branchings(n, d, k)]
     count = steps[0].shape[1]
 

@@ -63,7 +63,7 @@ def sampled_figures(
 
 
 def _boosts(shapes: Shapes, n: int) -> Floats:
-    """The factor n / (d t_a), for each Young diagram and each row a."""
+    """The factor n / (d (d + content)) of the fidelity's terms, for each Young diagram and row."""
     d = shapes.shape[1]
     return np.asarray(n / (d * (d + shapes - np.arange(d))))
 

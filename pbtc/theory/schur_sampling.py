@@ -55,7 +55,7 @@ class SchurSampler:
         return hooks - stairs
 
     def growth_probabilities(self, shapes: Shapes) -> Floats:
-        """m_{λ+a} / (d m_λ) for each row a: the probability that the next cell goes there."""
+        """For each row, the probability that Schur–Weyl growth adds the next box there."""
         hooks = shapes - np.arange(self._d)
         return np.asarray(self._products(hooks) * _free(hooks) / self._d)
 
@@ -104,7 +104,7 @@ class SchurSampler:
 
 
 def _weyl_factors(widest: int) -> Floats:
-    """A table of Weyl's factor (gap + 1) / gap, by the gap of two hooks; negative ones wrap.
+    """A table of the factors (gap + 1) / gap in Weyl's dimension formula, by the gap of two rows.
 
     It is 1 for a row against itself, and at the gap -1, where `_free` stands for its zero.
     """

@@ -1,4 +1,4 @@
-"""The weights f_μ of the named resource states, in the order of `diagrams(n, d)`."""
+"""The named resource states, as a weight on each Young diagram of n boxes in d rows."""
 
 import numpy as np
 
@@ -7,18 +7,18 @@ from pbtc.theory.dimensions import Floats, log_dimension_ratios, log_unitary_dim
 
 
 def epr_weights(n: int, d: int) -> Floats:
-    """The weights f_μ = d_μ m_μ / dⁿ of n EPR pairs."""
+    """The weights of n EPR pairs on Young diagrams: dim(S_n irrep) · dim(U(d) irrep) / dⁿ."""
     shapes = compact_diagrams(n, d)
     return _from_logs(2 * log_unitary_dimensions(shapes) + log_dimension_ratios(shapes))
 
 
 def optimal_probabilistic_weights(n: int, d: int) -> Floats:
-    """The weights f_μ ∝ m_μ² of the optimal resource for probabilistic teleportation."""
+    """The optimal probabilistic resource's weights, which go as the squared U(d) dimensions."""
     return _from_logs(2 * log_unitary_dimensions(compact_diagrams(n, d)))
 
 
 def optimal_deterministic_weights(n: int, d: int, k: int = 1) -> Floats:
-    """The f_μ that maximise the deterministic measurement's fidelity, for k inputs."""
+    """The Young-diagram weights that maximise deterministic fidelity, for k inputs."""
     # Imported here because it loads scipy, which commands that only check a file never need.
     from pbtc.theory.optimum import optimal_amplitudes
 

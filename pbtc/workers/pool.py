@@ -18,7 +18,7 @@ class Pool(Generic[T]):
 
     @contextmanager
     def worker(self) -> Iterator[Worker[T]]:
-        """Raises OSError if no process can be started."""
+        """Lends a worker process for the block. Raises OSError if none can be started."""
         with self._lock:
             if self._is_closed:
                 raise InterruptedError("the pool is closed")

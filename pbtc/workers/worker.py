@@ -21,7 +21,7 @@ _LOG_TAIL = 2000
 
 
 class Limits(NamedTuple):
-    """A worker's processor time and memory. Windows limits only a call's wall time, to double."""
+    """Limits on a worker's processor time and memory. Windows can limit only wall time."""
 
     seconds: int
     memory_bytes: int
@@ -83,7 +83,7 @@ class Worker(Generic[T]):
             self._is_ready = True
 
     def call(self, *arguments: object) -> T:
-        """The function's result. Raises `WorkerError`, after which the worker is dead."""
+        """Calls the function in the worker. Raises `WorkerError`, after which it is dead."""
         self.wait_until_ready()
         seconds = 2 * self._limits.seconds if self._limits else 0
         timer = Timer(seconds, self.kill)

@@ -1,1 +1,1 @@
-"""Evaluates expressions at compile time, to constants, formulas, types and places."""
+"""Evaluates expressions at compile time, to constants, formulas, types and lvalues."""

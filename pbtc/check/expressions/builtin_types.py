@@ -93,7 +93,7 @@ def bits(frame: Frame, arguments: list[Value], span: Span) -> Value:
 
 
 def for_each_option(view: Rule) -> Rule:
-    """Lifts a register view such as `bits` over a register that a quantum index selects."""
+    """Applies `bits` or `levels` to each register that a quantum index may select."""
 
     def rule(frame: Frame, arguments: list[Value], span: Span) -> Value:
         first, *rest = arguments

@@ -54,7 +54,7 @@ def condition(frame: Frame, node: tree.Expression, scope: Scope) -> Expr:
 
 
 def named(frame: Frame, value: Value, span: Span) -> Binding:
-    """Binds a value with a timestamp, so that a later write to its cells makes it stale."""
+    """Binds a value to a name, noting when, so that a later write to its qubits is detected."""
     return Binding(value, span, len(frame.log.writes), frame.context.steps)
 
 
@@ -138,7 +138,7 @@ def _chain(frame: Frame, node: tree.Chain, scope: Scope) -> Value:
 
 
 def _operands(frame: Frame, node: tree.Chain, scope: Scope) -> list[Number]:
-    """Evaluates a chain's operands. `a ** e % N` is computed by modular exponentiation."""
+    """Evaluates the operands of an operator chain, doing `a ** e % N` by modular powering."""
     raised, *others = node.operands
     is_remainder = node.operators[0] == "%"
     if not (is_remainder and isinstance(raised, tree.Chain) and raised.operators == ("**",)):

@@ -30,7 +30,7 @@ _Test = Callable[[Points], Any]
 
 
 def fold_factors(frame: Frame, ratio: Ratio, span: Span) -> Ratio:
-    """`ratio` with each factor that is known to be constant folded into its scale."""
+    """Constant-folds each factor of a rational formula whose value the prover knows."""
 
     def fixed(factor: Expr) -> Expr:
         if factor not in seen:
@@ -61,7 +61,7 @@ def check_denominators(frame: Frame, ratios: Iterable[Ratio], span: Span) -> Non
 
 
 def check_real_denominators(frame: Frame, value: Ratio | Real, span: Span) -> None:
-    """`check_denominators` for a real formula, before rounding can drop a tiny term."""
+    """Checks a formula with real coefficients for division by zero, before it is rounded."""
     if isinstance(value, Real) and not value.is_constant:
         with real_arithmetic(span):
             denominators = Approximator(frame.known).denominators(value)

@@ -100,7 +100,7 @@ def array_type(element: Type, index: Var, span: Span) -> Array:
 
 
 def _in_each(frame: Frame, base: Chosen, part: Callable[[Value], Value]) -> Chosen:
-    """Indexes each option of a `Chosen`. The index need only be in range for the one selected."""
+    """Indexes each of the values that a quantum index selects among."""
     if len({_extent(frame, option) for option in base.options}) == 1:
         return Chosen(base.index, tuple(map(part, base.options)))
     parts = [

@@ -27,7 +27,7 @@ def constants(entries: Sequence[int]) -> tuple[Expr, ...]:
 def items_over(
     frame: Frame, item_at: Callable[[Expr], Value], indices: range, span: Span
 ) -> Iterator[Value]:
-    """The item for each counter value, by bisecting until one formula covers a whole range."""
+    """A list comprehension's items, vectorised over ranges that one formula covers."""
     if len(indices) <= _FEW:
         frame.context.spend(len(indices), span)
         yield from (item_at(Expr(index)) for index in indices)
@@ -41,7 +41,7 @@ def items_over(
 def _all_at_once(
     frame: Frame, item_at: Callable[[Expr], Value], indices: range, span: Span
 ) -> tuple[Expr, ...]:
-    """The items by one vectorised integer formula, or () if there is no such formula."""
+    """A list comprehension's items by one vectorised formula, or () if there is none."""
     counter, start = ListCounter("i", *sorted((indices[0], indices[-1]))), frame.mark()
     with suppress(PbtError, Impossible):
         # With its counter unknown, a recursion takes every branch.

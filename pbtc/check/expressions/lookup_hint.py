@@ -25,7 +25,7 @@ Integer = Callable[[tree.Expression], Expr]
 def with_lookup(
     frame: Frame, failure: NoFormula, node: tree.Expression, integer: Integer
 ) -> PbtError:
-    """`failure` with a hint that rewrites `node` as a table lookup, where that is possible.
+    """Adds to an error a hint that rewrites the expression as a table lookup, if it can be.
 
     The result is again a `NoFormula` if an enclosing expression may improve on the hint.
     """

@@ -34,7 +34,7 @@ _LARGEST_POWER = 64
 
 
 class ListCounter(Var):
-    """The counter of a long list comprehension: symbolic at first, then evaluated at each value."""
+    """The variable of a long list comprehension: symbolic at first, then set to each value."""
 
     __slots__ = ()
 
@@ -177,7 +177,7 @@ def reciprocal(number: Number, span: Span) -> Number:
 
 
 def binary(frame: Frame, sign: str, left: Number, right: Number, span: Span, at: Span) -> Number:
-    """Evaluates the binary operator `sign`. `span` covers the whole, and `at` the right operand."""
+    """Evaluates a binary operator on two values. `at` is the right operand's source span."""
     if sign == "*":
         return product(frame, [left, right], span)
     if sign == "/":

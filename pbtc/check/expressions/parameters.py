@@ -21,7 +21,7 @@ from pbtc.syntax import tree
 
 
 def signature_of(frame: Frame, callee: Procedure, span: Span) -> tuple[Signature, list[Expr]]:
-    """The callee's signature, and the caller's value for each of its counters."""
+    """The callee's signature, and the caller's value for each loop counter passed to it."""
     node, statics = callee.node, list(callee.statics or ())
     assert isinstance(node, tree.Operation)
     wanted = len(node.statics)

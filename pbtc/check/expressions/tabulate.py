@@ -1,4 +1,4 @@
-"""Evaluates a user's function, such as g_cell or f, on many Young diagrams at once."""
+"""Evaluates a user's function, such as a resource's weights, on many Young diagrams at once."""
 
 from dataclasses import replace
 from typing import Any
@@ -32,7 +32,7 @@ def tabulate(
     span: Span,
     scaled: bool = False,
 ) -> Floats:
-    """function(shape, *more) for each of `shapes`; if `scaled`, up to a common positive factor."""
+    """A user's function on each Young diagram; if `scaled`, up to a common positive factor."""
     if not len(shapes):
         return Floats(np.zeros(0), np.zeros(0, int))
     found = _all_at_once(frame, function, shapes, more, span)
@@ -73,7 +73,7 @@ def diagram_weights(frame: Frame, weights: Value, size: int, rows: int, span: Sp
 def constant_of(
     frame: Frame, function: Value, size: int, rows: int, more: list[Value], span: Span
 ) -> Ratio | Real | None:
-    """function(shape, *more) if it is equal on all Young diagrams of `size` cells, or None."""
+    """The value of a user's function, if it is the same on all Young diagrams of a size."""
     shape = tuple(Expr.of(Var("row", 0, max(size, 1))) for _ in range(rows))
     try:
         with frame.trial():
@@ -90,7 +90,7 @@ def written(shape: Any) -> str:
 def _all_at_once(
     frame: Frame, function: Value, shapes: Shapes, more: list[Value], span: Span
 ) -> tuple[Floats, int] | None:
-    """The function's values as (floats, binary exponent), or None if no one formula gives them."""
+    """A user's function on all Young diagrams by one vectorised formula, or None if none fits."""
     rows = [Var("row", int(column.min()), int(column.max())) for column in shapes.T]
     try:
         with frame.trial():

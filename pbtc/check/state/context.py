@@ -31,7 +31,7 @@ Instance = Operation | PbtError | Unreachable  # A checked operation, or why the
 
 
 class ProverAnswer(NamedTuple):
-    """A prover result that the program can observe: `certain` if more facts cannot change it."""
+    """A prover result that the program can observe, and whether more facts could change it."""
 
     answer: int
     certain: bool
@@ -92,7 +92,7 @@ class Context:
 
     @contextmanager
     def depth_reset(self) -> Iterator[None]:
-        """Counts expansion depth from zero, so that a cached result is the same for any caller."""
+        """Counts macro and function depth from zero, so that a cached result suits any caller."""
         outer, self.depth = self.depth, 0
         try:
             yield

@@ -33,7 +33,7 @@ class State(NamedTuple):
     sizes: dict[Variable, Staircase]
 
     def forgetting(self, cells: Iterable[Cell]) -> State:
-        """This state without the facts that writing `cells` invalidates."""
+        """This state without the facts that a write to these quantum variables invalidates."""
         by_register: dict[Register, list[Cell]] = {}
         for cell in cells:
             by_register.setdefault(cell.register, []).append(cell)
@@ -68,7 +68,7 @@ class Log:
 
 
 class Mark(NamedTuple):
-    """A checkpoint of a frame, to compare with or to rewind to."""
+    """A checkpoint of the checker's state in an operation, to compare with or to rewind to."""
 
     state: State
     step: int
@@ -78,7 +78,7 @@ class Mark(NamedTuple):
 
 
 def needs_facts(span: Span) -> PbtError:
-    """The internal error of a statement that lenient checking cannot handle. No user sees it."""
+    """An internal error, never shown: a statement cannot be checked without range analysis."""
     return error(Code.NOT_CONSTANT, "this depends on what the checker can prove", span)
 
 
@@ -117,7 +117,7 @@ class Frame(ABC):
 
     @abstractmethod
     def may_write(self, nodes: tree.Block, scope: Scope) -> list[Cell]:
-        """A superset of the cells that the statements write, from their syntax alone."""
+        """A superset of the quantum variables that the statements write, from their syntax."""
 
     @property
     def known(self) -> Knowledge:
@@ -136,7 +136,7 @@ class Frame(ABC):
 
     @property
     def tolerates_errors(self) -> bool:
-        """Whether a statement that fails here becomes `Opaque` instead of an error."""
+        """Whether a statement that fails to check becomes a placeholder instead of an error."""
         return self.lenient
 
     def type_of(self, place: Place) -> Type:
@@ -190,7 +190,7 @@ class Frame(ABC):
         return ZERO if proves(1 - condition) else condition
 
     def verdict(self, found: ProverAnswer, span: Span) -> int:
-        """Records and returns a prover result. Lenient checking may use only a certain one."""
+        """Records and returns a prover result. A trial check may use only a certain one."""
         if not self.lenient:
             self.context.verdicts.setdefault(span, set()).add(found)
         elif not found.certain or self.unrolled > 1:
@@ -225,7 +225,7 @@ class Frame(ABC):
                 self.add_fact(condition)
 
     def needs(self, condition: Expr, span: Span) -> None:  # noqa: B027
-        """Records a precondition without which the source is undefined, for `AsWritten`."""
+        """Records a precondition of a statement, for the reference interpreter to test."""
 
     def one_option(self, act: Callable[[], None], span: Span) -> None:
         """Checks a statement for one value of a quantum index."""
@@ -291,7 +291,7 @@ class Frame(ABC):
     def attempt(
         self, check: Callable[[], None], span: Span, may_write: Callable[[], Sequence[Cell]]
     ) -> bool:
-        """Whether `check` succeeds. If not, emits an `Opaque` on the cells `may_write()`."""
+        """Whether `check` succeeds. If not, emits a placeholder that may write `may_write()`."""
         start = self.mark()
         with suppress(PbtError, AlreadyReported):
             check()

@@ -1,4 +1,4 @@
-"""Places (registers and their parts): reading them, and the facts that their types imply."""
+"""Places, or lvalues: registers and their parts, and the facts that their types imply."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -39,7 +39,7 @@ def new_place(
 
 
 def part_of(place: Place, type: Type, index: Expr) -> Place:
-    """The place of one array element, pattern level or stored Young-diagram row."""
+    """The lvalue of one array element, Gelfand-Tsetlin level or stored Young-diagram row."""
     layout, name = place.layout, f"{place.name}[{shown(index)}]"
     if isinstance(type, Array):
         assert isinstance(layout, Repeated)
@@ -76,7 +76,7 @@ def range_facts(type: Integer, value: Expr) -> list[Expr]:
 
 
 def facts_of(frame: Frame, place: Place, type: Integer | Staircase) -> list[Expr]:
-    """The conditions that `type` puts on `place`, beyond those that its bit width implies."""
+    """The conditions that a type puts on a register, beyond those that its bit width implies."""
     if isinstance(type, Integer) and isinstance(place.layout, Scalar):
         constant = not (type.low.terms or type.high.terms)
         if constant and (type.low.constant, type.high.constant) == place.layout.range:
@@ -93,7 +93,7 @@ def facts_of(frame: Frame, place: Place, type: Integer | Staircase) -> list[Expr
 
 
 def learn_type(frame: Frame, place: Place) -> None:
-    """Adds to the frame's facts those that the place's type implies."""
+    """Tells the prover the facts that a register's type implies."""
     type = frame.type_of(place)
     if isinstance(type, Integer | Staircase):
         key: tuple[Register, object] = (place.variable.register, (place.offset, type))
@@ -116,7 +116,7 @@ def read_rows(frame: Frame, place: Place) -> list[Expr]:
 def type_assertions(
     frame: Frame, place: Place, type: Type, span: Span, promised: bool = False
 ) -> s.Block:
-    """Assertions for the interpreter that `place` holds a value of `type`."""
+    """Assertions for the interpreter that a register holds a value of the given type."""
     if isinstance(type, Integer | Staircase):
         condition = all_of(facts_of(frame, place, type))
         claim = f"`{place.name}` is {described(type)}"

@@ -25,7 +25,7 @@ class AlreadyReported(Exception):
 class Binding:
     """The value of a name, or None if its declaration failed.
 
-    It was bound at the checker's step `born`, when the frame had logged `time` writes.
+    `born` and `time` say when it was bound, so that later writes to what it read are detected.
     """
 
     value: Value | None
@@ -35,7 +35,7 @@ class Binding:
 
     @cached_property
     def cells(self) -> frozenset[Cell]:
-        """The cells that the value was read from. A later write to one makes it stale."""
+        """The quantum variables that the value was read from. A write to one makes it stale."""
         leaves = () if self.value is None else leaves_in(self.value)
         return frozenset(leaf for leaf in leaves if isinstance(leaf, Cell))
 

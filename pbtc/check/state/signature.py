@@ -35,7 +35,7 @@ class Formal:
 
 @dataclass(frozen=True, eq=False)
 class Signature:
-    """An operation's parameters. Arguments that vary with the caller's loops are `counters`."""
+    """An operation's parameters. `counters` are the arguments that vary with a caller's loop."""
 
     node: tree.Operation
     scope: Scope

@@ -33,7 +33,7 @@ class Variable:
 
 @dataclass(frozen=True)
 class Place:
-    """A register or a part of one: an lvalue. `type` is None for a resizable Young diagram."""
+    """An lvalue: a register or a part of one. `type` is None for a resizable Young diagram."""
 
     variable: Variable
     offset: Expr
@@ -67,7 +67,7 @@ class Chosen:
 
 @dataclass(frozen=True)
 class Levels:
-    """The value of `levels(…)`: some joint basis states of integer places, as stored values."""
+    """The value of `levels(…)`: a list of joint basis states of some integer registers."""
 
     places: tuple[Place, ...]
     levels: tuple[Level, ...]
@@ -110,7 +110,7 @@ class Procedure:
 
 @dataclass(frozen=True, eq=False)
 class Passed:
-    """A call passed as an argument to handwritten Q#. Each run repeats its `uses` of names."""
+    """A call that is passed to handwritten Q# as a callable, with the names that it uses."""
 
     body: Block
     uses: tuple[Use, ...]
@@ -165,7 +165,7 @@ def wrong_kind(wanted: str, value: Value, span: Span, help: str | None = None) -
 
 
 def leaves_in(value: Value) -> Iterator[Leaf]:
-    """The loop counters and cells that `value` depends on."""
+    """The loop counters and quantum variables that a value depends on."""
     match value:
         case Expr() | Ratio() | Real():
             yield from value.leaves

@@ -1,7 +1,7 @@
 """Checks `inverse` and `within`, whose blocks are checked forwards but also run backwards.
 
 Such a block starts, in the source, where its run ends. A fact may be carried there only if the
-block does not write its cells, and the write-set analysis must show that without using the fact.
+block writes none of its variables, and write-set analysis must show that without using the fact.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -33,7 +33,7 @@ def inverted(frame: Frame, build: Build, may_write: MayWrite, span: Span) -> Non
 
 
 def within(frame: Frame, outer: Build, inner: Build, may_write: MayWrite, span: Span) -> None:
-    """Checks `within`. `outer` is done and undone, so it may use only facts true at both ends."""
+    """Checks `within`, whose first block is uncomputed and so gets only facts true at both ends."""
     start = frame.mark()
     first = outer()
     middle, doing = frame.mark(), frame.since(start)
@@ -79,14 +79,14 @@ def within(frame: Frame, outer: Build, inner: Build, may_write: MayWrite, span: 
 
 
 def outer_uses(frame: Frame, start: Mark) -> list[Use]:
-    """The uses since the checkpoint of names that were bound before it."""
+    """The uses, since a checkpoint, of names that were bound before it."""
     return [use for use in frame.since(start).uses if use.binding.born <= start.step]
 
 
 def check_uses_stay_fresh(
     frame: Frame, uses: Iterable[Use], writes: Sequence[tuple[Cell, Span]]
 ) -> None:
-    """Reports names made stale by writes that follow in the source but may run first."""
+    """Reports a name whose registers are written later in the source, but earlier at run time."""
     for use in uses:
         try:
             use.check_fresh(writes)
@@ -118,14 +118,14 @@ def surviving_facts(
 
 
 def _union(whole: State, one: State, other: State) -> State:
-    """The union of two subsets, `one` and `other`, of the facts of `whole`."""
+    """The union of two subsets of the same set of facts."""
     kept = one.known.bounds.keys() | other.known.bounds.keys()
     bounds = {form: ends for form, ends in whole.known.bounds.items() if form in kept}
     return one._replace(known=whole.known.holding(bounds))
 
 
 def _not_restored(known: Knowledge, block: s.Block, changed: Sequence[Cell]) -> list[Cell]:
-    """The cells that uncomputing `block` may fail to restore, after `changed` have been written."""
+    """The quantum variables that uncomputing a block may not restore, after other writes."""
     unrestored, pending = list(changed), dict.fromkeys(block)
     while hit := [
         step
@@ -144,7 +144,7 @@ def _overlaps(known: Knowledge, cells: Iterable[Cell], others: Sequence[Cell]) -
 
 
 def _analyse_writes(frame: Frame, state: State, build: Build) -> s.Block | None:
-    """Checks the block leniently from `state`, only to find its write set. None if that fails."""
+    """Finds a block's write set by a trial check that ignores errors. None if that fails."""
     try:
         with frame.trial() as start:
             frame.state, frame.lenient = state, True

@@ -32,7 +32,7 @@ _OF_SIZES = {Code.TYPE_MISMATCH, Code.RANGE}
 
 
 class Body(Frame):
-    """The normal checker frame: checks statements, using every fact that it can find."""
+    """The checker's normal mode for an operation's body, which uses every fact it can infer."""
 
     def __init__(self, context: Context, owner: object = None) -> None:
         super().__init__(context, owner)

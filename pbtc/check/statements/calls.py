@@ -223,7 +223,7 @@ def _check_aliasing(
 def _enter(
     frame: Frame, formal: Formal, place: Place, start: Type, end: Type, inverse: bool, span: Span
 ) -> tuple[Type, s.Block]:
-    """Type-checks one argument. Returns its type after the call, and the assertions due then."""
+    """Type-checks one argument of a call. Returns its type afterwards, and assertions on it."""
     now, mode = frame.type_of(place), formal.node.mode
     later = now
     if isinstance(now, Staircase) and isinstance(end, Staircase) and not place.type:

@@ -71,7 +71,7 @@ def branch(
 
 
 def for_each_choice(frame: Frame, value: Value, span: Span, act: Callable[[Value], None]) -> None:
-    """Calls `act` on `value`; on a `Chosen`, on each option under the control that selects it."""
+    """Calls `act` on a value, or on each value that a quantum index selects, under its control."""
     if not isinstance(value, Chosen):
         act(value)
         return
@@ -91,7 +91,7 @@ def for_each_choice(frame: Frame, value: Value, span: Span, act: Callable[[Value
 def first_write(
     known: Knowledge, block: s.Block, cells: Iterable[Cell]
 ) -> tuple[Cell, Span] | None:
-    """The first of `cells` that the block may write, and the span of that write."""
+    """The first of these quantum variables that a block may write, and where in the source."""
     watched = list(cells)
     registers = {cell.register for cell in watched}
     changed = (target for target in effects.written(block) if target.register in registers)

@@ -83,7 +83,7 @@ def xor_diagram(
 def _check_copies_whole(
     frame: Frame, source: Place, target: Place, type: Staircase, span: Span
 ) -> None:
-    """Checks that `^=` loses nothing: the rows that the target stores must determine the source."""
+    """Checks that `^=` on Young diagrams loses nothing: the stored rows determine the source."""
     rows = read_rows(frame, source)
     conditions = [is_zero(row) for row in rows[type.rows :]]
     if type.sized:
@@ -116,7 +116,7 @@ def check_capacity(frame: Frame, place: Place, type: Staircase, span: Span) -> N
 
 
 def _resized(frame: Frame, place: Place, old: Staircase, amount: Expr, span: Span) -> Staircase:
-    """The type after adding `amount` cells. A removal counts in `minus` if the type expects one."""
+    """A Young diagram's type after `amount` boxes are added, or if negative removed."""
     if place.type:
         message = f"`{place.name}` is an element of an array, so its size is fixed"
         raise error(Code.TYPE_MISMATCH, message, span)

@@ -209,7 +209,7 @@ def _roll(frame: Frame, node: tree.Loop, scope: Scope, over: Range, growth: _Gro
 
 
 def _shared(block: s.Block) -> list[Cell]:
-    """The cells that the block uses, other than its own temporaries."""
+    """The quantum variables that a loop's body uses, other than its own temporaries."""
     own = {step.register for step in effects.walk(block) if isinstance(step, s.Let | s.Local)}
     return [cell for cell in effects.touched(block) if cell.width and cell.register not in own]
 

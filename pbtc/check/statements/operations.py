@@ -26,7 +26,7 @@ from pbtc.syntax import tree
 def instance(
     caller: Frame, signature: Signature, layouts: tuple[Layout, ...], span: Span
 ) -> s.Operation:
-    """The checked operation for these layouts, cached. Raises Unreachable if no input is valid."""
+    """Checks an operation for given register widths, cached. Raises if no input is valid."""
     made, key = caller.context.instances, (signature, layouts)
     if key not in made:
         made[key] = _checked(caller, key, span)
@@ -37,7 +37,7 @@ def instance(
 
 
 def _checked(caller: Frame, key: InstanceKey, span: Span) -> Instance:
-    """Checks an instance. A limit error is raised, not returned: it may depend on the callers."""
+    """Checks one instance of an operation. A limit error is not cached: it depends on callers."""
     context, name = caller.context, key[0].node.name.text
     if key in context.callers:
         message = f"`{name}` calls itself with the same compile-time arguments, and so never ends"

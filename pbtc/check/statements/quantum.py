@@ -98,7 +98,7 @@ def _is_table(weights: Value) -> bool:
 
 
 def _is_at_zero(frame: Frame, target: Value) -> bool:
-    """Whether the target is a register that is known to hold its first value, stored as zero."""
+    """Whether a statement's target register is known to hold all zeros."""
     if not isinstance(target, Place) or not isinstance(type := frame.type_of(target), Integer):
         return False
     return type.low == Expr(type.bias) and frame.proves(is_zero(Expr.of(target.cell)))
@@ -157,7 +157,7 @@ def _turns(frame: Frame, unit: str, angle: Value, span: Span) -> Ratio:
 
 
 def _proportions(frame: Frame, weights: Sequence[Ratio | Real], span: Span) -> list[Ratio]:
-    """Rational approximations of the weights, up to a common factor."""
+    """Rational approximations of the weights of a `prepare`, up to a common factor."""
     exact = [weight for weight in weights if isinstance(weight, Ratio)]
     if len(exact) == len(weights):
         return exact
@@ -234,7 +234,7 @@ def _prepare(frame: Frame, node: tree.Quantum, target: Levels, formula: Value) -
 
 
 def _is_dense(target: Levels) -> bool:
-    """Whether the levels start at zero and are dense enough in their bits to suit a table."""
+    """Whether a `prepare`'s basis states start at zero and are dense enough to suit a table."""
     columns = zip(*target.levels, strict=True)
     bits = sum(
         max(column).bit_length() if min(column) >= 0 else place.cell.width
@@ -324,7 +324,7 @@ def _spread(frame: Frame, cells: Sequence[Cell], levels: Sequence[s.Level], span
 
 
 def _load(frame: Frame, node: tree.Quantum, place: Place, weights: Value) -> None:
-    """Checks `prepare` on an empty Young diagram: a superposition of all of its declared size."""
+    """Checks `prepare` on an empty Young diagram: a superposition of all those of its size."""
     old, new, span = frame.type_of(place), place.variable.declared, node.span
     assert isinstance(old, Staircase) and isinstance(new, Staircase)
     check_writable(place, span)

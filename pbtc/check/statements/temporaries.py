@@ -47,7 +47,7 @@ def local(frame: Frame, node: tree.Local, scope: Scope) -> None:
 
 
 def nested(frame: Frame, flat: s.Block, sound: bool) -> s.Block:
-    """Nests under each `let` or `local` the statements up to its last use."""
+    """Restructures a block so that each `let` or `local` encloses the statements that use it."""
     opened = {
         position: statement.register
         for position, statement in enumerate(flat)

@@ -1,4 +1,4 @@
-"""Syntactic write-set analysis: which cells some statements could write, using no facts."""
+"""Syntactic write-set analysis: which registers some statements could write, using no facts."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -16,13 +16,13 @@ from pbtc.syntax import tree
 
 
 def may_write(frame: Frame, nodes: tree.Block, scope: Scope) -> list[Cell]:
-    """An over-approximation of the cells that the statements write."""
+    """An over-approximation of the quantum variables that the statements write."""
     return list(dict.fromkeys(_Names(frame, scope, {}).written(nodes)))
 
 
 @dataclass(frozen=True)
 class _Names:
-    """Resolves names to the cells that they may alias. `inner` has the block's own declarations."""
+    """Alias analysis for names: the quantum variables that each may stand for."""
 
     frame: Frame
     scope: Scope
@@ -59,7 +59,7 @@ class _Names:
                     assert_never(node)
 
     def behind(self, *nodes: tree.Expression) -> Iterator[Cell]:
-        """The cells of every register that the expressions could evaluate to, or hold in a list."""
+        """The quantum variables of every register that the expressions could evaluate to."""
         for node in nodes:
             match node:
                 case tree.Name() if node.text in self.inner:

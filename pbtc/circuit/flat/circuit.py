@@ -1,4 +1,4 @@
-"""The flat circuit: what the optimiser rewrites, noise acts on and every format prints."""
+"""The flat circuit, a plain list of gates: what the optimiser, noise and file formats work on."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from pbtc.circuit.flat.gates import FlatGate, two_qubit
 
 
 class Role(StrEnum):
-    """What a register is for. Only an input does not start at zero."""
+    """What a register is for in an experiment. Only an input does not start at zero."""
 
     INPUT = "input"
     ALICE = "Alice's ports"
@@ -24,7 +24,7 @@ class Role(StrEnum):
 
 
 class Register(NamedTuple):
-    """Named qubits: `size` little-endian elements of equal width, side by side.
+    """A named register: `size` little-endian elements of equal width, side by side.
 
     Each element is a qudit with `levels` values, if that is given, and otherwise any bits.
     """
@@ -45,7 +45,7 @@ class Register(NamedTuple):
 
 
 class Marker(NamedTuple):
-    """The stage called `name` begins with the gate at index `start`."""
+    """A stage boundary: the part called `name`, such as "measurement", begins at gate `start`."""
 
     name: str
     start: int
@@ -53,7 +53,7 @@ class Marker(NamedTuple):
 
 @dataclass(frozen=True)
 class FlatCircuit:
-    """Gates in order, after which the `results` are measured.
+    """A circuit as a plain list of gates on numbered qubits, after which `results` are measured.
 
     `inputs` says where those registers start. `results` and `discarded` say where theirs end,
     as the optimiser moves registers between qubits. All other qubits are ancillas.
@@ -87,14 +87,14 @@ class FlatCircuit:
 
     @property
     def roles(self) -> list[Role]:
-        """Each qubit's role. A reused qubit has its last, unless it starts as an input."""
+        """Each qubit's role, such as ancilla. A reused qubit has its last, unless an input."""
         registers = *self.discarded, *self.results, *self.inputs
         named = {qubit: register.role for register in registers for qubit in register.qubits}
         return [named.get(qubit, Role.ANCILLA) for qubit in range(self.qubits)]
 
     @property
     def by_stage(self) -> list[tuple[str, tuple[FlatGate, ...]]]:
-        """Each stage's name and gates. Without markers, all gates are in one unnamed stage."""
+        """The gates, grouped by stage, such as resource, input, measurement and readout."""
         markers = self.stages or (Marker("", 0),)
         ends = [*(marker.start for marker in markers[1:]), len(self.gates)]
         return [(m.name, self.gates[m.start : end]) for m, end in zip(markers, ends, strict=True)]
@@ -109,14 +109,14 @@ class FlatCircuit:
 
     @property
     def depth(self) -> int:
-        """The layers of gates, if each gate runs as early as it can."""
+        """The circuit's depth, if each gate runs as early as it can."""
         ready: dict[int, int] = defaultdict(int)
         for gate in self.gates:
             ready |= dict.fromkeys(gate.qubits, 1 + max(ready[qubit] for qubit in gate.qubits))
         return max(ready.values(), default=0)
 
     def with_stages(self, stages: Iterable[tuple[str, Iterable[FlatGate]]]) -> FlatCircuit:
-        """The circuit on the same registers whose `by_stage` is this."""
+        """A circuit on the same registers, with these named groups of gates as its stages."""
         gates, markers = list[FlatGate](), []
         for name, own in stages:
             markers.append(Marker(name, len(gates)))
@@ -124,7 +124,7 @@ class FlatCircuit:
         return replace(self, gates=tuple(gates), stages=tuple(markers))
 
     def relabelled(self, gates: Iterable[FlatGate], name: Callable[[int], int]) -> FlatCircuit:
-        """The circuit of other gates, which leave in qubit `name(q)` what these leave in q."""
+        """A circuit of other gates, whose results are on qubit `name(q)` where they were on q."""
         results, discarded = (
             tuple(register.renamed(name) for register in registers)
             for registers in (self.results, self.discarded)

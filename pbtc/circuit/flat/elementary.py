@@ -8,7 +8,7 @@ from pbtc.circuit.flat.gates import FlatGate
 
 
 def make_elementary(circuit: FlatCircuit) -> FlatCircuit:
-    """The pass that fits a circuit to a device: it leaves no Toffoli and no negated control."""
+    """Decomposes Toffolis and negated controls, leaving only one-qubit gates, CNOT and CZ."""
     return circuit.with_stages(
         (name, (part for gate in gates for part in _elementary(gate)))
         for name, gates in circuit.by_stage

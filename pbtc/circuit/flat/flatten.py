@@ -1,4 +1,4 @@
-"""Flattening: inlining every call, unrolling every loop and expanding every gadget."""
+"""Flattening to a list of gates: inlining calls, unrolling loops, and expanding library Q#."""
 
 from collections.abc import Mapping, Sequence
 from math import pi
@@ -16,7 +16,7 @@ Wiring = Mapping[str, Sequence[int]]
 
 
 def flatten(operation: Operation, wiring: Wiring) -> list[FlatGate]:
-    """The operation's gates, with no measurement: a Toffoli uncomputes each AND.
+    """An operation as a plain list of gates. It never measures: a Toffoli uncomputes each AND.
 
     Handwritten Q# is expanded from its model, which is exact for the standard library's.
     """

@@ -1,4 +1,4 @@
-"""The gates of a flat circuit, which act on numbered qubits."""
+"""The gates of a flattened circuit, which act on numbered qubits."""
 
 from __future__ import annotations
 

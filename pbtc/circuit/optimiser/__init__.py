@@ -1,1 +1,1 @@
-"""The optimiser: passes over a flat circuit that use its known start and its readout."""
+"""The optimiser: passes over a whole experiment's gates that use its start and its readout."""

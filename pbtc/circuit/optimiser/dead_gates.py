@@ -8,7 +8,7 @@ from pbtc.circuit.flat.gates import FlatGate
 
 
 def drop_dead_gates(circuit: FlatCircuit) -> FlatCircuit:
-    """Works back from the readout. A Toffoli whose phases are unobservable becomes a Margolus."""
+    """Drops gates that no result depends on, and halves Toffolis whose phases are unobservable."""
     read = set(circuit.measured)  # A later result depends on these qubits,
     coherent = set(circuit.coherent)  # and on more of these than their value.
     backwards: list[FlatGate] = []

@@ -29,7 +29,10 @@ Integers = NDArray[np.int64]
 
 
 class Constraint(NamedTuple):
-    """At `address` the angle `start` must go to `end`, up to a sign that one `group` shares."""
+    """A rotation that a multiplexer must do: at `address`, from angle `start` to `end`.
+
+    It may also negate the state, if it does so for all the constraints of one `group`.
+    """
 
     address: int
     start: float
@@ -38,10 +41,10 @@ class Constraint(NamedTuple):
 
 
 class _Totals:
-    """The total rotation that each address needs, for each way in which a walk may end.
+    """The total rotation that each address needs, for each parity that the CNOTs may end on.
 
-    A walk that ends at some mask flips the target where that mask has odd parity, or after a final
-    X where it has even parity. Arrays are indexed by the mask, and then by whether there is that X.
+    The CNOTs flip the target where a mask of the address has odd parity, or after a final X where
+    it has even parity. Arrays are indexed by that mask, and then by whether there is the X.
     """
 
     def __init__(self, constraints: Sequence[Constraint], addresses: Addresses, width: int) -> None:
@@ -83,7 +86,7 @@ class _Totals:
 
 @lru_cache(maxsize=4096)
 def shortest(constraints: tuple[Constraint, ...], width: int, most: int) -> Gates | None:
-    """The shortest multiplexer, with address qubits below `width`. None if over `most` CNOTs."""
+    """The multiplexed Ry with the fewest CNOTs that meets the constraints, if at most `most`."""
     addresses = tuple(sorted({constraint.address for constraint in constraints}))
     totals = _Totals(constraints, addresses, width)
     ends = frozenset(np.flatnonzero(totals.is_feasible.any(axis=1)).tolist())
@@ -113,7 +116,7 @@ def _candidates(
 
 @cache
 def _walks(width: int, length: int) -> tuple[Walk, ...]:
-    """One walk that uses every control for each set of masks and each end."""
+    """The CNOT sequences of one length that use every control, without equivalent ones."""
     every = (walk for walk in product(range(width), repeat=length) if len(set(walk)) == width)
     return tuple({(frozenset(_masks(walk)), _masks(walk)[-1]): walk for walk in every}.values())
 
@@ -132,7 +135,7 @@ def _parities(addresses: Addresses, width: int) -> Integers:
 
 @lru_cache(maxsize=1024)
 def _spanning_walk(addresses: Addresses, width: int, ends: frozenset[int]) -> Walk:
-    """A short walk whose parities give any angles at these addresses, by a beam search."""
+    """A short CNOT sequence that lets a multiplexer reach any angles, by a beam search."""
     masks = np.arange(1 << width)
     distances = np.bitwise_count(masks[:, None] ^ masks).astype(np.int8)
     to_end = distances[:, sorted(ends)].min(axis=1).astype(int)
@@ -167,7 +170,7 @@ def _spanning_walk(addresses: Addresses, width: int, ends: frozenset[int]) -> Wa
 
 
 def _reduced(matrices: Reals, masks: Integers) -> Reals:
-    """One step of Gaussian elimination on each matrix, by its mask's column unless that is zero."""
+    """One step of Gaussian elimination on each of a batch of matrices, by a given column."""
     each = np.arange(len(masks))
     columns = matrices[each, :, masks]
     rows = np.abs(columns).argmax(axis=1)
@@ -177,9 +180,9 @@ def _reduced(matrices: Reals, masks: Integers) -> Reals:
 
 
 class _Spans(NamedTuple):
-    """For each of some walks, the span of its masks' Walsh columns at the `addresses`.
+    """For each of some CNOT sequences, the lattice of angles that its multiplexer can reach.
 
-    Angles lie in a span, mod 1, if each of its integer `relations` sums them to an integer.
+    Angles at the `addresses` are reachable if each of the `relations` sums them to an integer.
     """
 
     addresses: Addresses
@@ -194,7 +197,7 @@ class _Spans(NamedTuple):
 
 @lru_cache(maxsize=256)
 def _spans(addresses: Addresses, width: int, walks: tuple[Walk, ...]) -> _Spans:
-    """Row reduction over the integers by Euclid's algorithm, for all the walks at once."""
+    """Finds the angles that each CNOT sequence can reach, by integer row reduction."""
     own, count = [sorted(set(_masks(walk))) for walk in walks], len(addresses)
     most, each = max(map(len, own)), np.arange(len(walks))
     masks = np.array([one + one[-1:] * (most - len(one)) for one in own])
@@ -219,7 +222,7 @@ def _spans(addresses: Addresses, width: int, walks: tuple[Walk, ...]) -> _Spans:
 
 
 def _fitted(spans: _Spans, index: int, totals: _Totals, negated: int) -> Gates | None:
-    """The gates of the walk at that index, with Ry angles that give the totals, if signs allow."""
+    """A multiplexer from one CNOT sequence, with its Ry angles solved for, if any exist."""
     walk, width, count = spans.walks[index], spans.width, len(spans.addresses)
     angles, transform = totals.angles[spans.ends[index], negated], spans.transforms[index]
     is_independent = spans.pivots[index] >= 0

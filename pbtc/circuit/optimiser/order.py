@@ -30,7 +30,7 @@ PASSES: tuple[Callable[[FlatCircuit], FlatCircuit], ...] = (
 
 
 def optimise(circuit: FlatCircuit) -> FlatCircuit:
-    """A circuit with the same distribution of results, which leaves Bob the same state."""
+    """Optimises an experiment, keeping its distribution of results and Bob's final state."""
     result = circuit
     for rewrite in PASSES:
         result = rewrite(replace(result, stages=()))
@@ -41,7 +41,7 @@ def optimise(circuit: FlatCircuit) -> FlatCircuit:
 
 
 def _markers(before: FlatCircuit, after: FlatCircuit) -> tuple[Marker, ...]:
-    """Passes cross stage boundaries, so a later stage now starts where its inputs are used."""
+    """The stage boundaries after optimisation: each is at the first gate on a stage's inputs."""
     waiting = dict(zip(before.input_qubits, after.input_qubits, strict=True))
     markers = [*before.stages[:1]]
     for name, gates in before.by_stage[1:]:

@@ -36,7 +36,7 @@ def preparation(amplitudes: Sequence[complex]) -> list[FlatGate]:
 def _multiplexer(
     target: int, controls: range, keys: Keys, angles: Reals, starts: Sequence[float]
 ) -> tuple[FlatGate, ...]:
-    """A multiplexed Ry that rotates the real vectors at `starts` by one of `angles` per key."""
+    """A multiplexed Ry that rotates by one of `angles` for each basis state of the controls."""
     before = np.tile(starts, len(keys))
     vectors = (np.c_[np.cos(a), np.sin(a)] for a in (before, before + angles.repeat(len(starts))))
     sources = np.zeros((len(before), 2), np.int64)

@@ -63,7 +63,7 @@ def resynthesise(circuit: FlatCircuit) -> FlatCircuit:
 
 
 class _Rewriter:
-    """A circuit's transitions, with the interference classes before each and after the last."""
+    """Rewrites a circuit's runs of gates, tracking which basis states can still interfere."""
 
     def __init__(self, circuit: FlatCircuit) -> None:
         self.circuit, self.steps = circuit, trace(circuit)
@@ -77,27 +77,27 @@ class _Rewriter:
         return replace(self.circuit, gates=tuple(gate for run in runs for gate in run.gates))
 
     def retraced(self) -> list[Transition]:
-        """The steps traced again from the start, with none of the states that splices kept."""
+        """Simulates the rewritten gates again from the start, as a check on the rewrites."""
         return self._steps(0, [step.event for step in self.steps])
 
     def sweep(self, move: Callable[[int], bool]) -> None:
-        """Tries one kind of rewrite on every run, the last first."""
+        """Tries one kind of rewrite on every run of gates, from the last to the first."""
         place = len(self.steps)
         while (place := min(place, len(self.steps)) - 1) >= 0:
             if self._transfer(place):
                 move(place)
 
     def optimise_run(self, place: int) -> bool:
-        """Resynthesises one run with fewer two-qubit gates, perhaps on other controls."""
+        """Resynthesises one run of gates with fewer CNOTs, perhaps on other controls."""
         run = self._cheapest(place, self._transfer(place), self.steps[place].cost - 1)
         return run is not None and self._rewrite({place: run})
 
     def remove_run(self, place: int) -> bool:
-        """Drops a run that is a permutation, if resynthesis of later runs can compensate."""
+        """Drops a run of classical gates, if resynthesis of later gates can compensate."""
         return self._compensate(place, Run(self.steps[place].target, ()))
 
     def defer_signs(self, place: int) -> bool:
-        """Implements a run only up to relative phases, if a later run can cancel them."""
+        """Implements a run of gates only up to relative phases, if later gates cancel them."""
         step, transfer = self.steps[place], self._transfer(place)
         if step.cost < 3 or not transfer or not transfer.permutes:
             return False
@@ -106,7 +106,7 @@ class _Rewriter:
         return run is not None and self._compensate(place, run)
 
     def fuse(self, place: int) -> bool:
-        """Merges a run with the next on its target, if either commutes with all runs between."""
+        """Merges two runs of gates on one target, if either commutes with all between them."""
         first = self.steps[place]
         later = range(place + 1, min(place + _LOOK_AHEAD, len(self.steps)))
         meets = (at for at in later if first.target in self.steps[at].qubits)
@@ -131,7 +131,7 @@ class _Rewriter:
         return False
 
     def leave_garbage(self, place: int) -> bool:
-        """Skips the uncomputation of a temporary, if it is constant on each interference class."""
+        """Skips uncomputing an ancilla, if it is equal on all basis states that can interfere."""
         step, qubit = self.steps[place], self.steps[place].target
         if step.cost < _QUBIT_PRICE or (step.after.keys >> qubit & 1).any():
             return False
@@ -154,7 +154,7 @@ class _Rewriter:
         return self._splice(place, len(self.steps), events)
 
     def _peak(self, start: int) -> int:
-        """The most qubits that are in use at once, from that step on."""
+        """The most qubits that are in use at once, from a given run of gates onwards."""
         boundaries = (step.target for step in self.steps if isinstance(step.event, Boundary))
         held = {*boundaries, *self.circuit.input_qubits}
         used = [{*qubits_in(s.before.varying), *s.qubits} for s in self.steps[start:]]
@@ -162,7 +162,7 @@ class _Rewriter:
         return max(len(held | qubits) for qubits in used)
 
     def _compensate(self, place: int, run: Run) -> bool:
-        """Puts `run` at `place`, if later runs can compensate and the total cost falls."""
+        """Replaces a run of gates, if later gates can compensate and the CNOT count falls."""
         marks, qubit = self._marks(place, run), run.target
         if marks is None:
             return False
@@ -197,7 +197,7 @@ class _Rewriter:
     def _commit_if_cheaper(
         self, changes: dict[int, Run], readers: Sequence[tuple[int, Integers]], saving: int
     ) -> bool:
-        """Applies the changes, if resynthesis of the runs that read the qubit keeps a saving."""
+        """Applies a rewrite, if it still saves CNOTs once the gates that read its qubit adapt."""
         qubit = changes[min(changes)].target
         for at, flips in readers:
             transfer, cost = self._transfer(at), self.steps[at].cost
@@ -208,7 +208,7 @@ class _Rewriter:
         return self._rewrite(changes)
 
     def _marks(self, place: int, run: Run) -> Integers | None:
-        """How each basis state after `place` would differ under `run`. None for no permutation."""
+        """The bit flips and signs that replacing a classical run of gates puts on basis states."""
         step, transfer = self.steps[place], self._transfer(place)
         if not transfer or not transfer.permutes:
             return None
@@ -231,7 +231,7 @@ class _Rewriter:
         return transfer and cheapest(transfer, self.classes[place], near, most)
 
     def _near(self, place: int) -> list[int]:
-        """The qubits that may control the run at `place`: its own, and then its neighbours'."""
+        """The qubits to try as controls for a run of gates: its own, then those of nearby gates."""
         steps = self.steps
         earlier = steps[max(0, place - _LOOK_BACK) : place + 1]
         around = chain(*zip_longest(earlier[::-1], steps[place + 1 : place + _LOOK_AHEAD]))
@@ -244,7 +244,7 @@ class _Rewriter:
         return self._splice(start, last + 1, events)
 
     def _splice(self, start: int, stop: int, events: Sequence[Run | Boundary]) -> bool:
-        """Replaces those steps, and traces on until the basis states are the old ones again."""
+        """Replaces some runs of gates, and simulates on until the basis states are as before."""
         steps = self._steps(start, [e for e in events if isinstance(e, Boundary) or e.gates])
         state = steps[-1].after if steps else self.steps[start].before
         while stop < len(self.steps) and not np.array_equal(
@@ -265,7 +265,7 @@ class _Rewriter:
 
 
 def _probabilities(steps: Sequence[Transition], circuit: FlatCircuit) -> dict[int, Reals]:
-    """The distribution of the results after the steps, for each random input."""
+    """The distribution of the measured results after a trace, for each random input."""
     if not steps:
         return {0: np.array(1.0)}
     keys, amplitudes = steps[-1].after
@@ -281,7 +281,7 @@ def _classes_through(steps: Sequence[Transition], last: Integers) -> list[Intege
 
 
 def _alike_in(classes: Integers, marks: Integers) -> bool:
-    """Whether the marks are constant on each interference class."""
+    """Whether basis states that can interfere all have the same mark."""
     some = np.zeros(classes.max() + 1, np.int64)
     some[classes] = marks
     return bool((some[classes] == marks).all())

@@ -38,7 +38,7 @@ Integers = NDArray[np.int64]
 
 
 class Run(NamedTuple):
-    """A run: consecutive gates on one target, with any Z gates on their controls."""
+    """A run of gates: consecutive ones on one target, with any Z gates on their controls."""
 
     target: int
     gates: tuple[FlatGate, ...]
@@ -52,7 +52,7 @@ class Run(NamedTuple):
         return set(_canonical(self)[0])
 
     def matrices(self, keys: Keys) -> Matrix:
-        """The run's 2 × 2 unitary on its target, for each of these basis states."""
+        """The 2 × 2 unitary that these gates apply to their target, for each basis state."""
         controls, gates = _canonical(self)
         if len(controls) > _TABULATED_CONTROLS:
             return matrices(self.gates, keys, self.target)
@@ -61,7 +61,7 @@ class Run(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def _canonical(run: Run) -> tuple[list[int], tuple[FlatGate, ...]]:
-    """A run's controls, and its gates with those numbered from 0 and the target after them."""
+    """A run of gates with its qubits renumbered, controls first, to serve as a cache key."""
     used = dict.fromkeys(qubit for gate in run.gates for qubit in gate.qubits)
     controls = [qubit for qubit in used if qubit != run.target]
     return controls, tuple(gate.renamed([*controls, run.target].index) for gate in run.gates)
@@ -88,7 +88,7 @@ def gathered(keys: Keys, qubits: Sequence[int]) -> Integers:
 
 
 class Boundary(NamedTuple):
-    """A qubit enters the trace in a random state, or leaves it by a random projection.
+    """The point where a qubit joins the simulation in a random state, or is projected out.
 
     One that enters is the top bit of a qudit of so many `levels`, above the qubits `lower`.
     """
@@ -113,7 +113,7 @@ class SparseState(NamedTuple):
 
 
 class Transition:
-    """What one event does to the sparse state.
+    """The effect of one run of gates, or of a qubit joining or leaving, on a sparse state.
 
     A pair is two basis states that differ only in the target qubit.
     """
@@ -142,7 +142,7 @@ class Transition:
 
     @cached_property
     def mixes(self) -> NDArray[np.bool_]:
-        """For each pair, whether its two basis states interfere."""
+        """For each pair of basis states that differ in the target, whether they interfere."""
         if isinstance(self.event, Boundary):
             return np.ones(len(self.pairs), bool)
         return np.asarray(np.minimum(*np.abs(self.matrices[:, 0]).T) > _NEGLIGIBLE)
@@ -153,7 +153,7 @@ class Transition:
 
     @cached_property
     def successors(self) -> Integers:
-        """For each basis state before, the two that it goes to, which may be equal."""
+        """For each basis state before these gates, the one or two that it is taken to."""
         indices = np.full(2 * len(self.pairs), -1)
         indices[self._kept] = np.arange(len(self._kept))
         indices = indices.reshape(-1, 2)[self.pair_of]
@@ -164,13 +164,13 @@ class Transition:
         return np.where(indices < 0, indices[:, ::-1], indices)
 
     def carried(self, marks: Integers) -> Integers | None:
-        """Carries a mark on each basis state through the event. None if unlike marks interfere."""
+        """Carries a label on each basis state through the gates. None if unlike labels mix."""
         after = np.zeros(len(self.after.keys), np.int64)
         after[self.successors] = marks[:, None]
         return after if (after[self.successors] == marks[:, None]).all() else None
 
     def classes_before(self, classes: Integers) -> Integers:
-        """The interference classes before the event, given those after it: a union-find."""
+        """Labels the basis states that can interfere later, given such labels after the gates."""
         first, second = classes[self.successors].T
         least = np.arange(classes.max() + 1)
         while (least[first] != least[second]).any():
@@ -196,7 +196,7 @@ def _across(boundary: Boundary, pairs: Keys, blocks: Matrix) -> Matrix:
 
 
 def runs_of(gates: Sequence[FlatGate]) -> Iterator[Run]:
-    """Splits gates into runs. One ends when the target changes, or once it is a permutation."""
+    """Splits a circuit into runs of gates on one target, ending each once it is classical."""
     own: list[FlatGate] = []
     for gate in gates:
         if own and not _continues(own, gate):
@@ -218,12 +218,12 @@ def _continues(run: Sequence[FlatGate], gate: FlatGate) -> bool:
 
 @lru_cache(maxsize=4096)
 def _mixes(gates: tuple[FlatGate, ...], controls: int) -> bool:
-    """Whether a canonical run takes some basis state to a superposition."""
+    """Whether a run of gates on one target takes some basis state to a superposition."""
     return bool(np.abs(_tabulated(gates, controls)[:, 0]).min(axis=1).max() > _NEGLIGIBLE)
 
 
 def trace(circuit: FlatCircuit) -> list[Transition]:
-    """The transitions. Inputs enter at first use, and Bob's qubits leave after the last."""
+    """Simulates a circuit on random inputs, and records the effect of each run of gates."""
     runs = list(runs_of(circuit.gates))
     most_states = min(MOST_STATES, max(64, _STATES_IN_ALL // max(1, len(runs))))
     uses = defaultdict(list)

@@ -46,7 +46,7 @@ class Transfer(NamedTuple):
         return bool(np.minimum(*sizes.T).max() < TOLERANCE)
 
     def from_marked(self, marks: Integers, qubit: int) -> Transfer | None:
-        """The transfer to the same ends, if the basis states have flips of `qubit` and signs."""
+        """The specification with the same outputs, for inputs changed by bit flips and signs."""
         own = marks[self.sources]
         flipped = own & FLIPPED
         if (flipped[:, 0] != flipped[:, 1]).any():
@@ -58,7 +58,7 @@ class Transfer(NamedTuple):
 
 
 def transfer_of(step: Transition) -> Transfer | None:
-    """The specification of a transition's run. None unless that is a run of real gates."""
+    """What a run of gates must do on the states that reach it. None unless they are real."""
     if not isinstance(step.event, Run) or np.abs(step.matrices.imag).max() > TOLERANCE:
         return None
     count = len(step.side)
@@ -82,9 +82,9 @@ def transfer_of(step: Transition) -> Transfer | None:
 
 
 def cheapest(transfer: Transfer, classes: Integers, near: Sequence[int], most: int) -> Run | None:
-    """A run of at most `most` two-qubit gates, with controls among the first of `near`.
+    """The run of gates with the fewest CNOTs that meets a specification, if at most `most`.
 
-    It may change signs, if it treats each of the interference `classes` alike.
+    Its controls are among the first of `near`. It may change signs, if that is unobservable.
     """
     if most < 0:
         return None
@@ -131,7 +131,7 @@ def cheapest(transfer: Transfer, classes: Integers, near: Sequence[int], most: i
 
 
 class _Links(NamedTuple):
-    """Each vector must share the sign of its `leader`, or if `unlike` oppose it."""
+    """Sign constraints: each vector keeps the sign of its `leader`, or the opposite if `unlike`."""
 
     leader: Integers
     unlike: Integers
@@ -145,7 +145,7 @@ def _first_of_each(labels: Integers, count: int) -> Integers:
 
 
 def _candidate_controls(keys: Keys, near: Sequence[int]) -> list[int]:
-    """The first qubits that are neither constant nor equivalent to an earlier one."""
+    """The qubits to try as controls: not constant, nor a copy or negation of an earlier one."""
     columns = np.packbits((keys ^ keys[0]) >> np.array(near, np.int64)[:, None] & 1, axis=1)
     found: dict[bytes, int] = {}
     for qubit, column in zip(near, columns, strict=True):
@@ -156,7 +156,7 @@ def _candidate_controls(keys: Keys, near: Sequence[int]) -> list[int]:
 def _deciding_sets(
     addresses: Integers, kinds: Integers, agree: NDArray[np.bool_], width: int, most: int
 ) -> list[int]:
-    """Minimal sets of controls that distinguish all conflicting constraints: the best few."""
+    """The best few minimal sets of controls that tell apart states needing unlike rotations."""
     kinds, addresses = np.divmod(distinct(kinds << width | addresses)[0], 1 << width)
     if len(kinds) > _MOST_COMPARED and width > _WIDEST:
         return _deciding_sets(addresses % (1 << width - 1), kinds, agree, width - 1, most)
@@ -174,7 +174,7 @@ def _deciding_sets(
 
 
 def _minimal_outside(sets: NDArray[np.bool_], width: int) -> Integers:
-    """The minimal masks that are a subset of none of the masks at which `sets` is true."""
+    """The minimal bit masks that are not a subset of any mask at which `sets` is true."""
     # One integer holds a bit for each mask, as NumPy is slow at such short strides.
     closed = int.from_bytes(np.packbits(sets, bitorder="little").tobytes(), "little")
     for place, having in enumerate(_masks_with_each_bit(width)):

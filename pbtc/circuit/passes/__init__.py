@@ -1,1 +1,1 @@
-"""The passes over the structured circuit. `order.py` lists them."""
+"""The passes over the circuit IR, which has calls and loops. `order.py` lists them."""

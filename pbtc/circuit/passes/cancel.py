@@ -63,7 +63,7 @@ def cancel_neighbours(block: Sequence[Instruction]) -> Block:
 
 
 def _with_toffolis(block: list[Instruction]) -> Block:
-    """An AND that is only copied and then uncomputed is a Toffoli, which takes one CNOT less."""
+    """Replaces an AND that is only copied and then uncomputed by a Toffoli, saving a CNOT."""
     fused: list[Instruction] = []
     # A Margolus gate is its own inverse, so only counting tells computing from uncomputing.
     holding: set[Qubit] = set()

@@ -1,4 +1,4 @@
-"""The passes over the structured circuit, in the order in which they run."""
+"""The passes over the circuit IR, in the order in which they run."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -38,7 +38,7 @@ validates_each_pass = False
 
 
 def after_passes(phase: Phase, operation: Operation) -> Operation:
-    """The operation as that phase's passes leave it. Those that it calls are not rewritten."""
+    """Runs one phase's passes on an operation, but not on those that it calls."""
     _check(operation, f"before the passes of {phase}")
     for one in PASSES:
         if one.phase is phase:

@@ -33,7 +33,7 @@ def reroll(block: Block) -> Block:
 
 
 def _shape(step: Instruction, place: int) -> _Shape:
-    """An instruction's parts that must repeat exactly, and its qubit indices, which may advance."""
+    """An instruction's parts that must repeat for rerolling, and its qubit indices."""
     if isinstance(step, Gate):
         kind: Hashable = (step.kind, step.angle)
         spots = [(name, position, 1) for name, position in step.qubits]

@@ -114,7 +114,7 @@ class _Timeline:
 
 
 class _Clock:
-    """The time at which each qubit of one register is next free, as a step function.
+    """The time at which each qubit of one register is next free, stored as a step function.
 
     Qubits `_cuts[i - 1]` up to `_cuts[i]`, counted from `_base`, are free at `_times[i]`. A range
     with another base may lie anywhere, so it waits for the whole register.

@@ -18,7 +18,7 @@ def interface_of(
     show: Sequence[str] = (),
     seed: int | None = 0,
 ) -> Interface:
-    """Checks `--state`, `--set` and `--show` against the program, without lowering it."""
+    """Validates `--state`, `--set` and `--show`, and gives the interface that applies them."""
     values, show = inputs.register_values(values), inputs.register_names(show)
     if declaration := compilation.declaration:
         return TeleportationInterface(compilation, declaration, state, values, show, seed)

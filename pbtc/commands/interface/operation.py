@@ -1,4 +1,4 @@
-"""An operation's register values, and its shots as a table of the values that it leaves."""
+"""The input and output of an operation's run: register values in, and a table of them out."""
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
@@ -25,7 +25,7 @@ _RESAMPLED = (
 
 
 class OperationInterface:
-    """The registers start with `values`, or else zeros. Only those in `show` are reported."""
+    """Runs of an operation, whose registers start with `values`, and are reported if in `show`."""
 
     def __init__(
         self,
@@ -42,7 +42,7 @@ class OperationInterface:
 
     @property
     def least_qubits(self) -> int:
-        """The qubits of the registers, without any ancilla."""
+        """A lower bound on the qubits: those of the operation's registers, without ancillas."""
         return self._source.width
 
     @cached_property
@@ -57,7 +57,7 @@ class OperationInterface:
         return InputState(tuple(FlatGate("x", qubit) for qubit in flips))
 
     def amplitudes(self) -> float:
-        """How many the output has, by the interpreter, which also names a failed assumption."""
+        """Counts the output's nonzero amplitudes by the interpreter, which tests assumptions."""
         source, compilation = self._source, self.compilation
         check_width(source.width)
         check_size(1, compilation.total(compilation.protocol.circuits).gates)
@@ -75,7 +75,7 @@ class OperationInterface:
             raise PbtError(replace(diagnostic, help=hint)) from None
 
     def from_shots(self, shots: Shots, sampling: Sampling, notes: Sequence[str]) -> OperationRun:
-        """The shown registers' values, the likeliest first."""
+        """Tabulates the shots by the values of the shown registers, the likeliest first."""
         source, final, mask = self._source, shots.final, inputs.mask_of(self._source, self._show)
         counts: Counter[int] = Counter()
         exact: dict[int, float] = defaultdict(float)

@@ -1,4 +1,4 @@
-"""A teleportation protocol's input state, and its shots as success probability and fidelity."""
+"""The input and output of a teleportation's run: a state in, success and fidelity out."""
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
@@ -34,7 +34,7 @@ _CUT_SHORT = (
 
 
 class TeleportationInterface:
-    """Each input qudit starts in one `state`, whose preparation is undone on Bob's ports."""
+    """Runs of a teleportation: each input is in `state`, which is unprepared on Bob's ports."""
 
     def __init__(
         self,
@@ -60,7 +60,7 @@ class TeleportationInterface:
 
     @property
     def least_qubits(self) -> int:
-        """The qubits of the ports, the inputs and the outcome, without any ancilla."""
+        """A lower bound on the qubits: those of the ports, the inputs and the outcome."""
         layout = self._layout
         return layout.width + (layout.ports + layout.inputs) * layout.port_bits
 
@@ -72,7 +72,7 @@ class TeleportationInterface:
         return InputState(tuple(prepare), tuple(inverse(gates)))
 
     def amplitudes(self) -> float:
-        """About how many are nonzero at once. Too many are refused before the circuit is built."""
+        """Estimates a simulation's nonzero amplitudes, and refuses too many before lowering."""
         n, d, k = self._layout.ports, self._layout.dimension, self._layout.inputs
         check_size(2.0 ** min(n * log2(d), 64))
         amplitudes = _pairs_of_equal_weight(n + k, d) * perm(n, k)
@@ -89,7 +89,7 @@ class TeleportationInterface:
     def from_trajectories(
         self, trajectories: Trajectories, sampling: Sampling, notes: Sequence[str]
     ) -> ProtocolRun:
-        """Each trajectory gives exact probabilities, so the figures beat those of the shots."""
+        """The result of a noisy run, from each trajectory's exact outcome probabilities."""
         means = teleported(trajectories, self._layout, sampling.shots)
         outcomes = {0: max(0, 1 - means.success), **means.probabilities}
         if trajectories.count < sampling.shots and not means.is_precise:

@@ -1,4 +1,4 @@
-"""The file formats of a flat circuit, by their names for `--emit`."""
+"""The table of file formats for a flattened circuit, by their names for `--emit`."""
 
 from pbtc.emit.formats import qasm
 

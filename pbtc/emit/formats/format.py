@@ -1,4 +1,4 @@
-"""What a file format must provide."""
+"""The interface that an output file format, such as OpenQASM, implements."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -8,7 +8,7 @@ from pbtc.circuit.flat.circuit import FlatCircuit
 
 
 class Printed(NamedTuple):
-    """A file's text, and any warnings about who can read it."""
+    """A printed circuit's text, and any warnings about tools that cannot read it."""
 
     text: str
     notes: tuple[str, ...] = ()
@@ -16,7 +16,7 @@ class Printed(NamedTuple):
 
 @dataclass(frozen=True)
 class Format:
-    """A printer of flat circuits.
+    """An output file format, with its function that prints a flattened circuit.
 
     `print` takes the circuit, lines of text for a comment at its head, and `--register-bits`,
     which is None unless the format `splits_results`.

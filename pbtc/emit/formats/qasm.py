@@ -1,4 +1,4 @@
-"""A flat circuit as OpenQASM 3 or 2."""
+"""Printing a flattened circuit as OpenQASM 3 or 2."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field

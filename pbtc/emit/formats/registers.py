@@ -8,14 +8,14 @@ _NAME = "c"
 
 @dataclass(frozen=True)
 class Registers:
-    """`bits` results in order: in one register, or in several of at most `most` bits."""
+    """The classical registers for `bits` result bits: one, or several of at most `most` bits."""
 
     bits: int
     most: int | None = None
 
     @property
     def width(self) -> int:
-        """The size of every register but the last, which may be smaller."""
+        """The size of every classical register but the last, which may be smaller."""
         return min(self.bits, self.most or self.bits)
 
     @cached_property
@@ -33,11 +33,11 @@ class Registers:
 
     @cached_property
     def places(self) -> list[tuple[str, int]]:
-        """Each result's register, and its index there."""
+        """For each result bit, the name of its classical register and its index there."""
         return [(name, index) for name, size in self.sizes.items() for index in range(size)]
 
     def slices(self, start: int, count: int) -> str:
-        """Where `count` results from `start` on are, such as `c0[30..31], c1[0..4]`."""
+        """Names the classical bits that hold a range of results, as in `c0[30..31], c1[0..4]`."""
         indices: dict[str, list[int]] = {}
         for name, index in self.places[start : start + count]:
             indices.setdefault(name, []).append(index)

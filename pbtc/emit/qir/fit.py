@@ -1,7 +1,7 @@
-"""Fitting QIR that branches on measurements to a target's gate set.
+"""Fitting QIR that branches on measurements to a device's gate set.
 
-A flat circuit cannot branch, so this QIR comes from qdk, and is rewritten as text, one call to a
-line. Every other circuit is fitted by `make_elementary`.
+Only qdk writes such QIR, so it is rewritten as text, one call to a line. A circuit that does not
+branch is fitted before it is printed, by `make_elementary`.
 """
 
 import re
@@ -34,7 +34,7 @@ _DECLARATION = re.compile(r"declare void @__quantum__qis__.*\n\n?")
 
 
 def fit_to_target(qir: str, target: Target, renamed: Mapping[str, str]) -> str:
-    """qdk's `qir` in the gates of `target`, with some of them `renamed`."""
+    """Decomposes QIR into a device's gates, and maps names such as `cx` to `cnot` by `renamed`."""
     used: set[str] = set()
     lines = []
     for line in _DECLARATION.sub("", qir).split("\n"):

@@ -1,4 +1,4 @@
-"""A flat circuit as QIR 1.0, laid out as qdk writes it.
+"""Printing a flattened circuit as QIR 1.0, in the form that qdk writes.
 
 It is printed as text because pyqir would put opaque pointers into a module that declares QIR 1.0.
 """
@@ -36,7 +36,7 @@ _IRREVERSIBLE = {"m", "mz", "mresetz", "reset"}
 
 
 def qir_program(circuit: FlatCircuit, profile: str, renamed: Mapping[str, str]) -> str:
-    """The circuit in one of the `PRINTED_PROFILES`, with some gates `renamed` for a provider."""
+    """Prints a circuit as QIR, mapping gate names such as `cx` to a provider's by `renamed`."""
     calls = []
     for gate in circuit.gates:
         _, angle = gate.spelling

@@ -1,4 +1,4 @@
-"""Reading qdk's base-profile QIR, which is how a user's own Q# gets into a flat circuit."""
+"""Parsing qdk's base-profile QIR, to import a user's own Q# as a list of gates."""
 
 import re
 from math import pi
@@ -14,7 +14,7 @@ _PHASES = {"s": pi / 2, "s__adj": -pi / 2, "t": pi / 4, "t__adj": -pi / 4}
 
 
 def read_gates(qir: str) -> tuple[list[FlatGate], list[int]]:
-    """The gates, up to a global phase, and the qubit of each recorded result."""
+    """Parses QIR into its gates, up to a global phase, and the qubit of each recorded result."""
     gates: list[FlatGate] = []
     source: dict[int, int] = {}
     measured = []

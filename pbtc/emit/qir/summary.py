@@ -30,7 +30,7 @@ class GateCounts(NamedTuple):
 
 
 class Summary(NamedTuple):
-    """The profile, qubits and two-qubit gates that a QIR program needs of a target."""
+    """A QIR program's profile, and its numbers of qubits and of two-qubit gates."""
 
     profile: str  # The least of `targets.PROFILES` that allows what the QIR declares.
     qubits: int
@@ -38,14 +38,14 @@ class Summary(NamedTuple):
 
 
 def summarise(qir: str) -> Summary:
-    """Verifies the QIR. A Toffoli counts as 6 and a swap as 3, and both arms of a branch count."""
+    """Verifies QIR and counts it, with a Toffoli as 6 two-qubit gates and both arms of a branch."""
     module = _parsed(qir)
     gates = _gates(module)
     return Summary(_profile(module), _qubits(module), None if gates is None else _two_qubit(gates))
 
 
 def gate_counts(fitted: str) -> GateCounts:
-    """The counts of QIR that is fitted to a target. Both arms of a branch count."""
+    """Counts the gates of QIR that is in a device's gate set, for pricing. Both branches count."""
     module = _parsed(fitted)
     gates = _gates(module)
     assert gates is not None, "no target takes QIR with loops"
@@ -70,7 +70,7 @@ def _two_qubit(gates: Counter[str]) -> int:
 
 
 def _parsed(qir: str) -> pyqir.Module:
-    """A module that verifies and has one entry point."""
+    """Parses QIR with pyqir. Raises unless it verifies and has one entry point."""
     try:
         module = pyqir.Module.from_ir(pyqir.Context(), qir)
     except ValueError as failure:
@@ -83,7 +83,7 @@ def _parsed(qir: str) -> pyqir.Module:
 
 
 def _gates(module: pyqir.Module) -> Counter[str] | None:
-    """How often each gate or its inverse is called, or None if there are loops."""
+    """How often a QIR module calls each gate or its inverse, or None if there are loops."""
     graph = _call_graph(module)
     if graph is None:
         return None

@@ -39,7 +39,7 @@ class Target:
 
     @property
     def gate_names(self) -> dict[str, str]:
-        """The names that the provider's own tools want. Azure takes qdk's, and rewrites them."""
+        """The provider's own names for gates, such as `cnot`. Azure itself takes qdk's names."""
         return {"cx": "cnot", "m": "mz"} if self.provider == "quantinuum" else {}
 
     @property

@@ -1,4 +1,4 @@
-"""The structured circuit as Circuits.qs: one Q# operation for each of its operations."""
+"""Printing the circuit IR as Circuits.qs, with one Q# operation for each subcircuit."""
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from textwrap import wrap
@@ -32,7 +32,7 @@ _Data = Table | AngleList | tuple[int, ...] | tuple[float, ...]
 
 
 class CircuitsFile:
-    """The `text` of Circuits.qs: all that the roots call, and functions for their data."""
+    """The `text` of Circuits.qs: every operation that the roots call, and their tables of data."""
 
     def __init__(self, roots: Iterable[Operation]) -> None:
         self._names = Names()
@@ -126,7 +126,7 @@ def _list_function(name: str, angles: AngleList, runs: str) -> list[str]:
 
 
 def _variables(formula: AngleFormula, names: Names) -> tuple[str, str]:
-    """The parameters of the formula's Q# function, and the name of its row."""
+    """The Q# parameters of a function that computes angles, and the name of its loop variable."""
     counters = ", ".join(f"{names.variable(c, c.name)} : Int" for c in formula.counters)
     return counters, names.variable(formula.row, formula.row.name)
 
@@ -265,7 +265,7 @@ class _Printer:
         return concatenated(parts)
 
     def _qubits(self, wires: Wires) -> str:
-        """`_wires` for a comment, where one qubit needs no array around it."""
+        """Names some qubits in a Q# comment, without brackets around a single one."""
         text = self._wires(wires)
         return (text[1:-1] or "0") if text.startswith("[") else text
 

@@ -1,4 +1,4 @@
-"""The Q# that runs a protocol's stages: `Teleport`, `Experiment`, and simulations of them."""
+"""The Q# that runs a whole protocol: `Teleport`, `Experiment`, and programs for simulation."""
 
 from collections.abc import Container, Iterable, Iterator, Sequence
 
@@ -15,7 +15,7 @@ _DUMP = "Std.Diagnostics.DumpMachine();"
 
 
 def entry_points(protocol: Protocol, start: InputState, is_optimised: bool) -> list[list[str]]:
-    """The items of Main.qs that run the protocol, and the lengths of its registers."""
+    """The declarations of Main.qs that run a protocol, and those that give its register sizes."""
     writer = _Writer(protocol)
     body = [*writer.stages(start), *writer.measured(protocol.results), "results"]
     returned = ", then ".join(map(writer.quoted, protocol.results)) or "no results"
@@ -56,7 +56,7 @@ def _teleport(protocol: Protocol) -> list[list[str]]:
 
 
 def final_state_program(protocol: Protocol, start: InputState) -> list[str]:
-    """Statements on an array `qubits` that run the protocol, and dump the state before readout."""
+    """Q# statements that run a protocol on an array `qubits`, and dump its final state."""
     writer = _Writer(protocol, "Main.")
     return [*writer.slices(), *writer.stages(start, given=protocol.registers), _DUMP]
 
@@ -84,7 +84,7 @@ def every_functor_program(export: Export, inputs: Sequence[int]) -> list[str]:
 
 
 class _Writer:
-    """Writes statements in which each of a protocol's registers is a Q# variable."""
+    """Writes the Q# statements that allocate a protocol's registers and call its operations."""
 
     def __init__(self, protocol: Protocol, namespace: str = "") -> None:
         self._protocol, self._namespace = protocol, namespace
@@ -95,13 +95,13 @@ class _Writer:
         return f"`{self._names[register]}`"
 
     def slices(self) -> Iterator[str]:
-        """Declares every register as a slice of `qubits`."""
+        """Q# that declares each of the protocol's registers as a slice of the array `qubits`."""
         for name, _, qubits, *_ in self._protocol.registers.values():
             where = f"{qubits[0]}..{qubits[-1]}" if qubits else "0..-1"
             yield f"let {self._names[name]} = qubits[{where}];"
 
     def stages(self, start: InputState, given: Iterable[str] = ()) -> Iterator[str]:
-        """Allocates each register that is not `given`, as late as it can, and calls the stages."""
+        """Q# that calls the protocol's operations, allocating each register as late as it can."""
         protocol, declared = self._protocol, {*given}
         for index, stage in enumerate(protocol.stages):
             is_last = index == len(protocol.stages) - 1
@@ -119,14 +119,14 @@ class _Writer:
             yield "}"
 
     def measured(self, names: Sequence[str], kept: Container[str] = ()) -> Iterator[str]:
-        """Measures those registers into `results`, and resets all others that are not `kept`."""
+        """Q# that measures some registers into `results`, and resets the others but for `kept`."""
         yield f"let results = MResetEachZ({self._joined(names)});"
         others = [name for name in self._names if name not in names and name not in kept]
         if others:
             yield f"ResetAll({self._joined(others)});"
 
     def call(self, stage: Stage) -> tuple[str, str]:
-        """The stage's Q# operation, and its arguments."""
+        """The name of the Q# operation for one step of the protocol, and its arguments."""
         export, arguments = stage.export, []
         for parameter, name in zip(export.given, stage.given, strict=True):
             if (

@@ -1,4 +1,4 @@
-"""Flat circuits as Q#."""
+"""Printing a plain list of gates as Q#."""
 
 from collections.abc import Iterable, Iterator
 
@@ -27,7 +27,7 @@ def gate_lines(gates: Iterable[FlatGate], array: str) -> Iterator[str]:
 
 
 def optimised_experiment(circuit: FlatCircuit) -> list[str]:
-    """The Q# operation that `Experiment` calls when the optimiser has rewritten it."""
+    """The Q# operation that holds the optimised gates of a whole experiment."""
     body = [f"use q = Qubit[{circuit.qubits}];"]
     for name, gates in circuit.by_stage:
         body += [f"// Stage: {name}", *gate_lines(gates, "q")]

@@ -28,7 +28,7 @@ def integer(value: Expr | int, names: Names) -> str:
 
 
 def linear(value: Expr, written: Callable[[Atom], str]) -> str:
-    """A linear formula as text, with each atom as `written` prints it."""
+    """Prints a linear formula, using the function `written` for each of its terms."""
     parts = []
     for atom, factor in value.terms:
         times = "" if abs(factor) == 1 else f"{abs(factor)} * "

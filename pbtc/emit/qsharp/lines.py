@@ -33,7 +33,7 @@ def doc_comment(*paragraphs: str) -> list[str]:
 
 
 def joined(items: Iterable[Sequence[str]]) -> str:
-    """The items with a blank line between them, and each long line broken."""
+    """Joins Q# declarations with a blank line between them, and breaks each long line."""
     texts = ("\n".join(part for line in item for part in fitted(line)) for item in items)
     return "\n\n".join(texts) + "\n"
 
@@ -79,7 +79,7 @@ def _code_filled(code: str, first: str, later: str) -> list[str]:
 
 
 def _depths(code: str) -> Iterator[tuple[int, str, int]]:
-    """Each bracket and comma: its place, itself, and how many brackets are around it."""
+    """For each bracket and comma in a line of Q#: its position, itself, and its nesting depth."""
     depth = 0
     for found in re.finditer(r"[][(),]", code):
         depth -= found[0] in ")]"

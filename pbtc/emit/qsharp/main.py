@@ -18,7 +18,7 @@ def constant(name: str, doc: str, value: int) -> list[str]:
 
 
 def wrapper(export: Export, circuits: CircuitsFile) -> list[str]:
-    """An exported operation: it checks its arguments, allocates ancillas and calls its circuit."""
+    """The Q# of an exported operation, which checks lengths, allocates ancillas and calls gates."""
     names = Names(["work", "controls", "control", "ancillas", "gradient"])
     formals, checks = [], []
     passed = {CONTROL: "[control]", ANCILLAS: "ancillas", GRADIENT: "gradient"}

@@ -18,7 +18,7 @@ _USED_BY_EMITTED_CODE = """
 
 
 class Names:
-    """One scope's identifiers: each thing gets one, and no two things share one."""
+    """Allocates the Q# identifiers of one scope, so that they are valid and never collide."""
 
     def __init__(self, taken: Iterable[str] = ()) -> None:
         self._taken = {*_KEYWORDS.split(), *_USED_BY_EMITTED_CODE.split(), *taken}
@@ -34,7 +34,7 @@ class Names:
         return self._unique(thing, plain[:1].lower() + plain[1:], "q")
 
     def release(self, thing: Hashable) -> None:
-        """Frees a thing's identifier, once its Q# scope has ended."""
+        """Frees an identifier for reuse, once its Q# scope has ended."""
         self._taken.remove(self._given.pop(thing))
         self._next.clear()
 
@@ -64,6 +64,6 @@ def _ascii(name: str) -> str:
 
 
 def comment(text: str, mark: str = "//") -> list[str]:
-    """Any text as comment lines that end where they seem to."""
+    """Turns any text into Q# comment lines, replacing characters that could end one early."""
     lines = ("".join(c if c.isprintable() else " " for c in line) for line in text.splitlines())
     return [f"{mark} {line}".rstrip() for line in lines]

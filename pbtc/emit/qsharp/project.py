@@ -20,7 +20,7 @@ def project_files(
     handwritten: Mapping[str, str],
     optimised: FlatCircuit | None = None,
 ) -> dict[str, str]:
-    """Main.qs gets the `items` and then the `exports`. `about` and `command` head both files."""
+    """A Q# project's files, with `items` and `exports` in Main.qs and a header from `about`."""
     roots = [root for export in exports for root in (export.plain, export.controlled) if root]
     circuits = CircuitsFile(roots)
     main = [*items, *(wrapper(export, circuits) for export in exports)]

@@ -45,7 +45,7 @@ def _place(span: Span) -> str:
 
 @lru_cache(maxsize=16)
 def _line_ends(source: Source) -> list[int]:
-    """`Span.line` counts from the file's start, which is too slow for every comment."""
+    """The offsets of a source file's line ends, cached for looking up many line numbers."""
     return [found.start() for found in re.finditer("\n", source.text)]
 
 

@@ -20,7 +20,7 @@ def slices_of(array: str, base: int = 0) -> Where:
 
 
 def stored(before: Type, after: Type, layout: Layout, where: Where) -> str:
-    """Describes the encoding of a register, whose type is `before` an operation and `after` it."""
+    """Describes in words how a register's qubits encode its value, for a Q# doc comment."""
     match after, layout:
         case Integer(), Scalar():
             return _integer(after, layout)

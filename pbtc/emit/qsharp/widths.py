@@ -11,7 +11,7 @@ _Form = tuple[str | None, str | None]  # The width of one register, less that of
 
 
 def shape_of(lines: Sequence[str]) -> str:
-    """The text without its whole numbers. Only bodies of one shape can share a `Family`."""
+    """A Q# body with its integers blanked out, as a key for finding bodies that can be shared."""
     return _NUMBER.sub("#", "\n".join(lines))
 
 
@@ -34,7 +34,7 @@ class Family:
         self.members = [widths]
 
     def admits(self, lines: Sequence[str], widths: Mapping[str, int]) -> bool:
-        """Adds a body of the same shape, and returns True, if the formulas give its numbers."""
+        """Adds a Q# body to the family, and returns True, if the shared formulas fit it."""
         growth: dict[str | None, int] = {None: 0}
         growth |= {name: width - self._widths[name] for name, width in widths.items()}
         kept = [
@@ -50,12 +50,12 @@ class Family:
 
     @property
     def measured(self) -> list[str]:
-        """The registers whose widths the shared body needs."""
+        """The registers whose lengths the shared, width-generic Q# body must read."""
         used = {name for forms in self._forms for name in forms[0]}
         return [name for name in self._widths if name in used]
 
     def lines(self, lengths: Mapping[str, str]) -> list[str]:
-        """The shared body. `lengths` names a variable for the width of each `measured` register."""
+        """The width-generic Q# body, in which the variables `lengths` hold register widths."""
         forms = iter(self._forms)
 
         def formula(found: re.Match[str]) -> str:

@@ -55,7 +55,7 @@ def addition_price(style: Style, width: int) -> float:
 def accumulate(
     builder: Builder, target: list[Qubit], addend: list[Bit], carry: Bit = False
 ) -> None:
-    """`add` for use inside `computed`. It may keep its carries, so that uncomputing it is free."""
+    """An adder whose caller uncomputes it, so it may keep its carries to make that free."""
     if builder.style.keeps_garbage:
         _add_keeping_carries(builder, target, Number(tuple(addend)).low(len(target)), carry)
     else:
@@ -121,7 +121,7 @@ def _add_without_carries(
 
 
 def _are_distinct(bits: Sequence[Bit]) -> bool:
-    """Whether the addend, bar a top 0, and the carry are distinct qubits, as Cuccaro's needs."""
+    """Whether an adder's addend and carry-in are distinct qubits, as Cuccaro's adder needs."""
     *addend, carry = bits
     if addend[-1] is False:
         addend.pop()

@@ -16,7 +16,7 @@ MOST_BITS = 60
 
 @dataclass(frozen=True)
 class Field:
-    """The part of an address from one cell or counter: its low `width` bits determine its value."""
+    """The bits of a table address that come from one quantum variable or loop counter."""
 
     leaf: Leaf
     low: int
@@ -33,7 +33,7 @@ class Field:
 
 
 def fields_of(known: Knowledge, leaves: Iterable[Leaf]) -> list[Field]:
-    """The address fields of `leaves`. The sparsest goes on top, which shortens the table."""
+    """The parts of a table address, one for each variable. The sparsest goes on top."""
     fields = [Field(leaf, *known.interval(Expr.of(leaf))) for leaf in in_order(leaves)]
     return sorted(fields, key=lambda field: (-field.rows / (1 << field.width), -field.width))
 
@@ -55,7 +55,7 @@ def addresses_of(fields: Sequence[Field], points: Points) -> Any:
 
 
 def decoded(fields: Sequence[Field], row: Expr) -> dict[Leaf, Expr]:
-    """The value of each field's cell or counter, as a formula of the table address `row`."""
+    """Each variable of a table address, as a formula of the table's `row`."""
     values = {}
     for field in fields:
         size = Expr(1 << field.width)

@@ -12,7 +12,7 @@ from pbtc.style import Style
 
 
 def look_up(builder: Builder, table: Table, address: list[Bit], control: Bit = True) -> list[Bit]:
-    """table[address] in ancillas; 0 past its end or if `control` is 0. Use inside `computed`."""
+    """A QROM read into ancillas, giving 0 past the table's end. The caller uncomputes it."""
     rows = min(table.length, 1 << len(address))
     if not rows or not table.width:
         return constant_bits(0, table.width)

@@ -1,4 +1,4 @@
-"""Multipliers, dividers and shifters. All leave garbage: call them inside `computed`."""
+"""Multipliers, dividers and shifters. All leave garbage, which the caller uncomputes."""
 
 from collections.abc import Sequence
 

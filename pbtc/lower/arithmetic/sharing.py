@@ -18,7 +18,7 @@ _REACH = 64
 
 
 class Shared(NamedTuple):
-    """One division whose results, `terms`, the next `statements` statements use and keep valid."""
+    """A quotient and remainder that are computed once, for the next few statements to share."""
 
     terms: list[Term]
     statements: int
@@ -55,7 +55,7 @@ def shared_division(site: Site, block: s.Block, start: int) -> Shared | None:
 
 
 def divided(site: Site, shared: Shared) -> dict[Term, Number]:
-    """Computes a shared division, and returns all the shared results. Use inside `computed`."""
+    """Computes a division that several statements share. The caller uncomputes it."""
     caption = Caption(site, shared.span)
     evaluator, results = Evaluator(site.knowing(shared.known)), dict(site.shared)
     operands = {qubit for cell in Expr.of(shared.terms[0]).cells for qubit in site.qubits(cell)}
@@ -87,7 +87,7 @@ def _uses(step: s.Statement) -> Iterator[Term]:
 
 
 def _divisions(step: s.Statement) -> list[Term]:
-    """The distinct quotients and remainders of the statement's own formula."""
+    """The distinct quotients and remainders in a statement's own formula."""
     if not (isinstance(step, s.Update | s.AddModulo | s.Let | s.If) and effects.has_gates((step,))):
         return []
     found: dict[Term, None] = {}

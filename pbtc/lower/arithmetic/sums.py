@@ -1,4 +1,4 @@
-"""Linear combinations by bit-heap (carry-save) addition. Use them inside `computed`."""
+"""Linear combinations by bit-heap (carry-save) addition. The caller uncomputes them."""
 
 from collections.abc import Iterable, Iterator
 from itertools import zip_longest

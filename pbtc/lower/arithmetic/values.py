@@ -1,4 +1,4 @@
-"""Computes integer formulas into ancillas. It leaves garbage: use it inside `computed`."""
+"""Computes integer formulas into ancillas, leaving garbage for the caller to uncompute."""
 
 from collections.abc import Callable, Sequence
 from copy import copy
@@ -126,7 +126,7 @@ class Evaluator:
         return [gate[atom.kind](pair) for pair in zip(left, right, strict=True)]
 
     def _stored(self, cell: Cell, width: int) -> list[Qubit]:
-        """A cell's qubits, or a copy if they may alias another operand in some iteration."""
+        """A quantum variable's qubits, or a copy if they may alias another operand in a loop."""
         qubits = self.site.qubits(cell)[:width]
         for other in self._read_in_place:
             if self.known.overlap(cell, other) and (cell.offset - other.offset).terms:
@@ -169,7 +169,7 @@ class Evaluator:
         return equal
 
     def _as_cube(self, condition: Expr) -> list[Bit] | None:
-        """`condition` as an AND of stored bits or their negations, if it is one where reachable."""
+        """A condition as an AND of stored bits or their negations, if it is one where reachable."""
         fields = fields_of(self.known, condition.leaves)
         width = width_of_all(fields)
         if width > _TRUTH_TABLE_BITS or len(condition.cells) < len(fields):

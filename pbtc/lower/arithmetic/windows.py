@@ -60,7 +60,7 @@ def add_window(
 def residue(
     builder: Builder, parts: Iterable[tuple[Number, int]], constant: int, modulus: int
 ) -> list[Bit]:
-    """(constant + Σ number · factor) % modulus. It leaves garbage: call it inside `computed`."""
+    """Computes a linear combination of registers modulo a constant, leaving garbage."""
     weighted: list[tuple[Bit, int]] = []
     for number, factor in parts:
         for bit, place_value in number.weighted():
@@ -108,7 +108,7 @@ def write_product(
 def _windows(
     weighted: Sequence[tuple[Bit, int]], width: int, constant: int, modulus: int
 ) -> list[Window]:
-    """Windows whose words sum to constant + Σ bit · weight, modulo `modulus`."""
+    """The QROM windows whose words sum to constant + Σ bit · weight, modulo `modulus`."""
     windows = []
     for start in range(0, max(1, len(weighted)), width):
         group, words = weighted[start : start + width], [0 if start else constant % modulus]

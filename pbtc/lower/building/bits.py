@@ -49,7 +49,7 @@ class Number:
         return self.bits[-1] if self.signed else False
 
     def low(self, width: int) -> list[Bit]:
-        """The low `width` bits of the number, sign-extended if it is shorter."""
+        """The low `width` bits of a quantum integer, sign-extended if it is shorter."""
         return [*self.bits[:width], *[self.sign] * (width - len(self.bits))]
 
     def weighted(self) -> Iterator[tuple[Bit, int]]:
@@ -58,5 +58,5 @@ class Number:
             yield bit, (-1 if self.signed and place == len(self.bits) - 1 else 1) << place
 
     def within(self, low: int, high: int) -> Number:
-        """The same value in the fewest bits, given that it lies in low..high."""
+        """The same quantum integer in the fewest bits, given that it lies in low..high."""
         return Number(tuple(self.low(width_of(low, high))), low < 0)

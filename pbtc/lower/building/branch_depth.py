@@ -13,7 +13,7 @@ _DEEPEST = 16  # Up to this many nested branches are left as they are.
 
 
 class _Level(NamedTuple):
-    """One branch of a nest, whose body is `before`, then the next branch, then `after`."""
+    """One level of nested classical branches: the gates `before` and `after` the next level."""
 
     branch: Loop
     before: Block

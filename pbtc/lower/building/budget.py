@@ -43,7 +43,7 @@ class ErrorBudget:
         return bits
 
     def agrees_with(self, other: "ErrorBudget") -> bool:
-        """Whether gates built under `other` would be the same under this budget."""
+        """Whether gates built under another error budget would be the same under this one."""
         return all(self.precision(off) == bits for off, bits in other.answers.items())
 
     @property

@@ -45,7 +45,7 @@ class Footprint(NamedTuple):
 
 
 class Subroutine(NamedTuple):
-    """An `outlined` function's circuit, its return value, and the ancillas it leaves in use."""
+    """A subcircuit that is built once and called, with its result and the ancillas it keeps."""
 
     operation: Operation
     result: object
@@ -88,15 +88,15 @@ class Builder:
 
     @property
     def lent(self) -> int:
-        """The number of ancillas in use."""
+        """The number of ancillas that are currently allocated."""
         return self._top
 
     def fresh(self, count: int) -> list[Qubit]:
-        """Allocates `count` clean ancillas, until the enclosing `scope` or `computed` ends."""
+        """Allocates `count` clean ancillas, which are freed when the enclosing block ends."""
         return [Qubit(ANCILLAS, position) for position in range(self.reserve(count), self._top)]
 
     def reserve(self, count: int) -> int:
-        """Allocates ancillas like `fresh`, but returns only the position of the first."""
+        """Allocates clean ancillas, and returns only the index of the first."""
         self._top += count
         self._peak = max(self._peak, self._top)
         return self._top - count
@@ -107,7 +107,7 @@ class Builder:
         return [Qubit(GRADIENT, position) for position in range(count)]
 
     def needs_of(self, build: Callable[[], T]) -> tuple[T, Footprint]:
-        """Runs `build`, and returns its result and its footprint, which `provide` commits."""
+        """Runs `build`, and returns its result and the ancillas and gradient that it needs."""
         before = self._peak, self._gradient
         self._peak, self._gradient = self._top, 0
         result = build()

@@ -71,7 +71,7 @@ def outlined(build: Callable[Concatenate[Builder, P], T]) -> Callable[Concatenat
 
 
 def _built_in(call: BoundArguments, summary: str) -> Iterator[str]:
-    """Describes, for the Q# doc comment, the constants and non-plain bits that a call bakes in."""
+    """Describes, for a Q# doc comment, the constants that a subcircuit is specialised to."""
     call.apply_defaults()
     for name, value in call.arguments.items():
         if type(value) is int:

@@ -14,7 +14,7 @@ from pbtc.program import statements as s
 
 
 class Caption:
-    """Labels the instructions appended between its creation and a call of one of its methods."""
+    """Attaches a Q# comment to the gates that are appended between its creation and its use."""
 
     def __init__(self, site: Site, span: Span) -> None:
         self._site, self._span, self._start = site, span, len(site.builder.body)
@@ -31,7 +31,7 @@ class Caption:
         self._add("{} = {}", Expr.of(step.cell), step.value)
 
     def guard(self, bit: Bit, condition: Expr) -> None:
-        """Labels the gates that compute `bit` as the AND of `condition` and the current control."""
+        """Comments on the gates that compute the AND of an `if`'s condition and the control."""
         control = self._site.control
         factors = [condition] if control is True else [condition, self._value(control)]
         text = " and ".join("{}" for _ in factors)

@@ -16,7 +16,7 @@ from pbtc.style import Style
 
 @dataclass(frozen=True)
 class Site:
-    """The context of one statement, which acts only where `control` is 1; `known` holds there."""
+    """Where a statement is lowered: its circuit builder, control qubit and known value ranges."""
 
     builder: Builder
     budget: ErrorBudget

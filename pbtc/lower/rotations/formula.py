@@ -23,7 +23,7 @@ _MOST_BITS = 20
 
 @dataclass(frozen=True)
 class FormulaAngles:
-    """An angle as a formula of the address `fields`; `rows` addresses are reachable in the loop."""
+    """A multiplexed rotation's angle, as a formula of its address that the Q# will evaluate."""
 
     fields: list[addresses.Field]
     angle: AngleList
@@ -69,7 +69,7 @@ class FormulaAngles:
 
 
 def _in_any_iteration(known: Knowledge) -> Knowledge:
-    """`known`, plus the bounds on registers alone that hold for every value of the counters."""
+    """The known facts, plus bounds on registers that hold in every iteration of the loops."""
     for form, (low, high) in list(known.bounds.items()):
         counted = Expr(0, tuple(term for term in form.terms if Expr.of(term[0]).is_classical))
         if counted.terms and not form.is_classical:

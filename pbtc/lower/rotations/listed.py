@@ -17,7 +17,7 @@ from pbtc.lower.building.site import Site
 
 @dataclass(frozen=True)
 class ListedAngles:
-    """An angle for each of `addresses`. `bits` computes the address, inside `computed`."""
+    """A rotation angle for each address, and a function `bits` that computes the address."""
 
     bits: Callable[[], list[Bit]]
     width: int
@@ -26,7 +26,7 @@ class ListedAngles:
 
     @staticmethod
     def at(site: Site, points: Points, radians: Any) -> ListedAngles | None:
-        """The angles `radians` at `points`, or None if their address would be too wide."""
+        """Lists a rotation's angles by address, or None if the address would be too wide."""
         fields = addresses.fields_of(site.known, points)
         if (width := addresses.width_of_all(fields)) > addresses.MOST_BITS:
             return None

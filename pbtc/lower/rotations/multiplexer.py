@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from pbtc.circuit.gadgets import Multiplexer
+from pbtc.circuit.gadgets import Multiplexer, walsh_expansion
 from pbtc.circuit.gates import G, Qubit, snapped
 from pbtc.lower.building.bits import Bit, Not, qubit_of
 from pbtc.lower.building.builder import Builder
@@ -28,14 +28,14 @@ def walsh_terms(addresses: Any, radians: Any, width: int) -> Terms:
     """
     values, given = np.zeros(1 << width), np.zeros(1 << width, bool)
     values[addresses], given[addresses] = radians, True
-    terms, _ = _fitted(values, given)
+    terms, _ = walsh_expansion(values, given, _NOISE)
     return {int(mask): float(terms[mask]) for mask in np.flatnonzero(abs(terms) > _NOISE)}
 
 
 def multiplex(
     builder: Builder, target: Qubit, terms: Terms, address: Sequence[Bit], control: Bit
 ) -> None:
-    """Applies Ry(2θ), where θ has the Walsh coefficients `terms`, where `control` is 1."""
+    """Applies a controlled multiplexed Ry(2θ), given the Walsh coefficients `terms` of θ."""
     if control is not True:
         top = 1 << len(address)
         halves = {mask: angle / 2 for mask, angle in terms.items()}
@@ -66,19 +66,6 @@ def _on_qubits(terms: Terms, address: Sequence[Bit]) -> tuple[list[Qubit], Terms
             new ^= move * (mask >> place & 1)
         merged[new] = merged.get(new, 0.0) + angle * (-1) ** (mask & flips).bit_count()
     return qubits, merged
-
-
-def _fitted(values: Any, given: Any) -> tuple[Any, Any]:
-    """Sparse Walsh coefficients that match `values` where `given`, and their value everywhere."""
-    listed = values[given]
-    if not len(listed) or np.ptp(listed) <= _NOISE:
-        terms = np.zeros(len(values))
-        terms[0] = listed[0] if len(listed) else 0.0
-        return terms, np.full(len(values), terms[0])
-    (low, high), (has_low, has_high) = values.reshape(2, -1), given.reshape(2, -1)
-    odd_terms, odd = _fitted((low - high) / 2, has_low & has_high)
-    even_terms, even = _fitted(np.where(has_low, low - odd, high + odd), has_low | has_high)
-    return np.concatenate([even_terms, odd_terms]), np.concatenate([even + odd, even - odd])
 
 
 def _gray_rank(mask: int) -> int:

@@ -55,7 +55,7 @@ def as_rotation(site: Site, rotate: Callable[[Qubit], None]) -> None:
 
 
 def _only_flag(site: Site, ratio: Ratio) -> Expr | None:
-    """The only register-dependent factor of `ratio`, if there is just one and it is 0 or 1."""
+    """A phase's only register-dependent factor, if there is just one and it is 0 or 1."""
     read = [factor for factor in ratio.above + ratio.below if not factor.is_classical]
     if len(read) != 1 or read[0] in ratio.below:
         return None
@@ -64,7 +64,7 @@ def _only_flag(site: Site, ratio: Ratio) -> Expr | None:
 
 
 def _tabled(ratio: Ratio, flag: Expr) -> TabledPhase | None:
-    """The phases on `flag` as a classical table, if the other factors depend on one counter."""
+    """A controlled phase's angles as a classical table, if they depend on one loop counter."""
     rest = Ratio(ratio.scale, tuple(f for f in ratio.above if f != flag), ratio.below)
     if len(rest.leaves) != 1:
         return None
@@ -89,7 +89,7 @@ def _tabled_phase(site: Site, gadget: TabledPhase, flag: Expr) -> None:
 
 
 def _bit_by_bit(site: Site, whole: Expr, denominator: int) -> None:
-    """Applies a phase of whole / denominator turns exactly, with one phase gate for each bit."""
+    """Applies a phase that is linear in a register exactly, with one phase gate for each bit."""
     evaluator = Evaluator(site)
 
     def weights() -> dict[Bit, int]:

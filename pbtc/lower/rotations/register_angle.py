@@ -16,9 +16,9 @@ from pbtc.lower.rotations.multiplexer import multiplex
 
 @dataclass(frozen=True)
 class RegisterAngle:
-    """A fixed-point angle in units of 2^−precision turns, within `off` units of the true one.
+    """An angle in a fixed-point register, in units of 2^−precision turns, `off` by so many.
 
-    `compute` takes a control, and gives zero where that is 0. Call it inside `computed`.
+    `compute` takes a control, and gives zero where that is 0. The caller uncomputes it.
     """
 
     compute: Callable[[Bit], list[Bit]]
@@ -26,7 +26,7 @@ class RegisterAngle:
     off: float
 
     def held(self, builder: Builder) -> "RegisterAngle":
-        """Computes the angle now, for several rotations to share. Call it inside `computed`."""
+        """Computes the angle into its register now, so that several rotations can share it."""
         return replace(self, compute=partial(masked, builder, self.compute(True)))
 
 

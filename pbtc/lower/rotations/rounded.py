@@ -79,7 +79,7 @@ def from_table(site: Site, angle: Angle) -> RegisterAngle | None:
 
 
 def _from_points(site: Site, angle: Angle) -> RegisterAngle | None:
-    """A stored QROM with any counters in its address, for a formula that Q# cannot compute."""
+    """An angle from a stored QROM, addressed also by loop counters, if Q# cannot compute it."""
     most = limits.STORED_TABLE_ENTRIES if site.style.lowering == "table" else _LISTED_POINTS
     points = all_points(site.known, leaves_of(angle), most)
     if points is None or not count_of(points):
@@ -129,7 +129,7 @@ def _stored(words: list[int]) -> StoredTable:
 
 
 def _exact(site: Site, angle: Angle) -> tuple[int, float] | None:
-    """The width and the zero error of a dyadic angle, which needs no rounding; otherwise None."""
+    """The bits that hold a dyadic angle exactly, with an error of 0; None for other angles."""
     if isinstance(angle, Turns) and not angle.ratio.below:
         steps = angle.ratio.scale.denominator
         if steps.bit_count() == 1 and steps.bit_length() <= site.budget.precision(0.5):
@@ -138,7 +138,7 @@ def _exact(site: Site, angle: Angle) -> tuple[int, float] | None:
 
 
 def _from_doubles(site: Site) -> tuple[int, float]:
-    """The width of table words that are rounded from doubles, and their error in last places."""
+    """The width of QROM words that are rounded from doubles, and their error in ulps."""
     off = 0.5 + _DOUBLE_ERROR * 2 ** min(site.budget.lane, limits.TABLE_PRECISION)
     return site.budget.precision(off), off
 

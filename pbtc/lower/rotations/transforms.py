@@ -52,7 +52,7 @@ def transform(site: Site, step: s.Transform) -> None:
 
 
 def _by_givens(site: Site, step: s.Transform) -> Callable[[], None] | None:
-    """A builder of the matrix from multiplexed Givens rotations; None if it has too many values."""
+    """Lowers a matrix by multiplexed Givens rotations; None if it takes too many values."""
     points = all_points(site.known, step.leaves, limits.MULTIPLEXED_VALUES)
     if points is None or (step.leaves and site.style.lowering == "arithmetic"):
         return None
@@ -108,7 +108,7 @@ def _givens(matrices: Any) -> tuple[dict[tuple[int, int], Any], Any]:
 
 
 def _is_level(site: Site, cells: tuple[Cell, ...], levels: tuple[s.Level, ...]) -> list[Bit]:
-    """Bits whose AND says that the control is on and `cells` hold one of `levels`."""
+    """Bits whose AND says that the control is on and the registers are in a listed basis state."""
     condition = any_of(
         all_of(is_zero(Expr.of(cell) - value) for cell, value in zip(cells, level, strict=True))
         for level in levels
@@ -142,7 +142,7 @@ def _by_columns(site: Site, step: s.Transform) -> None:
 
 
 def _preparation(site: Site, step: s.Transform, column: list[s.Root]) -> list[Instruction]:
-    """Returns the gates that prepare `column`, up to its first sign, from the first level.
+    """The gates that prepare one column of a matrix from its first basis state, up to a sign.
 
     They run twice, so if the goal keeps garbage their angles are computed once, beforehand.
     """

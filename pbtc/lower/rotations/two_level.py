@@ -23,7 +23,7 @@ def on_two_levels(
     act: Callable[[Site, Qubit], None],
     occupied: Sequence[Level] | None = None,
 ) -> None:
-    """Calls `act` on a qubit that is 0 for `first` and 1 for `second`, controlled on that pair.
+    """A two-level gate: `act` gets a qubit that tells two basis states apart, and a control.
 
     The control excludes only the reachable basis states, which are among `occupied` if given.
     """

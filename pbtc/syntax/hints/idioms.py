@@ -42,7 +42,7 @@ def _text(words: list[Word], place: int) -> str:
 
 
 def _level(words: list[Word], start: int, step: int) -> Iterator[int]:
-    """The indices from `start`, by `step`, outside nested brackets, up to the enclosing one."""
+    """The token indices from `start` that are outside nested brackets, up to the enclosing one."""
     opening, closing = (CLOSERS.keys(), CLOSERS.values())[::step]
     depth = 0
     for place in range(start, len(words) if step > 0 else -1, step):

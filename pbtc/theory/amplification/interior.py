@@ -16,7 +16,7 @@ _TO_THE_BOUNDARY = 0.995
 def least_squares_within(
     fit: Floats, wanted: Floats, rows: Floats, room: Floats, start: Floats, enough: float
 ) -> Floats:
-    """The x with rows · x ≤ room that minimises |fit · x − wanted|, or gets it below `enough`.
+    """Minimises |fit · x − wanted| subject to rows · x ≤ room, stopping early below `enough`.
 
     `start` must be strictly feasible.
     """
@@ -48,7 +48,7 @@ class _Newton:
         self._q, self._r = np.linalg.qr(np.vstack([fit, rows * self._scales[:, None]]))
 
     def toward(self, products: Floats) -> tuple[Floats, Floats, Floats, float]:
-        """The Newton step towards slack · prices = `products`, and its largest feasible length."""
+        """A Newton step of the interior-point method, and its largest feasible length."""
         slack, prices = self._slack, self._prices
         pull = -np.concatenate([self._residual, products / slack / self._scales]) @ self._q
         slack_step = -(self._q[len(self._residual) :] @ pull) / self._scales

@@ -20,7 +20,7 @@ _CLUSTER = np.array([-0.4, -0.08, 0, 0.08, 0.4])
 
 @dataclass(frozen=True)
 class AngleSpectrum:
-    """A `Spectrum` in terms of the angles θ = arcsin σ, at which the polynomial should be 1."""
+    """The singular values to amplify, as the angles θ = arcsin σ at which P should be 1."""
 
     angles: Floats
     weights: Floats | None
@@ -33,7 +33,7 @@ class AngleSpectrum:
         return AngleSpectrum(angles, spectrum.weights, spectrum.unlisted, spectrum.continues)
 
     def beside(self, places: Floats) -> Floats:
-        """The spectrum's nearest angles on either side of each of `places`."""
+        """The singular values' angles that are nearest on either side of each of `places`."""
         after = np.searchsorted(self.angles, places)
         listed = self.angles[np.clip([after - 1, after], 0, len(self.angles) - 1)].ravel()
         return np.append(listed, places[places > self.angles[-1]]) if self.continues else listed
@@ -92,7 +92,7 @@ def _solved(
     fit: Floats | None,
     enough: float,
 ) -> tuple[Series, float]:
-    """The best P with P ≤ 1 at `tops` and P ≥ −1 at `bottoms`, and its bound.
+    """Solves one cutting-plane round: the best polynomial within ±1 at given angles, and its error.
 
     It minimises the least-squares `fit`, or without one the largest error at the `held` angles.
     """
@@ -109,7 +109,7 @@ def _solved(
 
 
 def _weighted_fit(target: AngleSpectrum, weights: Floats, orders: Floats) -> Floats:
-    """A least-squares system [A | b] with |A c − b|² ≈ Σ w (1 − P)², merging close angles."""
+    """The least-squares system for the polynomial's weighted error Σ w (1 − P)²."""
     angles = target.angles
     mean = np.average(angles, weights=weights)
     spread = np.sqrt(np.average((angles - mean) ** 2, weights=weights))

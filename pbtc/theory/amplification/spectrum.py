@@ -24,7 +24,7 @@ _DECADES = 250  # What a double holds, with room for `_NEGLIGIBLE`.
 
 @dataclass(frozen=True, eq=False)
 class Spectrum:
-    """Singular values in (0, 1], distinct and rising.
+    """The singular values that amplification must bring near 1, in (0, 1] and increasing.
 
     With `weights`, each is an upper bound on the weight of Alice's qudits on that value, for any
     input. `unlisted` bounds the weight of all values that are left out. Without weights, every
@@ -38,7 +38,7 @@ class Spectrum:
 
 
 def possible_spectrum(n: int, d: int, k: int = 1) -> Spectrum:
-    """Every σ that can occur: σ² = Π (d + content) / (d^k n! / (n − k)!) over k removable cells."""
+    """Every singular value that amplification can meet, for n ports of dimension d and k inputs."""
     if k == 1:
         # A corner in the first row needs room below for the other cells; any other has it above.
         columns = np.arange(1, n + 1)
@@ -60,7 +60,7 @@ def epr_spectrum(n: int, d: int) -> Spectrum:
 
 
 def resource_spectrum(n: int, d: int, k: int, weights: Callable[[], Floats]) -> Spectrum:
-    """The weighted singular values for the resource state whose f_μ are `weights()`."""
+    """The singular values, weighted by a resource state with these Young-diagram weights."""
     if k * log10(d) > _DECADES:
         raise _unweighable(f"their factor {d}^{k:,} is too large")
     if not can_walk(n, d, k) or not (pairs := _pairs(n, d, k, weights(), MAX_WEIGHTED_PAIRS)):
@@ -117,7 +117,7 @@ def _merged(values: Floats, weights: Floats, k: int) -> tuple[Floats, Floats]:
 
 
 def _superset(n: int, d: int, k: int) -> Spectrum:
-    """A superset of the singular values: every integer numerator of σ² from a lower bound up."""
+    """A superset of the possible singular values, for when they are too many to list exactly."""
     cells = [d - row + np.arange(1, min(n // row, k) + 1) for row in range(1, d + 1)]
     least = np.sort(np.concatenate(cells))[:k]
     if (decades := np.log10(d * (n - np.arange(k)) / least).sum()) > _DECADES:

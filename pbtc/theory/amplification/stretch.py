@@ -20,7 +20,7 @@ _LEAST_FADED_WEIGHT = 0.05  # P₀ must be flat where it fades, even if no weigh
 def stretched(
     target: AngleSpectrum, degree: int, enough: float, hopeless: float
 ) -> tuple[Series, float]:
-    """An approximation to `best_polynomial`, for a degree above `DIRECT_DEGREE`."""
+    """A near-optimal QSVT polynomial of high degree, made by rescaling one of low degree."""
     factor = degree / DIRECT_DEGREE
     core, relaxed = best_polynomial(
         _widened(target, factor), DIRECT_DEGREE - _FADE_DEGREES, 0.95 * enough, hopeless

@@ -41,7 +41,7 @@ def cheapest_allocation(style: Style, formula: WeightRatio, precision: int) -> A
 def _allocations(
     style: Style, formula: WeightRatio, precision: int, each: float
 ) -> Iterator[Allocation]:
-    """The narrowest few allocations in which no logarithm errs by more than `each` last places."""
+    """The narrowest few fixed-point formats in which each logarithm errs by at most `each` ulps."""
     monomials = formula.cos + formula.sin
     sums = len(monomials) - 2
     used = [
@@ -94,7 +94,7 @@ def _error(monomial: Monomial, methods: tuple[LogMethod | None, ...]) -> float:
 
 
 def _extents(formula: WeightRatio) -> tuple[float, float]:
-    """Bounds on |log2 tan²|, and on the gap between the logarithms of any two partial sums."""
+    """Bounds on the logarithms that computing an angle meets, which set its register widths."""
     lows, highs = [], []
     for side in formula.cos, formula.sin:
         ranges = [monomial.log_range(formula.intervals) for monomial in side]

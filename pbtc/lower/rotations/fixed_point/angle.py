@@ -17,8 +17,8 @@ def angle_steps(
 ) -> list[Bit]:
     """Computes θ, with tan²θ = Σsin / Σcos, in `precision` − 1 bits of 2^−precision turns.
 
-    It is within one last place of θ, exactly 0 where Σsin is zero, and otherwise exactly π/2 where
-    Σcos is. Call it inside `computed`.
+    It is within one ulp of θ, exactly 0 where Σsin is zero, and otherwise exactly π/2 where Σcos
+    is. The caller uncomputes it.
     """
     numbers, formula = separate(cos, sin)
     # Arithmetic is forced in order to simulate it, and the simulator runs permutations far faster

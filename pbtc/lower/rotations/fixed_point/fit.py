@@ -16,7 +16,7 @@ _EXTRA_BITS = 64
 
 @dataclass(frozen=True)
 class Fit:
-    """A fitted QROM. A word holds one piece's coefficients, constant first, sized by `ranges`."""
+    """A piecewise polynomial's QROM: each word holds one piece's coefficients, constant first."""
 
     table: StoredTable
     steps: tuple[HornerStep, ...]
@@ -44,7 +44,7 @@ def fit(plan: Plan) -> Fit:
 
 
 def _interpolated(plan: Plan) -> list[list[int]]:
-    """For each power of x, every piece's coefficient, with extra bits below the result's last.
+    """The Chebyshev-interpolated coefficients of every piece, by power of x, with guard bits.
 
     x falls from 1 to −1 across a piece, so that a digit of 1 subtracts its partial product.
     """

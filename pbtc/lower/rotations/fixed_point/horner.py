@@ -1,4 +1,4 @@
-"""Chooses the precision of each step of Horner's rule. Errors are in the result's last place."""
+"""Chooses the precision of each step of Horner's rule. Errors are in ulps of the result."""
 
 from collections.abc import Sequence
 from math import ceil, log2
@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 
 class HornerStep(NamedTuple):
-    """The precision of one multiply-add of Horner's rule, which reads `rows` digits of x."""
+    """The precision of one multiply-add of Horner's rule, which uses `rows` bits of x."""
 
     guard: int  # Bits kept below the result's last bit.
     rows: int
@@ -41,7 +41,7 @@ class Horner(NamedTuple):
         return max(1, log2(self.sizes[order]) + step.guard + 1.5)
 
     def adder_bits(self, order: int, step: HornerStep) -> float:
-        """The approximate total width of the adders in one step."""
+        """The approximate total width of the adders in one step of Horner's rule."""
         if not step.rows:
             return 0
         widest = max(step.rows, log2(self._inner(order)) + step.guard + 1.5)
@@ -64,7 +64,7 @@ class Horner(NamedTuple):
         return HornerStep(max(1, int(log2((rows / 3 + 1 / 2) / share))), rows)
 
     def _best_refinement(self, order: int, step: HornerStep) -> tuple[float, HornerStep]:
-        """(error saved per adder bit, refined step) for the best one-bit refinement of `step`."""
+        """The best added bit of precision for a Horner step, by error saved per adder bit."""
         finer = [HornerStep(step.guard + 1, step.rows)]
         if 0 < step.rows < self.digits:
             finer.append(HornerStep(step.guard, step.rows + 1))

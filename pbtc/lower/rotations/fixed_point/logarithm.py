@@ -1,4 +1,4 @@
-"""Computes the fixed-point log2 of an integer's absolute value. Call it inside `computed`."""
+"""Computes the fixed-point log2 of an integer's absolute value. The caller uncomputes it."""
 
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -34,9 +34,9 @@ _SPARE_BITS, _CUT_ERROR = 3, 0.1
 
 @dataclass(frozen=True)
 class LogMethod:
-    """How a logarithm is computed: one QROM of `rows` rows, or normalisation and then `plan`.
+    """How a logarithm is computed: by one QROM, or by normalising and a piecewise polynomial.
 
-    The logarithm is the result over 2^fraction, plus `offset`, to within `error` last places.
+    The true value is the output over 2^fraction, plus `offset`, to within `error` ulps.
     """
 
     fraction: int
@@ -50,7 +50,7 @@ class LogMethod:
 
 @cache
 def cheapest_method(style: Style, interval: Interval, fraction: int, error: float) -> LogMethod:
-    """The cheapest `LogMethod`. Its price is infinite if none is precise enough."""
+    """The cheapest circuit for a fixed-point logarithm; infinitely costly if none is precise."""
     bits, adding = interval.largest.bit_length(), adder_price(style)
     negating = bits * adding if interval.low < 0 else 0
     width = fraction + (bits - 1).bit_length()
@@ -89,7 +89,7 @@ def fixed_logarithm(value: Fraction | int, fraction: int) -> int:
 def logarithm(
     builder: Builder, method: LogMethod, number: Number, tested: bool
 ) -> tuple[Number, Bit]:
-    """The logarithm of an absolute value, and whether that is nonzero."""
+    """Computes a register's fixed-point log2 |x|, and a flag for whether x is nonzero."""
     bits = list(number.bits)
     if method.magnitude_bits is not None:
         bits = negated_if(builder, number, number.sign, method.magnitude_bits)

@@ -20,7 +20,7 @@ _FITTING_ERROR = 2.0**-20
 
 @dataclass(frozen=True)
 class Task:
-    """A curve to approximate in fixed point. Input i < `inputs` means t = (i + ½) / 2^fraction.
+    """A function to approximate in fixed point, on the inputs t = (i + ½) / 2^fraction.
 
     The result counts units of 2^−precision, and is within `tolerance` + ½ of them.
     """
@@ -34,7 +34,7 @@ class Task:
 
 @dataclass(frozen=True)
 class Plan:
-    """A piecewise polynomial's shape. An input's low `digits` bits are x; the rest pick a piece."""
+    """A piecewise polynomial's degree and pieces. The input's high bits select the piece."""
 
     task: Task
     digits: int
@@ -46,27 +46,27 @@ class Plan:
 
     @property
     def slack(self) -> float:
-        """The tolerance that is left after the error of Chebyshev interpolation."""
+        """The error tolerance that remains for rounding, after that of Chebyshev interpolation."""
         if not self.digits:
             return self.task.tolerance
         return self.task.tolerance - self.size(self.degree + 1) / 2.0**self.degree - _FITTING_ERROR
 
     def size(self, order: int) -> float:
-        """A bound on a Taylor coefficient in x, where a piece is −1 < x < 1."""
+        """A bound on a Taylor coefficient of the function, with each piece scaled to −1 < x < 1."""
         half_piece = self.digits - 1 - self.task.fraction
         bound = self.task.curve.taylor_bound(max(order, 1))
         return bound * 2.0 ** (self.task.precision + order * half_piece)
 
 
 class Priced(NamedTuple):
-    """A plan with its cost, which is infinite if there is no plan."""
+    """A piecewise polynomial's shape and its gate cost, which is infinite if none will do."""
 
     price: float
     plan: Plan | None
 
 
 def adder_price(style: Style) -> float:
-    """The cost of one bit of an addition and of its uncomputation, in `lookup_price`'s units."""
+    """The gate cost of one bit of an addition together with its uncomputation."""
     passes = 1 if style.keeps_garbage else 2
     if style.prices_two_qubit:
         return passes * (19 if style.measures else 18 if style.relative_phases else 24)
@@ -81,7 +81,7 @@ def rounded_up(count: int) -> int:
 
 @cache
 def cheapest_plan(style: Style, task: Task) -> Priced:
-    """The cheapest piecewise polynomial for `task`. With no tolerance there may be none."""
+    """The cheapest piecewise polynomial that approximates a function closely enough, if any."""
     best = Priced(inf, None)
     # The highest degrees are slow to price and seldom win, so they come last.
     for digits in range((task.inputs - 1).bit_length() + 1):

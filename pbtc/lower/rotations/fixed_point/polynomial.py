@@ -1,6 +1,6 @@
 """A piecewise polynomial as a circuit, after Häner, Roetteler and Svore (arXiv:1805.12445).
 
-It leaves garbage: call it inside `computed`.
+It leaves garbage, which the caller uncomputes.
 """
 
 from collections.abc import Callable
@@ -59,7 +59,7 @@ def evaluate_pieces(
 
 
 def add_result(builder: Builder, target: list[Qubit], compute: Callable[[], Number]) -> None:
-    """target += the result of `compute`, which is uncomputed at once if qubits have priority."""
+    """Adds a computed value into `target`, and uncomputes it at once if qubits have priority."""
     if builder.style.is_narrow:
         with builder.computed(compute) as result:
             accumulate(builder, target, result.low(len(target)))
@@ -72,7 +72,7 @@ def _shifted_bound(largest: int, shift: int) -> int:
 
 
 def _product(builder: Builder, value: Number, rows: list[_Row], borrow: Bit, place: int) -> Number:
-    """The sum of the partial products `rows` of `value`, less `borrow` · 2^place."""
+    """Sums the partial products of a truncated multiplication, less a `borrow` bit."""
     reach = (borrow is not False) << place
     widest = reach + sum(row.largest for row in rows)
     product = builder.fresh(width_of(-widest, widest))

@@ -1,4 +1,4 @@
-"""Multiplies and adds weights in the logarithmic domain. Call these inside `computed`."""
+"""Multiplies and adds an angle's weights in the log domain. The caller uncomputes them."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -18,7 +18,7 @@ from pbtc.lower.rotations.fixed_point.weights import Monomial
 
 
 class Logged(NamedTuple):
-    """A weight's logarithm, valid where `nonzero`. Empty `qubits` mean a logarithm of 0."""
+    """A fixed-point logarithm in qubits, with a flag for whether its argument is `nonzero`."""
 
     qubits: list[Qubit]
     nonzero: Bit
@@ -67,7 +67,7 @@ def logs_of_products(
 
 
 def log_of_sum(builder: Builder, terms: Sequence[Logged], allocation: Allocation) -> Logged:
-    """Computes the logarithm of the sum of the terms' weights, overwriting their qubits."""
+    """Computes the logarithm of a sum from the logarithms of its terms, overwriting those."""
     total = terms[0]
     for term in terms[1:]:
         assert allocation.softplus
@@ -93,7 +93,7 @@ def distance(builder: Builder, difference: list[Qubit]) -> list[Bit]:
 def _add_weights(
     builder: Builder, plan: Plan, total: list[Qubit], present: Bit, term: list[Qubit], joins: Bit
 ) -> Bit:
-    """total becomes log2(2^total + 2^term), or the one of them whose weight is not zero."""
+    """Log-domain addition in place: total = log2(2^total + 2^term), allowing for zero weights."""
     subtract(builder, term, total)
     both = builder.all_of([present, joins])
     larger = builder.all_of([joins, negated(builder.all_of([present, term[-1]]))])

@@ -1,4 +1,4 @@
-"""The rational weights that define an angle, and their symbolic form as monomials."""
+"""The rational weights whose ratio is tan² of an angle, and their form as monomials."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from pbtc.lower.building.bits import Number
 
 @dataclass(frozen=True)
 class Factor:
-    """One factor of a weight: the absolute value of a quantum integer in low..high."""
+    """One factor of a rotation's weight: the absolute value of a quantum integer in low..high."""
 
     number: Number
     low: int
@@ -23,7 +23,7 @@ class Factor:
 
 @dataclass(frozen=True)
 class Weight:
-    """The weight |scale| · Π above / Π below."""
+    """One term of a rotation's tan²: |scale| times the product of `above`, over that of `below`."""
 
     scale: Fraction
     above: tuple[Factor, ...] = ()
@@ -80,7 +80,7 @@ class WeightRatio:
 
 
 def separate(cos: Sequence[Weight], sin: Sequence[Weight]) -> tuple[list[Number], WeightRatio]:
-    """Splits weights into their distinct quantum integers and a reduced formula in those."""
+    """Splits a rotation's weights into their distinct quantum integers, and a formula in those."""
     sides = [[weight for weight in side if _constant_part(weight)] for side in (cos, sin)]
     places: dict[Factor, int] = {}
     for weight in sides[1] + sides[0]:
@@ -119,7 +119,7 @@ def _monomial(weight: Weight, places: dict[Factor, int]) -> Monomial:
 
 
 def _common_part(monomials: Sequence[Monomial]) -> Monomial:
-    """The monomial to divide out: the first one's scale, and each factor's commonest power."""
+    """The monomial to cancel from all of a rotation's weights, to save logarithms."""
     scale = monomials[0].scale if monomials else Fraction(1)
     columns = zip(*(monomial.powers for monomial in monomials), strict=True)
     return Monomial(scale, tuple(Counter(column).most_common(1)[0][0] for column in columns))
