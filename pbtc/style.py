@@ -22,9 +22,7 @@ class Style(NamedTuple):
     # a rolled loop is compiled only once.
     unrolled_iterations: int = _MULTIPLEXED_ITERATIONS
     unrolls_parallel: bool = True  # Short `parallel` loops are unrolled too.
-    splits_loops: bool = (
-        False  # A rolled loop is split into segments, so early ones use fewer bits.
-    )
+    splits_loops: bool = False  # Rolled loops are cut into segments; early ones use fewer bits.
     short_segments: bool = True  # Segments may have few iterations, or one.
     prices_two_qubit: bool = False  # Lowerings are compared by two-qubit gates, not Toffoli cost.
     is_narrow: bool = False  # Fewer qubits take priority over fewer gates.

@@ -33,6 +33,11 @@ def product(values: Iterable[Expr]) -> Expr:
     return (factors[0] if len(factors) == 1 else _sorted_term(Kind.PRODUCT, factors)) * scale
 
 
+def summands(value: Expr) -> list[Expr]:
+    """The constant of `value`, and each of its terms."""
+    return [Expr(value.constant), *(Expr(0, (term,)) for term in value.terms)]
+
+
 def multiplied_out(value: Expr) -> Expr:
     """`value` with its small products expanded, if cancellation makes that shorter."""
     return min(value, expanded(value), key=lambda form: form.size)
@@ -43,10 +48,7 @@ def expanded(value: Expr) -> Expr:
     parts = [Expr(value.constant)]
     for atom, factor in value.terms:
         if isinstance(atom, Term) and atom.kind is Kind.PRODUCT and atom.size <= 12:
-            sums = [
-                [Expr(part.constant), *(Expr(0, (term,)) for term in part.terms)]
-                for part in atom.operands
-            ]
+            sums = map(summands, atom.operands)
             parts += [product(choice) * factor for choice in combinations(*sums)]
         else:
             parts.append(Expr.of(atom) * factor)

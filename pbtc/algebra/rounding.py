@@ -6,6 +6,7 @@ from math import prod
 from pbtc.algebra.angle import Angle, Turns, Weights
 from pbtc.algebra.expr import Expr
 from pbtc.algebra.knowledge import Knowledge
+from pbtc.algebra.operators import summands
 from pbtc.algebra.ratio import Ratio
 
 
@@ -44,10 +45,7 @@ def _shifted(factor: Expr, bits: int, known: Knowledge) -> tuple[Expr, int]:
     coefficients = [c for c in (factor.constant, *(c for _, c in factor.terms)) if c]
     if (shift := min(c.bit_length() for c in coefficients) - bits) <= 0:
         return factor, 0
-    ends = [
-        factor.constant,
-        *(e for term in factor.terms for e in known.interval(Expr(0, (term,)))),
-    ]
+    ends = [end for part in summands(factor) for end in known.interval(part)]
     if min(ends) < 0 < max(ends):
         return factor, 0
     half = 1 << shift - 1

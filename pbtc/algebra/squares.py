@@ -4,7 +4,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from pbtc.algebra.expr import ZERO, Atom, Expr, Kind, Term
-from pbtc.algebra.operators import expanded, product
+from pbtc.algebra.operators import expanded, product, summands
 
 # Each square that is completed is multiplied out, which is quadratic in the formula's length.
 _LONGEST = 32
@@ -69,5 +69,5 @@ def _cofactor(value: Expr, unknown: Expr) -> Expr:
 
 
 def _square(base: Expr) -> Expr:
-    parts = [Expr(base.constant), *(Expr(0, (term,)) for term in base.terms)]
+    parts = summands(base)
     return Expr.sum(product([one, other]) for one in parts for other in parts)

@@ -16,6 +16,7 @@ from pbtc.circuit.instructions import Argument, Gadget, Registers
 from pbtc.circuit.table import AngleList
 
 Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
@@ -25,9 +26,7 @@ class XorValue(Gadget):
     value: Expr
     width: int
 
-    @property
-    def name(self) -> str:
-        return "Pbtc.Gates.XorValue"
+    name = "Pbtc.Gates.XorValue"
 
     @property
     def arguments(self) -> tuple[Argument, ...]:
@@ -54,9 +53,7 @@ class Multiplexer(Gadget):
     masks: tuple[int, ...]
     angles: tuple[float, ...]
 
-    @property
-    def name(self) -> str:
-        return "Pbtc.Gates.MultiplexedRy"
+    name = "Pbtc.Gates.MultiplexedRy"
 
     @property
     def arguments(self) -> tuple[Argument, ...]:
@@ -79,7 +76,7 @@ class Multiplexer(Gadget):
 
     def expand(self, registers: Registers, values: Values) -> Iterator[Gate]:
         address, (target,) = registers
-        return _multiplexed_ry(self.masks, self.angles, address, target)
+        return multiplexed_ry(self.masks, self.angles, address, target)
 
 
 @dataclass(frozen=True)
@@ -93,9 +90,7 @@ class FormulaMultiplexer(Gadget):
     angle: AngleList
     active: bool | None
 
-    @property
-    def name(self) -> str:
-        return "Pbtc.Multiplexer.RotateByFormula"
+    name = "Pbtc.Multiplexer.RotateByFormula"
 
     @property
     def arguments(self) -> tuple[Argument, ...]:
@@ -111,10 +106,10 @@ class FormulaMultiplexer(Gadget):
         terms, _ = walsh_expansion(radians, self._occurs)
         angles = np.append(terms, -terms if self.active else terms) if control else 2 * terms
         masks = self._masks.tolist()
-        return _multiplexed_ry(masks, map(_off_grid, angles[masks]), [*address, *control], target)
+        return multiplexed_ry(masks, map(_off_grid, angles[masks]), [*address, *control], target)
 
     @cached_property
-    def _occurs(self) -> NDArray[np.bool_]:
+    def _occurs(self) -> Flags:
         """For each address of the multiplexer, whether the address register can hold it."""
         occurs, runs = np.zeros(1 << self.angle.row.high.bit_length(), bool), self.angle.runs
         for first, last in zip(runs[::2], runs[1::2], strict=True):
@@ -147,9 +142,7 @@ class PrepareGradient(Gadget):
     lane: int
     qubits: int
 
-    @property
-    def name(self) -> str:
-        return "Pbtc.Gates.PrepareGradient"
+    name = "Pbtc.Gates.PrepareGradient"
 
     @property
     def arguments(self) -> tuple[Argument, ...]:
@@ -178,9 +171,7 @@ class TabledPhase(Gadget):
     angles: tuple[float, ...]
     index: Expr
 
-    @property
-    def name(self) -> str:
-        return "Pbtc.Gates.TabledR1"
+    name = "Pbtc.Gates.TabledR1"
 
     @property
     def arguments(self) -> tuple[Argument, ...]:
@@ -193,7 +184,7 @@ class TabledPhase(Gadget):
         yield Gate(G.R1, tuple(registers[0]), self.angles[int(evaluate(self.index, values))])
 
 
-def _multiplexed_ry(
+def multiplexed_ry(
     masks: Iterable[int], angles: Iterable[float], address: Sequence[Qubit], target: Qubit
 ) -> Iterator[Gate]:
     def cnots(mask: int) -> list[Gate]:
@@ -207,9 +198,7 @@ def _multiplexed_ry(
     yield from cnots(last)
 
 
-def walsh_expansion(
-    values: Floats, given: NDArray[np.bool_], noise: float = 0.0
-) -> tuple[Floats, Floats]:
+def walsh_expansion(values: Floats, given: Flags, noise: float = 0.0) -> tuple[Floats, Floats]:
     """Sparse Walsh coefficients that match `values` where `given`, and their value everywhere."""
     listed = values[given]
     if not len(listed) or np.ptp(listed) <= noise:

@@ -83,9 +83,8 @@ def each_iteration(loop: Loop, values: Columns, iterations: Any) -> tuple[Any, C
     parents = np.repeat(np.arange(len(iterations)), repeats)
     inner = {leaf: column[parents] for leaf, column in values.items()}
     iteration = np.arange(len(parents)) - (np.cumsum(repeats) - repeats)[parents]
-    inner[loop.counter] = _column(loop.first, values, len(iterations))[parents] + iteration.astype(
-        object
-    )
+    first = _column(loop.first, values, len(iterations))
+    inner[loop.counter] = first[parents] + iteration.astype(object)
     return parents, inner
 
 

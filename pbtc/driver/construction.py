@@ -2,8 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from functools import partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from pbtc.check.checker import Checker, guarded
 from pbtc.circuit.flat.circuit import Register, Role
@@ -65,8 +64,7 @@ class Construction:
         if not variants or self.style.prices_two_qubit or self.style.is_narrow:
             return self
         candidates = [self, *(replace(self, method=variant) for variant in variants)]
-        costs = _within_limits(partial(Construction._measurement_cost, c) for c in candidates)
-        return min(costs, key=lambda pair: pair[0])[1]
+        return _cheapest(candidates, Construction._measurement_cost)
 
     def protocol(self) -> Protocol:
         """Lowers the resource and the measurement, and lays out the registers that they share."""
@@ -77,7 +75,7 @@ class Construction:
             resource, measurement = _exports(entries, self.sources(True), _IN_SCHUR_BASIS)
         declaration = request.declaration
         n, d, k = declaration.ports, declaration.dimension, declaration.inputs
-        width, handed = declaration.qudit_width, resource.work_qubits
+        width, handed = declaration.layout.port_bits, resource.work_qubits
         registers = [
             Register("input", Role.INPUT, range(k * width), k, d),
             Register("bob", Role.BOB, range(n * width), n, d),
@@ -123,23 +121,27 @@ def cheapest_protocol(constructions: Iterable[Construction]) -> Protocol:
         total = one.cache.resources.total(protocol.circuits)
         return one.style.measure(total.cost, total.two_qubit, protocol.qubits), protocol
 
-    built = _within_limits(partial(measured, one) for one in constructions)
-    return min(built, key=lambda pair: pair[0])[1]
+    return _cheapest(constructions, measured)
 
 
-def _within_limits(builders: Iterable[Callable[[], T]]) -> list[T]:
-    """Runs each builder, dropping those that hit a size limit. Raises if all of them do."""
+def _cheapest(
+    candidates: Iterable[Construction], build: Callable[[Construction], tuple[Any, T]]
+) -> T:
+    """The result of least cost, where `build` gives a candidate's cost and result.
+
+    A candidate that hits a size limit is dropped. Raises if all of them do.
+    """
     built, refusals = [], []
-    for build in builders:
+    for candidate in candidates:
         try:
-            built.append(build())
+            built.append(build(candidate))
         except PbtError as failure:
             if any(diagnostic.code is not Code.LIMIT for diagnostic in failure.diagnostics):
                 raise
             refusals.append(failure)
     if not built:
         raise refusals[0]
-    return built
+    return min(built, key=lambda pair: pair[0])[1]
 
 
 def _exports(

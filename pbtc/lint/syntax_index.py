@@ -6,7 +6,7 @@ from functools import cached_property
 
 from pbtc.diagnostics.source import Span
 from pbtc.syntax import tree
-from pbtc.syntax.modules import Module, is_library
+from pbtc.syntax.modules import Module, own_modules
 from pbtc.syntax.scopes import Local, mentions, nodes_in
 
 _BEFORE_A_SIGN = re.compile(r"(?:[\s\u200b\ufeff)]|#.*)*")
@@ -16,9 +16,7 @@ class SyntaxIndex:
     """The syntax nodes of a module and of its imports outside the standard library."""
 
     def __init__(self, module: Module) -> None:
-        self.modules = [module]
-        for one in self.modules:
-            self.modules += [m for m in one.imports if not is_library(m) and m not in self.modules]
+        self.modules = [module, *own_modules(module)[:-1]]
         self.nodes = [node for one in self.modules for item in one.items for node in nodes_in(item)]
 
     @cached_property

@@ -100,7 +100,8 @@ class Lowering:
         return tuple(site.builder.recorded(lambda: self._block(site, block)))
 
     def _action(self, site: Site, step: s.Action) -> None:
-        def build() -> None:
+        caption = Caption(site, step.span)
+        try:
             match step:
                 case s.Update():
                     updates.update(site.knowing(step.known), step)
@@ -121,10 +122,6 @@ class Lowering:
                     load(site, step)
                 case _:
                     assert_never(step)
-
-        caption = Caption(site, step.span)
-        try:
-            build()
         except PbtError as failure:
             raise failure.reached_from("it is needed here", step.span) from None
         caption.action(step)
@@ -198,12 +195,8 @@ class Lowering:
         condition = step.condition if sides[0][1] else 1 - step.condition
         read = {cell.register for cell in condition.cells}
         used = [one for one in effects.touched(step.then + step.otherwise) if one.register in read]
-        shared = {
-            q
-            for cell in condition.cells
-            if any(known.overlap(cell, u) for u in used)
-            for q in site.qubits(cell)
-        }
+        reused = (cell for cell in condition.cells if any(known.overlap(cell, u) for u in used))
+        shared = {qubit for cell in reused for qubit in site.qubits(cell)}
 
         def guard() -> Bit:
             caption = Caption(site, step.span)

@@ -47,7 +47,7 @@ class States:
     @property
     def owners(self) -> Indices:
         """For each amplitude, the index of its trajectory in the batch."""
-        return _small(self.keys >> self.qubits) - self.trajectories.start
+        return (self.keys >> self.qubits).astype(np.int64, copy=False) - self.trajectories.start
 
     @property
     def probabilities(self) -> NDArray[np.float64]:
@@ -154,7 +154,3 @@ def _grouped(keys: Bits) -> tuple[Indices, NDArray[np.bool_], Bits]:
     is_first = np.ones(len(keys), bool)
     is_first[1:] = keys[1:] != keys[:-1]
     return order, is_first, keys[is_first]
-
-
-def _small(numbers: Bits) -> Indices:
-    return numbers.astype(np.int64, copy=False)

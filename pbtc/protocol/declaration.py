@@ -37,10 +37,6 @@ class Declaration:
         return Expr(self.ports), Expr(self.dimension)
 
     @property
-    def qudit_width(self) -> int:
-        return (self.dimension - 1).bit_length()
-
-    @property
     def layout(self) -> ShotLayout:
         """How the result bits of one shot decode."""
         return ShotLayout(self.ports, self.dimension, self.ports.bit_length(), self.inputs)

@@ -47,8 +47,8 @@ def _rounded_up(count: int, ones: int) -> int:
 
 def _rough_cost(declaration: Declaration, choices: Choices) -> float:
     """A rough cost of amplification with this padding, up to a constant factor."""
-    toffoli, rotations = 0, 2
+    toffoli, rotations, width = 0, 2, declaration.layout.port_bits
     for real, count in zip(unpadded(declaration), choices, strict=True):
-        toffoli += 2 * real * declaration.qudit_width + count.bit_length() * (1 + (count > real))
+        toffoli += 2 * real * width + count.bit_length() * (1 + (count > real))
         rotations += 2 * max(0, 2 * count.bit_count() - 3)
     return (toffoli + _ROTATION_COST * rotations) / shrinkage(declaration, choices)

@@ -214,7 +214,8 @@ def _node(rule: str, span: Span, parts: list[Any]) -> Any:
                 raise error(Code.LIMIT, f"this number has over {limits.INTEGER_BITS} bits", span)
             return tree.Number(span, Fraction(digits))
         case "table", [text]:
-            return tree.Table(span, tuple(map(int, re.findall(r"-?[0-9_]+", _uncommented(text)))))
+            entries = re.findall(r"-?[0-9_]+", re.sub(r"#.*", "", text))
+            return tree.Table(span, tuple(map(int, entries)))
         case "bracketed", [inner]:
             return inner
         case "raised", [base, exponent]:
@@ -247,19 +248,11 @@ def _node(rule: str, span: Span, parts: list[Any]) -> Any:
             return tree.Import(span, ".".join(name.text for name in parts if name), True)
         case "import_file", [path]:
             return tree.Import(span, path.text, False)
-        case "operation", [name, statics, formals, body]:
-            return tree.Operation(span, name, statics or (), formals, body, _doc(span))
-        case "extern", [name, statics, formals, qsharp, file, body]:
-            return tree.Operation(
-                span, name, statics or (), formals, body, _doc(span), qsharp, file
-            )
+        case "operation" | "extern", [name, statics, formals, *qsharp, body]:
+            return tree.Operation(span, name, statics or (), formals, body, _doc(span), *qsharp)
         case "protocol", _:
             return tree.Protocol(span, tuple(parts), _doc(span))
     return tuple(parts)
-
-
-def _uncommented(text: str) -> str:
-    return re.sub(r"#.*", "", text)
 
 
 def _doc(span: Span) -> str:

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
 from itertools import zip_longest
 from math import comb, factorial, perm, prod
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,16 +22,11 @@ _PRECISE = Context(prec=70, Emin=MIN_EMIN, Emax=MAX_EMAX)
 _TAILS = Decimal("1e-50")
 
 
-class EigenvalueWeights(NamedTuple):
-    """Eigenvalues of the PGM's operator ρ, the state's weight on each, and a bound on the rest."""
+def epr_eigenvalue_weights(n: int, d: int) -> tuple[NDArray[np.int64], Floats, float]:
+    """Eigenvalues t of the PGM's operator ρ, n EPR pairs' weight on each, and a bound on the rest.
 
-    eigenvalues: NDArray[np.int64]
-    weights: Floats
-    rest: float
-
-
-def epr_eigenvalue_weights(n: int, d: int) -> EigenvalueWeights:
-    """The weight of n EPR pairs on each eigenvalue of the PGM's operator ρ, in closed form."""
+    The weight is n / (d t) times the probability that cell n has t.
+    """
     weights, left, rest = {}, Decimal(1), 0.0
     with localcontext(_PRECISE):
         polynomial = _polynomial(n, d)
@@ -43,9 +38,7 @@ def epr_eigenvalue_weights(n: int, d: int) -> EigenvalueWeights:
                 weights[t] = float(probability * n / (d * t))
                 left -= probability
     eigenvalues = sorted(weights)
-    return EigenvalueWeights(
-        np.array(eigenvalues), np.array([weights[t] for t in eigenvalues]), rest
-    )
+    return np.array(eigenvalues), np.array([weights[t] for t in eigenvalues]), rest
 
 
 def _binomials(n: int, d: int) -> Iterator[tuple[int, Decimal]]:

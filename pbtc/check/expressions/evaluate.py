@@ -84,7 +84,8 @@ def apply(frame: Frame, function: Value, arguments: list[Value], span: Span) -> 
     return function.call(frame, arguments, span)
 
 
-def check_count(name: str, thing: str, allowed: range, given: int, span: Span) -> None:
+def check_count(name: str, thing: str, wanted: int | range, given: int, span: Span) -> None:
+    allowed = wanted if isinstance(wanted, range) else range(wanted, wanted + 1)
     if given not in allowed:
         most = "" if len(allowed) == 1 else f" or {allowed[-1] if len(allowed) == 2 else 'more'}"
         things = thing if allowed == range(1, 2) else thing.replace("argument", "arguments")

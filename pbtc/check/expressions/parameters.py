@@ -24,9 +24,8 @@ def signature_of(frame: Frame, callee: Procedure, span: Span) -> tuple[Signature
     """The callee's signature, and the caller's value for each loop counter passed to it."""
     node, statics = callee.node, list(callee.statics or ())
     assert isinstance(node, tree.Operation)
-    wanted = len(node.statics)
     check_count(
-        node.name.text, "argument in square brackets", range(wanted, wanted + 1), len(statics), span
+        node.name.text, "argument in square brackets", len(node.statics), len(statics), span
     )
     keys: list[Hashable] = []
     values = []

@@ -103,9 +103,7 @@ class Frame(ABC):
         # Lenient checking withholds facts: it asserts what it cannot prove, and any other failure
         # becomes an `Opaque` statement.
         self.lenient = False
-        self.unknown_sizes: set[Variable] = (
-            set()
-        )  # Young diagrams that an `Opaque` may have resized.
+        self.unknown_sizes: set[Variable] = set()  # Young diagrams that an `Opaque` may resize.
         self.opaque_options = 0  # How many values of an index have become `Opaque` so far.
         self.tentative = False  # Whether an error here would only cause a loop to be unrolled.
         self.reads_widths = False  # Whether `bits` has read a width that the prover chose.

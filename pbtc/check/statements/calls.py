@@ -50,7 +50,7 @@ from pbtc.syntax import tree
 def invoke(frame: Frame, node: tree.Invoke, scope: Scope) -> None:
     callee, call = evaluate(frame, node.call.callee, scope), node.call
     if isinstance(callee, Passed):
-        check_count(call.callee.span.text, "argument", range(1), len(call.arguments), call.span)
+        check_count(call.callee.span.text, "argument", 0, len(call.arguments), call.span)
         call_passed(frame, callee, node)
         return
     if not isinstance(callee, Procedure):
@@ -59,9 +59,7 @@ def invoke(frame: Frame, node: tree.Invoke, scope: Scope) -> None:
         raise wrong_kind("an operation", callee, call.callee.span, hint)
     declared = callee.node
     count = len(declared.parameters if isinstance(declared, tree.Macro) else declared.formals)
-    check_count(
-        declared.name.text, "argument", range(count, count + 1), len(call.arguments), call.span
-    )
+    check_count(declared.name.text, "argument", count, len(call.arguments), call.span)
     if isinstance(declared, tree.Operation) and not declared.qsharp_name:
         arguments = [evaluate(frame, argument, scope) for argument in call.arguments]
         try:
@@ -88,7 +86,7 @@ def _expanded(
     frame: Frame, node: tree.Invoke, callee: Procedure, macro: tree.Macro, scope: Scope
 ) -> s.Block:
     name, span = macro.name.text, node.call.span
-    check_count(name, "argument in square brackets", range(1), len(callee.statics or ()), span)
+    check_count(name, "argument in square brackets", 0, len(callee.statics or ()), span)
     inner, errors = callee.scope.child(frame.owner), len(frame.errors)
 
     def bind() -> None:

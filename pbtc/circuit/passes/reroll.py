@@ -8,7 +8,7 @@ from pbtc.circuit.gates import Gate, Index, Qubit, index_of
 from pbtc.circuit.instructions import Block, Call, Instruction, Loop, moved
 
 _LONGEST_PERIOD = 24
-_FEWEST_TURNS = 3
+_FEWEST_REPEATS = 3
 
 _Shape = tuple[Hashable, tuple[int, ...]]
 
@@ -18,13 +18,13 @@ def reroll(block: Block) -> Block:
     rolled: list[Instruction] = []
     start = 0
     while start < len(block):
-        period, turns = max(
-            ((p, _turns(shapes, start, p)) for p in range(1, _LONGEST_PERIOD + 1)),
-            key=lambda run: run[0] * (run[1] - 1) if run[1] >= _FEWEST_TURNS else 0,
+        period, repeats = max(
+            ((p, _repeats(shapes, start, p)) for p in range(1, _LONGEST_PERIOD + 1)),
+            key=lambda run: run[0] * (run[1] - 1) if run[1] >= _FEWEST_REPEATS else 0,
         )
-        if turns >= _FEWEST_TURNS and period * (turns - 1) > 2:
-            rolled.append(_loop(block, shapes, start, period, turns))
-            start += period * turns
+        if repeats >= _FEWEST_REPEATS and period * (repeats - 1) > 2:
+            rolled.append(_loop(block, shapes, start, period, repeats))
+            start += period * repeats
         else:
             step = block[start]
             rolled.append(replace(step, body=reroll(step.body)) if isinstance(step, Loop) else step)
@@ -58,19 +58,19 @@ def _strides(shapes: list[_Shape], start: int, period: int) -> list[int] | None:
     return strides
 
 
-def _turns(shapes: list[_Shape], start: int, period: int) -> int:
+def _repeats(shapes: list[_Shape], start: int, period: int) -> int:
     strides = _strides(shapes, start, period)
-    turns = 1
-    while strides is not None and _strides(shapes, start + (turns - 1) * period, period) == strides:
-        turns += 1
-    return turns
+    later = 0
+    while strides is not None and _strides(shapes, start + later * period, period) == strides:
+        later += 1
+    return 1 + later
 
 
-def _loop(block: Block, shapes: list[_Shape], start: int, period: int, turns: int) -> Loop:
-    counter = Var("i", 0, turns - 1)
+def _loop(block: Block, shapes: list[_Shape], start: int, period: int, repeats: int) -> Loop:
+    counter = Var("i", 0, repeats - 1)
     strides = iter(_strides(shapes, start, period) or ())
 
     def advance(register: str, position: Index) -> Qubit:
         return Qubit(register, index_of(Expr.of(counter) * next(strides) + position))
 
-    return Loop(counter, Expr(0), Expr(turns - 1), moved(block[start : start + period], advance))
+    return Loop(counter, Expr(0), Expr(repeats - 1), moved(block[start : start + period], advance))

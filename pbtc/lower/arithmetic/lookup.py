@@ -34,9 +34,9 @@ def look_up(builder: Builder, table: Table, address: list[Bit], control: Bit = T
     return list(words[: table.width])
 
 
-def lookup_price(style: Style, rows: int, width: int, controlled: bool = False) -> float:
+def lookup_price(style: Style, rows: int, width: int) -> float:
     """The cost of a QROM with typical data and of its uncomputation, in the goal's units."""
-    return _price(style, _best_layout(style, rows, width, controlled))
+    return _price(style, _best_layout(style, rows, width, False))
 
 
 @cache

@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 from pbtc import limits
 from pbtc.algebra.angle import leaves_of
 from pbtc.algebra.knowledge import Knowledge
-from pbtc.diagnostics.errors import Code, Diagnostic, PbtError
+from pbtc.diagnostics.errors import Code, error
 from pbtc.program import effects
 from pbtc.program import statements as s
 from pbtc.stack import recursive
@@ -29,13 +29,13 @@ class ErrorBudget:
     answers: dict[float, int] = field(default_factory=dict, compare=False)
 
     @staticmethod
-    def of(error: float, operations: Iterable[s.Operation]) -> "ErrorBudget":
+    def of(total: float, operations: Iterable[s.Operation]) -> "ErrorBudget":
         angles = max(1, sum(map(_in_operation, operations)))
-        if angles > error * 2**limits.ANGLE_BITS:
+        if angles > total * 2**limits.ANGLE_BITS:
             most = limits.ANGLE_BITS
             message = f"so many angles share `--error` that each needs over {most} bits"
-            raise PbtError(Diagnostic(Code.LIMIT, message, help="use shorter loops"))
-        return ErrorBudget(error / angles)
+            raise error(Code.LIMIT, message, help="use shorter loops")
+        return ErrorBudget(total / angles)
 
     def precision(self, steps_off: float) -> int:
         """The bits that an angle needs if it may be off by `steps_off` units in the last place."""

@@ -57,9 +57,7 @@ class LoweringCache:
 
     def __init__(self) -> None:
         self.resources = ResourceCounter()
-        self.subroutines: dict[
-            Hashable, Subroutine
-        ] = {}  # By function, style and form of the arguments.
+        self.subroutines: dict[Hashable, Subroutine] = {}  # By function, style and argument shape.
         # One gadget for equal lookups: it counts its data once, and its calls can roll into loops.
         self.lookups: dict[Lookup, Lookup] = {}
         # The circuits of each source operation, with the budget that each was built under.
@@ -75,31 +73,22 @@ class Builder:
     """
 
     def __init__(self, style: Style, cache: LoweringCache | None = None) -> None:
-        self._style = style
+        self.style = style
         self.cache = cache or LoweringCache()
         self.body: list[Instruction] = []
-        self._top = 0
+        self.lent = 0  # The number of ancillas in use.
         self._peak = 0
         self._gradient = 0
 
-    @property
-    def style(self) -> Style:
-        return self._style
-
-    @property
-    def lent(self) -> int:
-        """The number of ancillas that are currently allocated."""
-        return self._top
-
     def fresh(self, count: int) -> list[Qubit]:
         """Allocates `count` clean ancillas, which are freed when the enclosing block ends."""
-        return [Qubit(ANCILLAS, position) for position in range(self.reserve(count), self._top)]
+        return [Qubit(ANCILLAS, position) for position in range(self.reserve(count), self.lent)]
 
     def reserve(self, count: int) -> int:
         """Allocates clean ancillas, and returns only the index of the first."""
-        self._top += count
-        self._peak = max(self._peak, self._top)
-        return self._top - count
+        self.lent += count
+        self._peak = max(self._peak, self.lent)
+        return self.lent - count
 
     def gradient(self, count: int) -> list[Qubit]:
         """The first `count` qubits of the phase-gradient register."""
@@ -109,7 +98,7 @@ class Builder:
     def needs_of(self, build: Callable[[], T]) -> tuple[T, Footprint]:
         """Runs `build`, and returns its result and the ancillas and gradient that it needs."""
         before = self._peak, self._gradient
-        self._peak, self._gradient = self._top, 0
+        self._peak, self._gradient = self.lent, 0
         result = build()
         needs = Footprint(self._peak, self._gradient)
         self._peak, self._gradient = before
@@ -121,9 +110,9 @@ class Builder:
 
     @contextmanager
     def scope(self) -> Iterator[None]:
-        top = self._top
+        top = self.lent
         yield
-        self._top = top
+        self.lent = top
 
     @contextmanager
     def computed(self, compute: Callable[[], T]) -> Iterator[T]:
@@ -138,13 +127,13 @@ class Builder:
     @contextmanager
     def without_relative_phases(self) -> Iterator[None]:
         """Inside, a temporary AND that is uncomputed unitarily is an exact Toffoli gate."""
-        style = self._style
+        style = self.style
         if not style.measures:
-            self._style = style._replace(relative_phases=False)
+            self.style = style._replace(relative_phases=False)
         try:
             yield
         finally:
-            self._style = style
+            self.style = style
 
     def recorded(self, build: Callable[[], object]) -> list[Instruction]:
         """Runs `build`, and returns its instructions instead of appending them."""
@@ -199,7 +188,7 @@ class Builder:
         result = needed[0]
         for bit in needed[1:]:
             (target,) = self.fresh(1)
-            self._toffoli(and_gate(self._style), result, bit, target)
+            self._toffoli(and_gate(self.style), result, bit, target)
             result = target
         return result
 
@@ -247,8 +236,8 @@ class Builder:
         """Calls an operation. `registers` omits its ancillas and phase gradient, added here."""
         given = list(registers)
         if ancillas := operation.registers.get(ANCILLAS):
-            given.append((Slice(ANCILLAS, self._top, ancillas),))
-            self._peak = max(self._peak, self._top + ancillas)
+            given.append((Slice(ANCILLAS, self.lent, ancillas),))
+            self._peak = max(self._peak, self.lent + ancillas)
         if gradient := operation.registers.get(GRADIENT):
             given.append((Slice(GRADIENT, 0, gradient),))
             self._gradient = max(self._gradient, gradient)

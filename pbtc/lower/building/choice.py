@@ -15,6 +15,7 @@ class _Candidate(Generic[T]):
     """One candidate lowering, built and counted but not yet appended."""
 
     price: float
+    rank: tuple[float, float]
     needs: Footprint
     body: list[Instruction]
     label: T | None
@@ -47,7 +48,8 @@ class Choice(Generic[T]):
         body, needs = builder.needs_of(lambda: builder.recorded(build))
         counts = builder.cache.resources.of_block(tuple(body))
         price = counts.two_qubit if builder.style.prices_two_qubit else counts.cost
-        self._candidates.append(_Candidate(price, needs, body, label))
+        rank = builder.style.measure(counts.cost, counts.two_qubit, needs.peak)
+        self._candidates.append(_Candidate(price, rank, needs, body, label))
 
     def take_best(self) -> None:
         builder, best = self._builder, self._best
@@ -56,8 +58,4 @@ class Choice(Generic[T]):
 
     @property
     def _best(self) -> _Candidate[T]:
-        if self._builder.style.is_narrow:
-            return min(
-                self._candidates, key=lambda candidate: (candidate.needs.peak, candidate.price)
-            )
-        return min(self._candidates, key=lambda candidate: (candidate.price, candidate.needs.peak))
+        return min(self._candidates, key=lambda one: one.rank)

@@ -50,10 +50,8 @@ def rotation_candidates(site: Site, target: Qubit, angle: Angle) -> Choice[Regis
 
 
 def rotate_by_list(site: Site, target: Qubit, listed: ListedAngles) -> None:
-    choice, few = (
-        Choice[RegisterAngle](site.builder),
-        len(listed.addresses) <= _most_multiplexed(site),
-    )
+    choice = Choice[RegisterAngle](site.builder)
+    few = len(listed.addresses) <= _most_multiplexed(site)
     if not listed.width or (site.style.lowering == "auto" and few):
         _multiplexed(site, choice, target, listed)
     if not choice or (listed.width and not _is_clearly_best(site, choice)):

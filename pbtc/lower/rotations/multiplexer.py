@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from pbtc.circuit.gadgets import Multiplexer, walsh_expansion
-from pbtc.circuit.gates import G, Qubit, snapped
+from pbtc.circuit.gadgets import Multiplexer, multiplexed_ry, walsh_expansion
+from pbtc.circuit.gates import Qubit, snapped
 from pbtc.lower.building.bits import Bit, Not, qubit_of
 from pbtc.lower.building.builder import Builder
 
@@ -46,12 +46,8 @@ def multiplex(
     angles = [snapped(2 * merged[mask]) for mask in masks]
     if len(masks) > _MOST_IN_LINE and len(qubits) < 63:
         builder.apply(Multiplexer(tuple(masks), tuple(angles)), qubits, [target])
-        return
-    for before, mask, angle in zip([0, *masks], [*masks, 0], [*angles, 0.0], strict=True):
-        for place, qubit in enumerate(qubits):
-            if (before ^ mask) >> place & 1:
-                builder.gate(G.CNOT, qubit, target)
-        builder.gate(G.RY, target, angle=angle)
+    else:
+        builder.body += multiplexed_ry(masks, angles, qubits, target)
 
 
 def _on_qubits(terms: Terms, address: Sequence[Bit]) -> tuple[list[Qubit], Terms]:

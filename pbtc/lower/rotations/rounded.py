@@ -20,8 +20,9 @@ from pbtc.lower.arithmetic.multiply import masked
 from pbtc.lower.arithmetic.values import Evaluator
 from pbtc.lower.building.bits import Bit
 from pbtc.lower.building.site import Site
-from pbtc.lower.rotations.fixed_point import Factor, Weight, angle_steps
+from pbtc.lower.rotations.fixed_point.angle import angle_steps
 from pbtc.lower.rotations.fixed_point.precise import precise
+from pbtc.lower.rotations.fixed_point.weights import Factor, Weight
 from pbtc.lower.rotations.listed import ListedAngles
 from pbtc.lower.rotations.register_angle import RegisterAngle
 

@@ -17,8 +17,9 @@ from pbtc.emit.qsharp.circuits import CircuitsFile
 from pbtc.emit.qsharp.library import library_files
 from pbtc.lower.building.bits import Not, Number
 from pbtc.lower.building.builder import Builder, LoweringCache, and_gate
-from pbtc.lower.rotations.fixed_point import Factor, Weight, angle_steps
+from pbtc.lower.rotations.fixed_point.angle import angle_steps
 from pbtc.lower.rotations.fixed_point.curves import Arctangent, Logarithm, Softplus
+from pbtc.lower.rotations.fixed_point.weights import Factor, Weight
 from pbtc.style import style_of
 from tests.machine import run_on_bits
 
