@@ -1,12 +1,14 @@
 import compileall
 import gc
 import os
+from functools import wraps
 from pathlib import Path
 
 import pytest
 
 from pbtc import limits
-from pbtc.circuit.passes import order
+from pbtc.circuit.passes.order import Pass
+from pbtc.circuit.passes.validate import validate
 from pbtc.commands import estimate
 from pbtc.diagnostics import progress
 from pbtc.experiment import circuit
@@ -18,11 +20,32 @@ from pbtc.style import Style
 os.environ.setdefault("QDK_PYTHON_TELEMETRY", "none")
 # As the command does: it halves the compiler's time.
 gc.set_threshold(100_000)
-order.validates_each_pass = True
 # Otherwise what a command prints would depend on the machine's speed.
 progress.QUIET_SECONDS = 3600
 
 _REMEMBERED = {}
+
+
+def _validated(operation, when):
+    try:
+        validate(operation)
+    except AssertionError as fault:
+        raise AssertionError(f"{when}: {fault}") from fault
+    return operation
+
+
+def _validating(applied_to):
+    """Validates a circuit around each pass. pbtc itself does so once, when it has been lowered."""
+
+    @wraps(applied_to)
+    def apply(one, operation):
+        name = f"the pass `{one.rewrite.__name__}`"
+        return _validated(applied_to(one, _validated(operation, f"before {name}")), f"after {name}")
+
+    return apply
+
+
+Pass.applied_to = _validating(Pass.applied_to)
 
 
 def pytest_configure(config):

@@ -9,7 +9,7 @@ from pbtc.diagnostics.errors import Code, PbtError
 from pbtc.emit.qir.summary import summarise
 from pbtc.emit.qir.targets import PROFILES
 from pbtc.results.readout import decode
-from tests.emit.qir.programs import TELEPORT, TELEPORT_LAYOUT, project, qir_of
+from tests.emit.qir.programs import TELEPORT, TELEPORT_LAYOUT, profile_of, project, qir_of
 from tests.emit.qir.runner import run_qir
 
 LONG_LOOP = "use q = Qubit[2]; for _ in 1..1000000000 { CNOT(q[0], q[1]); } MResetEachZ(q)"
@@ -46,7 +46,7 @@ def test_the_workers_telemetry_is_off_unless_the_user_set_it(given, seen, monkey
 def test_each_profile_verifies_and_teleports(profile):
     qir = qir_of(TELEPORT, profile)
     assert pyqir.Module.from_ir(pyqir.Context(), qir).verify() is None
-    assert summarise(qir).profile == profile
+    assert profile_of(qir) == profile
     counts = run_qir(qir, shots=400, seed=1)
     result = decode(TELEPORT_LAYOUT, counts)
     assert result.success == pytest.approx(0.25, abs=0.08)

@@ -8,7 +8,6 @@ from typing import NamedTuple
 from pbtc.circuit.instructions import Block, Operation
 from pbtc.circuit.passes.cancel import cancel_neighbours
 from pbtc.circuit.passes.reroll import reroll
-from pbtc.circuit.passes.validate import validate
 
 
 class Phase(Enum):
@@ -27,29 +26,19 @@ class Pass(NamedTuple):
     phase: Phase
     rewrite: Callable[[Block], Block]
 
+    def applied_to(self, operation: Operation) -> Operation:
+        return replace(operation, body=self.rewrite(operation.body))
+
 
 PASSES = (
     Pass(Phase.LOWERED, cancel_neighbours),
     Pass(Phase.WRITTEN, reroll),
 )
 
-# The tests switch this on. Otherwise a circuit is validated once, when it has been lowered.
-validates_each_pass = False
-
 
 def after_passes(phase: Phase, operation: Operation) -> Operation:
     """Runs one phase's passes on an operation, but not on those that it calls."""
-    _check(operation, f"before the passes of {phase}")
     for one in PASSES:
         if one.phase is phase:
-            operation = replace(operation, body=one.rewrite(operation.body))
-            _check(operation, f"after the pass `{one.rewrite.__name__}`")
+            operation = one.applied_to(operation)
     return operation
-
-
-def _check(operation: Operation, when: str) -> None:
-    if validates_each_pass:
-        try:
-            validate(operation)
-        except AssertionError as fault:
-            raise AssertionError(f"{when}: {fault}") from fault

@@ -1,4 +1,4 @@
-"""Reading QIR with pyqir: its validity, profile, width and gates."""
+"""Reading QIR with pyqir: its validity, width and gates."""
 
 import re
 from collections import Counter
@@ -30,9 +30,8 @@ class GateCounts(NamedTuple):
 
 
 class Summary(NamedTuple):
-    """A QIR program's profile, and its numbers of qubits and of two-qubit gates."""
+    """A QIR program's numbers of qubits and of two-qubit gates."""
 
-    profile: str  # The least of `targets.PROFILES` that allows what the QIR declares.
     qubits: int
     two_qubit: int | None  # None where there are loops.
 
@@ -41,7 +40,7 @@ def summarise(qir: str) -> Summary:
     """Verifies QIR and counts it, with a Toffoli as 6 two-qubit gates and both arms of a branch."""
     module = _parsed(qir)
     gates = _gates(module)
-    return Summary(_profile(module), _qubits(module), None if gates is None else _two_qubit(gates))
+    return Summary(_qubits(module), None if gates is None else _two_qubit(gates))
 
 
 def gate_counts(fitted: str) -> GateCounts:
@@ -98,15 +97,6 @@ def _gates(module: pyqir.Module) -> Counter[str] | None:
 
 def _entry_point(module: pyqir.Module) -> pyqir.Function:
     return next(filter(pyqir.is_entry_point, module.functions))
-
-
-def _profile(module: pyqir.Module) -> str:
-    attributes = _entry_point(module).attributes.func
-    if "qir_profiles" in attributes and attributes["qir_profiles"].string_value == "base_profile":
-        return "base"
-    if module.get_flag("backwards_branching") is not None:
-        return "adaptive"
-    return "adaptive_ri" if module.get_flag("float_computations") is None else "adaptive_rif"
 
 
 def _call_graph(module: pyqir.Module) -> tuple[str, dict[str, Counter[str]]] | None:

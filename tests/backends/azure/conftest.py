@@ -59,7 +59,7 @@ def teleportation():
     @cache
     def submission(target):
         qir = fit_to_target(qir_of(TELEPORT, target.profile), target, {})
-        size = summarise(qir)[1:]
+        size = summarise(qir)
         return Submission("teleport", qir, TELEPORT_LAYOUT, *size, "one port, [bold]d = 2")
 
     return submission

@@ -54,7 +54,7 @@ def test_a_faulty_pass_is_named_even_if_the_next_one_hides_it(stage, monkeypatch
 
 
 def test_outside_the_tests_the_lowered_circuit_is_still_validated(monkeypatch):
-    monkeypatch.setattr(order, "validates_each_pass", False)
+    monkeypatch.setattr(Pass, "applied_to", Pass.applied_to.__wrapped__)
     add(monkeypatch, Pass(Phase.LOWERED, past_the_end))
     with pytest.raises(AssertionError, match=r"^f reaches outside a"):
         pbtc.loads(FLIP).build()

@@ -28,3 +28,12 @@ def project(body):
 @cache
 def qir_of(body, profile):
     return compile_qir(project(body), "Main.Experiment()", profile, gates=100)
+
+
+def profile_of(qir):
+    """The least of `targets.PROFILES` that allows what the QIR declares."""
+    if '"qir_profiles"="base_profile"' in qir:
+        return "base"
+    if '!"backwards_branching"' in qir:
+        return "adaptive"
+    return "adaptive_rif" if '!"float_computations"' in qir else "adaptive_ri"

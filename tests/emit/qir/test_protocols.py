@@ -14,6 +14,7 @@ from pbtc.emit.qir.targets import PROFILES, TARGETS, Target
 from pbtc.protocol.methods import METHODS
 from pbtc.results.readout import ShotLayout, decode
 from pbtc.style import GOALS
+from tests.emit.qir.programs import profile_of
 from tests.emit.qir.runner import run_qir
 from tests.samples import PROTOCOLS, SCHUR_METHODS, applies, sample
 from tests.stdlib.harness import cases
@@ -26,7 +27,7 @@ def teleports(name, n=2, d=2, shots=300, **options):
     spec = sample(name, n=n, d=d)
     qir = spec.qir(state=STATES[d], **options)
     assert pyqir.Module.from_ir(pyqir.Context(), qir.text).verify() is None
-    assert summarise(qir.text)[:2] == (qir.profile, qir.qubits)
+    assert (profile_of(qir.text), summarise(qir.text).qubits) == (qir.profile, qir.qubits)
     result = decode(ShotLayout(n, d, n.bit_length()), run_qir(qir.text, shots, seed=1))
     theory = spec.theory()
     assert abs(result.success - theory.success) < 4 * result.success_error
