@@ -12,7 +12,7 @@ from typing import Any, Literal, Never, Unpack
 
 from pbtc.backends.estimator import DEFAULT_BUDGET, DEFAULT_HARDWARE, PhysicalModel
 from pbtc.commands import inputs
-from pbtc.commands.build import build_file, build_project, build_qasm, build_qir
+from pbtc.commands.build import build_file, build_project, build_qir, qasm_format
 from pbtc.commands.built import CircuitFile, Project, Qasm, Qir
 from pbtc.commands.check import Checked, check
 from pbtc.commands.estimate import Estimate, counted, estimate, is_physical
@@ -94,13 +94,10 @@ class Spec:
         """The path that the `.pbt` file was loaded from."""
         return self._program.name
 
-    def __repr__(self) -> str:
-        settings = (f"{name}={value}" for name, value in self._settings().items())
-        return f"Spec({', '.join([repr(self.name), *settings])})"
-
     @from_any_thread
-    def _settings(self) -> dict[str, str]:
-        return parameter_values(self._program)
+    def __repr__(self) -> str:
+        settings = (f"{name}={value}" for name, value in parameter_values(self._program).items())
+        return f"Spec({', '.join([repr(self.name), *settings])})"
 
     @from_any_thread
     def with_parameters(self, /, **parameters: Number) -> Spec:
@@ -151,9 +148,9 @@ class Spec:
         `emit="braket"` is OpenQASM 3 as Amazon Braket reads it. With `register_bits`, the results
         go to registers of at most that many bits.
         """
-        return build_qasm(
-            self._given(options, state), options, version, emit, register_bits, state, values
-        )
+        emit = qasm_format(version, emit)
+        file = build_file(self._given(options, state), options, emit, register_bits, state, values)
+        return Qasm(file.text, file.as_dict()["version"], file.qubits, file.two_qubit, file.notes)
 
     @from_any_thread
     def export(

@@ -130,7 +130,7 @@ REFUSED_WHEN_LOW = {
     "COUNTED_ITERATIONS": (
         99,
         counting("op f(a: bit) { for i in 1..100 { for j in 1..i { a ^= 1 } } }"),
-        "99 turns",
+        "99 iterations",
     ),
     "COUNTED_GATES": (2, counting(ADD), "more than 2e+00 gates"),
     "SIMULATED_QUBITS": (3, running(ADD), "more than 3 qubits"),

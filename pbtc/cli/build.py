@@ -7,13 +7,14 @@ from typing import Any
 import click
 
 from pbtc.cli import flags
-from pbtc.cli.terminal import progress, show, stoppable
+from pbtc.cli.terminal import progress, show_written, stoppable
 from pbtc.cli.usage import Command
 from pbtc.commands.built import CircuitFile, Project, Qir
 from pbtc.diagnostics import arguments
 from pbtc.diagnostics.errors import Code, error
 from pbtc.emit.formats import FORMATS
 from pbtc.emit.qir.targets import PROFILES
+from pbtc.results.display import notes_key
 
 
 def _suffixes() -> dict[str, str]:
@@ -26,7 +27,7 @@ def _suffixes() -> dict[str, str]:
 @click.option(
     "-o",
     "output",
-    type=click.Path(path_type=Path),
+    type=flags.PATH,
     help="Where to write. Default: build/NAME, with .ll or .qasm for a file.",
 )
 @click.option(
@@ -45,11 +46,9 @@ def _suffixes() -> dict[str, str]:
 @click.option(
     "--target", metavar="NAME", help="An Azure target, which implies the profile and the gate set."
 )
-@flags.defines
 @flags.state
 @flags.values
-@flags.circuit
-@flags.as_json
+@flags.single
 def build(
     spec: Path,
     output: Path | None,
@@ -89,13 +88,8 @@ def build(
                 result = loaded.export(emit, register_bits=register_bits, **chosen | start)
     output = output or Path("build", spec.stem + _suffixes()[emit])
     result.write(output)
-    if as_json:
-        show(
-            result, True, path=str(output), **({"notes": [*result.notes, *notes]} if notes else {})
-        )
-        return
-    click.echo(f"Wrote {click.format_filename(output)}: {result}")
-    for note in notes:
+    show_written(result, output, as_json, **notes_key([*result.notes, *notes]))
+    for note in () if as_json else notes:
         click.echo(f"note: {note}", err=True)
 
 

@@ -14,9 +14,7 @@ from pbtc.diagnostics.errors import missing_extra
 
 @click.command(cls=Command)
 @flags.spec
-@flags.defines
-@flags.circuit
-@flags.as_json
+@flags.single
 def check(spec: Path, defines: Sequence[str], as_json: bool, **options: Any) -> None:
     """Check SPEC's names, types, ranges and reversibility."""
     with progress():

@@ -57,12 +57,13 @@ def _group(*options: Callable[[Any], Any]) -> Callable[[F], F]:
 
 
 WHOLE, REAL, COUNT = _Number(click.INT), _Number(click.FLOAT), _Number(click.IntRange(min=1))
+PATH = click.Path(path_type=Path)
 
-spec = click.argument("spec", type=click.Path(path_type=Path))
-defines = click.option(
+spec = click.argument("spec", type=PATH)
+_defines = click.option(
     "-D", "defines", multiple=True, metavar="NAME=VALUE", help="Override a parameter of the file."
 )
-as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+_as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 state = click.option(
     "--state",
     default="+",
@@ -78,7 +79,7 @@ values = click.option(
     help="An operation's input, such as a=5 or shape=2,1. The default is zero bits.",
 )
 
-circuit = _group(
+_circuit = _group(
     click.option("--op", metavar="NAME", help="Act on this operation instead of the protocol."),
     click.option(
         "--method",
@@ -174,12 +175,16 @@ scan = _group(
     click.option("--csv", "as_csv", is_flag=True, help="Print CSV, with a row for each point."),
     click.option(
         "--output",
-        type=click.Path(path_type=Path),
+        type=PATH,
         metavar="FILE",
         help="Write each point to this CSV file as it finishes. The same command resumes the file.",
     ),
-    as_json,
+    _as_json,
+    _circuit,
 )
+
+# What a command takes in place of `scan`, if it works on one set of parameters.
+single = _group(_defines, _circuit, _as_json)
 
 
 def given(options: Mapping[str, Any]) -> dict[str, Any]:

@@ -7,21 +7,17 @@ from typing import Any
 import click
 
 from pbtc.cli import flags
-from pbtc.cli.terminal import FAILED, progress, show, stoppable
+from pbtc.cli.terminal import FAILED, progress, show_written, stoppable
 from pbtc.cli.usage import Command
 from pbtc.files.output import HTML_COMMENT, check_replaceable
 
 
 @click.command(cls=Command)
 @flags.spec
-@click.option(
-    "-o", "path", type=click.Path(path_type=Path), help="Where to write. Default: build/NAME.html."
-)
+@click.option("-o", "path", type=flags.PATH, help="Where to write. Default: build/NAME.html.")
 @flags.physical_model
 @flags.machine_noise
-@flags.defines
-@flags.circuit
-@flags.as_json
+@flags.single
 def report(
     spec: Path, path: Path | None, defines: Sequence[str], as_json: bool, **options: Any
 ) -> None:
@@ -34,9 +30,6 @@ def report(
     with progress(), stoppable():
         result = flags.loaded(spec, defines).report(**flags.given(options))
     result.write(path)
-    if as_json:
-        show(result, True, path=str(path))
-    else:
-        click.echo(f"Wrote {click.format_filename(path)}: {result}")
+    show_written(result, path, as_json)
     if not result.ok:
         raise click.exceptions.Exit(FAILED)

@@ -15,7 +15,7 @@ from pbtc.commands.simulation import DEFAULT_SHOTS
 from pbtc.diagnostics.command_line import command_line
 from pbtc.diagnostics.errors import Code, error
 from pbtc.driver.idle_flags import warn_of_no_effect
-from pbtc.driver.options import Options
+from pbtc.driver.options import Options, as_flags
 from pbtc.driver.program import Program
 from pbtc.lint.find import warned
 from pbtc.noise.model import KEYWORDS
@@ -55,7 +55,6 @@ from pbtc.syntax.modules import load_module
     help="Show only these registers of an operation, and marginalise over the others.",
 )
 @flags.scan
-@flags.circuit
 def run(values: Sequence[str], shown: Sequence[str], **arguments: Any) -> None:
     """Simulate SPEC's protocol, or one operation, with or without noise."""
     names = [name.strip() for text in shown for name in text.split(",")]
@@ -65,7 +64,6 @@ def run(values: Sequence[str], shown: Sequence[str], **arguments: Any) -> None:
 @click.command(cls=Command)
 @flags.spec
 @flags.scan
-@flags.circuit
 def verify(**arguments: Any) -> None:
     """Compare the simulated circuit with theory, or operations with the interpreter."""
     _run_command("verify", **arguments)
@@ -82,7 +80,6 @@ def verify(**arguments: Any) -> None:
     "optimised if it is small. The default goal is then gates.",
 )
 @flags.scan
-@flags.circuit
 def estimate(**arguments: Any) -> None:
     """Count the circuit's qubits and gates, and its physical qubits and runtime."""
     _run_command("estimate", **arguments)
@@ -93,7 +90,6 @@ def estimate(**arguments: Any) -> None:
 @click.option("--fidelity", type=flags.REAL, metavar="X", help="Find the fewest ports with F ≥ X.")
 @click.option("--success", type=flags.REAL, metavar="X", help="Find the fewest ports with p ≥ X.")
 @flags.scan
-@flags.circuit
 def theory(**arguments: Any) -> None:
     """Give the protocol's fidelity F and success probability p from the closed forms.
 
@@ -102,10 +98,10 @@ def theory(**arguments: Any) -> None:
     circuit = flags.given({name: arguments.pop(name) for name in vars(Options())})
     if Options(**circuit).op is not None:
         defines = flags.assignments("-D", arguments["defines"])
-        command = command_line("verify", arguments["spec"], defines, circuit)
+        command = command_line("verify", arguments["spec"], defines, as_flags(circuit))
         hint = f"`{command}` checks an operation"
         raise error(Code.OPTION, "`theory` is about a protocol, so it takes no `--op`", help=hint)
-    warn_of_no_effect(circuit, "theory's figures are the same for every circuit")
+    warn_of_no_effect(as_flags(circuit), "theory's figures are the same for every circuit")
     _run_command("theory", **arguments)
 
 

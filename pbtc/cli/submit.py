@@ -24,11 +24,9 @@ from pbtc.jobs.job import Job, fetch_recorded, send, wait_for
 from pbtc.jobs.listing import list_targets
 from pbtc.results.display import aligned
 
-_FILE = click.Path(path_type=Path)
-
 
 @click.command(cls=Command)
-@click.argument("spec", required=False, type=_FILE)
+@click.argument("spec", required=False, type=flags.PATH)
 @click.option("--target", "target_name", metavar="NAME", help="The Azure Quantum target.")
 @click.option(
     "--shots",
@@ -37,28 +35,26 @@ _FILE = click.Path(path_type=Path)
 )
 @click.option("--dry-run", is_flag=True, help="Compile and check, but send nothing.")
 @click.option("--yes", is_flag=True, help="Do not ask before a paid job.")
-@click.option("--record", type=_FILE, help="Where to save the job record.")
-@click.option("--fetch", type=_FILE, metavar="RECORD", help="Get an earlier job's result.")
+@click.option("--record", type=flags.PATH, help="Where to save the job record.")
+@click.option("--fetch", type=flags.PATH, metavar="RECORD", help="Get an earlier job's result.")
 @click.option("--list-targets", "listing", is_flag=True, help="List the targets.")
 @click.option(
     "--workspace",
     metavar="NAME_OR_ID",
     help="The workspace's name or resource id. Default: from AZURE_QUANTUM_CONNECTION_STRING.",
 )
-@flags.defines
 @flags.state
-@flags.circuit
-@flags.as_json
+@flags.single
 def submit(
     spec: Path | None,
     target_name: str | None,
-    shots: int | None,
     dry_run: bool,
     yes: bool,
     record: Path | None,
     fetch: Path | None,
     listing: bool,
     workspace: str | None,
+    defines: Sequence[str],
     as_json: bool,
     **options: Any,
 ) -> None:
@@ -75,7 +71,8 @@ def submit(
     if target_name is None:
         hint = "`pbtc submit --list-targets` lists them"
         raise error(Code.OPTION, "submitting needs a `--target`", help=hint)
-    job = _planned(spec, target_name, shots, **options)
+    with progress(), stoppable():
+        job = flags.loaded(spec, defines).submit(target_name, dry_run=True, **flags.given(options))
     if dry_run:
         click.echo(json.dumps(job.as_dict()) if as_json else str(job))
         _tell("Dry run: nothing was sent.")
@@ -84,14 +81,6 @@ def submit(
     sent = send(job, workspace, record, lambda: yes or _ask(job), _tell)
     assert sent.record
     _show_result(partial(wait_for, sent), sent.record, as_json)
-
-
-def _planned(
-    path: Path, target: str, shots: int | None, defines: Sequence[str], **options: Any
-) -> Job:
-    with progress(), stoppable():
-        spec = flags.loaded(path, defines)
-        return spec.submit(target, shots=shots, dry_run=True, **flags.given(options))
 
 
 def _refuse_job_options(mode: str) -> None:

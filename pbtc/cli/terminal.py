@@ -7,15 +7,17 @@ import shutil
 import signal
 import sys
 import threading
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import partial
-from typing import Any, Protocol
+from pathlib import Path
+from typing import Any
 
 import click
 
 from pbtc.diagnostics.errors import Code, PbtError
 from pbtc.diagnostics.progress import Points, Watcher, log, watched_by
+from pbtc.results.display import Result
 
 FAILED, BAD_INPUT = 1, 2
 INTERRUPTED, CLOSED_PIPE = 130, 141  # As a shell reports SIGINT and SIGPIPE.
@@ -28,13 +30,7 @@ def exit_status(failure: PbtError) -> int:
     return FAILED if failure.diagnostics[0].code in _FAILURES else BAD_INPUT
 
 
-class Printable(Protocol):
-    """A result that can be shown as text or as JSON."""
-
-    def as_dict(self) -> Mapping[str, Any]: ...
-
-
-def show(result: Printable, as_json: bool, **more: Any) -> None:
+def show(result: Result, as_json: bool, **more: Any) -> None:
     if not as_json:
         click.echo(str(result))
         return
@@ -42,6 +38,13 @@ def show(result: Printable, as_json: bool, **more: Any) -> None:
     for note in fields.get("notes", ()):
         click.echo(f"note: {note}", err=True)
     click.echo(json.dumps(fields))
+
+
+def show_written(result: Result, path: Path, as_json: bool, **more: Any) -> None:
+    if as_json:
+        show(result, True, path=str(path), **more)
+    else:
+        click.echo(f"Wrote {click.format_filename(path)}: {result}")
 
 
 def print_above_progress(text: str) -> None:
@@ -86,11 +89,9 @@ def progress() -> Iterator[None]:
             _rewrite("")
 
 
-@contextmanager
-def scan_progress() -> Iterator[None]:
+def scan_progress() -> AbstractContextManager[None]:
     """Shows a scan's progress: as a bar on a terminal, and otherwise as occasional lines."""
-    with _bar() if sys.stderr.isatty() else progress():
-        yield
+    return _bar() if sys.stderr.isatty() else progress()
 
 
 @contextmanager

@@ -24,7 +24,7 @@ class Command(click.Command):
         *_, given = self.make_parser(ctx).parse_args(list(args))
         for flag, times in Counter(given).items():
             if times > 1 and not flag.multiple:
-                message = f"`{flag.opts[-1]}` is given {times} times, and only the last counts"
+                message = f"`{flag.opts[0]}` is given {times} times, and only the last counts"
                 warn(Diagnostic(WarningCode.REPEATED_FLAG, message))
         return super().parse_args(ctx, args)
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from pbtc.backends.qir import MAX_UNROLLED_GATES
 from pbtc.commands import inputs, simulation
-from pbtc.commands.built import CircuitFile, Project, Qasm, Qir
+from pbtc.commands.built import CircuitFile, Project, Qir
 from pbtc.commands.interface import Interface, interface_of
 from pbtc.diagnostics import arguments
 from pbtc.diagnostics.errors import Code, Diagnostic, WarningCode, error
@@ -35,7 +35,7 @@ def build_project(compilation: Compilation, state: inputs.QuditState) -> Project
     else:
         inputs.check_unused_state(state)
         files = qsharp_files(compilation, exports)
-    if compilation.externs:
+    if compilation.checker.externs:
         simulation.simulator_of(compilation, files)  # Handwritten Q# must compile.
     if not names:
         message = (
@@ -119,29 +119,16 @@ def build_file(
     return CircuitFile(text, emit, circuit.qubits, circuit.two_qubit, (*selection.notes, *notes))
 
 
-def build_qasm(
-    program: Program,
-    options: Mapping[str, Any],
-    version: int,
-    emit: str | None,
-    register_bits: int | None,
-    state: inputs.QuditState,
-    values: Mapping[str, Any] | None,
-) -> Qasm:
-    """Builds OpenQASM, in the dialect `emit` or else by `version`. The two must not conflict."""
+def qasm_format(version: int, emit: str | None) -> str:
+    """The OpenQASM dialect to write: `emit`, or else by `version`. The two must not conflict."""
     is_old = arguments.whole("`version`", version, "2 or 3", 2, 3) == 2
-    versions = {
-        name: one.details["version"] for name, one in FORMATS.items() if one.suffix == ".qasm"
-    }
-    emit = (
-        ("qasm2" if is_old else "qasm")
-        if emit is None
-        else arguments.choice("emit", emit, versions)
-    )
-    if is_old and versions[emit] != 2:
+    if emit is None:
+        return "qasm2" if is_old else "qasm"
+    known = [name for name, one in FORMATS.items() if one.suffix == ".qasm"]
+    emit = arguments.choice("emit", emit, known)
+    if is_old and FORMATS[emit].details["version"] != 2:
         raise error(Code.OPTION, f"`emit` {emit} is OpenQASM 3, so `version` cannot be 2")
-    file = build_file(program, options, emit, register_bits, state, values)
-    return Qasm(file.text, versions[emit], file.qubits, file.two_qubit, file.notes)
+    return emit
 
 
 def _experiment(interface: Interface) -> Experiment:

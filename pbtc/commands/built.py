@@ -10,7 +10,7 @@ from pbtc.backends.runtime import load_project
 from pbtc.diagnostics import arguments
 from pbtc.emit.formats import FORMATS
 from pbtc.files.output import LLVM_COMMENT, QASM_COMMENT, write_file, write_project
-from pbtc.results.display import Result, Table
+from pbtc.results.display import Result, Table, note_lines, notes_key
 
 
 @dataclass(frozen=True)
@@ -35,12 +35,12 @@ class Project(Result):
     def as_dict(self) -> dict[str, Any]:
         size = sum(len(text.encode()) for text in self.files.values())
         fields = {"operations": list(self.operations), "files": sorted(self.files), "bytes": size}
-        return fields | ({"notes": list(self.notes)} if self.notes else {})
+        return fields | notes_key(self.notes)
 
     def _sections(self) -> Sequence[Table | str]:
         exported = ", ".join(self.operations) or "no operation"
         size = f"a Q# project of {self.as_dict()['bytes']:,} bytes; `Main` exports {exported}"
-        return [size, *(f"Note: {note}." for note in self.notes)]
+        return [size, *note_lines(self.notes)]
 
 
 class _File(Result):
@@ -61,12 +61,12 @@ class _File(Result):
 
     def as_dict(self) -> dict[str, Any]:
         counts = {**self._format()[2], "qubits": self.qubits, "two_qubit": self.two_qubit}
-        return counts | ({"notes": list(self.notes)} if self.notes else {})
+        return counts | notes_key(self.notes)
 
     def _sections(self) -> Sequence[Table | str]:
         gates = "" if self.two_qubit is None else f" and {self.two_qubit:,} two-qubit gates"
         size = f"{self._format()[0]}, with {self.qubits:,} qubits{gates}"
-        return [size, *(f"Note: {note}." for note in self.notes)]
+        return [size, *note_lines(self.notes)]
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import Any
 from pbtc.diagnostics.errors import Diagnostic
 from pbtc.driver.compilation import Compilation
 from pbtc.lint.find import lint
-from pbtc.results.display import Result, Table
+from pbtc.results.display import Result, Table, note_lines
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Checked(Result):
             found[0] += f" and {self.inputs:,} inputs"
         found += [f"operations {', '.join(self.operations)}"] if self.operations else []
         summary = "; ".join(found) or "no protocol, and no operation without compile-time arguments"
-        return [f"ok: {summary}", *(f"Note: {note}." for note in self.notes)]
+        return [f"ok: {summary}", *note_lines(self.notes)]
 
 
 def check(compilation: Compilation) -> Checked:

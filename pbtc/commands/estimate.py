@@ -15,7 +15,6 @@ from pbtc.backends.estimator import (
 from pbtc.circuit.counting import Tally
 from pbtc.circuit.counts import Counts
 from pbtc.circuit.flat.circuit import Role
-from pbtc.circuit.instructions import Operation
 from pbtc.circuit.timing.depth import depth, rotation_depth
 from pbtc.commands.interface import interface_of
 from pbtc.diagnostics import arguments
@@ -27,8 +26,8 @@ from pbtc.emit.qsharp.entry_points import EXPERIMENT
 from pbtc.experiment.circuit import Experiment, compiled_for_base
 from pbtc.experiment.selection import Selection, select
 from pbtc.results.amplification import Amplification
-from pbtc.results.display import Result, Table
-from pbtc.stages import Export
+from pbtc.results.display import Result, Table, note_lines
+from pbtc.stages import Protocol, single_stage
 from pbtc.style import COUNTING_GOAL
 
 _COUNTED = {
@@ -145,7 +144,7 @@ class Estimate(Result):
             [["physical qubits", "runtime", "factory", "T states"], *map(_design_row, shown)]
             if rows
             else "",
-            *(f"Note: {note}." for note in self.notes),
+            *note_lines(self.notes),
             f"This circuit is written by: {self.build_command}",
         ]
 
@@ -183,15 +182,11 @@ def estimate(
     compilation: Compilation, model: PhysicalModel, physical: bool = True, experiment: bool = False
 ) -> Estimate:
     protocol = compilation.protocol
-    run = Experiment(compilation)
-    costs = {name: _own_cost(compilation, export) for name, export in protocol.parts.items()}
-    ancillas = sum(len(register.qubits) for register in protocol.having(Role.ANCILLA))
-    if protocol.name not in costs:
-        costs[protocol.name] = _cost(
-            compilation, protocol.circuits, run.qubits, protocol.width - ancillas
-        )
+    subjects = {name: single_stage(export) for name, export in protocol.parts.items()}
+    subjects[protocol.name] = protocol
+    costs = {name: _lowered_cost(compilation, one) for name, one in subjects.items()}
     whole = costs[protocol.name]
-    designs = _designs(run, model) if physical else []
+    designs = _designs(Experiment(compilation), model) if physical else []
     selection = (
         select(Experiment(compilation, interface_of(compilation).start)) if experiment else None
     )
@@ -221,53 +216,37 @@ def estimate(
 def _experiment_cost(selection: Selection, whole: Cost) -> Cost:
     """The cost of the optimised, exported circuit. `whole` is its cost before optimisation."""
     circuit = selection.circuit
-    counts = circuit.counts
-    return Cost(
-        qubits=circuit.qubits,
-        ancillas=max(0, circuit.qubits - (whole.qubits - whole.ancillas)),
-        toffoli=counts.toffoli,
-        t=counts.t,
-        rotations=counts.rotations,
-        measurements=0,
-        two_qubit=counts.two_qubit,
-        gates=counts.gates,
-        depth=circuit.depth,
-        cost=counts.cost,
-        error=selection.experiment.total.error,
-        by_operation={},
-    )
+    counts = circuit.counts._replace(error=selection.experiment.total.error)
+    return _cost(counts, circuit.qubits, whole.qubits - whole.ancillas, circuit.depth, {})
 
 
-def _own_cost(compilation: Compilation, export: Export) -> Cost:
-    return _cost(
-        compilation, [export.plain], export.qubits, export.source.width - export.work_qubits
-    )
+def _lowered_cost(compilation: Compilation, protocol: Protocol) -> Cost:
+    """The cost of a protocol's stages, run in order."""
+    log.info("counting gates and depth")
+    tally = reduce(Tally.then, map(compilation.tally, protocol.circuits))
+    parts = sorted(tally.parts.items(), key=lambda part: -part[1].cost)
+    by_operation = {name: counts.cost for name, counts in parts if name and counts.cost}
+    data_qubits = protocol.width - sum(len(one.qubits) for one in protocol.having(Role.ANCILLA))
+    return _cost(tally.total, protocol.qubits, data_qubits, depth(protocol.circuits), by_operation)
 
 
 def _cost(
-    compilation: Compilation,
-    circuits: Sequence[Operation],
-    qubits: int,
-    data_qubits: int,
+    counts: Counts, qubits: int, data_qubits: int, depth: int, by_operation: dict[str, float]
 ) -> Cost:
-    """The cost of the circuits run in order. All but `data_qubits` of the `qubits` are ancillas."""
-    log.info("counting gates and depth")
-    tally = reduce(Tally.then, map(compilation.tally, circuits))
-    total = tally.total
-    parts = sorted(tally.parts.items(), key=lambda part: -part[1].cost)
+    """All but `data_qubits` of the `qubits` are ancillas."""
     return Cost(
         qubits=qubits,
-        ancillas=qubits - data_qubits,
-        toffoli=total.toffoli,
-        t=total.t,
-        rotations=total.rotations,
-        measurements=total.measurements,
-        two_qubit=total.two_qubit,
-        gates=total.gates,
-        depth=depth(circuits),
-        cost=total.cost,
-        error=total.error,
-        by_operation={name: counts.cost for name, counts in parts if name and counts.cost},
+        ancillas=max(0, qubits - data_qubits),
+        toffoli=counts.toffoli,
+        t=counts.t,
+        rotations=counts.rotations,
+        measurements=counts.measurements,
+        two_qubit=counts.two_qubit,
+        gates=counts.gates,
+        depth=depth,
+        cost=counts.cost,
+        error=counts.error,
+        by_operation=by_operation,
     )
 
 
@@ -280,9 +259,7 @@ def _designs(experiment: Experiment, model: PhysicalModel) -> list[PhysicalDesig
         and total.gates + qubits <= _MOST_TRACED
         and not protocol.calls_user_qsharp
     ):
-        layers = traced_rotation_depth(
-            Experiment(experiment.compilation).files(), EXPERIMENT, total.gates
-        )
+        layers = traced_rotation_depth(experiment.files(), EXPERIMENT, total.gates)
     else:
         log.info("counting the layers of rotations")
         layers = rotation_depth(protocol.circuits)

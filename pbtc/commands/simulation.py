@@ -165,7 +165,7 @@ def simulator_of(
     try:
         return Simulator(files, workload)
     except PbtError as failure:
-        if not (externs := compilation.externs):
+        if not (externs := compilation.checker.externs):
             raise
         cause = re.sub(r"[^\s\[]*pbtc-\w+[/\\]src[/\\]", "", str(failure.__cause__)).strip()
 

@@ -11,7 +11,7 @@ from typing import Any
 from pbtc.backends.simulator import SIMULATOR_ERROR, Simulator, State, check_size, check_width
 from pbtc.commands import inputs, simulation
 from pbtc.diagnostics.errors import Code, PbtError, error
-from pbtc.diagnostics.progress import log
+from pbtc.diagnostics.progress import log, several
 from pbtc.diagnostics.source import Span
 from pbtc.driver.compilation import Compilation
 from pbtc.driver.qsharp import qsharp_files
@@ -64,6 +64,10 @@ class Comparison:
     def ok(self) -> bool:
         return self.problem is None
 
+    def as_dict(self) -> dict[str, Any]:
+        skipped = [asdict(skip) | {"assumption": skip.assumption} for skip in self.skipped]
+        return asdict(self) | {"skipped": skipped, "ok": self.ok}
+
 
 @dataclass(frozen=True)
 class OperationVerification(Result):
@@ -76,56 +80,34 @@ class OperationVerification(Result):
         return all(one.ok for one in self.operations)
 
     def as_dict(self) -> dict[str, Any]:
-        return {
-            "operations": [
-                asdict(one)
-                | {
-                    "skipped": [asdict(s) | {"assumption": s.assumption} for s in one.skipped],
-                    "ok": one.ok,
-                }
-                for one in self.operations
-            ],
-            "ok": self.ok,
-        }
+        return {"operations": [one.as_dict() for one in self.operations], "ok": self.ok}
 
     def _sections(self) -> Sequence[Table | str]:
         rows = [["operation", "inputs", "distance from the interpreter", ""]]
         for one in self.operations:
             tried = f"all {one.inputs}" if one.exhaustive else f"{one.inputs} sampled"
-            rows.append(
-                [
-                    one.operation,
-                    tried,
-                    f"{one.distance:.1e}",
-                    f"FAILED: {one.problem}" if one.problem else "ok",
-                ]
-            )
+            verdict = f"FAILED: {one.problem}" if one.problem else "ok"
+            rows.append([one.operation, tried, f"{one.distance:.1e}", verdict])
         return [rows, "\n".join(line for one in self.operations for line in _remarks(one))]
 
 
 def _remarks(one: Comparison) -> Iterator[str]:
     for skip in one.skipped:
         yield (
-            f"{one.operation}: skipped {_inputs(skip.inputs)} for failing the assumption that "
-            f"{skip.assumption} ({skip.file}:{skip.line})"
+            f"{one.operation}: skipped {several(skip.inputs, 'input')} for failing the assumption "
+            f"that {skip.assumption} ({skip.file}:{skip.line})"
         )
     if one.as_checked:
         yield (
-            f"{one.operation}: on {_inputs(one.as_checked)} the source could not be run as "
-            "written, so the interpreter shared what the checker knows"
+            f"{one.operation}: on {several(one.as_checked, 'input')} the source could not be run "
+            "as written, so the interpreter shared what the checker knows"
         )
-
-
-def _inputs(count: int) -> str:
-    return "1 input" if count == 1 else f"{count:,} inputs"
 
 
 def verify_operations(compilation: Compilation) -> OperationVerification:
-    return OperationVerification(
-        tuple(
-            _compare(compilation, source) for source in compilation.sources or [compilation.source]
-        )
-    )
+    # With no operation at all, `source` raises the error that says so.
+    sources = compilation.sources or [compilation.source]
+    return OperationVerification(tuple(_compare(compilation, source) for source in sources))
 
 
 def _compare(compilation: Compilation, source: Operation) -> Comparison:

@@ -56,10 +56,8 @@ def verify_protocol(compilation: Compilation) -> Verification:
 
 def verify_simulated(compilation: Compilation, simulator: Simulator) -> Verification:
     """Teleports halves of Bell pairs, and gets the entanglement fidelity from the amplitudes."""
-    protocol, layout = (
-        compilation.protocol.with_reference(),
-        compilation.eigenvalues.declaration.layout,
-    )
+    protocol = compilation.protocol.with_reference()
+    layout = compilation.eigenvalues.declaration.layout
     (final,) = simulator.states(protocol.width, final_state_program(protocol, _bell_pairs(layout)))
     ports, references = (protocol.registers[name].elements for name in ("bob", "reference"))
     outcome, qudit = protocol.registers["outcome"].qubits, (1 << layout.port_bits) - 1

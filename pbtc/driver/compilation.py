@@ -52,11 +52,6 @@ class Compilation:
         """Notes for the user on what the compiler has so far assumed without proof."""
         return [*self.checker.notes, *self._notes]
 
-    @property
-    def externs(self) -> list[tree.Operation]:
-        """The user's declarations of handwritten Q# that the checker has met so far."""
-        return self.checker.externs
-
     @cached_property
     def declaration(self) -> Declaration | None:
         """The file's `protocol { … }`. None if it has none, or if `--op` names an operation."""
@@ -143,7 +138,8 @@ class Compilation:
         Export the file's operations first, so that they keep their Q# names.
         """
         if not self._is_declared:
-            return single_stage(self.export(self.source, controlled=False), bool(self.externs))
+            export = self.export(self.source, controlled=False)
+            return single_stage(export, bool(self.checker.externs))
         best = cheapest_protocol(self.constructions)
         self._notes += best.caveats
 

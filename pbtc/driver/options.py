@@ -72,15 +72,16 @@ class Options:
     def flags(self) -> dict[str, object]:
         """These options as command-line flags, without those that are at their defaults."""
         usual = asdict(Options(DEFAULT_METHOD))
-        return {
-            _FLAGS.get(name, name): value
-            for name, value in asdict(self).items()
-            if value not in (usual[name], None)
-        }
+        return as_flags({k: v for k, v in asdict(self).items() if v not in (usual[k], None)})
 
     @property
     def style(self) -> Style:
         return style_of(self.goal, self.erase, self.lowering)
+
+
+def as_flags(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Options under the names that messages and printed commands give their flags."""
+    return {_FLAGS.get(name, name): value for name, value in options.items()}
 
 
 def without_aliases(keywords: Mapping[str, Any]) -> dict[str, Any]:

@@ -17,7 +17,7 @@ from pbtc.diagnostics.errors import Code, error
 from pbtc.diagnostics.notebook import progress_in_notebook
 from pbtc.diagnostics.progress import log
 from pbtc.emit.qir.targets import TARGETS
-from pbtc.results.display import Result, Table
+from pbtc.results.display import Result, Table, note_lines, notes_key
 
 _PLANNED = ("name", "description", "target", "profile", "paid", "shots", "qubits", "two_qubit")
 
@@ -48,8 +48,7 @@ class Job(Result):
 
     def as_dict(self) -> dict[str, Any]:
         sent = {"job_id": self.job_id, "record": str(self.record)} if self.record else {}
-        notes = {"notes": list(self.notes)} if self.notes else {}
-        return {**{key: getattr(self, key) for key in _PLANNED}, **notes, **sent}
+        return {key: getattr(self, key) for key in _PLANNED} | notes_key(self.notes) | sent
 
     def __getstate__(self) -> dict[str, Any]:
         """A pickle or a copy leaves out the connection, which holds the key."""
@@ -60,7 +59,7 @@ class Job(Result):
             f"{self.name}: {self.description}",
             f"{self.qubits} qubits, {self.two_qubit:,} two-qubit gates, {self.shots:,} shots "
             f"on {self.target} ({self.profile}, {'paid' if self.paid else 'free'})",
-            *(f"Note: {note}." for note in self.notes),
+            *note_lines(self.notes),
             *([f"Sent as job {self.job_id}, recorded in {self.record}"] if self.record else []),
         ]
         return ["\n".join(lines)]

@@ -12,6 +12,7 @@ from pbtc.commands.interface import interface_of
 from pbtc.diagnostics import arguments
 from pbtc.diagnostics.command_line import command_line
 from pbtc.diagnostics.errors import Code, error
+from pbtc.driver.options import as_flags
 from pbtc.driver.program import Program
 from pbtc.emit.qir.targets import FEWEST_UNSAMPLED_SHOTS, Target, check_shots, find_target
 from pbtc.jobs.job import Job
@@ -54,7 +55,7 @@ def submission_of(
         hint = None
         if op := options.get("op") or next((source.name for source in compilation.sources), None):
             flags = {**options, "op": op, "target": target.name}
-            command = command_line("build", program.name, program.parameters, flags)
+            command = command_line("build", program.name, program.parameters, as_flags(flags))
             hint = f"`{command}` writes an operation's QIR"
         raise error(Code.PROTOCOL, "only a protocol can be submitted", help=hint)
     n, d, k = declaration.ports, declaration.dimension, declaration.inputs

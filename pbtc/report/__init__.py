@@ -13,7 +13,7 @@ from pbtc.files.output import HTML_COMMENT, write_file
 from pbtc.noise.model import Noise
 from pbtc.report.page import page
 from pbtc.report.study import Study
-from pbtc.results.display import Result, Table
+from pbtc.results.display import Result, Table, note_lines
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Report(Result):
 
     def _sections(self) -> Sequence[Table | str]:
         size = f"a page of {len(self.html.encode()) / 1000:,.0f} kB"
-        return [size, *(f"Note: {note}." for note in self.notes)]
+        return [size, *note_lines(self.notes)]
 
     def _repr_html_(self) -> str:
         # A frame keeps the page's styles out of the notebook.

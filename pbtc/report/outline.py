@@ -1,6 +1,6 @@
 """Summarising the top level of a compiled operation as a short list of boxes to draw."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
 from typing import assert_never
@@ -15,9 +15,9 @@ from pbtc.circuit.instructions import (
     Operation,
     Passed,
     Remark,
-    Wires,
     walk,
 )
+from pbtc.circuit.timing.footprint import footprint
 
 _MOST_BOXES = 24
 
@@ -91,14 +91,9 @@ def _names(block: Block) -> Iterator[str]:
 def _registers(block: Block) -> frozenset[str]:
     found: set[str] = set()
     for step in walk(block):
-        if isinstance(step, Gate):
-            found.update(qubit.register for qubit in step.qubits)
-        elif isinstance(step, Call):
-            found.update(_of_wires(step.registers))
+        if isinstance(step, Gate | Call):
+            found.update(part.register for part in footprint(step))
         elif isinstance(step, Extern):
-            found.update(_of_wires(a for a in step.arguments if not isinstance(a, Passed)))
+            given = (wires for wires in step.arguments if not isinstance(wires, Passed))
+            found.update(part.register for wires in given for part in wires)
     return frozenset(found)
-
-
-def _of_wires(arguments: Iterable[Wires]) -> Iterator[str]:
-    return (part.register for wires in arguments for part in wires if part.length)

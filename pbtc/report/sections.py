@@ -9,6 +9,7 @@ from pbtc.backends.estimator import HARDWARE
 from pbtc.commands.estimate import Cost, duration
 from pbtc.diagnostics.command_line import written_flags
 from pbtc.diagnostics.progress import log
+from pbtc.driver.options import as_flags
 from pbtc.protocol.declaration import Declaration
 from pbtc.protocol.methods import BEST
 from pbtc.report import charts, exported, noisy, trends
@@ -99,7 +100,7 @@ def _summary(section: Section, study: Study, counted: Sequence[Subject]) -> None
     used = {name: value for name, value in study.flags.items() if name not in unused}
     if counted and used.get("method") == BEST:
         section.say(f"The best method here is `{counted[0].counts.method}`.")
-    flags = " ".join(f"`{flag}`" for flag in written_flags(used))
+    flags = " ".join(f"`{flag}`" for flag in written_flags(as_flags(used)))
     section.say(
         f"Cost is Toffoli + T/4 + 6 · rotations. Made by pbtc {version('pbtc')} with {flags}."
     )
@@ -184,7 +185,7 @@ def _circuits(section: Section, study: Study, counted: Sequence[Subject]) -> Non
         "uses. Blue boxes are calls, orange ones loops, grey ones plain gates; † is the inverse."
     )
     for subject in counted:
-        for export in subject.exports:
+        for export in subject.compilation.protocol.parts.values():
             section.heading(export.name if study.protocol else subject.name)
             if export.doc:
                 section.say(export.doc)

@@ -13,11 +13,10 @@ from pbtc.commands.theory import Theory, theory
 from pbtc.diagnostics.command_line import command_line
 from pbtc.diagnostics.errors import Code, PbtError
 from pbtc.driver.compilation import Compilation, compiled
-from pbtc.driver.options import without_aliases
+from pbtc.driver.options import as_flags, without_aliases
 from pbtc.driver.program import Program
 from pbtc.noise.model import Noise
 from pbtc.protocol.methods import usual_method
-from pbtc.stages import Export
 from pbtc.syntax import tree
 
 _MOST_OPERATIONS = 10
@@ -47,10 +46,6 @@ class Subject:
             (self.name, self.counts.operation),
         )
         return {name: cost for name, cost in named if cost}
-
-    @property
-    def exports(self) -> Sequence[Export]:
-        return [*self.compilation.protocol.parts.values()]
 
 
 class Study:
@@ -123,7 +118,7 @@ class Study:
             defines[self.ports_parameter] = ",".join(map(str, ports))
         given = {} if verb == "theory" else {**self.options, **more}
         flags = {name: given[name] for name in (*self.flags, *given) if name in given}
-        return command_line(verb, self.program.name, defines, flags)
+        return command_line(verb, self.program.name, defines, as_flags(flags))
 
     def counted_with(self, program: Program, **more: str) -> Subject:
         return Subject(self, counted(program, {**self.options, **more}))

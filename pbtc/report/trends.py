@@ -137,10 +137,8 @@ def methods(section: Section, study: Study, protocol: Declaration) -> None:
 
 
 def _counted_ports(study: Study, protocol: Declaration, method: Method) -> list[int]:
-    own, is_quick = (
-        protocol.ports,
-        method.largest_dimension > limits.SCHUR_DIMENSION and protocol.has_epr_pairs,
-    )
+    own = protocol.ports
+    is_quick = method.largest_dimension > limits.SCHUR_DIMENSION and protocol.has_epr_pairs
     ports = _COUNTED_PORTS.get(protocol.dimension, _WIDE_PORTS if is_quick else ())
     # The program's own n stands in for a size next to it.
     others = (n for n in ports if protocol.inputs <= n and not 2 / 3 < n / own < 3 / 2)

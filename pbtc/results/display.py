@@ -1,7 +1,7 @@
 """Results that print as aligned text in a terminal and as tables in a notebook."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from html import escape
 from typing import Any
 
@@ -33,6 +33,15 @@ class Result(ABC):
     def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
         """Makes IPython show the printed text, in place of the `repr` of every field."""
         return {"text/plain": str(self)}
+
+
+def note_lines(notes: Iterable[str]) -> list[str]:
+    return [f"Note: {note}." for note in notes]
+
+
+def notes_key(notes: Sequence[str]) -> dict[str, list[str]]:
+    """The key `notes` for `--json`, which most results leave out if there are none."""
+    return {"notes": list(notes)} if notes else {}
 
 
 def aligned(table: Table) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from pbtc.results.display import Result, Table
+from pbtc.results.display import Result, Table, note_lines, notes_key
 
 _SHOWN_STATES = 32
 
@@ -39,7 +39,7 @@ class OperationRun(Result):
     def as_dict(self) -> dict[str, Any]:
         states = [state.as_dict() for state in self.states]
         fields = {"operation": self.operation, "shots": self.shots, "states": states}
-        return fields | ({"notes": list(self.notes)} if self.notes else {})
+        return fields | notes_key(self.notes)
 
     def _sections(self) -> Sequence[Table | str]:
         first = self.states[0]
@@ -50,7 +50,7 @@ class OperationRun(Result):
             rows.append([*map(str, state.registers.values()), str(state.count), *figures])
         hidden = len(self.states) - _SHOWN_STATES
         more = f"and {hidden:,} more, which `--json` lists" if hidden > 0 else ""
-        return [rows, more, *(f"Note: {note}." for note in self.notes)]
+        return [rows, more, *note_lines(self.notes)]
 
 
 def _shown(amplitude: complex) -> str:

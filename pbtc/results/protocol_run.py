@@ -1,9 +1,9 @@
 """What `run` gives for a protocol: success and fidelity, beside theory and the classical bound."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from html import escape
 
+from pbtc.results.display import Table, note_lines, notes_key
 from pbtc.results.readout import RunResult
 
 _OF_NOISY_GATES = (
@@ -59,14 +59,10 @@ class ProtocolRun(RunResult):
     def as_dict(self) -> dict[str, object]:
         more = () if self.draws is None else _OF_NOISY_GATES
         fields = super().as_dict() | {name: getattr(self, name) for name in more}
-        return fields | ({"notes": list(self.notes)} if self.notes else {})
+        return fields | notes_key(self.notes)
 
-    def __str__(self) -> str:
-        return "\n\n".join([super().__str__(), *(f"Note: {note}." for note in self.notes)])
-
-    def _repr_html_(self) -> str:
-        notes = (f"<p>Note: {escape(note)}.</p>" for note in self.notes)
-        return super()._repr_html_() + "".join(notes)
+    def _sections(self) -> Sequence[Table | str]:
+        return [self._rows(), *note_lines(self.notes)]
 
     def _rows(self) -> list[tuple[str, str]]:
         rows = super()._rows()

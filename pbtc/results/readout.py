@@ -2,9 +2,11 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from itertools import islice, permutations
 from math import sqrt
+
+from pbtc.results.display import Result, Table
 
 Outcome = int | tuple[int, ...]
 """0 for failure; otherwise the port, or with several inputs the port of each."""
@@ -46,7 +48,7 @@ class ShotLayout:
 
 
 @dataclass(frozen=True)
-class RunResult:
+class RunResult(Result):
     """The outcome counts, success probability and state fidelity of a teleportation's shots.
 
     The fidelity is over successful shots, and None if there were none. With several inputs it is
@@ -61,23 +63,11 @@ class RunResult:
     state_fidelity_error: float | None
 
     def as_dict(self) -> dict[str, object]:
-        return {
-            "shots": self.shots,
-            "outcomes": dict(self._counts()),
-            "success": self.success,
-            "success_error": self.success_error,
-            "state_fidelity": self.state_fidelity,
-            "state_fidelity_error": self.state_fidelity_error,
-        }
+        figures = {field.name: getattr(self, field.name) for field in fields(RunResult)}
+        return figures | {"outcomes": dict(self._counts())}
 
-    def __str__(self) -> str:
-        rows = self._rows()
-        width = max(len(label) for label, _ in rows) + 2
-        return "\n".join(f"{label:<{width}}{value}" for label, value in rows)
-
-    def _repr_html_(self) -> str:
-        rows = (f"<tr><th>{label}</th><td>{value}</td></tr>" for label, value in self._rows())
-        return f"<table>{''.join(rows)}</table>"
+    def _sections(self) -> Sequence[Table | str]:
+        return [self._rows()]
 
     def _counts(self) -> list[tuple[str, int]]:
         """Each outcome's name, such as "4,2", and its count, in order."""

@@ -119,12 +119,9 @@ def _plain(options: Mapping[str, Any]) -> dict[str, Any]:
     plain = asdict(Options(**_only(options, _CIRCUIT))) | asdict(_model(options))
     plain["physical"] = is_physical(options.get("physical"))
     plain["experiment"] = arguments.switch("--experiment", options.get("experiment", False))
-    return plain | _goals(options) | _plain_run(options)
-
-
-def _plain_run(options: Mapping[str, Any]) -> dict[str, Any]:
+    plain |= _goals(options)
     sampling, state = _sampling(options), options.get("state")
-    return {
+    return plain | {
         "shots": sampling.shots,
         "seed": sampling.seed,
         "noise": sampling.noise,

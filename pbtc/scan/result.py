@@ -2,14 +2,13 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import Any
 
 from pbtc import limits
 from pbtc.diagnostics.errors import PbtError
 from pbtc.diagnostics.excerpt import printable
 from pbtc.driver.program import Parameters
-from pbtc.results.display import Result, Table
+from pbtc.results.display import Result, Table, note_lines
 from pbtc.results.protocol_run import ProtocolRun
 from pbtc.scan.columns import (
     PointResult,
@@ -39,7 +38,7 @@ class ScanPoint:
     def as_dict(self) -> dict[str, Any]:
         errors = self.error.diagnostics[: limits.SHOWN_ERRORS] if self.error else ()
         return {
-            "parameters": {name: _plain(value) for name, value in self.parameters.items()},
+            "parameters": _plain(self.parameters),
             **(json_of(self.result) if self.result else {}),
             "ok": self.ok,
             "errors": [one.as_dict() for one in errors],
@@ -76,10 +75,7 @@ class Scan(Result):
         return {
             "ok": self.ok,
             "points": [point.as_dict() for point in self.points],
-            "unfinished": [
-                {name: _plain(value) for name, value in parameters.items()}
-                for parameters in self.unfinished
-            ],
+            "unfinished": list(map(_plain, self.unfinished)),
             "notes": self._notes(),
         }
 
@@ -128,7 +124,7 @@ class Scan(Result):
             [keys, *cells] if rows else "",
             table_footnote([point.result for point in self.points if point.result]),
             self._verdict(),
-            *(f"Note: {note}." for note in self._notes()),
+            *note_lines(self._notes()),
             f"Interrupted after {done:,} of {done + left:,} points." if left else "",
         ]
 
@@ -142,18 +138,18 @@ def full_row(point: ScanPoint, figures: Row, headings: Mapping[str, str]) -> Row
     """A scan table's row: the point's parameters, the `figures` under `headings`, and any error."""
     taken = {*headings.values(), "error"}
     return {
-        **{
-            f"parameter {name}" if name in taken else name: _plain(value)
-            for name, value in point.parameters.items()
-        },
+        **{f"parameter {k}" if k in taken else k: v for k, v in _plain(point.parameters).items()},
         **{heading: figures.get(key) for key, heading in headings.items()},
         "error": _summary(point.error) if point.error else None,
     }
 
 
-def _plain(value: int | Fraction) -> int | float:
+def _plain(parameters: Parameters) -> dict[str, int | float]:
     # Past 2^53 a float has no fraction either, and it may overflow.
-    return float(value) if value.denominator > 1 and abs(round(value)) < 2**53 else round(value)
+    return {
+        name: float(value) if value.denominator > 1 and abs(round(value)) < 2**53 else round(value)
+        for name, value in parameters.items()
+    }
 
 
 def _summary(failure: PbtError) -> str:

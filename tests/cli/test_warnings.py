@@ -118,3 +118,8 @@ def test_a_project_that_exports_nothing_is_built_with_a_warning(text, capsys):
     assert "exports nothing" in err
     with pytest.warns(pbtc.PbtWarning, match="W602"):
         pbtc.loads(text).build()
+
+
+def test_a_warning_names_the_usual_spelling_of_a_flag(capsys):
+    assert main(["theory", str(SAMPLES / "dpbt_epr.pbt"), "--uncompute", "gates"]) == 0
+    assert "`--uncompute` has no effect" in capsys.readouterr().err

@@ -29,9 +29,10 @@ NOT_SHARES = [*NOT_NUMBERS, 10**5000, -1, 2]
 NOT_SWITCHES = ["no", "", 0.5, [], np.array([True, False])]
 WRONG = {
     **dict.fromkeys(
-        ["bound", "goal", "lowering", "erase", "hardware", "command", "path", "folder", "text"],
+        ["bound", "goal", "lowering", "hardware", "command", "path", "folder", "text"],
         (*NOT_TEXT, None),
     ),
+    **dict.fromkeys(["uncompute", "erase"], (*NOT_TEXT, None)),
     **dict.fromkeys(
         ["method", "op", "profile", "target", "scheduler", "workspace", "emit"], (*NOT_TEXT, 0)
     ),
@@ -72,6 +73,7 @@ def calls():
     for method, _ in inspect.getmembers(pbtc.Spec, inspect.isfunction):
         usual = {"command": "theory", "over": {"n": [1]}} if method == "scan" else {}
         usual |= {"target": "ionq.simulator", "dry_run": True} if method == "submit" else {}
+        usual |= {"emit": "qasm"} if method == "export" else {}
         for name in () if method.startswith("_") else keywords(method):
             yield method, name, getattr(PROTOCOL, method), usual
     for command, names in SCANNED.items():
@@ -85,6 +87,7 @@ def calls():
     yield "Project.write", "folder", pbtc.Project({}, ()).write, {}
     yield "Qir.write", "path", pbtc.Qir("", "base", 0, 0).write, {}
     yield "Qasm.write", "path", pbtc.Qasm("", 3, 0, 0).write, {}
+    yield "CircuitFile.write", "path", pbtc.CircuitFile("", "qasm", 0, 0).write, {}
     yield "Report.write", "path", pbtc.Report("", True, ()).write, {}
 
 
@@ -105,7 +108,8 @@ def test_a_wrong_value_is_refused_by_name(name, call, usual, tmp_path, monkeypat
         if (call, name) == (PROTOCOL.submit, "shots") and value is None:
             continue  # It means the target's default.
         message = refusal(call, **usual | {name: value})
-        assert f"--{name.replace('_', '-')} " in message or f"`{name}`" in message
+        flag = "uncompute" if name == "erase" else name.replace("_", "-")
+        assert f"--{flag} " in message or f"`{name}`" in message
     assert list(tmp_path.iterdir()) == []
 
 

@@ -72,7 +72,7 @@ def test_steps_come_in_the_order_of_the_work(caplog):
         "lowering the measurement to gates",
         "writing Q#",
         "loading the Q# into qdk",
-        "summing over the diagrams of 1 port",
+        "summing over the Young diagrams of 1 port",
     ]
     assert caplog.messages[-2].startswith("simulating ")
 

@@ -94,8 +94,10 @@ def test_verify_counts_the_inputs_that_break_each_assumption():
     result = pbtc.loads(text).verify()
     shown = str(result)
     assert "all 7" in shown
-    assert "f: skipped 2 inputs for breaking the promise that `x != 1` holds (spec.pbt:2)" in shown
-    assert result.as_dict()["operations"][0]["skipped"] == [
+    assert "skipped 2 inputs for failing the assumption that `x != 1` holds (spec.pbt:2)" in shown
+    skipped = result.as_dict()["operations"][0]["skipped"]
+    assert all(one.pop("assumption") == one["promise"] for one in skipped)
+    assert skipped == [
         {"promise": "`x != 1` holds", "file": "spec.pbt", "line": 2, "inputs": 2},
         {"promise": "`x` stays an `int(0..4)`", "file": "spec.pbt", "line": 3, "inputs": 1},
     ]

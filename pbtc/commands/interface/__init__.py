@@ -6,6 +6,7 @@ from typing import Any
 from pbtc.commands import inputs
 from pbtc.commands.interface.operation import OperationInterface
 from pbtc.commands.interface.teleportation import TeleportationInterface
+from pbtc.diagnostics.errors import Code, error
 from pbtc.driver.compilation import Compilation
 
 Interface = TeleportationInterface | OperationInterface
@@ -20,6 +21,13 @@ def interface_of(
 ) -> Interface:
     """Validates `--state`, `--set` and `--show`, and gives the interface that applies them."""
     values, show = inputs.register_values(values), inputs.register_names(show)
-    if declaration := compilation.declaration:
-        return TeleportationInterface(compilation, declaration, state, values, show, seed)
-    return OperationInterface(compilation, state, values, show)
+    if not compilation.declaration:
+        inputs.check_unused_state(state)
+        return OperationInterface(compilation, values, show)
+    if values:
+        hint = "pick an operation with `--op`; a protocol's input is `--state`"
+        raise error(Code.OPTION, "`--set` gives values to an operation's registers", help=hint)
+    if show:
+        hint = "pick an operation with `--op`"
+        raise error(Code.OPTION, "`--show` names an operation's registers", help=hint)
+    return TeleportationInterface(compilation, inputs.state_text(state), seed)

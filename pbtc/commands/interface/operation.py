@@ -28,13 +28,8 @@ class OperationInterface:
     """Runs of an operation, whose registers start with `values`, and are reported if in `show`."""
 
     def __init__(
-        self,
-        compilation: Compilation,
-        state: inputs.QuditState | None,
-        values: Mapping[str, Any],
-        show: Sequence[str],
+        self, compilation: Compilation, values: Mapping[str, Any], show: Sequence[str]
     ) -> None:
-        inputs.check_unused_state(state)
         self.compilation, self._source = compilation, compilation.source
         self._values, self._show = values, show
         inputs.check_registers(self._source, show)

@@ -12,12 +12,10 @@ from pbtc.circuit.optimiser.prepare import preparation
 from pbtc.commands import inputs
 from pbtc.commands.simulation import Sampling, Shots, sampled
 from pbtc.commands.theory import theory
-from pbtc.diagnostics.errors import Code, error
 from pbtc.driver.compilation import Compilation
 from pbtc.noise.teleportation import teleported
 from pbtc.noise.trajectories import Trajectories
 from pbtc.protocol.bounds import BOUNDS
-from pbtc.protocol.declaration import Declaration
 from pbtc.protocol.methods import METHODS
 from pbtc.results.protocol_run import ProtocolRun, classical_bound
 from pbtc.results.readout import decode
@@ -36,27 +34,10 @@ _CUT_SHORT = (
 class TeleportationInterface:
     """Runs of a teleportation: each input is in `state`, which is unprepared on Bob's ports."""
 
-    def __init__(
-        self,
-        compilation: Compilation,
-        declaration: Declaration,
-        state: inputs.QuditState | None,
-        values: Mapping[str, Any],
-        show: Sequence[str],
-        seed: int | None,
-    ) -> None:
-        if values:
-            hint = "pick an operation with `--op`; a protocol's input is `--state`"
-            raise error(Code.OPTION, "`--set` gives values to an operation's registers", help=hint)
-        if show:
-            hint = "pick an operation with `--op`"
-            raise error(Code.OPTION, "`--show` names an operation's registers", help=hint)
-        self.compilation, self._declaration, self._layout = (
-            compilation,
-            declaration,
-            declaration.layout,
-        )
-        self._state = inputs.qudit_state(inputs.state_text(state), declaration.dimension, seed)
+    def __init__(self, compilation: Compilation, state: str, seed: int | None) -> None:
+        self.compilation, self._declaration = compilation, compilation.eigenvalues.declaration
+        self._layout = self._declaration.layout
+        self._state = inputs.qudit_state(state, self._layout.dimension, seed)
 
     @property
     def least_qubits(self) -> int:

@@ -46,10 +46,8 @@ class CircuitsFile:
                 self.name_of(operation)
         items: dict[str, list[str]] = {}
         for operation in operations:
-            if operation.origin:
-                items[self.name_of(operation)] = _Printer(self, operation).lines()
-            else:
-                items[self.name_of(operation)] = []
+            lines = _Printer(self, operation).lines() if operation.origin else []
+            items[self.name_of(operation)] = lines
         # Only now does each family have all its members.
         for printer, family in dict.fromkeys(self._families.values()):
             items[self.name_of(printer.operation)] = printer.lines(family)

@@ -1,10 +1,11 @@
 """Main.qs: the operations that outside programs call."""
 
 from pbtc.circuit.instructions import ANCILLAS, CONTROL, GRADIENT, Operation
+from pbtc.diagnostics.progress import several
 from pbtc.emit.qsharp.circuits import CircuitsFile
 from pbtc.emit.qsharp.lines import doc_comment, indented, operation
 from pbtc.emit.qsharp.names import Names
-from pbtc.emit.qsharp.storage import counted, slices_of, stored
+from pbtc.emit.qsharp.storage import slices_of, stored
 from pbtc.program.layout import Repeated
 from pbtc.stages import Export
 
@@ -76,7 +77,7 @@ def _registers(export: Export, names: Names) -> str:
         source_name, layout = parameter.register.name, parameter.layout
         name = names.variable(parameter, source_name)
         label = f"`{name}`" if name == source_name else f"`{name}` (for `{source_name}`)"
-        size = "" if isinstance(layout, Repeated) else f", in {counted(layout.width)},"
+        size = "" if isinstance(layout, Repeated) else f", in {several(layout.width, 'qubit')},"
         how = stored(parameter.before, parameter.after, layout, slices_of(name))
         lines.append(f"- {label}{size} holds {how}")
     start = 0

@@ -75,17 +75,13 @@ class _Wording:
         return " and ".join([", ".join(words[:-1]), words[-1]] if len(words) > 1 else words)
 
     def _formula(self, value: Expr) -> str:
-        if len(value.terms) == 1 and isinstance(term := value.terms[0][0], Term):
-            if value == Expr.of(term):
-                return self._term(term)
-            if term.kind in _TESTS and value == 1 - Expr.of(term):
-                return self._test(term, holds=False)
-        if (
-            len(value.terms) == 1
-            and value == 1 - Expr.of(atom := value.terms[0][0])
-            and _is_bit(atom)
-        ):
-            return f"not {self._operand(atom)}"
+        if isinstance(value.atom, Term):
+            return self._term(value.atom)
+        negated = (1 - value).atom
+        if isinstance(negated, Term) and negated.kind in _TESTS:
+            return self._test(negated, holds=False)
+        if negated and _is_bit(negated):
+            return f"not {self._operand(negated)}"
         return linear(value, self._operand)
 
     def _operand(self, atom: Atom) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from pbtc.algebra.expr import Expr
+from pbtc.diagnostics.progress import several
 from pbtc.emit.qsharp.formulas import integer
 from pbtc.emit.qsharp.names import Names
 from pbtc.program.layout import Fields, Layout, Repeated, Scalar
@@ -39,12 +40,9 @@ def stored(before: Type, after: Type, layout: Layout, where: Where) -> str:
             varies = (
                 "" if is_uniform else f", for {_shown(Expr.of(index))} = {index.low}..{index.high}"
             )
-            return f"{count} × {counted(one.width)} in order{varies}. Each element is {each}"
+            size = several(one.width, "qubit")
+            return f"{count} × {size} in order{varies}. Each element is {each}"
     raise AssertionError(f"{layout} is no layout of {after}")
-
-
-def counted(qubits: int) -> str:
-    return "1 qubit" if qubits == 1 else f"{qubits} qubits"
 
 
 def _integer(type: Integer, layout: Scalar) -> str:
