@@ -1,6 +1,7 @@
 """Flattening a command's result into table rows, and picking the columns for a terminal."""
 
 from collections.abc import Sequence
+from dataclasses import asdict
 from typing import Any
 
 from pbtc.commands.estimate import Estimate, duration
@@ -67,14 +68,15 @@ def rows_of(result: PointResult, brief: bool) -> list[Row]:
     """A result as table rows: one, or one per verified operation or measured basis state."""
     if isinstance(result, OperationRun):
         return _basis_state_rows(result, brief)
+    if isinstance(result, OperationVerification):
+        # Without the JSON's second name for an assumption, so that a saved CSV still matches.
+        return [o.as_dict() | {"skipped": list(map(asdict, o.skipped))} for o in result.operations]
     fields = json_of(result)
     if isinstance(result, ProtocolRun):
         fields |= {"classical_bound": result.classical_bound, "margin": result.margin}
         fields.pop("notes", None)
         fields.pop("trajectories", None)  # A column of `draws` has it.
         fields |= {"notes": "; ".join(result.notes) or None, "outcomes": fields.pop("outcomes")}
-    if isinstance(result, OperationVerification):
-        return list(fields["operations"])
     if isinstance(result, Estimate):
         designs = fields.pop("physical") or [{}]
         for name, design in ("physical", designs[0]), ("fastest", designs[-1]):

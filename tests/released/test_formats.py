@@ -38,6 +38,14 @@ def test_a_scan_of_version_1_is_resumed(tmp_path):
     assert scan.ok and journal[:-1] == stored and "n=3" in journal[-1].replace(" ", "")
 
 
+def test_a_verification_of_version_1_with_skipped_inputs_is_read_back(tmp_path):
+    for end in "", ".journal":
+        shutil.copy(HERE / f"scan_1_verify.csv{end}", tmp_path)
+    spec, output = pbtc.load(HERE / "scan_1_verify.pbt"), tmp_path / "scan_1_verify.csv"
+    assert spec.scan("verify", {"w": [2]}, output=output).points[0].result.operations[0].skipped
+    assert output.read_bytes() == (HERE / output.name).read_bytes()
+
+
 def test_the_runs_of_a_scan_of_version_1_are_read_back(tmp_path):
     files = [Path(shutil.copy(HERE / f"scan_1_run.csv{end}", tmp_path)) for end in ("", ".journal")]
     stored = [path.read_bytes() for path in files]
