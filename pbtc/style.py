@@ -104,9 +104,9 @@ UNCOMPUTATIONS = ("auto", "gates", "measurement")
 LOWERINGS = ("auto", "table", "arithmetic")
 
 
-def style_of(goal: str, erase: str = "auto", lowering: str = "auto") -> Style:
+def style_of(goal: str, uncompute: str = "auto", lowering: str = "auto") -> Style:
     style = GOALS[goal]
-    measures = style.measures if erase == "auto" else erase == "measurement"
+    measures = style.measures if uncompute == "auto" else uncompute == "measurement"
     if not measures:
         # Uncomputing a QROM unitarily doubles its cost, so multiplexed rotations win for longer.
         style = style._replace(unrolled_iterations=_MULTIPLEXED_ITERATIONS, unrolls_parallel=True)

@@ -105,12 +105,10 @@ def build_file(
         register_bits = arguments.whole("--register-bits", register_bits, "of at least 1", 1)
         if not format.splits_results:
             message = f"`--register-bits` does not go with `--emit {emit}`"
-            raise error(
-                Code.OPTION, message, help=f"{format.title} has only one register of results"
-            )
-    selection = select(
-        _experiment(interface_of(compiled_for_base(program, options), state, values))
-    )
+            hint = f"{format.title} has only one register of results"
+            raise error(Code.OPTION, message, help=hint)
+    interface = interface_of(compiled_for_base(program, options), state, values)
+    selection = select(_experiment(interface))
     circuit, name = selection.circuit, PurePath(program.name).name
     name += "".join(f", {key} = {value}" for key, value in sorted(program.parameters.items()))
     about = [f"{name}: {selection.experiment.protocol.action}."]

@@ -1,6 +1,5 @@
 """Running `check` on an editor's text, and locating each diagnostic in that text."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,8 +7,9 @@ from typing import NamedTuple
 
 from pbtc import limits
 from pbtc.commands.check import check
-from pbtc.diagnostics.errors import Diagnostic, PbtError, PbtWarning, out_of_memory
+from pbtc.diagnostics.errors import Diagnostic, PbtError, out_of_memory
 from pbtc.diagnostics.source import Source, Span
+from pbtc.diagnostics.warn import warnings_sent_to
 from pbtc.driver.compilation import compiled
 from pbtc.driver.program import Program
 from pbtc.editor.definitions import readable_items
@@ -41,9 +41,7 @@ def findings(request: CheckRequest) -> list[Finding]:
     source, path = request.document.source, Path(request.document.path)
     warned: list[Diagnostic] = []
     errors: Sequence[Diagnostic] = ()
-    with warnings.catch_warnings(record=True) as caught:
-        # By default Python shows a warning once in a process, and this one checks many texts.
-        warnings.simplefilter("always", PbtWarning)
+    with warnings_sent_to(warned.append):
         try:
             module = edited_module(source, path, unsaved_texts(request.opened))
             warned += lint(module)
@@ -52,7 +50,6 @@ def findings(request: CheckRequest) -> list[Finding]:
             errors = failure.diagnostics
         except MemoryError:
             errors = out_of_memory().diagnostics
-    warned += [one.message.diagnostic for one in caught if isinstance(one.message, PbtWarning)]
     found = [*list(dict.fromkeys(warned))[: limits.SHOWN_ERRORS], *errors[: limits.SHOWN_ERRORS]]
     return [_placed(diagnostic, source, request.encoding) for diagnostic in found]
 

@@ -93,11 +93,11 @@ def _expanded(
         for parameter, argument in zip(macro.parameters, node.call.arguments, strict=True):
             inner.declare(parameter, named(frame, evaluate(frame, argument, scope), parameter.span))
 
-    promises = frame.collected(bind)
+    assumptions = frame.collected(bind)
     with frame.context.deeper(span):
         body = frame.block(macro.body, inner)
     frame.note_call(errors, f"`{name}` is used here", span)
-    return promises + body
+    return assumptions + body
 
 
 def _takes_a_value(formal: Formal) -> bool:

@@ -6,11 +6,11 @@ import Pbtc.Gates.*;
 @Test()
 operation MargolusComputesAndErasesWithoutPhases() : Unit {
     use (controls, target) = (Qubit[2], Qubit());
-    for erasing in [false, true] {
+    for uncomputing in [false, true] {
         within {
             ApplyToEachA(H, controls);
         } apply {
-            if erasing {
+            if uncomputing {
                 CCNOT(controls[0], controls[1], target);
                 Adjoint Margolus(controls[0], controls[1], target);
             } else {
@@ -18,7 +18,7 @@ operation MargolusComputesAndErasesWithoutPhases() : Unit {
                 CCNOT(controls[0], controls[1], target);
             }
         }
-        Fact(CheckAllZero(controls + [target]), $"wrong with erasing = {erasing}");
+        Fact(CheckAllZero(controls + [target]), $"wrong with uncomputing = {uncomputing}");
     }
 }
 

@@ -114,7 +114,7 @@ def test_comments_name_only_what_the_operation_has(name, request):
     for _, formals, body in operations(request.getfixturevalue(name)).values():
         known = {*PROSE, *re.findall(r"(\w+) :", formals), *re.findall(r"for (\w+) in", body)}
         for text in re.findall(
-            r"^ *// (?!These iterations)(.*?)(?:\(\S+\.pbt:\d+\))?$", body, re.MULTILINE
+            r"^ *// (?!These iterations|Stage:)(.*?)(?:\(\S+\.pbt:\d+\))?$", body, re.MULTILINE
         ):
             assert set(re.findall(r"[A-Za-z]\w*", text)) <= known, text
             comments += 1

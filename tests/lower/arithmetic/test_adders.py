@@ -14,7 +14,7 @@ from tests.machine import run_on_bits
 STYLES = [
     style_of("gates"),
     style_of("toffoli"),
-    style_of("toffoli", erase="gates"),
+    style_of("toffoli", uncompute="gates"),
     style_of("qubits"),
 ]
 every_style = pytest.mark.parametrize("style", STYLES, ids=lambda s: f"{s.goal}-{and_gate(s)}")

@@ -27,7 +27,7 @@ NARROWEST = style_of("qubits")
 FEWEST_GATES = style_of("gates")
 each_style = pytest.mark.parametrize(
     "style",
-    [CHEAPEST, NARROWEST, FEWEST_GATES, style_of("toffoli", erase="gates")],
+    [CHEAPEST, NARROWEST, FEWEST_GATES, style_of("toffoli", uncompute="gates")],
     ids=lambda style: f"{style.goal}-{and_gate(style)}",
 )
 
@@ -169,7 +169,7 @@ def test_qir_reads_and_uncomputes(profile):
 
 
 @pytest.mark.parametrize(
-    "style", [FEWEST_GATES, style_of("toffoli", erase="gates")], ids=lambda s: s.goal
+    "style", [FEWEST_GATES, style_of("toffoli", uncompute="gates")], ids=lambda s: s.goal
 )
 def test_two_qubit_count_is_that_of_the_qir(style):
     operations = [reader(style, random_table(rows, width), *rest) for rows, width, *rest in SHAPES]

@@ -30,8 +30,8 @@ STYLES = [
     CHEAPEST,
     NARROWEST,
     FEWEST_GATES,
-    style_of("toffoli", erase="gates"),
-    style_of("qubits", erase="gates"),
+    style_of("toffoli", uncompute="gates"),
+    style_of("qubits", uncompute="gates"),
 ]
 in_each_style = pytest.mark.parametrize("style", STYLES, ids=lambda s: f"{s.goal}-{and_gate(s)}")
 
