@@ -1,7 +1,7 @@
 """The samples' arithmetic beside Qualtran and Q# Std: python benchmarks/arithmetic.py
 
 No peer has the two rotations, so theirs are put together here: look the angle up, add it into a
-phase gradient, and erase the lookup. Preparing the gradient is left out everywhere.
+phase gradient, and uncompute the lookup. Preparing the gradient is left out everywhere.
 """
 
 from collections.abc import Iterator
@@ -115,7 +115,7 @@ def wider_rows() -> Iterator[tuple[str, pbtc.Spec, str, list[Bloq]]]:
         table = list(random.randbytes(2**bits))
         spec = pbtc.loads(f"op read(x: const uint({bits}), y: uint(8)) {{ y ^= {table}[x + 1] }}")
         lookup = QROAMClean.build_from_data(np.array(table), target_bitsizes=(8,))
-        yield f"Lookup of {2**bits:,} bytes, with erasing", spec, "read", [lookup, lookup.adjoint()]
+        yield f"QROM of {2**bits:,} bytes, with uncomputation", spec, "read", [lookup, lookup.adjoint()]
 
 
 def compare_wider() -> None:

@@ -1,6 +1,6 @@
 """Whether each goal wins its own measure, with no cliffs: python benchmarks/goals.py [SAMPLE …]
 
-It counts every goal under both ways of erasing, at every n up to 130 and round some larger powers
+It counts every goal under both uncomputations, at every n up to 130 and round some larger powers
 of two, and prints the worst ratios of benchmarks/README.md.
 """
 
@@ -19,7 +19,7 @@ PARTS = ("measurement", "resource", "protocol")
 STEPS = range(7, 131)
 PORTS = (*range(2, 131), 255, 256, 257, 511, 512, 513, 1000, 1024, 10_000, 100_000)
 
-Case = tuple[str, int, str, str]  # The sample, n, the goal and the erasing.
+Case = tuple[str, int, str, str]  # The sample, n, the goal and the uncomputation.
 
 
 def counted(case: Case) -> pbtc.Estimate:

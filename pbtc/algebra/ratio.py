@@ -1,4 +1,4 @@
-"""Rational formulas, kept as products of integer factors."""
+"""Quotients of integer formulas in registers and loop counters, kept in factored form."""
 
 from __future__ import annotations
 

@@ -69,7 +69,7 @@ def integers_in(layout: Layout) -> int:
 
 
 def some_value(type: Type, random: Random) -> Any:
-    """A random value of `type` for testing: almost always valid, and often extreme."""
+    """A random test input of a type, often extreme. The caller rejects the few that break it."""
     match type:
         case Integer():
             return _between(type.low.constant, type.high.constant, random)

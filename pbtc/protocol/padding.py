@@ -30,7 +30,7 @@ def shrinkage(declaration: Declaration, choices: Choices) -> float:
 
 
 def promising_paddings(declaration: Declaration) -> list[Choices]:
-    """The paddings of the port index that a rough cost model expects to beat no padding."""
+    """Port counts rounded up with dummy ports, where a rough model expects a lower cost."""
     plain = unpadded(declaration)
     padded = {tuple(_rounded_up(n, ones) for n in plain) for ones in range(1, _MOST_ONES + 1)}
     most = _WORTH_COUNTING * _rough_cost(declaration, plain)

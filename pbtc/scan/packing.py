@@ -46,7 +46,7 @@ def pack(module: Module) -> bytes:
 
 
 def unpack(packed: bytes, folder: Path) -> Module:
-    """Rebuilds a module from `pack`, and writes its `extern` Q# files under `folder`."""
+    """Unpickles a packed source file, and writes any handwritten Q# of it under `folder`."""
 
     class Unpacker(pickle.Unpickler):
         def persistent_load(self, pid: str | _Extern) -> Module | tree.Operation:

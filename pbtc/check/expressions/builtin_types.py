@@ -1,4 +1,4 @@
-"""The built-in type constructors, such as `uint`, and the register views `bits` and `levels`."""
+"""The built-in types, such as `uint`, and `bits` and `levels`: a register's qubits and states."""
 
 from dataclasses import replace
 

@@ -80,7 +80,7 @@ def _unroll(frame: Frame, node: tree.Loop, scope: Scope, values: Sequence[Value]
 
 
 def _try_rolled(frame: Frame, node: tree.Loop, scope: Scope, over: Range, may_fail: bool) -> bool:
-    """Tries to keep the loop rolled. If that fails and it `may_fail`, rewinds and returns False."""
+    """Checks a loop without unrolling it. An error is raised, or if `may_fail` gives False."""
     start, tentative, unrolled = frame.mark(), frame.tentative, frame.unrolled
     frame.tentative |= may_fail
     try:

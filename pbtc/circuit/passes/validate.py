@@ -10,7 +10,7 @@ from pbtc.circuit.instructions import Block, Call, Extern, Loop, Operation, Rema
 
 
 def validate(operation: Operation) -> None:
-    """Checks the operation's own instructions, and not those of the operations that it calls."""
+    """Asserts that an operation's own gates and calls use distinct qubits within its registers."""
     _block(operation, operation.body, frozenset(operation.counters))
 
 

@@ -72,7 +72,7 @@ class CircuitsFile:
         return alike[-1]
 
     def function_for(self, data: _Data) -> str:
-        """The name of a Q# function that returns `data`."""
+        """Emits a Q# function that returns a table of words or angles, once, and names it."""
         key: tuple[type, _Data] = (type(data[0]) if isinstance(data, tuple) else type(data), data)
         if key not in self._data:
             kind = "angles" if key[0] is float else "masks"

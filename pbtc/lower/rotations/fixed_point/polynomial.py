@@ -34,7 +34,7 @@ def evaluate_pieces(
     """Looks up a piece's coefficients and applies Horner's rule.
 
     The value is exactly 0 where `control` is 0 or the argument is past the last piece.
-    The bit `borrow` is then subtracted from it, at almost no cost.
+    The caller's bit `borrow` is then subtracted from its last place, at almost no cost.
     """
     fitted = fit(plan)
     word = look_up(builder, fitted.table, argument[plan.digits :], control)
