@@ -115,7 +115,8 @@ def wider_rows() -> Iterator[tuple[str, pbtc.Spec, str, list[Bloq]]]:
         table = list(random.randbytes(2**bits))
         spec = pbtc.loads(f"op read(x: const uint({bits}), y: uint(8)) {{ y ^= {table}[x + 1] }}")
         lookup = QROAMClean.build_from_data(np.array(table), target_bitsizes=(8,))
-        yield f"QROM of {2**bits:,} bytes, with uncomputation", spec, "read", [lookup, lookup.adjoint()]
+        title = f"QROM of {2**bits:,} bytes, with uncomputation"
+        yield title, spec, "read", [lookup, lookup.adjoint()]
 
 
 def compare_wider() -> None:

@@ -8,12 +8,14 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from math import inf
 
 from pbtc import limits
 from pbtc.backends.qir import MAX_UNROLLED_BRANCHES, check_size
 from pbtc.circuit.flat.circuit import FlatCircuit
 from pbtc.circuit.flat.elementary import make_elementary
+from pbtc.circuit.flat.gates import FlatGate
 from pbtc.circuit.optimiser.trace import MOST_QUBITS
 from pbtc.diagnostics.errors import PbtError
 from pbtc.driver.compilation import Compilation
@@ -67,7 +69,11 @@ class Selection:
         check_size(profile, own.total.gates, own.total.branches)
         may_branch = profile != "base" and (own.total.branches or own.protocol.calls_user_qsharp)
         if profile in PRINTED_PROFILES and not may_branch:
-            circuit = make_elementary(self.circuit) if target else self.circuit
+            circuit = self.circuit
+            if target:
+                circuit = make_elementary(circuit)
+            elif not self.is_optimised:
+                circuit = _for_sparse_simulators(circuit)
             return qir_program(circuit, profile, renamed)
         text = own.qdk_qir(profile, self.optimised)
         return fit_to_target(text, target, renamed) if target else text
@@ -134,6 +140,18 @@ def _rivals(own: Experiment, profile: str | None) -> Iterator[Experiment]:
                 if identity(rival) not in seen and rival.total.branches <= MAX_UNROLLED_BRANCHES:
                     seen.add(identity(rival))
                     yield rival
+
+
+def _for_sparse_simulators(circuit: FlatCircuit) -> FlatCircuit:
+    """Adds Rz(0) after each Ry on a qubit that then idles.
+
+    Sparse simulators defer an Ry until its qubit is used, which doubles the state for each ancilla.
+    """
+    gates = [*circuit.gates[:1]]
+    for last, gate in pairwise(circuit.gates):
+        is_idle = last.name == "ry" and last.target not in gate.qubits
+        gates += [FlatGate("rz", last.target), gate] if is_idle else [gate]
+    return replace(circuit, gates=tuple(gates), stages=())
 
 
 def _lowered(own: Experiment, options: Options) -> Experiment:

@@ -50,7 +50,7 @@ def test_arithmetic(op, profile, goal):
     "op",
     [op if op == "rotate_ratio" else pytest.param(op, marks=pytest.mark.slow) for op in CASES],
 )
-def test_arithmetic_that_is_shortened(op, monkeypatch):
+def test_arithmetic_that_is_optimised(op, monkeypatch):
     monkeypatch.undo()
     values, registers = CASES[op]
     qir = sample("arithmetic", w=3).qir(values=values, op=op)
