@@ -1,5 +1,6 @@
 """The `pbtc` command: a thin layer over the Python API."""
 
+import atexit
 import gc
 import json
 import sys
@@ -42,6 +43,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments)
     # The compiler makes millions of small objects and frees few, so collecting often is wasted.
     gc.set_threshold(100_000)
+    atexit.register(gc.freeze)  # Python would collect them all once more on its way out.
     return with_checked_streams(partial(_run, words))
 
 
