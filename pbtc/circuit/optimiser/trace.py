@@ -73,7 +73,7 @@ def _tabulated(gates: tuple[FlatGate, ...], controls: int) -> Matrix:
 
 
 def distinct(values: Integers) -> tuple[Integers, Integers]:
-    """`np.unique` with its inverse, in a third of the time on a short, nearly sorted array."""
+    """`np.unique` with its inverse, without the overhead that dominates on short arrays."""
     ordered = np.sort(values)
     is_first = np.ones(len(values), bool)
     np.not_equal(ordered[1:], ordered[:-1], out=is_first[1:])
