@@ -132,12 +132,12 @@ def test_a_run_that_the_work_cuts_short_says_so(monkeypatch):
     monkeypatch.setattr(limits, "NOISY_WORK", 5_000_000)
     found = sample("ppbt_epr", n=1).run(noise_2q=0.3, shots=10**9, seed=1)
     assert 100 <= found.draws < 10**6
-    assert f"at {found.draws:,} draws" in found.as_dict()["notes"][0]
+    assert f"at {found.trajectories:,} trajectories" in found.as_dict()["notes"][0]
     assert f"Note: {found.notes[0]}." in str(found)
 
 
 def test_too_many_gates_are_refused_before_they_are_listed(monkeypatch):
-    monkeypatch.setattr("pbtc.experiment.circuit.compile_qir", lambda *_: pytest.fail("listed"))
+    monkeypatch.setattr("pbtc.experiment.circuit.flatten", lambda *_: pytest.fail("listed"))
     with pytest.raises(pbtc.PbtError, match=r"(?s)too many to simulate.*smaller parameters"):
         sample("arithmetic", w=40).run(op="multiply", noise_2q=1e-3)
 

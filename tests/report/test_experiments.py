@@ -90,3 +90,8 @@ def test_a_results_name_stays_text():
 def test_rates_given_for_operations_get_a_note():
     study = Study(pbtc.loads("op f(b: bit) { b ^= 1 }")._program, {}, PhysicalModel(), Noise(0.1))
     assert "only for a protocol" in study.notes[0]
+
+
+def test_a_toffoli_is_drawn_with_both_controls():
+    (picture,) = gate_pictures(flat((FlatGate("x", 2, (0, 1)),), (2,)), ["bit"])
+    assert picture.count('r="3.5"') == 2

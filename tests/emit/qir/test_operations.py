@@ -76,3 +76,9 @@ def test_adaptive_keeps_a_loop_too_long_to_unroll():
 def test_an_operation_too_wide_for_its_target():
     with pytest.raises(pbtc.PbtError, match="at least 32 qubits"):
         sample("arithmetic", w=8).qir(op="multiply", target="ionq.simulator")
+
+
+def test_only_qir_for_simulators_has_identities():
+    spec, identity = sample("arithmetic", w=3), "rz__body(double 0.0,"
+    assert identity in spec.qir(op="multiply", no_optimize=True).text
+    assert identity not in spec.qir(op="multiply", no_optimize=True, target="ionq.qpu.forte-1").text
