@@ -35,6 +35,7 @@ def pairs_of(circuit):
     [
         ("dpbt_epr", 2, 22, 8),
         ("ppbt_opt", 3, 65, 12),
+        ("dpbt_epr", 5, 203, 18),
         pytest.param("mpbt_epr", 4, 120, 15, marks=pytest.mark.slow),
         pytest.param("mpbt_epr", 6, 270, 22, marks=pytest.mark.slow),
         pytest.param("ppbt_opt", 6, 280, 23, marks=pytest.mark.slow),

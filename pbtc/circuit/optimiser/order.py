@@ -13,7 +13,7 @@ from pbtc.circuit.optimiser.constants import propagate_constants, retarget_copie
 from pbtc.circuit.optimiser.dead_gates import drop_dead_gates
 from pbtc.circuit.optimiser.merge import merge_neighbours
 from pbtc.circuit.optimiser.resynthesis import resynthesise
-from pbtc.circuit.optimiser.reuse import renumber_qubits, reuse_qubits
+from pbtc.circuit.optimiser.reuse import reuse_qubits
 
 PASSES: tuple[Callable[[FlatCircuit], FlatCircuit], ...] = (
     propagate_constants,
@@ -24,7 +24,7 @@ PASSES: tuple[Callable[[FlatCircuit], FlatCircuit], ...] = (
     make_elementary,
     propagate_constants,
     drop_dead_gates,
-    renumber_qubits,
+    reuse_qubits,
     merge_neighbours,
 )
 

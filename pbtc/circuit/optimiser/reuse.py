@@ -1,6 +1,6 @@
 """Qubit reuse: an ancilla that is back in a known basis state is allocated again."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from heapq import heappop, heappush
 from itertools import count
 
@@ -10,23 +10,11 @@ from pbtc.circuit.optimiser.trace import MOST_QUBITS, Boundary, Run, trace
 
 
 def reuse_qubits(circuit: FlatCircuit) -> FlatCircuit:
-    """Reallocates each ancilla that a sparse simulation shows to be back in a basis state."""
-    if circuit.qubits > MOST_QUBITS:
-        return renumber_qubits(circuit)
-    return _allocated(circuit, _runs_and_values(circuit))
-
-
-def renumber_qubits(circuit: FlatCircuit) -> FlatCircuit:
-    """Numbers the qubits in order of first use, which drops those that no gate uses."""
-    return _allocated(circuit, ((Run(gate.target, (gate,)), None) for gate in circuit.gates))
-
-
-def _allocated(circuit: FlatCircuit, runs: Iterable[tuple[Run, int | None]]) -> FlatCircuit:
-    """Allocates qubits, the inputs first, and frees a target whose value after a run is given."""
+    """Renumbers the qubits, the inputs first. The inputs' and Bob's qubits are never freed."""
     fresh, free = count(), list[int]()
     names = {qubit: next(fresh) for qubit in circuit.input_qubits}
     inputs = tuple(register.renamed(names.__getitem__) for register in circuit.inputs)
-    held = {*circuit.input_qubits, *circuit.coherent}  # These are never freed.
+    held = {*circuit.input_qubits, *circuit.coherent}
     ones: set[int] = set()  # Freed qubits that stand for a 1.
     gates: list[FlatGate] = []
     freed: dict[int, int] = {}
@@ -38,7 +26,7 @@ def _allocated(circuit: FlatCircuit, runs: Iterable[tuple[Run, int | None]]) -> 
             ones.discard(qubit)
         return names[qubit]
 
-    for own, value in runs:
+    for own, value in _runs_and_values(circuit):
         for gate in own.gates:
             renamed = gate.renamed(name)
             gates.append(renamed)
@@ -57,6 +45,9 @@ def _allocated(circuit: FlatCircuit, runs: Iterable[tuple[Run, int | None]]) -> 
 
 def _runs_and_values(circuit: FlatCircuit) -> Iterator[tuple[Run, int | None]]:
     """Each run of gates, and the value of its target afterwards if that is a constant."""
+    if circuit.qubits > MOST_QUBITS:
+        yield from ((Run(gate.target, (gate,)), None) for gate in circuit.gates)
+        return
     for step in trace(circuit):
         if not isinstance(step.event, Boundary):
             is_certain = not step.after.varying >> step.target & 1
