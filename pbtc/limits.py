@@ -20,6 +20,7 @@ REGISTER_QUBITS = 10**9
 PORTS = 1_000_000
 DIMENSION = 64
 SCHUR_DIMENSION = 12  # For circuits that hold a Schur transform.
+SYMMETRIC_PORTS = 200_000  # Finding the amplitudes takes n² steps.
 AMPLIFIED_DEGREE = 200_000
 SEARCHED_PORTS = {2: 200_000, 3: 1_500}  # By dimension; others hit the table limit first.
 ROWS = 64

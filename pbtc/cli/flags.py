@@ -16,6 +16,7 @@ from pbtc.backends.estimator import DEFAULT_BUDGET, DEFAULT_HARDWARE, HARDWARE
 from pbtc.diagnostics.errors import Code, PbtError, error
 from pbtc.protocol.bounds import BOUNDS
 from pbtc.protocol.methods import BEST, DEFAULT_METHOD, METHODS, WIDE_METHOD
+from pbtc.protocol.preparations import preparation_names
 from pbtc.spec import Spec, load
 from pbtc.style import GOALS, LOWERINGS, UNCOMPUTATIONS
 
@@ -92,6 +93,12 @@ _circuit = _group(
         metavar="|".join(BOUNDS),
         help=f"What --error covers under {WIDE_METHOD}: any state of Alice's qudits "
         "(the default), or only the declared resource.",
+    ),
+    click.option(
+        "--preparation",
+        metavar="|".join(preparation_names()),
+        help="The circuit for the resource state: Schur transforms, or for qubits Dicke states. "
+        "Default: auto, the best under --goal.",
     ),
     click.option(
         "--goal",

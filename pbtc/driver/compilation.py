@@ -71,17 +71,17 @@ class Compilation:
         declaration, bound = eigenvalues.declaration, BOUNDS[options.bound]
         return [
             Request(declaration, eigenvalues, preparation, options.restore, bound, options.error)
-            for preparation in preparations_for(declaration)
+            for preparation in preparations_for(declaration, options.preparation)
         ]
 
     @cached_property
     def constructions(self) -> list[Construction]:
         """The candidate circuits: each resource preparation with each allowed `--method`."""
-        check_can_prepare(self.eigenvalues.declaration)  # First, as no other method would help.
+        # First, as no other method would help.
+        check_can_prepare(self.eigenvalues.declaration, self.options.preparation)
         return [
             Construction(self.checker, request, method, self.options.style, self._cache)
             for request in self.requests
-            if request.declaration.dimension <= request.preparation.largest_dimension
             for method in methods_for(self.options.method, request)
         ]
 

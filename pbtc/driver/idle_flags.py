@@ -8,9 +8,16 @@ from pbtc.diagnostics.warn import warn
 from pbtc.driver.program import Program
 from pbtc.protocol.bounds import DEFAULT_BOUND
 from pbtc.protocol.methods import METHODS, WIDE_METHOD
+from pbtc.protocol.preparations import AUTO
 
 # The flags that only a protocol takes, each with the value that it has when it is not given.
-_OF_PROTOCOLS = {"method": None, "bound": DEFAULT_BOUND, "restore": False, "state": "+"}
+_OF_PROTOCOLS = {
+    "method": None,
+    "bound": DEFAULT_BOUND,
+    "preparation": AUTO,
+    "restore": False,
+    "state": "+",
+}
 
 
 def warn_of_no_effect(keywords: Iterable[str], reason: str) -> None:

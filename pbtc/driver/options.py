@@ -9,6 +9,7 @@ from pbtc.diagnostics import arguments
 from pbtc.diagnostics.errors import Code, error
 from pbtc.protocol.bounds import BOUNDS, DEFAULT_BOUND
 from pbtc.protocol.methods import BEST, DEFAULT_METHOD, METHODS
+from pbtc.protocol.preparations import AUTO, preparation_names
 from pbtc.style import DEFAULT_GOAL, GOALS, LOWERINGS, UNCOMPUTATIONS, Style, style_of
 
 _FLAGS = {"erase": "uncompute"}
@@ -27,6 +28,7 @@ class CircuitOptions(TypedDict, total=False):
     erase: str  # The same as `uncompute`.
     op: str | None
     no_optimize: bool
+    preparation: str
 
 
 @dataclass(frozen=True)
@@ -42,11 +44,13 @@ class Options:
     erase: str = "auto"  # `--uncompute`. Stored scans and jobs have it under this name.
     op: str | None = None
     no_optimize: bool = False
+    preparation: str = AUTO
 
     def __post_init__(self) -> None:
         choices: dict[str, Collection[str]] = {
             **({} if self.method is None else {"method": [*METHODS, BEST]}),
             "bound": BOUNDS,
+            "preparation": preparation_names(),
             "goal": GOALS,
             "lowering": LOWERINGS,
             "erase": UNCOMPUTATIONS,

@@ -16,6 +16,7 @@ TYPES = ("bit", "uint", "int", "mod", "row", "young", "staircase", "pattern", "a
 BUILTINS = (
     *("len", "sum", "product", "all", "any", "reversed", "min", "max", "abs", "floor", "sqrt"),
     *("factorial", "sin", "cos", "exp", "log", "pi", "qubits", "always", "bits", "levels"),
+    "poisson_peaks",
     *("epr", "optimal_probabilistic", "optimal_deterministic"),
 )
 

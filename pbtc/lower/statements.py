@@ -1,12 +1,13 @@
 """Lowers checked operations and their control flow to circuit operations."""
 
+from dataclasses import replace
 from functools import partial
 from typing import assert_never
 
 from pbtc.algebra.expr import Cell
 from pbtc.algebra.knowledge import Knowledge
 from pbtc.circuit import instructions as c
-from pbtc.circuit.gates import Qubit
+from pbtc.circuit.gates import Qubit, index_of
 from pbtc.circuit.instructions import CONTROL, GRADIENT
 from pbtc.diagnostics.errors import PbtError
 from pbtc.lower.arithmetic import modular, updates
@@ -17,9 +18,12 @@ from pbtc.lower.building.branch_depth import flattened
 from pbtc.lower.building.budget import ErrorBudget
 from pbtc.lower.building.builder import Builder, LoweringCache
 from pbtc.lower.building.remarks import Caption
-from pbtc.lower.building.site import Site
-from pbtc.lower.parallel import parallel_body
+from pbtc.lower.building.site import Homes, Site
+from pbtc.lower.loops.batches import batch_at
+from pbtc.lower.loops.batching import lower_batch
+from pbtc.lower.loops.parallel import parallel_body
 from pbtc.lower.rotations.angles import rotate
+from pbtc.lower.rotations.hoisting import hoistable, holding
 from pbtc.lower.rotations.phases import phase
 from pbtc.lower.rotations.state_preparation import load
 from pbtc.lower.rotations.transforms import transform
@@ -66,7 +70,7 @@ class Lowering:
                 return circuit, asked
         builder = Builder(self.style, self.cache)
         registers = [parameter.register for parameter in source.parameters]
-        homes = {register: (register.name, 0) for register in registers}
+        homes: Homes = {register: (register.name, 0) for register in registers}
         control: Bit = Qubit(CONTROL, 0) if controlled else True
         self._block(Site(builder, budget, homes, control, Knowledge()), source.body)
         builder.body = list(flattened(tuple(builder.body)))
@@ -80,21 +84,38 @@ class Lowering:
         return circuit, budget
 
     @recursive
-    def _block(self, site: Site, block: s.Block) -> None:
-        done = 0
+    def _block(self, site: Site, block: s.Block, until: s.Block | None = None) -> None:
+        """Lowers a block. `until` is given if the caller uncomputes it, and runs before that."""
+        done, may_batch = 0, not (site.defer or self.style.is_narrow)
+        angles = {} if site.defer else hoistable(site, block)
         while done < len(block) and site.control is not False:
-            step, count = block[done], 1
-            if shared := shared_division(site, block, done):
+            count = 1
+            if hoisted := angles.get(done):
+                count = hoisted.statements
+                with site.builder.computed(partial(holding, site, hoisted)) as inner:
+                    self._block(inner, block[done : done + count])
+            elif shared := shared_division(site, block, done):
                 count = shared.statements
                 with site.builder.computed(partial(divided, site, shared)) as results:
                     self._block(site.sharing(results), block[done : done + count])
-            elif isinstance(step, s.Action):
-                self._action(site, step)
+            elif may_batch and (batch := batch_at(block, done)):
+                count = len(batch.statements)
+                later = None if until is None else block[done + count :] + until
+                plainly = partial(self._each, site, batch.statements)
+                lower_batch(site, batch, self._recorded, plainly, later)
+            else:
+                self._each(site, block[done : done + 1])
+            done += count
+
+    def _each(self, site: Site, block: s.Block) -> None:
+        for step in block:
+            if isinstance(step, s.Action):
+                if not (site.defer and site.defer(site, step)):
+                    self._action(site, step)
             elif isinstance(step, s.Compound) and (
                 effects.has_gates((step,)) or isinstance(step, s.Extern)
             ):
                 self._compound(site, step)
-            done += count
 
     def _recorded(self, site: Site, block: s.Block) -> c.Block:
         return tuple(site.builder.recorded(lambda: self._block(site, block)))
@@ -128,8 +149,10 @@ class Lowering:
 
     def _compound(self, site: Site, step: s.Compound) -> None:
         builder = site.builder
-        if isinstance(step, s.Loop | s.Extern):
-            site = site.sharing({})  # Parallel iterations and handwritten Q# take no other qubits.
+        if isinstance(step, s.Loop):
+            site = site.sharing({})
+        elif isinstance(step, s.Extern):
+            site = site.alone()  # Handwritten Q# takes no other qubits.
         match step:
             case s.If():
                 self._branch(site, step)
@@ -147,10 +170,12 @@ class Lowering:
                 # Controlled conjugation: only the inner block needs the control.
                 outer = site.under(True) if effects.is_clean_on_any_input(step.outer) else site
                 if effects.has_gates(step.inner):
-                    with builder.computed(lambda: self._block(outer, step.outer)):
+                    with builder.computed(lambda: self._block(outer, step.outer, step.inner)):
                         self._block(site, step.inner)
             case s.Inverse():
                 builder.append(partial(self._block, site, step.body), adjoint=True)
+            case s.Call() if site.defer:
+                self._block(_inside(site, step), step.operation.body)
             case s.Call():
                 self._call(site, step)
             case s.Extern() if site.control is True:
@@ -228,6 +253,15 @@ class Lowering:
         if body:
             loop = c.Loop(step.counter, step.first, step.last, body, step.descending, parallel)
             site.builder.body.append(loop)
+
+
+def _inside(site: Site, call: s.Call) -> Site:
+    """The site of a callee's body when it is inlined."""
+    homes = {}
+    for parameter, cell in zip(call.operation.parameters, call.arguments, strict=True):
+        name, base = site.homes[cell.register]
+        homes[parameter.register] = name, index_of(cell.offset + base)
+    return replace(site.alone(), homes=homes)
 
 
 def _fill(site: Site, step: s.Let) -> None:

@@ -82,6 +82,10 @@ def has_gates(block: s.Block) -> bool:
     return not _summary(block).kinds.isdisjoint(_ACTIONS)
 
 
+def rotates(block: s.Block) -> bool:
+    return s.Rotate in _summary(block).kinds
+
+
 def keeps_basis_states(block: s.Block) -> bool:
     return _summary(block).kinds.isdisjoint({s.Rotate, s.Transform, s.Load, s.Opaque})
 

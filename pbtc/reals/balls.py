@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
+from functools import lru_cache
 
 from flint import arb, ctx, fmpq
 
@@ -22,6 +23,15 @@ def precisions() -> Iterator[int]:
     while precision <= HIGHEST_PRECISION:
         yield precision
         precision *= 2
+
+
+@lru_cache(maxsize=4)
+def poisson_peaks(last: int, bits: int) -> tuple[int, ...]:
+    """2^bits · m^m / (e^m m!) for m = 0..last, each to within one."""
+    with _lock, ctx.workprec(bits + 2 * last.bit_length() + _GUARD_BITS):
+        logs = (m * arb(m).log() - m - arb(m + 1).lgamma() for m in range(1, last + 1))
+        peaks = (log.exp().mid().man_exp() for log in logs)
+        return 1 << bits, *(int(mantissa) << bits >> -int(power) for mantissa, power in peaks)
 
 
 def ball(value: Value, precision: int) -> arb:

@@ -11,6 +11,7 @@ from pbtc.algebra.expr import ONE, Expr, Kind
 from pbtc.algebra.ratio import Ratio
 from pbtc.check.expressions import builtin_types, coerce, number_kinds, numbers
 from pbtc.check.expressions.coerce import read
+from pbtc.check.expressions.long_lists import constants
 from pbtc.check.state.context import ProverAnswer
 from pbtc.check.state.frame import Frame
 from pbtc.check.state.irrational import real_arithmetic
@@ -30,6 +31,8 @@ from pbtc.program.types import BIT, Array
 from pbtc.reals import arithmetic, balls
 from pbtc.reals.nodes import PI, Real
 from pbtc.theory import weights
+
+_MOST_PEAK_BITS = 256
 
 
 def _numbers(frame: Frame, arguments: list[Value], span: Span) -> list[Number]:
@@ -99,6 +102,18 @@ def _factorial(frame: Frame, arguments: list[Value], span: Span) -> Value:
     return number_kinds.bounded(Expr(math.factorial(count)), span)
 
 
+def _poisson_peaks(frame: Frame, arguments: list[Value], span: Span) -> Value:
+    last, bits = (_known(frame, argument, span) for argument in arguments)
+    if not (0 <= last < limits.LIST_LENGTH and 0 <= bits <= _MOST_PEAK_BITS):
+        message = (
+            f"`poisson_peaks` takes a last mean in 0..{limits.LIST_LENGTH - 1:,} and "
+            f"0..{_MOST_PEAK_BITS} bits, not {last:,} and {bits:,}"
+        )
+        raise error(Code.LIMIT if min(last, bits) >= 0 else Code.ARGUMENTS, message, span)
+    frame.context.spend(last // 8, span)
+    return constants(balls.poisson_peaks(last, bits))
+
+
 def _qubits(frame: Frame, arguments: list[Value], span: Span) -> Value:
     return Expr(max(0, _known(frame, arguments[0], span) - 1).bit_length())
 
@@ -149,6 +164,7 @@ _ONE_ARGUMENT: dict[str, Rule] = {
 _NAMED: list[Function | NamedWeights] = [
     *(Function(name, range(1, 2), rule) for name, rule in _ONE_ARGUMENT.items()),
     *(Function(k.value, range(1, 1 << 30), partial(_extreme, k)) for k in (Kind.MIN, Kind.MAX)),
+    Function("poisson_peaks", range(2, 3), _poisson_peaks),
     Function("young", range(2, 4), builtin_types.young),
     Function("staircase", range(3, 4), builtin_types.staircase),
     Function("pattern", range(3, 4), builtin_types.pattern),

@@ -1,13 +1,13 @@
 """Checks `for`: keeps a loop rolled where it can, and unrolls it where it is short or must be."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import combinations, pairwise
 
 from pbtc import limits
-from pbtc.algebra.expr import ZERO, Cell, Expr, Kind, Leaf, Var
+from pbtc.algebra.expr import ZERO, Cell, Expr, Kind, Var
 from pbtc.algebra.knowledge import Impossible
-from pbtc.algebra.operators import at_least, extreme, substitute
+from pbtc.algebra.operators import at_least, extreme
 from pbtc.check.expressions import coerce
 from pbtc.check.expressions.evaluate import evaluate, named
 from pbtc.check.expressions.number_kinds import check_fits_qsharp
@@ -20,6 +20,7 @@ from pbtc.check.statements.control import check_same_sizes
 from pbtc.diagnostics.errors import Code, PbtError, error
 from pbtc.program import effects
 from pbtc.program import statements as s
+from pbtc.program.iterations import at_counters, copies, outer_cells, shared_cell
 from pbtc.program.types import Staircase
 from pbtc.style import Style
 from pbtc.syntax import tree
@@ -192,26 +193,20 @@ def _roll(frame: Frame, node: tree.Loop, scope: Scope, over: Range, growth: _Gro
             break
         frame.rewind(start._replace(state=frame.state))
     # A later iteration's facts about its counter say nothing of where this one wrote.
-    any_iteration = _copies([counter])
-    writes = [(_moved(cell, any_iteration), at) for cell, at in frame.since(start).writes]
+    any_iteration = copies([counter])
+    writes = [(at_counters(cell, any_iteration), at) for cell, at in frame.since(start).writes]
     frame.log.writes[len(frame.log.writes) - len(writes) :] = writes
     check_uses_stay_fresh(frame, outer_uses(frame, start), writes)
     iterations = over.last - over.first + 1
     if classical.tight(iterations)[0] < 0:
         iterations = extreme(Kind.MAX, iterations, ZERO)
     frame.state = frame.state._replace(sizes=grown(iterations))
-    if node.parallel:
-        _check_strides(frame, node, counter, body)
+    if node.parallel and (cell := shared_cell(frame.classical, counter, body)):
+        raise _not_parallel(node, cell)
     if body:
         frame.out.append(
             s.Loop(counter, over.first, over.last, body, over.descending, node.parallel)
         )
-
-
-def _shared(block: s.Block) -> list[Cell]:
-    """The quantum variables that a loop's body uses, other than its own temporaries."""
-    own = {step.register for step in effects.walk(block) if isinstance(step, s.Let | s.Local)}
-    return [cell for cell in effects.touched(block) if cell.width and cell.register not in own]
 
 
 def _not_parallel(node: tree.Loop, cell: Cell) -> PbtError:
@@ -220,30 +215,10 @@ def _not_parallel(node: tree.Loop, cell: Cell) -> PbtError:
 
 
 def _check_apart(frame: Frame, node: tree.Loop, blocks: list[s.Block]) -> None:
-    uses = [(iteration, cell) for iteration, block in enumerate(blocks) for cell in _shared(block)]
+    uses = [
+        (iteration, cell) for iteration, block in enumerate(blocks) for cell in outer_cells(block)
+    ]
     frame.context.spend(len(uses) ** 2 // 8, node.span)
     for (iteration, one), (other_iteration, other) in combinations(uses, 2):
         if iteration != other_iteration and frame.classical.overlap(one, other):
             raise _not_parallel(node, one)
-
-
-def _check_strides(frame: Frame, node: tree.Loop, counter: Var, body: s.Block) -> None:
-    if counter.low == counter.high:
-        return
-    known, cells = frame.classical, _shared(body)
-    later = Expr.of(counter) + Expr.of(Var("gap", 1, counter.high - counter.low))
-    # Two iterations need not be at the same point of their inner loops.
-    inner = _copies(step.counter for step in effects.walk(body) if isinstance(step, s.Loop))
-    for one in cells:
-        moved = _moved(one, inner | {counter: later})
-        if any(known.overlap(moved, other) for other in cells):
-            raise _not_parallel(node, one)
-
-
-def _copies(counters: Iterable[Var]) -> dict[Leaf, Expr]:
-    return {counter: Expr.of(Var(counter.name, counter.low, counter.high)) for counter in counters}
-
-
-def _moved(cell: Cell, counters: dict[Leaf, Expr]) -> Cell:
-    offset = substitute(cell.offset, counters)
-    return Cell(cell.register, offset, cell.width, cell.signed, cell.name, cell.bias)

@@ -45,7 +45,11 @@ class Choice(Generic[T]):
 
     def consider(self, build: Callable[[], object], label: T | None = None) -> None:
         builder = self._builder
-        body, needs = builder.needs_of(lambda: builder.recorded(build))
+        self.include(*builder.needs_of(lambda: builder.recorded(build)), label)
+
+    def include(self, body: list[Instruction], needs: Footprint, label: T | None = None) -> None:
+        """Considers a candidate that is already built."""
+        builder = self._builder
         counts = builder.cache.resources.of_block(tuple(body))
         price = counts.two_qubit if builder.style.prices_two_qubit else counts.cost
         rank = builder.style.measure(counts.cost, counts.two_qubit, needs.peak)

@@ -29,12 +29,23 @@ _GATES_FLOOR = 150
 
 def rotate(site: Site, target: Qubit, angle: Angle) -> None:
     """Rotates `target` by `angle`, |0⟩ → cos |0⟩ + sin |1⟩, with the cheapest lowering."""
-    rotation_candidates(site, target, angle).take_best()
+    if held := site.angles.get(angle):
+        rotate_by_register(site.builder, target, RegisterAngle.of(site.builder, held), site.control)
+    else:
+        _candidates(site, target, angle).take_best()
 
 
-def rotation_candidates(site: Site, target: Qubit, angle: Angle) -> Choice[RegisterAngle]:
+def register_if_best(site: Site, angle: Angle, may_be_exact: bool = True) -> RegisterAngle | None:
+    """The fixed-point register that a rotation by `angle` would use; None for a multiplexer."""
+    with site.builder.scope():
+        return _candidates(site, site.builder.fresh(1)[0], angle, may_be_exact).label
+
+
+def _candidates(
+    site: Site, target: Qubit, angle: Angle, may_be_exact: bool = True
+) -> Choice[RegisterAngle]:
     leaves, choice = leaves_of(angle), Choice[RegisterAngle](site.builder)
-    if site.style.lowering == "auto" or not leaves:
+    if may_be_exact and (site.style.lowering == "auto" or not leaves):
         _exact(site, choice, target, angle)
     factors = {factor for ratio in angle.ratios for factor in ratio.above + ratio.below}
     if choice and (not leaves or _is_clearly_best(site, choice, len(factors))):

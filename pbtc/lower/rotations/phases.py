@@ -101,12 +101,12 @@ def _bit_by_bit(site: Site, whole: Expr, denominator: int) -> None:
 
     with site.builder.computed(weights) as found:
         for bit, weight in found.items():
-            if weight % denominator:
-                _phase_where(site.builder, Fraction(weight, denominator), site.control, bit)
+            phase_where(site.builder, Fraction(weight, denominator), site.control, bit)
 
 
-def _phase_where(builder: Builder, turns: Fraction, *conditions: Bit) -> None:
-    if False in conditions:
+def phase_where(builder: Builder, turns: Fraction, *conditions: Bit) -> None:
+    """Shifts the phase by a constant, exactly, where at most two bits are all 1."""
+    if False in conditions or turns.denominator == 1:
         return
     bits = [bit for bit in dict.fromkeys(conditions) if not isinstance(bit, bool)]
     if len({qubit_of(bit) for bit in bits}) < len(bits):

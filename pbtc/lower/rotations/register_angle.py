@@ -1,7 +1,7 @@
 """Rotates a qubit by an angle in a fixed-point register: bit by bit, or by a phase gradient."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from math import pi, tau
 
@@ -11,6 +11,7 @@ from pbtc.lower.arithmetic.adders import add
 from pbtc.lower.arithmetic.multiply import masked
 from pbtc.lower.building.bits import Bit, Not
 from pbtc.lower.building.builder import Builder
+from pbtc.lower.building.site import HeldAngle
 from pbtc.lower.rotations.multiplexer import multiplex
 
 
@@ -25,9 +26,13 @@ class RegisterAngle:
     precision: int
     off: float
 
+    @staticmethod
+    def of(builder: Builder, held: HeldAngle) -> "RegisterAngle":
+        return RegisterAngle(partial(masked, builder, held.bits), held.precision, held.off)
+
     def held(self, builder: Builder) -> "RegisterAngle":
         """Computes the angle into its register now, so that several rotations can share it."""
-        return replace(self, compute=partial(masked, builder, self.compute(True)))
+        return self.of(builder, HeldAngle(self.compute(True), self.precision, self.off))
 
 
 def rotate_by_register(builder: Builder, target: Qubit, steps: RegisterAngle, control: Bit) -> None:

@@ -21,7 +21,7 @@ from pbtc.lower.building.bits import Bit, Not
 from pbtc.lower.building.choice import Choice
 from pbtc.lower.building.site import Site
 from pbtc.lower.rotations import multiplexer
-from pbtc.lower.rotations.angles import has_counter, rotate, rotate_by_list, rotation_candidates
+from pbtc.lower.rotations.angles import has_counter, register_if_best, rotate, rotate_by_list
 from pbtc.lower.rotations.listed import ListedAngles
 from pbtc.lower.rotations.phases import as_rotation
 from pbtc.lower.rotations.register_angle import RegisterAngle, rotate_by_register
@@ -154,8 +154,7 @@ def _preparation(site: Site, step: s.Transform, column: list[s.Root]) -> list[In
             continue
         act: Callable[[Site, Qubit], None] = partial(rotate, angle=angle)
         if builder.style.keeps_garbage:
-            with builder.scope():
-                steps = rotation_candidates(site, builder.fresh(1)[0], angle).label
+            steps = register_if_best(site, angle)
             act = partial(_rotate_by_held, steps=steps.held(builder)) if steps else act
         ends = (low, middle) if column[low].sign == column[middle].sign else (middle, low)
         rotations.append((step.levels[ends[0]], step.levels[ends[1]], act))

@@ -8,22 +8,29 @@ from pbtc.algebra.expr import Expr, Var
 from pbtc.algebra.operators import absolute
 from pbtc.circuit.gates import Index, Qubit, index_of
 from pbtc.circuit.instructions import ANCILLAS, GRADIENT, Block, moved
+from pbtc.lower.building.bits import Not, qubit_of
 from pbtc.lower.building.builder import Footprint
 from pbtc.lower.building.site import Site
 
 
 def parallel_body(site: Site, counter: Var, iteration: Callable[[Site], Block]) -> Block:
     """A parallel loop's body, with separate ancillas and phase gradient for each iteration."""
-    builder, lane = site.builder, site.budget.lane
+    builder = site.builder
     # Ancillas that were allocated before the loop must not move, so they get a temporary name.
     held = f"{ANCILLAS} before {counter.key}"
     homes = {
         register: (held if name == ANCILLAS else name, base)
         for register, (name, base) in site.homes.items()
     }
-    body, needs = builder.needs_of(lambda: iteration(replace(site, homes=homes)))
-    lanes = -(-needs.gradient // lane)
-    strides = {ANCILLAS: needs.peak - builder.lent, GRADIENT: lanes * lane}
+    control = site.control
+    if not isinstance(control, bool) and qubit_of(control).register == ANCILLAS:
+        qubit = Qubit(held, qubit_of(control).position)
+        control = Not(qubit) if isinstance(control, Not) else qubit
+    own = replace(site.alone(), homes=homes, control=control)
+    body, needs = builder.needs_of(lambda: iteration(own))
+    # Asking the error budget for a width would tie a circuit with no angles to that budget.
+    lane = site.budget.lane if needs.gradient else 1
+    strides = {ANCILLAS: needs.peak - builder.lent, GRADIENT: -(-needs.gradient // lane) * lane}
     later = counter.high - counter.low
     peak = needs.peak + strides[ANCILLAS] * later
     builder.provide(Footprint(peak, needs.gradient + strides[GRADIENT] * later))

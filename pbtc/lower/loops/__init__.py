@@ -1,0 +1,1 @@
+"""Loops whose iterations are independent: in parallel, or batched by a Hamming weight."""
