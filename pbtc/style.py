@@ -1,5 +1,6 @@
 """The policy of each `--goal`. The checker and the lowering read it, and never a goal's name."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 # Unrolling, with a multiplexed rotation per iteration, is cheapest up to about this many.
@@ -26,14 +27,20 @@ class Style(NamedTuple):
     short_segments: bool = True  # Segments may have few iterations, or one.
     prices_two_qubit: bool = False  # Lowerings are compared by two-qubit gates, not Toffoli cost.
     is_narrow: bool = False  # Fewer qubits take priority over fewer gates.
+    # Lowerings are compared by depth, and ancillas are spent on fan-out and carry lookahead.
+    is_shallow: bool = False
     keeps_garbage: bool = False  # Garbage is kept, so that each AND is computed only once.
     uses_gradient: bool = False  # Rounded angles are added into a phase gradient, if that pays.
     measures: bool = False  # ANDs and QROMs use measurement-based uncomputation.
     relative_phases: bool = False  # Temporary ANDs may be relative-phase Toffolis.
     lowering: str = "auto"
 
-    def measure(self, cost: float, two_qubit: int, qubits: int) -> tuple[float, float]:
+    def measure(
+        self, cost: float, two_qubit: int, qubits: int, depth: Callable[[], int]
+    ) -> tuple[float, float]:
         """The sort key of a whole circuit under this goal: its objective, then the tie-breaker."""
+        if self.is_shallow:
+            return depth(), qubits
         price = two_qubit if self.prices_two_qubit else cost
         return (qubits, price) if self.is_narrow else (price, qubits)
 
@@ -95,6 +102,15 @@ GOALS = {
             relative_phases=True,
         ),
         Style("qubits", is_narrow=True, measures=True),
+        # QROMs and multiplexers are serial, so their two-qubit gates stand for their depth.
+        Style(
+            "depth",
+            splits_loops=True,
+            prices_two_qubit=True,
+            is_shallow=True,
+            keeps_garbage=True,
+            measures=True,
+        ),
     )
 }
 DEFAULT_GOAL = "gates"

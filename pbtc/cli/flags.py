@@ -104,7 +104,7 @@ _circuit = _group(
         "--goal",
         metavar="|".join(GOALS),
         help="What to minimise: two-qubit gates (the default), fault-tolerant cost "
-        "(the default of estimate), or qubits.",
+        "(the default of estimate), qubits, or depth.",
     ),
     click.option(
         "--lowering",

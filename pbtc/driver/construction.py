@@ -1,11 +1,13 @@
 """Building a protocol's candidate circuits (resource, then measurement), and picking the best."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, TypeVar
 
 from pbtc.check.checker import Checker, guarded
 from pbtc.circuit.flat.circuit import Register, Role
+from pbtc.circuit.instructions import Operation as Circuit
 from pbtc.diagnostics.errors import Code, PbtError
 from pbtc.diagnostics.progress import log
 from pbtc.lower.building.builder import LoweringCache
@@ -61,7 +63,8 @@ class Construction:
     def cheapest_variant(self) -> "Construction":
         """The cheapest variant of this measurement circuit, such as one with padded indices."""
         variants = self.method.variants(self.method, self.request)
-        if not variants or self.style.prices_two_qubit or self.style.is_narrow:
+        style = self.style
+        if not variants or style.is_narrow or (style.prices_two_qubit and not style.is_shallow):
             return self
         candidates = [self, *(replace(self, method=variant) for variant in variants)]
         return _cheapest(candidates, Construction._measurement_cost)
@@ -101,6 +104,11 @@ class Construction:
             caveats=self.method.caveats(request),
         )
 
+    def measure(self, circuits: Sequence[Circuit], qubits: int) -> tuple[float, float]:
+        """The sort key, under the `--goal`, of circuits that run one after another."""
+        total, depths = self.cache.resources.total(circuits), map(self.cache.depths.of, circuits)
+        return self.style.measure(total.cost, total.two_qubit, qubits, partial(sum, depths))
+
     def _entries(self, sources: Iterable[Operation]) -> Entries:
         has_polynomial = self.method.amplification(self.request) is not None
         shares = split_error(self.request.error, self.request.preparation, has_polynomial)
@@ -110,7 +118,7 @@ class Construction:
         source = self.method.operation(self.checker, self.request)
         with guarded(None):
             circuit = self._entries([source]).cheapest(source)
-        return self.cache.resources.of(circuit).total.cost, self
+        return self.measure([circuit], sum(circuit.registers.values()))[0], self
 
 
 def cheapest_protocol(constructions: Iterable[Construction]) -> Protocol:
@@ -118,8 +126,7 @@ def cheapest_protocol(constructions: Iterable[Construction]) -> Protocol:
 
     def measured(one: Construction) -> tuple[tuple[float, float], Protocol]:
         protocol = one.cheapest_variant().protocol()
-        total = one.cache.resources.total(protocol.circuits)
-        return one.style.measure(total.cost, total.two_qubit, protocol.qubits), protocol
+        return one.measure(protocol.circuits, protocol.qubits), protocol
 
     return _cheapest(constructions, measured)
 

@@ -17,6 +17,7 @@ from pbtc.circuit.flat.circuit import FlatCircuit
 from pbtc.circuit.flat.elementary import make_elementary
 from pbtc.circuit.flat.gates import FlatGate
 from pbtc.circuit.optimiser.trace import MOST_QUBITS
+from pbtc.circuit.timing.depth import depth
 from pbtc.diagnostics.errors import PbtError
 from pbtc.driver.compilation import Compilation
 from pbtc.driver.options import Options
@@ -63,6 +64,13 @@ class Selection:
     def qubits(self) -> int:
         return (self.optimised or self.experiment).qubits
 
+    @property
+    def depth(self) -> int:
+        """The depth of the plain list of gates, or an upper bound where that list is long."""
+        own = self.experiment
+        is_long = max(own.total.gates, own.qubits) > _MOST_COMPARED
+        return depth(own.protocol.circuits) if is_long else self.circuit.depth
+
     def qir(self, profile: str, target: Target | None, renamed: Mapping[str, str]) -> str:
         """The chosen circuit as QIR, in any `target`'s gates. Only loops and branches need qdk."""
         own = self.experiment
@@ -101,7 +109,8 @@ def select(own: Experiment, profile: str | None = "base", most_qubits: float = i
         qubits, counts = (core.qubits, core.counts) if core else (lowered.qubits, lowered.total)
         # Under `--goal qubits` a tie goes to the fewest two-qubit gates, as this is for hardware.
         cost = counts.two_qubit if options.style.is_narrow else counts.cost
-        return qubits > most_qubits, *options.style.measure(cost, counts.two_qubit, qubits)
+        key = options.style.measure(cost, counts.two_qubit, qubits, lambda: candidate.depth)
+        return qubits > most_qubits, *key
 
     best = min(_candidates(own, profile), key=measure)
     return replace(best, remarks=(*notes, *_optimiser_notes(best, profile)))
@@ -133,7 +142,9 @@ def _rivals(own: Experiment, profile: str | None) -> Iterator[Experiment]:
     uncomputations = [options.erase]
     if options.erase == "auto":
         uncomputations = ["gates"] if profile in (None, "base") else ["gates", "measurement"]
-    for other in (replace(options, goal=goal, erase=u) for u in uncomputations for goal in GOALS):
+    # A lowering for depth spends both gates and qubits, so it wins no other goal.
+    goals = [goal for goal, style in GOALS.items() if goal == options.goal or not style.is_shallow]
+    for other in (replace(options, goal=goal, erase=u) for u in uncomputations for goal in goals):
         if other.style != options.style:
             with suppress(PbtError):  # Only the goal's own lowering can refuse the program.
                 rival = _lowered(own, other)

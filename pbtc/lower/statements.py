@@ -1,5 +1,6 @@
 """Lowers checked operations and their control flow to circuit operations."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import assert_never
@@ -19,17 +20,19 @@ from pbtc.lower.building.budget import ErrorBudget
 from pbtc.lower.building.builder import Builder, LoweringCache
 from pbtc.lower.building.remarks import Caption
 from pbtc.lower.building.site import Homes, Site
+from pbtc.lower.building.spacing import Spacing
 from pbtc.lower.loops.batches import batch_at
 from pbtc.lower.loops.batching import lower_batch
-from pbtc.lower.loops.parallel import parallel_body
+from pbtc.lower.loops.parallel import can_fan_out, fanned_out, parallel_body
 from pbtc.lower.rotations.angles import rotate
-from pbtc.lower.rotations.hoisting import hoistable, holding
+from pbtc.lower.rotations.hoisting import Hoisted, hoistable, holding
 from pbtc.lower.rotations.phases import phase
 from pbtc.lower.rotations.state_preparation import load
 from pbtc.lower.rotations.transforms import transform
 from pbtc.lower.rotations.two_level import on_two_levels
 from pbtc.program import effects
 from pbtc.program import statements as s
+from pbtc.program.iterations import independent_actions
 from pbtc.stack import recursive
 from pbtc.style import Style
 
@@ -86,26 +89,54 @@ class Lowering:
     @recursive
     def _block(self, site: Site, block: s.Block, until: s.Block | None = None) -> None:
         """Lowers a block. `until` is given if the caller uncomputes it, and runs before that."""
-        done, may_batch = 0, not (site.defer or self.style.is_narrow)
         angles = {} if site.defer else hoistable(site, block)
+        spacing = Spacing(site.builder) if self.style.is_shallow else None
+        done = 0
         while done < len(block) and site.control is not False:
-            count = 1
-            if hoisted := angles.get(done):
-                count = hoisted.statements
-                with site.builder.computed(partial(holding, site, hoisted)) as inner:
-                    self._block(inner, block[done : done + count])
-            elif shared := shared_division(site, block, done):
-                count = shared.statements
-                with site.builder.computed(partial(divided, site, shared)) as results:
-                    self._block(site.sharing(results), block[done : done + count])
-            elif may_batch and (batch := batch_at(block, done)):
-                count = len(batch.statements)
-                later = None if until is None else block[done + count :] + until
-                plainly = partial(self._each, site, batch.statements)
-                lower_batch(site, batch, self._recorded, plainly, later)
+            count, lower = self._next(site, block, done, angles.get(done), until)
+            if spacing:
+                spacing.place(block[done : done + count], lower)
             else:
-                self._each(site, block[done : done + 1])
+                lower()
             done += count
+
+    def _next(
+        self, site: Site, block: s.Block, start: int, angle: Hoisted | None, until: s.Block | None
+    ) -> tuple[int, Callable[[], None]]:
+        """How many statements from `start` on are lowered together, and how."""
+
+        def under(compute: Callable[[], Site], count: int) -> tuple[int, Callable[[], None]]:
+            return count, partial(self._under, site, compute, block[start : start + count])
+
+        if angle:
+            return under(partial(holding, site, angle), angle.statements)
+        if shared := shared_division(site, block, start):
+            return under(lambda: site.sharing(divided(site, shared)), shared.statements)
+        if not (site.defer or self.style.is_narrow) and (batch := batch_at(block, start)):
+            count = len(batch.statements)
+            later = None if until is None else block[start + count :] + until
+            plainly = partial(self._side_by_side, site, batch.statements)
+            return count, partial(lower_batch, site, batch, self._recorded, plainly, later)
+        count = 1
+        if self.style.is_shallow and site.control is not True and not site.defer:
+            count = max(1, independent_actions(block, start))
+        return count, partial(self._side_by_side, site, block[start : start + count])
+
+    def _under(self, site: Site, compute: Callable[[], Site], block: s.Block) -> None:
+        with site.builder.computed(compute) as inner:
+            self._block(inner, block)
+
+    def _side_by_side(self, site: Site, block: s.Block) -> None:
+        """Lowers statements one by one: for least depth, with a copy of the control for each."""
+        builder = site.builder
+        if len(block) == 1 or not self.style.is_shallow:
+            self._each(site, block)
+            return
+        steps = [step for step in block if not isinstance(step, s.Assume)]
+        with builder.computed(lambda: builder.fanned([site.control] * len(steps))) as controls:
+            spacing = Spacing(builder)
+            for step, control in zip(steps, controls, strict=True):
+                spacing.place((step,), partial(self._each, site.under(control), (step,)))
 
     def _each(self, site: Site, block: s.Block) -> None:
         for step in block:
@@ -247,7 +278,14 @@ class Lowering:
                     self._block(site.under(rest), sides[1][0])
 
     def _loop(self, site: Site, step: s.Loop) -> None:
+        if self.style.is_shallow and can_fan_out(site, step):
+            with site.builder.computed(partial(fanned_out, site, step)) as own:
+                self._iterations(own, step, parallel=True)
+            return
         parallel = step.parallel and site.control is True and not self.style.is_narrow
+        self._iterations(site, step, parallel)
+
+    def _iterations(self, site: Site, step: s.Loop, parallel: bool) -> None:
         iteration = partial(self._recorded, block=step.body)
         body = parallel_body(site, step.counter, iteration) if parallel else iteration(site)
         if body:

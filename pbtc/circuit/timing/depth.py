@@ -24,12 +24,12 @@ Layers = Callable[[Gate | Gadget, bool], int]
 
 def depth(circuits: Iterable[Operation]) -> int:
     """The total depth of the circuits run in sequence, counting gates of every kind."""
-    return sum(map(_Scheduler(_all_layers).of, circuits))
+    return sum(map(Scheduler().of, circuits))
 
 
 def rotation_depth(circuits: Iterable[Operation]) -> int:
     """The rotation depth of the circuits: other gates take no time but keep their order."""
-    return sum(map(_Scheduler(_rotation_layers).of, circuits))
+    return sum(map(Scheduler(_rotation_layers).of, circuits))
 
 
 def _all_layers(step: Gate | Gadget, adjoint: bool) -> int:
@@ -42,10 +42,10 @@ def _rotation_layers(step: Gate | Gadget, adjoint: bool) -> int:
     return min(step.counts(adjoint).rotations, step.depth(adjoint))
 
 
-class _Scheduler:
+class Scheduler:
     """Computes the depth of operations, and caches it for each one and its adjoint."""
 
-    def __init__(self, layers: Layers) -> None:
+    def __init__(self, layers: Layers = _all_layers) -> None:
         self._layers = layers
         self._trip_counters = TripCounters()
         self._depths: dict[tuple[Operation, bool], int] = {}
@@ -54,6 +54,10 @@ class _Scheduler:
         if (operation, adjoint) not in self._depths:
             self._depths[operation, adjoint] = int(self._block(operation.body, adjoint, {}, 1)[0])
         return self._depths[operation, adjoint]
+
+    def of_block(self, block: Block) -> int:
+        """The depth of a block whose loops have fixed lengths."""
+        return int(self._block(block, False, {}, 1)[0])
 
     @recursive
     def _block(self, block: Block, adjoint: bool, values: Columns, rows: int) -> Any:

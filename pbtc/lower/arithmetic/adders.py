@@ -1,11 +1,14 @@
-"""In-place ripple-carry adders, modulo 2^width of the target."""
+"""In-place adders, modulo 2^width of the target."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from pbtc.circuit.gates import Qubit
 from pbtc.circuit.instructions import Instruction, inverse
+from pbtc.lower.arithmetic.lookahead import add_by_lookahead
 from pbtc.lower.building.bits import Bit, Not, Number, negated, qubit_of
 from pbtc.lower.building.builder import Builder
+from pbtc.lower.building.choice import Choice
 from pbtc.lower.building.outline import outlined
 from pbtc.style import Style
 
@@ -44,7 +47,7 @@ def add(builder: Builder, target: list[Qubit], addend: list[Bit], carry: Bit = F
         _add_without_carries(builder, target, addend, carry)
         return
     with builder.scope():
-        _ripple(builder, target, addend, carry, uncompute=True)
+        _with_carries(builder, target, addend, carry, uncompute=True)
 
 
 def addition_price(style: Style, width: int) -> float:
@@ -76,7 +79,19 @@ def _add_keeping_carries(
     builder: Builder, target: list[Qubit], addend: list[Bit], carry: Bit
 ) -> None:
     """target += addend + carry. The carries stay in ancillas until the adjoint uncomputes them."""
-    _ripple(builder, target, addend, carry, uncompute=False)
+    _with_carries(builder, target, addend, carry, uncompute=False)
+
+
+def _with_carries(
+    builder: Builder, target: list[Qubit], addend: list[Bit], carry: Bit, uncompute: bool
+) -> None:
+    if not builder.style.is_shallow or not target:
+        _ripple(builder, target, addend, carry, uncompute)
+        return
+    choice = Choice[None](builder)
+    for adder in _ripple, add_by_lookahead:
+        choice.consider(partial(adder, builder, target, addend, carry, uncompute))
+    choice.take_best()
 
 
 def _ripple(

@@ -3,15 +3,18 @@
 from collections.abc import Sequence
 
 from pbtc.circuit.gates import Qubit
+from pbtc.lower.arithmetic import sums
 from pbtc.lower.arithmetic.adders import Adder, accumulate, accumulate_signed
-from pbtc.lower.building.bits import Bit, Number, negated
+from pbtc.lower.building.bits import Bit, Number, constant_bits, negated
 from pbtc.lower.building.builder import Builder
 from pbtc.lower.building.outline import outlined
 
 
 def masked(builder: Builder, bits: list[Bit], control: Bit) -> list[Bit]:
     """The AND of each bit with `control`. A repeated bit is computed only once."""
-    anded = {bit: builder.all_of([control, bit]) for bit in dict.fromkeys(bits)}
+    distinct = dict.fromkeys(bits)
+    pairs = zip(builder.fanned([control] * len(distinct)), distinct, strict=True)
+    anded = {bit: builder.all_of([own, bit]) for own, bit in pairs}
     return [anded[bit] for bit in bits]
 
 
@@ -26,6 +29,8 @@ def multiply(builder: Builder, left: Number, right: Number, width: int) -> list[
         left, right = right, left
     if not left.bits or (len(left.bits) == 1 and not left.signed):
         return masked(builder, right.low(width), left.low(1)[0])
+    if builder.style.is_shallow:
+        return _by_partial_products(builder, left, right, width)
     digits = left.low(max(2, len(left.bits) + (not left.signed)))
     total = builder.fresh(width)
     used = min(width, len(right.bits) + 1)
@@ -38,6 +43,22 @@ def multiply(builder: Builder, left: Number, right: Number, width: int) -> list[
         minus = digit if shift == len(digits) - 2 else negated(digit)
         accumulate_signed(builder, total[shift:used], right.low(used - shift), minus)
     return Number(tuple(total[:used]), True).low(width)
+
+
+def _by_partial_products(builder: Builder, left: Number, right: Number, width: int) -> list[Bit]:
+    """A tree multiplier: all products of two bits at once, and then their sum."""
+    wanted = [
+        (one, other, weight * own)
+        for one, weight in left.weighted()
+        for other, own in right.weighted()
+        if abs(weight * own) >> width == 0
+    ]
+    factors = builder.fanned([bit for one, other, _ in wanted for bit in (one, other)])
+    products = (builder.all_of(factors[at : at + 2]) for at in range(0, len(factors), 2))
+    parts = [(Number((bit,)), weight) for bit, (_, _, weight) in zip(products, wanted, strict=True)]
+    columns, constant = sums.heap(parts, width)
+    rows = zip(columns, constant_bits(constant, width), strict=True)
+    return sums.total(builder, [[*column, bit] for column, bit in rows])
 
 
 @outlined
@@ -124,11 +145,13 @@ def shifted(builder: Builder, number: Number, places: Number, width: int, left: 
 
 
 def choose(builder: Builder, bit: Bit, if_zero: list[Bit], if_one: list[Bit]) -> list[Bit]:
-    def one(zero: Bit, other: Bit) -> Bit:
+    def one(bit: Bit, zero: Bit, other: Bit) -> Bit:
         if isinstance(other, bool) and not isinstance(zero, bool):
             return builder.any_of([bit, zero]) if other else builder.all_of([negated(bit), zero])
         return builder.parity([zero, builder.all_of([bit, builder.parity([zero, other])])])
 
     pairs = list(zip(if_zero, if_one, strict=True))
-    chosen = {pair: one(*pair) for pair in dict.fromkeys(pairs)}
+    distinct = dict.fromkeys(pairs)
+    copies = builder.fanned([bit] * len(distinct))
+    chosen = {pair: one(own, *pair) for own, pair in zip(copies, distinct, strict=True)}
     return [chosen[pair] for pair in pairs]

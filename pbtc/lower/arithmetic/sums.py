@@ -1,14 +1,17 @@
 """Linear combinations by bit-heap (carry-save) addition. The caller uncomputes them."""
 
 from collections.abc import Iterable, Iterator
-from itertools import zip_longest
+from itertools import dropwhile, zip_longest
 
 from pbtc.lower.arithmetic.adders import add, majority
+from pbtc.lower.arithmetic.lookahead import find_carries
 from pbtc.lower.building.bits import Bit, Number, negated
 from pbtc.lower.building.builder import Builder
 from pbtc.lower.building.outline import outlined
 
 Columns = list[list[Bit]]
+
+_FEWEST_IN_A_TREE = 6  # Adders in a row, from which a tree of them has less depth.
 
 
 def heap(parts: Iterable[tuple[Number, int]], width: int) -> tuple[Columns, int]:
@@ -46,6 +49,9 @@ def top_bit(builder: Builder, columns: Columns) -> Bit:
 @outlined
 def _sum(builder: Builder, columns: Columns, every_bit: bool) -> list[Bit]:
     """Adds up bits column by column, with one AND for each carry."""
+    heights = [len(column) for column in dropwhile(lambda column: len(column) < 2, columns)]
+    if builder.style.is_shallow and len(heights) + max(heights, default=0) >= _FEWEST_IN_A_TREE:
+        return _by_tree(builder, columns)
     result: list[Bit] = []
     carries: list[Bit] = []
     for place, column in enumerate(columns):
@@ -60,6 +66,26 @@ def _sum(builder: Builder, columns: Columns, every_bit: bool) -> list[Bit]:
                 bits.insert(0, builder.parity(three))
         result.append(builder.parity(bits) if every_bit or is_top else False)
     return result
+
+
+def _by_tree(builder: Builder, columns: Columns) -> list[Bit]:
+    """Adds up bits in logarithmic depth: a Wallace tree down to two rows, then carry lookahead."""
+    copies = iter(builder.fanned([bit for column in columns for bit in column]))
+    columns = [[next(copies) for _ in column] for column in columns]
+    while max(map(len, columns)) > 2:
+        fewer: Columns = [column[len(column) // 3 * 3 :] for column in columns]
+        for place, column in enumerate(columns):
+            for three in zip(column[::3], column[1::3], column[2::3], strict=False):
+                if place + 1 < len(columns):
+                    fewer[place + 1].append(majority(builder, *three))
+                fewer[place].append(builder.parity(three))
+        columns = fewer
+    left, right = ([[*column, False, False][row] for column in columns] for row in range(2))
+    carries = builder.fresh(len(columns))
+    find_carries(builder, carries, left, right, False)
+    builder.xor(carries, left)
+    builder.xor(carries, right)
+    return [*carries]
 
 
 def _signed_digits(factor: int) -> Iterator[tuple[int, int]]:

@@ -47,8 +47,10 @@ def update(site: Site, step: s.Update) -> None:
 
 
 def swap(site: Site, step: s.Swap) -> None:
-    for left, right in zip(site.qubits(step.left), site.qubits(step.right), strict=True):
-        site.builder.swap(left, right, site.control)
+    builder, sides = site.builder, (site.qubits(step.left), site.qubits(step.right))
+    with builder.computed(lambda: builder.fanned([site.control] * step.left.width)) as controls:
+        for left, right, control in zip(*sides, controls, strict=True):
+            builder.swap(left, right, control)
 
 
 def _conjuncts(evaluator: Evaluator, value: Expr) -> list[Bit]:

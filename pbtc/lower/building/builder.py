@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter, deque
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple, TypeVar
@@ -23,11 +24,15 @@ from pbtc.circuit.instructions import (
 )
 from pbtc.circuit.passes.order import Phase, after_passes
 from pbtc.circuit.qrom import Lookup
+from pbtc.circuit.timing.depth import Scheduler
 from pbtc.lower.building.bits import Bit, Not, negated, qubit_of
 from pbtc.lower.building.budget import ErrorBudget
 from pbtc.style import Style
 
 T = TypeVar("T")
+
+# A fan-out and its uncomputation take 2 log₂ n layers, which is fewer than n from here on.
+FEWEST_FANNED = 8
 
 
 def and_gate(style: Style) -> G:
@@ -57,6 +62,7 @@ class LoweringCache:
 
     def __init__(self) -> None:
         self.resources = ResourceCounter()
+        self.depths = Scheduler()
         self.subroutines: dict[Hashable, Subroutine] = {}  # By function, style and argument shape.
         # One gadget for equal lookups: it counts its data once, and its calls can roll into loops.
         self.lookups: dict[Lookup, Lookup] = {}
@@ -168,7 +174,14 @@ class Builder:
             self._toffoli(G.CCNOT, rest, needed[-1], target)
 
     def xor(self, targets: Iterable[Qubit], bits: Iterable[Bit], control: Bit = True) -> None:
-        for target, bit in zip(targets, bits, strict=False):
+        pairs = [pair for pair in zip(targets, bits, strict=False) if pair[1] is not False]
+        if self.style.is_shallow and len(pairs) >= FEWEST_FANNED:
+            operands = [bit for _, bit in pairs] + [control] * len(pairs)
+            with self.computed(lambda: self.fanned(operands)) as own:
+                for place, (target, _) in enumerate(pairs):
+                    self.flip(target, own[place], own[len(pairs) + place])
+            return
+        for target, bit in pairs:
             self.flip(target, bit, control)
 
     def swap(self, left: Qubit, right: Qubit, control: Bit = True) -> None:
@@ -185,12 +198,13 @@ class Builder:
         needed = _distinct(bits)
         if not needed:
             return needed is not None
-        result = needed[0]
-        for bit in needed[1:]:
+        pending = deque(needed)
+        while len(pending) > 1:
             (target,) = self.fresh(1)
-            self._toffoli(and_gate(self.style), result, bit, target)
-            result = target
-        return result
+            self._toffoli(and_gate(self.style), pending.popleft(), pending.popleft(), target)
+            # Taken last, the products form a balanced tree; taken first, a chain.
+            (pending.append if self.style.is_shallow else pending.appendleft)(target)
+        return pending[0]
 
     def any_of(self, bits: Iterable[Bit]) -> Bit:
         return negated(self.all_of(map(negated, bits)))
@@ -214,6 +228,17 @@ class Builder:
         copies = self.fresh(len(bits))
         self.xor(copies, bits)
         return copies
+
+    def fanned(self, bits: Sequence[Bit]) -> list[Bit]:
+        """The same bits. For least depth, one that occurs often gets a copy for each use."""
+        copies: dict[Bit, list[Bit]] = {}
+        for bit, uses in Counter(bits).items() if self.style.is_shallow else ():
+            if uses >= FEWEST_FANNED and not isinstance(bit, bool):
+                tree = [qubit_of(bit), *self.fresh(uses - 1)]
+                for place in range(1, uses):
+                    self.flip(tree[place], tree[place - (1 << place.bit_length() - 1)])
+                copies[bit] = [Not(qubit) if isinstance(bit, Not) else qubit for qubit in tree]
+        return [copies[bit].pop() if bit in copies else bit for bit in bits]
 
     def plain(self, bits: Sequence[Bit]) -> list[Qubit]:
         """The bits as distinct qubits, copying those that are constant, negated or repeated."""

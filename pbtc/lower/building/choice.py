@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Generic, TypeVar
 
 from pbtc.circuit.instructions import Instruction
@@ -17,6 +18,7 @@ class _Candidate(Generic[T]):
     price: float
     rank: tuple[float, float]
     needs: Footprint
+    kept: int
     body: list[Instruction]
     label: T | None
 
@@ -36,7 +38,7 @@ class Choice(Generic[T]):
 
     @property
     def price(self) -> float:
-        """The best candidate's two-qubit gates or Toffoli cost, whichever the goal minimises."""
+        """The best candidate's two-qubit gates, Toffoli cost or depth, as the goal has it."""
         return self._best.price
 
     @property
@@ -44,21 +46,22 @@ class Choice(Generic[T]):
         return self._best.label
 
     def consider(self, build: Callable[[], object], label: T | None = None) -> None:
-        builder = self._builder
-        self.include(*builder.needs_of(lambda: builder.recorded(build)), label)
-
-    def include(self, body: list[Instruction], needs: Footprint, label: T | None = None) -> None:
-        """Considers a candidate that is already built."""
-        builder = self._builder
+        """Builds and counts a candidate. It may leave ancillas in use, as garbage or a result."""
+        builder, start = self._builder, self._builder.lent
+        with builder.scope():
+            body, needs = builder.needs_of(lambda: builder.recorded(build))
+            kept = builder.lent - start
         counts = builder.cache.resources.of_block(tuple(body))
-        price = counts.two_qubit if builder.style.prices_two_qubit else counts.cost
-        rank = builder.style.measure(counts.cost, counts.two_qubit, needs.peak)
-        self._candidates.append(_Candidate(price, rank, needs, body, label))
+        depth = partial(builder.cache.depths.of_block, tuple(body))
+        rank = builder.style.measure(counts.cost, counts.two_qubit, needs.peak, depth)
+        price = rank[builder.style.is_narrow]
+        self._candidates.append(_Candidate(price, rank, needs, kept, body, label))
 
     def take_best(self) -> None:
         builder, best = self._builder, self._best
         builder.body += best.body
         builder.provide(best.needs)
+        builder.reserve(best.kept)
 
     @property
     def _best(self) -> _Candidate[T]:

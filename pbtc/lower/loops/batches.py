@@ -1,11 +1,10 @@
 """Finds batches: independent iterations that each apply the same rotation, or add to one count."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from pbtc.algebra.expr import Cell, Leaf, Register, Var
+from pbtc.algebra.expr import Cell, Leaf, Var
 from pbtc.algebra.knowledge import Knowledge
 from pbtc.lower.loops.deferral import IsFixed, term_of
 from pbtc.lower.loops.terms import Increment, Term
@@ -45,7 +44,8 @@ def _rolled(loop: s.Loop) -> Batch | None:
         return Batch((loop,), loop, is_fixed, counts=True)
     if not _angles(steps, is_fixed):
         return None
-    if iterations.shared_cell(Knowledge(), loop.counter, loop.body, may_both_read=True):
+    written = set(effects.written(loop.body))
+    if iterations.shared_cell(Knowledge(), loop.counter, loop.body, lambda c: c not in written):
         return None
     return Batch((loop,), loop, is_fixed, counts=False)
 
@@ -66,12 +66,12 @@ def _unrolled(block: s.Block, start: int) -> Batch | None:
     counts = _only_counts(steps, is_fixed)
     if not counts and not _angles(steps, is_fixed):
         return None
-    terms, uses, end, taken = _terms(steps, is_fixed), _Uses(), start, 0
+    terms, uses, end, taken = _terms(steps, is_fixed), iterations.Dependences(), start, 0
     for at, step in later():
         own = _inlined((step,))
         if own is None or _terms(own, is_fixed) != terms:
             break
-        if not (_only_counts(own, is_fixed) if counts else uses.admit(step)):
+        if not (_only_counts(own, is_fixed) if counts else uses.admit((step,))):
             break
         end, taken = at + 1, taken + 1
     return Batch(block[start:end], None, is_fixed, counts) if taken >= _FEWEST else None
@@ -123,28 +123,3 @@ def _only_counts(steps: list[s.Statement], is_fixed: IsFixed) -> bool:
             return False
     cells = (leaf for leaf in read if isinstance(leaf, Cell))
     return bool(targets) and not any(Knowledge().overlap(c, t) for c in cells for t in targets)
-
-
-class _Uses:
-    """The qubits that the statements of an unrolled batch have read and written so far."""
-
-    def __init__(self) -> None:
-        self._read: dict[Register, dict[object, set[int]]] = defaultdict(dict)
-        self._written: dict[Register, dict[object, set[int]]] = defaultdict(dict)
-
-    def admit(self, step: s.Statement) -> bool:
-        """Adds a statement, unless it and an earlier one may depend on each other."""
-        cells, written = iterations.outer_cells((step,)), set(effects.written((step,)))
-        for cell in cells:
-            earlier = (self._read if cell in written else self._written)[cell.register]
-            for base, places in earlier.items():
-                if base != cell.offset.terms or not places.isdisjoint(_places(cell)):
-                    return False
-        for cell in cells:
-            for uses in (self._read, self._written)[: 1 + (cell in written)]:
-                uses[cell.register].setdefault(cell.offset.terms, set()).update(_places(cell))
-        return True
-
-
-def _places(cell: Cell) -> range:
-    return range(cell.offset.constant, cell.offset.constant + cell.width)

@@ -1,6 +1,7 @@
 """Lowers a batch by loop fission: the iterations run in step, and meet at each Hamming weight."""
 
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial, reduce
 
@@ -30,25 +31,21 @@ def lower_batch(
 
     `until` is given if the caller will uncompute the batch, and is what runs before that.
     """
-    builder, choice = site.builder, Choice[int](site.builder)
-    choice.consider(plainly, 0)
+    builder, choice = site.builder, Choice[None](site.builder)
+    choice.consider(plainly)
     with builder.scope():
-        start = builder.lent
         recorded, needs = builder.needs_of(partial(_recorded, site, batch, lower))
-        # Each iteration would need a phase gradient of its own, which no candidate is charged for.
-        if not needs.gradient and _are_alike(recorded):
-            keeps = until is not None and batch.counts and _is_left_alone(batch, until)
-            builder.lent = start
+    keeps = until is not None and batch.counts and _is_left_alone(batch, until)
 
-            def batched() -> None:
-                builder.reserve(needs.peak - start)
-                _in_step(site, batch.loop, recorded, keeps)
+    def batched() -> None:
+        with nullcontext() if keeps else builder.scope():
+            builder.reserve(needs.peak - builder.lent)
+            _in_step(site, batch.loop, recorded, keeps)
 
-            body, used = builder.needs_of(lambda: builder.recorded(batched))
-            kept, builder.lent = (builder.lent - start) * keeps, start
-            choice.include(body, used, kept)
+    # Each iteration would need a phase gradient of its own, which no candidate is charged for.
+    if not needs.gradient and _are_alike(recorded):
+        choice.consider(batched)
     choice.take_best()
-    builder.reserve(choice.label or 0)
 
 
 def _recorded(site: Site, batch: Batch, lower: Lower) -> list[Iteration]:

@@ -16,7 +16,8 @@ from pbtc.circuit.instructions import Block, Call, Instruction, Operation, wires
 from pbtc.lower.arithmetic.values import Evaluator
 from pbtc.lower.building.bits import Bit
 from pbtc.lower.building.site import Site
-from pbtc.lower.loops.terms import Increment, Rotation, Shift, Term, y_to_z
+from pbtc.lower.loops.terms import Increment, Rotation, Shift, Term
+from pbtc.lower.rotations.register_angle import y_to_z
 from pbtc.lower.rotations.two_level import on_two_levels
 from pbtc.program import statements as s
 

@@ -3,26 +3,25 @@
 Equal rotations of n qubits are a phase on their Hamming weight (Gidney, arXiv:1709.06648).
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
-from math import pi, tau
+from math import tau
 from typing import Self
 
 from pbtc.algebra.angle import Angle, Turns, leaves_of
 from pbtc.algebra.expr import ZERO, Cell, Expr, Leaf, Register
 from pbtc.algebra.ratio import Ratio
-from pbtc.circuit.gates import G, Qubit
+from pbtc.circuit.gates import Qubit
 from pbtc.circuit.instructions import Remark
 from pbtc.lower.arithmetic.adders import accumulate_signed, add
 from pbtc.lower.arithmetic.multiply import masked
 from pbtc.lower.building.bits import Bit, constant_bits
-from pbtc.lower.building.builder import Builder
 from pbtc.lower.building.site import Site
 from pbtc.lower.rotations.angles import register_if_best, rotate
 from pbtc.lower.rotations.phases import phase, phase_where
-from pbtc.lower.rotations.register_angle import RegisterAngle, rotate_by_register
+from pbtc.lower.rotations.register_angle import RegisterAngle, about_z, rotate_by_register
 
 
 @dataclass(frozen=True)
@@ -100,7 +99,7 @@ class Rotation:
         turns *= abs(self.share)
         for place, qubit in enumerate(weight):
             multiple = Turns(Ratio(turns * 2**place))
-            _about_z(site.builder, qubit, partial(rotate, site, qubit, multiple))
+            about_z(site.builder, qubit, partial(rotate, site, qubit, multiple))
         phase_where(site.builder, turns * absent, site.control)
 
     def _by_register(self, site: Site, weight: list[Qubit], absent: int) -> None:
@@ -124,18 +123,7 @@ class Rotation:
                 if (left := precision - place) > 0:
                     multiple = RegisterAngle(partial(masked, builder, bits[:left]), left, 0)
                     turn = partial(rotate_by_register, builder, qubit, multiple, True)
-                    _about_z(builder, qubit, turn)
+                    about_z(builder, qubit, turn)
 
 
 Term = Increment | Shift | Rotation
-
-
-def y_to_z(builder: Builder, qubit: Qubit) -> None:
-    """The change of basis that takes the eigenstates of Y to those of Z."""
-    builder.gate(G.R1, qubit, angle=-pi / 2)
-    builder.gate(G.H, qubit)
-
-
-def _about_z(builder: Builder, qubit: Qubit, about_y: Callable[[], None]) -> None:
-    with builder.computed(lambda: builder.append(partial(y_to_z, builder, qubit), adjoint=True)):
-        about_y()

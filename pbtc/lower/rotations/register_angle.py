@@ -10,7 +10,7 @@ from pbtc.circuit.instructions import Remark
 from pbtc.lower.arithmetic.adders import add
 from pbtc.lower.arithmetic.multiply import masked
 from pbtc.lower.building.bits import Bit, Not
-from pbtc.lower.building.builder import Builder
+from pbtc.lower.building.builder import FEWEST_FANNED, Builder
 from pbtc.lower.building.site import HeldAngle
 from pbtc.lower.rotations.multiplexer import multiplex
 
@@ -42,8 +42,11 @@ def rotate_by_register(builder: Builder, target: Qubit, steps: RegisterAngle, co
     with builder.computed(lambda: steps.compute(control)) as bits:
         if builder.style.uses_gradient:
             _through_gradient(builder, target, bits, precision)
+            return
+        halves = [pi * 2.0 ** (place - precision) for place in range(len(bits))]
+        if builder.style.is_shallow and len(bits) >= FEWEST_FANNED:
+            _all_at_once(builder, target, bits, halves)
         else:
-            halves = [pi * 2.0 ** (place - precision) for place in range(len(bits))]
             terms = {1 << place: -half for place, half in enumerate(halves)} | {0: sum(halves)}
             multiplex(builder, target, terms, bits, True)
 
@@ -56,9 +59,34 @@ def _through_gradient(builder: Builder, target: Qubit, steps: list[Bit], precisi
     gradient = builder.gradient(precision)[::-1]
 
     def signed() -> None:
-        builder.gate(G.R1, target, angle=-pi / 2)
-        builder.gate(G.H, target)
+        y_to_z(builder, target)
         builder.xor(gradient, [Not(target)] * precision)
 
     with builder.computed(signed):
         add(builder, gradient, steps)
+
+
+def _all_at_once(builder: Builder, target: Qubit, bits: list[Bit], halves: list[float]) -> None:
+    """Rotates in one layer: the target is fanned out into the angle's bits, which each turn."""
+
+    def parities() -> list[Qubit]:
+        qubits = builder.plain(bits)
+        y_to_z(builder, target)
+        builder.xor(qubits, [target] * len(qubits))
+        return qubits
+
+    with builder.computed(parities) as qubits:
+        for qubit, half in zip([*qubits, target], [*halves, -sum(halves)], strict=True):
+            about_z(builder, qubit, partial(builder.gate, G.RY, qubit, angle=-2 * half))
+
+
+def y_to_z(builder: Builder, qubit: Qubit) -> None:
+    """The change of basis that takes the eigenstates of Y to those of Z."""
+    builder.gate(G.R1, qubit, angle=-pi / 2)
+    builder.gate(G.H, qubit)
+
+
+def about_z(builder: Builder, qubit: Qubit, about_y: Callable[[], None]) -> None:
+    """Applies a qubit's rotation about Y as the same rotation about Z."""
+    with builder.computed(lambda: builder.append(partial(y_to_z, builder, qubit), adjoint=True)):
+        about_y()
