@@ -5,7 +5,7 @@ from itertools import dropwhile, zip_longest
 
 from pbtc.lower.arithmetic.adders import add, majority
 from pbtc.lower.arithmetic.lookahead import find_carries
-from pbtc.lower.building.bits import Bit, Number, negated
+from pbtc.lower.building.bits import Bit, Number, negated, qubit_of
 from pbtc.lower.building.builder import Builder
 from pbtc.lower.building.outline import outlined
 
@@ -70,9 +70,22 @@ def _sum(builder: Builder, columns: Columns, every_bit: bool) -> list[Bit]:
 
 def _by_tree(builder: Builder, columns: Columns) -> list[Bit]:
     """Adds up bits in logarithmic depth: a Wallace tree down to two rows, then carry lookahead."""
-    copies = iter(builder.fanned([bit for column in columns for bit in column]))
-    columns = [[next(copies) for _ in column] for column in columns]
-    while max(map(len, columns)) > 2:
+    copies, used = iter(builder.fanned([bit for column in columns for bit in column])), set()
+
+    def unshared(bit: Bit) -> Bit:
+        # Adders that shared a qubit would wait for each other, in a chain along the columns.
+        if not isinstance(bit, bool):
+            if qubit_of(bit) in used:
+                return builder.copy([bit])[0]
+            used.add(qubit_of(bit))
+        return bit
+
+    columns = [[unshared(next(copies)) for _ in column] for column in columns]
+    carry = columns[0].pop() if len(columns[0]) > 2 else False
+    while (height := max(map(len, columns))) > 2:
+        if height == 3:
+            # Without half adders, the last carries would ripple through the columns of two.
+            columns = [[*column, False] if len(column) == 2 else column for column in columns]
         fewer: Columns = [column[len(column) // 3 * 3 :] for column in columns]
         for place, column in enumerate(columns):
             for three in zip(column[::3], column[1::3], column[2::3], strict=False):
@@ -82,7 +95,7 @@ def _by_tree(builder: Builder, columns: Columns) -> list[Bit]:
         columns = fewer
     left, right = ([[*column, False, False][row] for column in columns] for row in range(2))
     carries = builder.fresh(len(columns))
-    find_carries(builder, carries, left, right, False)
+    find_carries(builder, carries, left, right, carry)
     builder.xor(carries, left)
     builder.xor(carries, right)
     return [*carries]
