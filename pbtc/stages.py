@@ -90,6 +90,7 @@ class Protocol:
     amplification: Amplification | None = None
     caveats: tuple[str, ...] = ()  # What must be said beside any count.
     calls_user_qsharp: bool = False
+    preparation: str | None = None
 
     def having(self, *roles: Role) -> tuple[Register, ...]:
         return tuple(register for register in self.registers.values() if register.role in roles)

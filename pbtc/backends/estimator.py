@@ -6,12 +6,15 @@ from dataclasses import dataclass
 from importlib import import_module
 from itertools import product
 from threading import Lock
-from typing import Any
+from typing import Any, NamedTuple
 
 from pbtc.backends.runtime import import_qdk, load_project, qdk_errors
 from pbtc.circuit.counts import Counts
 from pbtc.diagnostics import arguments
+from pbtc.diagnostics.errors import Code, error
 from pbtc.diagnostics.progress import log_blocking
+
+FACTORIES = ("round-based", "litinski", "cultivation")
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,7 @@ class Hardware:
     code: str
     settings: Mapping[str, float]
     tick_seconds: float
+    factories: tuple[str, ...] = FACTORIES  # The families whose physical gates it has.
 
 
 def _gate_based(times: str, error_rate: float, measurement_ticks: int, tick: float) -> Hardware:
@@ -46,6 +50,7 @@ HARDWARE = {
         "ThreeAux",
         {"error_rate": 1e-6, "time": 1},
         1e-6,
+        ("round-based",),
     ),
 }
 DEFAULT_HARDWARE = "gate-ns-e3"
@@ -80,16 +85,34 @@ class PhysicalDesign:
 
 @dataclass(frozen=True)
 class PhysicalModel:
-    """The hardware and error budget of a physical estimate, named as the command-line flags."""
+    """The hardware, error budget and factories of a physical estimate, named as their flags."""
 
     hardware: str = DEFAULT_HARDWARE
     budget: float = DEFAULT_BUDGET  # Bounds the probability that the whole run fails.
+    factory: str | None = None  # The only family to use.
 
     def __post_init__(self) -> None:
         vars(self).update(
             hardware=arguments.choice("hardware", self.hardware, HARDWARE),
             budget=arguments.share("--budget", self.budget, ends=False),
         )
+        if self.factory is None:
+            return
+        vars(self).update(factory=arguments.choice("factory", self.factory, FACTORIES))
+        if self.factory not in (own := HARDWARE[self.hardware].factories):
+            message = f"{self.hardware} lacks the physical gates of `--factory {self.factory}`"
+            able = next(name for name, one in HARDWARE.items() if self.factory in one.factories)
+            hint = f"use `--factory {own[0]}`, or other hardware such as `--hardware {able}`"
+            raise error(Code.OPTION, message, help=hint)
+
+
+class _LogicalCounts(NamedTuple):
+    qubits: int
+    toffolis: int
+    t: int
+    rotations: int
+    rotation_depth: int
+    measurements: int
 
 
 def physical_designs(
@@ -100,27 +123,22 @@ def physical_designs(
     A slower design is listed only if it saves 1% of the qubits. Of two that tie in both, the
     one that fails less often is listed.
     """
-    hardware, budget = HARDWARE[model.hardware], model.budget
     qubits = max(qubits, 1)
     # qre drops rotations that have no depth, and a layer holds at most one for each qubit.
     fewest_layers = -(-counts.rotations // min(qubits, _WIDEST_LAYER))
     layers = max(min(counts.rotations, rotation_depth), fewest_layers)
     traced = max(min(qubits, _TRACED_QUBITS), -(-counts.rotations // max(layers, 1)))
-    lengths = _synthesis_lengths(counts.rotations, budget)
+    lengths = _synthesis_lengths(counts.rotations, model.budget)
     steps = 4 * counts.toffoli + counts.t + counts.measurements + lengths[-1] * counts.rotations
     if steps > _MOST_STEPS:
         return []
-    logical = {
-        "numQubits": int(traced),
-        "cczCount": int(counts.toffoli),
-        "tCount": int(counts.t),
-        "rotationCount": int(counts.rotations),
-        "rotationDepth": int(layers),
-        "measurementCount": max(int(counts.measurements), 1),  # Or a Clifford circuit takes 0 s.
-    }
+    measurements = max(counts.measurements, 1)  # Or a Clifford circuit takes 0 s.
+    logical = _LogicalCounts(
+        *map(int, (traced, counts.toffoli, counts.t, counts.rotations, layers, measurements))
+    )
     scale = _patches(qubits) / _patches(traced)
     with _estimating, qdk_errors("estimating physical resources"):
-        found = list(_estimate(logical, scale, lengths, hardware, budget))
+        found = list(_estimate(logical, scale, lengths, model))
     designs: list[PhysicalDesign] = []
     for design in sorted(found, key=lambda design: (design.seconds, design.qubits, design.error)):
         if not designs or design.qubits < 0.99 * designs[-1].qubits:
@@ -153,7 +171,7 @@ def _patches(qubits: int) -> int:
 
 
 def _estimate(
-    logical: dict[str, int], scale: float, lengths: list[int], hardware: Hardware, budget: float
+    logical: _LogicalCounts, scale: float, lengths: list[int], model: PhysicalModel
 ) -> Iterator[PhysicalDesign]:
     """Runs the resource estimator with each family of factories, and yields its best designs."""
     import_qdk()
@@ -161,23 +179,50 @@ def _estimate(
     from pbtc.backends.factories import MagicStateDemand, factory_options, states_of
     from pbtc.backends.scaled_code import ScaledCode
 
-    counts = import_module("qdk.estimator").LogicalCounts(logical)
+    hardware, budget = HARDWARE[model.hardware], model.budget
     code = getattr(models, hardware.code)
     patches = ScaledCode.q(source=code.q(distance=_DISTANCES), scale=scale)
-    toffolis, t, shortest = logical["cczCount"], logical["tCount"], lengths[0]
+    toffolis, t, shortest = logical.toffolis, logical.t, lengths[0]
     # qre's layout takes three steps for a Toffoli, and one for each T gate of a layer's rotations.
-    steps = 3 * toffolis + t + logical["measurementCount"] + shortest * logical["rotationDepth"]
-    t_states = t + shortest * logical["rotationCount"]
-    demand = MagicStateDemand(toffolis, t_states, steps * _patches(logical["numQubits"]), budget)
-    application = import_module("qdk.qre.application").QSharpApplication(counts)
+    steps = 3 * toffolis + t + logical.measurements + shortest * logical.rotation_depth
+    t_states = t + shortest * logical.rotations
+    demand = MagicStateDemand(toffolis, t_states, steps * _patches(logical.qubits), budget)
     architecture = getattr(models, hardware.architecture)(**hardware.settings)
+    families, trace = [model.factory] if model.factory else hardware.factories, _trace(logical)
     for option in factory_options(code, patches, demand):
-        layouts = qre.PSSPC.q(num_ts_per_rotation=lengths, ccx_magic_states=option.ccz)
-        schedules = layouts * qre.LatticeSurgery.q(slow_down_factor=_SLOWDOWNS)
-        traces = schedules.enumerate(application.context())
+        if option.family not in families:
+            continue
+        layouts = (qre.PSSPC(num_ts_per_rotation=n, ccx_magic_states=option.ccz) for n in lengths)
+        traces = (
+            qre.LatticeSurgery(slow_down_factor=slowdown).transform(layout.transform(trace))
+            for layout, slowdown in product(layouts, _SLOWDOWNS)
+        )
         for row in _smallest_rows(traces, option.query.enumerate(architecture.context()), budget):
             seconds = row.runtime * hardware.tick_seconds
             yield PhysicalDesign(row.qubits, seconds, row.error, option.family, *states_of(row))
+
+
+def _trace(logical: _LogicalCounts) -> Any:
+    """The resource estimator's trace of a circuit with these counts, its rotations spread evenly.
+
+    `qdk.qre.application` makes the same, but takes seconds to import where Cirq is installed.
+    """
+    gates = import_module("qdk.qre.instruction_ids")
+    width, wider = divmod(logical.rotations, max(logical.rotation_depth, 1))
+    rotations = [(gates.RZ, [qubit]) for qubit in range(width + 1)]
+    trace = import_module("qdk.qre").Trace(logical.qubits)
+    for repetitions, layer in (
+        (wider, rotations),
+        (logical.rotation_depth - wider, rotations[:-1]),
+        (logical.t, [(gates.T, [0])]),
+        (logical.toffolis, [(gates.CCX, [0, 1, 2])]),
+        (logical.measurements, [(gates.MEAS_Z, [0])]),
+    ):
+        if repetitions:
+            block = trace.add_block(repetitions=repetitions)
+            for gate, qubits in layer:
+                block.add_operation(gate, qubits)
+    return trace
 
 
 def _smallest_rows(traces: Iterable[Any], machines: Iterable[Any], budget: float) -> Iterable[Any]:

@@ -34,10 +34,7 @@ class FactoryOption(NamedTuple):
 
 
 def factory_options(code: Any, patches: Any, demand: MagicStateDemand) -> Iterator[FactoryOption]:
-    """Each family of magic-state factories, paired with the code of the circuit's own qubits.
-
-    A family whose physical gates the hardware lacks gives the estimator no factory.
-    """
+    """Each family of magic-state factories, paired with the code of the circuit's own qubits."""
     codes = code.q(distance=_CODE_DISTANCES)
     # The round-based family makes its folder even when it caches nothing.
     uncached = {"use_cache": False, "cache_dir": Path(gettempdir())}

@@ -102,6 +102,7 @@ class Construction:
             method=self.method.name,
             amplification=self.method.amplification(request),
             caveats=self.method.caveats(request),
+            preparation=request.preparation.name,
         )
 
     def measure(self, circuits: Sequence[Circuit], qubits: int) -> tuple[float, float]:
