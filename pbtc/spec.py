@@ -15,10 +15,12 @@ from pbtc.commands import inputs
 from pbtc.commands.build import build_file, build_project, build_qir, qasm_format
 from pbtc.commands.built import CircuitFile, Project, Qasm, Qir
 from pbtc.commands.check import Checked, check
-from pbtc.commands.estimate import Estimate, counted, estimate, is_physical
+from pbtc.commands.estimate import Estimate, is_physical, warn_of_idle_factory
+from pbtc.commands.port_search import FIGURES, goals_of, smallest_protocol
 from pbtc.commands.run import run
 from pbtc.commands.simulation import DEFAULT_SHOTS, sampling_of
-from pbtc.commands.theory import Theory, goals_of, theory
+from pbtc.commands.smallest_circuit import smallest_circuit
+from pbtc.commands.theory import Theory
 from pbtc.commands.verify import verify
 from pbtc.commands.verify_operations import OperationVerification
 from pbtc.commands.verify_protocol import Verification
@@ -50,9 +52,11 @@ class ScanOptions(CircuitOptions, total=False):
 
     hardware: str
     budget: float
+    factory: str | None
     physical: bool
     experiment: bool
     fidelity: float | None
+    state_fidelity: float | None
     success: float | None
     shots: int
     seed: int | None
@@ -201,26 +205,38 @@ class Spec:
         budget: float = DEFAULT_BUDGET,
         physical: bool = True,
         experiment: bool = False,
+        factory: str | None = None,
+        fidelity: float | None = None,
+        state_fidelity: float | None = None,
+        success: float | None = None,
         **options: Unpack[CircuitOptions],
     ) -> Estimate:
         """Counts the circuit's gates and physical resources. The default goal is `toffoli`.
 
         `budget` is the probability with which error correction may fail on the `hardware`.
         `experiment` also counts what `qir` and `qasm` write, and takes their default options.
+        Given an entanglement `fidelity`, a `state_fidelity` or a `success` probability, it counts
+        the circuit with the fewest ports that reaches them after its own error.
         """
-        model = PhysicalModel(hardware, budget)
+        model, physical = PhysicalModel(hardware, budget, factory), is_physical(physical)
         experiment = arguments.switch("--experiment", experiment)
-        compilation = counted(self._given(options), options, experiment)
-        return estimate(compilation, model, is_physical(physical), experiment)
+        goals = goals_of(fidelity=fidelity, state_fidelity=state_fidelity, success=success)
+        warn_of_idle_factory(model, physical)
+        return smallest_circuit(self._given(options), options, goals, model, physical, experiment)
 
     @from_any_thread
     def theory(
-        self, *, fidelity: float | None = None, success: float | None = None, **others: Never
+        self,
+        *,
+        fidelity: float | None = None,
+        state_fidelity: float | None = None,
+        success: float | None = None,
+        **others: Never,
     ) -> Theory:
         """Computes fidelity and success in closed form; given a goal, at the least n for it."""
-        self._program.refuse_unknown(others, ("fidelity", "success"))
-        goals = goals_of(fidelity, success)
-        return theory(compiled(self._program, {}), goals)
+        self._program.refuse_unknown(others, [*FIGURES])
+        goals = goals_of(fidelity=fidelity, state_fidelity=state_fidelity, success=success)
+        return smallest_protocol(compiled(self._program, {}), goals)
 
     def scan(
         self,

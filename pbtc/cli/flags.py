@@ -152,6 +152,19 @@ physical_model = _group(
     ),
 )
 
+goals = _group(
+    *(
+        click.option(
+            f"--{name}", type=REAL, metavar="X", help=f"Find the fewest ports with {what}."
+        )
+        for name, what in (
+            ("fidelity", "entanglement fidelity F ≥ X"),
+            ("state-fidelity", "a pure input's mean fidelity ≥ X, given success"),
+            ("success", "success probability p ≥ X"),
+        )
+    )
+)
+
 machine_noise = _group(
     *(
         click.option(f"--noise-{name}", type=REAL, metavar="P", help=f"The probability {what}.")

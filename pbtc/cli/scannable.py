@@ -7,10 +7,12 @@ from typing import Any, Literal
 
 import click
 
+from pbtc.backends.estimator import FACTORIES
 from pbtc.cli import flags, ranges
 from pbtc.cli.scan_output import explain_errors, print_csv, scan_status
 from pbtc.cli.terminal import FAILED, progress, scan_progress, show, stoppable
 from pbtc.cli.usage import Command
+from pbtc.commands.port_search import warn_of_idle_ports
 from pbtc.commands.simulation import DEFAULT_SHOTS
 from pbtc.diagnostics.command_line import command_line
 from pbtc.diagnostics.errors import Code, error
@@ -71,7 +73,13 @@ def verify(**arguments: Any) -> None:
 
 @click.command(cls=Command)
 @flags.spec
+@flags.goals
 @flags.physical_model
+@click.option(
+    "--factory",
+    metavar="|".join(FACTORIES),
+    help="Use only this family of magic-state factories. Default: the best of all.",
+)
 @click.option(
     "--experiment",
     is_flag=True,
@@ -81,14 +89,16 @@ def verify(**arguments: Any) -> None:
 )
 @flags.scan
 def estimate(**arguments: Any) -> None:
-    """Count the circuit's qubits and gates, and its physical qubits and runtime."""
+    """Count the circuit's qubits and gates, and its physical qubits and runtime.
+
+    Given a figure to reach, it finds the fewest ports that do so after the circuit's own error.
+    """
     _run_command("estimate", **arguments)
 
 
 @click.command(cls=Command)
 @flags.spec
-@click.option("--fidelity", type=flags.REAL, metavar="X", help="Find the fewest ports with F ≥ X.")
-@click.option("--success", type=flags.REAL, metavar="X", help="Find the fewest ports with p ≥ X.")
+@flags.goals
 @flags.scan
 def theory(**arguments: Any) -> None:
     """Give the protocol's fidelity F and success probability p from the closed forms.
@@ -128,6 +138,7 @@ def _run_command(
             with scan_progress():
                 # Not `load`, which would check the file at defaults that no point may have.
                 program = Program(warned(load_module(spec)), {})
+                warn_of_idle_ports(program, texts, options)
                 scan = run_scan(program, command, over, options, jobs, scheduler, output, streamed)
             if not several and scan.points and scan.points[0].error:
                 raise scan.points[0].error
@@ -144,7 +155,9 @@ def _run_command(
     else:
         warn_of_no_effect(["jobs"] if jobs else [], "it is for a scan, such as `-D n=2..8`")
         with progress(), stoppable() if command in ("run", "verify") else nullcontext():
-            result = getattr(flags.loaded(spec, defines), command)(**options)
+            loaded = flags.loaded(spec, defines)
+            warn_of_idle_ports(loaded._program, texts, options)
+            result = getattr(loaded, command)(**options)
     show(result, as_json, **json_of(result))
     if isinstance(result, ProtocolRun) and not as_json:
         _show_theory(result, any(options.get(name) for name in ("noise", *KEYWORDS)))

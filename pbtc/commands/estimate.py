@@ -1,7 +1,7 @@
 """`estimate`: the counts of the circuit that `build` writes, and what it takes on hardware."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import reduce
 from typing import Any
 
@@ -17,9 +17,12 @@ from pbtc.circuit.counts import Counts
 from pbtc.circuit.flat.circuit import Role
 from pbtc.circuit.timing.depth import depth, rotation_depth
 from pbtc.commands.interface import interface_of
+from pbtc.commands.port_search import FIGURES
+from pbtc.commands.theory import WHICH_FIDELITY
 from pbtc.diagnostics import arguments
-from pbtc.diagnostics.progress import log
+from pbtc.diagnostics.progress import log, several
 from pbtc.driver.compilation import Compilation, compiled
+from pbtc.driver.idle_flags import warn_of_no_effect
 from pbtc.driver.program import Program
 from pbtc.driver.qsharp import build_command
 from pbtc.emit.qsharp.entry_points import EXPERIMENT
@@ -81,8 +84,10 @@ class Cost:
 class Estimate(Result):
     """The costs of an `operation`, or of a whole `protocol` and of its two parts by themselves.
 
-    `physical` is for the operation or the whole protocol. `method` is the one that was counted.
+    `physical` is for the operation or the whole protocol. `method` and `preparation` were counted.
     `experiment`, if it was asked for, is the circuit of the base-profile QIR and the OpenQASM.
+    After a search, `ports` are the fewest that reach the `goal`, and `guaranteed` has lower bounds
+    on that circuit's `fidelity`, `success` and `state_fidelity`.
     """
 
     measurement: Cost | None
@@ -97,6 +102,10 @@ class Estimate(Result):
     method: str | None = None
     amplification: Amplification | None = None
     experiment: Cost | None = None
+    preparation: str | None = None
+    ports: int | None = None
+    goal: str | None = None
+    guaranteed: dict[str, float] | None = None
 
     def as_dict(self) -> dict[str, Any]:
         listed: dict[str, Any] = {
@@ -108,7 +117,8 @@ class Estimate(Result):
                 "phases": list(found.phases),
                 "choices": list(found.choices),
             }
-        return {key: value for key, value in asdict(self).items() if value is not None} | listed
+        keys = asdict(replace(self, goal=None))
+        return {key: value for key, value in keys.items() if value is not None} | listed
 
     def _sections(self) -> Sequence[Table | str]:
         named = {
@@ -135,17 +145,30 @@ class Estimate(Result):
         used = f"Rounded angles use {whole.error:.2g} of the error budget {self.error_budget:g}"
         if found := self.amplification:
             used += f", and a QSVT polynomial of degree {found.degree:,} uses {found.error:.2g}"
+        circuit = f"The method is {self.method}. " if self.method else ""
+        circuit += f"The preparation is {self.preparation}. " if self.preparation else ""
         return [
+            *self._answer(),
             [["", *parts], *counts],
             _CONVENTION,
             [["source operation", "cost", "share"], *breakdown[:_SHOWN_PARTS]] if breakdown else "",
-            f"The method is {self.method}. {used}." if self.method else f"{used}.",
+            f"{circuit}{used}.",
             f"On {self.hardware} ({HARDWARE[self.hardware].description}):" if rows else "",
             [["physical qubits", "runtime", "factory", "T states"], *map(_design_row, shown)]
             if rows
             else "",
             *note_lines(self.notes),
             f"This circuit is written by: {self.build_command}",
+        ]
+
+    def _answer(self) -> Sequence[Table | str]:
+        """What a search found, if there was one."""
+        if not (self.ports and self.guaranteed):
+            return []
+        figures = [[FIGURES[name], f"{least:.12g}"] for name, least in self.guaranteed.items()]
+        return [
+            f"It takes {several(self.ports, 'port')} to reach {self.goal}. {WHICH_FIDELITY}",
+            [["after the circuit's error", "at least"], *figures],
         ]
 
 
@@ -171,6 +194,11 @@ def is_physical(physical: object) -> bool:
     return physical is not None and arguments.switch("`physical`", physical)
 
 
+def warn_of_idle_factory(model: PhysicalModel, physical: bool) -> None:
+    if model.factory and not physical:
+        warn_of_no_effect(["factory"], "`physical=False` skips the resource estimator")
+
+
 def counted(program: Program, keywords: Mapping[str, Any], experiment: bool = False) -> Compilation:
     """Compiles for `estimate`: for fewest Toffolis by default, or as `experiment`s are exported."""
     if experiment:
@@ -186,31 +214,40 @@ def estimate(
     subjects[protocol.name] = protocol
     costs = {name: _lowered_cost(compilation, one) for name, one in subjects.items()}
     whole = costs[protocol.name]
-    designs = _designs(Experiment(compilation), model) if physical else []
     selection = (
         select(Experiment(compilation, interface_of(compilation).start)) if experiment else None
     )
-    notes = list(dict.fromkeys([*compilation.notes, *(selection.notes if selection else ())]))
-    if physical and not designs:
-        notes.append(
-            f"no design on {model.hardware} is feasible at a failure probability of "
-            f"{model.budget:g}; try another `--hardware` or a larger `--budget`"
-        )
+    notes = dict.fromkeys([*compilation.notes, *(selection.notes if selection else ())])
     command = build_command(compilation, compilation.program.name)
-    return Estimate(
+    counts = Estimate(
         costs.get("measurement"),
         costs.get("resource"),
         costs.get("operation"),
         compilation.options.error,
         model.hardware,
-        tuple(designs),
+        (),
         tuple(notes),
         command,
         costs.get("protocol"),
         protocol.method,
         protocol.amplification,
         _experiment_cost(selection, whole) if selection else None,
+        protocol.preparation,
     )
+    return with_designs(counts, compilation, model) if physical else counts
+
+
+def with_designs(counts: Estimate, compilation: Compilation, model: PhysicalModel) -> Estimate:
+    """Adds the physical designs to the counts of a compilation, or a note that there are none."""
+    if designs := _designs(Experiment(compilation), model):
+        return replace(counts, physical=tuple(designs))
+    only = f" with {model.factory} factories" if model.factory else ""
+    flags = "`--factory` or `--hardware`" if model.factory else "`--hardware`"
+    note = (
+        f"no design on {model.hardware}{only} is feasible at a failure probability of "
+        f"{model.budget:g}; try another {flags} or a larger `--budget`"
+    )
+    return replace(counts, notes=(*counts.notes, note))
 
 
 def _experiment_cost(selection: Selection, whole: Cost) -> Cost:

@@ -17,7 +17,9 @@ Row = dict[str, Any]
 
 _COUNTS = ("qubits", "toffoli", "t", "rotations", "two_qubit", "depth", "total_t", "cost")
 _ESTIMATE_HEADINGS = {
+    "ports": "ports",
     "method": "method",
+    "preparation": "preparation",
     **{
         f"{part}_{count}": "total T" if count == "total_t" else count.replace("_", "-")
         for part in ("measurement", "operation")
@@ -84,7 +86,10 @@ def rows_of(result: PointResult, brief: bool) -> list[Row]:
                 key: design.get(key) for key in ("qubits", "seconds", "factory", "t_states")
             }
         fields["notes"] = "; ".join(fields.pop("notes")) or None
-        fields["build_command"] = fields.pop("build_command")  # Long text goes last.
+        # Long text went last in the first release, whose columns keep their places.
+        for key in "build_command", "preparation", "ports", "guaranteed":
+            if key in fields:
+                fields[key] = fields.pop(key)
     row: Row = {}
     for name, value in fields.items():
         if isinstance(value, dict):
@@ -116,8 +121,13 @@ def _basis_state_rows(result: OperationRun, brief: bool) -> list[Row]:
 
 def table_footnote(results: Sequence[PointResult]) -> str:
     """The sentence under a scan's table in a terminal, which explains or qualifies its columns."""
+    goal = next((r.goal for r in results if isinstance(r, Estimate | Theory)), None)
+    searched = f"The ports are the fewest with {goal}"
     if any(isinstance(result, Estimate) and result.measurement for result in results):
-        return "Counts are the measurement's. Physical figures are for the whole protocol."
+        counts = "Counts are the measurement's. Physical figures are for the whole protocol."
+        return f"{searched} after the circuit's error. {counts}" if goal else counts
+    if goal:
+        return f"{searched}."
     if any(isinstance(r, OperationRun) and len(r.states) > _SHOWN_STATES for r in results):
         return f"These are the {_SHOWN_STATES} likeliest readings of each point. `--csv` has all."
     if any(isinstance(result, ProtocolRun) and result.margin is not None for result in results):
@@ -130,8 +140,7 @@ def shown_columns(rows: Sequence[Row]) -> dict[str, str]:
     keys = dict.fromkeys(key for row in rows for key in row)
     if "margin" in keys:
         return _RUN_HEADINGS
-    chosen = {key: heading for key, heading in _ESTIMATE_HEADINGS.items() if key in keys}
-    if not chosen:
+    if "build_command" not in keys:
         usual = _DEFAULT_VALUES if "ports" in keys else {}
         constant = [
             k for k, value in usual.items() if all(row.get(k, value) == value for row in rows)
@@ -139,8 +148,10 @@ def shown_columns(rows: Sequence[Row]) -> dict[str, str]:
         return {
             key: key if " " in key else key.replace("_", " ") for key in keys if key not in constant
         }
-    if len({row["method"] for row in rows if "method" in row}) < 2:
-        chosen.pop("method", None)
+    chosen = {key: heading for key, heading in _ESTIMATE_HEADINGS.items() if key in keys}
+    for key in "method", "preparation":
+        if len({row[key] for row in rows if key in row}) < 2:
+            chosen.pop(key, None)
     if all(row.get("protocol_cost") == row.get("measurement_cost") for row in rows):
         chosen.pop("protocol_cost", None)
     return chosen

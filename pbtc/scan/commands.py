@@ -6,11 +6,12 @@ from typing import Any
 
 from pbtc.backends.estimator import PhysicalModel
 from pbtc.commands import inputs
-from pbtc.commands.estimate import counted, estimate, is_physical
+from pbtc.commands.estimate import counted, is_physical, warn_of_idle_factory
 from pbtc.commands.interface import interface_of
+from pbtc.commands.port_search import FIGURES, goals_of, smallest_protocol
 from pbtc.commands.run import run
 from pbtc.commands.simulation import Sampling, sampling_of
-from pbtc.commands.theory import goals_of, theory
+from pbtc.commands.smallest_circuit import smallest_circuit
 from pbtc.commands.verify import verify
 from pbtc.diagnostics import arguments
 from pbtc.diagnostics.errors import Code, PbtError, did_you_mean, error, out_of_memory
@@ -27,8 +28,8 @@ _MODEL = tuple(option.name for option in fields(PhysicalModel))
 _SAMPLING = ("shots", "seed", "noise", *KEYWORDS)
 _INPUT = ("state", "values", "show")
 _KEYWORDS = {
-    "estimate": (*_CIRCUIT, *_MODEL, "physical", "experiment"),
-    "theory": ("fidelity", "success"),
+    "estimate": (*_CIRCUIT, *_MODEL, *FIGURES, "physical", "experiment"),
+    "theory": (*FIGURES,),
     "verify": _CIRCUIT,
     "run": (*_CIRCUIT, *_SAMPLING, *_INPUT),
 }
@@ -51,6 +52,7 @@ def plain_options(command: str, program: Program, options: Mapping[str, Any]) ->
             hint = f"put a parameter in `over`, or set it with `with_parameters({name}=…)`"
         raise error(Code.OPTION, message, help=hint)
     plain = _plain(options)
+    warn_of_idle_factory(_model(options), plain["physical"])
     return {name: plain.get(name) for name in options}
 
 
@@ -108,18 +110,19 @@ def result_at(command: str, program: Program, options: Mapping[str, Any]) -> Poi
     """Runs the command at one point of a scan, and returns its result."""
     if command == "run":
         return run(program, _only(options, _CIRCUIT), _sampling(options), **_only(options, _INPUT))
-    compilation = compiled_for(command, program, options)
+    goals = goals_of(**options)
     if command == "estimate":
-        wanted = _only(options, ("physical", "experiment"))
-        return estimate(compilation, _model(options), **wanted)
-    return theory(compilation, _goals(options)) if command == "theory" else verify(compilation)
+        circuit, wanted = _only(options, _CIRCUIT), _only(options, ("physical", "experiment"))
+        return smallest_circuit(program, circuit, goals, _model(options), **wanted)
+    compilation = compiled_for(command, program, options)
+    return smallest_protocol(compilation, goals) if command == "theory" else verify(compilation)
 
 
 def _plain(options: Mapping[str, Any]) -> dict[str, Any]:
     plain = asdict(Options(**_only(options, _CIRCUIT))) | asdict(_model(options))
     plain["physical"] = is_physical(options.get("physical"))
     plain["experiment"] = arguments.switch("--experiment", options.get("experiment", False))
-    plain |= _goals(options)
+    plain |= goals_of(**options)
     sampling, state = _sampling(options), options.get("state")
     return plain | {
         "shots": sampling.shots,
@@ -138,10 +141,6 @@ def _sampling(options: Mapping[str, Any]) -> Sampling:
 
 def _model(options: Mapping[str, Any]) -> PhysicalModel:
     return PhysicalModel(**_only(options, _MODEL))
-
-
-def _goals(options: Mapping[str, Any]) -> dict[str, float]:
-    return goals_of(options.get("fidelity"), options.get("success"))
 
 
 def _only(options: Mapping[str, Any], names: tuple[str, ...]) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from pbtc.commands.port_search import PortSearch, goals_of
 from pbtc.diagnostics import arguments
 from pbtc.diagnostics.errors import Code, PbtError, error
 from pbtc.diagnostics.progress import log, several
@@ -148,7 +149,9 @@ def _refuse_common_error(
     for program in programs:
         try:
             compilation = compiled_for(command, program, options)
-            if command == "theory" or compilation.declaration:
+            if goals := goals_of(**options):
+                PortSearch(compilation, goals)
+            elif command == "theory" or compilation.declaration:
                 _ = compilation.eigenvalues
             elif command != "verify" or not compilation.sources:
                 _ = compilation.source

@@ -4,7 +4,8 @@ With B the 0/1 matrix "μ is λ plus a cell", the fidelity is |B √f|² / d², 
 eigenvector of BᵀB. With k inputs, B is the product of k such matrices, and d² becomes d^2k.
 """
 
-from functools import reduce
+from collections.abc import Callable
+from functools import partial, reduce
 from inspect import signature
 from math import sqrt
 from operator import matmul
@@ -29,6 +30,10 @@ _FACTORISED_INPUTS = {2: 16, 3: 1}
 # Lanczos takes about n / √k products with each of k matrices. This much is a few minutes.
 _MAX_WORK = 6 * 10**8
 
+# Above this fidelity of equal amplitudes, the top eigenvalues are close and Lanczos takes long.
+_FILTERED_FROM = 0.8
+_FILTER_DEGREE = 8
+
 # From 1.17 scipy draws ARPACK's restart vectors from system entropy unless it is given a seed.
 _SEEDED: dict[str, Any] = {"rng": 0} if "rng" in signature(eigsh).parameters else {}
 
@@ -52,12 +57,25 @@ def optimal_amplitudes(n: int, d: int, k: int) -> Floats:
         raise error(Code.LIMIT, message, help="use fewer ports, or `resource = epr`")
     if k <= _FACTORISED_INPUTS.get(d, 0):
         operator = _resolvent(reduce(matmul, reversed(steps)), d**k)
+    elif (floor := gram(np.ones(count)).mean()) > _FILTERED_FROM:
+        operator = LinearOperator((count, count), partial(_filtered, gram, floor), dtype=np.float64)
     else:
         # ARPACK's test of convergence is absolute for tiny eigenvalues, which many inputs give.
         scale = gram(np.ones(count)).max()
         operator = LinearOperator((count, count), lambda v: gram(v) / scale, dtype=np.float64)
     _, vectors = eigsh(operator, k=1, which="LA", v0=np.ones(count), tol=0, **_SEEDED)
     return np.asarray(vectors[:, 0], dtype=np.float64)
+
+
+def _filtered(gram: Callable[[Any], Any], floor: float, vector: Any) -> Any:
+    """Applies a Chebyshev polynomial of BᵀB that is within ±1 up to `floor`, and then rises.
+
+    It has the same top eigenvector, and saves ARPACK most of its orthogonalisations.
+    """
+    before, last = vector, 2 / floor * gram(vector) - vector
+    for _ in range(_FILTER_DEGREE - 1):
+        before, last = last, 4 / floor * gram(last) - 2 * last - before
+    return last
 
 
 def _is_quick(n: int, d: int, k: int) -> bool:

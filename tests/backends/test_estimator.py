@@ -1,3 +1,5 @@
+import sys
+from dataclasses import replace
 from itertools import pairwise
 
 import pytest
@@ -103,7 +105,55 @@ def test_of_designs_that_tie_the_one_that_fails_least_is_listed(models, monkeypa
     assert len(tied) > 1 and design.error == min(tied)
 
 
-def test_majorana_qubits_have_only_round_based_factories():
+def test_one_family_of_factories_has_its_own_best_designs(models):
+    """Cultivation beats every design of this family, so filtering the usual list gives none."""
+    counts = Counts(toffoli=50, measurements=50)
+    designs = physical_designs(10, counts, 0, PhysicalModel(factory="litinski"))
+    logical = {"numQubits": 10, "cczCount": 50, "measurementCount": 50}
+    litinski = models.Litinski19Factory.q()
+    rows = [
+        *asked_directly(logical, litinski),
+        *asked_directly(logical, models.MagicUpToClifford.q(source=litinski), ccz=True),
+    ]
+    assert {design.factory for design in designs} == {"litinski"}
+    assert designs[-1].seconds == pytest.approx(1e-9 * min(row.runtime for row in rows))
+    assert designs[0].qubits <= min(row.qubits for row in rows)
+
+
+@pytest.mark.parametrize(
+    ("hardware", "factory", "words"),
+    [
+        (DEFAULT_HARDWARE, "litinsky", "did you mean `litinski`"),
+        (DEFAULT_HARDWARE, 3, "one of round-based, litinski, cultivation"),
+        ("majorana-e6", "cultivation", "lacks .*\nhelp: use `--factory round-based`"),
+    ],
+)
+def test_a_factory_that_is_unknown_or_that_the_hardware_lacks_is_refused(hardware, factory, words):
+    with pytest.raises(PbtError, match=words):
+        sample("dpbt_epr").estimate(hardware=hardware, factory=factory)
+
+
+def test_the_factory_reaches_the_estimator_or_a_warning_says_why_not():
+    spec = pbtc.loads("param w = 3\nop f(a: uint(w)) { a += 1 }")
+    assert {design.factory for design in spec.estimate(factory="litinski").physical} == {"litinski"}
+    assert "with litinski factories" in spec.estimate(factory="litinski", budget=1e-60).notes[0]
+    with pytest.warns(pbtc.PbtWarning, match="`--factory` has no effect"):
+        spec.estimate(factory="litinski", physical=False)
+    with pytest.warns(pbtc.PbtWarning, match="`--factory` has no effect"):
+        spec.scan("estimate", {"w": [2]}, factory="litinski", physical=False)
+
+
+def test_the_estimator_does_not_need_the_module_that_imports_cirq(monkeypatch):
+    for name in "qdk.qre.application", "qdk.qre.interop":
+        monkeypatch.setitem(sys.modules, name, None)
+    assert physical_designs(5, Counts(t=3), 0, PhysicalModel(factory="litinski"))
+
+
+def test_majorana_qubits_have_only_round_based_factories(monkeypatch):
+    """The resource estimator finds no other, even if it is asked for every family."""
+    assert HARDWARE["majorana-e6"].factories == ("round-based",)
+    every = replace(HARDWARE["majorana-e6"], factories=estimator.FACTORIES)
+    monkeypatch.setitem(HARDWARE, "majorana-e6", every)
     designs = physical_designs(10, Counts(toffoli=50), 0, PhysicalModel("majorana-e6"))
     assert {(d.factory, d.t_states, d.ccz_states) for d in designs} == {("round-based", 200, 0)}
 

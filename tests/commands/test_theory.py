@@ -1,17 +1,10 @@
-"""`theory` on the samples, and its search for the fewest ports."""
-
-import json
-import re
-import subprocess
-import sys
-from math import acos, ceil, pi, sqrt
+"""`theory` on the samples."""
 
 import pytest
 
 import pbtc
-from pbtc import limits
 from pbtc.theory.merit import figures_of_merit
-from tests.samples import PROTOCOLS, SAMPLES, sample
+from tests.samples import PROTOCOLS, sample
 from tests.stdlib.reference import definition
 from tests.theory.test_multiport import teleported
 
@@ -23,46 +16,6 @@ def test_each_sample_declares_its_protocol(name, n, d):
     theory = sample(name, n=n, d=d).theory()
     wanted = figures_of_merit(n, d, *g, weights)
     assert (theory.fidelity, theory.success) == pytest.approx(wanted, abs=1e-12)
-
-
-@pytest.mark.parametrize(("d", "success", "ports"), [(2, 0.5, 3), (2, 0.901, 28), (3, 0.9, 72)])
-def test_the_fewest_ports_for_a_success(d, success, ports):
-    """p = n / (n + d² − 1)."""
-    assert sample("ppbt_opt", d=d).theory(success=success).ports == ports
-
-
-def test_both_goals_are_met():
-    spec = sample("ppbt_opt")
-    assert spec.theory(fidelity=0.9, success=0.5).ports == 27
-    assert spec.theory(fidelity=0.5, success=0.9).ports == 27
-
-
-def test_the_command_finds_the_fewest_ports_for_a_fidelity():
-    command = ["theory", str(SAMPLES / "dpbt_opt.pbt"), "--fidelity", "0.999", "--json"]
-    output = subprocess.check_output([sys.executable, "-m", "pbtc", *command])
-    assert json.loads(output)["ports"] == ceil(pi / acos(sqrt(0.999)) - 2)
-
-
-def test_a_goal_out_of_reach_is_refused():
-    with pytest.raises(pbtc.PbtError, match=f"up to {limits.SEARCHED_PORTS[2]:,} reaches"):
-        sample("ppbt_opt").theory(success=1)
-
-
-def test_a_search_that_meets_a_limit_says_how_far_it_came(monkeypatch):
-    monkeypatch.setattr(limits, "CHECK_STEPS", 3000)
-    spec = declared("probabilistic_epr", "fn(μ) = exp(μ[2] - μ[1])", k=1)
-    with pytest.raises(pbtc.PbtError) as caught:
-        spec.theory(fidelity=0.99)
-    words = r"([\d,]+) ports gave fidelity (\S+), and the search stopped at \S+: this is evaluated"
-    ports, fidelity = re.search(words, str(caught.value)).groups()
-    reached = spec.with_parameters(n=int(ports.replace(",", ""))).theory()
-    assert float(fidelity) == pytest.approx(reached.fidelity)
-
-
-@pytest.mark.parametrize("goal", [-0.1, 1.5, float("nan")])
-def test_a_goal_is_a_probability(goal):
-    with pytest.raises(pbtc.PbtError, match="--fidelity must lie between 0 and 1"):
-        sample("dpbt_epr").theory(fidelity=goal)
 
 
 def declared(measurement, resource, n=4, d=2, k=2):
@@ -107,13 +60,6 @@ def test_a_constant_g_is_held_to_its_range(command):
         getattr(declared("generic(fn(λ, a) = 1, fn(μ) = 2)", "epr"), command)()
 
 
-def test_the_search_starts_at_the_number_of_inputs():
-    spec = sample("multiport", k=7)
-    assert spec.theory(fidelity=0).ports == 7
-    found = spec.theory(fidelity=0.9)
-    assert sample("multiport", k=7, n=found.ports - 1).theory().fidelity < 0.9 <= found.fidelity
-
-
 @pytest.mark.slow
 def test_the_probabilistic_optimum_needs_no_diagrams():
     found = declared("standard_pgm", "optimal_probabilistic", d=64).theory(success=0.9)
@@ -131,11 +77,6 @@ def test_past_the_listing_limit_epr_pairs_are_sampled_and_it_says_so():
     assert theory.fidelity == pytest.approx(1 - 255 / 40_000, abs=3e-5)
     assert "±" in str(theory) and "sampled" in str(theory)
     assert theory == sample("dpbt_epr", n=10_000, d=16).theory()
-
-
-@pytest.mark.slow
-def test_the_search_goes_past_the_listing_limit():
-    assert sample("dpbt_epr", d=8).theory(fidelity=0.99).ports == pytest.approx(1575, rel=0.01)
 
 
 @pytest.mark.parametrize(("name", "more"), [("dpbt_opt", {}), ("multiport", {"k": 2})])

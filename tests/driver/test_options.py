@@ -34,7 +34,8 @@ def test_flags_are_spelt_as_the_command_line_takes_them():
 
 @pytest.mark.parametrize("command", ["estimate", "report"])
 def test_written_flags_are_read_back_as_the_same_options(command):
-    given = UNUSUAL.flags | asdict(PhysicalModel("gate-us-e4", 0.5))
+    given = UNUSUAL.flags | {"hardware": "gate-us-e4", "budget": 0.5}
+    given |= {"factory": "litinski"} if command == "estimate" else {}
     words = shlex.split(" ".join(written_flags(given)))
     read = cli.pbtc.commands[command].make_context(command, ["a.pbt", *words]).params
     assert without_aliases(given).items() <= read.items()

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from pbtc.theory import optimum
 from pbtc.theory.diagrams import diagrams
 from pbtc.theory.weights import optimal_deterministic_weights
 
@@ -22,6 +23,15 @@ def test_optimal_amplitudes_are_the_top_singular_vector(n, d):
     difference = diagrams(n, d)[None] - diagrams(n - 1, d)[:, None]
     top = np.linalg.svd((difference >= 0).all(axis=2).astype(float))[2][0]
     assert np.linalg.norm(np.sqrt(optimal_deterministic_weights(n, d)) - abs(top)) < 1e-12
+
+
+def test_the_chebyshev_filter_leaves_the_amplitudes_as_they_are(monkeypatch):
+    real, calls = optimum._filtered, []
+    monkeypatch.setattr(optimum, "_filtered", lambda *a: calls.append(1) or real(*a))
+    filtered = optimal_deterministic_weights(70, 4)
+    monkeypatch.setattr(optimum, "_FILTERED_FROM", 1)
+    plain = optimal_deterministic_weights(70, 4)
+    assert calls and np.linalg.norm(np.sqrt(filtered) - np.sqrt(plain)) < 1e-12
 
 
 def test_a_fresh_process_gives_the_same_bytes_and_loads_scipy_only_to_solve():
