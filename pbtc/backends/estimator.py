@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from importlib import import_module
 from itertools import product
+from operator import itemgetter
 from threading import Lock
 from typing import Any, NamedTuple
 
@@ -230,10 +231,16 @@ def _smallest_rows(traces: Iterable[Any], machines: Iterable[Any], budget: float
 
     `qre.estimate` keeps whichever of two ties its threads finish first, so its answer varies.
     """
+    patch = import_module("qdk.qre.instruction_ids").LATTICE_SURGERY
+    sized = sorted(((one[patch].expect_space(1), one) for one in machines), key=itemgetter(0))
     smallest: dict[int, Any] = {}
-    for trace, machine in product(traces, machines):
-        if (row := trace.estimate(machine, budget)) is not None:
-            kept = smallest.setdefault(row.runtime, row)
-            if (row.qubits, row.error) < (kept.qubits, kept.error):
-                smallest[row.runtime] = row
+    for trace in traces:
+        fewest, patches = math.inf, trace.compute_qubits
+        for patch_qubits, machine in sized:
+            if patches * patch_qubits > fewest:
+                break  # A larger code distance is slower too, so it is off the Pareto front.
+            if (row := trace.estimate(machine, budget)) is not None:
+                fewest, kept = min(fewest, row.qubits), smallest.setdefault(row.runtime, row)
+                if (row.qubits, row.error) < (kept.qubits, kept.error):
+                    smallest[row.runtime] = row
     return smallest.values()

@@ -20,10 +20,11 @@ from pbtc.driver.compilation import Compilation
 from pbtc.driver.options import Options
 from pbtc.driver.program import Program
 
-# Ports times dimension. A circuit this small compiles in seconds, and may well be exact.
+# Ports times dimension. A circuit this small compiles in seconds, and its error is erratic:
+# often it has none.
 _SMALL = 64
 _WALKED = 3  # With no more sizes than this left to try, each is compiled in turn.
-_MOST_COMPILED = 4  # Once this many sizes are compiled, the least that sufficed is the answer.
+_MOST_JUMPS = 3  # Past sizes that are not compiled. Then the least that sufficed is the answer.
 
 
 class _Trial(NamedTuple):
@@ -47,21 +48,24 @@ def smallest_circuit(
     search = PortSearch(declared, goals)
     fewest = _first_to_compile(search, declared.options)
     trials: dict[int, _Trial] = {}
-    ports, too_few, enough = fewest, fewest - 1, None
-    while enough is None or (enough > too_few + 1 and len(trials) < _MOST_COMPILED):
+    ports, too_few, enough, jumps = fewest, fewest - 1, None, 0
+    while enough != too_few + 1:
         if trials:
             guess = search.degraded(too_few + 1, trials[ports].error.guaranteed) or enough
             if guess is None:
                 raise _lost_to_error(search, declared.options.error)
             ports = min(guess, enough - 1) if enough else guess
-            if ports - too_few <= _WALKED:
+            if ports - too_few <= _WALKED or (too_few + 1) * search.dimension <= _SMALL:
                 ports = too_few + 1
+            elif (jumps := jumps + 1) > _MOST_JUMPS and enough:
+                break
         trials[ports] = _trial(search, ports, keywords, model, experiment)
         if search.is_met(trials[ports].error.guaranteed(search.at(ports))):
             enough = ports
         else:
             too_few = ports
 
+    assert enough
     compilation, counts, own_error = trials[enough]
     found = with_designs(counts, compilation, model) if physical else counts
     skipped = sum(size not in trials for size in range(fewest, enough))

@@ -5,7 +5,7 @@ eigenvector of Báµ€B. With k inputs, B is the product of k such matrices, and dÂ
 """
 
 from collections.abc import Callable
-from functools import partial, reduce
+from functools import lru_cache, partial, reduce
 from inspect import signature
 from math import sqrt
 from operator import matmul
@@ -38,6 +38,8 @@ _FILTER_DEGREE = 8
 _SEEDED: dict[str, Any] = {"rng": 0} if "rng" in signature(eigsh).parameters else {}
 
 
+# A search compiles one of the last sizes that it tried, and each may have taken seconds.
+@lru_cache(maxsize=4)
 def optimal_amplitudes(n: int, d: int, k: int) -> Floats:
     """The optimal deterministic resource's amplitude on each Young diagram, up to a factor."""
     steps = [_growth_matrix(step) for step in branchings(n, d, k)]

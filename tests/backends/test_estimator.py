@@ -134,13 +134,11 @@ def test_a_factory_that_is_unknown_or_that_the_hardware_lacks_is_refused(hardwar
 
 
 def test_the_factory_reaches_the_estimator_or_a_warning_says_why_not():
-    spec = pbtc.loads("param w = 3\nop f(a: uint(w)) { a += 1 }")
+    spec = pbtc.loads("op f(a: uint(3)) { a += 1 }")
     assert {design.factory for design in spec.estimate(factory="litinski").physical} == {"litinski"}
     assert "with litinski factories" in spec.estimate(factory="litinski", budget=1e-60).notes[0]
     with pytest.warns(pbtc.PbtWarning, match="`--factory` has no effect"):
         spec.estimate(factory="litinski", physical=False)
-    with pytest.warns(pbtc.PbtWarning, match="`--factory` has no effect"):
-        spec.scan("estimate", {"w": [2]}, factory="litinski", physical=False)
 
 
 def test_the_estimator_does_not_need_the_module_that_imports_cirq(monkeypatch):

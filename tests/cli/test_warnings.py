@@ -69,7 +69,7 @@ def test_plain_output_is_left_as_it_is(capsys):
 
 
 def test_a_warning_that_is_issued_again_is_shown_once(monkeypatch, capsys):
-    def theory(*arguments, usual=pbtc.spec.theory):
+    def theory(*arguments, usual=pbtc.spec.smallest_protocol):
         for start in 0, 1, 0:
             span = Span(Source("b.pbt", "12"), start, start + 1)
             warnings.warn(
@@ -77,7 +77,7 @@ def test_a_warning_that_is_issued_again_is_shown_once(monkeypatch, capsys):
             )
         return usual(*arguments)
 
-    monkeypatch.setattr(pbtc.spec, "theory", theory)
+    monkeypatch.setattr(pbtc.spec, "smallest_protocol", theory)
     assert main(["theory", "a.pbt", "--json"]) == 0
     out, err = capsys.readouterr()
     listed = [(warning["code"], warning["column"]) for warning in json.loads(out)["warnings"]]

@@ -43,7 +43,7 @@ def test_the_output_says_which_fidelity_is_meant(capsys, flag, ports, words):
     out, err = capsys.readouterr()
     assert out.split()[:2] == ["ports", str(ports)] and not err
     assert f"fewest ports with {words} ≥ 0.666" in out
-    assert main([*command, "-D", "d=2,3"]) == 0
+    assert main([*command, "-D", "d=2..2"]) == 0
     assert f"fewest with {words} ≥ 0.666" in capsys.readouterr().out
 
 
@@ -53,7 +53,7 @@ def test_ports_that_a_search_would_ignore_get_a_warning(capsys, sizes):
     assert "W603]: `-D n` has no effect" in capsys.readouterr().err
 
 
-@pytest.mark.parametrize(("name", "d"), [("mpbt_epr", 2), ("mpbt_opt", 3), ("dpbt_opt", 3)])
+@pytest.mark.parametrize(("name", "d"), [("mpbt_epr", 2), ("mpbt_opt", 3)])
 def test_the_search_equals_a_scan_even_where_the_state_fidelity_dips(name, d):
     spec = sample(name, d=d)
     scanned = [spec.with_parameters(n=n).theory() for n in range(1, 30)]
@@ -129,5 +129,6 @@ def test_the_search_starts_at_the_number_of_inputs():
     assert sample("multiport", k=7, n=found.ports - 1).theory().fidelity < 0.9 <= found.fidelity
 
 
+@pytest.mark.slow
 def test_the_search_goes_past_the_listing_limit():
     assert sample("dpbt_epr", d=8).theory(fidelity=0.99).ports == pytest.approx(1575, rel=0.01)

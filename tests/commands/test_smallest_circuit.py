@@ -86,6 +86,12 @@ def test_few_sizes_are_compiled(errors, rounding, most):
     assert (f"skipped {len(skipped)} size" in str(found)) == bool(skipped)
 
 
+def test_no_small_size_is_skipped(errors):
+    compiled = errors(lambda n: 0 if n == 11 else 0.04)
+    assert sample("ppbt_opt").estimate(success=0.75, error=0.1, physical=False).ports == 11
+    assert compiled == [9, 10, 11]
+
+
 def test_an_error_that_takes_all_the_room_is_refused_with_one_that_does_not(errors, monkeypatch):
     compiled = errors(lambda n: 1e-5)
     with pytest.raises(pbtc.PbtError, match=r"sure to reach .*\nhelp: .* `--error 1e-05`"):
@@ -138,8 +144,9 @@ def test_the_command_answers_under_the_key_ports(capsys, remembered):
 
 def test_a_scan_adds_its_columns_after_the_released_ones_and_resumes(tmp_path):
     spec, path = sample("dpbt_epr"), tmp_path / "scan.csv"
-    options = {"state_fidelity": 0.4, "physical": False, "output": path}
-    scan = spec.scan("estimate", {"d": [2, 3]}, **options)
+    options = {"state_fidelity": 0.4, "physical": False, "factory": "litinski", "output": path}
+    with pytest.warns(pbtc.PbtWarning, match="`--factory` has no effect"):
+        scan = spec.scan("estimate", {"d": [2, 3]}, jobs=1, **options)
     assert scan.columns["ports"] == [1, 2] and scan.columns["preparation"] == ["pairs"] * 2
     assert [*scan.rows[0]][-7:-4] == ["build_command", "preparation", "ports"]
     assert str(scan).split()[:2] == ["d", "ports"] and "state fidelity ≥ 0.4" in str(scan)

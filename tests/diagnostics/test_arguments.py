@@ -27,6 +27,7 @@ NOT_TEXT = [5, 0.5, True, ["gates"], np.array(["a", "b"]), 10**5000]
 NOT_NUMBERS = ["1", [1], np.array([1, 1])]
 NOT_SHARES = [*NOT_NUMBERS, 10**5000, -1, 2]
 NOT_SWITCHES = ["no", "", 0.5, [], np.array([True, False])]
+FIGURES = {"fidelity", "state_fidelity", "success"}
 WRONG = {
     **dict.fromkeys(
         ["bound", "goal", "lowering", "hardware", "command", "path", "folder", "text"],
@@ -37,7 +38,8 @@ WRONG = {
         ["method", "op", "profile", "target", "scheduler", "workspace", "emit"], (*NOT_TEXT, 0)
     ),
     **dict.fromkeys(["error", "budget"], (*NOT_SHARES, None, 0, 1, Fraction(1, 10**400))),
-    **dict.fromkeys(["fidelity", "success", "noise_2q", "noise_1q", "noise_readout"], NOT_SHARES),
+    **dict.fromkeys([*FIGURES, "noise_2q", "noise_1q", "noise_readout"], NOT_SHARES),
+    "factory": (1, "abacus"),
     **dict.fromkeys(["seed", "jobs", "register_bits"], (*NOT_NUMBERS, 1.5, -1)),
     "noise": [*NOT_SHARES, None],
     "shots": [*NOT_NUMBERS, None, 1.5, 0, 10**5000],
@@ -53,11 +55,18 @@ WRONG = {
     "over": [5, None, "n", [("n", [1])]],
 }
 SCANNED = {
-    "estimate": {*CircuitOptions.__annotations__, "hardware", "budget", "physical"},
+    "estimate": {
+        *CircuitOptions.__annotations__,
+        "hardware",
+        "budget",
+        "physical",
+        "factory",
+        *FIGURES,
+    },
     "run": set(ScanOptions.__annotations__)
-    - {"hardware", "budget", "physical", "fidelity", "success"},
+    - {"hardware", "budget", "physical", "factory", *FIGURES},
     "verify": set(CircuitOptions.__annotations__),
-    "theory": {"fidelity", "success"},
+    "theory": FIGURES,
 }
 
 

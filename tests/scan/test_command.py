@@ -98,6 +98,8 @@ def test_defaults_that_no_point_has_are_not_checked(command, tmp_path):
         ("verify -D n=2,3 --goal fast", "--goal must be"),
         ("verify -D n=2,3 --op nothing", "no operation `nothing`"),
         ("estimate -D n=2,3 --hardware abacus", "--hardware must be"),
+        ("estimate -D n=2,3 --factory abacus", "--factory must be"),
+        ("estimate -D d=2,3 --fidelity 1", "no number of ports reaches"),
         ("run -D n=2,3 --noise-2q 1.5", "--noise-2q must be a probability"),
         ("run -D n=2,3 --noise 0.1 --noise-readout 0", "`--noise` does not go with"),
         ("run -D n=2,3 --set a=1", "`--set` gives values to an operation's"),

@@ -28,10 +28,10 @@ def test_optimal_amplitudes_are_the_top_singular_vector(n, d):
 def test_the_chebyshev_filter_leaves_the_amplitudes_as_they_are(monkeypatch):
     real, calls = optimum._filtered, []
     monkeypatch.setattr(optimum, "_filtered", lambda *a: calls.append(1) or real(*a))
-    filtered = optimal_deterministic_weights(70, 4)
+    filtered = optimum.optimal_amplitudes.__wrapped__(70, 4, 1)
     monkeypatch.setattr(optimum, "_FILTERED_FROM", 1)
-    plain = optimal_deterministic_weights(70, 4)
-    assert calls and np.linalg.norm(np.sqrt(filtered) - np.sqrt(plain)) < 1e-12
+    plain = optimum.optimal_amplitudes.__wrapped__(70, 4, 1)
+    assert calls and np.linalg.norm(abs(filtered) - abs(plain)) < 1e-12
 
 
 def test_a_fresh_process_gives_the_same_bytes_and_loads_scipy_only_to_solve():
