@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import coo_array, csr_array, eye_array
 from scipy.sparse.linalg import LinearOperator, eigsh, splu
+from threadpoolctl import threadpool_limits
 
 from pbtc.diagnostics.errors import Code, error
 from pbtc.theory.branching import Branching, branchings
@@ -65,7 +66,8 @@ def optimal_amplitudes(n: int, d: int, k: int) -> Floats:
         # ARPACK's test of convergence is absolute for tiny eigenvalues, which many inputs give.
         scale = gram(np.ones(count)).max()
         operator = LinearOperator((count, count), lambda v: gram(v) / scale, dtype=np.float64)
-    _, vectors = eigsh(operator, k=1, which="LA", v0=np.ones(count), tol=0, **_SEEDED)
+    with threadpool_limits(1):  # ARPACK waits for memory, so more threads only spin.
+        _, vectors = eigsh(operator, k=1, which="LA", v0=np.ones(count), tol=0, **_SEEDED)
     return np.asarray(vectors[:, 0], dtype=np.float64)
 
 
