@@ -34,6 +34,7 @@ class Style(NamedTuple):
     measures: bool = False  # ANDs and QROMs use measurement-based uncomputation.
     relative_phases: bool = False  # Temporary ANDs may be relative-phase Toffolis.
     lowering: str = "auto"
+    rivals: tuple["Style", ...] = ()  # Other styles that a small circuit is also lowered in.
 
     def measure(
         self, cost: float, two_qubit: int, qubits: int, depth: Callable[[], int]
@@ -126,4 +127,8 @@ def style_of(goal: str, uncompute: str = "auto", lowering: str = "auto") -> Styl
     if not measures:
         # Uncomputing a QROM unitarily doubles its cost, so multiplexed rotations win for longer.
         style = style._replace(unrolled_iterations=_MULTIPLEXED_ITERATIONS, unrolls_parallel=True)
+    if style.is_shallow:
+        # Each statement's least depth does not always add up to the circuit's.
+        others = (style_of(other, uncompute, lowering) for other in GOALS if other != goal)
+        style = style._replace(rivals=tuple(s._replace(uses_gradient=False) for s in others))
     return style._replace(measures=measures, lowering=lowering)

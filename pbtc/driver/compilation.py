@@ -26,7 +26,7 @@ from pbtc.protocol.bounds import BOUNDS
 from pbtc.protocol.declaration import Declaration, read_declaration
 from pbtc.protocol.eigenvalues import Eigenvalues
 from pbtc.protocol.methods import methods_for
-from pbtc.protocol.preparations import check_can_prepare, preparations_for
+from pbtc.protocol.preparations import preparations_for
 from pbtc.protocol.request import Request
 from pbtc.stages import Export, Protocol, single_stage
 from pbtc.syntax import tree
@@ -66,19 +66,18 @@ class Compilation:
     def requests(self) -> list[Request]:
         """The measurement's requirements, once for each circuit that prepares the resource."""
         options, eigenvalues = self.options, self.eigenvalues
+        declaration, bound = eigenvalues.declaration, BOUNDS[options.bound]
+        preparations = preparations_for(self.checker, declaration, options.preparation)
         log.info("checking the measurement and the resource on the Young diagrams")
         self._notes += eigenvalues.check()
-        declaration, bound = eigenvalues.declaration, BOUNDS[options.bound]
         return [
             Request(declaration, eigenvalues, preparation, options.restore, bound, options.error)
-            for preparation in preparations_for(declaration, options.preparation)
+            for preparation in preparations
         ]
 
     @cached_property
     def constructions(self) -> list[Construction]:
         """The candidate circuits: each resource preparation with each allowed `--method`."""
-        # First, as no other method would help.
-        check_can_prepare(self.eigenvalues.declaration, self.options.preparation)
         return [
             Construction(self.checker, request, method, self.options.style, self._cache)
             for request in self.requests

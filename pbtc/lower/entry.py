@@ -34,6 +34,7 @@ _RELEASABLE = 4e-6
 # without comparing against a lowering that has none.
 _SLIGHT_SHARE = 0.015
 _FEW_ANGLES = 16
+_MOST_COMPARED = 20_000  # The gates up to which a style's rivals are lowered too.
 
 
 class Entries:
@@ -51,7 +52,11 @@ class Entries:
 
     def cheapest(self, source: s.Operation, controlled: bool = False) -> Operation:
         """Lowers an operation, with a phase gradient only if it saves more than it costs."""
-        whole = self.of(source, controlled)
+        whole, own = self.of(source, controlled), self._lowering
+        if own.style.rivals and self._resources.of(whole).total.gates <= _MOST_COMPARED:
+            rivals = (Lowering(style, own.budget, own.cache) for style in own.style.rivals)
+            others = (self._whole(source, one.operation(source, controlled)) for one in rivals)
+            return min([whole, *others], key=own.cache.depths.of)
         if GRADIENT not in whole.registers:
             return whole
         tally = self._resources.of(whole)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import assert_never
 
-from pbtc.algebra.expr import Cell
+from pbtc.algebra.expr import Cell, Expr
 from pbtc.algebra.knowledge import Knowledge
 from pbtc.circuit import instructions as c
 from pbtc.circuit.gates import Qubit, index_of
@@ -17,13 +17,14 @@ from pbtc.lower.arithmetic.values import Evaluator
 from pbtc.lower.building.bits import Bit, Not, negated, qubit_of
 from pbtc.lower.building.branch_depth import flattened
 from pbtc.lower.building.budget import ErrorBudget
-from pbtc.lower.building.builder import Builder, LoweringCache
+from pbtc.lower.building.builder import FEWEST_FANNED, Builder, LoweringCache
 from pbtc.lower.building.remarks import Caption
 from pbtc.lower.building.site import Homes, Site
 from pbtc.lower.building.spacing import Spacing
+from pbtc.lower.loops import fan_out
 from pbtc.lower.loops.batches import batch_at
 from pbtc.lower.loops.batching import lower_batch
-from pbtc.lower.loops.parallel import can_fan_out, fanned_out, parallel_body
+from pbtc.lower.loops.parallel import parallel_body
 from pbtc.lower.rotations.angles import rotate
 from pbtc.lower.rotations.hoisting import Hoisted, hoistable, holding
 from pbtc.lower.rotations.phases import phase
@@ -32,7 +33,6 @@ from pbtc.lower.rotations.transforms import transform
 from pbtc.lower.rotations.two_level import on_two_levels
 from pbtc.program import effects
 from pbtc.program import statements as s
-from pbtc.program.iterations import independent_actions
 from pbtc.stack import recursive
 from pbtc.style import Style
 
@@ -117,9 +117,8 @@ class Lowering:
             later = None if until is None else block[start + count :] + until
             plainly = partial(self._side_by_side, site, batch.statements)
             return count, partial(lower_batch, site, batch, self._recorded, plainly, later)
-        count = 1
-        if self.style.is_shallow and site.control is not True and not site.defer:
-            count = max(1, independent_actions(block, start))
+        fans_out = self.style.is_shallow and not site.defer
+        count = fan_out.independent_statements(block, start) if fans_out else 1
         return count, partial(self._side_by_side, site, block[start : start + count])
 
     def _under(self, site: Site, compute: Callable[[], Site], block: s.Block) -> None:
@@ -127,16 +126,16 @@ class Lowering:
             self._block(inner, block)
 
     def _side_by_side(self, site: Site, block: s.Block) -> None:
-        """Lowers statements one by one: for least depth, with a copy of the control for each."""
-        builder = site.builder
-        if len(block) == 1 or not self.style.is_shallow:
+        """Lowers statements in order. For least depth, each gets a copy of what many read."""
+        builder, steps = site.builder, fan_out.with_gates(block)
+        if len(steps) < FEWEST_FANNED or not self.style.is_shallow:
             self._each(site, block)
             return
-        steps = [step for step in block if not isinstance(step, s.Assume)]
-        with builder.computed(lambda: builder.fanned([site.control] * len(steps))) as controls:
+        shared = fan_out.shared_by_statements(steps)
+        with builder.computed(partial(fan_out.fanned_out, site, shared, len(steps))) as site_of:
             spacing = Spacing(builder)
-            for step, control in zip(steps, controls, strict=True):
-                spacing.place((step,), partial(self._each, site.under(control), (step,)))
+            for copy, step in enumerate(steps):
+                spacing.place((step,), partial(self._block, site_of(Expr(copy)), (step,)))
 
     def _each(self, site: Site, block: s.Block) -> None:
         for step in block:
@@ -278,9 +277,12 @@ class Lowering:
                     self._block(site.under(rest), sides[1][0])
 
     def _loop(self, site: Site, step: s.Loop) -> None:
-        if self.style.is_shallow and can_fan_out(site, step):
-            with site.builder.computed(partial(fanned_out, site, step)) as own:
-                self._iterations(own, step, parallel=True)
+        shared = fan_out.shared_by_iterations(site, step) if self.style.is_shallow else None
+        if shared is not None:
+            low, high = step.counter.low, step.counter.high
+            copies = partial(fan_out.fanned_out, site, shared, high - low + 1)
+            with site.builder.computed(copies) as site_of:
+                self._iterations(site_of(Expr.of(step.counter) - low), step, parallel=True)
             return
         parallel = step.parallel and site.control is True and not self.style.is_narrow
         self._iterations(site, step, parallel)

@@ -37,16 +37,6 @@ def shared_cell(
     return None
 
 
-def independent_actions(block: s.Block, start: int) -> int:
-    """How many statements from `start` on are primitive, and do not depend on each other."""
-    group, end = Dependences(), start
-    while end < len(block) and isinstance(block[end], s.Action | s.Assume):
-        if not group.admit(block[end : end + 1]):
-            break
-        end += 1
-    return end - start
-
-
 def copies(counters: Iterable[Var]) -> dict[Leaf, Expr]:
     """For each loop counter, an independent one with the same range."""
     return {counter: Expr.of(Var(counter.name, counter.low, counter.high)) for counter in counters}

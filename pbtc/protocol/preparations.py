@@ -17,6 +17,8 @@ from pbtc.theory.symmetric import pair_amplitudes
 AUTO = "auto"
 
 _AMPLITUDE_STEPS = 2**60  # The unit in which symmetric.pbt gets its amplitudes, as integers.
+# Up to here Dicke states lose to Schur transforms under every goal, unless an amplitude vanishes.
+_FEW_PORTS = 11
 
 
 def _sizes_and_weights(checker: Checker, declaration: Declaration) -> tuple[Value, ...]:
@@ -31,6 +33,13 @@ def _ports_and_amplitudes(checker: Checker, declaration: Declaration) -> tuple[V
     amplitudes = pair_amplitudes(declaration.ports, _weights(checker, declaration))
     steps = (Expr(round(amplitude * _AMPLITUDE_STEPS)) for amplitude in amplitudes.tolist())
     return Expr(declaration.ports), tuple(steps)
+
+
+def _has_many_ports_or_few_amplitudes(checker: Checker, declaration: Declaration) -> bool:
+    n = declaration.ports
+    if n > _FEW_PORTS:
+        return True
+    return len(pair_amplitudes(n, _weights(checker, declaration))) <= max(1, n // 2)
 
 
 def _weights(checker: Checker, declaration: Declaration) -> Any:
@@ -56,7 +65,8 @@ class Preparation:
     is_exact: bool = False  # It rounds no angle, so it needs no share of `--error`.
     arguments: Callable[[Checker, Declaration], tuple[Value, ...]] = _sizes_and_weights
     most_ports: int = limits.PORTS
-    contends_from: int = 1  # The fewest ports at which `--preparation auto` counts it.
+    # Whether it can win, and so whether `--preparation auto` counts it.
+    contends: Callable[[Checker, Declaration], bool] = lambda checker, declaration: True
 
     def operation(
         self, checker: Checker, declaration: Declaration, in_schur_basis: bool = False
@@ -101,6 +111,7 @@ PREPARATIONS = [
         largest_dimension=2,
         arguments=_ports_and_amplitudes,
         most_ports=limits.SYMMETRIC_PORTS,
+        contends=_has_many_ports_or_few_amplitudes,
     ),
 ]
 
@@ -110,39 +121,36 @@ def preparation_names() -> list[str]:
     return [AUTO, *dict.fromkeys(one.name for one in PREPARATIONS if not one.is_exact)]
 
 
-def preparations_for(declaration: Declaration, name: str = AUTO) -> list[Preparation]:
+def preparations_for(checker: Checker, declaration: Declaration, name: str) -> list[Preparation]:
     """The resource's circuits to try: the one that `--preparation` names, or all that may win."""
     found: dict[str, Preparation] = {}
     for one in PREPARATIONS:
         if one.resource is None or declaration.has_resource(one.resource):
             found.setdefault(one.name, one)
-    if name != AUTO:
-        return [found[name]]
-    contenders = [
-        one
-        for one in found.values()
-        if one.takes(declaration) and declaration.ports >= one.contends_from
-    ]
-    return [one for one in contenders if one.is_exact] or contenders or [found["schur"]]
-
-
-def check_can_prepare(declaration: Declaration, name: str = AUTO) -> None:
-    (first, *_), fields = preparations_for(declaration, name), declaration.fields
-    if first.takes(declaration):
-        return
-    n, d, most = declaration.ports, declaration.dimension, first.largest_dimension
-    other = preparations_for(declaration)[0]
-    if name == AUTO or not other.takes(declaration):
+    fitting = [one for one in found.values() if one.takes(declaration)]
+    if not fitting:
+        most = max(one.largest_dimension for one in found.values())
         message = (
             "this resource state is prepared by Schur transforms, whose `dimension` can be at "
-            f"most {other.largest_dimension}, not {d}"
+            f"most {most}, not {declaration.dimension}"
         )
         hint = "use `resource = epr`; `pbtc theory` takes this one as it is"
-        raise error(Code.LIMIT, message, fields["resource"].span, help=hint)
-    field, most, size = ("dimension", most, d) if d > most else ("ports", first.most_ports, n)
+        raise error(Code.LIMIT, message, declaration.fields["resource"].span, help=hint)
+    if name == AUTO:
+        exact = [one for one in fitting if one.is_exact]
+        return exact or [one for one in fitting if one.contends(checker, declaration)]
+    if found[name] not in fitting:
+        raise _too_large(found[name], declaration, instead=fitting[0])
+    return [found[name]]
+
+
+def _too_large(asked: Preparation, declaration: Declaration, instead: Preparation) -> PbtError:
+    field, size, most = "dimension", declaration.dimension, asked.largest_dimension
+    if size <= most:
+        field, size, most = "ports", declaration.ports, asked.most_ports
     message = (
-        f"`--preparation {name}` does not apply: its `{field}` can be at most {most:,}, "
+        f"`--preparation {asked.name}` does not apply: its `{field}` can be at most {most:,}, "
         f"not {size:,}"
     )
-    hint = f"use `--preparation {AUTO if other.is_exact else other.name}`"
-    raise error(Code.OPTION, message, fields[field].span, help=hint)
+    hint = f"use `--preparation {AUTO if instead.is_exact else instead.name}`"
+    return error(Code.OPTION, message, declaration.fields[field].span, help=hint)

@@ -29,6 +29,13 @@ def qubit_of(bit: Qubit | Not) -> Qubit:
     return bit.qubit if isinstance(bit, Not) else bit
 
 
+def relocated(bit: Bit, qubit: Qubit) -> Bit:
+    """The same bit, once its qubit is known as `qubit`. A constant stays as it is."""
+    if isinstance(bit, bool):
+        return bit
+    return Not(qubit) if isinstance(bit, Not) else qubit
+
+
 def constant_bits(value: int, width: int) -> list[Bit]:
     return [bool(value >> place & 1) for place in range(width)]
 

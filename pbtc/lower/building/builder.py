@@ -25,7 +25,7 @@ from pbtc.circuit.instructions import (
 from pbtc.circuit.passes.order import Phase, after_passes
 from pbtc.circuit.qrom import Lookup
 from pbtc.circuit.timing.depth import Scheduler
-from pbtc.lower.building.bits import Bit, Not, negated, qubit_of
+from pbtc.lower.building.bits import Bit, Not, negated, qubit_of, relocated
 from pbtc.lower.building.budget import ErrorBudget
 from pbtc.style import Style
 
@@ -237,7 +237,7 @@ class Builder:
                 tree = [qubit_of(bit), *self.fresh(uses - 1)]
                 for place in range(1, uses):
                     self.flip(tree[place], tree[place - (1 << place.bit_length() - 1)])
-                copies[bit] = [Not(qubit) if isinstance(bit, Not) else qubit for qubit in tree]
+                copies[bit] = [relocated(bit, qubit) for qubit in tree]
         return [copies[bit].pop() if bit in copies else bit for bit in bits]
 
     def plain(self, bits: Sequence[Bit]) -> list[Qubit]:
