@@ -13,7 +13,7 @@ from pbtc.driver.options import CircuitOptions, Options, without_aliases
 from pbtc.spec import ScanOptions
 
 UNUSUAL = Options(
-    "qpe-standard", "resource", "qubits", "table", 0.25, True, "gates", "add[3, 2]", True
+    "qpe-standard", "resource", "qubits", "table", 0.25, True, "gates", "add[3, 2]", True, "schur"
 )
 
 
