@@ -105,10 +105,10 @@ class Builder:
         """Runs `build`, and returns its result and the ancillas and gradient that it needs."""
         before = self._peak, self._gradient
         self._peak, self._gradient = self.lent, 0
-        result = build()
-        needs = Footprint(self._peak, self._gradient)
-        self._peak, self._gradient = before
-        return result, needs
+        try:
+            return build(), Footprint(self._peak, self._gradient)
+        finally:
+            self._peak, self._gradient = before
 
     def provide(self, needs: Footprint) -> None:
         self._peak = max(self._peak, needs.peak)
@@ -117,8 +117,10 @@ class Builder:
     @contextmanager
     def scope(self) -> Iterator[None]:
         top = self.lent
-        yield
-        self.lent = top
+        try:
+            yield
+        finally:
+            self.lent = top
 
     @contextmanager
     def computed(self, compute: Callable[[], T]) -> Iterator[T]:
@@ -144,9 +146,11 @@ class Builder:
     def recorded(self, build: Callable[[], object]) -> list[Instruction]:
         """Runs `build`, and returns its instructions instead of appending them."""
         outer, self.body = self.body, []
-        build()
-        inner, self.body = self.body, outer
-        return inner
+        try:
+            build()
+            return self.body
+        finally:
+            self.body = outer
 
     def append(self, build: Callable[[], object], adjoint: bool) -> None:
         """Appends the instructions of `build`, or their inverse if `adjoint`."""

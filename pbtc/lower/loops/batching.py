@@ -1,7 +1,7 @@
 """Lowers a batch by loop fission: the iterations run in step, and meet at each Hamming weight."""
 
 from collections.abc import Callable, Sequence
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from functools import partial, reduce
 
@@ -10,6 +10,7 @@ from pbtc.algebra.knowledge import Knowledge
 from pbtc.circuit import instructions as c
 from pbtc.circuit.gates import Qubit, index_of
 from pbtc.circuit.instructions import ANCILLAS, Slice, Wires, wires_of
+from pbtc.diagnostics.errors import PbtError
 from pbtc.lower.arithmetic.hamming import hamming_weight
 from pbtc.lower.building.bits import constant_bits
 from pbtc.lower.building.choice import Choice
@@ -44,7 +45,9 @@ def lower_batch(
 
     # Each iteration would need a phase gradient of its own, which no candidate is charged for.
     if not needs.gradient and _are_alike(recorded):
-        choice.consider(batched)
+        # An angle times a weight has a larger table, which `--lowering table` may refuse.
+        with suppress(PbtError):
+            choice.consider(batched)
     choice.take_best()
 
 

@@ -1,13 +1,14 @@
 """Code motion for angles: one that several rotations share is computed once, and held."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import replace
 from functools import reduce
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 from pbtc.algebra.angle import Angle, leaves_of
-from pbtc.algebra.expr import Cell
+from pbtc.algebra.expr import Cell, Expr
+from pbtc.algebra.intervals import Interval
 from pbtc.algebra.knowledge import Knowledge
 from pbtc.lower.building.site import HeldAngle, Site
 from pbtc.lower.rotations.angles import register_if_best
@@ -21,11 +22,8 @@ _MOST_HELD = 8
 _REACH = 64  # The most statements between two uses of one held angle.
 
 
-class Uses(NamedTuple):
-    """How many rotations by one angle a statement may run, and the facts that hold at all."""
-
-    times: int
-    known: Knowledge
+Facts = tuple[tuple[Expr, Interval], ...]
+Uses = Counter[Facts]  # How often an angle may be used, by what is then known of its registers.
 
 
 class Hoisted(NamedTuple):
@@ -51,10 +49,12 @@ def hoistable(site: Site, block: s.Block) -> dict[int, Hoisted]:
     best: dict[int, Hoisted] = {}
     for angle, own in positions.items():
         for run in _unchanged_runs(block, angle, own):
-            uses = _summed([_uses(block[at])[angle] for at in run])
-            found = Hoisted(angle, uses.known, run[-1] - run[0] + 1)
-            # Held angles nest, so the one that is needed longest goes outside.
-            if uses.times >= _FEWEST_USES:
+            uses = sum((_uses(block[at])[angle] for at in run), Uses())
+            known = reduce(Knowledge.join, (Knowledge(dict(facts)) for facts in uses))
+            # A rotation that knows more than the others may be far cheaper by itself.
+            if uses[_facts(known, angle)] >= _FEWEST_USES:
+                found = Hoisted(angle, known, run[-1] - run[0] + 1)
+                # Held angles nest, so the one that is needed longest goes outside.
                 best[run[0]] = max(best.get(run[0], found), found, key=lambda one: one.statements)
     return best
 
@@ -84,15 +84,20 @@ def _uses(step: s.Statement) -> dict[Angle, Uses]:
         return {}
     if isinstance(step, s.Rotate):
         is_quantum = any(isinstance(leaf, Cell) for leaf in leaves_of(step.angle))
-        return {step.angle: Uses(1, step.known)} if is_quantum else {}
+        return {step.angle: Uses([_facts(step.known, step.angle)])} if is_quantum else {}
     if step not in _found:
-        inner: dict[Angle, list[Uses]] = defaultdict(list)
+        inner: dict[Angle, Uses] = defaultdict(Uses)
         for place, block in enumerate(effects.blocks_in(step)):
-            for own in block:
-                for angle, (count, known) in _uses(own).items():
-                    inner[angle].append(Uses(count * _runs(step, place), known))
-        _found[step] = {a: _summed(uses) for a, uses in inner.items() if _is_ready(step, a)}
+            for angle, uses in (item for own in block for item in _uses(own).items()):
+                inner[angle].update({facts: n * _runs(step, place) for facts, n in uses.items()})
+        _found[step] = {angle: uses for angle, uses in inner.items() if _is_ready(step, angle)}
     return _found[step]
+
+
+def _facts(known: Knowledge, angle: Angle) -> Facts:
+    leaves = leaves_of(angle)
+    own = (fact for fact in known.bounds.items() if fact[0].leaves <= leaves)
+    return tuple(sorted(own, key=lambda fact: fact[0].key))
 
 
 def _runs(step: s.Statement, place: int) -> int:
@@ -115,8 +120,3 @@ def _is_ready(step: s.Statement, angle: Angle) -> bool:
 def _changes(block: s.Block, angle: Angle) -> bool:
     cells, known = [leaf for leaf in leaves_of(angle) if isinstance(leaf, Cell)], Knowledge()
     return any(known.overlap(cell, other) for other in effects.written(block) for cell in cells)
-
-
-def _summed(uses: list[Uses]) -> Uses:
-    known = reduce(Knowledge.join, dict.fromkeys(one.known for one in uses))
-    return Uses(sum(one.times for one in uses), known)

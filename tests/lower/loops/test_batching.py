@@ -171,6 +171,19 @@ def test_a_loop_is_left_alone_where_that_is_better_for_the_goal(body, goal):
     assert not is_batched(lowered(program(body, 100, goal=goal))[0])
 
 
+def test_an_angle_may_follow_an_outer_counter(forced, monkeypatch):
+    unroll_up_to(monkeypatch, 0)
+    body = "rotate x[i] by turns = j / 17; phase by turns = j * x[i] / 19"
+    assert is_batched(check_gates(program(body, before="for j in 1..3 {", after="}")))
+
+
+def test_a_loop_stays_as_it_is_where_the_batch_would_pass_a_limit():
+    text = """op f(x: bit[1000], a: const uint(14)) {
+        for i in 1..1000 { phase by turns = x[i] / (a + 3) }
+    }"""
+    assert not is_batched(lowered(compiled(text, goal="toffoli", lowering="table"))[0])
+
+
 def test_the_qsharp_is_right_and_has_the_gates_that_are_counted():
     spec = pbtc.loads(
         "op f(x: bit[23]) { for i in 1..23 { phase by radians = 0.3 * (1 - 2 * x[i]) } }"
