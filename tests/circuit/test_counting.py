@@ -86,6 +86,14 @@ def test_multiplexers_in_kept_loops(name, n, d, goal):
     check_protocol(name, n, d, goal=goal)
 
 
+@pytest.mark.parametrize(
+    ("n", "goal"),
+    cases([(4, "toffoli"), (21, "toffoli"), (50, "gates"), (50, "depth")], [(4, "toffoli")]),
+)
+def test_dicke_states(n, goal):
+    check_protocol("dpbt_opt", n, 2, goal=goal, method="amplify", preparation="symmetric")
+
+
 @pytest.mark.parametrize("goal", GOALS)
 def test_two_bits_added_into_three(goal):
     spec = pbtc.loads("op add(a: const uint(2), b: uint(3)) { b += a }")

@@ -38,7 +38,7 @@ def test_a_constant_weight(n, k):
 
 @pytest.mark.parametrize(
     ("n", "goal"),
-    cases([(n, goal) for n in (3, 6, 10) for goal in ("gates", "toffoli")], [(6, "toffoli")]),
+    cases([(n, goal) for n in (4, 6, 10) for goal in ("gates", "toffoli")], [(4, "toffoli")]),
 )
 def test_a_superposition_of_weights(n, goal):
     text = (

@@ -1,6 +1,7 @@
 """The resource state with no Schur transform, against the dense one."""
 
 from itertools import product
+from math import comb, sqrt
 
 import numpy as np
 import pytest
@@ -10,7 +11,8 @@ from pbtc.driver.construction import cheapest_protocol
 from pbtc.lower.building.builder import LoweringCache
 from pbtc.lower.entry import Entries
 from tests.gates import distance, run_gates
-from tests.programs import compilation_of
+from tests.lower.superposed import lowered
+from tests.programs import compilation_of, compiled
 from tests.samples import sample
 from tests.stdlib import reference
 from tests.stdlib.harness import cases, resource_error
@@ -65,13 +67,14 @@ def test_any_weights(name, n):
     ("n", "goal", "lowering"),
     cases(
         [
+            (2, "toffoli", "table"),
             (4, "toffoli", "table"),
             (4, "toffoli", "arithmetic"),
             (5, "depth", "table"),
             (4, "qubits", "auto"),
             (8, "toffoli", "auto"),
         ],
-        quick=[(4, "toffoli", "table")],
+        quick=[(2, "toffoli", "table")],
     ),
 )
 def test_rounded_angles_stay_within_the_reported_error(n, goal, lowering):
@@ -81,6 +84,21 @@ def test_rounded_angles_stay_within_the_reported_error(n, goal, lowering):
     # The dense state is symmetric under reversing the ports, so their order does not matter.
     dense_state = {bob << n | alice: a for (alice, bob), a in np.ndenumerate(wanted)}
     assert max(distance(state, dense_state), dirty) < total.error + 1e-10 < 1e-3
+
+
+@pytest.mark.parametrize("most", [pytest.param(150, marks=pytest.mark.slow), 21])
+def test_the_pairs_are_split_rightly_beyond_the_sizes_of_dense_states(most):
+    width, total = most.bit_length(), 0.0
+    registers = f"k: const int(0..{most}), c: work uint({width})"
+    text = f"import std\nop f({registers}) {{ split_pairs(k, c, {most}) }}"
+    circuit, counts = lowered(compiled(text, goal="toffoli"))
+    share, central = (most + 1) ** -0.5, [comb(2 * c, c) / 4**c for c in range(most + 1)]
+    wanted = {}
+    for k in range(most + 1):
+        total += central[k]
+        wanted |= {c << width | k: share * sqrt(central[c] / total) for c in range(k + 1)}
+    state, dirty = run_gates(circuit, dict.fromkeys(range(most + 1), share))
+    assert max(distance(state, wanted), dirty) < counts.error + 1e-12 < 1e-6
 
 
 @pytest.mark.parametrize("error", [1e-6, 0.1])
@@ -104,11 +122,11 @@ def test_a_hundred_thousand_ports_compile():
     ("n", "goal", "method"),
     cases(
         product(
-            [2, 5, 7, 9, 14, 24, 40, 130],
+            [1, 2, 5, 11, 14, 20, 40, 130],
             ["gates", "toffoli", "qubits", "depth"],
             ["sweep", "amplify"],
         ),
-        quick=[(24, "toffoli", "amplify")],
+        quick=[(1, "gates", "sweep"), (20, "toffoli", "amplify")],
     ),
 )
 def test_auto_is_no_worse_than_either(n, goal, method):
