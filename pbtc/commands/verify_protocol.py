@@ -14,6 +14,7 @@ from pbtc.commands.theory import Theory, theory
 from pbtc.driver.compilation import Compilation
 from pbtc.emit.qsharp.entry_points import final_state_program
 from pbtc.experiment.circuit import Experiment
+from pbtc.protocol.bounds import BOUNDS
 from pbtc.results.display import Result, Table
 from pbtc.results.readout import ShotLayout
 from pbtc.stages import InputState
@@ -71,7 +72,10 @@ def verify_simulated(compilation: Compilation, simulator: Simulator) -> Verifica
                 overlaps[key & ~both] += amplitude
     fidelity = sum(abs(a) ** 2 for a in overlaps.values()) / layout.dimension**layout.inputs
     tolerance = 2 * compilation.total(protocol.circuits).error + SIMULATOR_ERROR
-    tolerance += protocol.amplification.error if protocol.amplification else 0
+    if amplification := protocol.amplification:
+        # Where the bound is on p and on F/p, their product F may move by both.
+        is_twice = not BOUNDS[amplification.bound].is_distance and compilation.eigenvalues.can_fail
+        tolerance += amplification.error * (2 if is_twice else 1)
     return Verification(fidelity, success, theory(compilation), tolerance)
 
 

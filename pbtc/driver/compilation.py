@@ -26,6 +26,7 @@ from pbtc.protocol.bounds import BOUNDS
 from pbtc.protocol.declaration import Declaration, read_declaration
 from pbtc.protocol.eigenvalues import Eigenvalues
 from pbtc.protocol.methods import methods_for
+from pbtc.protocol.polynomials import Polynomials
 from pbtc.protocol.preparations import preparations_for
 from pbtc.protocol.request import Request
 from pbtc.stages import Export, Protocol, single_stage
@@ -66,12 +67,13 @@ class Compilation:
     def requests(self) -> list[Request]:
         """The measurement's requirements, once for each circuit that prepares the resource."""
         options, eigenvalues = self.options, self.eigenvalues
-        declaration, bound = eigenvalues.declaration, BOUNDS[options.bound]
+        declaration = eigenvalues.declaration
         preparations = preparations_for(self.checker, declaration, options.preparation)
         log.info("checking the measurement and the resource on the Young diagrams")
         self._notes += eigenvalues.check()
+        shared = Polynomials(eigenvalues, BOUNDS[options.bound])
         return [
-            Request(declaration, eigenvalues, preparation, options.restore, bound, options.error)
+            Request(declaration, eigenvalues, preparation, options.restore, shared, options.error)
             for preparation in preparations
         ]
 

@@ -14,7 +14,7 @@ from pbtc.lower.building.builder import LoweringCache
 from pbtc.lower.entry import Entries
 from pbtc.program.statements import Operation
 from pbtc.protocol.methods import Method
-from pbtc.protocol.request import Request, split_error
+from pbtc.protocol.request import Request
 from pbtc.stages import Export, Protocol, Stage, side_by_side
 from pbtc.style import Style
 
@@ -112,7 +112,7 @@ class Construction:
 
     def _entries(self, sources: Iterable[Operation]) -> Entries:
         has_polynomial = self.method.amplification(self.request) is not None
-        shares = split_error(self.request.error, self.request.preparation, has_polynomial)
+        shares = self.request.shares(has_polynomial)
         return Entries([*sources], self.style, shares.rounding, self.cache)
 
     def _measurement_cost(self) -> tuple[float, "Construction"]:

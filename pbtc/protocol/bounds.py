@@ -4,17 +4,18 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from pbtc.protocol.eigenvalues import Eigenvalues
-from pbtc.theory.amplification.spectrum import Spectrum
+from pbtc.theory.amplification.design import Subject
 
 
 class Bound(NamedTuple):
     """An error bound for the QSVT polynomial, and the sentence that states its guarantee."""
 
     name: str
-    # The singular values at which the polynomial must be near 1, with the weight of each.
-    spectrum: Callable[[Eigenvalues], Spectrum]
+    # What the error is measured on: the singular values with their weights, or F and p.
+    subject: Callable[[Eigenvalues], Subject]
     guarantee: str
     assumes_resource: bool  # If so, noise voids the guarantee.
+    is_distance: bool = True  # Otherwise it bounds only F, or p and F/p.
 
 
 _TRACE_DISTANCE = (
@@ -36,6 +37,15 @@ BOUNDS = {
             Eigenvalues.weighted_spectrum,
             _TRACE_DISTANCE + "only with the declared resource state",
             assumes_resource=True,
+        ),
+        Bound(
+            "fidelity",
+            Eigenvalues.fidelity_loss,
+            "amplification's error bounds the loss in entanglement fidelity F, or the changes in "
+            "success p and in F/p if the protocol can fail; it bounds nothing else, and holds "
+            "only with the declared resource state",
+            assumes_resource=True,
+            is_distance=False,
         ),
     )
 }

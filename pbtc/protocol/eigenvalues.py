@@ -20,6 +20,7 @@ from pbtc.diagnostics.source import Span
 from pbtc.protocol.declaration import Declaration
 from pbtc.reals.nodes import Real
 from pbtc.syntax import tree
+from pbtc.theory.amplification.loss import Acceptance, WeightedLoss, WorstLoss, loss_of
 from pbtc.theory.amplification.spectrum import (
     Spectrum,
     epr_spectrum,
@@ -27,6 +28,7 @@ from pbtc.theory.amplification.spectrum import (
     resource_spectrum,
 )
 from pbtc.theory.diagrams import Shapes, addable, count_diagrams, largest_size, sample_diagrams
+from pbtc.theory.dimensions import Floats
 from pbtc.theory.merit import (
     Merit,
     figures_of_merit,
@@ -65,18 +67,53 @@ class Eigenvalues:
             g_diagram = constant_of(frame, declaration.g_diagram, n, d, [], span)
         return None if others or g_cell is None or g_diagram is None else (g_cell, g_diagram)
 
+    @property
+    def can_fail(self) -> bool:
+        """Whether the measurement may announce failure: whether G is not the constant 1."""
+        return self._checked_constants() != (1, 1)
+
+    @cached_property
+    def accepts_diagrams(self) -> bool:
+        """Whether a measurement on qubits has g_diagram > 0. Their only such diagram is one row."""
+        return bool(self.g_diagram(np.array([[self.declaration.ports, 0]]))[0])
+
     def worst_case_spectrum(self) -> Spectrum:
         """The singular values that amplification can meet, for any state of Alice's qudits."""
         declaration = self.declaration
-        return possible_spectrum(declaration.ports, declaration.dimension, declaration.inputs)
+        n, d, k = declaration.ports, declaration.dimension, declaration.inputs
+        return self._with_heights(possible_spectrum(n, d, k))
 
     def weighted_spectrum(self) -> Spectrum:
         """The singular values that amplification meets, weighted by the declared resource."""
         declaration = self.declaration
         n, d, k = declaration.ports, declaration.dimension, declaration.inputs
         if declaration.has_epr_pairs and k == 1:
-            return epr_spectrum(n, d)
-        return resource_spectrum(n, d, k, self.weights)
+            return self._with_heights(epr_spectrum(n, d))
+        return self._with_heights(resource_spectrum(n, d, k, self.weights))
+
+    def fidelity_loss(self) -> WeightedLoss | WorstLoss:
+        """How amplification changes the protocol's fidelity and success probability."""
+        declaration, constants = self.declaration, self._checked_constants()
+        n, d, k = declaration.ports, declaration.dimension, declaration.inputs
+        g = Acceptance(*constants) if constants else Acceptance(1, 0, self._heights)
+        return loss_of(n, d, k, g, self.weights, declaration.has_epr_pairs)
+
+    def _with_heights(self, spectrum: Spectrum) -> Spectrum:
+        if self.constant_g:
+            return spectrum
+        return replace(spectrum, heights=self._heights(spectrum.values))
+
+    def _heights(self, values: Floats) -> Floats:
+        """√g_cell at each singular value σ, for qubits, where t = 2 n σ² determines λ and a."""
+        n = self.declaration.ports
+        eigenvalues = np.rint(2 * n * values**2).astype(np.int64)
+        # A cell in row 1 has t = λ₁ + 2, which is over n/2 + 1. One in row 2 has t = λ₂ + 1.
+        in_first = 2 * eigenvalues > n + 2
+        second = np.where(in_first, n + 1 - eigenvalues, eigenvalues - 1)
+        shapes, g = np.column_stack([n - 1 - second, second]), np.empty(len(values))
+        for row, chosen in (1, in_first), (2, ~in_first):
+            g[chosen] = self.g_cell(shapes[chosen], row)
+        return np.sqrt(g)
 
     def weights(self) -> Any:
         declaration, span = self.declaration, self.declaration.fields["resource"].span

@@ -11,11 +11,11 @@ from pbtc.algebra.expr import Expr
 from pbtc.check.checker import Checker
 from pbtc.check.expressions.number_kinds import simplest
 from pbtc.check.state.values import Value
-from pbtc.diagnostics.errors import Code, error
+from pbtc.diagnostics.errors import Code, PbtError, error
 from pbtc.diagnostics.progress import log
 from pbtc.program.statements import Operation
 from pbtc.protocol.declaration import Declaration
-from pbtc.protocol.padding import Choices, promising_paddings
+from pbtc.protocol.padding import Choices, promising_paddings, unpadded
 from pbtc.protocol.preparations import Preparation
 from pbtc.protocol.request import Request
 from pbtc.results.amplification import Amplification
@@ -25,6 +25,13 @@ WIDE_METHOD = "amplify"  # It takes any d and several inputs, and is the default
 BEST = "best"
 
 _STEPS = 2**60  # Of a turn: the unit in which amplify.pbt takes its phases.
+
+# Phase estimation takes n² steps where the sweep takes n, and more registers, so it can win only
+# by the luck of a small case.
+_FEW_PORTS = 6
+# A G with a kink can need a degree in proportion to n. Each degree costs a Toffoli gate for each
+# port, and by this one the sweep is cheaper.
+_MODEST_DEGREE = 1_500
 
 
 class Objection(NamedTuple):
@@ -53,20 +60,40 @@ def _needs_one_input(request: Request) -> Objection | None:
 def _sizes_g_and_phases(request: Request, padded: Choices | None = None) -> tuple[Value, ...]:
     declaration, g = request.declaration, request.eigenvalues.constant_g
     assert g
-    phases = request.amplification(padded).phases[:-1]
-    steps = tuple(Expr(round(phase / tau * _STEPS)) for phase in phases)
-    arguments = Expr(declaration.inputs), tuple(map(simplest, g)), steps[::2], steps[1::2]
+    *steps, _ = _phase_steps(request, padded)
+    arguments = Expr(declaration.inputs), tuple(map(simplest, g)), *_alternate(steps)
     return *declaration.sizes, *arguments, *([tuple(map(Expr, padded))] if padded else [])
 
 
+def _sizes_and_all_phases(request: Request, padded: Choices | None = None) -> tuple[Value, ...]:
+    *steps, last = _phase_steps(request, padded)
+    (count,) = padded or unpadded(request.declaration)
+    return *request.declaration.sizes, *_alternate(steps), last, Expr(count)
+
+
+def _phase_steps(request: Request, padded: Choices | None) -> list[Expr]:
+    return [Expr(round(phase / tau * _STEPS)) for phase in request.amplification(padded).phases]
+
+
+def _alternate(steps: list[Expr]) -> tuple[Value, Value]:
+    return tuple(steps[::2]), tuple(steps[1::2])
+
+
+def _for_this_g(method: "Method", request: Request) -> "Method":
+    """Amplification's circuit for a G that is not constant, if this one is not."""
+    if request.eigenvalues.constant_g:
+        return method
+    return replace(
+        method, entry="measure_by_weighted_amplification", arguments=_sizes_and_all_phases
+    )
+
+
 def _padded_variants(method: "Method", request: Request) -> list["Method"]:
+    entry, arguments = "measure_by_padded_amplification", _sizes_g_and_phases
+    if not request.eigenvalues.constant_g:
+        entry, arguments = method.entry, _sizes_and_all_phases
     return [
-        replace(
-            method,
-            entry="measure_by_padded_amplification",
-            padded=choices,
-            arguments=partial(_sizes_g_and_phases, padded=choices),
-        )
+        replace(method, entry=entry, padded=choices, arguments=partial(arguments, padded=choices))
         for choices in promising_paddings(request.declaration)
     ]
 
@@ -74,9 +101,30 @@ def _padded_variants(method: "Method", request: Request) -> list["Method"]:
 def _needs_no_diagram(request: Request) -> Objection | None:
     if request.restore:
         return Objection("it cannot restore the state, as `--restore` asks")
-    if request.eigenvalues.constant_g is None:
-        return Objection("it never finds the Young diagram, and this measurement's G depends on it")
+    if request.eigenvalues.constant_g:
+        return None
+    depends = "this measurement's G depends on the Young diagram"
+    if request.declaration.dimension > 2:
+        return Objection(f"{depends}, which it can tell only at dimension 2")
+    if request.eigenvalues.accepts_diagrams:
+        return Objection(f"{depends}, and then it needs g_diagram to be 0")
     return None
+
+
+def _has_few_ports(request: Request) -> bool:
+    return request.declaration.ports <= _FEW_PORTS
+
+
+def _has_a_modest_degree(request: Request) -> bool:
+    if request.eigenvalues.constant_g:
+        return True
+    try:
+        request.amplification(most=_MODEST_DEGREE)
+    except PbtError as failure:
+        if any(diagnostic.code is not Code.LIMIT for diagnostic in failure.diagnostics):
+            raise
+        return False
+    return True
 
 
 @dataclass(frozen=True)
@@ -96,10 +144,13 @@ class Method:
     # It is fitted to the simulator's run times.
     spread: Callable[[Declaration], float] = lambda declaration: 1
     amplifies: bool = False  # It has a QSVT polynomial, which takes a share of `--error`.
-    contends_up_to: int = limits.PORTS  # The most ports at which `--method best` counts it.
+    # Whether `--method best` counts it, given that it applies.
+    contends: Callable[[Request], bool] = lambda request: True
     # The entry's compile-time arguments, and why the method does not apply, if it does not.
     arguments: Callable[[Request], tuple[Value, ...]] = _sizes_g_and_restore
     obstacle: Callable[[Request], Objection | None] = _needs_one_input
+    # The method with the entry and arguments that suit a request.
+    adapted: Callable[["Method", Request], "Method"] = lambda method, request: method
     # Other circuits of this method that may have a lower fault-tolerant cost.
     variants: Callable[["Method", Request], list["Method"]] = lambda method, request: []
     padded: Choices | None = None  # Amplification's choices, in a variant that pads them.
@@ -126,7 +177,14 @@ class Method:
 
     def caveats(self, request: Request) -> tuple[str, ...]:
         """Notes that must accompany any cost of this method, such as its error's meaning."""
-        return (request.bound.guarantee,) * self.amplifies
+        if self.amplifies:
+            return (request.bound.guarantee,)
+        if request.bound.is_distance or not request.eigenvalues.can_fail:
+            return ()
+        return (
+            f"`--bound {request.bound.name}` applies only to amplification: the error of "
+            f"`--method {self.name}` is an operator norm, and can move F/p by itself over √p",
+        )
 
     def objection(self, request: Request) -> Objection | None:
         """Why the method cannot build this request, or None if it can."""
@@ -136,10 +194,6 @@ class Method:
             return Objection(reason, "dimension", Code.LIMIT)
         return self.obstacle(request)
 
-
-# Phase estimation takes n² steps where the sweep takes n, and more registers, so it can win only
-# by the luck of a small case.
-_FEW_PORTS = 6
 
 METHODS = {
     method.name: method
@@ -158,7 +212,7 @@ METHODS = {
             "measure_by_qpe_standard",
             "qpe_standard_in_schur_basis",
             spread=lambda declaration: 2.5 * declaration.ports,
-            contends_up_to=_FEW_PORTS,
+            contends=_has_few_ports,
         ),
         Method(
             "qpe-yamanouchi",
@@ -167,7 +221,7 @@ METHODS = {
             "measure_by_qpe_yamanouchi",
             "qpe_yamanouchi_in_schur_basis",
             spread=lambda declaration: declaration.ports,
-            contends_up_to=_FEW_PORTS,
+            contends=_has_few_ports,
         ),
         Method(
             "amplify",
@@ -176,8 +230,10 @@ METHODS = {
             "measure_by_amplification",
             spread=lambda declaration: 2,
             amplifies=True,
+            contends=_has_a_modest_degree,
             arguments=_sizes_g_and_phases,
             obstacle=_needs_no_diagram,
+            adapted=_for_this_g,
             variants=_padded_variants,
         ),
     )
@@ -191,15 +247,15 @@ def usual_method(declaration: Declaration) -> str:
 def methods_for(name: str | None, request: Request) -> list[Method]:
     """The measurement circuits to try: the one `--method` names, or all that may be `best`."""
     if name == BEST:
-        contenders = (m for m in METHODS.values() if request.declaration.ports <= m.contends_up_to)
-        if found := [method for method in contenders if not method.objection(request)]:
+        possible = (method for method in METHODS.values() if not method.objection(request))
+        if found := [one.adapted(one, request) for one in possible if one.contends(request)]:
             return found
     method = METHODS[usual_method(request.declaration) if name is None or name == BEST else name]
     if objection := method.objection(request):
         message = f"`--method {method.name}` does not apply: {objection.reason}"
         span = request.declaration.fields[objection.field].span
         raise error(objection.code, message, span, help=_instead(method, request))
-    return [method]
+    return [method.adapted(method, request)]
 
 
 def _instead(method: Method, request: Request) -> str:

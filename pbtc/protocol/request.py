@@ -1,19 +1,19 @@
 """What Alice's measurement must do, whichever method builds it, and the split of `--error`."""
 
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from dataclasses import dataclass
 from typing import NamedTuple
 
-from pbtc.diagnostics.errors import PbtError
-from pbtc.diagnostics.progress import log
+from pbtc import limits
 from pbtc.protocol.bounds import Bound
 from pbtc.protocol.declaration import Declaration
 from pbtc.protocol.eigenvalues import Eigenvalues
-from pbtc.protocol.padding import Choices, shrinkage, unpadded
+from pbtc.protocol.padding import Choices, unpadded
+from pbtc.protocol.polynomials import Polynomials
 from pbtc.protocol.preparations import Preparation
 from pbtc.results.amplification import Amplification
-from pbtc.theory.amplification.design import design
-from pbtc.theory.amplification.spectrum import Spectrum
+
+# Under a bound on fidelity. A resource's cost grows only with the logarithm of its own share.
+_POLYNOMIAL_SHARE = 0.95
 
 
 class ErrorShares(NamedTuple):
@@ -23,11 +23,16 @@ class ErrorShares(NamedTuple):
     polynomial: float
 
 
-def split_error(error: float, preparation: Preparation, has_polynomial: bool) -> ErrorShares:
+def split_error(
+    error: float, preparation: Preparation, has_polynomial: bool, sensitivity: float | None = None
+) -> ErrorShares:
+    """Divides `--error`. Under a bound on fidelity, rounding counts `sensitivity` times over."""
     if not has_polynomial:
         return ErrorShares(error, 0.0)
-    # Amplification itself rounds no angle, so beside an exact preparation that half is not spent.
-    return ErrorShares(error / 2, error if preparation.is_exact else error / 2)
+    share = 1 / 2 if sensitivity is None else _POLYNOMIAL_SHARE
+    rounding = error * (1 - share) / (sensitivity or 1)
+    # Amplification itself rounds no angle, so beside an exact preparation that share is not spent.
+    return ErrorShares(rounding, error if preparation.is_exact else error * share)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,28 +43,20 @@ class Request:
     eigenvalues: Eigenvalues
     preparation: Preparation
     restore: bool
-    bound: Bound
+    polynomials: Polynomials
     error: float
-    _designs: dict[Choices, Amplification] = field(default_factory=dict, init=False)
 
-    def amplification(self, padded: Choices | None = None) -> Amplification:
+    @property
+    def bound(self) -> Bound:
+        return self.polynomials.bound
+
+    def shares(self, has_polynomial: bool) -> ErrorShares:
+        sensitivity = self.polynomials.sensitivity if has_polynomial else None
+        return split_error(self.error, self.preparation, has_polynomial, sensitivity)
+
+    def amplification(
+        self, padded: Choices | None = None, most: int = limits.AMPLIFIED_DEGREE
+    ) -> Amplification:
         """The QSVT polynomial of least degree that meets the error bound, for a given padding."""
-        choices = padded or unpadded(self.declaration)
-        if choices not in self._designs:
-            self._designs[choices] = self._design(choices)
-        return self._designs[choices]
-
-    @cached_property
-    def _spectrum(self) -> Spectrum:
-        return self.bound.spectrum(self.eigenvalues)
-
-    def _design(self, choices: Choices) -> Amplification:
-        log.info("finding the QSVT polynomial and its phases")
-        share = split_error(self.error, self.preparation, has_polynomial=True).polynomial
-        try:
-            values = self._spectrum.values * shrinkage(self.declaration, choices)
-            phases, error = design(replace(self._spectrum, values=values), share)
-        except PbtError as failure:
-            span = self.declaration.fields["measurement"].span
-            raise failure.reached_from("it is needed for this", span) from None
-        return Amplification(len(phases), tuple(phases.tolist()), self.bound.name, error, choices)
+        share = self.shares(has_polynomial=True).polynomial
+        return self.polynomials.least(share, padded or unpadded(self.declaration), most)

@@ -249,3 +249,35 @@ op measure_by_padded_amplification[n, d, k, g, on_pairs, on_choices, counts](
     }
     accept_choices(n, w, g, choices, outcome, paired, reject)
 }
+
+## Alice's measurement on one input, for a G with g_diagram = 0 whose g_cell depends only on the
+## singular value. The QSVT polynomial is √g_cell: it is the amplitude of being paired with the sign
+## qubit back in |+⟩, which is success. So the `last` phase matters too. The choice of port has
+## `count` values, of which any past n are dummies. The rest is as in `measure_by_amplification`.
+op measure_by_weighted_amplification[n, d, on_pairs, on_choices, last, count](
+    ports: row(d)[n],
+    input: row(d)[1],
+    outcome: outcomes(n)[1],
+    sign: work bit,
+    choices: work uint(max(1, qubits(count)))[1],
+    paired: work bit,
+    is_dummy: work only_if(count > n, bit),
+) {
+    const w = len(bits(choices[1]))
+    spread_padded_choices[[count], w](choices)
+    within { rotate sign by weights = [1, 1] } apply {
+        if len(on_pairs) > 0 {
+            promise alternate_padded_phases[n, d, 1, w, on_pairs, on_choices, [count]](
+                ports, input, choices, sign
+            )
+        }
+        phase by turns = -2 * last / 2**60 * sign
+    }
+    if count > n {
+        is_dummy ^= not no_choice_is_a_dummy(n, [count], choices)
+        promise flag_real_pairs[n, d, 1, w](ports, input, choices, is_dummy, paired)
+    } else {
+        promise flag_pairs[n, d, 1, w](ports, input, choices, paired)
+    }
+    if paired and not sign { outcome[1] ^= (choices[1] + 1) % 2**qubits(n + 1) }
+}

@@ -5,9 +5,12 @@ arXiv:2310.12683): complete P to a unitary, and strip one rotation off at a time
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pbtc.theory.amplification.series import Series
 from pbtc.theory.dimensions import Floats
+
+Amplitudes = NDArray[np.complexfloating]
 
 _DENSE_DEGREE = 600
 _NEWTON_STEPS = 60
@@ -38,8 +41,30 @@ def phases_of(series: Series) -> Floats:
 def response(phases: Floats) -> Series:
     """The polynomial that QSVT `phases` implement: Re ⟨0| Π_j exp(i φ_j Z) R |0⟩.
 
-    φ_1 is rightmost, and R = σ Z + √(1 − σ²) X. Each factor is linear in z = exp(2i arccos σ), up
-    to √z, and they are multiplied in pairs by FFT.
+    φ_1 is rightmost, and R = σ Z + √(1 − σ²) X.
+    """
+    low, high = _product(phases)[:, 0, 0].real.reshape(2, -1)
+    return Series(_alternated(low[::-1] + high))
+
+
+def final_state(phases: Floats, angles: Floats) -> tuple[Amplitudes, Amplitudes]:
+    """The amplitudes inside and outside Π_out that `phases` leave, at each σ = sin(angle).
+
+    The real part of the first is the `response`. The sign qubit's other value conjugates both.
+    """
+    low, high = _product(phases)[:, :, 0].reshape(2, -1, 2)
+
+    def at(coefficients: Amplitudes, places: Floats) -> Amplitudes:
+        return Series(coefficients.real)(places) + 1j * Series(coefficients.imag)(places)
+
+    inside = (low[::-1] + high)[:, 0] * _alternated(np.ones(len(low)))
+    return at(inside, angles), at(1j * (high - low[::-1])[:, 1], np.pi / 2 - angles)
+
+
+def _product(phases: Floats) -> Amplitudes:
+    """The matrix Π_j exp(i φ_j Z) R, as coefficients of the powers of z = exp(2i arccos σ).
+
+    Each factor is linear in z, up to √z, and they are multiplied in pairs by FFT.
     """
     mirror = np.array([[[1, 1j], [1j, -1]], [[1, -1j], [-1j, -1]]]) / 2
     factors = np.zeros((1 << (len(phases) - 1).bit_length(), 2, 2, 2), complex)
@@ -49,8 +74,7 @@ def response(phases: Floats) -> Series:
         terms = 2 * factors.shape[1] - 1
         values = np.fft.fft(factors, 1 << terms.bit_length(), axis=1)
         factors = np.fft.ifft(values[1::2] @ values[::2], axis=1)[:, :terms]
-    low, high = factors[0, : len(phases) + 1, 0, 0].real.reshape(2, -1)
-    return Series(_alternated(low[::-1] + high))
+    return factors[0, : len(phases) + 1]
 
 
 def _alternated(coefficients: Floats) -> Floats:

@@ -1,6 +1,8 @@
-"""Optimises the QSVT polynomial: odd, of given degree, |P| ≤ 1, and near 1 on the spectrum."""
+"""Optimises the QSVT polynomial: odd, of one degree, |P| ≤ 1, and near its aim on the spectrum."""
 
 from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,17 +22,25 @@ _CLUSTER = np.array([-0.4, -0.08, 0, 0.08, 0.4])
 
 @dataclass(frozen=True)
 class AngleSpectrum:
-    """The singular values to amplify, as the angles θ = arcsin σ at which P should be 1."""
+    """The singular values to amplify, as the angles θ = arcsin σ at which P should be 1.
+
+    With `heights`, P should be those instead. The weights average the squares of P's misses, or
+    the misses themselves if it `is_linear`.
+    """
 
     angles: Floats
     weights: Floats | None
     unlisted: float = 0.0
     continues: bool = False
+    heights: Floats | None = None
+    is_linear: bool = False
 
     @staticmethod
     def of(spectrum: Spectrum) -> "AngleSpectrum":
         angles = np.arcsin(np.minimum(spectrum.values, 1))
-        return AngleSpectrum(angles, spectrum.weights, spectrum.unlisted, spectrum.continues)
+        return AngleSpectrum(
+            angles, spectrum.weights, spectrum.unlisted, spectrum.continues, spectrum.heights
+        )
 
     def beside(self, places: Floats) -> Floats:
         """The singular values' angles that are nearest on either side of each of `places`."""
@@ -39,23 +49,43 @@ class AngleSpectrum:
         return np.append(listed, places[places > self.angles[-1]]) if self.continues else listed
 
     def bound(self, series: Series, rounding: float = 0.0) -> float:
-        """The bound on the trace distance, where each value of P may be off by `rounding`."""
+        """Twice P's largest or mean miss, where each value of P may be off by `rounding`.
+
+        Unless it `is_linear`, that bounds the trace distance.
+        """
         angles = self.angles
         if self.continues:
             angles = np.append(angles, self.beside(series.turning_points()))
-        misses = np.abs(1 - series(angles)) + rounding
+        misses = np.abs((1 if self.heights is None else self.heights) - series(angles)) + rounding
         if self.weights is None:
             return 2 * float(misses.max())
+        if self.is_linear:
+            return 2 * float(self.weights @ misses)
         return 2 * float(np.sqrt(self.weights @ misses**2 + 4 * self.unlisted))
+
+    def worst_missed(self, series: Series, turning: Floats, allowed: float) -> Floats:
+        """The angles where P's miss peaks above `allowed`. P's extrema are at `turning`."""
+        if self.heights is None:
+            near = self.beside(turning)
+            return near[1 - series(near) > allowed]
+        misses = np.pad(np.abs(self.heights - series(self.angles)), 1)
+        peaks = misses[1:-1] >= np.maximum(misses[:-2], misses[2:])
+        worst = np.argsort(-misses[1:-1] * peaks)[: series.degree + 1]
+        return self.angles[worst[(misses[1:-1] * peaks)[worst] > allowed]]
 
 
 def best_polynomial(
-    target: AngleSpectrum, degree: int, enough: float = 0.0, hopeless: float = np.inf
+    target: AngleSpectrum,
+    degree: int,
+    enough: float = 0.0,
+    hopeless: float = np.inf,
+    fit: Floats | None = None,
 ) -> tuple[Series, float]:
-    """The polynomial with the least trace-distance bound, and an estimated lower bound on that.
+    """The polynomial with the least bound, and an estimated lower bound on that.
 
     A cutting-plane method: each round adds constraints where the last solution broke them most. It
-    stops early at a bound of `enough`, or once none below `hopeless` is possible.
+    stops early at a bound of `enough`, or once none below `hopeless` is possible. A least-squares
+    system `fit` replaces the target's bound by twice its residual.
     """
     orders, floor = np.arange(1.0, degree + 1, 2), ROUNDING * degree
     grid = np.linspace(0, np.pi / 2, _GRID_PER_RIPPLE * len(orders) + 1)[1:]
@@ -64,14 +94,17 @@ def best_polynomial(
     if target.continues:
         held = np.concatenate([held, grid[grid > held[-1]]])
     tops, bottoms = np.union1d(grid, held), grid
-    fit = None if target.weights is None else _weighted_fit(target, target.weights, orders)
+    bound_of = target.bound if fit is None else partial(_twice_the_residual, fit)
+    if fit is None and target.weights is not None:
+        fit = (_mean_fit if target.is_linear else _weighted_fit)(target, target.weights, orders)
     best, least = Series(np.zeros(len(orders))), np.inf
     for _ in range(_ROUNDS):
-        series, relaxed = _solved(orders, tops, bottoms, held, fit, max(floor, enough / 50))
+        system = _minimax(target, orders, held) if fit is None else _System(fit)
+        series, relaxed = _solved(orders, tops, bottoms, system, max(floor, enough / 50))
         turning = series.turning_points(np.union1d(tops, bottoms))
         heights = series(turning)
-        scaled = series.scaled(1 / np.abs(heights).max())
-        if (bound := target.bound(scaled)) < least:
+        scaled = series.scaled(1 / max(np.abs(heights).max(), target.heights is not None))
+        if (bound := bound_of(scaled)) < least:
             best, least = scaled, bound
         if least <= max(enough, relaxed * (1 + _CLOSE_ENOUGH) + 4 * floor) or relaxed > hopeless:
             break
@@ -79,33 +112,65 @@ def best_polynomial(
         tops = _with_cuts(tops, turning[heights > 1 + tolerance])
         bottoms = _with_cuts(bottoms, turning[heights < -1 - tolerance])
         if fit is None:
-            near = target.beside(turning)
-            held = np.union1d(held, near[1 - series(near) > relaxed / 2 + tolerance])
+            held = np.union1d(held, target.worst_missed(series, turning, relaxed / 2 + tolerance))
     return best, relaxed
 
 
-def _solved(
-    orders: Floats,
-    tops: Floats,
-    bottoms: Floats,
-    held: Floats,
-    fit: Floats | None,
-    enough: float,
-) -> tuple[Series, float]:
-    """Solves one cutting-plane round: the best polynomial within ±1 at given angles, and its error.
+class _System(NamedTuple):
+    """Least squares on P's coefficients: the last column of `fit` is what the others should give.
 
-    It minimises the least-squares `fit`, or without one the largest error at the `held` angles.
+    With `misses`, there is one more unknown, which they keep above each of P's misses.
     """
+
+    fit: Floats
+    misses: tuple[Floats, Floats] | None = None  # Rows, and the room that each has.
+
+
+def _minimax(target: AngleSpectrum, orders: Floats, held: Floats) -> _System:
+    """The system that minimises the largest miss at the `held` angles."""
+    rows, room = -np.sin(np.outer(held, orders)), -np.ones(len(held))
+    if target.heights is not None:
+        heights = np.interp(held, target.angles, target.heights)
+        rows, room = (
+            np.vstack([rows, -rows[heights < 1]]),
+            np.append(-heights, heights[heights < 1]),
+        )
+    misses = np.column_stack([rows, -np.ones(len(rows))]), room
+    return _System(np.eye(1, len(orders) + 2, len(orders)), misses)
+
+
+def _solved(
+    orders: Floats, tops: Floats, bottoms: Floats, system: _System, enough: float
+) -> tuple[Series, float]:
+    """One cutting-plane round: the best polynomial within ±1 at given angles, and its error."""
     rows = np.vstack([np.sin(np.outer(tops, orders)), -np.sin(np.outer(bottoms, orders))])
-    room, start = np.ones(len(rows)), np.zeros(len(orders))
-    if fit is None:
-        misses = np.column_stack([np.sin(np.outer(held, orders)), np.ones(len(held))])
-        rows = np.vstack([np.column_stack([rows, np.zeros(len(rows))]), -misses])
-        room, start = np.append(room, -np.ones(len(held))), np.append(start, 2)
-        fit = np.eye(1, len(start) + 1, len(orders))
+    room, start, fit = np.ones(len(rows)), np.zeros(len(orders)), system.fit
+    if system.misses:
+        rows = np.vstack([np.column_stack([rows, np.zeros(len(rows))]), system.misses[0]])
+        room, start = np.append(room, system.misses[1]), np.append(start, 2)
     found = least_squares_within(fit[:, :-1], fit[:, -1], rows, room, start, enough)
     miss = float(np.linalg.norm(fit[:, :-1] @ found - fit[:, -1]))
     return Series(found[: len(orders)]), 2 * miss
+
+
+def _twice_the_residual(fit: Floats, series: Series) -> float:
+    return 2 * float(np.linalg.norm(fit[:, :-1] @ series.coefficients - fit[:, -1]))
+
+
+def _mean_fit(target: AngleSpectrum, weights: Floats, orders: Floats) -> Floats:
+    """The one row whose residual is Σ w (1 − P), which is never negative."""
+    return np.append(moments(target.angles, weights, orders), weights.sum())[None]
+
+
+def moments(angles: Floats, weights: Floats, orders: Floats) -> Floats:
+    """Σ w sin(order · θ) for each order: the row that takes P's coefficients to Σ w P."""
+    # Powers by repeated multiplication are several times quicker than sines, and as exact as P.
+    term = weights * np.exp(1j * orders[0] * angles)
+    step, sums = np.exp(2j * orders[0] * angles), np.empty(len(orders))
+    for j in range(len(orders)):
+        sums[j] = term.imag.sum()
+        term *= step
+    return sums
 
 
 def _weighted_fit(target: AngleSpectrum, weights: Floats, orders: Floats) -> Floats:

@@ -28,6 +28,16 @@ class Series:
     def scaled(self, factor: float) -> "Series":
         return Series(self.coefficients * factor)
 
+    def within_one(self) -> "Series":
+        """The polynomial, scaled down if it exceeds 1 anywhere."""
+        return self.scaled(1 / max(1, np.abs(self(self.turning_points())).max()))
+
+    def at_multiple(self, stride: int) -> "Series":
+        """The polynomial θ ↦ P(stride · θ), for an odd stride. It has the same range."""
+        coefficients = np.zeros((stride * self.degree + 1) // 2)
+        coefficients[stride // 2 :: stride] = self.coefficients
+        return Series(coefficients)
+
     def turning_points(self, hints: Floats | None = None) -> Floats:
         """The θ of P's local extrema, π/2 included. `hints` mark where they may be crowded."""
         slopes = self._taylor[1:] * np.arange(1, _TAYLOR_TERMS)[:, None]

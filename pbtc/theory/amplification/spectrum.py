@@ -3,11 +3,12 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from math import log10, perm, prod
+from typing import NamedTuple
 
 import numpy as np
 
 from pbtc.diagnostics.errors import Code, PbtError, error
-from pbtc.theory.branching import branchings, can_walk
+from pbtc.theory.branching import Indices, branchings, can_walk
 from pbtc.theory.charlier import epr_eigenvalue_weights
 from pbtc.theory.diagrams import count_diagrams
 from pbtc.theory.dimensions import Floats
@@ -29,12 +30,23 @@ class Spectrum:
     With `weights`, each is an upper bound on the weight of Alice's qudits on that value, for any
     input. `unlisted` bounds the weight of all values that are left out. Without weights, every
     value that can occur is listed, unless it `continues`: then any above the last can occur too.
+    With `heights`, the polynomial must be near those instead of 1.
     """
 
     values: Floats
     weights: Floats | None = None
     unlisted: float = 0.0
     continues: bool = False
+    heights: Floats | None = None
+
+
+class Pairs(NamedTuple):
+    """The pairs of Young diagrams λ ⊂ μ, of n − k and n cells. Each array has an entry for each."""
+
+    values: Floats  # The singular value.
+    weights: Floats  # The weight of Alice's qudits, with maximally mixed inputs.
+    smaller: Indices  # The index of λ.
+    amplitudes: Floats  # The standard PGM's fidelity is Σ_λ (Σ_μ amplitude)².
 
 
 def possible_spectrum(n: int, d: int, k: int = 1) -> Spectrum:
@@ -50,7 +62,7 @@ def possible_spectrum(n: int, d: int, k: int = 1) -> Spectrum:
     if not can_walk(n, d, k) or (count := count_diagrams(n, d)) * k > MAX_POSSIBLE_PAIRS:
         return superset
     pairs = _pairs(n, d, k, np.ones(count), MAX_POSSIBLE_PAIRS)
-    return Spectrum(_merged(*pairs, k)[0]) if pairs else superset
+    return Spectrum(merged(pairs, k)[0]) if pairs else superset
 
 
 def epr_spectrum(n: int, d: int) -> Spectrum:
@@ -63,12 +75,26 @@ def resource_spectrum(n: int, d: int, k: int, weights: Callable[[], Floats]) -> 
     """The singular values, weighted by a resource state with these Young-diagram weights."""
     if k * log10(d) > _DECADES:
         raise _unweighable(f"their factor {d}^{k:,} is too large")
-    if not can_walk(n, d, k) or not (pairs := _pairs(n, d, k, weights(), MAX_WEIGHTED_PAIRS)):
+    if not (pairs := weighted_pairs(n, d, k, weights)):
         inputs = f" and {k:,} inputs" if k > 1 else ""
         raise _unweighable(f"{n:,} ports of dimension {d}{inputs} have too many Young diagrams")
-    values, mixed = _merged(*pairs, k)
+    values, mixed = merged(pairs, k)
     # One input's weights are those of the mixed state. Several are at most d^k times that state.
     return _weighted(values, mixed * float(d**k if k > 1 else 1), 0.0)
+
+
+def weighted_pairs(n: int, d: int, k: int, weights: Callable[[], Floats]) -> Pairs | None:
+    """The pairs under a resource with these Young-diagram weights; None if they are too many."""
+    return _pairs(n, d, k, weights(), MAX_WEIGHTED_PAIRS) if can_walk(n, d, k) else None
+
+
+def merged(pairs: Pairs, k: int) -> tuple[Floats, Floats]:
+    """Sorts the singular values, merging those that differ only by the rounding of k factors."""
+    order = np.argsort(pairs.values)
+    values = pairs.values[order]
+    apart = np.diff(values, prepend=-1) > 4 * k * np.finfo(float).eps * values
+    weights = np.add.reduceat(pairs.weights[order], np.flatnonzero(apart))
+    return np.minimum(values[apart], 1), weights
 
 
 def _unweighable(reason: str) -> PbtError:
@@ -82,11 +108,11 @@ def _weighted(values: Floats, weights: Floats, unlisted: float) -> Spectrum:
     return Spectrum(values[kept], weights[kept], unlisted + float(weights[~kept].sum()))
 
 
-def _pairs(n: int, d: int, k: int, weights: Floats, most: int) -> tuple[Floats, Floats] | None:
-    """(singular values, weights) of the Young-diagram pairs λ ⊂ μ; None if over `most` pairs."""
+def _pairs(n: int, d: int, k: int, weights: Floats, most: int) -> Pairs | None:
+    """The Young-diagram pairs λ ⊂ μ; None if there are over `most`."""
     count = len(weights)
     origins = places = np.arange(count, dtype=np.int32)
-    values = np.ones(count)
+    values, amplitudes = np.ones(count), np.sqrt(weights)
     for step in branchings(n, d, k):
         above = step.above
         corners = np.bincount(above)
@@ -98,22 +124,15 @@ def _pairs(n: int, d: int, k: int, weights: Floats, most: int) -> tuple[Floats, 
         edge = np.argsort(above, kind="stable")[shifts[pair] + np.arange(len(pair))]
         origins, places = origins[pair], step.below[edge]
         values = values[pair] * np.sqrt(step.eigenvalues / (d * step.size))[edge]
-        weights = weights[pair] * step.shares[edge]
+        weights, amplitudes = weights[pair] * step.shares[edge], amplitudes[pair] / d
         if step.size < n:
             # Every order of taking the same cells has the same σ.
             keys = places.astype(np.int64) * count + origins
             _, first, group = np.unique(keys, return_index=True, return_inverse=True)
             origins, places, values = origins[first], places[first], values[first]
             weights = np.asarray(np.bincount(group, weights), dtype=np.float64)
-    return values, weights
-
-
-def _merged(values: Floats, weights: Floats, k: int) -> tuple[Floats, Floats]:
-    """Sorts the singular values, merging those that differ only by the rounding of k factors."""
-    order = np.argsort(values)
-    values = values[order]
-    apart = np.diff(values, prepend=-1) > 4 * k * np.finfo(float).eps * values
-    return np.minimum(values[apart], 1), np.add.reduceat(weights[order], np.flatnonzero(apart))
+            amplitudes = np.asarray(np.bincount(group, amplitudes), dtype=np.float64)
+    return Pairs(values, weights, places, amplitudes)
 
 
 def _superset(n: int, d: int, k: int) -> Spectrum:

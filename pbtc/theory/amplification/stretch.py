@@ -46,7 +46,7 @@ def _widened(target: AngleSpectrum, factor: float) -> AngleSpectrum:
         )
     weight = max(target.weights[~near].sum(), _LEAST_FADED_WEIGHT)
     weights = np.append(target.weights[near], np.full(len(far), weight / len(far)))
-    return AngleSpectrum(np.append(angles, far), weights)
+    return AngleSpectrum(np.append(angles, far), weights, is_linear=target.is_linear)
 
 
 def _faded_angles() -> Floats:
