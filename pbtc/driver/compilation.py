@@ -83,7 +83,7 @@ class Compilation:
         return [
             Construction(self.checker, request, method, self.options.style, self._cache)
             for request in self.requests
-            for method in methods_for(self.options.method, request)
+            for method in methods_for(self.options.method, request, self.options.style)
         ]
 
     @cached_property

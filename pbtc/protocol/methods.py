@@ -19,6 +19,7 @@ from pbtc.protocol.padding import Choices, promising_paddings, unpadded
 from pbtc.protocol.preparations import Preparation
 from pbtc.protocol.request import Request
 from pbtc.results.amplification import Amplification
+from pbtc.style import Style
 
 DEFAULT_METHOD = "sweep"  # It takes any G, and restores the state.
 WIDE_METHOD = "amplify"  # It takes any d and several inputs, and is the default for those inputs.
@@ -30,8 +31,8 @@ _STEPS = 2**60  # Of a turn: the unit in which amplify.pbt takes its phases.
 # by the luck of a small case.
 _FEW_PORTS = 6
 # A G with a kink can need a degree in proportion to n. Each degree costs a Toffoli gate for each
-# port, and by this one the sweep is cheaper.
-_MODEST_DEGREE = 1_500
+# port, and by this one the sweep has the lower fault-tolerant cost.
+_MODEST_DEGREE = 2_500
 
 
 class Objection(NamedTuple):
@@ -111,12 +112,12 @@ def _needs_no_diagram(request: Request) -> Objection | None:
     return None
 
 
-def _has_few_ports(request: Request) -> bool:
+def _has_few_ports(request: Request, style: Style) -> bool:
     return request.declaration.ports <= _FEW_PORTS
 
 
-def _has_a_modest_degree(request: Request) -> bool:
-    if request.eigenvalues.constant_g:
+def _has_a_modest_degree(request: Request, style: Style) -> bool:
+    if request.eigenvalues.constant_g or style.prices_two_qubit or style.is_narrow:
         return True
     try:
         request.amplification(most=_MODEST_DEGREE)
@@ -145,7 +146,7 @@ class Method:
     spread: Callable[[Declaration], float] = lambda declaration: 1
     amplifies: bool = False  # It has a QSVT polynomial, which takes a share of `--error`.
     # Whether `--method best` counts it, given that it applies.
-    contends: Callable[[Request], bool] = lambda request: True
+    contends: Callable[[Request, Style], bool] = lambda request, style: True
     # The entry's compile-time arguments, and why the method does not apply, if it does not.
     arguments: Callable[[Request], tuple[Value, ...]] = _sizes_g_and_restore
     obstacle: Callable[[Request], Objection | None] = _needs_one_input
@@ -244,11 +245,11 @@ def usual_method(declaration: Declaration) -> str:
     return WIDE_METHOD if declaration.inputs > 1 else DEFAULT_METHOD
 
 
-def methods_for(name: str | None, request: Request) -> list[Method]:
+def methods_for(name: str | None, request: Request, style: Style) -> list[Method]:
     """The measurement circuits to try: the one `--method` names, or all that may be `best`."""
     if name == BEST:
         possible = (method for method in METHODS.values() if not method.objection(request))
-        if found := [one.adapted(one, request) for one in possible if one.contends(request)]:
+        if found := [one.adapted(one, request) for one in possible if one.contends(request, style)]:
             return found
     method = METHODS[usual_method(request.declaration) if name is None or name == BEST else name]
     if objection := method.objection(request):

@@ -27,7 +27,7 @@ class Polynomials:
         """How many times an operator norm counts against a bound on fidelity. None for others."""
         return self._subject.sensitivity if isinstance(self._subject, Loss) else None
 
-    def least(self, allowed: float, choices: Choices, most: int) -> Amplification:
+    def least(self, allowed: float, choices: Choices, most: float) -> Amplification:
         """The polynomial of least degree within the `allowed` error. Raises past degree `most`."""
         if (allowed, choices) not in self._designs:
             log.info("finding the QSVT polynomial and its phases")

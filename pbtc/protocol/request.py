@@ -1,9 +1,9 @@
 """What Alice's measurement must do, whichever method builds it, and the split of `--error`."""
 
 from dataclasses import dataclass
+from math import inf
 from typing import NamedTuple
 
-from pbtc import limits
 from pbtc.protocol.bounds import Bound
 from pbtc.protocol.declaration import Declaration
 from pbtc.protocol.eigenvalues import Eigenvalues
@@ -54,9 +54,7 @@ class Request:
         sensitivity = self.polynomials.sensitivity if has_polynomial else None
         return split_error(self.error, self.preparation, has_polynomial, sensitivity)
 
-    def amplification(
-        self, padded: Choices | None = None, most: int = limits.AMPLIFIED_DEGREE
-    ) -> Amplification:
+    def amplification(self, padded: Choices | None = None, most: float = inf) -> Amplification:
         """The QSVT polynomial of least degree that meets the error bound, for a given padding."""
         share = self.shares(has_polynomial=True).polynomial
         return self.polynomials.least(share, padded or unpadded(self.declaration), most)

@@ -1,6 +1,6 @@
 """Finds the QSVT phases of least degree that meet an error bound."""
 
-from math import ceil, log
+from math import ceil, inf, log
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -23,7 +23,7 @@ _POLISHED_DEGREE = 41
 
 
 def design(
-    subject: Subject, allowed: float, shrinkage: float = 1.0, most: int = limits.AMPLIFIED_DEGREE
+    subject: Subject, allowed: float, shrinkage: float = 1.0, most: float = inf
 ) -> tuple[Floats, float]:
     """The QSVT phases φ_1 … φ_L, with L at most `most`, and their error: at most `allowed`.
 
@@ -33,12 +33,13 @@ def design(
         phases, bound = design(subject.spectrum, allowed / subject.factor, shrinkage, most)
         return phases, bound * subject.factor
     target = target_of(subject, shrinkage, allowed)
+    highest = int(min(most, target.highest_degree, limits.AMPLIFIED_DEGREE))
     # These matrices are too small to gain from threads, whose number would change the last digits.
     with threadpool_limits(1):
         for share in 1 - 2 * MARGIN, 1 / 2:
-            series = _lowest_degree(target, share * allowed, most)
+            series = _lowest_degree(target, share * allowed, highest)
             if series.degree <= _POLISHED_DEGREE:
-                series = min(series, target.find(series.degree, 0, np.inf)[0], key=target.bound)
+                series = min(series, target.find(series.degree, 0, inf)[0], key=target.bound)
             phases = target.phases(series)
             if (bound := target.error(phases)) <= allowed:
                 return phases, bound
@@ -90,10 +91,8 @@ def _odd(degree: float) -> int:
 def _too_high(target: Target, most: int) -> PbtError:
     message = f"amplification needs a polynomial of degree over {most:,} here"
     hint = "use smaller parameters or a larger `--error`"
-    if target.spectrum.heights is not None:
-        hint = f"{hint}, or `--method sweep`"
-    elif target.spectrum.weights is None:
-        hint = f"{hint}, or `--bound resource`"
+    if target.alternative:
+        hint = f"{hint}, or {target.alternative}"
     return error(Code.LIMIT, message, help=hint)
 
 

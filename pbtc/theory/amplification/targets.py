@@ -2,13 +2,15 @@
 
 from dataclasses import dataclass, field, replace
 from functools import partial
-from math import log, sqrt
+from math import inf, log, sqrt
+from typing import ClassVar
 
 import numpy as np
 
 from pbtc.theory.amplification.loss import ListedLoss, WeightedLoss
 from pbtc.theory.amplification.phases import phases_of, response
 from pbtc.theory.amplification.polynomial import ROUNDING, AngleSpectrum, best_polynomial
+from pbtc.theory.amplification.refine import refined
 from pbtc.theory.amplification.series import Series
 from pbtc.theory.amplification.shaped import fitted, loss_fit, stride_for, weighted_fit
 from pbtc.theory.amplification.smoothing import smoothed
@@ -20,8 +22,10 @@ from pbtc.theory.dimensions import Floats
 MARGIN = 0.02
 LEAST_MARGIN = 1e-14
 
-_LOOSENESS = 8  # How far above the true loss the convex bound on it may be.
+_LOOSENESS = 30  # How far above the true loss the convex bound on it may be.
 _QUICK_PHASES = 2000  # Up to this degree, a search can afford the phases of each polynomial.
+_REFINED_DEGREE = 500  # Each step of refinement takes the cube of the degree.
+_QUICK_CORE = 101
 _FIRST_SHAPED_DEGREE = 7
 _NEGLECTED = 0.1  # The share of the squared miss that a stride may leave to chance.
 
@@ -31,6 +35,13 @@ class Target:
     """P must be near 1 on a `spectrum`, to bound the trace distance."""
 
     spectrum: AngleSpectrum
+
+    highest_degree: ClassVar[float] = inf
+
+    @property
+    def alternative(self) -> str | None:
+        """What to use instead, where the degree would be too high."""
+        return "`--bound resource`" if self.spectrum.weights is None else None
 
     def first_degrees(self, allowed: float) -> tuple[float, float]:
         """A degree that is too low, and a guess at one that serves."""
@@ -63,6 +74,7 @@ class LossTarget(Target):
     loss: WeightedLoss
     shrinkage: float
     allowed: float
+    _phases: dict[Series, Floats] = field(default_factory=dict, init=False)
 
     def first_degrees(self, allowed: float) -> tuple[float, float]:
         return 0, super().first_degrees(allowed)[1]
@@ -72,14 +84,18 @@ class LossTarget(Target):
         return series, relaxed if relaxed > _LOOSENESS * hopeless else 0
 
     def bound(self, series: Series) -> float:
-        # The phases give the amplitude's imaginary part too, which often halves the loss.
         linear = self.spectrum.bound(series)
         if linear > _LOOSENESS * self.allowed or series.degree > _QUICK_PHASES:
             return linear
         return self.error(self.phases(series))
 
     def phases(self, series: Series) -> Floats:
-        return _phases_with_margin(series, min(self.spectrum.bound(series), self.allowed))
+        if series not in self._phases:
+            found = [_phases_with_margin(series, min(self.spectrum.bound(series), self.allowed))]
+            if isinstance(self.loss, ListedLoss) and series.degree <= _REFINED_DEGREE:
+                found.append(refined(found[0], self.loss, self.shrinkage))
+            self._phases[series] = min(found, key=self.error)
+        return self._phases[series]
 
     def error(self, phases: Floats) -> float:
         return self.loss.of(phases, self.shrinkage)
@@ -92,24 +108,33 @@ class ShapedTarget(Target):
     allowed: float
     _found: dict[tuple[int, bool], tuple[Series, float]] = field(default_factory=dict, init=False)
 
+    # Long before this the sweep is cheaper, and a search beyond it would be slow to fail.
+    highest_degree: ClassVar[float] = 30_000
+    _highest_core: ClassVar[int] = DIRECT_DEGREE
+
+    @property
+    def alternative(self) -> str:
+        return "`--bound fidelity` or `--method sweep`"
+
     def first_degrees(self, allowed: float) -> tuple[float, float]:
         return 0, _FIRST_SHAPED_DEGREE
 
     def find(self, degree: int, enough: float, hopeless: float) -> tuple[Series, float]:
-        stride = stride_for(self.spectrum, degree, self._miss**2 * _NEGLECTED)
-        core = min((degree // stride - 1) | 1, DIRECT_DEGREE)
+        stride = stride_for(self.spectrum, degree, self._misses[0] ** 2 * _NEGLECTED)
+        core = min((degree // stride - 1) | 1, self._highest_core)
         # Many degrees share one stride and core, and a search may ask for several of them.
         if (key := (stride * core, enough > 0)) not in self._found:
             self._found[key] = self._optimised(core, stride, enough, hopeless)
         series, relaxed = self._found[key]
-        if degree // stride <= DIRECT_DEGREE or self.bound(series) <= enough:
+        if degree // stride <= self._highest_core or self.bound(series) <= enough:
             return series, relaxed
-        return self._adjusted(smoothed(self.spectrum, degree, self._miss)), 0
+        tries = (self._adjusted(smoothed(self.spectrum, degree, miss)) for miss in self._misses)
+        return min(tries, key=self.bound), 0
 
     @property
-    def _miss(self) -> float:
-        """About how far P may be from its heights."""
-        return self.allowed / 2
+    def _misses(self) -> list[float]:
+        """How far P may be from its heights: the most that may do, down to what surely does."""
+        return [self.allowed / 2]
 
     def _optimised(
         self, core: int, stride: int, enough: float, hopeless: float
@@ -130,6 +155,12 @@ class ShapedLossTarget(ShapedTarget):
     loss: ListedLoss
     shrinkage: float
 
+    _highest_core: ClassVar[int] = 2 * DIRECT_DEGREE - 1  # Only errors below 1e-8 get so far.
+
+    @property
+    def alternative(self) -> str:
+        return "`--method sweep`"
+
     def bound(self, series: Series) -> float:
         return self.loss.of_heights(series(self.spectrum.angles))
 
@@ -137,14 +168,17 @@ class ShapedLossTarget(ShapedTarget):
         return self.loss.of(phases, self.shrinkage)
 
     @property
-    def _miss(self) -> float:
-        return sqrt(self.allowed * self.loss.success)
+    def _misses(self) -> list[float]:
+        # The loss is of second order in the misses, provided that they cancel in p.
+        root = sqrt(self.loss.success)
+        return [sqrt(self.allowed) * root, self.allowed * root / 2]
 
     def _optimised(
         self, core: int, stride: int, enough: float, hopeless: float
     ) -> tuple[Series, float]:
         fit = partial(loss_fit, self.loss, self.spectrum.angles, self.allowed)
-        hopeless *= _LOOSENESS
+        # The residual is twice the loss where the fit is tight. Large fits are not worth a gamble.
+        hopeless *= _LOOSENESS if core <= _QUICK_CORE else 3
         series, relaxed = fitted(self.spectrum, fit, core, stride, enough, hopeless)
         return self._adjusted(series), relaxed**2 / 4 / self.allowed if relaxed > hopeless else 0
 
