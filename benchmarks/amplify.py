@@ -26,7 +26,8 @@ SIZES = [
     (10**6, 64),
 ]
 SEVERAL = [(100, 2, 2), (1000, 2, 2), (1000, 2, 3), (1000, 3, 2)]
-BOUNDS = ("any", "resource")
+BOUNDS = ("any", "resource", "fidelity")
+OTHERS = [(name, n) for name in ("dpbt_opt", "ppbt_opt", "ppbt_epr") for n in (30, 100, 1000)]
 STEPS = range(7, 131)
 
 
@@ -44,39 +45,44 @@ def estimated(sample: str, bound: str, **sizes: int) -> tuple[dict, float, float
 
 
 def row(sample: str, **sizes: int) -> list[object]:
-    both = [estimated(sample, bound, **sizes) for bound in BOUNDS]
+    each = [estimated(sample, bound, **sizes) for bound in BOUNDS]
     cells: list[object] = list(sizes.values())
-    for one in both:
+    for one in each:
         cells += (
             [one[0]["amplification"]["degree"], one[0]["measurement"]["cost"]]
             if one
             else ["refused", ""]
         )
-    done = [one for one in both if one]
+    done = [one for one in each if one]
     qubits = max(one[0]["measurement"]["qubits"] for one in done)
     return [*cells, qubits, *(shown(max(one[place] for one in done)) for place in (1, 2))]
 
 
-def steps(bound: str) -> list[object]:
-    """How much more than any larger n a size can cost."""
-    spec = pbtc.load(SAMPLES / "dpbt_epr.pbt")
+def steps(sample: str, bound: str) -> list[object]:
+    """How much more than at any larger n the measurement can cost."""
+    spec = pbtc.load(SAMPLES / f"{sample}.pbt")
     scan = spec.scan("estimate", {"n": STEPS}, method="amplify", bound=bound, physical=False)
-    costs = dict(zip(STEPS, (point.result.protocol.cost for point in scan.points), strict=True))
+    costs = dict(zip(STEPS, (point.result.measurement.cost for point in scan.points), strict=True))
     ratio, n, larger = max((costs[n] / costs[m], n, m) for n, m in combinations(STEPS, 2))
-    return [f"`{bound}`", f"×{ratio:.2f}", f"{n} and {larger}"]
+    return [f"`{sample}`", f"`{bound}`", f"×{ratio:.2f}", f"{n} and {larger}"]
 
 
 def main() -> None:
     print(
-        "The error, 1e-6, is the trace distance of what the protocol gives out. "
-        "The `resource` columns hold only with EPR pairs."
+        "The error, 1e-6, is the trace distance of what the protocol gives out, or the loss in "
+        "fidelity. The `resource` and `fidelity` columns hold only with the declared resource."
     )
     head = [f"`{bound}`: {what}" for bound in BOUNDS for what in ("degree", "cost")]
     head += ["Qubits", "Seconds", "Peak MB"]
     table("One input", ["n", "d", *head], (row("dpbt_epr", n=n, d=d) for n, d in SIZES))
     rows = (row("multiport", n=n, d=d, k=k) for n, d, k in SEVERAL)
     table("Several inputs", ["n", "d", "k", *head], rows)
-    table("Steps", ["Bound", "At worst, over a larger n", "At n"], map(steps, BOUNDS))
+    rows = ([f"`{name}`", *row(name, n=n)] for name, n in OTHERS)
+    table("Other protocols", ["Sample", "n", *head], rows)
+    scans = [("dpbt_epr", bound) for bound in BOUNDS]
+    scans += [("dpbt_opt", "fidelity"), ("ppbt_epr", "fidelity")]
+    rows = (steps(*scan) for scan in scans)
+    table("Steps", ["Sample", "Bound", "At worst, over a larger n", "At n"], rows)
 
 
 if __name__ == "__main__":

@@ -13,5 +13,5 @@ def sample(name, **parameters):
 
 
 def applies(method, name):
-    """Whether the method takes the sample, without `--restore`."""
-    return method in SCHUR_METHODS or name not in ("ppbt_epr", "generic")
+    """Whether the method takes the sample on qubits, without `--restore`."""
+    return method in SCHUR_METHODS or name != "generic"

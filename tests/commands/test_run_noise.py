@@ -146,6 +146,7 @@ def test_too_many_gates_are_refused_before_they_are_listed(monkeypatch):
     ("options", "is_noted"),
     [
         ({"noise": 0.01}, True),
+        ({"noise": 0.01, "bound": "fidelity"}, True),
         ({}, False),
         ({"noise": 0.01, "bound": "any"}, False),
         ({"noise": 0.01, "method": "sweep"}, False),

@@ -22,6 +22,7 @@ def teleport(n, d, k, statements="{}"):
             *((name, 3, 2, method) for name in ("generic", "ppbt_opt") for method in SCHUR_METHODS),
             *(("dpbt_opt", n, d, m) for n, d in ((12, 2), (2, 3)) for m in ("sweep", "amplify")),
             ("mpbt_epr", 100, 2, "amplify"),
+            *(("ppbt_epr", n, 2, "amplify") for n in (1, 7, 24)),
             ("dpbt_epr", 11, 37, "amplify"),
             ("multiport", 6, 3, "amplify"),
             ("multiport", 3, 2, "amplify"),

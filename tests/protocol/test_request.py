@@ -20,8 +20,8 @@ ONLY = "only with the declared resource"
 @pytest.mark.parametrize(
     ("name", "sizes", "options", "code", "cause", "cure"),
     [
-        ("ppbt_epr", {}, {"method": "amplify"}, Code.OPTION, "G depends", "use `--method sweep`"),
-        ("generic", {}, {"method": "amplify"}, Code.OPTION, "G depends", "use `--method sweep`"),
+        ("ppbt_epr", {"d": 3}, {"method": "amplify"}, Code.OPTION, "dimension 2", "--method sweep"),
+        ("generic", {}, {"method": "amplify"}, Code.OPTION, "g_diagram", "use `--method sweep`"),
         ("dpbt_epr", {}, {"method": "amplify", "restore": True}, Code.OPTION, "--restore", "sweep"),
         ("dpbt_epr", {"d": 13}, {}, Code.LIMIT, "at most 12", "use `--method amplify`"),
         ("ppbt_epr", {"d": 13}, {"method": "best"}, Code.LIMIT, "at most 12", "apply either"),
@@ -72,7 +72,7 @@ def test_best_wins_the_goals_measure(name, n, goal):
 
 def test_best_takes_what_is_left():
     assert sample("dpbt_epr", n=2, d=16).estimate(method="best", physical=False).method == "amplify"
-    assert sample("ppbt_epr", n=7).estimate(method="best", physical=False).method == "sweep"
+    assert sample("generic", n=7).estimate(method="best", physical=False).method == "sweep"
 
 
 def test_rounded_angles_and_the_polynomial_share_the_error():

@@ -39,6 +39,11 @@ SIZES = [
     *((n, 3, 1) for n in range(1, 4)),
     *[(2, 5, 1), (2, 2, 2), (3, 2, 2), (4, 2, 2), (3, 3, 2), (4, 2, 3)],
 ]
+PROBABILISTIC, BY_ROWS = "(2 + content(λ, a)) / (2 + λ[1])", "1 / (a + λ[2])"
+VARYING = {
+    PROBABILISTIC: lambda shapes, row: (3 + shapes[:, row - 1] - row) / (2 + shapes[:, 0]),
+    BY_ROWS: lambda shapes, row: 1 / (row + shapes[:, 1]),
+}
 
 
 def protocol(measurement, n, d, k=1, resource="epr"):
@@ -153,6 +158,37 @@ def test_any_constant_g(g_cell, g_diagram):
     wanted = dense.effects(3, 2, lambda *_: g_cell, lambda _: g_diagram)
     by_port = {(port,): effect for port, effect in enumerate(wanted)}
     assert worst_distance(effects_of(files, 3, 2), by_port) <= bound + SIMULATOR_ERROR
+
+
+@pytest.mark.parametrize(
+    ("g_cell", "n", "goal", "error"),
+    cases(
+        product(VARYING, range(1, 7), ("gates", "toffoli"), (TIGHT, LOOSE)),
+        quick=[
+            (PROBABILISTIC, 1, "gates", TIGHT),
+            (PROBABILISTIC, 3, "toffoli", TIGHT),
+            (BY_ROWS, 4, "gates", LOOSE),
+        ],
+    ),
+    ids=str,
+)
+def test_a_g_that_varies_on_any_state(g_cell, n, goal, error):
+    spec = protocol(f"generic(fn(λ, a) = {g_cell}, fn(μ) = 0)", n, 2)
+    files, bound = built(spec, goal=goal, error=error)
+    wanted = dense.effects(n, 2, VARYING[g_cell], lambda _: 0)
+    by_port = {(port,): effect for port, effect in enumerate(wanted)}
+    distance = worst_distance(effects_of(files, n, 2), by_port)
+    assert distance <= bound + SIMULATOR_ERROR
+    assert distance >= bound / 20 or bound < 1e-9, "the bound is far from what happens"
+
+
+@pytest.mark.parametrize("n", [4, pytest.param(6, marks=pytest.mark.slow)])
+def test_a_g_that_varies_with_the_declared_resource(n):
+    files, bound = built(sample("ppbt_epr", n=n), bound="resource", error=0.1)
+    wanted = dense.effects(n, 2, VARYING[PROBABILISTIC], lambda _: 0)
+    gaps = differences(effects_of(files, n, 2), {(k,): effect for k, effect in enumerate(wanted)})
+    distance = sum(abs(np.linalg.eigvalsh(gap)).sum() for gap in gaps) / 2 / 2 ** (n + 1)
+    assert bound / 100 < distance <= bound
 
 
 @pytest.mark.parametrize(

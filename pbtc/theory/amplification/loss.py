@@ -29,7 +29,7 @@ from pbtc.theory.diagrams import count_diagrams, largest_size
 from pbtc.theory.dimensions import Floats
 
 _LISTED_EPR_DIAGRAMS = 200_000  # Beyond these, EPR pairs have a bound that is quicker to find.
-_NEGLIGIBLE = 1e-36  # A million weights so small move F and p by less than rounding does.
+_NEGLIGIBLE = 1e-36  # Of the largest weight. All such pairs move F and p by less than rounding.
 # With less of its p than this, a circuit's F/p would be more sensitive to rounded angles.
 _LEAST_SUCCESS_KEPT = 1 / 4
 
@@ -140,7 +140,7 @@ class WeightedLoss(Loss):
     def _error(self, changes: list[float], paired: Amplitudes, rounding: float) -> float:
         """The loss, from the extremes of F's change and the amplitudes inside Π_out."""
         g = self.g
-        slack = 2 * rounding * (sqrt(self.success) if g.heights else max(g.paired, g.unpaired))
+        slack = 2 * rounding * max(g.paired, g.unpaired) * sqrt(self.weights @ self.heights**2)
         if not g.can_fail:
             return max(map(abs, changes)) + slack
         moved = float(self.weights @ (np.abs(paired) ** 2 - self.heights**2))
@@ -175,7 +175,7 @@ class ListedLoss(WeightedLoss):
 
     @staticmethod
     def over(g: Acceptance, pairs: Pairs, k: int) -> "ListedLoss":
-        kept = np.flatnonzero(pairs.weights > _NEGLIGIBLE)
+        kept = np.flatnonzero(pairs.weights >= _NEGLIGIBLE * pairs.weights.max())
         kept = kept[np.argsort(pairs.smaller[kept], kind="stable")]
         pairs = Pairs._make(column[kept] for column in pairs)
         values, weights = merged(pairs, k)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from pbtc.theory.amplification.series import Series
 from pbtc.theory.dimensions import Floats
 
-Amplitudes = NDArray[np.complexfloating]
+Amplitudes = NDArray[np.complex128]
 
 _DENSE_DEGREE = 600
 _NEWTON_STEPS = 60

@@ -69,9 +69,9 @@ class AngleSpectrum:
             near = self.beside(turning)
             return near[1 - series(near) > allowed]
         misses = np.pad(np.abs(self.heights - series(self.angles)), 1)
-        peaks = misses[1:-1] >= np.maximum(misses[:-2], misses[2:])
-        worst = np.argsort(-misses[1:-1] * peaks)[: series.degree + 1]
-        return self.angles[worst[(misses[1:-1] * peaks)[worst] > allowed]]
+        peaks = misses[1:-1] * (misses[1:-1] >= np.maximum(misses[:-2], misses[2:]))
+        worst = np.argsort(-peaks)[: series.degree + 1]
+        return np.asarray(self.angles[worst[peaks[worst] > allowed]])
 
 
 def best_polynomial(

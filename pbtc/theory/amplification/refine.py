@@ -61,10 +61,11 @@ class _Model:
     def at(self, phases: Floats) -> tuple[float, Floats, Floats]:
         """The loss, half its gradient, and Gauss and Newton's half of its Hessian."""
         inside, outside = _with_derivatives(phases, self._values)
-        parts = [inside.real, inside.imag]
-        gram = sum(part.T @ (self._own[:, None] * part - self._shared @ part) for part in parts)
+        gram = np.zeros((len(phases) + 1,) * 2)
+        for part in inside.real, inside.imag:
+            gram += part.T @ (self._own[:, None] * part - self._shared @ part)
         for part in outside.real, outside.imag:
-            gram = gram + part.T @ (self._outside[:, None] * part)
+            gram += part.T @ (self._outside[:, None] * part)
         return float(gram[0, 0]), gram[1:, 0], gram[1:, 1:]
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from math import sqrt
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pbtc.theory.amplification.loss import ListedLoss
 from pbtc.theory.amplification.polynomial import AngleSpectrum, best_polynomial, moments
@@ -41,7 +42,7 @@ def loss_fit(loss: ListedLoss, angles: Floats, allowed: float, orders: Floats) -
         for slopes in (growth, loss.slopes - ratio * growth)
     ]
 
-    def second_order(at: Floats) -> Floats:
+    def second_order(at: NDArray[np.intp]) -> Floats:
         # These rows are the square root of the form (2 − F/p) Σ w e² − Σ_λ (Σ amplitude · e)².
         places, roots = loss.places[at], np.sqrt(pairs.weights[at])
         rows = _misses(angles[places], loss.heights[places], orders) * roots[:, None]

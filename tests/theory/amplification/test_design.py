@@ -1,15 +1,18 @@
 """The phases, held against a plain product of 2 × 2 matrices."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.optimize import linprog
 
 from pbtc.diagnostics.errors import Code, PbtError
-from pbtc.theory.amplification.design import bound_of, design
+from pbtc.theory.amplification.design import design
 from pbtc.theory.amplification.phases import phases_of, response
 from pbtc.theory.amplification.series import Series
 from pbtc.theory.amplification.spectrum import Spectrum, epr_spectrum, possible_spectrum
 from pbtc.theory.amplification.stretch import DIRECT_DEGREE
+from pbtc.theory.amplification.targets import target_of
 
 slow = pytest.mark.slow
 
@@ -24,7 +27,8 @@ def amplitudes(phases, sigma):
 
 
 def true_bound(phases, spectrum):
-    misses = abs(1 - amplitudes(phases, spectrum.values))
+    heights = 1 if spectrum.heights is None else spectrum.heights
+    misses = abs(heights - amplitudes(phases, spectrum.values))
     return 2 * (misses.max() if spectrum.weights is None else np.sqrt(spectrum.weights @ misses**2))
 
 
@@ -77,6 +81,26 @@ def test_the_bound_is_true_and_within_the_error(spectrum_of, n, d, error):
     assert bound <= true_bound(phases, spectrum) * 1.001 + 1e-15 * (len(phases) + 4)
 
 
+@pytest.mark.parametrize(
+    ("spectrum_of", "n", "error", "most"),
+    [
+        (possible_spectrum, 10, 1e-6, 55),
+        (possible_spectrum, 60, 1e-6, 1200),
+        (epr_spectrum, 10, 1e-6, 55),
+        (epr_spectrum, 1000, 5e-4, 320),
+        pytest.param(possible_spectrum, 1000, 1e-6, 15_000, marks=slow),
+        pytest.param(epr_spectrum, 1000, 1e-6, 11_000, marks=slow),
+    ],
+)
+def test_heights_with_a_kink_are_met_within_the_error(spectrum_of, n, error, most):
+    spectrum = spectrum_of(n, 2)
+    t = 2 * n * spectrum.values**2
+    spectrum = replace(spectrum, heights=np.sqrt(np.minimum(1, t / (n + 2 - t))))
+    phases, bound = design(spectrum, error)
+    assert 0.99 * bound <= true_bound(phases, spectrum) <= bound <= error
+    assert len(phases) <= most
+
+
 def test_values_that_continue_are_covered():
     listed = np.sqrt(np.arange(1, 4) / 60)
     phases, bound = design(Spectrum(listed, continues=True), 1e-3)
@@ -87,7 +111,8 @@ def test_values_that_continue_are_covered():
 
 def test_weight_that_is_left_out_counts_in_full():
     phases, _ = design(Spectrum(np.array([0.5]), np.array([1.0])), 1e-9)
-    assert bound_of(phases, Spectrum(np.array([0.5]), np.array([1.0]), 1e-6)) == pytest.approx(4e-3)
+    target = target_of(Spectrum(np.array([0.5]), np.array([1.0]), 1e-6), 1, 1e-9)
+    assert target.error(phases) == pytest.approx(4e-3)
 
 
 @pytest.mark.parametrize(("n", "d", "error"), [(10, 2, 1e-2), (12, 3, 1e-3), (3, 2, 0.1)])

@@ -86,6 +86,6 @@ def test_large_sizes_give_rising_values(n, d, k):
 )
 def test_a_spectrum_out_of_reach_is_refused(name, sizes, weighted, cause):
     with pytest.raises(pbtc.PbtError, match=cause):
-        BOUNDS["resource" if weighted else "any"].spectrum(
+        BOUNDS["resource" if weighted else "any"].subject(
             compilation_of(sample(name, **sizes)).eigenvalues
         )
