@@ -184,7 +184,7 @@ class Method:
             return ()
         return (
             f"`--bound {request.bound.name}` applies only to amplification: the error of "
-            f"`--method {self.name}` is an operator norm, and can move F/p by itself over √p",
+            f"`--method {self.name}` is an operator norm, and F/p can move by that norm over √p",
         )
 
     def objection(self, request: Request) -> Objection | None:

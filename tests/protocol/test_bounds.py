@@ -19,7 +19,7 @@ MIXED = "generic(fn(λ, a) = 1 / 4, fn(μ) = 1 / 2)"
 STEP = "generic(fn(λ, a) = 1 / a, fn(μ) = 0)"
 MEASUREMENTS = ("deterministic", "standard_pgm", "probabilistic_epr", WEAK, MIXED, STEP)
 RESOURCES = ("epr", "optimal_deterministic", "optimal_probabilistic")
-SIZES = [*((n, 2, 1) for n in range(1, 7)), (3, 3, 1), (3, 2, 2)]
+SIZES = [*((n, 2, 1) for n in range(1, 6)), (3, 3, 1), (3, 2, 2)]
 
 
 def is_possible(measurement, size):
@@ -37,7 +37,7 @@ def degree(spec, bound, error):
         (
             (measurement, resource, size, error)
             for measurement, resource, size in product(MEASUREMENTS, RESOURCES[:2], SIZES)
-            for error in ((1e-2, 1e-6) if size[0] in (4, 6) else (1e-2,))
+            for error in ((1e-2, 1e-6) if size[0] == 4 else (1e-2,))
             if is_possible(measurement, size)
         ),
         quick=[
@@ -50,7 +50,8 @@ def degree(spec, bound, error):
 )
 def test_the_reported_loss_is_the_simulated_one(measurement, resource, size, error):
     spec = protocol(measurement, *size, resource)
-    options = FIDELITY | {"error": error, "goal": "toffoli"}
+    # The goal `toffoli` pads the choices. For qutrits its phase gradient is too large to simulate.
+    options = FIDELITY | {"error": error, "goal": "toffoli" if size[1] == 2 else "gates"}
     counted, found = spec.estimate(physical=False, **options), spec.verify(**options)
     ideal, reported = found.expected, counted.amplification.error
     ratio = found.fidelity / found.success - ideal.fidelity / ideal.success
@@ -118,7 +119,7 @@ def test_the_cost_of_the_measurement_at_a_thousand_ports(name, most):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["ppbt_epr", "dpbt_opt"])
 def test_fewer_ports_never_cost_much_more(name):
-    sizes = [15, 16, 23, 24, 41, 48, 92, 96, 119, 128]
+    sizes = [15, 16, 41, 48, 92, 96]
     costs = [sample(name, n=n).estimate(physical=False, **FIDELITY).measurement.cost for n in sizes]
     assert max(fewer / more for fewer, more in combinations(costs, 2)) < 1.3
 

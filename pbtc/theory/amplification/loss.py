@@ -127,7 +127,8 @@ class WeightedLoss(Loss):
         values = self.values * shrinkage
         paired, outside = final_state(phases, np.arcsin(values))
         if self.g.heights:
-            paired = paired.real + 0j  # Success also needs the sign qubit in |+⟩.
+            paired = paired.real.astype(complex)  # Success also needs the sign qubit in |+⟩.
+        # The sign qubit's other value conjugates the amplitudes, and so gives the same F and p.
         g, changes = self.g, self.g.paired * np.array(self._paired_changes(paired))
         if g.unpaired:
             # Only a single port has σ = 1, and then nothing lies outside Π_out.
@@ -199,7 +200,8 @@ class ListedLoss(WeightedLoss):
 
     def of_heights(self, heights: Floats) -> float:
         """The loss of a polynomial that has these values where `g.heights` are wanted."""
-        return self._error(list(self._paired_changes(heights + 0j)), heights + 0j, 0)
+        paired = heights.astype(complex)
+        return self._error(list(self._paired_changes(paired)), paired, 0)
 
     def _overlaps(self, factors: Floats) -> Floats:
         """For each λ, the sum of its pairs' amplitudes, each times the factor for its σ."""

@@ -103,7 +103,9 @@ def best_polynomial(
         series, relaxed = _solved(orders, tops, bottoms, system, max(floor, enough / 50))
         turning = series.turning_points(np.union1d(tops, bottoms))
         heights = series(turning)
-        scaled = series.scaled(1 / max(np.abs(heights).max(), target.heights is not None))
+        # A polynomial that should be 1 also gains by being scaled up.
+        tallest = np.abs(heights).max()
+        scaled = series.scaled(1 / (tallest if target.heights is None else max(tallest, 1)))
         if (bound := bound_of(scaled)) < least:
             best, least = scaled, bound
         if least <= max(enough, relaxed * (1 + _CLOSE_ENOUGH) + 4 * floor) or relaxed > hopeless:

@@ -25,7 +25,7 @@ LEAST_MARGIN = 1e-14
 _LOOSENESS = 30  # How far above the true loss the convex bound on it may be.
 _QUICK_PHASES = 2000  # Up to this degree, a search can afford the phases of each polynomial.
 _REFINED_DEGREE = 500  # Each step of refinement takes the cube of the degree.
-_QUICK_CORE = 101
+_QUICK_CORE = 101  # Up to this degree a fit takes a fraction of a second.
 _FIRST_SHAPED_DEGREE = 7
 _NEGLECTED = 0.1  # The share of the squared miss that a stride may leave to chance.
 
@@ -177,7 +177,7 @@ class ShapedLossTarget(ShapedTarget):
         self, core: int, stride: int, enough: float, hopeless: float
     ) -> tuple[Series, float]:
         fit = partial(loss_fit, self.loss, self.spectrum.angles, self.allowed)
-        # The residual is twice the loss where the fit is tight. Large fits are not worth a gamble.
+        # A quick fit is finished even if it looks hopeless, as its true loss may be far lower.
         hopeless *= _LOOSENESS if core <= _QUICK_CORE else 3
         series, relaxed = fitted(self.spectrum, fit, core, stride, enough, hopeless)
         return self._adjusted(series), relaxed**2 / 4 / self.allowed if relaxed > hopeless else 0

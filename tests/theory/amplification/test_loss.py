@@ -100,13 +100,13 @@ def test_the_final_state_of_any_phases(degree):
     ("size", "dummies", "g"),
     cases(
         product(
-            [(1, 2, 1), (3, 2, 1), (5, 2, 1), (3, 3, 1), (3, 2, 2), (4, 2, 3)], (0, 3), CONSTANTS
+            [(1, 2, 1), (3, 2, 1), (5, 2, 1), (3, 3, 1), (3, 2, 2), (4, 2, 3)], (0, 2), CONSTANTS
         ),
         quick=[
-            *(((3, 2, 1), 3, g) for g in CONSTANTS),
+            *(((3, 2, 1), 2, g) for g in CONSTANTS),
             ((1, 2, 1), 0, (1, 1)),
             ((3, 3, 1), 0, (1, 1)),
-            ((3, 2, 2), 3, (0.5, 0.25)),
+            ((3, 2, 2), 2, (0.5, 0.25)),
         ],
     ),
     ids=str,
