@@ -31,8 +31,8 @@ _STEPS = 2**60  # Of a turn: the unit in which amplify.pbt takes its phases.
 # by the luck of a small case.
 _FEW_PORTS = 6
 # A G with a kink can need a degree in proportion to n. Each degree costs a Toffoli gate for each
-# port, and by this one the sweep has the lower fault-tolerant cost.
-_MODEST_DEGREE = 2_500
+# port, while the sweep on qubits costs each port less than this times log² n.
+_SWEEP_COST = 40
 
 
 class Objection(NamedTuple):
@@ -120,7 +120,7 @@ def _has_a_modest_degree(request: Request, style: Style) -> bool:
     if request.eigenvalues.constant_g or style.prices_two_qubit or style.is_narrow:
         return True
     try:
-        request.amplification(most=_MODEST_DEGREE)
+        request.amplification(most=_SWEEP_COST * request.declaration.ports.bit_length() ** 2)
     except PbtError as failure:
         if any(diagnostic.code is not Code.LIMIT for diagnostic in failure.diagnostics):
             raise

@@ -147,7 +147,7 @@ def test_best_gives_up_on_a_degree_that_cannot_win(monkeypatch):
     for bound, methods in ("any", ["sweep"]), ("fidelity", ["sweep", "amplify"]):
         built = compilation_of(sample("ppbt_epr", n=1000), options | {"bound": bound}).constructions
         assert [one.method.name for one in built] == methods
-    assert len(asked) == 2 and max(asked) < 3000
+    assert len(asked) == 2 and max(asked) < 5000
 
 
 @pytest.mark.slow
