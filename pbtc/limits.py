@@ -22,6 +22,8 @@ DIMENSION = 64
 SCHUR_DIMENSION = 12  # For circuits that hold a Schur transform.
 SYMMETRIC_PORTS = 200_000  # Finding the amplitudes takes n² steps.
 AMPLIFIED_DEGREE = 200_000
+# For a G that varies. The sweep is cheaper long before, and a longer search is slow to fail.
+SHAPED_DEGREE = 30_000
 SEARCHED_PORTS = {2: 200_000, 3: 1_500}  # By dimension; others hit the table limit first.
 ROWS = 64
 LEVELS = 4096

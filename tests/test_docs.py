@@ -41,7 +41,7 @@ NEEDS_A_SERVICE = re.compile(r"--scheduler|--workspace|^pbtc submit (?!.*--(dry-
 # Reports, 100 ports or more, d ≥ 4 and scans of `run` run only under the slow marker.
 LONG = re.compile(
     r"^pbtc report|^pbtc run .*\d\.\.\d|\.report\(|-D n=\S*(\d{3}|\de\d)|-D d=\S*([4-9]|\d\d)"
-    r"|ports = \[.*\d{3}"
+    r"|ports = \[.*\d{3}|^pbtc estimate .*--fidelity 0\.999"
 )
 # Pages that quote no output, and whose examples other tests repeat, are wholly slow.
 LONG_PAGES = {"azure.md", "scans.md"}
@@ -287,6 +287,22 @@ def test_the_readmes_costs_are_the_circuits(flags, ports, cost):
     spec = sample("dpbt_epr", n=int(ports.replace(",", "")))
     counted = spec.estimate(method=method, bound=bound or "any", physical=False).measurement.cost
     assert float(f"{counted:.1e}") == float(cost)
+
+
+def test_the_readmes_cost_of_a_fidelity_is_the_circuits():
+    ports, cost = re.findall(r"--bound fidelity +# (\d+) ports, cost (\S+)", text_of(README))[0]
+    spec, options = sample("dpbt_opt", n=int(ports)), {"method": "amplify", "bound": "fidelity"}
+    found = spec.estimate(preparation="symmetric", physical=False, **options)
+    assert float(f"{found.protocol.cost:.1e}") == float(cost)
+    loss = found.amplification.error + 2 * found.protocol.error
+    fewer = sample("dpbt_opt", n=int(ports) - 1)
+    assert spec.theory().fidelity - loss >= 0.9999 > fewer.theory().fidelity - loss
+
+
+@pytest.mark.slow
+def test_the_readmes_cost_of_the_optimal_protocol_is_the_circuits():
+    found = sample("dpbt_opt", n=1000).estimate(method="amplify", bound="fidelity", physical=False)
+    assert f"then costs {found.protocol.cost:.1e}.".replace("e+0", "e") in text_of(README)
 
 
 def test_the_readmes_gate_count_is_the_qirs():

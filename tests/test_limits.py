@@ -120,6 +120,8 @@ REFUSED_WHEN_LOW = {
     "DIMENSION": (2, lambda: sample("dpbt_epr", d=3).theory(), "`dimension`"),
     "SCHUR_DIMENSION": (2, lambda: sample("dpbt_epr", d=3).check(), "--method amplify"),
     "AMPLIFIED_DEGREE": (8, lambda: sample("dpbt_epr").check(method="amplify"), "degree over 8"),
+    "SHAPED_DEGREE": (4, lambda: sample("ppbt_epr").check(method="amplify"), "degree over 4"),
+    "SYMMETRIC_PORTS": (2, lambda: sample("dpbt_opt").check(preparation="symmetric"), "`ports`"),
     "SEARCHED_PORTS": ({2: 4}, lambda: sample("dpbt_epr").theory(fidelity=0.9), "up to 4 "),
     "ROWS": (2, checking("const a = young(3, 3)"), "rows"),
     "LEVELS": (7, checking(PREPARE), "more than 7 values"),

@@ -92,7 +92,7 @@ _circuit = _group(
         "--bound",
         metavar="|".join(BOUNDS),
         help=f"What --error covers under {WIDE_METHOD}: any state of Alice's qudits "
-        "(the default), or only the declared resource.",
+        "(the default), only the declared resource, or only its fidelity and success.",
     ),
     click.option(
         "--preparation",

@@ -15,7 +15,7 @@ from pbtc.backends.estimator import (
 from pbtc.circuit.counting import Tally
 from pbtc.circuit.counts import Counts
 from pbtc.circuit.flat.circuit import Role
-from pbtc.circuit.timing.depth import depth, rotation_depth
+from pbtc.circuit.timing.depth import rotation_depth
 from pbtc.commands.interface import interface_of
 from pbtc.commands.port_search import FIGURES
 from pbtc.commands.theory import WHICH_FIDELITY
@@ -264,7 +264,13 @@ def _lowered_cost(compilation: Compilation, protocol: Protocol) -> Cost:
     parts = sorted(tally.parts.items(), key=lambda part: -part[1].cost)
     by_operation = {name: counts.cost for name, counts in parts if name and counts.cost}
     data_qubits = protocol.width - sum(len(one.qubits) for one in protocol.having(Role.ANCILLA))
-    return _cost(tally.total, protocol.qubits, data_qubits, depth(protocol.circuits), by_operation)
+    return _cost(
+        tally.total,
+        protocol.qubits,
+        data_qubits,
+        compilation.depth(protocol.circuits),
+        by_operation,
+    )
 
 
 def _cost(

@@ -10,6 +10,7 @@ from pbtc.check.state.values import Procedure
 from pbtc.circuit.counting import Tally
 from pbtc.circuit.counts import Counts
 from pbtc.circuit.instructions import Operation
+from pbtc.circuit.timing.depth import depth
 from pbtc.diagnostics.errors import Code, Note, PbtError, did_you_mean, error
 from pbtc.diagnostics.progress import log
 from pbtc.diagnostics.source import Source
@@ -163,6 +164,9 @@ class Compilation:
 
     def tally(self, operation: Operation) -> Tally:
         return self._cache.resources.of(operation)
+
+    def depth(self, circuits: Iterable[Operation]) -> int:
+        return depth(circuits, self._cache.depths)
 
     def total(self, circuits: Iterable[Operation]) -> Counts:
         return self._cache.resources.total(circuits)

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from pbtc.check.checker import Checker, guarded
 from pbtc.circuit.flat.circuit import Register, Role
 from pbtc.circuit.instructions import Operation as Circuit
+from pbtc.circuit.timing.depth import depth
 from pbtc.diagnostics.errors import Code, PbtError
 from pbtc.diagnostics.progress import log
 from pbtc.lower.building.builder import LoweringCache
@@ -107,8 +108,9 @@ class Construction:
 
     def measure(self, circuits: Sequence[Circuit], qubits: int) -> tuple[float, float]:
         """The sort key, under the `--goal`, of circuits that run one after another."""
-        total, depths = self.cache.resources.total(circuits), map(self.cache.depths.of, circuits)
-        return self.style.measure(total.cost, total.two_qubit, qubits, partial(sum, depths))
+        total = self.cache.resources.total(circuits)
+        layers = partial(depth, circuits, self.cache.depths)
+        return self.style.measure(total.cost, total.two_qubit, qubits, layers)
 
     def _entries(self, sources: Iterable[Operation]) -> Entries:
         has_polynomial = self.method.amplification(self.request) is not None

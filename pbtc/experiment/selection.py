@@ -17,7 +17,6 @@ from pbtc.circuit.flat.circuit import FlatCircuit
 from pbtc.circuit.flat.elementary import make_elementary
 from pbtc.circuit.flat.gates import FlatGate
 from pbtc.circuit.optimiser.trace import MOST_QUBITS
-from pbtc.circuit.timing.depth import depth
 from pbtc.diagnostics.errors import PbtError
 from pbtc.driver.compilation import Compilation
 from pbtc.driver.options import Options
@@ -69,7 +68,7 @@ class Selection:
         """The depth of the plain list of gates, or an upper bound where that list is long."""
         own = self.experiment
         is_long = max(own.total.gates, own.qubits) > _MOST_COMPARED
-        return depth(own.protocol.circuits) if is_long else self.circuit.depth
+        return own.compilation.depth(own.protocol.circuits) if is_long else self.circuit.depth
 
     def qir(self, profile: str, target: Target | None, renamed: Mapping[str, str]) -> str:
         """The chosen circuit as QIR, in any `target`'s gates. Only loops and branches need qdk."""

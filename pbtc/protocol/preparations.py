@@ -64,7 +64,7 @@ class Preparation:
     in_schur_basis: str | None = None
     is_exact: bool = False  # It rounds no angle, so it needs no share of `--error`.
     arguments: Callable[[Checker, Declaration], tuple[Value, ...]] = _sizes_and_weights
-    most_ports: int = limits.PORTS
+    most_ports: Callable[[], int] = lambda: limits.PORTS
     # Whether it can win, and so whether `--preparation auto` counts it.
     contends: Callable[[Checker, Declaration], bool] = lambda checker, declaration: True
 
@@ -84,7 +84,7 @@ class Preparation:
             raise
 
     def takes(self, declaration: Declaration) -> bool:
-        has_room = declaration.ports <= self.most_ports
+        has_room = declaration.ports <= self.most_ports()
         return has_room and declaration.dimension <= self.largest_dimension
 
 
@@ -110,7 +110,7 @@ PREPARATIONS = [
         "symmetric_resource",
         largest_dimension=2,
         arguments=_ports_and_amplitudes,
-        most_ports=limits.SYMMETRIC_PORTS,
+        most_ports=lambda: limits.SYMMETRIC_PORTS,
         contends=_has_many_ports_or_few_amplitudes,
     ),
 ]
@@ -147,7 +147,7 @@ def preparations_for(checker: Checker, declaration: Declaration, name: str) -> l
 def _too_large(asked: Preparation, declaration: Declaration, instead: Preparation) -> PbtError:
     field, size, most = "dimension", declaration.dimension, asked.largest_dimension
     if size <= most:
-        field, size, most = "ports", declaration.ports, asked.most_ports
+        field, size, most = "ports", declaration.ports, asked.most_ports()
     message = (
         f"`--preparation {asked.name}` does not apply: its `{field}` can be at most {most:,}, "
         f"not {size:,}"

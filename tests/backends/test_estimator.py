@@ -173,7 +173,7 @@ def test_rotations_side_by_side_are_one_layer_traced_or_not(monkeypatch, qubits)
     asked = []
     monkeypatch.setattr("pbtc.commands.estimate.physical_designs", lambda *a: asked.append(a) or [])
     turns = "for i in 1..n { phase by turns = a[i] / 7 }"
-    pbtc.loads(f"param n = {qubits} op f(a: bit[n]) {{ {turns} }}").estimate()
+    pbtc.loads(f"param n = {qubits} op f(a: bit[n]) {{ {turns} }}").estimate(goal="depth")
     ((_, counts, layers, _),) = asked
     assert (counts.rotations, layers) == (qubits, 1)
 

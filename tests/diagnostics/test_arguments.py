@@ -30,7 +30,17 @@ NOT_SWITCHES = ["no", "", 0.5, [], np.array([True, False])]
 FIGURES = {"fidelity", "state_fidelity", "success"}
 WRONG = {
     **dict.fromkeys(
-        ["bound", "goal", "lowering", "hardware", "command", "path", "folder", "text"],
+        [
+            "bound",
+            "preparation",
+            "goal",
+            "lowering",
+            "hardware",
+            "command",
+            "path",
+            "folder",
+            "text",
+        ],
         (*NOT_TEXT, None),
     ),
     **dict.fromkeys(["uncompute", "erase"], (*NOT_TEXT, None)),

@@ -22,9 +22,9 @@ from pbtc.stack import recursive
 Layers = Callable[[Gate | Gadget, bool], int]
 
 
-def depth(circuits: Iterable[Operation]) -> int:
+def depth(circuits: Iterable[Operation], scheduler: "Scheduler | None" = None) -> int:
     """The total depth of the circuits run in sequence, counting gates of every kind."""
-    return sum(map(Scheduler().of, circuits))
+    return sum(map((scheduler or Scheduler()).of, circuits))
 
 
 def rotation_depth(circuits: Iterable[Operation]) -> int:

@@ -21,6 +21,7 @@ from pbtc.lower.rotations.angles import rotate
 
 # Past this many bits, a multiplexer or a table cannot beat computing one flag qubit.
 _FEW_BITS = 13
+_MULTIPLEXED_BITS = 6  # With a phase gradient, only so many bits may take a multiplexer.
 
 
 def phase(site: Site, angle: Turns) -> None:
@@ -35,9 +36,17 @@ def phase(site: Site, angle: Turns) -> None:
     if not ratio.below and (is_auto or is_flagged or whole.size == len(whole.terms)):
         choice.consider(lambda: _bit_by_bit(site, whole, ratio.scale.denominator))
     width = sum(leaf.width if isinstance(leaf, Cell) else 3 for leaf in ratio.leaves)
-    if not choice or (is_auto and width > 2 and not (is_flagged and width > _FEW_BITS)):
+    is_settled = is_flagged and (width > _FEW_BITS or _beats_rounding(site, choice, ratio, width))
+    if not choice or (is_auto and width > 2 and not is_settled):
         choice.consider(lambda: as_rotation(site, lambda qubit: rotate(site, qubit, angle)))
     choice.take_best()
+
+
+def _beats_rounding(site: Site, flagged: Choice[None], ratio: Ratio, width: int) -> bool:
+    """Whether a flag and its one rotation cost less than an addition into the phase gradient."""
+    if not site.style.uses_gradient or width <= _MULTIPLEXED_BITS or not flagged:
+        return False
+    return flagged.price < site.budget.lane < ratio.scale.denominator.bit_length()
 
 
 def as_rotation(site: Site, rotate: Callable[[Qubit], None]) -> None:

@@ -5,7 +5,6 @@ from math import ceil, inf, log
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from pbtc import limits
 from pbtc.diagnostics.errors import Code, PbtError, error
 from pbtc.theory.amplification.loss import WeightedLoss, WorstLoss
 from pbtc.theory.amplification.polynomial import ROUNDING
@@ -33,7 +32,7 @@ def design(
         phases, bound = design(subject.spectrum, allowed / subject.factor, shrinkage, most)
         return phases, bound * subject.factor
     target = target_of(subject, shrinkage, allowed)
-    highest = int(min(most, target.highest_degree, limits.AMPLIFIED_DEGREE))
+    highest = int(min(most, target.highest_degree))
     # These matrices are too small to gain from threads, whose number would change the last digits.
     with threadpool_limits(1):
         for share in 1 - 2 * MARGIN, 1 / 2:

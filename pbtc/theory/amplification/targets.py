@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass, field, replace
 from functools import partial
-from math import inf, log, sqrt
+from math import log, sqrt
 from typing import ClassVar
 
 import numpy as np
 
+from pbtc import limits
 from pbtc.theory.amplification.loss import ListedLoss, WeightedLoss
 from pbtc.theory.amplification.phases import phases_of, response
 from pbtc.theory.amplification.polynomial import ROUNDING, AngleSpectrum, best_polynomial
@@ -36,7 +37,9 @@ class Target:
 
     spectrum: AngleSpectrum
 
-    highest_degree: ClassVar[float] = inf
+    @property
+    def highest_degree(self) -> int:
+        return limits.AMPLIFIED_DEGREE
 
     @property
     def alternative(self) -> str | None:
@@ -108,9 +111,11 @@ class ShapedTarget(Target):
     allowed: float
     _found: dict[tuple[int, bool], tuple[Series, float]] = field(default_factory=dict, init=False)
 
-    # Long before this the sweep is cheaper, and a search beyond it would be slow to fail.
-    highest_degree: ClassVar[float] = 30_000
     _highest_core: ClassVar[int] = DIRECT_DEGREE
+
+    @property
+    def highest_degree(self) -> int:
+        return limits.SHAPED_DEGREE
 
     @property
     def alternative(self) -> str:
