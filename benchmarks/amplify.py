@@ -27,7 +27,7 @@ SIZES = [
 ]
 SEVERAL = [(100, 2, 2), (1000, 2, 2), (1000, 2, 3), (1000, 3, 2)]
 BOUNDS = ("any", "resource", "fidelity")
-OTHERS = [(name, n) for name in ("dpbt_opt", "ppbt_opt", "ppbt_epr") for n in (30, 100, 1000)]
+OTHERS = [(name, n) for name in ("dpbt_opt", "ppbt_opt", "ppbt_epr") for n in (100, 1000)]
 STEPS = range(7, 131)
 
 
@@ -58,13 +58,13 @@ def row(sample: str, **sizes: int) -> list[object]:
     return [*cells, qubits, *(shown(max(one[place] for one in done)) for place in (1, 2))]
 
 
-def steps(sample: str, bound: str) -> list[object]:
+def steps(bound: str) -> list[object]:
     """How much more than at any larger n the measurement can cost."""
-    spec = pbtc.load(SAMPLES / f"{sample}.pbt")
+    spec = pbtc.load(SAMPLES / "dpbt_epr.pbt")
     scan = spec.scan("estimate", {"n": STEPS}, method="amplify", bound=bound, physical=False)
     costs = dict(zip(STEPS, (point.result.measurement.cost for point in scan.points), strict=True))
     ratio, n, larger = max((costs[n] / costs[m], n, m) for n, m in combinations(STEPS, 2))
-    return [f"`{sample}`", f"`{bound}`", f"×{ratio:.2f}", f"{n} and {larger}"]
+    return [f"`{bound}`", f"×{ratio:.2f}", f"{n} and {larger}"]
 
 
 def main() -> None:
@@ -79,10 +79,7 @@ def main() -> None:
     table("Several inputs", ["n", "d", "k", *head], rows)
     rows = ([f"`{name}`", *row(name, n=n)] for name, n in OTHERS)
     table("Other protocols", ["Sample", "n", *head], rows)
-    scans = [("dpbt_epr", bound) for bound in BOUNDS]
-    scans += [("dpbt_opt", "fidelity"), ("ppbt_epr", "fidelity")]
-    rows = (steps(*scan) for scan in scans)
-    table("Steps", ["Sample", "Bound", "At worst, over a larger n", "At n"], rows)
+    table("Steps", ["Bound", "At worst, over a larger n", "At n"], map(steps, BOUNDS))
 
 
 if __name__ == "__main__":

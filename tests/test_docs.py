@@ -299,9 +299,9 @@ def test_the_readmes_cost_of_a_fidelity_is_the_circuits():
     assert spec.theory().fidelity - loss >= 0.9999 > fewer.theory().fidelity - loss
 
 
-@pytest.mark.slow
 def test_the_readmes_cost_of_the_optimal_protocol_is_the_circuits():
     found = sample("dpbt_opt", n=1000).estimate(method="amplify", bound="fidelity", physical=False)
+    assert found.preparation == "symmetric" and found.resource.cost < 1e5
     assert f"then costs {found.protocol.cost:.1e}.".replace("e+0", "e") in text_of(README)
 
 

@@ -107,6 +107,7 @@ def test_a_whole_protocol_runs_at_any_error(error):
     assert sample("dpbt_opt", n=2).verify(**options).ok
 
 
+@pytest.mark.slow
 def test_a_thousand_ports_cost_under_a_hundred_toffolis_each():
     _, total = resource_circuit(sample("ppbt_opt", n=1000), goal="toffoli", error=5e-7)
     assert total.cost < 100 * 1000 and total.error < 5e-7
