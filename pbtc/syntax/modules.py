@@ -15,7 +15,7 @@ from pbtc.files.bundled import STANDARD_LIBRARY
 from pbtc.stack import recursive
 from pbtc.syntax import tree
 from pbtc.syntax.hints.names import PYTHON_IMPORT_HELP, PYTHON_MODULES
-from pbtc.syntax.parser import parse
+from pbtc.syntax.parser import parse, parse_once
 from pbtc.syntax.reading import read_source, source_of
 
 _library_lock = RLock()
@@ -82,7 +82,8 @@ def library_module(name: str) -> Module:
 @cache
 def _library_module(name: str) -> Module:
     source = read_source(STANDARD_LIBRARY / f"{name}.pbt", name=f"std/{name}.pbt")
-    return module_of(source, STANDARD_LIBRARY)
+    source, items = parse_once(f"std.{name}", source)
+    return _linked(source, items, STANDARD_LIBRARY, (), _Files())
 
 
 def is_library(module: Module) -> bool:
@@ -115,11 +116,21 @@ def library_names() -> list[str]:
 
 @recursive
 def _module(source: Source, folder: Path, importers: tuple[Path, ...], files: _Files) -> Module:
+    return _linked(source, parse(source), folder, importers, files)
+
+
+def _linked(
+    source: Source,
+    items: tuple[tree.Item, ...],
+    folder: Path,
+    importers: tuple[Path, ...],
+    files: _Files,
+) -> Module:
     declarations: dict[str, tree.Declaration] = {}
     imports: list[Module] = []
     protocol = None
     errors = []
-    for item in parse(source):
+    for item in items:
         if isinstance(item, tree.Import) and item.from_library:
             imports += library_imports(item)
         elif isinstance(item, tree.Import):

@@ -5,16 +5,22 @@ import unicodedata
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache
+from hashlib import sha256
+from io import BytesIO
 from itertools import islice, pairwise
+from pathlib import Path
 from typing import Any
 
+import lark
 from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken
 from lark.lark import PostLex
 
 from pbtc import limits
+from pbtc.diagnostics import source as sources
 from pbtc.diagnostics.errors import Code, Diagnostic, PbtError, error
 from pbtc.diagnostics.source import Source, Span
 from pbtc.files.bundled import bundled
+from pbtc.files.cache import kept
 from pbtc.syntax import tree
 from pbtc.syntax.hints.parse_errors import END, NAME, NUMBER, STRING, ParseFailure, diagnose
 from pbtc.syntax.words import PASTED_SYMBOLS, Word, declarations_of, span_of, words_of
@@ -63,16 +69,39 @@ class _WholeWords(PostLex):
         return stream
 
 
+def _fingerprint() -> str:
+    """A digest of all that decides how a text is parsed."""
+    code = [*sorted(Path(__file__).parent.glob("*.py")), sources.__file__, limits.__file__]
+    texts = [Path(path).read_bytes() for path in code]
+    return sha256(repr((lark.__version__, _GRAMMAR, texts)).encode()).hexdigest()
+
+
+# Read on import, so that they match the code that runs even if pbtc is then upgraded.
+_GRAMMAR = (bundled("grammar") / "pbt.lark").read_text(encoding="utf-8")
+_FINGERPRINT = _fingerprint()
+
+
 @cache
 def _lark() -> Lark:
-    grammar = (bundled("grammar") / "pbt.lark").read_text(encoding="utf-8")
-    return Lark(
-        grammar,
+    parser: Lark = Lark.load(BytesIO(kept("grammar", _FINGERPRINT, _saved_lark)))
+    return parser
+
+
+def _saved_lark() -> bytes:
+    Lark(
+        _GRAMMAR,
         parser="lalr",
         propagate_positions=True,
         postlex=_WholeWords(),
         start=["start", "expr"],
-    )
+    ).save(saved := BytesIO())
+    return saved.getvalue()
+
+
+def parse_once(name: str, source: Source) -> tuple[Source, tuple[tree.Item, ...]]:
+    """Parses a file of pbtc's own, unless an earlier process has, and gives the spans' source."""
+    inputs = _FINGERPRINT, source.name, source.text
+    return kept(name, inputs, lambda: (source, parse(source)))
 
 
 def parse(source: Source) -> tuple[tree.Item, ...]:
