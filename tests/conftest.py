@@ -1,12 +1,13 @@
 import compileall
 import gc
 import os
+import sys
 from functools import wraps
 from pathlib import Path
 
 import pytest
 
-from pbtc import limits
+from pbtc import limits, loads
 from pbtc.circuit.passes.order import Pass
 from pbtc.circuit.passes.validate import validate
 from pbtc.commands import estimate
@@ -18,6 +19,8 @@ from pbtc.style import Style
 
 # Before any test imports qdk itself.
 os.environ.setdefault("QDK_PYTHON_TELEMETRY", "none")
+# qdk's allocator would hand each context's memory back, and the next would fault it in again.
+os.environ.setdefault("MIMALLOC_PURGE_DELAY", "10000")
 # As the command does: it halves the compiler's time.
 gc.set_threshold(100_000)
 # Otherwise what a command prints would depend on the machine's speed.
@@ -49,9 +52,13 @@ Pass.applied_to = _validating(Pass.applied_to)
 
 
 def pytest_configure(config):
-    # Under PYTHONDONTWRITEBYTECODE, each process that a test starts would compile pbtc again.
+    # Under PYTHONDONTWRITEBYTECODE, each process that a test starts would compile pbtc again, and
+    # parse its library.
     if not hasattr(config, "workerinput"):
         compileall.compile_dir(Path(limits.__file__).parent, quiet=2)
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(sys, "dont_write_bytecode", False)
+            loads("import std")
 
 
 def pytest_collection_finish():

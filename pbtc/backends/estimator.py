@@ -9,7 +9,8 @@ from operator import itemgetter
 from threading import Lock
 from typing import Any, NamedTuple
 
-from pbtc.backends.runtime import import_qdk, load_project, qdk_errors
+from pbtc.backends.loaded import LoadedProject
+from pbtc.backends.runtime import import_qdk, qdk_errors
 from pbtc.circuit.counts import Counts
 from pbtc.diagnostics import arguments
 from pbtc.diagnostics.errors import Code, error
@@ -149,13 +150,9 @@ def physical_designs(
 
 def traced_rotation_depth(files: Mapping[str, str], entry: str, gates: int = 0) -> int:
     """A Q# project's rotation depth, as qdk counts it by running the expression `entry`."""
-    context = load_project(files)
+    project = LoadedProject(files)
     log_blocking("tracing the layers of rotations", gates / _TRACED_EACH_SECOND)
-    try:
-        with qdk_errors("tracing the circuit"):
-            return int(context.logical_counts(entry)["rotationDepth"])
-    finally:
-        vars(context).clear()  # Breaks its cycles: qdk lets only this thread free it.
+    return int(project.logical_counts(entry)["rotationDepth"])
 
 
 def _synthesis_lengths(rotations: int, budget: float) -> list[int]:

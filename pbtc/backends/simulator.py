@@ -1,12 +1,12 @@
 """Running emitted Q# on qdk's sparse simulator."""
 
-import weakref
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from pbtc import limits
-from pbtc.backends.runtime import import_qdk, load_project, qdk_errors
+from pbtc.backends.loaded import LoadedProject
+from pbtc.backends.runtime import import_qdk
 from pbtc.diagnostics.errors import Code, error
 from pbtc.diagnostics.progress import log_blocking, several
 
@@ -55,10 +55,7 @@ class Simulator:
 
     def __init__(self, files: Mapping[str, str], workload: Workload | None = None) -> None:
         self._workload = workload
-        self._context = load_project(files)
-        # A context is in reference cycles, which any thread may collect, and qdk lets only this
-        # thread free it.
-        weakref.finalize(self, vars(self._context).clear)
+        self._project = LoadedProject(files)
 
     def states(self, width: int, statements: Sequence[str]) -> list[State]:
         """The state at each `DumpMachine`. Bit i of a key is `qubits[i]`; all start at zero."""
@@ -66,8 +63,7 @@ class Simulator:
             [f"{{ use qubits = Qubit[{width}];", *statements, "ResetAll(qubits); }"]
         )
         self._announce()
-        with qdk_errors("simulating"):
-            (shot,) = self._context.run(program, 1, save_events=True, seed=0)
+        (shot,) = self._project.run(program, 1, save_events=True, seed=0)
         # qdk prints the first qubit as the highest bit.
         return [
             {int(f"{key:0{width}b}"[::-1], 2): dump[key] for key in dump} for dump in shot["dumps"]
@@ -78,8 +74,7 @@ class Simulator:
         qdk: Any = import_qdk()
         one = qdk.Result.One
         self._announce()
-        with qdk_errors("simulating"):
-            results = self._context.run(entry, shots, noise=qdk.DepolarizingNoise(noise), seed=seed)
+        results = self._project.run(entry, shots, noise=qdk.DepolarizingNoise(noise), seed=seed)
         return Counter(sum((bit == one) << i for i, bit in enumerate(shot)) for shot in results)
 
     def _announce(self) -> None:

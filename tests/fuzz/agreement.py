@@ -4,7 +4,6 @@ import cmath
 from collections import Counter
 from dataclasses import asdict
 from functools import partial
-from itertools import count
 from math import sqrt
 
 from pbtc.backends.simulator import Simulator
@@ -13,7 +12,6 @@ from pbtc.commands.verify_operations import distances
 from pbtc.diagnostics.errors import Code, PbtError
 from pbtc.driver.options import Options
 from pbtc.driver.qsharp import qsharp_files
-from pbtc.emit.qsharp.library import library_files
 from pbtc.lower.building.builder import LoweringCache
 from pbtc.lower.entry import Entries
 from pbtc.meaning.interpret import FailedAssumption, NeverReached, interpret
@@ -42,29 +40,16 @@ FAIR_REFUSALS = {
 }
 
 
-class Bench(Simulator):
-    """Shares what is slow to make: the adders and angle circuits, and a loaded Q# project.
+class Bench:
+    """Shares what is slow to make: the adders and angle circuits.
 
     It also counts the programs that were refused although they have a valid input, the circuits
     that were too long to simulate, and the runs of the reference by whether they were as written.
     """
 
     def __init__(self):
-        self.serials, self.cache = count(), LoweringCache()
+        self.cache = LoweringCache()
         self.refused, self.too_long, self.as_written = 0, 0, Counter()
-
-    def add(self, files):
-        serial = next(self.serials)
-        # A context slows down as it grows.
-        if serial % 25 == 0:
-            super().__init__(library_files() | {"src/Empty.qs": "function Nothing() : Unit {}"})
-        self.namespace = name = f"P{serial}"
-        main = files["src/Main.qs"].replace("Circuits.", f"{name}Circuits.")
-        circuits = files["src/Circuits.qs"]
-        self._context.eval(f"namespace {name}Circuits {{{circuits}}} namespace {name} {{{main}}}")
-
-    def states(self, width, statements):
-        return super().states(width, [s.replace("Main.", f"{self.namespace}.") for s in statements])
 
 
 def check_random_program(random, bench, kind=Program):
@@ -131,7 +116,7 @@ def _check(program, cases, options, in_qsharp, random, bench):
     gates = _check_gates(source, options, dict(kept[:8]), random, bench, program.most_gates)
     bench.too_long += gates > program.most_gates
     if in_qsharp and gates <= program.most_gates / _SLOWER_IN_QSHARP:
-        _check_qsharp(compilation, dict(kept[:4]), bench)
+        _check_qsharp(compilation, dict(kept[:4]))
     return True
 
 
@@ -189,10 +174,10 @@ def _check_interpreter(source, cases, run):
         assert distance(back, {start: 1}) < 1e-9, f"the inverse does not give back {shown}"
 
 
-def _check_qsharp(compilation, cases, bench):
+def _check_qsharp(compilation, cases):
     export = compilation.export(compilation.source)
-    bench.add(qsharp_files(compilation, [export]))
-    worst, where = max(distances(bench, export, cases))
+    simulator = Simulator(qsharp_files(compilation, [export]))
+    worst, where = max(distances(simulator, export, cases))
     bound = max(compilation.tally(form).total.error for form in (export.plain, export.controlled))
     assert worst < 1e-7 + 4 * bound, f"the Q# is wrong: {where}"
 
