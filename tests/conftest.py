@@ -2,20 +2,24 @@ import compileall
 import gc
 import os
 import sys
-from functools import wraps
+from functools import partial, wraps
 from pathlib import Path
 
 import pytest
 
 from pbtc import limits, loads
+from pbtc.check.checker import Checker
 from pbtc.circuit.passes.order import Pass
 from pbtc.circuit.passes.validate import validate
 from pbtc.commands import estimate
 from pbtc.diagnostics import progress
+from pbtc.driver import compilation
 from pbtc.experiment import circuit
 from pbtc.lower.entry import Entries
 from pbtc.reals import enumeration
 from pbtc.style import Style
+from pbtc.syntax.modules import own_modules
+from pbtc.workers.child import with_room_for_frames
 
 # Before any test imports qdk itself.
 os.environ.setdefault("QDK_PYTHON_TELEMETRY", "none")
@@ -43,7 +47,8 @@ def _validating(applied_to):
     @wraps(applied_to)
     def apply(one, operation):
         name = f"the pass `{one.rewrite.__name__}`"
-        return _validated(applied_to(one, _validated(operation, f"before {name}")), f"after {name}")
+        after = applied_to(one, _validated(operation, f"before {name}"))
+        return after if after.body == operation.body else _validated(after, f"after {name}")
 
     return apply
 
@@ -68,11 +73,60 @@ def pytest_collection_finish():
     gc.freeze()
 
 
-@pytest.fixture
-def remembered(monkeypatch):
-    """Generates QIR, optimises and asks the estimator once for each input, over all such tests.
+def pytest_runtest_setup(item):
+    item.runtest = partial(with_room_for_frames, item.runtest)  # As the command does.
 
-    It is not for a test that these repeat themselves, or one that changes how they work.
+
+@pytest.fixture(scope="module", autouse=True)
+def _survivors_frozen():
+    """Keeps the collector off what a file's tests leave behind, such as caches, likewise."""
+    yield
+    gc.collect()
+    gc.freeze()
+
+
+class _KeyedChecker(Checker):
+    def __init__(self, module, defines, style):
+        super().__init__(module, defines, style)
+        texts = [(one.source.name, one.source.text) for one in own_modules(module)]
+        self.key = *texts, *sorted(defines.items()), style
+
+
+def _protocol_key(constructions):
+    """The file, the flags, and what this file's fixtures and the tests' limits can change."""
+    requests = [(one.method.name, one.request) for one in constructions]
+    flags = [
+        (method, r.preparation.name, r.restore, r.bound.name, r.error) for method, r in requests
+    ]
+    bounds = {name: value for name, value in vars(limits).items() if name.isupper()}
+    del bounds["OPTIMISED_GATES"]  # The optimiser comes later.
+    policies = Entries.cheapest, Style.for_rows, enumeration.MOST_POINTS
+    return constructions[0].checker.key, *flags, repr(bounds), policies
+
+
+def _lowered_once(cheapest_protocol):
+    def call(constructions):
+        if not isinstance(constructions[0].checker, _KeyedChecker):  # A wider fixture made it.
+            return cheapest_protocol(constructions)
+        key, context = _protocol_key(constructions), constructions[0].checker.context
+        if key not in _REMEMBERED:
+            protocol = cheapest_protocol(constructions)
+            if context.externs:  # The checker has also read their Q# files.
+                return protocol
+            _REMEMBERED[key] = protocol, dict(context.notes)
+        protocol, notes = _REMEMBERED[key]
+        context.notes.update(notes)
+        return protocol
+
+    return call
+
+
+@pytest.fixture
+def remembered(monkeypatch, request):
+    """Lowers a protocol, optimises, generates QIR and asks the estimator once for each input.
+
+    All such tests share the results. It is not for a test that these repeat themselves, or one
+    that changes how they work.
     """
 
     def once(function):
@@ -87,6 +141,10 @@ def remembered(monkeypatch):
     for name in "compile_qir", "optimise":
         monkeypatch.setattr(circuit, name, once(getattr(circuit, name)))
     monkeypatch.setattr(estimate, "physical_designs", once(estimate.physical_designs))
+    if "caplog" not in request.fixturenames:  # The lowering logs its steps.
+        monkeypatch.setattr(compilation, "Checker", _KeyedChecker)
+        once_each = _lowered_once(compilation.cheapest_protocol)
+        monkeypatch.setattr(compilation, "cheapest_protocol", once_each)
 
 
 @pytest.fixture

@@ -17,6 +17,7 @@ from pbtc.cli.terminal import BAD_INPUT, INTERRUPTED, exit_status, print_above_p
 from pbtc.cli.usage import usage_error
 from pbtc.diagnostics.errors import Code, Diagnostic, PbtError, error, out_of_memory
 from pbtc.diagnostics.warn import warnings_sent_to
+from pbtc.workers.child import with_room_for_frames
 
 
 @click.group(
@@ -44,7 +45,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # The compiler makes millions of small objects and frees few, so collecting often is wasted.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)  # Python would collect them all once more on its way out.
-    return with_checked_streams(partial(_run, words))
+    return with_room_for_frames(with_checked_streams, partial(_run, words))
 
 
 def _run(arguments: list[str]) -> int:

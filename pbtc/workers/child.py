@@ -10,12 +10,28 @@ import pickle
 import shutil
 import signal
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 from importlib import import_module
 from queue import SimpleQueue
 from runpy import run_path
 from threading import Thread
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, TypeVar
+
+T = TypeVar("T")
+
+
+def with_room_for_frames(work: Callable[..., T], *arguments: object) -> T:
+    """Calls `work` with a megabyte of Python's frame stack in one piece.
+
+    CPython maps that stack in pieces of 16 kB, and unmaps each as soon as it is left. A recursion
+    that goes to and fro across their edges, as the compiler's does, loses an eighth of its time.
+    """
+    return work(*arguments)
+
+
+# A frame of just over a megabyte gets a piece of two, and later frames have the rest.
+with_room_for_frames.__code__ = with_room_for_frames.__code__.replace(co_stacksize=1 << 17)
 
 
 def main(module: str, name: str, path: list[str], folder: str, limits: list[int] | None) -> None:
@@ -91,4 +107,4 @@ def _listen(requests: BinaryIO, calls: SimpleQueue[Any], folder: str) -> None:
 
 
 if __name__ == "__main__":
-    main(*json.loads(sys.argv[1]))
+    with_room_for_frames(main, *json.loads(sys.argv[1]))

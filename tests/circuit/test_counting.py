@@ -9,7 +9,7 @@ from pbtc.style import GOALS, LOWERINGS
 from tests.samples import SCHUR_METHODS, sample
 from tests.stdlib.harness import cases
 
-pytestmark = pytest.mark.usefixtures("unoptimised")
+pytestmark = pytest.mark.usefixtures("remembered", "unoptimised")
 
 
 def traced(context, registers, call):

@@ -8,6 +8,8 @@ import pytest
 import pbtc
 from tests.samples import sample
 
+pytestmark = pytest.mark.usefixtures("remembered")
+
 SHOTS = 10**7
 
 
@@ -39,7 +41,6 @@ def test_any_state_arrives_as_theory_says(name, n, d, state):
 
 
 @pytest.mark.parametrize("noise", [0, 0.01])
-@pytest.mark.usefixtures("remembered")
 def test_a_seed_repeats_its_run(noise):
     spec = sample("mpbt_epr", n=2)
     first, again, other = (
@@ -48,7 +49,6 @@ def test_a_seed_repeats_its_run(noise):
     assert first == again != other
 
 
-@pytest.mark.usefixtures("remembered")
 def test_noise_lowers_the_fidelity_towards_a_guess():
     spec, shots = sample("ppbt_opt", n=2), 500
     slight, heavy = (spec.run(shots=shots, seed=1, noise=noise) for noise in (0.005, 0.3))

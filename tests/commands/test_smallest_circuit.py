@@ -12,6 +12,8 @@ from pbtc.cli import main
 from pbtc.commands import smallest_circuit
 from tests.samples import SAMPLES, sample
 
+pytestmark = pytest.mark.usefixtures("remembered")
+
 
 @pytest.fixture(scope="module")
 def counts():
@@ -133,7 +135,7 @@ def test_bad_input_is_refused(name, keywords, words):
         sample(name).estimate(**keywords)
 
 
-def test_the_command_answers_under_the_key_ports(capsys, remembered):
+def test_the_command_answers_under_the_key_ports(capsys):
     words = ["estimate", str(SAMPLES / "ppbt_opt.pbt"), "--factory", "litinski"]
     assert main([*words, "--success", "0.3", "--json"]) == 0
     found = json.loads(capsys.readouterr().out)

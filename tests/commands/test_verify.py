@@ -15,6 +15,8 @@ from tests.programs import compilation_of
 from tests.samples import PROTOCOLS, SAMPLES, applies, sample
 from tests.stdlib.harness import cases
 
+pytestmark = pytest.mark.usefixtures("remembered")
+
 
 def check_figures(name, n, d, fidelity, success, **options):
     result = sample(name, n=n, d=d).verify(**options)

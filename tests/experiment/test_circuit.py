@@ -70,6 +70,7 @@ def test_roles_and_stages_reach_the_exported_circuit(no_optimize):
 def test_no_sample_needs_qdk_to_be_exported(monkeypatch):
     monkeypatch.setattr("pbtc.experiment.circuit.compile_qir", None)
     monkeypatch.setattr("pbtc.backends.runtime.import_qdk", None)
+    monkeypatch.setattr("pbtc.backends.loaded._shared", None)
     spec = sample("dpbt_epr", n=2)
     assert spec.qasm(method="qpe-standard").two_qubit > spec.qasm().two_qubit == 22
     assert spec.qir(target="quantinuum.qpu.h2-1").two_qubit == spec.qir().two_qubit == 22

@@ -13,6 +13,8 @@ from pbtc.report import study, trends
 from tests.report.pages import SVG, body, commands, labels, number, sections, table, text
 from tests.samples import SAMPLES, sample
 
+pytestmark = pytest.mark.usefixtures("remembered")
+
 FIXED = """import std
 protocol {
     ports = 2

@@ -67,3 +67,12 @@ def test_windows_limits_the_wall_time(monkeypatch):
         monkeypatch.setattr("pbtc.workers.worker.sys", SimpleNamespace(platform="win32"))
         with pytest.raises(LimitError, match="2 seconds"):
             worker.call("time.sleep(600)")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="counts page faults")
+def test_a_workers_recursion_maps_its_frames_only_once():
+    faults = "__import__('resource').getrusage(0).ru_minflt"
+    dives = "[(lambda f: f(f, 800))(lambda f, n: n and f(f, n - 1)) for _ in range(200)]"
+    with closing(Worker(evaluate, standalone=True)) as worker:
+        before, _, after = worker.call(f"{faults}, {dives}, {faults}")
+    assert after - before < 200

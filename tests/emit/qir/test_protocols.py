@@ -19,6 +19,8 @@ from tests.emit.qir.runner import run_qir
 from tests.samples import PROTOCOLS, SCHUR_METHODS, applies, sample
 from tests.stdlib.harness import cases
 
+pytestmark = pytest.mark.usefixtures("remembered")
+
 STATES = {2: "0.6,0.48+0.64j", 3: "0.6,0.48j,-0.4+0.5j"}
 slow = pytest.mark.slow
 
@@ -55,7 +57,6 @@ def refusal(spec, **options):
         ],
     ),
 )
-@pytest.mark.usefixtures("remembered")
 def test_each_profile(profile, most, monkeypatch):
     monkeypatch.setattr(limits, "OPTIMISED_GATES", most)
     assert teleports("ppbt_epr", profile=profile).profile == profile
@@ -110,7 +111,6 @@ def test_qutrits(method, profile):
 
 
 @pytest.mark.parametrize("goal", [pytest.param("gates", marks=slow), "toffoli"])
-@pytest.mark.usefixtures("remembered")
 def test_quantinuum_tools_accept_a_protocol(goal):
     qircheck = pytest.importorskip("quantinuum_qircheck").qircheck
     qir_qis = pytest.importorskip("qir_qis")
@@ -137,7 +137,6 @@ def test_fewer_gates_than_the_dense_dilation(n, qiskit, times_fewer):
 
 @pytest.mark.parametrize("name", ["mpbt_epr", pytest.param("dpbt_opt", marks=pytest.mark.slow)])
 @pytest.mark.parametrize("is_small", [False, True])
-@pytest.mark.usefixtures("remembered")
 @pytest.mark.slow
 def test_the_exact_width_decides_whether_a_target_fits(name, is_small, monkeypatch, caplog):
     spec = sample(name, n=2)
