@@ -2,8 +2,10 @@ import compileall
 import gc
 import os
 import sys
+from dataclasses import fields
 from functools import partial, wraps
 from pathlib import Path
+from types import FunctionType
 
 import pytest
 
@@ -74,12 +76,14 @@ def pytest_collection_finish():
 
 
 def pytest_runtest_setup(item):
-    item.runtest = partial(with_room_for_frames, item.runtest)  # As the command does.
+    # As the command does. A warning is attributed to the caller of pbtc's outermost frame, so
+    # the function is copied into this module.
+    item.runtest = partial(FunctionType(with_room_for_frames.__code__, globals()), item.runtest)
 
 
 @pytest.fixture(scope="module", autouse=True)
 def _survivors_frozen():
-    """Keeps the collector off what a file's tests leave behind, such as caches, likewise."""
+    """Keeps pbtc's garbage collections off the caches that earlier files' tests have filled."""
     yield
     gc.collect()
     gc.freeze()
@@ -92,12 +96,15 @@ class _KeyedChecker(Checker):
         self.key = *texts, *sorted(defines.items()), style
 
 
+def _flags_of(request):
+    given = {field.name for field in fields(request) if field.init} - {"declaration", "eigenvalues"}
+    values = (getattr(request, name) for name in sorted(given))
+    return [getattr(value, "name", value) for value in values]
+
+
 def _protocol_key(constructions):
     """The file, the flags, and what this file's fixtures and the tests' limits can change."""
-    requests = [(one.method.name, one.request) for one in constructions]
-    flags = [
-        (method, r.preparation.name, r.restore, r.bound.name, r.error) for method, r in requests
-    ]
+    flags = [(one.method.name, *_flags_of(one.request)) for one in constructions]
     bounds = {name: value for name, value in vars(limits).items() if name.isupper()}
     del bounds["OPTIMISED_GATES"]  # The optimiser comes later.
     policies = Entries.cheapest, Style.for_rows, enumeration.MOST_POINTS

@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any
 
-from pbtc.backends.runtime import load_project, qdk_errors
+from pbtc.backends.runtime import load_project, log_loading, qdk_errors
 from pbtc.diagnostics.errors import PbtError
 from pbtc.emit.qsharp.library import library_files
 
@@ -46,6 +46,8 @@ class _Shared:
             self.context, self._projects, self._characters = None, 0, 0
             # With no file beside it, qdk would leave the library's folder out of its namespaces.
             self.context = _Context(library_files() | {"src/Empty.qs": ""})
+        else:
+            log_loading(size)
         self._projects += 1
         self._characters += size
         # The context is put back only if qdk neither fails nor is interrupted.

@@ -36,9 +36,13 @@ def qdk_errors(doing: str) -> Iterator[None]:
         raise error(Code.QDK, f"qdk failed while {doing}: {failure}") from failure
 
 
+def log_loading(characters: int) -> None:
+    log_blocking("loading the Q# into qdk", characters / _LOADED_EACH_SECOND)
+
+
 def load_project(files: Mapping[str, str], profile: str = "Unrestricted") -> Any:
     """A fresh `qdk.Context` holding the project whose files are given by relative path."""
-    log_blocking("loading the Q# into qdk", sum(map(len, files.values())) / _LOADED_EACH_SECOND)
+    log_loading(sum(map(len, files.values())))
     qdk = import_qdk()
     with TemporaryDirectory(prefix="pbtc-") as root:
         try:

@@ -34,7 +34,7 @@ def kept(name: str, inputs: object, make: Callable[[], T]) -> T:
             return found
     made = make()
     if not sys.dont_write_bytecode:
-        with suppress(OSError):
+        with suppress(OSError, RecursionError):  # Pickling recurses, and the stack may be deep.
             _write(path, key, made)
     return made
 

@@ -71,8 +71,8 @@ class _WholeWords(PostLex):
 
 def _fingerprint() -> str:
     """A digest of all that decides how a text is parsed."""
-    code = [*sorted(Path(__file__).parent.glob("*.py")), sources.__file__, limits.__file__]
-    texts = [Path(path).read_bytes() for path in code]
+    used = map(Path, (sources.__file__, limits.__file__))
+    texts = [path.read_bytes() for path in (*sorted(Path(__file__).parent.glob("*.py")), *used)]
     return sha256(repr((lark.__version__, _GRAMMAR, texts)).encode()).hexdigest()
 
 

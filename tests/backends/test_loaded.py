@@ -1,5 +1,6 @@
 """A project that shares a qdk context behaves as it does in one of its own."""
 
+import logging
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -29,10 +30,12 @@ def giving(body):
 
 
 def test_the_first_project_is_alone_and_the_rest_share_until_a_context_is_full(
-    contexts, monkeypatch
+    contexts, monkeypatch, caplog
 ):
     monkeypatch.setattr(loaded, "_MOST_PROJECTS", 3)
-    projects = [LoadedProject(giving(value)) for value in range(6)]
+    with caplog.at_level(logging.INFO, "pbtc"):
+        projects = [LoadedProject(giving(value)) for value in range(6)]
+    assert caplog.messages == ["loading the Q# into qdk"] * 6
     assert ["src/Main.qs" in files for files in contexts] == [True, False, False]
     assert [one.run("Main.Value()", 1) for one in projects] == [[value] for value in range(6)]
     assert len(contexts) == 3

@@ -110,6 +110,7 @@ def test_a_full_temporary_folder(run_with, monkeypatch, capsys):
         raise OSError(errno.ENOSPC, "No space left on device", "ancillas")
 
     monkeypatch.setattr("tempfile.mkdtemp", mkdtemp)
+    monkeypatch.setattr("pbtc.backends.loaded._shared.is_wanted", False)  # As in a new process.
     assert run_with("run EPR -D n=1") == 2
     assert capsys.readouterr().err == "error[E603]: ancillas: No space left on device\n"
 

@@ -11,8 +11,6 @@ from tests.samples import SCHUR_METHODS, sample
 from tests.stdlib import reference
 from tests.stdlib.harness import cases, isometry_error, resource_error
 
-pytestmark = pytest.mark.usefixtures("remembered")
-
 SIMULATOR_ERROR = 1e-8
 UNCOMPUTATIONS = ("gates", "measurement")
 SIZES = [(3, 2), (2, 3), (2, 4)]

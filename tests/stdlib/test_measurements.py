@@ -17,7 +17,7 @@ from tests.stdlib.harness import (
 )
 from tests.theory import dense
 
-pytestmark = pytest.mark.usefixtures("remembered", "unoptimised")
+pytestmark = pytest.mark.usefixtures("unoptimised")
 
 SMALL = [(1, 2), (2, 2), (3, 2), (4, 2), (1, 3), (2, 3), (3, 3)]
 LARGER = [(5, 2), (2, 4), (2, 5)]

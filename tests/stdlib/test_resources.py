@@ -12,7 +12,7 @@ from tests.stdlib import reference
 from tests.stdlib.harness import cases, resource_error
 from tests.theory import dense
 
-pytestmark = pytest.mark.usefixtures("remembered", "unoptimised")
+pytestmark = pytest.mark.usefixtures("unoptimised")
 
 SIZES = [(1, 2), (2, 2), (3, 2), (4, 2), (5, 2), (1, 3), (2, 3), (3, 3), (2, 4), (2, 5)]
 
