@@ -66,7 +66,9 @@ class _Amplitudes(Machine):
         return state
 
     def ones(self, plane):
-        return np.array([plane >> lane & 1 for lane in range(self.lanes)])
+        packed = (plane % (1 << self.lanes)).to_bytes(self.lanes // 8 + 1, "little")
+        bits = np.unpackbits(np.frombuffer(packed, np.uint8), count=self.lanes, bitorder="little")
+        return bits.astype(int)
 
     def mix(self, wire, radians, flipped=False):
         """Ry by twice the angle of each lane, after a Z if `flipped`."""

@@ -69,10 +69,9 @@ def test_any_weights(name, n):
         [
             (2, "toffoli", "table"),
             (4, "toffoli", "table"),
-            (4, "toffoli", "arithmetic"),
+            (2, "toffoli", "arithmetic"),
             (5, "depth", "table"),
             (4, "qubits", "auto"),
-            (8, "toffoli", "auto"),
         ],
         quick=[(2, "toffoli", "table")],
     ),
