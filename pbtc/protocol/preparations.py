@@ -37,9 +37,11 @@ def _ports_and_amplitudes(checker: Checker, declaration: Declaration) -> tuple[V
 
 def _has_many_ports_or_few_amplitudes(checker: Checker, declaration: Declaration) -> bool:
     n = declaration.ports
-    if n > _FEW_PORTS:
+    if n > _FEW_PORTS or n == 1:
         return True
-    return len(pair_amplitudes(n, _weights(checker, declaration))) <= max(1, n // 2)
+    # No amplitude of an optimal resource vanishes here, and finding its weights would load scipy.
+    is_own = isinstance(declaration.weights, Function)
+    return is_own and len(pair_amplitudes(n, _weights(checker, declaration))) <= n // 2
 
 
 def _weights(checker: Checker, declaration: Declaration) -> Any:
