@@ -1,6 +1,6 @@
 """Whether each goal wins its own measure, with no cliffs: python benchmarks/goals.py [SAMPLE …]
 
-It counts every goal under both uncomputations, at every n up to 130 and round some larger powers
+It counts three goals under both uncomputations, at every n up to 130 and round some larger powers
 of two, and prints the worst ratios of benchmarks/README.md.
 """
 
@@ -24,7 +24,8 @@ Case = tuple[str, int, str, str]  # The sample, n, the goal and the uncomputatio
 
 def counted(case: Case) -> pbtc.Estimate:
     name, n, goal, erase = case
-    return pbtc.load(SAMPLES / f"{name}.pbt", n=n).estimate(goal=goal, erase=erase, physical=False)
+    spec = pbtc.load(SAMPLES / f"{name}.pbt", n=n)
+    return spec.estimate(goal=goal, erase=erase, preparation="schur", physical=False)
 
 
 def row(found: dict[Case, pbtc.Estimate], names: list[str], goal: str) -> list[str]:
