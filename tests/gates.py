@@ -66,9 +66,7 @@ class _Amplitudes(Machine):
         return state
 
     def ones(self, plane):
-        packed = (plane % (1 << self.lanes)).to_bytes(self.lanes // 8 + 1, "little")
-        bits = np.unpackbits(np.frombuffer(packed, np.uint8), count=self.lanes, bitorder="little")
-        return bits.astype(int)
+        return np.array(from_planes([plane], self.lanes))
 
     def mix(self, wire, radians, flipped=False):
         """Ry by twice the angle of each lane, after a Z if `flipped`."""
