@@ -14,6 +14,7 @@ from pbtc.circuit.counts import Counts
 from pbtc.circuit.gates import rotation_counts
 
 Matrix = NDArray[np.complex128]
+Reals = NDArray[np.float64]
 Keys = NDArray[np.int64]
 """Basis states, with qubit q as bit q."""
 

@@ -1,16 +1,15 @@
 """Peephole optimisation: merging adjacent one-qubit gates, and cancelling inverse pairs."""
 
-import cmath
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import reduce
-from math import atan2
 
 import numpy as np
 
 from pbtc.circuit.flat.circuit import FlatCircuit
-from pbtc.circuit.flat.gates import TOLERANCE, FlatGate, snapped
+from pbtc.circuit.flat.euler import euler_gates
+from pbtc.circuit.flat.gates import FlatGate
 
 
 def merge_neighbours(circuit: FlatCircuit) -> FlatCircuit:
@@ -35,21 +34,4 @@ def merge_neighbours(circuit: FlatCircuit) -> FlatCircuit:
 def _joined(gates: Sequence[FlatGate]) -> list[FlatGate]:
     """One-qubit gates as their Euler angles, Rz Ry Rz, if that takes fewer gates."""
     matrix = reduce(np.matmul, (gate.matrix for gate in reversed(gates)))
-    stay, move = matrix[:, 0] / cmath.sqrt(np.linalg.det(matrix))
-    total, difference = -2 * cmath.phase(stay), 2 * cmath.phase(move)
-    total = difference if abs(stay) < TOLERANCE else total
-    difference = total if abs(move) < TOLERANCE else difference
-    first, last, tilt = (
-        (total - difference) / 2,
-        (total + difference) / 2,
-        atan2(*np.abs([move, stay])),
-    )
-    options, qubit = [list(gates)], gates[0].target
-    for shift, sign in (0, 2), (np.pi, -2):
-        euler = (
-            FlatGate("rz", qubit, angle=snapped(first + shift)),
-            FlatGate("ry", qubit, angle=snapped(sign * tilt)),
-            FlatGate("rz", qubit, angle=snapped(last - shift)),
-        )
-        options.append([gate for gate in euler if gate.angle])
-    return min(options, key=len)
+    return min(list(gates), euler_gates(matrix, gates[0].target), key=len)

@@ -1,0 +1,1 @@
+"""Numerical synthesis: the fewest CZ gates for a small measurement or state."""
