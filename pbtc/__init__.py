@@ -4,6 +4,9 @@ Only the names listed here are public.
 """
 
 from pbtc.backends.azure.results import JobResult
+from pbtc.certify.analysis import Analysis
+from pbtc.certify.analyze import analyze
+from pbtc.certify.experiment_set import ExperimentSet
 from pbtc.commands.built import CircuitFile, Project, Qasm, Qir
 from pbtc.commands.check import Checked
 from pbtc.commands.estimate import Cost, Estimate
@@ -23,11 +26,13 @@ from pbtc.spec import Spec, load, loads
 
 __all__ = [
     "Amplification",
+    "Analysis",
     "AzureTarget",
     "Checked",
     "CircuitFile",
     "Cost",
     "Estimate",
+    "ExperimentSet",
     "Job",
     "JobResult",
     "OperationRun",
@@ -45,6 +50,7 @@ __all__ = [
     "Spec",
     "Theory",
     "Verification",
+    "analyze",
     "fetch",
     "list_targets",
     "load",

@@ -35,6 +35,7 @@ MULTIPLEXED_VALUES = 1 << 13
 COUNTED_ITERATIONS = 10_000_000
 COUNTED_GATES = 10**27
 OPTIMISED_GATES = 8_000  # A larger experiment is left as it is compiled.
+SYNTHESISED_QUBITS = 6  # Of a measurement with its ancillas, or of a resource state.
 INTERPRETED_STEPS = 3_000_000
 SIMULATED_QUBITS = 20_000
 SIMULATED_AMPLITUDES = 4_000_000

@@ -11,6 +11,12 @@ from pathlib import Path
 from typing import Any, Literal, Never, Unpack
 
 from pbtc.backends.estimator import DEFAULT_BUDGET, DEFAULT_HARDWARE, PhysicalModel
+from pbtc.certify.analysis import Analysis
+from pbtc.certify.analyze import analyze
+from pbtc.certify.confidence import DEFAULT_CONFIDENCE
+from pbtc.certify.experiment import choices_of, experiment
+from pbtc.certify.experiment_set import ExperimentSet
+from pbtc.certify.shots import running_of
 from pbtc.commands import inputs
 from pbtc.commands.build import build_file, build_project, build_qir, qasm_format
 from pbtc.commands.built import CircuitFile, Project, Qasm, Qir
@@ -270,6 +276,37 @@ class Spec:
         """Makes one HTML page with charts of the fidelity, the cost and the circuit."""
         noise = noise_of(noise_2q, noise_1q, noise_readout)
         return report(self._program, options, PhysicalModel(hardware, budget), noise)
+
+    @from_any_thread
+    def experiment(
+        self,
+        output: str | PathLike[str] | None = None,
+        *,
+        reference: bool = False,
+        emit: str = "qasm",
+        register_bits: int | None = None,
+        no_barriers: bool = False,
+        search: float | None = None,
+        backend: object = None,
+        shots: int | Literal["auto"] | None = None,
+        seed: int | None = None,
+        confidence: float = DEFAULT_CONFIDENCE,
+        noise_2q: float | None = None,
+        noise_1q: float | None = None,
+        noise_readout: float | None = None,
+        **options: Unpack[CircuitOptions],
+    ) -> ExperimentSet | Analysis:
+        """Makes the circuits that test the protocol against the classical bound, in `output`.
+
+        With a `backend`, by name or as Qiskit's `BackendV2`, it also runs `shots` of each, saves
+        the counts, and gives their analysis. The same call resumes an interrupted run.
+        """
+        choices = choices_of(reference, emit, register_bits, no_barriers, search)
+        noise = noise_of(noise_2q, noise_1q, noise_readout)
+        running = running_of(shots, seed, noise, confidence)
+        return experiment(self._given(options), options, choices, running, backend, output)
+
+    analyze = staticmethod(analyze)
 
     @from_any_thread
     def submit(

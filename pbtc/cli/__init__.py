@@ -11,7 +11,7 @@ from typing import Any
 import click
 
 from pbtc import limits
-from pbtc.cli import build, commands, report, samples, scannable, submit
+from pbtc.cli import build, commands, experiment, report, samples, scannable, submit
 from pbtc.cli.streams import with_checked_streams
 from pbtc.cli.terminal import BAD_INPUT, INTERRUPTED, exit_status, print_above_progress
 from pbtc.cli.usage import usage_error
@@ -29,6 +29,8 @@ from pbtc.workers.child import with_room_for_frames
         scannable.estimate,
         scannable.theory,
         report.report,
+        experiment.experiment,
+        experiment.analyze,
         submit.submit,
         samples.samples,
         commands.lsp,

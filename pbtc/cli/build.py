@@ -36,12 +36,7 @@ def _suffixes() -> dict[str, str]:
     help="A Q# project folder (the default), or one file of QIR, "
     f"{', '.join(one.title for one in FORMATS.values())}.",
 )
-@click.option(
-    "--register-bits",
-    type=flags.WHOLE,
-    metavar="B",
-    help="Split OpenQASM's results into registers of at most B bits. pytket takes up to 32.",
-)
+@flags.register_bits
 @click.option("--profile", metavar="|".join(PROFILES), help="The QIR profile. Default: base.")
 @click.option(
     "--target", metavar="NAME", help="An Azure target, which implies the profile and the gate set."

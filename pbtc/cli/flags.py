@@ -13,6 +13,7 @@ import click
 
 from pbtc import limits
 from pbtc.backends.estimator import DEFAULT_BUDGET, DEFAULT_HARDWARE, HARDWARE
+from pbtc.certify.confidence import DEFAULT_CONFIDENCE
 from pbtc.diagnostics.errors import Code, PbtError, error
 from pbtc.protocol.bounds import BOUNDS
 from pbtc.protocol.methods import BEST, DEFAULT_METHOD, METHODS, WIDE_METHOD
@@ -64,7 +65,7 @@ spec = click.argument("spec", type=PATH)
 _defines = click.option(
     "-D", "defines", multiple=True, metavar="NAME=VALUE", help="Override a parameter of the file."
 )
-_as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 state = click.option(
     "--state",
     default="+",
@@ -78,6 +79,18 @@ values = click.option(
     multiple=True,
     metavar="REGISTER=VALUE",
     help="An operation's input, such as a=5 or shape=2,1. The default is zero bits.",
+)
+register_bits = click.option(
+    "--register-bits",
+    type=WHOLE,
+    metavar="B",
+    help="Split OpenQASM's results into registers of at most B bits. pytket takes up to 32.",
+)
+confidence = click.option(
+    "--confidence",
+    type=REAL,
+    metavar="C",
+    help=f"The confidence of the verdict. Default: {DEFAULT_CONFIDENCE}.",
 )
 
 _circuit = _group(
@@ -199,12 +212,12 @@ scan = _group(
         metavar="FILE",
         help="Write each point to this CSV file as it finishes. The same command resumes the file.",
     ),
-    _as_json,
+    as_json,
     _circuit,
 )
 
 # What a command takes in place of `scan`, if it works on one set of parameters.
-single = _group(_defines, _circuit, _as_json)
+single = _group(_defines, _circuit, as_json)
 
 
 def given(options: Mapping[str, Any]) -> dict[str, Any]:

@@ -15,14 +15,20 @@ from pbtc.backends.azure.jobs import Progress, fetch_command
 from pbtc.backends.azure.record import read_record
 from pbtc.backends.azure.results import JobResult
 from pbtc.backends.azure.workspace import is_configured
+from pbtc.certify.confidence import DEFAULT_CONFIDENCE, checked_confidence
+from pbtc.certify.on_azure import plan
+from pbtc.certify.record import folder_of, read_experiment
 from pbtc.cli import flags
+from pbtc.cli.experiment import show_analysis
 from pbtc.cli.terminal import progress, stoppable
 from pbtc.cli.usage import Command
 from pbtc.diagnostics.errors import Code, error
 from pbtc.emit.qir.targets import SAMPLED_SHOTS, UNSAMPLED_SHOTS
-from pbtc.jobs.job import Job, fetch_recorded, send, wait_for
+from pbtc.jobs.job import fetch_recorded, send, wait_for
 from pbtc.jobs.listing import list_targets
-from pbtc.results.display import aligned
+from pbtc.results.display import Result, aligned
+
+_OF_EXPERIMENTS = "spec", "target_name", "shots", "dry_run", "yes", "record", "confidence"
 
 
 @click.command(cls=Command)
@@ -35,7 +41,11 @@ from pbtc.results.display import aligned
 )
 @click.option("--dry-run", is_flag=True, help="Compile and check, but send nothing.")
 @click.option("--yes", is_flag=True, help="Do not ask before a paid job.")
-@click.option("--record", type=flags.PATH, help="Where to save the job record.")
+@click.option(
+    "--record",
+    type=flags.PATH,
+    help="Where to save the job record, or an experiment's records and counts.",
+)
 @click.option("--fetch", type=flags.PATH, metavar="RECORD", help="Get an earlier job's result.")
 @click.option("--list-targets", "listing", is_flag=True, help="List the targets.")
 @click.option(
@@ -43,6 +53,7 @@ from pbtc.results.display import aligned
     metavar="NAME_OR_ID",
     help="The workspace's name or resource id. Default: from AZURE_QUANTUM_CONNECTION_STRING.",
 )
+@flags.confidence
 @flags.state
 @flags.single
 def submit(
@@ -58,11 +69,15 @@ def submit(
     as_json: bool,
     **options: Any,
 ) -> None:
-    """Run SPEC's protocol on Azure Quantum and read back success and fidelity."""
+    """Run SPEC's protocol on Azure Quantum and read back success and fidelity.
+
+    SPEC may be the folder of `pbtc experiment`. Then each of its circuits is a job.
+    """
     if [spec is not None, fetch is not None, listing].count(True) != 1:
         raise error(Code.OPTION, "give exactly one of SPEC, `--fetch RECORD` and `--list-targets`")
     if spec is None:
-        _refuse_job_options("--list-targets" if listing else "--fetch")
+        mode = "`--list-targets`" if listing else "`--fetch`"
+        _refuse_options(mode, but=("fetch", "listing"))
         if fetch is None:
             _show_targets(workspace, as_json)
         else:
@@ -71,34 +86,52 @@ def submit(
     if target_name is None:
         hint = "`pbtc submit --list-targets` lists them"
         raise error(Code.OPTION, "submitting needs a `--target`", help=hint)
+    confidence = options.pop("confidence")
+    if (folder := folder_of(spec)).is_dir():
+        _refuse_options("an experiment's folder", but=_OF_EXPERIMENTS)
+        planned = plan(read_experiment(folder), target_name, options["shots"])
+        level = checked_confidence(DEFAULT_CONFIDENCE if confidence is None else confidence)
+        if _is_to_send(planned, dry_run, as_json):
+            question = f"{planned.target.name} charges for each of these jobs. Send them?"
+            place = record or folder
+            analysis = planned.run(place, workspace, level, lambda: yes or _ask(question), _tell)
+            show_analysis(analysis, place, as_json)
+        return
+    if confidence is not None:
+        raise error(Code.OPTION, "`--confidence` goes with the folder of `pbtc experiment`")
     with progress(), stoppable():
         job = flags.loaded(spec, defines).submit(target_name, dry_run=True, **flags.given(options))
+    if _is_to_send(job, dry_run, as_json):
+        question = f"{job.target} charges for this job. Send it?"
+        sent = send(job, workspace, record, lambda: yes or _ask(question), _tell)
+        assert sent.record
+        _show_result(partial(wait_for, sent), sent.record, as_json)
+
+
+def _is_to_send(planned: Result, dry_run: bool, as_json: bool) -> bool:
+    """Describes what is planned, and says whether to go on."""
     if dry_run:
-        click.echo(json.dumps(job.as_dict()) if as_json else str(job))
-        _tell("Dry run: nothing was sent.")
-        return
-    _tell(str(job))
-    sent = send(job, workspace, record, lambda: yes or _ask(job), _tell)
-    assert sent.record
-    _show_result(partial(wait_for, sent), sent.record, as_json)
+        click.echo(json.dumps(planned.as_dict()) if as_json else str(planned))
+    _tell("Dry run: nothing was sent." if dry_run else str(planned))
+    return not dry_run
 
 
-def _refuse_job_options(mode: str) -> None:
+def _refuse_options(mode: str, but: Sequence[str]) -> None:
     context = click.get_current_context()
     for option in context.command.params:
         name = option.name or ""
         given = context.get_parameter_source(name) is click.core.ParameterSource.COMMANDLINE
-        if given and name not in ("fetch", "listing", "workspace", "as_json"):
-            raise error(Code.OPTION, f"`{option.opts[0]}` does not go with `{mode}`")
+        if given and name not in (*but, "workspace", "as_json"):
+            raise error(Code.OPTION, f"`{option.opts[0]}` does not go with {mode}")
 
 
 def _tell(message: str) -> None:
     click.echo(message, err=True)
 
 
-def _ask(job: Job) -> bool:
+def _ask(question: str) -> bool:
     # click.confirm aborts without a reason when there is no input, and writes to standard output.
-    click.echo(f"{job.target} charges for this job. Send it? [y/N] ", err=True, nl=False)
+    click.echo(f"{question} [y/N] ", err=True, nl=False)
     answer = sys.stdin.readline()
     if not sys.stdin.isatty():
         _tell("")

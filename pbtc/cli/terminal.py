@@ -23,7 +23,7 @@ FAILED, BAD_INPUT = 1, 2
 INTERRUPTED, CLOSED_PIPE = 130, 141  # As a shell reports SIGINT and SIGPIPE.
 _CLEAR = "\r\x1b[K"
 
-_FAILURES = {Code.QDK, Code.AZURE, Code.JOB_FAILED, Code.FALSE_PROOF}
+_FAILURES = {Code.QDK, Code.AZURE, Code.JOB_FAILED, Code.FALSE_PROOF, Code.BACKEND}
 
 
 def exit_status(failure: PbtError) -> int:

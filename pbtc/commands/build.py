@@ -101,12 +101,7 @@ def build_file(
 ) -> CircuitFile:
     """Builds an experiment's gates, and prints them in the file format that `emit` names."""
     format = FORMATS[arguments.choice("emit", emit, FORMATS)]
-    if register_bits is not None:
-        register_bits = arguments.whole("--register-bits", register_bits, "of at least 1", 1)
-        if not format.splits_results:
-            message = f"`--register-bits` does not go with `--emit {emit}`"
-            hint = f"{format.title} has only one register of results"
-            raise error(Code.OPTION, message, help=hint)
+    register_bits = checked_register_bits(emit, register_bits)
     interface = interface_of(compiled_for_base(program, options), state, values)
     selection = select(_experiment(interface))
     circuit, name = selection.circuit, PurePath(program.name).name
@@ -115,6 +110,18 @@ def build_file(
     about += (f"Note: {note}." for note in selection.notes)
     text, notes = format.print(circuit, about, register_bits)
     return CircuitFile(text, emit, circuit.qubits, circuit.two_qubit, (*selection.notes, *notes))
+
+
+def checked_register_bits(emit: str, register_bits: object) -> int | None:
+    if register_bits is None:
+        return None
+    bits = arguments.whole("--register-bits", register_bits, "of at least 1", 1)
+    format = FORMATS.get(emit)
+    if not (format and format.splits_results):
+        message = f"`--register-bits` does not go with `--emit {emit}`"
+        hint = f"{format.title if format else 'QIR'} has only one register of results"
+        raise error(Code.OPTION, message, help=hint)
+    return bits
 
 
 def qasm_format(version: int, emit: str | None) -> str:

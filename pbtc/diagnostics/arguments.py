@@ -68,6 +68,13 @@ def share(name: str, value: object, ends: bool, wanted: str = "lie between 0 and
     raise refusal(name, wanted, value)
 
 
+def seconds(name: str, value: object, most: int) -> float:
+    value = _scalar(value)
+    if isinstance(value, Real) and not isinstance(value, bool) and not value < 0 and value <= most:
+        return float(value)
+    raise refusal(name, f"be a number of seconds from 0 to {most:,}", value)
+
+
 def path(name: str, value: Any) -> Path:
     if not isinstance(value, str | os.PathLike) or not isinstance(os.fspath(value), str):
         raise refusal(name, "be a string or a path", value)

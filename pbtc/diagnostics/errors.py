@@ -49,6 +49,8 @@ class Code(StrEnum):
     LIMIT = "E602"
     OUTPUT = "E603"
     MISSING_EXTRA = "E604"
+    EXPERIMENT = "E605"
+    COUNTS = "E606"
 
     QDK = "E701"
     TARGET = "E702"
@@ -56,6 +58,7 @@ class Code(StrEnum):
     JOB_RECORD = "E704"
     JOB_FAILED = "E705"
     FALSE_PROOF = "E706"
+    BACKEND = "E707"
 
 
 class WarningCode(StrEnum):

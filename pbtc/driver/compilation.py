@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
+from pbtc.algebra.expr import Expr
 from pbtc.check.checker import Checker, gathered, guarded
 from pbtc.check.state.values import Procedure
 from pbtc.circuit.counting import Tally
@@ -58,6 +59,14 @@ class Compilation:
     def declaration(self) -> Declaration | None:
         """The file's `protocol { … }`. None if it has none, or if `--op` names an operation."""
         return read_declaration(self.checker) if self._is_declared else None
+
+    def minimal(self) -> "Compilation":
+        """The same protocol, but failing outside the support of the pretty good measurement."""
+        other = Compilation(self.program, self.options)
+        own = other.eigenvalues.declaration
+        other.declaration = replace(own, g_diagram=replace(own.g_diagram, call=lambda *_: Expr(0)))
+        other.eigenvalues = Eigenvalues(other.checker, other.declaration)
+        return other
 
     @cached_property
     def eigenvalues(self) -> Eigenvalues:

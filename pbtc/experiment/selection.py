@@ -4,7 +4,7 @@ The optimiser can reverse the order of two lowerings, and it stops at a branch o
 So a small experiment is lowered under every goal, with and without the optimiser, and counted.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -13,6 +13,7 @@ from math import inf
 
 from pbtc import limits
 from pbtc.backends.qir import MAX_UNROLLED_BRANCHES, check_size
+from pbtc.circuit.counts import Counts
 from pbtc.circuit.flat.circuit import FlatCircuit
 from pbtc.circuit.flat.elementary import make_elementary
 from pbtc.circuit.flat.gates import FlatGate
@@ -24,7 +25,7 @@ from pbtc.emit.qir.fit import fit_to_target
 from pbtc.emit.qir.program import PRINTED_PROFILES, qir_program
 from pbtc.emit.qir.targets import Target
 from pbtc.experiment.circuit import Experiment
-from pbtc.style import GOALS
+from pbtc.style import GOALS, Style
 
 # In gates as lowered. No target holds a larger circuit, and only its goal's lowering is tried.
 _MOST_COMPARED = 100_000
@@ -106,13 +107,19 @@ def select(own: Experiment, profile: str | None = "base", most_qubits: float = i
         lowered = candidate.experiment
         core = lowered.optimised_core if candidate.is_optimised else None
         qubits, counts = (core.qubits, core.counts) if core else (lowered.qubits, lowered.total)
-        # Under `--goal qubits` a tie goes to the fewest two-qubit gates, as this is for hardware.
-        cost = counts.two_qubit if options.style.is_narrow else counts.cost
-        key = options.style.measure(cost, counts.two_qubit, qubits, lambda: candidate.depth)
-        return qubits > most_qubits, *key
+        return qubits > most_qubits, *rank(options.style, counts, qubits, lambda: candidate.depth)
 
     best = min(_candidates(own, profile), key=measure)
     return replace(best, remarks=(*notes, *_optimiser_notes(best, profile)))
+
+
+def rank(
+    style: Style, counts: Counts, qubits: int, depth: Callable[[], int]
+) -> tuple[float, float]:
+    """The sort key of an experiment's circuit under the `--goal`."""
+    # Under `--goal qubits` a tie goes to the fewest two-qubit gates, as this is for hardware.
+    cost = counts.two_qubit if style.is_narrow else counts.cost
+    return style.measure(cost, counts.two_qubit, qubits, depth)
 
 
 def _candidates(own: Experiment, profile: str | None) -> Iterator[Selection]:

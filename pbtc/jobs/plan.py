@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from pathlib import PurePath
 from typing import Any
 
-from pbtc import limits
 from pbtc.backends.azure.submission import Submission
 from pbtc.commands import inputs
 from pbtc.commands.build import compiled_for, qir_of
@@ -14,7 +13,7 @@ from pbtc.diagnostics.command_line import command_line
 from pbtc.diagnostics.errors import Code, error
 from pbtc.driver.options import as_flags
 from pbtc.driver.program import Program
-from pbtc.emit.qir.targets import FEWEST_UNSAMPLED_SHOTS, Target, check_shots, find_target
+from pbtc.emit.qir.targets import FEWEST_UNSAMPLED_SHOTS, Target, find_target
 from pbtc.jobs.job import Job
 
 
@@ -27,10 +26,7 @@ def plan(
 ) -> Job:
     """Compiles a job for a target, without sending it."""
     found = find_target(arguments.text("--target", target, "a target's name"))
-    if shots is None:
-        shots = found.default_shots
-    shots = arguments.whole("--shots", shots, f"from 1 to {limits.SHOTS:,}", 1, limits.SHOTS)
-    check_shots(found, shots)
+    shots = found.checked_shots(shots)
     submission = submission_of(program, options, found, state)
     return Job(
         name=submission.name,

@@ -15,6 +15,7 @@ _OF_NOISY_GATES = (
     "margin",
     "trajectories",
 )
+ONE_PORT = "one port is ordinary post-selected teleportation, not port-based"
 _TIE = 1e-5  # Rounded angles move even an exact figure.
 
 

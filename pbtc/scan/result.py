@@ -9,7 +9,7 @@ from pbtc.diagnostics.errors import PbtError
 from pbtc.diagnostics.excerpt import printable
 from pbtc.driver.program import Parameters
 from pbtc.results.display import Result, Table, note_lines
-from pbtc.results.protocol_run import ProtocolRun
+from pbtc.results.protocol_run import ONE_PORT, ProtocolRun
 from pbtc.scan.columns import (
     PointResult,
     Row,
@@ -96,12 +96,16 @@ class Scan(Result):
         ]
 
     def _verdict(self) -> str:
-        """A sentence on how many points beat the classical fidelity bound, and the best one."""
+        """A sentence on how many points beat the classical fidelity bound, and the best one.
+
+        One port is left out. It would always win, but is not port-based teleportation.
+        """
         runs = [
             (label(point.parameters), run)
             for point in self.points
             if isinstance(run := point.result, ProtocolRun) and run.margin is not None
         ]
+        runs = [(where, run) for where, run in runs if ONE_PORT not in run.notes]
         above = [(where, run) for where, run in runs if run.beats_classical]
         if not above:
             return "No point beats the classical bound by two standard errors." if runs else ""

@@ -8,13 +8,14 @@ import os
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 from uuid import uuid4
 
 from pbtc.backends.azure.failures import azure_errors, http_status, is_transient, redact
-from pbtc.backends.azure.histogram import parse_histogram
+from pbtc.backends.azure.histogram import Histogram, parse_histogram
 from pbtc.backends.azure.record import JobRecord, new_record, read_record, write_record
 from pbtc.backends.azure.results import JobResult, result_of
 from pbtc.backends.azure.submission import Submission
@@ -24,6 +25,7 @@ from pbtc.diagnostics.errors import Code, error
 from pbtc.emit.qir.targets import Target, check_qubits, check_shots
 from pbtc.files.atomic import change_files, sole_writer
 
+T = TypeVar("T")
 Progress = Callable[[str], None]
 
 _FIRST_POLL_SECONDS = 0.2
@@ -60,10 +62,12 @@ def submit(
     *,
     confirm: Callable[[], bool],
     progress: Progress = _silent,
+    begin: Callable[[], None] = lambda: None,
 ) -> Path:
     """Create the job unless its record shows that it exists, and return the record's path.
 
     `confirm` is asked just before a paid job is created, after `progress` reports the target.
+    `begin` is called once nothing stands in the way, before the record is written.
     """
     if shots < 1:
         raise error(Code.OPTION, f"a job needs at least one shot, not {shots}")
@@ -91,9 +95,10 @@ def submit(
             help=f"{offer}. Note: {price}. "
             "To send it, answer `y` or pass `--yes`, which in Python is `yes=True`",
         )
+    begin()
     if not resumed:
         write_record(record, path)
-    progress(f"Sending job {record.job_id}. If this is interrupted: {fetch_command(path)}")
+    progress(f"Sending job {record.job_id}. If this is interrupted: {_resuming(record, path)}")
     hint = f"repeat the command: with {path} in place, the job cannot be created twice"
     with azure_errors("submitting the job", workspace, hint):
         _create_job(workspace, offer.remote, record, submission.qir, resumed)
@@ -103,23 +108,38 @@ def submit(
 def fetch(workspace: Any, path: Path, progress: Progress = _silent) -> JobResult:
     """Wait for the recorded job and decode its result. This never creates a job."""
     record = read_record(path)
+    if record.layout is None:
+        message = f"{path} is the job of one circuit of an experiment"
+        raise error(Code.JOB_RECORD, message, help="repeat its `pbtc submit DIR` command")
+    return fetch_with(partial(result_of, record, path), workspace, path, progress)
+
+
+def fetch_with(
+    decode: Callable[[Histogram], T], workspace: Any, path: Path, progress: Progress
+) -> T:
+    """`fetch`, with a function that raises ValueError if it cannot decode the histogram."""
+    record = read_record(path)
     if record.workspace.lower() != resource_id(workspace).lower():
         message = f"{path} is for {redact(record.workspace)}, not for {resource_id(workspace)}"
         raise error(Code.JOB_RECORD, message)
-    hint = f"the job is not lost: {fetch_command(path)}"
+    hint = f"the job is not lost: {_resuming(record, path)}"
     with azure_errors("waiting for the job", workspace, hint):
         job = _wait(workspace, record, progress)
         _check_success(job, workspace, path)
     with azure_errors("downloading the results", workspace, hint):
         payload = job.download_data(job.details.output_data_uri)
     try:
-        return result_of(record, path, parse_histogram(payload))
+        return decode(parse_histogram(payload))
     except ValueError as failure:
         raise error(
             Code.JOB_FAILED,
             f"the results of job {record.job_id} are malformed or empty: {failure}",
             help=_save_raw(payload, path),
         ) from failure
+
+
+def _resuming(record: JobRecord, path: Path) -> str:
+    return fetch_command(path) if record.layout else "repeat the command"
 
 
 def _save_raw(payload: bytes, path: Path) -> str:

@@ -12,11 +12,13 @@ from uuid import UUID, uuid4
 from pbtc.backends.azure.submission import Submission
 from pbtc.diagnostics.errors import Code, error
 from pbtc.files.atomic import create_file
+from pbtc.files.stored import read_stored
 from pbtc.results.readout import ShotLayout
 
 FORMAT = "pbtc-job"
 # Version 2 adds `inputs` to the layout. A job of one input is still written as version 1.
-VERSIONS = (1, 2)
+# Version 3 has no layout, and is only for a circuit of an experiment.
+VERSIONS = (1, 2, 3)
 
 
 @dataclass(frozen=True)
@@ -30,14 +32,16 @@ class JobRecord:
     name: str
     description: str
     qir_sha256: str
-    layout: ShotLayout
+    layout: ShotLayout | None
 
     @property
     def version(self) -> int:
-        return 1 if self.layout.inputs == 1 else 2
+        return 3 if self.layout is None else 1 if self.layout.inputs == 1 else 2
 
     @property
-    def stored_layout(self) -> dict[str, int]:
+    def stored_layout(self) -> dict[str, int] | None:
+        if self.layout is None:
+            return None
         stored = asdict(self.layout)
         if self.version == 1:
             del stored["inputs"]
@@ -83,41 +87,33 @@ def write_record(record: JobRecord, path: Path) -> None:
 
 
 def read_record(path: Path) -> JobRecord:
+    data = read_stored(path, "a job record", FORMAT, VERSIONS, Code.JOB_RECORD)
     try:
-        data = json.loads(path.read_bytes())
-    except OSError as failure:
-        message = f"cannot read the job record {path}: {failure.strerror}"
-        raise error(Code.JOB_RECORD, message) from failure
-    except (ValueError, RecursionError):
-        data = None
-    if not isinstance(data, dict) or data.get("format") != FORMAT:
-        raise error(Code.JOB_RECORD, f"{path} is not a pbtc job record")
-    if (version := data.get("version")) not in VERSIONS:
-        raise error(
-            Code.JOB_RECORD,
-            f"{path} is a job record of version {version}; this pbtc reads up to {VERSIONS[-1]}",
-            help="use the pbtc that wrote it",
-        )
-    if version == 1 and isinstance(data.get("layout"), dict):
-        data["layout"]["inputs"] = 1
-    try:
-        record = JobRecord(**_checked_fields(JobRecord, data))
+        record = JobRecord(**_checked_fields(JobRecord, data), layout=_layout(data))
         _check_job_id(record.job_id)
-        if record.layout.inputs > record.layout.ports:
-            raise ValueError("`inputs` is more than `ports`")
     except ValueError as failure:
         raise error(Code.JOB_RECORD, f"the job record {path} is damaged: {failure}") from failure
     return record
+
+
+def _layout(data: Mapping[str, object]) -> ShotLayout | None:
+    if data["version"] == 3:
+        return None
+    if not isinstance(stored := data.get("layout"), dict):
+        raise ValueError("`layout` is missing or invalid")
+    single = {"inputs": 1} if data["version"] == 1 else {}
+    layout = ShotLayout(**_checked_fields(ShotLayout, stored | single))
+    if layout.inputs > layout.ports:
+        raise ValueError("`inputs` is more than `ports`")
+    return layout
 
 
 def _checked_fields(
     kind: type[JobRecord | ShotLayout], data: Mapping[str, object]
 ) -> dict[str, Any]:
     checked = {}
-    for field in fields(kind):
+    for field in (one for one in fields(kind) if one.name != "layout"):
         value = data.get(field.name)
-        if field.type is ShotLayout and isinstance(value, dict):
-            value = ShotLayout(**_checked_fields(ShotLayout, value))
         if type(value) is not field.type or (isinstance(value, int) and value < 1):
             raise ValueError(f"`{field.name}` is missing or invalid")
         checked[field.name] = value

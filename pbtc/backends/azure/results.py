@@ -40,9 +40,10 @@ class JobResult(RunResult):
 
 def result_of(record: JobRecord, path: Path, histogram: Histogram) -> JobResult:
     """Decodes a job's histogram. Raises ValueError if it is empty or does not fit the record."""
+    assert record.layout
     target = TARGETS.get(record.target)
     samples = target is None or target.samples
-    notes, warnings = _left_out(histogram), []
+    notes, warnings = left_out(histogram), []
     if not histogram.usable.total():
         raise ValueError(_why_empty(record, samples, notes))
     figures = decode(record.layout, histogram.usable)
@@ -68,7 +69,7 @@ def result_of(record: JobRecord, path: Path, histogram: Histogram) -> JobResult:
     )
 
 
-def _left_out(histogram: Histogram) -> list[str]:
+def left_out(histogram: Histogram) -> list[str]:
     causes = {"a lost qubit": histogram.lost, "an error": histogram.failed}
     return [
         f"{count:,} {'shot is' if count == 1 else 'shots are'} left out for {cause}"
@@ -77,9 +78,9 @@ def _left_out(histogram: Histogram) -> list[str]:
     ]
 
 
-def _why_empty(record: JobRecord, samples: bool, left_out: list[str]) -> str:
-    if left_out:
-        return f"no shot is usable: {', and '.join(left_out)}"
+def _why_empty(record: JobRecord, samples: bool, causes: list[str]) -> str:
+    if causes:
+        return f"no shot is usable: {', and '.join(causes)}"
     if samples:
         return "there are no shots"
     return (

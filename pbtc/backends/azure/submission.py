@@ -12,7 +12,7 @@ class Submission:
 
     name: str
     qir: str = field(repr=False)  # Already fitted to the target.
-    layout: ShotLayout
+    layout: ShotLayout | None  # None for a circuit that `experiment.json` decodes.
     qubits: int
     two_qubit_gates: int
     description: str

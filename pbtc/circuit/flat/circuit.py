@@ -21,6 +21,7 @@ class Role(StrEnum):
     BOB = "Bob's ports"
     OUTCOME = "outcome"
     ANCILLA = "ancillas"
+    REFERENCE = "reference"  # The idle half of a Bell pair, whose other half is the input.
 
 
 class Register(NamedTuple):
@@ -65,6 +66,8 @@ class FlatCircuit:
     discarded: tuple[Register, ...] = ()
     stages: tuple[Marker, ...] = ()
     qubit_budget: int = 0  # The optimiser may add ancillas to save gates, up to so many qubits.
+    declared: tuple[Register, ...] = ()  # Registers that a file names, on consecutive qubits.
+    has_barriers: bool = False  # Whether a file keeps a transpiler from mixing the stages.
 
     @cached_property
     def measured(self) -> tuple[int, ...]:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import cmath
 from collections.abc import Callable, Iterable, Sequence
-from math import cos, pi, remainder, sin, sqrt
-from typing import Literal, NamedTuple
+from math import cos, isfinite, pi, remainder, sin, sqrt
+from typing import Literal, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from pbtc.circuit.counts import Counts
 from pbtc.circuit.gates import rotation_counts
 
+GateName = Literal["x", "z", "h", "ry", "rz"]
 Matrix = NDArray[np.complex128]
 Reals = NDArray[np.float64]
 Keys = NDArray[np.int64]
@@ -26,6 +27,7 @@ _FIXED: dict[str, Matrix] = {
     "z": np.array([[1, 0], [0, -1]], complex),
     "h": np.array([[1, 1], [1, -1]], complex) / sqrt(2),
 }
+_ROTATIONS = "ry", "rz"
 _NAMED_PHASES = {1: "t", 2: "s", 4: "z", 6: "sdg", 7: "tdg"}
 
 
@@ -35,7 +37,7 @@ class FlatGate(NamedTuple):
     A control must hold 1; written ~q, qubit q must hold 0. `rz` multiplies |1⟩ by exp(i·angle).
     """
 
-    name: Literal["x", "z", "h", "ry", "rz"]
+    name: GateName
     target: int
     controls: tuple[int, ...] = ()
     angle: float = 0.0
@@ -85,6 +87,23 @@ class FlatGate(NamedTuple):
             return _NAMED_PHASES[round(eighths) % 8], ""
         angle = np.format_float_positional(self.angle, trim="0") if self.name[0] == "r" else ""
         return "c" * len(self.controls) + self.name, angle
+
+    @property
+    def text(self) -> str:
+        """The gate as files store it: name, controls, target and any angle, as in `ry 2 0.5`."""
+        angle = [float(self.angle)] * (self.name in _ROTATIONS)
+        return " ".join(map(str, (self.name, *self.controls, self.target, *angle)))
+
+    @staticmethod
+    def parsed(text: str) -> FlatGate:
+        """The elementary gate that has this `text`. Raises ValueError if there is none."""
+        name, *words = text.split()
+        angle = float(words.pop()) if name in _ROTATIONS and words else 0.0
+        *controls, target = qubits = [*map(int, words)]
+        is_known = name in (*_FIXED, *_ROTATIONS) and len(controls) <= (name in ("x", "z"))
+        if not (is_known and isfinite(angle) and min(qubits) >= 0 and target not in controls):
+            raise ValueError(f"`{text}` is not a gate")
+        return FlatGate(cast(GateName, name), target, tuple(controls), angle)
 
     def holds(self, keys: Keys) -> NDArray[np.bool_]:
         """For each basis state, whether it satisfies the gate's controls."""

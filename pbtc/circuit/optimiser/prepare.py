@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pbtc.circuit.flat.gates import TOLERANCE, FlatGate, Keys
-from pbtc.circuit.optimiser.multiplexer import Reals
+from pbtc.circuit.flat.gates import TOLERANCE, FlatGate, Keys, Reals
 from pbtc.circuit.optimiser.transfer import Transfer, cheapest
 
 

@@ -12,7 +12,7 @@ from itertools import chain, zip_longest
 import numpy as np
 
 from pbtc.circuit.flat.circuit import FlatCircuit
-from pbtc.circuit.optimiser.multiplexer import Reals
+from pbtc.circuit.flat.gates import Reals
 from pbtc.circuit.optimiser.trace import (
     MOST_QUBITS,
     Boundary,

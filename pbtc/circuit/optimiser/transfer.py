@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pbtc.circuit.flat.gates import TOLERANCE, FlatGate, Keys
-from pbtc.circuit.optimiser.multiplexer import Constraint, Reals, shortest
+from pbtc.circuit.flat.gates import TOLERANCE, FlatGate, Keys, Reals
+from pbtc.circuit.optimiser.multiplexer import Constraint, shortest
 from pbtc.circuit.optimiser.trace import Integers, Run, Transition, distinct, gathered
 
 FLIPPED, NEGATED = 1, 2

@@ -38,11 +38,20 @@ class Ansatz:
         return np.array([*range(self.width), *(qubit for pair in self.pairs for qubit in pair)])
 
     def gates(self) -> Iterator[FlatGate]:
-        for index, (qubit, single) in enumerate(zip(self.qubits, self.singles, strict=True)):
+        """The circuit in CZ, Ry and Rz. A trailing Rz commutes with CZ, so joins the next gate."""
+        deferred: dict[int, FlatGate] = {}
+        for index, qubit in enumerate(self.qubits.tolist()):
             place, is_second = divmod(index - self.width, 2)
             if place >= 0 and not is_second:
                 yield FlatGate("z", self.pairs[place][1], self.pairs[place][:1])
-            yield from euler_gates(single, int(qubit))
+            single = self.singles[index]
+            if qubit in deferred:
+                single = single @ deferred.pop(qubit).matrix
+            gates = euler_gates(single, qubit)
+            if gates and gates[-1].is_diagonal:
+                deferred[qubit] = gates.pop()
+            yield from gates
+        yield from deferred.values()
 
     @cached_property
     def prefixes(self) -> Matrix:
@@ -63,7 +72,7 @@ class Ansatz:
 
     def isometry(self, columns: Keys) -> Matrix:
         """What the circuit makes of each of the basis states `columns`."""
-        return self.prefixes[-1][:, columns]
+        return self.prefixes[-1:, :, columns].squeeze(0)
 
     def tangents(self, columns: Keys) -> Matrix:
         """The isometry's derivative in each coordinate of `moved`."""

@@ -1,5 +1,7 @@
 """Fitting an ansatz's one-qubit gates to a target, by the Levenberg–Marquardt method."""
 
+from math import inf
+from time import monotonic
 from typing import NamedTuple
 
 import numpy as np
@@ -36,14 +38,14 @@ def evaluated(target: Target, ansatz: Ansatz) -> Fit:
     return Fit(ansatz, decoding, residual, float(np.vdot(residual, residual).real))
 
 
-def fitted(target: Target, ansatz: Ansatz) -> Fit:
+def fitted(target: Target, ansatz: Ansatz, deadline: float = inf) -> Fit:
     """The nearest local minimum. SciPy's solvers need a fixed chart, and a fixed decoding."""
     fit, damping, losses = evaluated(target, ansatz), _FIRST_DAMPING, []
     curvature = slope = None
     for _ in range(_MOST_ITERATIONS):
         losses.append(fit.loss)
         is_stalled = len(losses) > _WINDOW and fit.loss > (1 - _STALLED) * losses[-1 - _WINDOW]
-        if fit.loss < _CONVERGED or is_stalled:
+        if fit.loss < _CONVERGED or is_stalled or monotonic() > deadline:
             break
         if curvature is None or slope is None:
             isometry, tangents = (f(target.columns) for f in (ansatz.isometry, ansatz.tangents))

@@ -16,6 +16,8 @@ class Target(ABC):
     width: int
     qubits: int  # Those that are not ancillas.
     columns: Keys
+    usual_gates: int  # So many CZ gates are a good start for the search.
+    has_outcomes = False
 
     def decoding(self, isometry: Matrix) -> Keys:
         """The outcome that suits each bit string best. A state has none."""
@@ -40,6 +42,7 @@ class State(Target):
     def __init__(self, amplitudes: Matrix) -> None:
         self.width, self.columns = len(amplitudes).bit_length() - 1, np.zeros(1, np.int64)
         self.qubits, self._amplitudes = self.width, amplitudes
+        self.usual_gates = 3 * self.width - 2
 
     def residual(self, isometry: Matrix, decoding: Keys) -> Matrix:
         return self._orthogonal_part(isometry[:, 0])
@@ -62,8 +65,11 @@ class Measurement(Target):
     are fixed: the isometry's row for a bit string must lie in the support of its outcome's effect.
     """
 
+    has_outcomes = True
+
     def __init__(self, effects: Matrix, qubits: int, columns: Keys) -> None:
         self.effects, self.qubits, self.columns = effects, qubits, columns
+        self.usual_gates = 3 ** (qubits - 1) + 1
         spectra = map(np.linalg.eigh, effects)
         self._supports = [vectors[:, values > _ZERO] for values, vectors in spectra]
         rank = sum(support.shape[1] for support in self._supports)
@@ -89,9 +95,8 @@ class Measurement(Target):
 
     def residual(self, isometry: Matrix, decoding: Keys) -> Matrix:
         leaks = (isometry[:, None] @ self._kernels[decoding]).ravel()
-        if self._is_extremal:
-            return leaks
-        return np.concatenate([leaks, (self._effects(isometry, decoding) - self.effects).ravel()])
+        errors = [] if self._is_extremal else [self._effects(isometry, decoding) - self.effects]
+        return np.asarray(np.concatenate([leaks, *errors], axis=None))
 
     def jacobian(self, isometry: Matrix, tangents: Matrix, decoding: Keys) -> Matrix:
         parts = [(tangents.swapaxes(0, 1) @ self._kernels[decoding]).swapaxes(0, 1)]

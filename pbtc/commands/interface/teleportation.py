@@ -17,7 +17,7 @@ from pbtc.noise.teleportation import teleported
 from pbtc.noise.trajectories import Trajectories
 from pbtc.protocol.bounds import BOUNDS
 from pbtc.protocol.methods import METHODS
-from pbtc.results.protocol_run import ProtocolRun, classical_bound
+from pbtc.results.protocol_run import ONE_PORT, ProtocolRun, classical_bound
 from pbtc.results.readout import decode
 from pbtc.stages import InputState
 
@@ -104,7 +104,7 @@ class TeleportationInterface:
             **vars(decode(layout, shots)) | fields,
             expected={"success": ideal.success, "state_fidelity": fidelity},
             classical_bound=classical_bound(layout.dimension) if is_single else None,
-            notes=tuple(notes),
+            notes=(*notes, *[ONE_PORT] * (layout.ports == 1)),
         )
 
 

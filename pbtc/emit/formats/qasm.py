@@ -29,22 +29,28 @@ class _Dialect:
         lines = [f"OPENQASM {self.version}.0;"]
         lines += [f'include "{self.include}";'] if self.include else []
         # Escaped, since some readers take only ASCII, and a line end would close the comment.
-        comments = *about, *_qubit_roles(circuit), *_result_layout(circuit, results)
+        comments = [*about]
+        if not circuit.declared:
+            comments += *_qubit_roles(circuit), *_result_layout(circuit, results)
         lines += (f"// {line.encode('unicode_escape').decode()}" for line in comments)
         if self.version == 3:
-            qreg, creg, readout = "qubit[{}] q;", "bit[{1}] {0};", "{}[{}] = measure q[{}];"
+            qreg, creg, readout = "qubit[{1}] {0};", "bit[{1}] {0};", "{}[{}] = measure {};"
         else:
-            qreg, creg, readout = "qreg q[{}];", "creg {}[{}];", "measure q[{2}] -> {0}[{1}];"
-        lines.append(qreg.format(max(1, circuit.qubits)))  # A register cannot be empty.
+            qreg, creg, readout = "qreg {}[{}];", "creg {}[{}];", "measure {2} -> {0}[{1}];"
+        sizes = {register.name: len(register.qubits) for register in circuit.declared}
+        sizes = sizes or {"q": max(1, circuit.qubits)}  # A register cannot be empty.
+        names = [f"{name}[{index}]" for name, size in sizes.items() for index in range(size)]
+        lines += (qreg.format(name, size) for name, size in sizes.items())
         lines += (creg.format(name, size) for name, size in results.sizes.items())
-        for stage, gates in circuit.by_stage:
+        for number, (stage, gates) in enumerate(circuit.by_stage):
+            lines += [f"barrier {', '.join(sizes)};"] if number and circuit.has_barriers else []
             lines += [f"// Stage: {stage}"] if stage else []
             for gate in gates:
                 name, angle = gate.spelling
-                operands = ", ".join(f"q[{qubit}]" for qubit in gate.qubits)
+                operands = ", ".join(names[qubit] for qubit in gate.qubits)
                 lines.append(f"{self.renamed.get(name, name)}{angle and f'({angle})'} {operands};")
         readings = zip(results.places, circuit.measured, strict=True)
-        lines += (readout.format(*place, qubit) for place, qubit in readings)
+        lines += (readout.format(*place, names[qubit]) for place, qubit in readings)
         note = (
             f"pytket refuses a register of {results.width:,} bits; "
             f"`--register-bits {_PYTKET_REGISTER_BITS}` splits the results into ones that it takes"

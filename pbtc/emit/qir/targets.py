@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from pbtc import limits
+from pbtc.diagnostics import arguments
 from pbtc.diagnostics.errors import Code, did_you_mean, error
 
 # qdk's name for each of our profiles. Each profile allows all that the ones before it do.
@@ -45,6 +47,13 @@ class Target:
     @property
     def default_shots(self) -> int:
         return SAMPLED_SHOTS if self.samples else UNSAMPLED_SHOTS
+
+    def checked_shots(self, shots: object) -> int:
+        """Validates a caller's `--shots` for one job on this target. None takes the default."""
+        given = self.default_shots if shots is None else shots
+        count = arguments.whole("--shots", given, f"from 1 to {limits.SHOTS:,}", 1, limits.SHOTS)
+        check_shots(self, count)
+        return count
 
 
 TARGETS = {

@@ -1,0 +1,1 @@
+"""From a protocol to a verdict: a set of circuits, their runs, and the analysis of their counts."""
