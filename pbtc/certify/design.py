@@ -99,7 +99,7 @@ def designed(compilation: Compilation, choices: Choices, seed: int, suffix: str)
             for basis in bases
             for name, weight, input, readout in settings(basis, qubits)
         ),
-        (*core.notes, *[ONE_PORT] * (n == 1), *[_COPIES] * (k > 1)),
+        (*core.notes, *[ONE_PORT] * (n == 1 and ideal.success < 1), *[_COPIES] * (k > 1)),
     )
 
 

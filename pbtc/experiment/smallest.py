@@ -24,6 +24,7 @@ from pbtc.experiment.parts import EXACT_OPTIONS, Parts
 from pbtc.experiment.selection import rank, select
 from pbtc.experiment.synthesised import Synthesised, from_catalogue, search
 from pbtc.results.readout import ShotLayout
+from pbtc.style import DEFAULT_GOAL
 
 # Unless asked for, a search runs only where it usually ends within seconds.
 _QUICK_GATES, _QUICK_SECONDS, _QUICK_PATIENCE = 10, 10.0, 400
@@ -69,7 +70,8 @@ def smallest_core(compilation: Compilation, wanted: Search) -> Core:
     best = min([_compiled(compilation), *_synthesised(Parts(exact), wanted)], key=measure)
     if best.is_synthesised:
         reason = "a synthesised circuit is smaller; `--no-optimize` keeps the compiled one"
-        warn_of_no_effect((flag for flag in options.flags if flag != "goal"), reason)
+        erase = "auto" if options.erase == "gates" else options.erase  # As it is by default here.
+        warn_of_no_effect(replace(options, goal=DEFAULT_GOAL, erase=erase).flags, reason)
     elif wanted.seconds:
         note = "the search found no exact circuit that beats the compiled one"
         best = replace(best, notes=(*best.notes, note))

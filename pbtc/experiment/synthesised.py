@@ -69,8 +69,9 @@ def search(
         for fit in searched(target, start, seed, monotonic() + seconds):
             idle += 1
             if fit:
-                gates, decoding = tuple(fit.ansatz.gates()), tuple(fit.decoding.tolist())
-                if (found := Synthesised(target.width, gates, decoding)).is_exact(target):
+                gates = fit.ansatz.gates(int(target.columns.max()).bit_length())
+                found = Synthesised(target.width, (*gates,), (*fit.decoding.tolist(),))
+                if found.is_exact(target):
                     log.info("searching for fewer CZ gates than %d", found.two_qubit)
                     yield found
                     idle = 0

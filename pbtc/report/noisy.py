@@ -10,7 +10,7 @@ from pbtc.protocol.declaration import Declaration
 from pbtc.report import charts
 from pbtc.report.page import Section
 from pbtc.report.study import Study
-from pbtc.results.protocol_run import ProtocolRun
+from pbtc.results.protocol_run import ONE_PORT, ProtocolRun
 
 _PORTS = range(1, 7)
 _AMPLITUDES, _GATES = 2**14, 1500  # Each point takes a few seconds.
@@ -75,7 +75,11 @@ def _verdict(points: dict[int, ProtocolRun]) -> str:
     bound = next(iter(points.values())).classical_bound
     if bound is None:
         return "Copies of one state are not an average joint state, so there is no classical bound."
-    above = ", ".join(str(n) for n, point in points.items() if point.beats_classical)
+    above = ", ".join(
+        f"{n} (post-selected, not port-based)" if ONE_PORT in point.notes else str(n)
+        for n, point in points.items()
+        if point.beats_classical
+    )
     where = f"at n = {above}" if above else "at none of these sizes"
     return (
         f"Measuring the input and sending the result gives at most 2/(d + 1) = {bound:.4f}, "

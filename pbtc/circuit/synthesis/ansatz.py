@@ -37,8 +37,11 @@ class Ansatz:
         """The qubit of each one-qubit gate."""
         return np.array([*range(self.width), *(qubit for pair in self.pairs for qubit in pair)])
 
-    def gates(self) -> Iterator[FlatGate]:
-        """The circuit in CZ, Ry and Rz. A trailing Rz commutes with CZ, so joins the next gate."""
+    def gates(self, inputs: int) -> Iterator[FlatGate]:
+        """The circuit in CZ, Ry and Rz, where all qubits but the first `inputs` start at zero.
+
+        A trailing Rz commutes with CZ, so it joins the next gate.
+        """
         deferred: dict[int, FlatGate] = {}
         for index, qubit in enumerate(self.qubits.tolist()):
             place, is_second = divmod(index - self.width, 2)
@@ -48,6 +51,8 @@ class Ansatz:
             if qubit in deferred:
                 single = single @ deferred.pop(qubit).matrix
             gates = euler_gates(single, qubit)
+            if inputs <= index < self.width and gates and gates[0].is_diagonal:
+                del gates[0]
             if gates and gates[-1].is_diagonal:
                 deferred[qubit] = gates.pop()
             yield from gates
@@ -76,15 +81,19 @@ class Ansatz:
 
     def tangents(self, columns: Keys) -> Matrix:
         """The isometry's derivative in each coordinate of `moved`."""
-        states, width = np.arange(1 << self.width), self.width
-        before = np.concatenate([[np.eye(len(states))], self.prefixes[:-1]])
+        size, width, count = 1 << self.width, self.width, len(self.pairs)
+        states, before = np.arange(size), self.prefixes[:-1]
+        # States are rows here, so that one product takes them all through the whole circuit.
+        held = np.concatenate([np.eye(size)[None, columns], before[:, :, columns].mT])
         layers = np.maximum(0, (np.arange(len(self.qubits)) - width) // 2 + 1)
-        after = (self.prefixes[-1] @ before.conj().mT)[layers]
-        masks, held = 1 << self.qubits[:, None], before[:, :, columns]
-        signs = np.where(states & masks, -1.0, 1.0)[:, :, None]
-        flipped = held[layers[:, None], states ^ masks]
-        about_z = after[:width] @ (-1j * signs[:width] * held[0])
-        return np.concatenate([after @ (-1j * flipped), after @ (-signs * flipped), about_z])
+        masks, rows = 1 << self.qubits[:, None, None], np.arange(len(columns))[:, None]
+        signs = np.where(states & masks, -1.0, 1.0)
+        flipped = held[layers[:, None, None], rows, states ^ masks]
+        turned = np.stack([-1j * flipped, -signs * flipped], axis=1)
+        later = turned[width:].reshape(count, 4 * len(columns), size)
+        later[:] = (later.conj() @ before).conj()
+        starts = np.concatenate([turned[:, 0], turned[:, 1], -1j * signs[:width] * held[0]])
+        return np.asarray((starts.reshape(-1, size) @ self.prefixes[-1].T).reshape(starts.shape).mT)
 
     def moved(self, step: Reals) -> Ansatz:
         """The circuit with a rotation before each one-qubit gate, which has no gimbal lock.

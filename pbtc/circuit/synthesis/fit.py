@@ -16,6 +16,7 @@ _CONVERGED = 1e-26  # A squared residual at which only rounding error is left.
 _MOST_ITERATIONS = 200
 # A fit ends once its loss falls by less than this share over so many iterations.
 _STALLED, _WINDOW = 0.01, 4
+_FORESEEN_WINDOWS = 4
 _FIRST_DAMPING, _LEAST_DAMPING = 1.0, 1e-13
 
 
@@ -38,14 +39,19 @@ def evaluated(target: Target, ansatz: Ansatz) -> Fit:
     return Fit(ansatz, decoding, residual, float(np.vdot(residual, residual).real))
 
 
-def fitted(target: Target, ansatz: Ansatz, deadline: float = inf) -> Fit:
-    """The nearest local minimum. SciPy's solvers need a fixed chart, and a fixed decoding."""
+def fitted(target: Target, ansatz: Ansatz, bar: float = inf, deadline: float = inf) -> Fit:
+    """The nearest local minimum, unless the loss falls too slowly to get under the `bar`.
+
+    SciPy's solvers would need a fixed chart, and a fixed decoding.
+    """
     fit, damping, losses = evaluated(target, ansatz), _FIRST_DAMPING, []
     curvature = slope = None
     for _ in range(_MOST_ITERATIONS):
         losses.append(fit.loss)
-        is_stalled = len(losses) > _WINDOW and fit.loss > (1 - _STALLED) * losses[-1 - _WINDOW]
-        if fit.loss < _CONVERGED or is_stalled or monotonic() > deadline:
+        if fit.loss < _CONVERGED or monotonic() > deadline:
+            break
+        rate = fit.loss / losses[-1 - _WINDOW] if len(losses) > _WINDOW else 0
+        if rate > 1 - _STALLED or fit.loss * rate**_FORESEEN_WINDOWS > bar:
             break
         if curvature is None or slope is None:
             isometry, tangents = (f(target.columns) for f in (ansatz.isometry, ansatz.tangents))

@@ -87,8 +87,9 @@ class _Annealing:
         for _ in range(most):
             ansatz = self._fit.ansatz
             moved = self._added(ansatz.without(int(random.integers(len(ansatz.pairs)))))
-            yield (tried := self._fitted(moved.shaken(random.choice(_SPREADS), random)))
-            if tried.loss < self._fit.loss * (1 + _TEMPERATURE * random.exponential()):
+            bar = self._fit.loss * (1 + _TEMPERATURE * random.exponential())
+            yield (tried := self._fitted(moved.shaken(random.choice(_SPREADS), random), bar))
+            if tried.loss < bar:
                 self._fit = tried
             if self._fit.loss < goal:
                 return

@@ -104,7 +104,7 @@ class TeleportationInterface:
             **vars(decode(layout, shots)) | fields,
             expected={"success": ideal.success, "state_fidelity": fidelity},
             classical_bound=classical_bound(layout.dimension) if is_single else None,
-            notes=(*notes, *[ONE_PORT] * (layout.ports == 1)),
+            notes=(*notes, *[ONE_PORT] * (layout.ports == 1 and ideal.success < 1)),
         )
 
 
