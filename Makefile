@@ -28,7 +28,7 @@ define demo
 	$(<D)/bin/pbtc verify $(SAMPLE)
 endef
 
-.PHONY: demo test lint pytest test-slow test-fuzz test-lowest docs benchmarks
+.PHONY: demo test lint pytest test-slow test-fuzz test-lowest docs catalogue benchmarks
 
 demo: $(DEMO)/installed
 	$(demo)
@@ -56,6 +56,9 @@ test-lowest: $(LOWEST)/installed
 
 docs: $(DEV)/installed
 	$(DEV)/bin/python docs/generate_library.py
+
+catalogue: $(DEV)/installed
+	$(DEV)/bin/python tools/find_catalogue.py
 
 benchmarks: $(PEERS)/installed
 	set -e; for script in benchmarks/*.py; do echo "$$script"; $(PEERS)/bin/python "$$script"; done

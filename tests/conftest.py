@@ -108,7 +108,8 @@ def _protocol_key(constructions):
     bounds = {name: value for name, value in vars(limits).items() if name.isupper()}
     del bounds["OPTIMISED_GATES"]  # The optimiser comes later.
     policies = Entries.cheapest, Style.for_rows, enumeration.MOST_POINTS
-    return constructions[0].checker.key, *flags, repr(bounds), policies
+    can_fail = constructions[0].request.eigenvalues.can_fail  # `Compilation.minimal` changes it.
+    return constructions[0].checker.key, can_fail, *flags, repr(bounds), policies
 
 
 def _lowered_once(cheapest_protocol):

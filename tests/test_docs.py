@@ -48,7 +48,16 @@ LONG_PAGES = {"azure.md", "scans.md"}
 # The README's other rows take seconds each to count.
 QUICK_COSTS = {"sweep", "amplify --bound resource"}
 
-SOURCE_FOLDERS = ("benchmarks", "docs", "grammar", "pbtc", "qsharp_lib", "samples", "tests")
+SOURCE_FOLDERS = (
+    "benchmarks",
+    "docs",
+    "grammar",
+    "pbtc",
+    "qsharp_lib",
+    "samples",
+    "tests",
+    "tools",
+)
 
 
 @dataclass

@@ -124,7 +124,7 @@ def _smallest(target: Target, wanted: Search) -> Synthesised | None:
         seconds, patience = _QUICK_SECONDS, _QUICK_PATIENCE
     if seconds:
         log.info("searching for an exact circuit on %d qubits", target.width)
-        known += search(target, target.usual_gates, wanted.seed, seconds, patience)
+        known += search(target, wanted.seed, seconds, patience)
     return min(known, key=lambda one: one.two_qubit, default=None)
 
 

@@ -57,16 +57,14 @@ def from_catalogue(target: Target) -> Synthesised | None:
     return next((one for one in catalogue() if one.is_exact(target)), None)
 
 
-def search(
-    target: Target, start: int, seed: int, seconds: float, patience: float
-) -> Iterator[Synthesised]:
-    """Ever smaller exact circuits, from random ones of `start` CZ gates.
+def search(target: Target, seed: int, seconds: float, patience: float) -> Iterator[Synthesised]:
+    """Yields ever smaller exact circuits.
 
     The search ends after so many `seconds`, or after `patience` fits that found nothing better.
     """
     idle = 0
     with threadpool_limits(1):  # The matrices are small, so more threads only spin.
-        for fit in searched(target, start, seed, monotonic() + seconds):
+        for fit in searched(target, seed, monotonic() + seconds):
             idle += 1
             if fit:
                 gates = fit.ansatz.gates(int(target.columns.max()).bit_length())

@@ -13,9 +13,10 @@ from pbtc.backends.runtime import load_project
 from pbtc.check.state.frame import Frame
 from pbtc.diagnostics.errors import Code, PbtError
 from pbtc.emit.qir.targets import TARGETS
+from tests.backends.azure.conftest import isolated, service, teleportation, workspace  # noqa: F401
 
 # pytest finds these fixtures by their names in this module. `isolated` applies to every test.
-from tests.backends.azure.conftest import isolated, service, teleportation, workspace  # noqa: F401
+from tests.samples import sample
 
 HERE = Path(__file__).parent
 FLIP = "op f(a: bit) { a ^= 1 }"
@@ -67,11 +68,26 @@ def a_checker_that_believes_anything(fixture):
     pbtc.loads("op f(x: int(0..2)) { x += 1 }").run(values={"x": 2})
 
 
+def a_folder_without_an_experiment(fixture):
+    pbtc.analyze(".")
+
+
+def counts_of_no_circuit(fixture):
+    sample("mpbt_epr", n=2).experiment().analyze({})
+
+
+def a_provider_that_is_not_installed(fixture):
+    sample("mpbt_epr", n=2).experiment(backend="no_such_package.Provider:device")
+
+
 # Each action takes the function that gives a fixture by its name.
 ACTIONS = {
     Code.OPTION: an_unknown_goal,
     Code.OUTPUT: writing_over_a_file_of_the_user,
     Code.MISSING_EXTRA: azure_without_its_package,
+    Code.EXPERIMENT: a_folder_without_an_experiment,
+    Code.COUNTS: counts_of_no_circuit,
+    Code.BACKEND: a_provider_that_is_not_installed,
     Code.QDK: qsharp_that_does_not_compile,
     Code.TARGET: an_unknown_target,
     Code.AZURE: a_refused_request,

@@ -69,7 +69,7 @@ class Measurement(Target):
 
     def __init__(self, effects: Matrix, qubits: int, columns: Keys) -> None:
         self.effects, self.qubits, self.columns = effects, qubits, columns
-        self.usual_gates = 3 ** (qubits - 1) + 1
+        self.usual_gates = (5 << qubits) // 4
         spectra = map(np.linalg.eigh, effects)
         self._supports = [vectors[:, values > _ZERO] for values, vectors in spectra]
         rank = sum(support.shape[1] for support in self._supports)
