@@ -44,7 +44,7 @@ class Wanted(NamedTuple):
 
 WANTED = [
     Wanted("mpbt_epr", 2, "measurement", 4, 0),
-    Wanted("mpbt_epr", 3, "measurement", 24, 1),
+    Wanted("mpbt_epr", 3, "measurement", 21, 1),
     Wanted("ppbt_epr", 2, "measurement", 6, 0),
     Wanted("ppbt_opt", 2, "resource", 5, 0),
     Wanted("ppbt_opt", 3, "resource", 12, 0),

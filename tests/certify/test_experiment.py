@@ -53,7 +53,7 @@ def test_several_inputs_get_the_figures_of_copies_and_no_verdict(made):
     fidelity = sum(effect[0, 0] for effect in multiport_effects(2, 2, 2, True).values()) / 4
     assert (analysis.success, analysis.state_fidelity) == pytest.approx((1, fidelity), abs=1e-5)
     assert analysis.certified is analysis.classical_bound is None and not analysis.assumptions
-    assert "No verdict." in str(analysis) and "copies of a state" in analysis.notes[-1]
+    assert "No verdict." in str(analysis) and "copies of a state" in str(analysis)
 
 
 @pytest.mark.parametrize(("name", "reference"), [("ppbt_opt", False), ("generic", True)])

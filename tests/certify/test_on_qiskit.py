@@ -210,7 +210,7 @@ def test_what_cannot_run_is_refused_before_anything_is_written(monkeypatch):
 
 
 def test_a_users_own_counts_and_another_experiments_run_are_kept(made):
-    made().write("out")
+    sample("ppbt_opt", n=2).experiment("out", search=0)
     Path("out/counts.json").write_text("mine")
     with pytest.raises(pbtc.PbtError, match=r"counts\.json: pbtc did not write it"):
         run("aer", search=0)
