@@ -10,8 +10,8 @@ SAMPLE := samples/dpbt_epr.pbt
 
 # These reach every library that pbtc depends on.
 LOWEST_TESTS := tests/algebra tests/backends tests/cli tests/editor tests/emit/qir tests/reals \
-	tests/report tests/scan tests/syntax tests/theory
-LOWEST_TOOLS := pytest pytest-lsp qirrunner qiskit
+	tests/report tests/scan tests/syntax tests/theory tests/certify/test_on_qiskit.py
+LOWEST_TOOLS := pytest pytest-lsp qirrunner
 
 # As pip does. Under PYTHONDONTWRITEBYTECODE each process would compile NumPy again.
 export UV_COMPILE_BYTECODE ?= 1
@@ -84,7 +84,7 @@ $(LOWEST)/installed: pyproject.toml
 	$(PYTHON) -m venv --clear $(@D)
 	$(PIP_INSTALL) uv
 	$(@D)/bin/uv pip compile pyproject.toml --quiet --python $(@D)/bin/python --no-deps \
-		--extra azure --extra dask --extra lsp --resolution lowest-direct -o $(@D)/lowest.txt
-	$(UV_INSTALL) --constraint $(@D)/lowest.txt --editable '.[dask,lsp]' $(LOWEST_TOOLS)
+		--extra azure --extra dask --extra lsp --extra qiskit --resolution lowest-direct -o $(@D)/lowest.txt
+	$(UV_INSTALL) --constraint $(@D)/lowest.txt --editable '.[dask,lsp,qiskit]' $(LOWEST_TOOLS)
 	$(UV_INSTALL) --override $(@D)/lowest.txt azure-quantum
 	touch $@

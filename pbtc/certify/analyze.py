@@ -1,6 +1,7 @@
 """`analyze`: from an experiment's counts to its figures and verdict."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -14,9 +15,14 @@ from pbtc.certify.journal import COUNTS, Run, read_run
 from pbtc.certify.record import Record, folder_of, read_experiment
 from pbtc.certify.tally import Tally, tallied
 from pbtc.diagnostics import arguments
+from pbtc.diagnostics.errors import Code, PbtError, error
 
 CountsSource = str | PathLike[str] | Mapping[str, Any] | Sequence[Any]
 
+_JOINED = (
+    "the routing joins Alice's side to Bob's after the input; another `--seed` or device may not"
+)
+_FAR_FROM_IDEAL = 0.25  # In the probability of success, which noise seldom moves so far.
 _SUSPICIOUS = 5  # Standard errors.
 _SHOTS_TO_DIFFER = 500  # Independent runs of this many hardly ever give the very same counts.
 
@@ -37,18 +43,31 @@ def analyze(
     """
     place = folder_of(arguments.path("`folder`", folder))
     source = place / COUNTS if counts is None else counts
-    return analysed(read_experiment(place), source, format, confidence, plot)
+    return analysed(read_experiment(place), source, format, confidence, plot, place)
 
 
 def analysed(
-    record: Record, source: Any, format: str | None, confidence: float, plot: object = None
+    record: Record,
+    source: Any,
+    format: str | None,
+    confidence: float,
+    plot: object = None,
+    folder: Path | None = None,
 ) -> Analysis:
+    """The analysis of counts, with what is known of their run: beside them, or in the `folder`."""
     tool = None if format is None else arguments.choice("format", format, TOOLS)
-    confidence, run = checked_confidence(confidence), None
+    confidence, checksum, run = checked_confidence(confidence), record.stored["sha256"], None
     source = arguments.path("`counts`", source) if isinstance(source, str | PathLike) else source
     if isinstance(source, Path) and source.name == COUNTS:
-        run = read_run(source.parent, record.stored["sha256"])
-    counts = counts_of(record, source, "qiskit" if run and not tool else tool)
+        run = read_run(source.parent, checksum)
+    if run and tool not in (None, "qiskit"):
+        message = f"`--format` is {tool}, but pbtc saved {source} in qiskit's order"
+        raise error(Code.COUNTS, message, help="leave out `--format`")
+    counts = counts_of(record, source, "qiskit" if run else tool)
+    if folder and not run:
+        with suppress(PbtError):  # A copy of a run's counts has that run's caveats.
+            if counts_of(record, folder / COUNTS, "qiskit").readings == counts.readings:
+                run = read_run(folder, checksum)
     result = _analysis(record, counts, confidence)
     if run:
         result = _of_run(result, run)
@@ -96,10 +115,15 @@ def _of_run(result: Analysis, run: Run) -> Analysis:
         routed_two_qubit_gates=max(run.routed.values(), default=None),
         joins_sides=bool(run.joined) if run.routed else None,
     )
-    if run.no_verdict:
-        notes = *result.notes, f"there is no verdict, as {run.no_verdict}"
-        result = replace(result, lower_bound=None, certified=None, notes=notes)
-    return result
+    notes, reason = [*result.notes], _JOINED if run.joined else run.no_verdict
+    if len({(*qubits,) for qubits in run.qubits.values()}) > 1:
+        notes.append(
+            "the circuits were read from different qubits, so the device may tell inputs apart"
+        )
+    if reason:
+        notes.append(f"there is no verdict, as {reason}")
+        result = replace(result, lower_bound=None, certified=None)
+    return replace(result, notes=(*notes,))
 
 
 def _doubts(record: Record, counts: Counts, tally: Tally) -> Iterator[str]:
@@ -107,6 +131,9 @@ def _doubts(record: Record, counts: Counts, tally: Tally) -> Iterator[str]:
     fidelity, ideal = tally.state_fidelity, record.expected["state_fidelity"]
     if fidelity and ideal and fidelity.value > ideal + _SUSPICIOUS * fidelity.error:
         yield "the state fidelity is above the noiseless one, so check the counts' origin and order"
+    apart = abs(tally.success.value - (record.expected["success"] or 0))
+    if apart > _FAR_FROM_IDEAL + _SUSPICIOUS * tally.success.error:
+        yield "the success probability is far from the noiseless one"
     if counts.assumed:
         width = len(record.measured)
         backwards = [

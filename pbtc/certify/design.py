@@ -11,7 +11,7 @@ from pbtc.backends.qir import MAX_UNROLLED_GATES
 from pbtc.certify.record import REGISTERS, Gates, Record, Setting
 from pbtc.circuit.flat.circuit import FlatCircuit, Role
 from pbtc.circuit.flat.elementary import make_elementary
-from pbtc.circuit.flat.gates import FlatGate, inverse
+from pbtc.circuit.flat.gates import FlatGate, Matrix
 from pbtc.circuit.optimiser.prepare import preparation
 from pbtc.circuit.synthesis.shannon import unitary_gates
 from pbtc.commands.theory import theory
@@ -94,11 +94,7 @@ def designed(compilation: Compilation, choices: Choices, seed: int, suffix: str)
         core.is_synthesised,
         resource,
         measurement,
-        tuple(
-            Setting(name, name + suffix, weight, input, readout)
-            for basis in bases
-            for name, weight, input, readout in settings(basis, qubits)
-        ),
+        tuple(setting for basis in bases for setting in settings(basis, qubits, suffix)),
         (*core.notes, *[ONE_PORT] * (n == 1 and ideal.success < 1), *[_COPIES] * (k > 1)),
     )
 
@@ -118,34 +114,33 @@ def _registers(circuit: FlatCircuit, reference: int) -> tuple[dict[str, range], 
     return {name: qubits for name, qubits in registers.items() if qubits}, places
 
 
-_Stages = tuple[str, float, Gates, Gates]
+def _prepared(basis: Basis, qubits: Mapping[str, range], suffix: str) -> Iterator[Setting]:
+    """A circuit for each state of the basis, all of which read Bob's ports in that basis.
 
-
-def _prepared(basis: Basis, qubits: Mapping[str, range]) -> Iterator[_Stages]:
-    """A circuit for each state of the basis, whose preparation is undone on each of Bob's ports."""
-    d = len(basis.states)
+    Undoing each state's preparation would score a port that merely decays to 0 as right.
+    """
+    d, readout = len(basis.states), _read_in(basis.states, qubits["bob"])
     for level, state in enumerate(basis.states.T):
-        gates = preparation(state.tolist())
-        yield (
-            f"{basis.name}_{level}",
-            basis.weight / d,
-            _on_each(gates, qubits["message"], d),
-            _on_each(inverse(gates), qubits["bob"], d),
-        )
+        name, input = f"{basis.name}_{level}", preparation(state.tolist())
+        gates = _on_each(input, qubits["message"], d)
+        yield Setting(name, name + suffix, basis.weight / d, level, gates, readout)
 
 
-def _compared(basis: Basis, qubits: Mapping[str, range]) -> Iterator[_Stages]:
+def _compared(basis: Basis, qubits: Mapping[str, range], suffix: str) -> Iterator[Setting]:
     """One circuit, which reads Bob's ports in the basis and the reference in its conjugate."""
     d, message, reference = len(basis.states), qubits["message"], qubits["reference"]
     uniform = _on_each(preparation([d**-0.5] * d), message, d)
     copies = (FlatGate("x", half, (own,)) for own, half in zip(message, reference, strict=True))
-    padded = np.eye(1 << len(message), dtype=complex)
-    padded[:d, :d] = basis.states
-    readout = (
-        *_on_each(unitary_gates(padded.conj().T), qubits["bob"], d),
-        *_on_each(unitary_gates(padded.T), reference, d),
-    )
-    yield basis.name, basis.weight, (*uniform, *copies), readout
+    readout = _read_in(basis.states, qubits["bob"]) + _read_in(basis.states.conj(), reference)
+    yield Setting(basis.name, basis.name + suffix, basis.weight, None, (*uniform, *copies), readout)
+
+
+def _read_in(states: Matrix, register: Sequence[int]) -> Gates:
+    """The gates that take each of these states to its level, on every qudit of a register."""
+    d = len(states)
+    padded = np.eye(1 << (d - 1).bit_length(), dtype=complex)
+    padded[:d, :d] = states.conj().T
+    return _on_each(unitary_gates(padded), register, d)
 
 
 def _on_each(gates: Iterable[FlatGate], register: Sequence[int], d: int) -> Gates:

@@ -13,7 +13,6 @@ from pbtc.certify.analysis import Analysis
 from pbtc.certify.analyze import CountsSource, analysed
 from pbtc.certify.circuit_files import circuit_files
 from pbtc.certify.confidence import DEFAULT_CONFIDENCE
-from pbtc.certify.journal import has_results
 from pbtc.certify.on_azure import plan
 from pbtc.certify.record import RECORD, Record, read_experiment
 from pbtc.diagnostics import arguments
@@ -35,7 +34,7 @@ class ExperimentSet(Result):
 
     @property
     def circuits(self) -> list[dict[str, Any]]:
-        """Each circuit's `name`, `file`, `qubits`, `two_qubit_gates` and `weight`."""
+        """Each circuit's `name`, `file`, `qubits`, `two_qubit_gates`, `weight` and `level`."""
         return [dict(circuit) for circuit in self._record.circuits]
 
     @property
@@ -59,11 +58,11 @@ class ExperimentSet(Result):
     def write(self, folder: str | PathLike[str]) -> None:
         """Writes all of the files or none, and never over another experiment that has results."""
         path = arguments.path("`folder`", folder)
-        earlier = with_results(path)
-        if earlier is None:
-            write_project(path, self.files)
-        elif earlier.stored["sha256"] != self._record.stored["sha256"]:
+        earlier, files = with_results(path), self.files
+        if earlier and earlier.stored["sha256"] != self._record.stored["sha256"]:
             raise other_experiment(path)
+        if not (earlier and all((path / name).exists() for name in files)):
+            write_project(path, files)
 
     def analyze(
         self,
@@ -122,7 +121,8 @@ class ExperimentSet(Result):
 
 def with_results(folder: Path) -> Record | None:
     """The experiment in a folder that also holds results, which only it can decode."""
-    return read_experiment(folder) if has_results(folder) and (folder / RECORD).exists() else None
+    saved = {path.name for path in folder.glob("[!.]*.json")}
+    return read_experiment(folder) if saved > {RECORD} else None
 
 
 def other_experiment(folder: Path) -> PbtError:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args, get_origin
 
 from pbtc.certify.record import Record
 from pbtc.certify.tally import Readings
@@ -23,7 +23,8 @@ class Run:
     """One run of the `experiment` that has this checksum. Only the same `settings` resume it.
 
     `jobs` has the id of each circuit's job, or None while it is being sent. `routed` has its
-    two-qubit gates as sent, and `joined` names those in which a gate joins Alice's side to Bob's.
+    two-qubit gates as sent, and `qubits` the device's qubit of each result bit. `joined` names
+    the circuits in which a gate joins Alice's side to Bob's.
     """
 
     experiment: str
@@ -32,6 +33,7 @@ class Run:
     seed: int | None = None
     jobs: dict[str, str | None] = field(default_factory=dict)
     routed: dict[str, int] = field(default_factory=dict)
+    qubits: dict[str, list[int]] = field(default_factory=dict)
     joined: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     no_verdict: str | None = None  # Why these counts can have no verdict.
@@ -48,6 +50,11 @@ class Journal:
     def add(self, record: Record, name: str, readings: Readings) -> None:
         width = len(record.measured)
         self.counts[name] = {f"{value:0{width}b}": n for value, n in sorted(readings.items())}
+        if (found := sum(readings.values())) < self.run.shots and not self.run.no_verdict:
+            self.run.notes.append(
+                f"`{name}` has {found:,} usable shots of {self.run.shots:,}, and the verdict needs "
+                "that loss not to depend on Bob's bits"
+            )
 
     def save(self) -> None:
         with self.saving():
@@ -66,23 +73,25 @@ class Journal:
             change_files(folder, {folder / name: text.encode() for name, text in texts.items()})
 
 
-def has_results(folder: Path) -> bool:
-    return any(os.path.lexists(folder / name) for name in (RUN, COUNTS))
-
-
 def read_run(folder: Path, experiment: str) -> Run | None:
     """The folder's run, if it has one. Refuses one of another experiment."""
     if not os.path.lexists(path := folder / RUN):
         return None
     data = read_stored(path, "a run", FORMAT, [VERSION], Code.EXPERIMENT)
-    usual = Run(experiment, {}, 0)
-    for name in (one.name for one in fields(Run)):
-        kind = getattr(usual, name)
-        if name not in data or not (kind is None or isinstance(data[name], type(kind))):
-            raise error(Code.EXPERIMENT, f"{path} is damaged: `{name}` is missing or invalid")
+    for one in fields(Run):
+        if one.name not in data or not _is_a(data[one.name], one.type):
+            raise error(Code.EXPERIMENT, f"{path} is damaged: `{one.name}` is missing or invalid")
     if data["experiment"] != experiment:
         raise error(Code.EXPERIMENT, f"{path} records a run of another experiment")
     return Run(**{one.name: data[one.name] for one in fields(Run)})
+
+
+def _is_a(value: Any, kind: Any) -> bool:
+    """Whether a JSON value has a field's type."""
+    if (container := get_origin(kind)) not in (dict, list):
+        return kind is Any or isinstance(value, kind)
+    items = value.values() if isinstance(value, dict) else value
+    return isinstance(value, container) and all(_is_a(item, get_args(kind)[-1]) for item in items)
 
 
 def resumed(folder: Path, experiment: str, settings: Mapping[str, Any]) -> Journal | None:

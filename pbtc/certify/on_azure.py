@@ -9,7 +9,6 @@ from typing import Any
 from pbtc.backends.azure import jobs
 from pbtc.backends.azure.histogram import Histogram
 from pbtc.backends.azure.jobs import Progress
-from pbtc.backends.azure.results import left_out
 from pbtc.backends.azure.submission import Submission
 from pbtc.backends.azure.workspace import connect
 from pbtc.certify.analysis import Analysis
@@ -27,6 +26,8 @@ _NO_BARRIERS = (
     "QIR has no barriers, and the provider's routing is not known, so nothing checks that the "
     "two sides stay apart after the input"
 )
+_DEBIASED_SHOTS = 500
+_DEBIASING = "IonQ debiases a job of this many shots, and the bound holds only for raw counts"
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ class Plan(Result):
         """Sends each circuit that has no job yet, saves the counts in the folder, and analyses."""
         confidence, checksum = checked_confidence(confidence), self.record.stored["sha256"]
         settings = {"backend": self.target.name, "shots": self.shots}
-        run = Run(checksum, settings, self.shots, notes=[_NO_BARRIERS], no_verdict=self._no_verdict)
+        run = Run(checksum, settings, self.shots, notes=self._caveats, no_verdict=self._no_verdict)
         journal = resumed(folder, checksum, settings) or Journal(folder, run)
         waiting = {
             folder / f"{one.name}.job.json": one
@@ -91,7 +92,12 @@ class Plan(Result):
     def _notes(self) -> list[str]:
         prices = self._largest.price_notes(self.target, self.shots)
         each = (f"for each of the {len(self.submissions)} jobs, {note}" for note in prices)
-        return [*self.record.notes, *each, _NO_BARRIERS]
+        return [*self.record.notes, *each, *self._caveats]
+
+    @property
+    def _caveats(self) -> list[str]:
+        is_debiased = self.target.name.startswith("ionq.qpu") and self.shots >= _DEBIASED_SHOTS
+        return [_NO_BARRIERS, *[_DEBIASING] * is_debiased]
 
     @property
     def _no_verdict(self) -> str | None:
@@ -108,10 +114,6 @@ class Plan(Result):
             readings = read(histogram.usable, "pytket", self.record.measured).readings
             with journal.saving():
                 journal.add(self.record, name, readings)
-                journal.run.notes += (
-                    f"in `{name}`, {note}, and the verdict needs that not to depend on Bob's bits"
-                    for note in left_out(histogram)
-                )
 
         jobs.fetch_with(save, workspace, path, progress)
 

@@ -56,6 +56,11 @@ class QiskitRun:
     def _waiting(self) -> list[str]:
         return [name for name in self.record.names if name not in self._journal.counts]
 
+    @property
+    def _is_free(self) -> bool:
+        """Whether the backend is known to simulate in this process, so a job may be repeated."""
+        return self.device.is_simulator or _SIMULATED in self._journal.run.notes
+
     @cached_property
     def _journal(self) -> Journal:
         running, checksum = self.running, self.record.stored["sha256"]
@@ -117,7 +122,7 @@ class QiskitRun:
             with journal.saving():
                 # Another process may have sent it meanwhile.
                 if is_new := name not in journal.run.jobs:
-                    journal.run.jobs |= {name: None} if finder else {}
+                    journal.run.jobs |= {} if self._is_free else {name: None}
             if is_new:
                 return self._sent(name, circuit)
         if finder and (job_id := journal.run.jobs[name]):
@@ -140,14 +145,15 @@ class QiskitRun:
         log.info("sending the circuit %s", name)
         with provider_errors(f"sending `{name}`", self._resuming(name)):
             job = device.send(circuit, journal.run.shots, seed)
+            job_id = str(job.job_id())
         with journal.saving():
             run = journal.run
             run.routed[name] = routing.two_qubit_gates(circuit)
             run.joined = sorted({*run.joined, *[name] * routing.joins(circuit, self._sides)})
+            run.qubits[name], run.jobs[name] = routing.measured_qubits(circuit), job_id
             if is_local(job) and not self.device.job_finder:
                 run.notes += [_SIMULATED] * (_SIMULATED not in run.notes)
-            else:
-                run.jobs[name] = str(job.job_id())
+                del run.jobs[name]
         return job
 
     def _readings(self, job: Any) -> Readings:

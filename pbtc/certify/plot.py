@@ -31,7 +31,7 @@ def fidelity_plot(analysis: Mapping[str, Any]) -> str:
         axes.set_xticks(range(len(points)), [point["name"] for point in points])
         axes.tick_params("x", labelrotation=90 * (len(points) > _UPRIGHT_LABELS))
         axes.set_xlim(-0.5, len(points) - 0.5)
-        axes.set_title(analysis["verdict"].replace(". ", ".\n"), fontsize=11)
+        axes.set_title(analysis["verdict"], fontsize=11)
         if axes.get_legend_handles_labels()[1]:
             figure.legend(loc="outside lower center", ncols=3)
         return svg_of(figure)

@@ -33,11 +33,15 @@ Gates = tuple[FlatGate, ...]
 
 
 class Setting(NamedTuple):
-    """One circuit of an experiment: its own stages, and its weight in the average over inputs."""
+    """One circuit of an experiment: its own stages, and its weight in the average over inputs.
+
+    A port that received the state reads `level`, or if that is None the same as the reference.
+    """
 
     name: str
     file: str
     weight: float
+    level: int | None
     input: Gates
     readout: Gates
 
@@ -98,7 +102,7 @@ class Record:
 
     @cached_property
     def circuits(self) -> list[dict[str, Any]]:
-        """Each circuit's name, file, size and weight."""
+        """Each circuit's name, file, size, weight and level."""
         return [
             {
                 "name": setting.name,
@@ -106,6 +110,7 @@ class Record:
                 "qubits": sum(map(len, self.qubits.values())),
                 "two_qubit_gates": self.circuit(setting).two_qubit,
                 "weight": setting.weight,
+                "level": setting.level,
             }
             for setting in self.settings
         ]
@@ -158,6 +163,7 @@ def read_experiment(folder: Path) -> Record:
                 one["name"],
                 one["file"],
                 one["weight"],
+                one["level"],
                 *(_gates(gates[stage][one["name"]]) for stage in ("input", "readout")),
             )
             for one in data["circuits"]

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, partial
 from math import perm, sqrt
 from typing import NamedTuple
 
@@ -63,11 +62,11 @@ class Tally:
 
 def tallied(record: Record, readings: Sequence[Readings]) -> Tally:
     """Scores the shots of each of the experiment's circuits."""
-    score, rows = cache(partial(_score, record)), []
-    for own in readings:
+    rows = []
+    for setting, own in zip(record.settings, readings, strict=True):
         rows.append(row := Counter[float | None]())
         for reading, count in own.items():
-            row[score(reading)] += count
+            row[_score(record, setting.level, reading)] += count
     scores = sorted({0.0, 1.0, *(one for row in rows for one in row if one is not None)})
     return Tally(
         np.array([setting.weight for setting in record.settings]),
@@ -77,10 +76,10 @@ def tallied(record: Record, readings: Sequence[Readings]) -> Tally:
     )
 
 
-def _score(record: Record, reading: int) -> float | None:
+def _score(record: Record, level: int | None, reading: int) -> float | None:
     """A shot's score, or None if it failed. Alice's bits alone decide which."""
     mask, bob = (1 << record.port_bits) - 1, record.bob_bits
-    wanted = reading >> bob.stop  # The reference's level, or without one 0.
+    wanted = reading >> bob.stop if level is None else level
     # A port outside the qudit's levels has leaked, even if the reference agrees.
     arrived = [reading >> at & mask == wanted < record.dimension for at in bob[:: record.port_bits]]
     if ports := record.decoding.get(reading & (1 << bob.start) - 1):

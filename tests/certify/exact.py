@@ -39,7 +39,8 @@ def exact_figures(experiment):
 
             named = data["decoding"].get("".join(map(str, bits(data["bits"]["alice"]))))
             bob = [bits(port) for port in data["bits"]["bob"]]
-            wanted = bits(data["bits"]["reference"]) or [0] * len(bob[0])
+            wanted = bits(data["bits"]["reference"])
+            wanted = wanted or [circuit["level"] >> place & 1 for place in range(len(bob[0]))]
             if choices := [named] if named else every:
                 good = np.mean([all(bob[k - 1] == wanted for k in ports) for ports in choices])
                 sums += circuit["weight"] * shares[reading] * np.array([1, good])

@@ -1,6 +1,7 @@
 """The verdict and its bound, against classical strategies and the binomial distribution."""
 
 import json
+from collections import Counter
 from itertools import product
 from pathlib import Path
 from xml.etree import ElementTree
@@ -39,7 +40,8 @@ def classical(experiment, strategy, name):
     """The probability of each bit string of one circuit, when no entanglement is shared."""
     success, failure = outcomes(experiment)
     found = np.array([abs(np.vdot(state, STATES[name])) ** 2 for state in strategy])
-    shares = {success + "00": found @ found, success + "11": found @ (1 - found)}
+    right, wrong = ("00", "11") if name.endswith("0") else ("11", "00")
+    shares = {success + right: found @ found, success + wrong: found @ (1 - found)}
     shares[failure + "00"] = 1 - found.sum()
     return {bits[::-1]: max(0.0, float(share)) for bits, share in shares.items()}
 
@@ -77,11 +79,24 @@ def test_a_classical_strategy_is_rarely_certified(made, strategy, shots, confide
     assert np.mean(verdicts) <= 1 - confidence
 
 
+@pytest.mark.parametrize("decay", [0.05, 1])
+def test_ports_that_decay_to_zero_do_not_raise_the_fidelity(made, decay):
+    """This protocol's fidelity is exactly the classical bound."""
+    experiment, decayed = made("dpbt_opt", emit="qasm2"), []
+    for counts in exact_counts(experiment).values():
+        decayed.append(own := Counter())
+        for bits, count in counts.items():
+            own[bits] += round(count * (1 - decay))
+            own["00" + bits[2:]] += round(count * decay)
+    analysis = experiment.analyze(decayed)
+    assert analysis.state_fidelity == pytest.approx(2 / 3 - decay / 6) and not analysis.certified
+
+
 def test_each_input_counts_by_its_rate_of_success_whatever_its_shots(made):
     success, failure = outcomes(made())
-    rare = {success + "00": 10, failure + "00": 990}
-    common = {success + "00": 3, success + "11": 5, failure + "00": 2}
-    analysis = made().analyze([rare] * 5 + [common], format="braket")
+    rare = [{success + right: 10, failure + "00": 990} for right in ("00", "11") * 3]
+    common = {success + "11": 3, success + "00": 5, failure + "00": 2}
+    analysis = made().analyze([*rare[:5], common], format="braket")
     assert (analysis.shots, analysis.success) == (5010, pytest.approx((0.05 + 0.8) / 6))
     assert analysis.state_fidelity == pytest.approx((0.05 + 0.3) / (0.05 + 0.8))
     assert [one["state_fidelity"] for one in analysis.circuits] == pytest.approx([1] * 5 + [3 / 8])

@@ -99,7 +99,7 @@ def test_an_experiment_is_replaced_only_until_it_has_counts(made):
     made("mpbt_epr", reference=True).write("out")
     made().write("out")
     assert {path.name for path in Path("out").glob("[!.]*")} == made().files.keys()
-    Path("out/counts.json").write_text("{}")
+    Path("out/z_0.json").write_text("{}")
     made().write("out")
     with pytest.raises(pbtc.PbtError, match="holds the results of another experiment"):
         made("mpbt_epr").write("out")

@@ -6,6 +6,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+from qiskit import transpile
 from qiskit.providers import JobStatus, JobV1
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit_aer import AerSimulator
@@ -123,7 +124,21 @@ def test_a_routing_that_joins_the_sides_is_reported(monkeypatch):
 
     monkeypatch.setattr("pbtc.backends.qiskit.routing.routed", through_bob)
     found = run(Forgetful())
-    assert found.joins_sides and "the routing joins the two sides" in str(pbtc.analyze("out"))
+    assert found.joins_sides and found.certified is None and "routing joins" in found.notes[0]
+    assert pbtc.analyze("out", json.loads(Path("out/counts.json").read_text())) == found
+
+
+def test_lost_shots_and_a_change_of_qubits_get_a_note(monkeypatch):
+    class Lossy(Remote):
+        def run(self, circuit, shots, **_):
+            return super().run(circuit, shots - (circuit.name == "x_1"))
+
+    def moved(circuits, *_):
+        return [*circuits[:5], transpile(circuits[5], Lossy(), initial_layout=[4, 3, 2, 1, 0])]
+
+    monkeypatch.setattr("pbtc.backends.qiskit.routing.routed", moved)
+    lost, apart = run(Lossy()).notes
+    assert "`x_1` has 39 usable shots of 40" in lost and "different qubits" in apart
 
 
 def test_an_interrupted_wait_resumes_the_same_jobs():
@@ -143,18 +158,25 @@ def test_counts_are_saved_even_if_the_analysis_fails(monkeypatch):
     assert saved() == NAMES
 
 
-def test_a_backend_that_keeps_no_jobs_saves_each_before_the_next():
-    backend = Forgetful(run_x_1=KeyboardInterrupt())
+def test_a_simulator_saves_each_circuit_before_the_next_and_resumes_freely():
+    class Local(Forgetful):
+        def run(self, circuit, shots, **_):
+            super().run(circuit, shots)
+            return AerSimulator().run(circuit, shots=shots, seed_simulator=1)
+
+    backend = Local(run_x_1=KeyboardInterrupt())
     with pytest.raises(KeyboardInterrupt):
         run(backend)
     assert sent(backend) == saved() == NAMES[:3]
-    assert run(backend).certified and sent(backend) == NAMES
+    Path("out/y_1.qasm").unlink()
+    assert run(backend).certified and sent(backend) == NAMES and Path("out/y_1.qasm").exists()
 
 
 @pytest.mark.parametrize(
     ("backend", "message"),
     [
         (lambda: Remote(run_x_0=OSError("no reply")), "`x_0` was being sent when the run stopped"),
+        (lambda: Forgetful(run_x_0=OSError("no reply")), "`x_0` was being sent"),
         (lambda: Forgetful(result_x_0=OSError("no reply")), "sent as job job-2, and .* cannot"),
     ],
 )
@@ -218,3 +240,9 @@ def test_a_users_own_counts_and_another_experiments_run_are_kept(made):
     run("aer", search=0)
     with pytest.raises(pbtc.PbtError, match="records a run of another experiment"):
         made("mpbt_epr").analyze("out/counts.json")
+    with pytest.raises(pbtc.PbtError, match=r"pbtc saved out/counts\.json in qiskit's order"):
+        pbtc.analyze("out", format="pytket")
+    journal = json.loads(Path("out/run.json").read_text()) | {"routed": {"z_0": "a"}}
+    Path("out/run.json").write_text(json.dumps(journal))
+    with pytest.raises(pbtc.PbtError, match="is damaged: `routed`"):
+        pbtc.analyze("out")

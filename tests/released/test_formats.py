@@ -1,11 +1,13 @@
 """What a release stored still opens. The files beside this one never change."""
 
+import json
 import shutil
 from pathlib import Path
 
 import pytest
 
 import pbtc
+from pbtc import cli
 
 HERE = Path(__file__).parent
 
@@ -52,3 +54,17 @@ def test_the_runs_of_a_scan_of_version_1_are_read_back(tmp_path):
     scan = pbtc.load(HERE / "scan_1.pbt").scan("run", {"n": [2]}, seed=1, output=files[0])
     assert isinstance(scan.points[0].result, pbtc.OperationRun)
     assert [path.read_bytes() for path in files] == stored
+
+
+def test_an_experiment_of_version_1_is_analysed_run_and_submitted(tmp_path, capsys):
+    folder = shutil.copytree(HERE / "experiment_1", tmp_path / "stored")
+    found = pbtc.analyze(folder)
+    assert (found.shots, found.backend, found.certified) == (300, "aer", True)
+    assert (found.success, found.state_fidelity) == pytest.approx((0.360000, 0.944444), abs=1e-6)
+    assert cli.main(["submit", str(folder), "--target", "ionq.simulator", "--dry-run"]) == 0
+    assert "6 jobs, each of 5 qubits, 9 two-qubit gates" in capsys.readouterr().out
+    source = json.loads((folder / "experiment.json").read_text())["source"]
+    (path := tmp_path / source["file"]).write_text(source["text"])
+    (folder / "counts.json").unlink()
+    again = pbtc.load(path, n=2).experiment(folder, backend="aer", shots=50, seed=1, noise_2q=0.01)
+    assert again.certified and again.routed_two_qubit_gates == 9

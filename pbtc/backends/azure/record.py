@@ -97,9 +97,9 @@ def read_record(path: Path) -> JobRecord:
 
 
 def _layout(data: Mapping[str, object]) -> ShotLayout | None:
-    if data["version"] == 3:
+    if data["version"] == 3 and data.get("layout") is None:
         return None
-    if not isinstance(stored := data.get("layout"), dict):
+    if data["version"] == 3 or not isinstance(stored := data.get("layout"), dict):
         raise ValueError("`layout` is missing or invalid")
     single = {"inputs": 1} if data["version"] == 1 else {}
     layout = ShotLayout(**_checked_fields(ShotLayout, stored | single))

@@ -43,7 +43,7 @@ def result_of(record: JobRecord, path: Path, histogram: Histogram) -> JobResult:
     assert record.layout
     target = TARGETS.get(record.target)
     samples = target is None or target.samples
-    notes, warnings = left_out(histogram), []
+    notes, warnings = _left_out(histogram), []
     if not histogram.usable.total():
         raise ValueError(_why_empty(record, samples, notes))
     figures = decode(record.layout, histogram.usable)
@@ -69,7 +69,7 @@ def result_of(record: JobRecord, path: Path, histogram: Histogram) -> JobResult:
     )
 
 
-def left_out(histogram: Histogram) -> list[str]:
+def _left_out(histogram: Histogram) -> list[str]:
     causes = {"a lost qubit": histogram.lost, "an error": histogram.failed}
     return [
         f"{count:,} {'shot is' if count == 1 else 'shots are'} left out for {cause}"

@@ -35,6 +35,10 @@ class Device:
         return self._runs_in(f"{_RUNTIME}.fake_provider")
 
     @property
+    def is_simulator(self) -> bool:
+        return self.is_fake or isinstance(self.backend, AerSimulator)
+
+    @property
     def job_finder(self) -> Callable[[str], Any] | None:
         """The provider's function from a job's id to the job. Qiskit has no standard one."""
         holders = (getattr(self.backend, name, None) for name in ("service", "provider"))

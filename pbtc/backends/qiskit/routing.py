@@ -64,14 +64,19 @@ def two_qubit_gates(circuit: Any) -> int:
     return sum({"barrier": 0, "swap": 3}.get(name, 1) for name in pairs)
 
 
+def measured_qubits(circuit: Any) -> list[int]:
+    """The qubit of each result bit."""
+    read = {step.clbits[0]: step.qubits[0] for step in circuit.data if step.name == "measure"}
+    return [circuit.find_bit(read[bit]).index for bit in circuit.clbits]
+
+
 def joins(circuit: Any, sides: Sides) -> bool:
     """Whether a chain of gates after the first barrier links the qubits that the two sides read."""
     names = [step.name for step in circuit.data]
-    groups, read = {qubit: {qubit} for qubit in circuit.qubits}, {}
+    groups = {qubit: {qubit} for qubit in circuit.qubits}
+    read = [circuit.qubits[index] for index in measured_qubits(circuit)]
     for step in circuit.data[names.index("barrier") if "barrier" in names else 0 :]:
-        if step.name == "measure":
-            read[circuit.find_bit(step.clbits[0]).index] = step.qubits[0]
-        elif step.name != "barrier" and len(step.qubits) > 1:
+        if step.name != "barrier" and len(step.qubits) > 1:
             linked = set().union(*(groups[qubit] for qubit in step.qubits))
             groups.update(dict.fromkeys(linked, linked))
     return any(read[one] in groups[read[other]] for one in sides.first for other in sides.second)

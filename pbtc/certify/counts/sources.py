@@ -27,8 +27,10 @@ def counts_of(record: Record, source: Any, tool: str | None) -> Counts:
     usual = "braket" if record.recipe["options"]["emit"] == "braket" else "qiskit"
     found, readings, assumed = _by_name(record.names, source), list[Readings](), None
     for name in record.names:
+        if (other := _name_of(data := _plain(found[name]))) in {*record.names} - {name}:
+            raise error(Code.COUNTS, f"the counts given for `{name}` are a result of `{other}`")
         try:
-            own, saved_by = read(_plain(found[name]), tool or usual, record.measured)
+            own, saved_by = read(data, tool or usual, record.measured)
         except ValueError as cause:
             raise error(Code.COUNTS, f"the counts of `{name}` do not fit: {cause}") from None
         if tool and saved_by and tool != saved_by:
@@ -47,8 +49,9 @@ def _by_name(names: Sequence[str], source: Any) -> Mapping[Any, Any]:
             if len(results) != len(names):
                 message = f"these counts are of {len(results)} circuits, not of {len(names)}"
                 raise _misfit(message, names)
-            named = {_name_of(result): result for result in results}
-            return named if named.keys() == {*names} else dict(zip(names, results, strict=True))
+            named = {_name_of(_plain(result)): result for result in results}
+            is_named = not named.keys().isdisjoint(names)
+            return _by_name(names, named if is_named else dict(zip(names, results, strict=True)))
         case Mapping():
             if unknown := [key for key in source if key not in names]:
                 if not str(unknown[0]).strip("01 "):
@@ -64,7 +67,7 @@ def _by_name(names: Sequence[str], source: Any) -> Mapping[Any, Any]:
 
 def _name_of(result: Any) -> str | None:
     match result:
-        case {"header": {"name": str(name)}}:
+        case {"header": {"name": str(name)}} | {"results": [{"header": {"name": str(name)}}]}:
             return name
     return None
 

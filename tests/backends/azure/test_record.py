@@ -39,7 +39,7 @@ def test_the_default_path_stays_in_the_folder_whatever_the_name():
     ("change", "cause"),
     [
         ({"format": "other"}, "not a pbtc job record"),
-        ({"version": 3}, "version 3"),
+        ({"version": 4}, "version 4"),
         ({"version": 2}, "`inputs` is missing"),
         ({"version": 2, "layout": asdict(ShotLayout(2, 2, 2, 3))}, "more than `ports`"),
         ({"job_id": "../quotas"}, "`job_id` is not a UUID"),
@@ -66,6 +66,7 @@ def test_a_missing_record():
     [
         (1, ShotLayout(2, 3, 2), "mpbt_epr-e6f2ef3d5e"),
         (2, ShotLayout(3, 2, 2, 2), "multiport-79dfeea00c"),
+        (3, None, "z_0-140770e3b2"),
     ],
 )
 def test_each_version_is_frozen(version, layout, name):

@@ -151,13 +151,15 @@ def test_counts_that_are_probably_misread_get_a_note(made):
     experiment = made(emit="qasm2")
     counts = exact_counts(experiment)
     backwards = {name: {k[::-1]: n for k, n in own.items()} for name, own in counts.items()}
-    assert "fit theory much better in reverse" in experiment.analyze(backwards).notes[0]
-    assert "the very same counts" in experiment.analyze([counts["z_0"]] * 6).notes[0]
-    too_good = made("dpbt_epr").analyze([{"00000": 100}] * 6, format="qiskit")
+    assert "fit theory much better in reverse" in str(experiment.analyze(backwards))
+    assert "the very same counts" in str(experiment.analyze([counts["z_0"]] * 6))
+    too_good = made("dpbt_epr").analyze([{"00000": 100}, {"11000": 100}] * 3, format="qiskit")
     assert "above the noiseless one" in too_good.notes[0]
+    assert "success probability is far from" in str(experiment.analyze([{"00000": 100}] * 6))
 
 
 FINE = {name: {"00000": 5} for name in ("z_0", "z_1", "x_0", "x_1", "y_0", "y_1")}
+RESULT = {"header": {"name": "z_0"}, "data": {"counts": {"0x0": 5}}}
 
 
 @pytest.mark.parametrize(
@@ -178,6 +180,8 @@ FINE = {name: {"00000": 5} for name in ("z_0", "z_1", "x_0", "x_1", "y_0", "y_1"
         ({"z_0": FINE["z_0"]}, "no counts for `z_1`, `x_0`, `x_1`, `y_0`, `y_1`"),
         (FINE["z_0"], "the counts of one circuit, without its name"),
         ([FINE["z_0"]] * 5, "these counts are of 5 circuits, not of 6"),
+        ({"results": [RESULT] * 6}, "there are no counts for `z_1`"),
+        (FINE | {"x_1": {"results": [RESULT]}}, "given for `x_1` are a result of `z_0`"),
         (None, "not an object with each circuit's"),
     ],
 )
