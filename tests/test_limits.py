@@ -155,6 +155,12 @@ CHANGED_WHEN_LOW = {
     "COLLECTED_ERRORS": (2, lambda: len(three_mistakes().diagnostics), 3, 2),
     "MULTIPLEXED_VALUES": (4, lambda: "RotateByFormula" in building(ROTATE)(), False, True),
     "OPTIMISED_GATES": (0, lambda: "ccx" in pbtc.loads(TOFFOLI).qasm().text, False, True),
+    "SYNTHESISED_QUBITS": (
+        2,
+        lambda: sample("mpbt_epr", n=2).experiment().as_dict()["synthesised"],
+        True,
+        False,
+    ),
 }
 # For each limit that is read at import, and so cannot be lowered: an action of a given size.
 READ_AT_IMPORT = {"INTERPRETED_STEPS": lambda steps: StepBudget().spend(steps)}

@@ -1,6 +1,6 @@
 """`analyze`: from an experiment's counts to its figures and verdict."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from os import PathLike
@@ -17,7 +17,7 @@ from pbtc.certify.tally import Tally, tallied
 from pbtc.diagnostics import arguments
 from pbtc.diagnostics.errors import Code, PbtError, error
 
-CountsSource = str | PathLike[str] | Mapping[str, Any] | Sequence[Any]
+CountsSource = str | PathLike[str] | Mapping[str, Any] | list[Any]
 
 _JOINED = (
     "the routing joins Alice's side to Bob's after the input; another `--seed` or device may not"
@@ -57,7 +57,10 @@ def analysed(
     """The analysis of counts, with what is known of their run: beside them, or in the `folder`."""
     tool = None if format is None else arguments.choice("format", format, TOOLS)
     confidence, checksum, run = checked_confidence(confidence), record.stored["sha256"], None
-    source = arguments.path("`counts`", source) if isinstance(source, str | PathLike) else source
+    if isinstance(source, str | PathLike):
+        source = arguments.path("`counts`", source)
+    elif not (isinstance(source, Mapping | list) or hasattr(source, "to_dict")):
+        raise arguments.refusal("`counts`", "be a path, or each circuit's counts by name", source)
     if isinstance(source, Path) and source.name == COUNTS:
         run = read_run(source.parent, checksum)
     if run and tool not in (None, "qiskit"):

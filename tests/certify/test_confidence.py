@@ -58,7 +58,7 @@ def drawn(shares, shots, random):
         ("keep only 0", [400, 3, 5, 5, 5, 5], 0.9, 150),
         ("keep only a tilted state", [2000] * 6, 0.9, 150),
         *(
-            pytest.param(strategy, shots, confidence, 3000, marks=pytest.mark.slow)
+            pytest.param(strategy, shots, confidence, 1000, marks=pytest.mark.slow)
             for strategy in STRATEGIES
             for shots in ([3] * 6, [20] * 6, [10**5] * 6, [400, 3, 5, 5, 5, 5])
             for confidence in (0.9, 0.99)

@@ -14,10 +14,11 @@ import pbtc
 from pbtc.diagnostics.errors import Code
 from pbtc.driver.options import CircuitOptions
 from pbtc.spec import ScanOptions
-from tests.samples import sample
+from tests.samples import ROOT, sample
 
 FLIP = pbtc.loads("param w = 1 op flip(a: uint(w)) { a ^= 1 }")
 PROTOCOL = sample("dpbt_epr", n=1)
+STORED = ROOT / "tests/released/experiment_1"
 Word = Enum("Word", {"goal": "qubits", "op": "flip"}, type=str)
 
 # No argument takes any of these.
@@ -49,6 +50,11 @@ WRONG = {
     ),
     **dict.fromkeys(["error", "budget"], (*NOT_SHARES, None, 0, 1, Fraction(1, 10**400))),
     **dict.fromkeys([*FIGURES, "noise_2q", "noise_1q", "noise_readout"], NOT_SHARES),
+    **dict.fromkeys(["format", "backend", "plot"], NOT_TEXT),
+    "counts": [5, 0.5, True],
+    "confidence": [*NOT_SHARES, None, 0.1, 1],
+    "search": [*NOT_NUMBERS, -1, True, 10**5000],
+    **dict.fromkeys(["reference", "no_barriers"], (*NOT_SWITCHES, None)),
     "factory": (1, "abacus"),
     **dict.fromkeys(["seed", "jobs", "register_bits"], (*NOT_NUMBERS, 1.5, -1)),
     "noise": [*NOT_SHARES, None],
@@ -93,6 +99,7 @@ def calls():
         usual = {"command": "theory", "over": {"n": [1]}} if method == "scan" else {}
         usual |= {"target": "ionq.simulator", "dry_run": True} if method == "submit" else {}
         usual |= {"emit": "qasm"} if method == "export" else {}
+        usual |= {"folder": STORED} if method == "analyze" else {}
         for name in () if method.startswith("_") else keywords(method):
             yield method, name, getattr(PROTOCOL, method), usual
     for command, names in SCANNED.items():
@@ -124,8 +131,10 @@ def refusal(call, *arguments, **keywords):
 def test_a_wrong_value_is_refused_by_name(name, call, usual, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for value in (*NONSENSE, *WRONG[name]):
-        if (call, name) == (PROTOCOL.submit, "shots") and value is None:
-            continue  # It means the target's default.
+        if call in (PROTOCOL.submit, PROTOCOL.experiment) and name == "shots" and value is None:
+            continue  # It means the default.
+        if name == "counts" and isinstance(value, dict | list):
+            continue  # These are counts that do not fit, which have a code of their own.
         message = refusal(call, **usual | {name: value})
         flag = "uncompute" if name == "erase" else name.replace("_", "-")
         assert f"--{flag} " in message or f"`{name}`" in message
