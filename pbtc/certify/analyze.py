@@ -110,23 +110,22 @@ def _figures(record: Record, tally: Tally) -> dict[str, Any]:
 
 
 def _of_run(result: Analysis, run: Run) -> Analysis:
-    result = replace(
+    notes = [*result.notes, *run.notes]
+    if len({(*qubits,) for qubits in run.qubits.values()}) > 1:
+        notes.append(
+            "the circuits were read from different qubits, so the device may tell inputs apart"
+        )
+    if reason := _JOINED if run.joined else run.no_verdict:
+        notes.append(f"there is no verdict, as {reason}")
+        result = replace(result, lower_bound=None, certified=None)
+    return replace(
         result,
-        notes=(*result.notes, *run.notes),
+        notes=tuple(notes),
         backend=run.settings.get("backend"),
         shots_per_circuit=run.shots,
         routed_two_qubit_gates=max(run.routed.values(), default=None),
         joins_sides=bool(run.joined) if run.routed else None,
     )
-    notes, reason = [*result.notes], _JOINED if run.joined else run.no_verdict
-    if len({(*qubits,) for qubits in run.qubits.values()}) > 1:
-        notes.append(
-            "the circuits were read from different qubits, so the device may tell inputs apart"
-        )
-    if reason:
-        notes.append(f"there is no verdict, as {reason}")
-        result = replace(result, lower_bound=None, certified=None)
-    return replace(result, notes=(*notes,))
 
 
 def _doubts(record: Record, counts: Counts, tally: Tally) -> Iterator[str]:

@@ -8,19 +8,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pbtc.backends.qir import MAX_UNROLLED_GATES
-from pbtc.certify.record import REGISTERS, Gates, Record, Setting
+from pbtc.certify.record import REGISTERS, Record, Setting
 from pbtc.circuit.flat.circuit import FlatCircuit, Role
 from pbtc.circuit.flat.elementary import make_elementary
-from pbtc.circuit.flat.gates import FlatGate, Matrix
+from pbtc.circuit.flat.gates import FlatGate, Gates, Matrix, on_each
 from pbtc.circuit.optimiser.prepare import preparation
 from pbtc.circuit.synthesis.shannon import unitary_gates
-from pbtc.commands.theory import theory
+from pbtc.commands.theory import expectation
 from pbtc.diagnostics.errors import Code, error
 from pbtc.driver.compilation import Compilation
 from pbtc.driver.options import as_flags
 from pbtc.experiment.bases import Basis, design_bases
 from pbtc.experiment.smallest import Search, smallest_core
-from pbtc.results.protocol_run import ONE_PORT, classical_bound
 from pbtc.syntax.modules import own_modules
 
 _COPIES = (
@@ -61,7 +60,8 @@ def designed(compilation: Compilation, choices: Choices, seed: int, suffix: str)
         hint = "each port would need the basis of the input that it gets, which is not yet known"
         raise error(Code.OPTION, message, help=hint)
     compilation.check()
-    ideal, core = theory(compilation), smallest_core(compilation, Search(seed, choices.search))
+    ideal = expectation(compilation)
+    core = smallest_core(compilation, Search(seed, choices.search))
     qubits, places = _registers(core.circuit, layout.port_bits * choices.reference)
     resource, measurement = (
         tuple(gate.renamed(places.__getitem__) for gate in gates)
@@ -85,8 +85,8 @@ def designed(compilation: Compilation, choices: Choices, seed: int, suffix: str)
         n,
         d,
         k,
-        classical_bound(d) if k == 1 else None,
-        {"success": ideal.success, "state_fidelity": ideal.state_fidelity if k == 1 else None},
+        ideal.classical_bound,
+        ideal.figures,
         qubits,
         [*alice, *qubits["bob"], *qubits.get("reference", ())],
         dict(sorted(decoding.items())),
@@ -95,7 +95,7 @@ def designed(compilation: Compilation, choices: Choices, seed: int, suffix: str)
         resource,
         measurement,
         tuple(setting for basis in bases for setting in settings(basis, qubits, suffix)),
-        (*core.notes, *[ONE_PORT] * (n == 1 and ideal.success < 1), *[_COPIES] * (k > 1)),
+        (*core.notes, *ideal.notes, *[_COPIES] * (k > 1)),
     )
 
 
@@ -147,4 +147,4 @@ def _on_each(gates: Iterable[FlatGate], register: Sequence[int], d: int) -> Gate
     """One qudit's gates, on every qudit of a register."""
     own, width = make_elementary(FlatCircuit((*gates,), ())).gates, (d - 1).bit_length()
     qudits = (register[start : start + width] for start in range(0, len(register), width))
-    return tuple(gate.renamed(qudit.__getitem__) for qudit in qudits for gate in own)
+    return on_each(own, qudits)

@@ -53,7 +53,7 @@ def experiment(
     folder = None if output is None else arguments.path("`output`", output)
     compilation = compiled_for_base(program, options)
     if backend is None:
-        _warn_of_idle_running(running, choices)
+        _warn_of_idle_running(running)
         record, shots = _record(compilation, choices, running, folder), None
         if running.is_auto:
             simulation = under_rates(record, running.noise or Noise(), running.seed or 0)
@@ -97,7 +97,7 @@ def _record(
     return designed(compilation, choices, running.seed or 0, suffixes()[choices.emit])
 
 
-def _warn_of_idle_running(running: Running, choices: Choices) -> None:
+def _warn_of_idle_running(running: Running) -> None:
     if not running.is_auto:
         given = {"shots": running.shots, "confidence": running.confidence != DEFAULT_CONFIDENCE}
         idle = [*filter(given.get, given), *_given_rates(running.noise)]

@@ -58,11 +58,11 @@ class ExperimentSet(Result):
     def write(self, folder: str | PathLike[str]) -> None:
         """Writes all of the files or none, and never over another experiment that has results."""
         path = arguments.path("`folder`", folder)
-        earlier, files = with_results(path), self.files
+        earlier = with_results(path)
         if earlier and earlier.stored["sha256"] != self._record.stored["sha256"]:
             raise other_experiment(path)
-        if not (earlier and all((path / name).exists() for name in files)):
-            write_project(path, files)
+        if not (earlier and all((path / one.file).exists() for one in earlier.settings)):
+            write_project(path, self.files)
 
     def analyze(
         self,

@@ -17,16 +17,14 @@ from pbtc.certify.confidence import checked_confidence
 from pbtc.certify.counts.forms import read
 from pbtc.certify.journal import COUNTS, Journal, Run, resumed
 from pbtc.certify.record import Record
-from pbtc.diagnostics import arguments
 from pbtc.emit.qir.program import qir_program
-from pbtc.emit.qir.targets import Target, check_qubits, find_target
+from pbtc.emit.qir.targets import DEBIASED_SHOTS, Target, check_qubits, find_target
 from pbtc.results.display import Result, Table, note_lines
 
 _NO_BARRIERS = (
     "QIR has no barriers, and the provider's routing is not known, so nothing checks that the "
     "two sides stay apart after the input"
 )
-_DEBIASED_SHOTS = 500
 _DEBIASING = "IonQ debiases a job of this many shots, and the bound holds only for raw counts"
 
 
@@ -96,7 +94,7 @@ class Plan(Result):
 
     @property
     def _caveats(self) -> list[str]:
-        is_debiased = self.target.name.startswith("ionq.qpu") and self.shots >= _DEBIASED_SHOTS
+        is_debiased = self.target.name.startswith("ionq.qpu") and self.shots >= DEBIASED_SHOTS
         return [_NO_BARRIERS, *[_DEBIASING] * is_debiased]
 
     @property
@@ -120,7 +118,7 @@ class Plan(Result):
 
 def plan(record: Record, target: object, shots: object) -> Plan:
     """A job for each circuit, checked against the limits that are known without Azure."""
-    found = find_target(arguments.text("--target", target, "a target's name"))
+    found = find_target(target)
     count = found.checked_shots(shots)
     check_qubits(found, record.circuits[0]["qubits"])
     submissions = (

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from pbtc.circuit.flat.circuit import FlatCircuit, Register, Role
-from pbtc.circuit.flat.gates import FlatGate
+from pbtc.circuit.flat.gates import FlatGate, Gates, two_qubit
 from pbtc.diagnostics.errors import Code, error
 from pbtc.files.stored import read_stored
 
@@ -28,8 +28,6 @@ REGISTERS = {
     "reference": Role.REFERENCE,
 }
 STAGES = "resource", "input", "measurement", "readout"
-
-Gates = tuple[FlatGate, ...]
 
 
 class Setting(NamedTuple):
@@ -103,12 +101,13 @@ class Record:
     @cached_property
     def circuits(self) -> list[dict[str, Any]]:
         """Each circuit's name, file, size, weight and level."""
+        shared = two_qubit(self.resource) + two_qubit(self.measurement)
         return [
             {
                 "name": setting.name,
                 "file": setting.file,
                 "qubits": sum(map(len, self.qubits.values())),
-                "two_qubit_gates": self.circuit(setting).two_qubit,
+                "two_qubit_gates": shared + two_qubit(setting.input + setting.readout),
                 "weight": setting.weight,
                 "level": setting.level,
             }

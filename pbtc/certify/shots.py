@@ -11,7 +11,7 @@ from pbtc import limits
 from pbtc.certify.confidence import POWER, certified_share, checked_confidence
 from pbtc.certify.record import Record
 from pbtc.certify.tally import Readings, tallied
-from pbtc.commands.simulation import DEFAULT_SHOTS
+from pbtc.commands.simulation import DEFAULT_SHOTS, checked_seed
 from pbtc.diagnostics import arguments
 from pbtc.diagnostics.errors import Code, PbtError, error
 from pbtc.diagnostics.progress import log
@@ -53,8 +53,7 @@ def running_of(shots: object, seed: object, noise: Noise | None, confidence: obj
     if not is_auto and shots is not None:
         wanted = f"in 1..{limits.SHOTS:,}, or `{AUTO}`"
         count = arguments.whole("--shots", shots, wanted, 1, limits.SHOTS)
-    own = None if seed is None else arguments.whole("--seed", seed, "from 0 up", 0)
-    return Running(count, is_auto, own, noise, checked_confidence(confidence))
+    return Running(count, is_auto, checked_seed(seed), noise, checked_confidence(confidence))
 
 
 def enough_shots(record: Record, simulate: Simulation, confidence: float) -> int:

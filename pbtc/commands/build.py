@@ -56,9 +56,7 @@ def build_qir(
     values: Mapping[str, Any] | None,
 ) -> Qir:
     """Compiles to QIR. The target implies the profile, and `base` implies `--uncompute gates`."""
-    found = None
-    if target is not None:
-        found = find_target(arguments.text("--target", target, "a target's name"))
+    found = None if target is None else find_target(target)
     if profile is None or (isinstance(profile, str) and not profile):
         profile = found.profile if found else "base"
     profile = arguments.choice("profile", profile, PROFILES)

@@ -48,6 +48,10 @@ class Sampling:
         return bool(self.noise) or self.machine not in (None, Noise())
 
 
+def checked_seed(seed: object) -> int | None:
+    return None if seed is None else arguments.whole("--seed", seed, "from 0 up", 0)
+
+
 def sampling_of(
     shots: object = DEFAULT_SHOTS,
     seed: object = None,
@@ -59,7 +63,7 @@ def sampling_of(
     """Validates the shots, seed and noise that a caller gives to `run`."""
     checked = Sampling(
         arguments.whole("--shots", shots, f"in 1..{limits.SHOTS:,}", 1, limits.SHOTS),
-        None if seed is None else arguments.whole("--seed", seed, "from 0 up", 0),
+        checked_seed(seed),
         arguments.share("--noise", noise, ends=True, wanted="be a probability"),
         noise_of(noise_2q, noise_1q, noise_readout),
     )

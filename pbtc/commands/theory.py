@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from pbtc.diagnostics.progress import log, several
 from pbtc.driver.compilation import Compilation
 from pbtc.results.display import Result, Table
+from pbtc.results.protocol_run import ONE_PORT, classical_bound
 
 _FIRST_KEYS = ("ports", "dimension", "fidelity", "success", "state_fidelity")
 WHICH_FIDELITY = (
@@ -61,6 +62,26 @@ class Theory(Result):
             f"These are the fewest ports with {self.goal}. {WHICH_FIDELITY}" if self.goal else "",
             _SAMPLED if self.fidelity_error or self.success_error else "",
         ]
+
+
+class Expectation(NamedTuple):
+    """What measured figures are held against: theory's `figures`, and any `classical_bound`."""
+
+    figures: dict[str, float | None]
+    classical_bound: float | None
+    notes: tuple[str, ...]
+
+
+def expectation(compilation: Compilation) -> Expectation:
+    # Theory's fidelity and the classical bound are means over all joint states, and several
+    # copies of one state are not average.
+    ideal = theory(compilation)
+    is_single, is_post_selected = ideal.inputs == 1, ideal.ports == 1 and ideal.success < 1
+    return Expectation(
+        {"success": ideal.success, "state_fidelity": ideal.state_fidelity if is_single else None},
+        classical_bound(ideal.dimension) if is_single else None,
+        (ONE_PORT,) * is_post_selected,
+    )
 
 
 def theory(compilation: Compilation) -> Theory:

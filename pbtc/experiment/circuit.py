@@ -1,6 +1,6 @@
 """Expanding a whole run into a list of gates: resource, input, measurement and readout."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -8,7 +8,7 @@ from typing import Any
 from pbtc.backends.qir import MAX_UNROLLED_GATES, compile_qir
 from pbtc.circuit.flat.circuit import FlatCircuit, Role
 from pbtc.circuit.flat.flatten import flatten
-from pbtc.circuit.flat.gates import FlatGate
+from pbtc.circuit.flat.gates import on_each
 from pbtc.circuit.optimiser.order import optimise
 from pbtc.diagnostics.errors import Code, error
 from pbtc.diagnostics.progress import log, several
@@ -74,12 +74,11 @@ class Experiment:
         """Adds to a circuit the input's preparation, and its inverse on each of Bob's ports."""
         stages = core.by_stage
         stages.insert(
-            self.protocol.input_stage, ("input", _on(self.start.prepare, core.input_qubits))
+            self.protocol.input_stage, ("input", on_each(self.start.prepare, [core.input_qubits]))
         )
         for register in core.results:
             if register.role is Role.BOB:
-                ports = (_on(self.start.unprepare, port) for port in register.elements)
-                stages.append(("readout", tuple(gate for gates in ports for gate in gates)))
+                stages.append(("readout", on_each(self.start.unprepare, register.elements)))
         return core.with_stages(stages)
 
     def files(self, optimised: FlatCircuit | None = None) -> dict[str, str]:
@@ -99,7 +98,3 @@ class Experiment:
         moved = dict(zip(empty.measured, measured, strict=True))
         (stage,) = self.protocol.stages
         return empty.relabelled((), moved.__getitem__).with_stages([(stage.name, gates)])
-
-
-def _on(gates: Sequence[FlatGate], qubits: Sequence[int]) -> tuple[FlatGate, ...]:
-    return tuple(gate.renamed(qubits.__getitem__) for gate in gates)

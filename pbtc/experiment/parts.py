@@ -5,7 +5,7 @@ Both are read off the compiled circuits by simulation, so they are what the sour
 
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import permutations, product
+from itertools import product
 
 import numpy as np
 
@@ -36,7 +36,7 @@ class Parts:
 
     @cached_property
     def outcomes(self) -> list[tuple[int, ...]]:
-        return [(), *permutations(range(1, self.layout.ports + 1), self.layout.inputs)]
+        return [(), *self.layout.successes().values()]
 
     def gates(self, part: str) -> list[FlatGate]:
         """A part's compiled gates, on its own qubits and then its ancillas."""

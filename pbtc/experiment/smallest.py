@@ -6,7 +6,7 @@ its own, and a deterministic protocol may pick its random port classically.
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from itertools import count, permutations
+from itertools import count
 from math import inf
 from typing import NamedTuple
 
@@ -81,12 +81,8 @@ def smallest_core(compilation: Compilation, wanted: Search) -> Core:
 def _compiled(compilation: Compilation) -> Core:
     selection = select(Experiment(compilation))
     own, layout = selection.experiment, compilation.eigenvalues.declaration.layout
-    decoding = {
-        sum(port << layout.outcome_bits * place for place, port in enumerate(ports)): ports
-        for ports in permutations(range(1, layout.ports + 1), layout.inputs)
-    }
     circuit = own.optimised_core if selection.is_optimised else own.core
-    return Core(circuit, decoding, selection.notes)
+    return Core(circuit, layout.successes(), selection.notes)
 
 
 def _synthesised(parts: Parts, wanted: Search) -> Iterator[Core]:

@@ -8,7 +8,6 @@ from pbtc.backends.azure.submission import Submission
 from pbtc.commands import inputs
 from pbtc.commands.build import compiled_for, qir_of
 from pbtc.commands.interface import interface_of
-from pbtc.diagnostics import arguments
 from pbtc.diagnostics.command_line import command_line
 from pbtc.diagnostics.errors import Code, error
 from pbtc.driver.options import as_flags
@@ -25,7 +24,7 @@ def plan(
     state: inputs.QuditState,
 ) -> Job:
     """Compiles a job for a target, without sending it."""
-    found = find_target(arguments.text("--target", target, "a target's name"))
+    found = find_target(target)
     shots = found.checked_shots(shots)
     submission = submission_of(program, options, found, state)
     return Job(

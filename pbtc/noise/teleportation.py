@@ -1,6 +1,5 @@
 """Monte Carlo estimates of a protocol's success probability and state fidelity under noise."""
 
-from itertools import permutations
 from math import sqrt
 from typing import NamedTuple
 
@@ -58,10 +57,7 @@ class _Sums:
 
     def __init__(self, trajectories: Trajectories, layout: ShotLayout) -> None:
         self.trajectories, self._layout = trajectories, layout
-        self.named = {
-            sum(port << layout.outcome_bits * i for i, port in enumerate(ports)): ports
-            for ports in permutations(range(1, layout.ports + 1), layout.inputs)
-        }
+        self.named = layout.successes()
         self.count = 0
         self.probabilities, self.totals = np.zeros(len(self.named)), np.zeros(2)
         self.products = np.zeros((2, 2))

@@ -32,6 +32,13 @@ class ShotLayout:
     def width(self) -> int:
         return self.inputs * self.outcome_bits + self.ports * self.port_bits
 
+    def successes(self) -> dict[int, tuple[int, ...]]:
+        """The port of each input, for each value of Alice's outcome bits that succeeds."""
+        return {
+            sum(port << self.outcome_bits * place for place, port in enumerate(ports)): ports
+            for ports in permutations(range(1, self.ports + 1), self.inputs)
+        }
+
     def named_ports(self, bits: Sequence[int]) -> tuple[int, ...]:
         """Decodes Alice's outcome into a port for each input. Empty if the protocol failed."""
         size = self.outcome_bits

@@ -116,6 +116,14 @@ class FlatGate(NamedTuple):
         return FlatGate(self.name, name(self.target), controls, self.angle)
 
 
+Gates = tuple[FlatGate, ...]
+
+
+def on_each(gates: Sequence[FlatGate], registers: Iterable[Sequence[int]]) -> Gates:
+    """Gates whose qubits are numbered from 0, on each of the registers in turn."""
+    return tuple(gate.renamed(qubits.__getitem__) for qubits in registers for gate in gates)
+
+
 def two_qubit(gates: Iterable[FlatGate]) -> int:
     return sum(gate.two_qubit for gate in gates)
 

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pbtc.circuit.flat.gates import TOLERANCE, FlatGate, Reals, snapped
+from pbtc.circuit.flat.gates import TOLERANCE, FlatGate, Gates, Reals, snapped
 
 # By the address's width: every walk of up to so many CNOTs is tried.
 _SHORT = {0: 0, 1: 2, 2: 4, 3: 5, 4: 5}
@@ -23,7 +23,6 @@ _BEAM_WORK = 512  # A search keeps so many walks at a time, divided by the addre
 
 Walk = tuple[int, ...]
 Addresses = tuple[int, ...]
-Gates = tuple[FlatGate, ...]
 Integers = NDArray[np.int64]
 
 

@@ -7,17 +7,17 @@ from math import factorial, log2, perm
 from typing import Any
 
 from pbtc.backends.simulator import check_size
-from pbtc.circuit.flat.gates import inverse
+from pbtc.circuit.flat.gates import inverse, on_each
 from pbtc.circuit.optimiser.prepare import preparation
 from pbtc.commands import inputs
 from pbtc.commands.simulation import Sampling, Shots, sampled
-from pbtc.commands.theory import theory
+from pbtc.commands.theory import expectation
 from pbtc.driver.compilation import Compilation
 from pbtc.noise.teleportation import teleported
 from pbtc.noise.trajectories import Trajectories
 from pbtc.protocol.bounds import BOUNDS
 from pbtc.protocol.methods import METHODS
-from pbtc.results.protocol_run import ONE_PORT, ProtocolRun, classical_bound
+from pbtc.results.protocol_run import ProtocolRun
 from pbtc.results.readout import decode
 from pbtc.stages import InputState
 
@@ -49,8 +49,7 @@ class TeleportationInterface:
     def start(self) -> InputState:
         gates, width = preparation(self._state), self._layout.port_bits
         each = (range(i * width, (i + 1) * width) for i in range(self._layout.inputs))
-        prepare = (gate.renamed(qudit.__getitem__) for qudit in each for gate in gates)
-        return InputState(tuple(prepare), tuple(inverse(gates)))
+        return InputState(on_each(gates, each), tuple(inverse(gates)))
 
     def amplitudes(self) -> float:
         """Estimates a simulation's nonzero amplitudes, and refuses too many before lowering."""
@@ -96,15 +95,12 @@ class TeleportationInterface:
         shots = {tuple(key >> i & 1 for i in range(layout.width)): n for key, n in counts.items()}
         if sampling.is_noisy and amplification and BOUNDS[amplification.bound].assumes_resource:
             notes = (*notes, _IDEAL_RESOURCE.format(amplification.bound))
-        # Theory's fidelity and the classical bound are means over all joint states, and several
-        # copies of one state are not average.
-        ideal, is_single = theory(self.compilation), layout.inputs == 1
-        fidelity = ideal.state_fidelity if is_single else None
+        ideal = expectation(self.compilation)
         return ProtocolRun(
             **vars(decode(layout, shots)) | fields,
-            expected={"success": ideal.success, "state_fidelity": fidelity},
-            classical_bound=classical_bound(layout.dimension) if is_single else None,
-            notes=(*notes, *[ONE_PORT] * (layout.ports == 1 and ideal.success < 1)),
+            expected=ideal.figures,
+            classical_bound=ideal.classical_bound,
+            notes=(*notes, *ideal.notes),
         )
 
 

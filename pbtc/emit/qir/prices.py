@@ -4,11 +4,9 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from pbtc.emit.qir.summary import GateCounts, gate_counts
-from pbtc.emit.qir.targets import Target
+from pbtc.emit.qir.targets import DEBIASED_SHOTS, Target
 
 _SOURCE = "Azure's price list of 2025-09-17"
-# IonQ's documentation: debiasing is on by default from so many shots, and impossible below.
-_DEBIASED_SHOTS = 500
 
 
 class _Rates(NamedTuple):
@@ -44,14 +42,14 @@ def price_notes(target: Target, qir: str, shots: int) -> list[str]:
 
 def _ionq(rates: _Rates, counts: GateCounts, shots: int) -> list[str]:
     gates = shots * (rates.one_qubit * counts.one_qubit + rates.two_qubit * counts.two_qubit)
-    if shots >= _DEBIASED_SHOTS:
+    if shots >= DEBIASED_SHOTS:
         minimum = rates.debiased
-        assumed = f"that assumes debiasing, IonQ's default from {_DEBIASED_SHOTS} shots"
+        assumed = f"that assumes debiasing, IonQ's default from {DEBIASED_SHOTS} shots"
     else:
         minimum = rates.plain
         assumed = (
             f"that assumes no debiasing, which IonQ's documentation rules out below "
-            f"{_DEBIASED_SHOTS} shots; with it, this is USD {rates.debiased + gates:,.2f}"
+            f"{DEBIASED_SHOTS} shots; with it, this is USD {rates.debiased + gates:,.2f}"
         )
     estimate = (
         f"the price is about USD {minimum + gates:,.2f} by {_SOURCE}: "

@@ -18,6 +18,8 @@ SAMPLED_SHOTS = 100
 # A target that does not sample rounds each basis state to whole shots, so it needs very many.
 UNSAMPLED_SHOTS = 500_000
 FEWEST_UNSAMPLED_SHOTS = 100_000
+# IonQ's documentation: debiasing is on by default from so many shots, and impossible below.
+DEBIASED_SHOTS = 500
 
 
 @dataclass(frozen=True)
@@ -78,7 +80,8 @@ TARGETS = {
 }
 
 
-def find_target(name: str) -> Target:
+def find_target(given: object) -> Target:
+    name = arguments.text("--target", given, "a target's name")
     if target := TARGETS.get(name.lower()):
         return target
     hint = did_you_mean(name.lower(), TARGETS) or "`pbtc submit --list-targets` lists them"
