@@ -79,3 +79,12 @@ def test_the_seed_gives_the_same_table_on_any_number_of_processes(command):
     words = ["run", SAMPLES / "dpbt_epr.pbt", "-D", "n=2..4", "--noise-2q", 1e-3, "--seed", 1]
     one, two = (command(*words, "--jobs", jobs)[:2] for jobs in (1, 2))
     assert one == two and "2 of 3" in one[1]
+
+
+def test_one_port_is_marked_and_left_out_of_the_best():
+    found = sample("ppbt_epr").scan("run", {"n": [1, 2]}, noise_2q=5e-3, seed=1, shots=200, jobs=1)
+    one, two = (point.result for point in found.points)
+    assert one.margin > two.margin > 0
+    printed = str(found)
+    assert f"1 of 1. The largest margin is {two.margin:.4f}" in printed
+    assert "at n=1: one port is ordinary post-selected teleportation" in printed
