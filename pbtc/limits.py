@@ -18,12 +18,14 @@ CHECK_STEPS = 4_000_000
 COLLECTED_ERRORS = 50
 REGISTER_QUBITS = 10**9
 PORTS = 1_000_000
+ROUNDS = 100
 DIMENSION = 64
 SCHUR_DIMENSION = 12  # For circuits that hold a Schur transform.
 SYMMETRIC_PORTS = 200_000  # Finding the amplitudes takes n² steps.
 AMPLIFIED_DEGREE = 200_000
 # For a G that varies. The sweep is cheaper long before, and a longer search is slow to fail.
 SHAPED_DEGREE = 30_000
+DENSE_LEVELS = 2_200  # The rows of theory's matrices for noisy pairs: 11 qubits, or 7 qutrits.
 SEARCHED_PORTS = {2: 200_000, 3: 1_500}  # By dimension; others hit the table limit first.
 ROWS = 64
 LEVELS = 4096

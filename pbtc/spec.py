@@ -33,7 +33,7 @@ from pbtc.commands.verify_protocol import Verification
 from pbtc.diagnostics import arguments
 from pbtc.diagnostics.warn import without_repeats
 from pbtc.driver.compilation import compiled
-from pbtc.driver.idle_flags import warn_of_idle_flags
+from pbtc.driver.idle_flags import warn_of_idle_flags, warn_of_idle_side
 from pbtc.driver.options import CircuitOptions
 from pbtc.driver.parameters import parameter_values
 from pbtc.driver.program import Program
@@ -41,6 +41,7 @@ from pbtc.driver.threads import from_any_thread
 from pbtc.jobs.job import Job, submit
 from pbtc.jobs.plan import plan
 from pbtc.lint.find import warned
+from pbtc.noise import pairs
 from pbtc.noise.model import noise_of
 from pbtc.report import Report, report
 from pbtc.results.operation_run import OperationRun
@@ -71,6 +72,8 @@ class ScanOptions(CircuitOptions, total=False):
     noise_2q: float | None
     noise_1q: float | None
     noise_readout: float | None
+    pair_noise: str | None
+    pair_noise_side: str | None
     values: Mapping[str, Any] | None
     show: Sequence[str]
 
@@ -186,6 +189,8 @@ class Spec:
         noise_2q: float | None = None,
         noise_1q: float | None = None,
         noise_readout: float | None = None,
+        pair_noise: str | None = None,
+        pair_noise_side: str | None = None,
         values: Mapping[str, Any] | None = None,
         show: Sequence[str] = (),
         **options: Unpack[CircuitOptions],
@@ -193,9 +198,12 @@ class Spec:
         """Simulates the protocol on `state`, or an operation on its registers' `values`.
 
         `noise_2q`, `noise_1q` and `noise_readout` act on the exported gates, and `noise` on the Q#.
+        `pair_noise`, such as "damping:0.1", acts on the ports of `pair_noise_side`.
         With `show`, an operation's counts are summed over the registers that it does not name.
         """
-        sampling = sampling_of(shots, seed, noise, noise_2q, noise_1q, noise_readout)
+        rates = noise, noise_2q, noise_1q, noise_readout
+        sampling = sampling_of(shots, seed, *rates, pair_noise, pair_noise_side)
+        warn_of_idle_side(pair_noise, pair_noise_side)
         return run(self._given(options, state), options, sampling, state, values, show)
 
     @from_any_thread
@@ -237,12 +245,16 @@ class Spec:
         fidelity: float | None = None,
         state_fidelity: float | None = None,
         success: float | None = None,
+        pair_noise: str | None = None,
+        pair_noise_side: str | None = None,
         **others: Never,
     ) -> Theory:
         """Computes fidelity and success in closed form; given a goal, at the least n for it."""
-        self._program.refuse_unknown(others, [*FIGURES])
+        self._program.refuse_unknown(others, [*FIGURES, *pairs.KEYWORDS])
         goals = goals_of(fidelity=fidelity, state_fidelity=state_fidelity, success=success)
-        return smallest_protocol(compiled(self._program, {}), goals)
+        noise = pairs.pair_noise_of(pair_noise, pair_noise_side)
+        warn_of_idle_side(pair_noise, pair_noise_side)
+        return smallest_protocol(compiled(self._program, {}), goals, noise)
 
     def scan(
         self,
@@ -271,11 +283,15 @@ class Spec:
         noise_2q: float | None = None,
         noise_1q: float | None = None,
         noise_readout: float | None = None,
+        pair_noise: str | None = None,
+        pair_noise_side: str | None = None,
         **options: Unpack[CircuitOptions],
     ) -> Report:
         """Makes one HTML page with charts of the fidelity, the cost and the circuit."""
         noise = noise_of(noise_2q, noise_1q, noise_readout)
-        return report(self._program, options, PhysicalModel(hardware, budget), noise)
+        on_pairs = pairs.pair_noise_of(pair_noise, pair_noise_side)
+        warn_of_idle_side(pair_noise, pair_noise_side)
+        return report(self._program, options, PhysicalModel(hardware, budget), noise, on_pairs)
 
     @from_any_thread
     def experiment(

@@ -78,6 +78,7 @@ class Protocol:
 
     A register is allocated when a stage first takes it or a later one. A stage's own ancillas
     lie above the allocated registers. `parts` are the operations that a user can call alone.
+    If a stage makes a classical decision, `deferred` has stages that do the same coherently.
     """
 
     name: str  # As `estimate` heads its column: "protocol" or "operation".
@@ -91,6 +92,12 @@ class Protocol:
     caveats: tuple[str, ...] = ()  # What must be said beside any count.
     calls_user_qsharp: bool = False
     preparation: str | None = None
+    deferred: tuple[Stage, ...] = ()
+
+    @property
+    def coherent(self) -> "Protocol":
+        """The protocol with no classical decision, as flat circuits and amplitudes need it."""
+        return replace(self, stages=self.deferred, deferred=()) if self.deferred else self
 
     def having(self, *roles: Role) -> tuple[Register, ...]:
         return tuple(register for register in self.registers.values() if register.role in roles)

@@ -24,12 +24,15 @@ from pbtc.check.statements.externs import qsharp_name
 from pbtc.check.statements.operations import distinct, instance, is_past_a_limit
 from pbtc.diagnostics.errors import Code, Diagnostic, Note, PbtError, did_you_mean, error
 from pbtc.diagnostics.source import Span
+from pbtc.program.layout import Layout
 from pbtc.program.statements import Opaque, Operation
 from pbtc.stack import recursive
 from pbtc.style import Style
 from pbtc.syntax import tree
 from pbtc.syntax.hints.names import unknown_names
 from pbtc.syntax.modules import Module, is_library, library_home, library_module, own_modules
+
+Layouts = Mapping[str, Layout]
 
 _BUILTINS = Scope(None, bindings={name: Binding(value) for name, value in BUILTINS.items()})
 _PYTHON_FRAMES = 6_000
@@ -79,9 +82,9 @@ class Checker:
         with guarded(node.span):
             return evaluate(self.frame(), node, self._scope(self.module))
 
-    def operation(self, callee: Procedure, span: Span) -> Operation:
-        """Checks an operation, giving each register the fewest qubits that its type allows."""
-        operation = _instance(self.frame(), callee, span)
+    def operation(self, callee: Procedure, span: Span, layouts: Layouts | None = None) -> Operation:
+        """Checks an operation. A register takes the fewest qubits, unless it is in `layouts`."""
+        operation = _instance(self.frame(), callee, span, layouts)
         self._callees[operation] = callee
         return operation
 
@@ -96,13 +99,18 @@ class Checker:
             return replace(operation, body=(Opaque(operation.span),))
 
     def library_operation(
-        self, home: str, name: str, statics: tuple[Value, ...], span: Span
+        self,
+        home: str,
+        name: str,
+        statics: tuple[Value, ...],
+        span: Span,
+        layouts: Layouts | None = None,
     ) -> Operation:
         module = library_module(home)
         node = module.declarations[name]
         assert isinstance(node, tree.Operation)
         try:
-            return self.operation(Procedure(node, self._scope(module), statics), span)
+            return self.operation(Procedure(node, self._scope(module), statics), span, layouts)
         except PbtError as failure:
             raise failure.reached_from("it is needed for this", span) from None
 
@@ -187,10 +195,15 @@ class Checker:
             return evaluate(self.frame(), node.value, scope)
 
 
-def _instance(frame: Frame, callee: Procedure, span: Span) -> Operation:
+def _instance(
+    frame: Frame, callee: Procedure, span: Span, given: Layouts | None = None
+) -> Operation:
     with guarded(span):
         signature, _ = signature_of(frame, callee, span)
-        layouts = (own_layout(f.largest, Knowledge(), f.node.span) for f in signature.formals)
+        layouts = (
+            (given or {}).get(f.node.name.text) or own_layout(f.largest, Knowledge(), f.node.span)
+            for f in signature.formals
+        )
         return instance(frame, signature, tuple(layouts), span)
 
 

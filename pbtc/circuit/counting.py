@@ -87,6 +87,8 @@ class ResourceCounter:
                 parts[name] = parts.get(name, Counts()).plus(counts, runs * repeats)
 
         for step in with_models(block):
+            if isinstance(step, Call) and step.measured:
+                add(origin, _decision(step))
             if isinstance(step, Gate):
                 gates[step.kind, step.angle if step.kind in ROTATIONS else 0.0] += 1
             elif isinstance(step, Remark):
@@ -112,6 +114,13 @@ class ResourceCounter:
         for (kind, angle), repeats in gates.items():
             gate = Gate(kind, (), angle)
             add(origin, (gate.inverse() if adjoint else gate).counts(), repeats)
+
+
+def _decision(call: Call) -> Counts:
+    """The measurements of a classical decision, and a branch for each value that they may give."""
+    assert isinstance(call.callee, Operation)
+    bits, (counter,) = sum(part.length for part in call.measured), call.callee.counters
+    return Counts(measurements=bits, gates=bits, branches=counter.high - counter.low)
 
 
 def _too_many() -> PbtError:

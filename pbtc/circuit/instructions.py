@@ -59,6 +59,11 @@ class Operation:
     wrapped: Operation | None = None  # Set if this one only prepares ancillas for that one.
     built_in: str = ""  # Its compile-time arguments, as in "m = 3, d = 2".
 
+    @property
+    def decides(self) -> bool:
+        """Whether the body makes a classical decision. Only a top-level circuit may."""
+        return any(isinstance(step, Call) and step.measured for step in self.body)
+
 
 Argument = int | Expr | Table | AngleList | tuple[int, ...] | tuple[float, ...]
 Registers = Sequence[Sequence[Qubit]]
@@ -95,12 +100,17 @@ class Gadget(ABC):
 
 @dataclass(frozen=True)
 class Call:
-    """A call instruction, with qubits for each register and a value for each loop counter."""
+    """A call instruction, with qubits for each register and a value for each loop counter.
+
+    A *classical decision* has `measured` qubits, whose value is the callee's one counter. It is
+    counted at its `values`, which take the most gates, and has no adjoint and no flat circuit.
+    """
 
     callee: Operation | Gadget
     registers: tuple[Wires, ...]
     values: tuple[Expr, ...] = ()
     adjoint: bool = False
+    measured: Wires = ()
 
 
 @dataclass(frozen=True)

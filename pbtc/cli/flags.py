@@ -15,6 +15,7 @@ from pbtc import limits
 from pbtc.backends.estimator import DEFAULT_BUDGET, DEFAULT_HARDWARE, HARDWARE
 from pbtc.certify.confidence import DEFAULT_CONFIDENCE
 from pbtc.diagnostics.errors import Code, PbtError, error
+from pbtc.noise.pairs import DEFAULT_SIDE, SIDES
 from pbtc.protocol.bounds import BOUNDS
 from pbtc.protocol.methods import BEST, DEFAULT_METHOD, METHODS, WIDE_METHOD
 from pbtc.protocol.preparations import preparation_names
@@ -187,6 +188,20 @@ machine_noise = _group(
             ("readout", "that each recorded bit is flipped"),
         )
     )
+)
+
+pair_noise = _group(
+    click.option(
+        "--pair-noise",
+        metavar="CHANNEL:RATE",
+        help="A channel on each port before Alice measures: depolarizing:P, dephasing:P or "
+        "damping:G.",
+    ),
+    click.option(
+        "--pair-noise-side",
+        metavar="|".join(SIDES),
+        help=f"Whose ports that channel acts on. Default: {DEFAULT_SIDE}.",
+    ),
 )
 
 scan = _group(

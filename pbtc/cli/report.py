@@ -17,6 +17,7 @@ from pbtc.files.output import HTML_COMMENT, check_replaceable
 @click.option("-o", "path", type=flags.PATH, help="Where to write. Default: build/NAME.html.")
 @flags.physical_model
 @flags.machine_noise
+@flags.pair_noise
 @flags.single
 def report(
     spec: Path, path: Path | None, defines: Sequence[str], as_json: bool, **options: Any

@@ -36,7 +36,7 @@ from pbtc.syntax.modules import load_module
     type=flags.WHOLE,
     default=DEFAULT_SHOTS,
     show_default=True,
-    help="Under gate or readout noise, also the most Monte Carlo trajectories.",
+    help="Under gate, readout or pair noise, also the most Monte Carlo trajectories.",
 )
 @click.option("--seed", type=flags.WHOLE, help="Makes the shots, and a random state, repeatable.")
 @flags.machine_noise
@@ -47,6 +47,7 @@ from pbtc.syntax.modules import load_module
     help="Instead of those three: the probability of a depolarising error on each qubit of each Q# "
     "gate and measurement.",
 )
+@flags.pair_noise
 @flags.state
 @flags.values
 @click.option(
@@ -99,6 +100,7 @@ def estimate(**arguments: Any) -> None:
 @click.command(cls=Command)
 @flags.spec
 @flags.goals
+@flags.pair_noise
 @flags.scan
 def theory(**arguments: Any) -> None:
     """Give the protocol's fidelity F and success probability p from the closed forms.
@@ -169,4 +171,6 @@ def _show_theory(result: ProtocolRun, is_noisy: bool) -> None:
     success, state_fidelity = result.expected["success"], result.expected["state_fidelity"]
     fidelity = "" if state_fidelity is None else f", state fidelity {state_fidelity:.4f}"
     source = "Theory, without noise" if is_noisy else "Theory"
-    click.echo(f"\n{source}: success {success:.4f}{fidelity}")
+    source = "Theory, with the noisy pairs alone" if result.pair_noise else source
+    if success is not None:
+        click.echo(f"\n{source}: success {success:.4f}{fidelity}")

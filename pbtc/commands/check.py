@@ -20,6 +20,7 @@ class Checked(Result):
     notes: tuple[str, ...]
     inputs: int | None = None
     warnings: tuple[Diagnostic, ...] = ()
+    rounds: int | None = None
 
     def as_dict(self) -> dict[str, Any]:
         return {
@@ -33,8 +34,9 @@ class Checked(Result):
 
     def _sections(self) -> Sequence[Table | str]:
         found = [f"a protocol with n = {self.ports:,}, d = {self.dimension}"] if self.ports else []
-        if self.inputs and self.inputs > 1:
-            found[0] += f" and {self.inputs:,} inputs"
+        for count, things in (self.inputs, "inputs"), (self.rounds, "rounds"):
+            if count and count > 1:
+                found[0] += f" and {count:,} {things}"
         found += [f"operations {', '.join(self.operations)}"] if self.operations else []
         summary = "; ".join(found) or "no protocol, and no operation without compile-time arguments"
         return [f"ok: {summary}", *note_lines(self.notes)]
@@ -45,6 +47,6 @@ def check(compilation: Compilation) -> Checked:
     declared = compilation.declaration
     ports, dimension = (declared.ports, declared.dimension) if declared else (None, None)
     names = tuple(source.name for source in compilation.sources)
-    inputs = declared.inputs if declared else None
+    inputs, rounds = (declared.inputs, declared.rounds) if declared else (None, None)
     warnings = lint(compilation.module)
-    return Checked(names, ports, dimension, tuple(compilation.notes), inputs, warnings)
+    return Checked(names, ports, dimension, tuple(compilation.notes), inputs, warnings, rounds)

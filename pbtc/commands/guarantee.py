@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from pbtc.commands.theory import Theory
+from pbtc.commands.theory import Theory, mixed_fidelity
 
 
 class _Merit(NamedTuple):
@@ -56,7 +56,7 @@ class CircuitError(NamedTuple):
             worst = exact.within_distance(rounded + self.polynomial)
             if not self.can_fail:  # Amplification then names a port, whatever its polynomial.
                 worst = worst._replace(success=exact.within_distance(rounded).success)
-        mixed = float(ideal.dimension) ** -ideal.inputs
+        mixed = mixed_fidelity(ideal)
         return {
             "fidelity": worst.fidelity,
             "success": worst.success,

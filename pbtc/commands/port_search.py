@@ -9,18 +9,22 @@ from math import ceil, floor, log10
 from pbtc import limits
 from pbtc.algebra.expr import Expr
 from pbtc.check.expressions.number_kinds import simplest
-from pbtc.commands.theory import Theory, theory
+from pbtc.commands.theory import Theory, theory, with_recycling_fidelity
 from pbtc.diagnostics import arguments
 from pbtc.diagnostics.errors import Code, Diagnostic, PbtError, WarningCode, error
 from pbtc.diagnostics.progress import several
 from pbtc.diagnostics.warn import warn
 from pbtc.driver.compilation import Compilation
 from pbtc.driver.program import Program
-from pbtc.protocol.declaration import declared_fields, declared_inputs
+from pbtc.noise.pairs import PairNoise
+from pbtc.protocol.declaration import declared_fields, least_ports
 from pbtc.protocol.eigenvalues import Eigenvalues
+from pbtc.protocol.noisy import most_dense_ports, without_closed_form
 from pbtc.syntax import tree
 from pbtc.theory.branching import can_walk
 from pbtc.theory.diagrams import largest_size
+from pbtc.theory.merit import Merit
+from pbtc.theory.noisy_pairs import followed_by_channel
 from pbtc.theory.search import ROUNDING, fewest_ports
 
 Figures = Mapping[str, float]
@@ -80,12 +84,15 @@ def warn_of_idle_ports(
             warn(Diagnostic(WarningCode.IDLE_FLAG, message))
 
 
-def smallest_protocol(compilation: Compilation, goals: Figures) -> Theory:
+def smallest_protocol(
+    compilation: Compilation, goals: Figures, noise: PairNoise | None = None
+) -> Theory:
     """Theory's figures at the fewest ports that reach the `goals`, or as declared without any."""
     if not goals:
-        return theory(compilation)
-    search = PortSearch(compilation, goals)
-    return replace(search.at(search.in_theory()), goal=search.goal)
+        return with_recycling_fidelity(theory(compilation, noise), compilation)
+    search = PortSearch(compilation, goals, noise)
+    found = replace(search.at(search.in_theory()), goal=search.goal)
+    return with_recycling_fidelity(found, search.compiled(found.ports))
 
 
 class _OutOfReach(Exception):
@@ -95,16 +102,18 @@ class _OutOfReach(Exception):
 class PortSearch:
     """Searches a protocol's sizes for the `goals`, and evaluates theory once at each."""
 
-    def __init__(self, compilation: Compilation, goals: Figures) -> None:
-        self._compilation, self.goals = compilation, goals
+    def __init__(
+        self, compilation: Compilation, goals: Figures, noise: PairNoise | None = None
+    ) -> None:
+        self._compilation, self.goals, self._noise = compilation, goals, noise
         self._parameter = ports_parameter(compilation)
         self._tried: dict[int, Theory] = {}
         self._is_optimal: dict[int, bool] = {}
-        # The declared number of ports plays no part, and may be fewer than the inputs.
-        self._least = declared_inputs(self._compiled(1).checker)
-        self._smallest = self._compiled(self._least).eigenvalues
+        # The declared number of ports plays no part, and may be fewer than the inputs or rounds.
+        self._least = least_ports(self.compiled(1).checker)
+        self._smallest = self.compiled(self._least).eigenvalues
         self.dimension = self._smallest.declaration.dimension
-        self.largest = max(self._least, _largest_searched(self._smallest))
+        self.largest = max(self._least, _largest_searched(self._smallest, noise))
         self._refuse_impossible()
 
     @property
@@ -117,12 +126,14 @@ class PortSearch:
 
     def at(self, ports: int) -> Theory:
         if ports not in self._tried:
-            compilation = self._compiled(ports)
+            compilation = self.compiled(ports)
             try:
-                self._tried[ports] = theory(compilation)
+                self._tried[ports] = theory(compilation, self._noise)
             except PbtError as failure:
                 raise self._stopped(ports, failure) from None
-            self._is_optimal[ports] = _has_optimal_rates(compilation.eigenvalues)
+            self._is_optimal[ports] = (
+                _has_optimal_rates(compilation.eigenvalues) and not self._noise
+            )
         return self._tried[ports]
 
     def is_met(self, figures: Figures) -> bool:
@@ -207,6 +218,18 @@ class PortSearch:
                 f"at this dimension, no protocol gives more than {most:.12g} with that many",
                 "ask for less, or use a smaller dimension",
             )
+        noise, d = self._noise, self.dimension
+        if (
+            noise
+            and self._least == 1
+            and not without_closed_form(self._smallest.declaration, noise)
+        ):
+            ends = (followed_by_channel(Merit(f, 1), d, noise.pair_fidelity(d)) for f in (0, 1))
+            best = figures_of(Theory(1, d, max(end.fidelity for end in ends), 1))
+            for name, goal in self.goals.items():
+                if best[name] < goal - ROUNDING:
+                    evidence = f"{noise} leaves {FIGURES[name]} at most {best[name]:.12g}"
+                    raise self._refusal(evidence, "ask for less, or use a lower rate")
 
     def _refusal(self, evidence: str, hint: str) -> PbtError:
         message = f"no number of ports up to {self.largest:,} reaches {self.goal}: {evidence}"
@@ -222,13 +245,13 @@ class PortSearch:
         message = f"{several(last, 'port')} gave {gave}, and the search stopped at {ports:,}"
         return PbtError(replace(first, message=f"{message}: {first.message}"))
 
-    def _compiled(self, ports: int) -> Compilation:
+    def compiled(self, ports: int) -> Compilation:
         return Compilation(self.program(ports), self._compilation.options)
 
 
 def _has_optimal_rates(eigenvalues: Eigenvalues) -> bool:
     declaration = eigenvalues.declaration
-    is_optimal = declaration.has_resource("optimal_deterministic") and declaration.inputs == 1
+    is_optimal = declaration.has_resource("optimal_deterministic") and declaration.teleported == 1
     return is_optimal and accepted(eigenvalues)[0]
 
 
@@ -238,8 +261,10 @@ def _rounded(figure: float, rounding: Callable[[float], int]) -> str:
     return f"{rounding(figure * 10**digits) / 10**digits:.{digits}f}"
 
 
-def _largest_searched(eigenvalues: Eigenvalues) -> int:
-    d, k = eigenvalues.declaration.dimension, eigenvalues.declaration.inputs
+def _largest_searched(eigenvalues: Eigenvalues, noise: PairNoise | None) -> int:
+    if noise and without_closed_form(eigenvalues.declaration, noise):
+        return most_dense_ports(eigenvalues.declaration)
+    d, k = eigenvalues.declaration.dimension, eigenvalues.declaration.teleported
     most = min(limits.PORTS, limits.SEARCHED_PORTS.get(d, limits.PORTS))
     if eigenvalues.needs_listing:
         return bisect_left(range(most + 1), True, lo=k, key=lambda n: not can_walk(n, d, k)) - 1

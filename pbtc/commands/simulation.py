@@ -2,8 +2,8 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,14 +11,18 @@ import numpy as np
 
 from pbtc import limits
 from pbtc.backends.simulator import TOO_LARGE, Simulator, State, Workload, check_size, check_width
+from pbtc.circuit.flat.circuit import FlatCircuit
 from pbtc.circuit.instructions import GRADIENT, Operation
 from pbtc.diagnostics import arguments
 from pbtc.diagnostics.errors import Code, PbtError, error
 from pbtc.driver.compilation import Compilation
 from pbtc.emit.qsharp.entry_points import EXPERIMENT, final_state_program
+from pbtc.experiment.apart import compiled_apart
 from pbtc.experiment.circuit import Experiment
 from pbtc.experiment.selection import Selection, select
+from pbtc.noise.channels import Placed
 from pbtc.noise.model import Noise, noise_of
+from pbtc.noise.pairs import PairNoise, pair_noise_of
 from pbtc.noise.trajectories import Trajectories
 from pbtc.syntax import tree
 
@@ -28,6 +32,10 @@ _FAULTS_TO_DOUBLE = 5  # So many faults double the amplitudes, by spoiling cance
 _SHOT_GATES = 50  # Starting a shot takes about as long as these.
 _ELEMENTARY_SPREAD = 4  # Halfway through a Toffoli's elementary gates, the state is larger.
 _SHOTS_HINT = "under `--noise` each shot is simulated: take fewer `--shots`, less noise"
+_APART = (
+    "noise on Alice's ports acts between `PrepareResource` and `Dilate`, so the two are compiled "
+    "apart, and may take more gates than the exported circuit"
+)
 _GRADIENT_HINT = (
     "a phase gradient of b qubits takes 2^b times the amplitudes: "
     "use `--goal gates`, or a larger `--error`"
@@ -36,16 +44,20 @@ _GRADIENT_HINT = (
 
 @dataclass(frozen=True)
 class Sampling:
-    """The settings of a run: shots, seed, and either qdk's `noise` or a `machine`'s error rates."""
+    """The settings of a run: shots, seed, and either qdk's `noise` or a `machine`'s error rates.
+
+    Noise on the `pairs` goes with a machine, whose rates may all be 0.
+    """
 
     shots: int
     seed: int | None
     noise: float
     machine: Noise | None
+    pairs: PairNoise | None = None
 
     @property
     def is_noisy(self) -> bool:
-        return bool(self.noise) or self.machine not in (None, Noise())
+        return bool(self.noise) or self.machine not in (None, Noise()) or bool(self.pairs)
 
 
 def checked_seed(seed: object) -> int | None:
@@ -59,6 +71,8 @@ def sampling_of(
     noise_2q: object = None,
     noise_1q: object = None,
     noise_readout: object = None,
+    pair_noise: object = None,
+    pair_noise_side: object = None,
 ) -> Sampling:
     """Validates the shots, seed and noise that a caller gives to `run`."""
     checked = Sampling(
@@ -66,14 +80,18 @@ def sampling_of(
         checked_seed(seed),
         arguments.share("--noise", noise, ends=True, wanted="be a probability"),
         noise_of(noise_2q, noise_1q, noise_readout),
+        pair_noise_of(pair_noise, pair_noise_side),
     )
+    if checked.noise and checked.pairs:
+        hint = "give the gates' noise as `--noise-2q`, `--noise-1q` and `--noise-readout`"
+        raise error(Code.OPTION, "`--noise` does not go with `--pair-noise`", help=hint)
     if checked.noise and checked.machine:
         raise error(
             Code.OPTION,
             "`--noise` does not go with `--noise-2q`, `--noise-1q` or `--noise-readout`",
             help="they are two models: drop `--noise`, and give each of a machine's rates",
         )
-    return checked
+    return replace(checked, machine=checked.machine or Noise()) if checked.pairs else checked
 
 
 class Shots(NamedTuple):
@@ -120,8 +138,24 @@ def trajectories_of(
         hint = f"the limit is {limits.NOISY_GATES:,}: {TOO_LARGE}"
         raise error(Code.LIMIT, message, help=hint)
     check_user_qsharp(experiment)
-    selection, random = select(experiment), np.random.default_rng(sampling.seed)
-    return Trajectories(selection.circuit, sampling.machine, random), selection.remarks
+    pairs, random = sampling.pairs, np.random.default_rng(sampling.seed)
+    notes: tuple[str, ...] = (_APART,)
+    if pairs and pairs.on_alice:
+        circuit = experiment.around(compiled_apart(experiment.compilation))
+    else:
+        selection = select(experiment)
+        circuit, notes = selection.circuit, selection.remarks
+    channels = [*_channels(circuit, pairs)] if pairs else []
+    return Trajectories(circuit, sampling.machine, random, channels), notes
+
+
+def _channels(circuit: FlatCircuit, pairs: PairNoise) -> Iterator[Placed]:
+    """A channel on each noisy port. Nothing touches Bob's between the resource and the readout."""
+    sides = [("measurement", circuit.discarded[0])] * pairs.on_alice
+    sides += [("readout", circuit.results[-1])] * pairs.on_bob
+    for stage, ports in sides:
+        assert ports.levels
+        yield from (Placed(stage, port, pairs.kraus(ports.levels)) for port in ports.elements)
 
 
 def sampled(weights: Mapping[int, float], shots: int, random: np.random.Generator) -> Counter[int]:

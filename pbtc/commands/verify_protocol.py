@@ -57,7 +57,7 @@ def verify_protocol(compilation: Compilation) -> Verification:
 
 def verify_simulated(compilation: Compilation, simulator: Simulator) -> Verification:
     """Teleports halves of Bell pairs, and gets the entanglement fidelity from the amplitudes."""
-    protocol = compilation.protocol.with_reference()
+    protocol = compilation.protocol.coherent.with_reference()
     layout = compilation.eigenvalues.declaration.layout
     (final,) = simulator.states(protocol.width, final_state_program(protocol, _bell_pairs(layout)))
     ports, references = (protocol.registers[name].elements for name in ("bob", "reference"))

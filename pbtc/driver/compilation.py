@@ -90,10 +90,11 @@ class Compilation:
     @cached_property
     def constructions(self) -> list[Construction]:
         """The candidate circuits: each resource preparation with each allowed `--method`."""
+        style, may_decide = self.options.style, self.options.erase != "gates"
         return [
-            Construction(self.checker, request, method, self.options.style, self._cache)
+            Construction(self.checker, request, method, style, self._cache, may_decide)
             for request in self.requests
-            for method in methods_for(self.options.method, request, self.options.style)
+            for method in methods_for(self.options.method, request, style)
         ]
 
     @cached_property
@@ -160,8 +161,11 @@ class Compilation:
                 export, name=name if name in PROTOCOL_NAMES else self.names.callable(name, name)
             )
 
-        stages = (stage._replace(export=named(stage.export)) for stage in best.stages)
-        return replace(best, stages=tuple(stages))
+        stages, deferred = (
+            tuple(stage._replace(export=named(stage.export)) for stage in own)
+            for own in (best.stages, best.deferred)
+        )
+        return replace(best, stages=stages, deferred=deferred)
 
     def export(self, source: s.Operation, controlled: bool = True) -> Export:
         """Lowers an operation to gates, and gives it its Q# name."""

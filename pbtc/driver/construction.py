@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from pbtc.check.checker import Checker, guarded
 from pbtc.circuit.flat.circuit import Register, Role
 from pbtc.circuit.instructions import Operation as Circuit
+from pbtc.circuit.instructions import Slice, Wires
 from pbtc.circuit.timing.depth import depth
 from pbtc.diagnostics.errors import Code, PbtError
 from pbtc.diagnostics.progress import log
@@ -16,6 +17,7 @@ from pbtc.lower.entry import Entries
 from pbtc.program.statements import Operation
 from pbtc.protocol.methods import Method
 from pbtc.protocol.request import Request
+from pbtc.protocol.rounds import Step, adaptive_steps
 from pbtc.stages import Export, Protocol, Stage, side_by_side
 from pbtc.style import Style
 
@@ -43,6 +45,9 @@ _IN_SCHUR_BASIS = (
     ),
 )
 
+# The protocol's register for each argument of the measurement in rounds.pbt.
+_ALICES = {"ports": "alice", "inputs": "input", "outcome": "outcome"}
+
 
 @dataclass(frozen=True)
 class Construction:
@@ -53,6 +58,7 @@ class Construction:
     method: Method
     style: Style
     cache: LoweringCache
+    may_decide: bool  # Whether Alice may measure between rounds, and branch on the outcome.
 
     def sources(self, in_schur_basis: bool = False) -> tuple[Operation, Operation]:
         """The checked operations that prepare the resource state and that measure."""
@@ -75,10 +81,10 @@ class Construction:
         request, sources = self.request, self.sources()
         entries = self._entries(sources)
         parts = resource, measurement = _exports(entries, sources, _PARTS)
-        if self.method.cancels_with(request.preparation):
+        if in_schur_basis := self.method.cancels_with(request.preparation):
             resource, measurement = _exports(entries, self.sources(True), _IN_SCHUR_BASIS)
         declaration = request.declaration
-        n, d, k = declaration.ports, declaration.dimension, declaration.inputs
+        n, d, k = declaration.ports, declaration.dimension, declaration.teleported
         width, handed = declaration.layout.port_bits, resource.work_qubits
         registers = [
             Register("input", Role.INPUT, range(k * width), k, d),
@@ -90,20 +96,27 @@ class Construction:
         ]
         pattern = ("pattern",) * bool(resource.work)
         work = (*pattern, "work") * bool(measurement.work)
+        stages: tuple[Stage, ...] = (
+            Stage("resource", resource, ("alice", "bob"), pattern),
+            Stage("measurement", measurement, (*_ALICES.values(),), work),
+        )
+        deferred: tuple[Stage, ...] = ()
+        if self.may_decide and declaration.rounds > 1:
+            steps = adaptive_steps(self.checker, request, measurement.source, in_schur_basis)
+            own = (self._stage(step, entries, measurement, work) for step in steps)
+            stages, deferred = (stages[0], *own), stages
         return Protocol(
             "protocol",
             "teleports a state, and undoes its preparation on each of Bob's ports",
             side_by_side(registers),
-            stages=(
-                Stage("resource", resource, ("alice", "bob"), pattern),
-                Stage("measurement", measurement, ("alice", "input", "outcome"), work),
-            ),
+            stages,
             results=("outcome", "bob"),
             parts=dict(zip(("resource", "measurement"), parts, strict=True)),
             method=self.method.name,
             amplification=self.method.amplification(request),
             caveats=self.method.caveats(request),
             preparation=request.preparation.name,
+            deferred=deferred,
         )
 
     def measure(self, circuits: Sequence[Circuit], qubits: int) -> tuple[float, float]:
@@ -111,6 +124,19 @@ class Construction:
         total = self.cache.resources.total(circuits)
         layers = partial(depth, circuits, self.cache.depths)
         return self.style.measure(total.cost, total.two_qubit, qubits, layers)
+
+    def _stage(self, step: Step, entries: Entries, whole: Export, work: tuple[str, ...]) -> Stage:
+        """One step of the measurement `whole`, on those of its registers that the step takes."""
+        measured: Wires = ()
+        if step.decided_by is not None:
+            bits = self.request.declaration.layout.outcome_bits
+            measured = (Slice("outcome", step.decided_by * bits, bits),)
+        with guarded(None):
+            circuit = entries.cheapest(step.source, measured=measured)
+        doc = f"Part of `Teleport`: {step.doc}"
+        export = replace(whole, name=step.name, doc=doc, source=step.source, plain=circuit)
+        given = tuple(_ALICES[parameter.register.name] for parameter in export.given)
+        return Stage("measurement", export, given, work * bool(export.work))
 
     def _entries(self, sources: Iterable[Operation]) -> Entries:
         has_polynomial = self.method.amplification(self.request) is not None

@@ -26,6 +26,11 @@ def warn_of_no_effect(keywords: Iterable[str], reason: str) -> None:
         warn(Diagnostic(WarningCode.IDLE_FLAG, message))
 
 
+def warn_of_idle_side(pair_noise: object, pair_noise_side: object) -> None:
+    if pair_noise is None and pair_noise_side is not None:
+        warn_of_no_effect(["pair_noise_side"], "there is no `--pair-noise`")
+
+
 def warn_of_idle_flags(program: Program, keywords: Mapping[str, Any]) -> None:
     """Warns of flags with no effect. It reads only the syntax, so a scan calls it once."""
     given = [
@@ -34,6 +39,7 @@ def warn_of_idle_flags(program: Program, keywords: Mapping[str, Any]) -> None:
         if (value := keywords.get(name)) is not None
         and not (isinstance(value, str | int) and value == usual)
     ]
+    warn_of_idle_side(keywords.get("pair_noise"), keywords.get("pair_noise_side"))
     protocol, method = program.module.protocol, keywords.get("method")
     if protocol is None or keywords.get("op") is not None:
         warn_of_no_effect(given, "it is about a protocol, and this acts on operations")

@@ -39,7 +39,8 @@ def qsharp_files(
     else:
         protocol = compilation.protocol
         items += entry_points(protocol, start, optimised is not None)
-        every = [*protocol.parts.values(), *exports, *(stage.export for stage in protocol.stages)]
+        staged = (stage.export for stage in (*protocol.deferred, *protocol.stages))
+        every = [*protocol.parts.values(), *exports, *staged]
         exports = [*{export.name: export for export in every}.values()]
         doc = compilation.declaration.doc if compilation.declaration else ""
         about = "\n".join([*[doc] * bool(doc), *(f"Note: {note}." for note in protocol.caveats)])

@@ -51,7 +51,7 @@ class Experiment:
                 help="use smaller parameters; a plain `pbtc build` writes Q#, and a plain "
                 "`pbtc estimate` counts, at any size",
             )
-        protocol = self.protocol
+        protocol = self.protocol.coherent
         results = tuple(protocol.registers[name] for name in protocol.results)
         empty = FlatCircuit((), results, protocol.having(Role.INPUT), protocol.having(Role.ALICE))
         if protocol.calls_user_qsharp:

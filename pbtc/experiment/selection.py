@@ -146,7 +146,10 @@ def _rivals(own: Experiment, profile: str | None) -> Iterator[Experiment]:
 
     options, seen = own.compilation.options, {identity(own)}
     uncomputations = [options.erase]
-    if options.erase == "auto":
+    # Only `--uncompute gates` gives up a protocol's classical decisions.
+    if options.erase == "auto" and own.protocol.deferred:
+        uncomputations.append("measurement")
+    elif options.erase == "auto":
         uncomputations = ["gates"] if profile in (None, "base") else ["gates", "measurement"]
     # A lowering for depth spends both gates and qubits, so it wins no other goal.
     goals = [goal for goal, style in GOALS.items() if goal == options.goal or not style.is_shallow]
@@ -181,6 +184,8 @@ def _obstacle(experiment: Experiment, profile: str | None) -> str | None:
     if max(total.gates, experiment.qubits) > most:
         count, things = max((total.gates, "gates"), (experiment.qubits, "qubits"))
         return f"it has {count:,} {things}, and the optimiser takes at most {most:,}"
+    if experiment.protocol.deferred:
+        return "it branches on Alice's outcomes, and the optimiser needs `--uncompute gates`"
     if profile != "base" and total.branches:
         return "it uncomputes by measurement, and the optimiser needs `--uncompute gates`"
     if profile != "base" and experiment.protocol.calls_user_qsharp:

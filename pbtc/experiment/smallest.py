@@ -6,7 +6,6 @@ its own, and a deterministic protocol may pick its random port classically.
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from itertools import count
 from math import inf
 from typing import NamedTuple
 
@@ -19,11 +18,11 @@ from pbtc.circuit.synthesis.targets import Target
 from pbtc.diagnostics.progress import log
 from pbtc.driver.compilation import Compilation
 from pbtc.driver.idle_flags import warn_of_no_effect
+from pbtc.experiment.apart import joined, measured_qudits, resource_alone
 from pbtc.experiment.circuit import Experiment
 from pbtc.experiment.parts import EXACT_OPTIONS, Parts
 from pbtc.experiment.selection import rank, select
 from pbtc.experiment.synthesised import Synthesised, from_catalogue, search
-from pbtc.results.readout import ShotLayout
 from pbtc.style import DEFAULT_GOAL
 
 # Unless asked for, a search runs only where it usually ends within seconds.
@@ -55,9 +54,11 @@ class Core:
 def smallest_core(compilation: Compilation, wanted: Search) -> Core:
     """The better, under the `--goal`, of the compiled circuit and a synthesised one."""
     options, is_deterministic = compilation.options, not compilation.eigenvalues.can_fail
-    if options.no_optimize:
+    if options.no_optimize or compilation.eigenvalues.declaration.rounds > 1:
         if wanted.seconds is not None:
-            warn_of_no_effect(["search"], "`--no-optimize` switches synthesis off")
+            reason = "synthesis finds only the effects, and a further round needs the state too"
+            off = "`--no-optimize` switches synthesis off"
+            warn_of_no_effect(["search"], off if options.no_optimize else reason)
         return _compiled(compilation)
     exact = Compilation(compilation.program, EXACT_OPTIONS)
     if is_deterministic:
@@ -97,18 +98,19 @@ def _synthesised(parts: Parts, wanted: Search) -> Iterator[Core]:
         return
     if not (measurement := _smallest(parts.measurement, wanted)):
         return
-    ports = Register("ports", Role.BOB, range(2 * parts.side))
-    resource = optimise(FlatCircuit(tuple(parts.gates("resource")), (ports,)))
+    compiled = resource_alone(parts.compilation)
+    resource = optimise(compiled)
     is_small = 2 * parts.side <= limits.SYNTHESISED_QUBITS
     # EPR pairs take one CNOT each, which is the least for their Schmidt rank.
     if is_small and resource.two_qubit > parts.side:
         found = _smallest(parts.resource, wanted)
         if found and (found.two_qubit <= resource.two_qubit or resource.qubits > found.width):
-            resource = FlatCircuit(found.gates, (ports,))
+            resource = replace(compiled, gates=found.gates)
     named = (parts.outcomes[outcome] for outcome in measurement.decoding)
     decoding = {bits: ports for bits, ports in enumerate(named) if ports}
-    circuit = _joined(parts.layout, resource, measurement)
-    yield Core(circuit, decoding, (), is_synthesised=True)
+    read = Register("outcome", Role.OUTCOME, range(measurement.width))
+    measuring = FlatCircuit(measurement.gates, (read,), measured_qudits(parts.layout))
+    yield Core(joined(resource, drop_dead_gates(measuring)), decoding, (), is_synthesised=True)
 
 
 def _smallest(target: Target, wanted: Search) -> Synthesised | None:
@@ -122,20 +124,3 @@ def _smallest(target: Target, wanted: Search) -> Synthesised | None:
         log.info("searching for an exact circuit on %d qubits", target.width)
         known += search(target, wanted.seed, seconds, patience)
     return min(known, key=lambda one: one.two_qubit, default=None)
-
-
-def _joined(layout: ShotLayout, resource: FlatCircuit, measurement: Synthesised) -> FlatCircuit:
-    """The two parts as one circuit, in which the measurement keeps its qubits' numbers."""
-    n, d, k = layout.ports, layout.dimension, layout.inputs
-    side, width = n * layout.port_bits, measurement.width
-    alice, bob = range(side), range(width, width + side)
-    places = dict(zip(resource.measured, (*alice, *bob), strict=True))
-    ancillas = (qubit for qubit in range(resource.qubits) if qubit not in resource.measured)
-    places.update(zip(ancillas, count(bob.stop)))
-    inputs = Register("input", Role.INPUT, range(side, side + k * layout.port_bits), k, d)
-    read = Register("outcome", Role.OUTCOME, range(width))
-    measuring = drop_dead_gates(FlatCircuit(measurement.gates, (read,), (inputs,))).gates
-    results = read, Register("bob", Role.BOB, bob, n, d)
-    empty = FlatCircuit((), results, (inputs,), (Register("alice", Role.ALICE, alice, n, d),))
-    preparing = (gate.renamed(places.__getitem__) for gate in resource.gates)
-    return empty.with_stages([("resource", preparing), ("measurement", measuring)])

@@ -58,6 +58,7 @@ def submission_of(
     assert qir.two_qubit is not None, "no target takes QIR with loops"
     chosen = "".join(f", {name} {value}" for name, value in options.items())
     several = f", {k} inputs" if k > 1 else ""
+    several += f", {declaration.rounds} rounds" if declaration.rounds > 1 else ""
     return Submission(
         name=PurePath(program.name).stem,
         qir=qir.text,

@@ -14,6 +14,7 @@ from pbtc.circuit.instructions import (
     Loop,
     Operation,
     Slice,
+    Wires,
     reachable,
 )
 from pbtc.circuit.passes.validate import validate
@@ -50,30 +51,48 @@ class Entries:
         """Lowers an operation to a circuit whose ancillas and phase gradient start and end at 0."""
         return self._whole(source, self._lowering.operation(source, controlled))
 
-    def cheapest(self, source: s.Operation, controlled: bool = False) -> Operation:
-        """Lowers an operation, with a phase gradient only if it saves more than it costs."""
-        whole, own = self.of(source, controlled), self._lowering
+    def cheapest(
+        self, source: s.Operation, controlled: bool = False, measured: Wires = ()
+    ) -> Operation:
+        """Lowers an operation, with a phase gradient only if it saves more than it costs.
+
+        Any `measured` qubits give its one loop counter, whose lowest value must cost the most.
+        """
+
+        def lowered(lowering: Lowering) -> Operation:
+            return self._whole(source, lowering.operation(source, controlled), measured)
+
+        own = self._lowering
+        whole = lowered(own)
         if own.style.rivals and self._resources.of(whole).total.gates <= _MOST_COMPARED:
             rivals = (Lowering(style, own.budget, own.cache) for style in own.style.rivals)
-            others = (self._whole(source, one.operation(source, controlled)) for one in rivals)
-            return min([whole, *others], key=own.cache.depths.of)
+            return min([whole, *map(lowered, rivals)], key=own.cache.depths.of)
         if GRADIENT not in whole.registers:
             return whole
         tally = self._resources.of(whole)
         is_slight = tally.parts[GRADIENT_ORIGIN].cost < _SLIGHT_SHARE * tally.total.cost
         if is_slight and tally.total.error > _FEW_ANGLES * self._lowering.budget.per_angle:
             return whole
-        bare = self._whole(source, self._lowering.without_gradient().operation(source, controlled))
+        bare = lowered(own.without_gradient())
         return bare if self._resources.of(bare).total.cost <= tally.total.cost else whole
 
-    def _whole(self, source: s.Operation, inner: Operation) -> Operation:
+    def _whole(self, source: s.Operation, inner: Operation, measured: Wires = ()) -> Operation:
         for operation in reachable([inner], self._validated):
             validate(operation)
             self._validated.add(operation)
         registers = tuple(
             (Slice(name, 0, size),) if size else () for name, size in inner.registers.items()
         )
-        body: Block = (Call(inner, registers),)
+        values = tuple(Expr(counter.low) for counter in inner.counters)
+        whole = Operation(
+            f"whole_{inner.name}",
+            inner.registers,
+            (Call(inner, registers, values, measured=measured),),
+            doc=_WHOLE_DOC,
+            origin=inner.origin,
+            wrapped=inner,
+        )
+        body: Block = whole.body
         if size := inner.registers.get(GRADIENT):
             gadget = Call(PrepareGradient(self._lowering.budget.lane, size), registers[-1:])
             prepare = Operation(
@@ -83,15 +102,11 @@ class Entries:
             body = (call, *body, replace(call, adjoint=True))
         # Rounded angles can leave a little amplitude on the ancillas, which must then be reset.
         may_leak = not effects.is_clean_on_any_input(source.body)
-        if may_leak and self._resources.of(inner).total.error > _RELEASABLE:
+        if may_leak and self._resources.of(whole).total.error > _RELEASABLE:
             borrowed = (name for name in (ANCILLAS, GRADIENT) if name in inner.registers)
             resets = tuple(_resets(name, inner.registers[name]) for name in borrowed)
             body = (*resets, *body, *resets)
-        if len(body) == 1:
-            return inner
-        return replace(
-            inner, name=f"whole_{inner.name}", body=body, doc=_WHOLE_DOC, wrapped=inner, built_in=""
-        )
+        return inner if len(body) == 1 and not measured else replace(whole, body=body)
 
 
 def _resets(register: str, size: int) -> Loop:

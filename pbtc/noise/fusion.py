@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pbtc.circuit.flat.gates import FlatGate, Matrix
+from pbtc.noise.channels import ChannelStep
 from pbtc.noise.model import CONTROL_X, CONTROL_Z, TARGET_X, TARGET_Z, Paulis
 
 _MOST_CONTROLS = 5
@@ -61,21 +62,34 @@ class FusedGate:
         return product, flips
 
 
-def fused_gates(gates: Sequence[FlatGate], qubits: int) -> list[FusedGate]:
-    steps = _finishing_early(_fused(gates))
+Step = FusedGate | ChannelStep
+
+
+def fused_gates(
+    gates: Sequence[FlatGate], qubits: int, channels: Sequence[tuple[int, ChannelStep]] = ()
+) -> list[Step]:
+    """The steps of a simulation. Each of the `channels` acts before the gate at its index."""
+    steps, done = list[Step](), 0
+    for index, channel in sorted(channels, key=lambda pair: pair[0]):
+        steps += [*_fused(gates[done:index], done), channel]
+        done = index
+    steps = _finishing_early([*steps, *_fused(gates[done:], done)])
     classical = (1 << qubits) - 1
     for step in reversed(steps):
         step.classical = classical
-        if not all(_keeps_classical(gate, classical) for gate in step.gates):
+        if isinstance(step, ChannelStep):
+            own = sum(1 << qubit for qubit in step.qubits)
+            classical &= -1 if classical & own == own else ~own
+        elif not all(_keeps_classical(gate, classical) for gate in step.gates):
             classical &= ~(1 << step.target)
     return steps
 
 
-def _fused(gates: Sequence[FlatGate]) -> list[FusedGate]:
+def _fused(gates: Sequence[FlatGate], start: int) -> list[FusedGate]:
     """Fuses each gate into the last group on its target, if no later group uses its control."""
     steps: list[FusedGate] = []
     last: dict[int, int] = {}
-    for place, gate in enumerate(gates):
+    for place, gate in enumerate(gates, start):
         # A CZ is the same either way round, and so are the probabilities of its faults.
         forms = [gate]
         if gate.name == "z" and gate.controls:
@@ -97,7 +111,7 @@ def _fits(gate: FlatGate, step: FusedGate) -> bool:
     return gate.target == step.target and len({*step.controls, *gate.controls}) <= _MOST_CONTROLS
 
 
-def _finishing_early(steps: Sequence[FusedGate]) -> list[FusedGate]:
+def _finishing_early(steps: Sequence[Step]) -> list[Step]:
     """Reorders the gates so that the shallowest qubits, such as Bob's, are finished first."""
     reached: dict[int, int] = {}
     for step in steps:

@@ -14,9 +14,9 @@ from pbtc.noise.states import States
 def final_states(gates: Sequence[FlatGate], qubits: int, starts: Keys) -> States:
     """What the gates make of each of the basis states `starts`, as a trajectory each."""
     gates = make_elementary(FlatCircuit(tuple(gates), ())).gates
-    zero, faults = States.zero(qubits, len(starts)), np.zeros((len(starts), len(gates)), np.uint8)
+    zero, faults = States.zero(qubits, len(starts)), np.zeros((len(starts), len(gates)), np.uint16)
     keys = zero.keys | starts.astype(zero.keys.dtype)
     states = States(qubits, zero.trajectories, keys, zero.amplitudes)
     for step in fused_gates(gates, qubits):
-        states = states.after(step, faults[:, step.places])
+        states = states.after(step, faults)
     return states

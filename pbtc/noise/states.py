@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pbtc.circuit.flat.gates import TOLERANCE
-from pbtc.noise.fusion import FusedGate
+from pbtc.noise.channels import ChannelStep
+from pbtc.noise.fusion import FusedGate, Step
 from pbtc.noise.model import Paulis
 
 Bits = NDArray[Any]
@@ -72,8 +73,21 @@ class States:
             )
         ]
 
-    def after(self, step: FusedGate, faults: Paulis) -> States:
-        """Applies fused gates to every trajectory's state, each with its own Pauli `faults`."""
+    def after(self, step: Step, faults: Paulis) -> States:
+        """Applies a step to every trajectory's state, each with its own row of `faults`."""
+        if isinstance(step, ChannelStep):
+            return self._after_channel(step, faults[self.owners, step.place])
+        return self._after_gates(step, faults[:, step.places])
+
+    def _after_channel(self, step: ChannelStep, operators: Paulis) -> States:
+        levels, keys = self.reading(step.qubits), self.keys
+        flips, factors = step.action[0][operators, levels], step.action[1][operators, levels]
+        for place, qubit in enumerate(step.qubits):
+            keys = keys ^ (flips >> place & 1).astype(keys.dtype) << qubit
+        kept = np.flatnonzero(factors)
+        return replace(self, keys=keys[kept], amplitudes=(self.amplitudes * factors)[kept])
+
+    def _after_gates(self, step: FusedGate, faults: Paulis) -> States:
         hit = np.flatnonzero(faults.any(axis=1))
         matrices, flips = step.action(np.vstack([np.zeros_like(faults[:1]), faults[hit]]))
         # An amplitude's `column` is its place among the columns of all those matrices.
@@ -137,12 +151,13 @@ class States:
         weights, owner = np.bincount(branch, self.probabilities[large]), owners[large[is_first]]
         branches = np.bincount(owner, minlength=len(sizes))
         points = np.maximum(1, branches * most // (2 * sizes))[owner]
-        # Each trajectory's weights add up to 1, so its branches end on a whole number.
-        ends = np.cumsum(weights / np.bincount(owner, weights)[owner] * points)
+        # Each trajectory's shares add up to 1, so its branches end on a whole number.
+        shares = weights / np.bincount(owner, weights)[owner]
+        ends = np.cumsum(shares * points)
         offsets = random.random(len(sizes))[owner]
         picks = np.floor(ends + offsets) - np.floor(np.append(0, ends[:-1]) + offsets)
         scale = np.ones(len(self.keys))
-        scale[large] = np.sqrt(picks / points / weights)[branch]
+        scale[large] = np.sqrt(picks / points / shares)[branch]
         kept = np.flatnonzero(scale)
         return replace(self, keys=self.keys[kept], amplitudes=self.amplitudes[kept] * scale[kept])
 

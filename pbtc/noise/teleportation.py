@@ -25,6 +25,7 @@ class Means(NamedTuple):
     state_fidelity: float | None
     state_fidelity_error: float | None
     probabilities: dict[int, float]
+    fault_free: float
 
     @property
     def is_precise(self) -> bool:
@@ -36,9 +37,17 @@ def teleported(
 ) -> Means:
     """Stratified estimates: the exact fault-free trajectory, and up to `samples` faulty ones.
 
-    A faulty trajectory of more than `amplitudes` is resampled.
+    A faulty trajectory of more than `amplitudes` is resampled. If there are no more different
+    trajectories than `samples`, and time allows, each is simulated once and the sums are exact.
     """
     faulty, fault_free = _Sums(trajectories, layout), _Sums(trajectories, layout)
+    if trajectories.faults.patterns <= samples:
+        fault_free.add(trajectories.fault_free())
+        if trajectories.can_list(samples):
+            faulty.is_exact = True
+            for states in trajectories.listed():
+                faulty.add(states)
+            return _weighted(fault_free, faulty)
     for batch in trajectories.faulty(samples, amplitudes):
         for states in batch:
             faulty.add(states)
@@ -53,14 +62,17 @@ def teleported(
 
 
 class _Sums:
-    """Running sums, over trajectories, of the probabilities of success and of the right state."""
+    """Running sums, over trajectories, of the probabilities of success and of the right state.
+
+    The third sum is of their norms, which a channel turns into importance weights.
+    """
 
     def __init__(self, trajectories: Trajectories, layout: ShotLayout) -> None:
         self.trajectories, self._layout = trajectories, layout
         self.named = layout.successes()
-        self.count = 0
-        self.probabilities, self.totals = np.zeros(len(self.named)), np.zeros(2)
-        self.products = np.zeros((2, 2))
+        self.count, self.is_exact = 0, False
+        self.probabilities, self.totals = np.zeros(len(self.named)), np.zeros(3)
+        self.products = np.zeros((3, 3))
 
     def add(self, states: States) -> None:
         layout, trajectories = self._layout, len(states.trajectories)
@@ -70,7 +82,8 @@ class _Sums:
         recorded, place = np.unique(recorded, return_inverse=True)
         weights, owners = np.bincount(place, states.probabilities), recorded >> layout.width
         width, bob = layout.port_bits, layout.inputs * layout.outcome_bits
-        figures = np.zeros((2, trajectories))
+        figures = np.zeros((3, trajectories))
+        figures[2] = np.bincount(owners, weights, trajectories)
         for index, (outcome, ports) in enumerate(self.named.items()):
             theirs = sum((1 << width) - 1 << bob + width * (port - 1) for port in ports)
             is_named = weights * self._read_as(recorded, (1 << bob) - 1, outcome)
@@ -85,12 +98,15 @@ class _Sums:
 
     def standard_error(self, weights: Floats) -> float:
         """The standard error of a Monte Carlo mean, for a weighted sum of the two probabilities."""
-        if not self.count:
+        if self.is_exact or not self.count:
             return 0.0
-        squares = weights @ self.products @ weights - (weights @ self.totals) ** 2 / self.count
-        spread = sqrt(max(0.0, float(squares)) / self.count / max(1, self.count - 1))
+        if not (norm := self.totals[2]):
+            return 0.5
+        excess = np.append(weights, -(weights @ self.totals[:2]) / norm)
+        squares = max(0.0, float(excess @ self.products @ excess))
+        spread = sqrt(squares * self.count / max(1, self.count - 1)) / norm
         # Samples that all agree do not rule out a kind of fault too rare to have been among them.
-        return max(spread, 0.5 / self.count)
+        return max(float(spread), 0.5 / self.count)
 
     def _read_as(self, recorded: Indices, mask: int, wanted: int) -> Floats:
         """The probability that the bits under `mask` read as `wanted`, given readout error."""
@@ -100,15 +116,18 @@ class _Sums:
 
 
 def _weighted(fault_free: _Sums, faulty: _Sums) -> Means:
-    probability = faulty.trajectories.faults.probability
-    each = probability / max(1, faulty.count)
-    success, faithful = ((1 - probability) * fault_free.totals + each * faulty.totals).tolist()
-    means = (1 - probability) * fault_free.probabilities + each * faulty.probabilities
+    scale = 1 - faulty.trajectories.faults.probability
+    # The faulty trajectories' weights are normalised to what the fault-free one leaves.
+    probability = max(0.0, 1 - scale * float(fault_free.totals[2])) if faulty.count else 0.0
+    each = probability / (faulty.totals[2] or 1)
+    success, faithful, _ = (scale * fault_free.totals + each * faulty.totals).tolist()
+    means = scale * fault_free.probabilities + each * faulty.probabilities
     probabilities = dict(zip(faulty.named, means.tolist(), strict=True))
     success_error = probability * faulty.standard_error(np.array([1.0, 0.0]))
     if success < _NEVER:
-        return Means(success, success_error, None, None, probabilities)
+        return Means(success, success_error, None, None, probabilities, 1 - probability)
     # The delta method: to first order, a ratio errs as faithful − fidelity · success does.
     fidelity = min(1.0, faithful / success)
     spread = probability * faulty.standard_error(np.array([-fidelity, 1.0])) / success
-    return Means(min(1.0, success), success_error, fidelity, min(0.5, spread), probabilities)
+    figures = min(1.0, success), success_error, fidelity, min(0.5, spread)
+    return Means(*figures, probabilities, 1 - probability)

@@ -1,6 +1,7 @@
 """Quantum trajectories: sparse simulations of a circuit with sampled faults, up to a limit."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,7 +10,8 @@ from pbtc.circuit.flat.circuit import FlatCircuit
 from pbtc.circuit.flat.elementary import make_elementary
 from pbtc.diagnostics.errors import Code, PbtError, error
 from pbtc.diagnostics.progress import log
-from pbtc.noise.fusion import fused_gates
+from pbtc.noise.channels import ChannelStep, Placed
+from pbtc.noise.fusion import FusedGate, fused_gates
 from pbtc.noise.model import Faults, Noise, Paulis
 from pbtc.noise.states import WORD_BITS, States
 
@@ -25,25 +27,52 @@ _BATCH_GATES = 1 << 22  # Trajectories times gates, which bounds the table of fa
 _AT_ONCE = 1 << 15  # Amplitudes: more would not fit a processor's cache.
 # Work is counted in steps on one amplitude. A gate takes a fixed share, and long keys are slower.
 _GATE_WORK, _LONG_KEY_WORK = 1000, 10
+_LISTED_WORK = 2 * 10**8  # Some seconds.
 
 
 class Trajectories:
     """A Monte Carlo simulator of a circuit under noise. It has sampled `count` trajectories."""
 
-    def __init__(self, circuit: FlatCircuit, noise: Noise, random: np.random.Generator) -> None:
+    def __init__(
+        self,
+        circuit: FlatCircuit,
+        noise: Noise,
+        random: np.random.Generator,
+        channels: Sequence[Placed] = (),
+    ) -> None:
         self.circuit, self.noise, self.random = make_elementary(circuit), noise, random
-        self.faults = Faults(self.circuit.gates, noise)
+        gates, starts = self.circuit.gates, dict(self.circuit.stages)
+        steps = [
+            (starts[stage], ChannelStep(qubits, kraus, place))
+            for place, (stage, qubits, kraus) in enumerate(channels, len(gates))
+        ]
+        self.faults = Faults(gates, noise, [step.probabilities for _, step in steps])
         self.count = 0
         self._qubits = self.circuit.qubits
-        self._steps = fused_gates(self.circuit.gates, self._qubits)
+        self._steps = fused_gates(gates, self._qubits, steps)
         self._work = 0
 
     def fault_free(self) -> States:
         """The exact final state of the trajectory that has no fault."""
         log.info("simulating the fault-free trajectory")
-        none = np.zeros((1, len(self.circuit.gates)), np.uint8)
-        (final,) = self._finals(none, None, self._work + limits.NOISY_WORK)
+        (final,) = self._finals(self.faults.none(1), None, self._work + limits.NOISY_WORK)
         return final
+
+    def can_list(self, most: int) -> bool:
+        """Whether the different trajectories are at most so many, and quick to simulate in all.
+
+        It judges by the fault-free one, which must be the only one so far.
+        """
+        each = self._work - _GATE_WORK * len(self.circuit.gates)
+        return self.faults.patterns <= min(most, _LISTED_WORK / max(1, each))
+
+    def listed(self) -> Iterator[States]:
+        """The exact final state of every faulty trajectory, scaled by its probability's root."""
+        for faults, probabilities in self.faults.listed(self._largest_batch):
+            self.count += len(faults)
+            for states in self._finals(faults, None, self._work + limits.NOISY_WORK):
+                scales = np.sqrt(probabilities)[states.owners + states.trajectories.start]
+                yield replace(states, amplitudes=states.amplitudes * scales)
 
     def faulty(self, samples: int, amplitudes: int) -> Iterator[Iterator[States]]:
         """Batches of faulty trajectories' final states: `samples` in all, or up to the work limit.
@@ -84,15 +113,15 @@ class Trajectories:
                     states, later = states.halves()
                     waiting.append((index, later))
                 step, size = self._steps[index], len(states.keys)
+                gates = len(step.gates) if isinstance(step, FusedGate) else 0
                 slowness = _LONG_KEY_WORK if states.keys.dtype == object else 1
-                self._work += size * slowness + _GATE_WORK * len(step.gates)
+                self._work += size * slowness + _GATE_WORK * gates
                 if size > limits.SIMULATED_AMPLITUDES:
                     raise _refusal(f"needs more than {limits.SIMULATED_AMPLITUDES:,} amplitudes")
                 if self._work > most_work:
                     raise _refusal("would take too long")
-                states = states.after(
-                    step, faults[states.trajectories.start : states.trajectories.stop, step.places]
-                )
+                own = faults[states.trajectories.start : states.trajectories.stop]
+                states = states.after(step, own)
                 if amplitudes and len(states.keys) > size:
                     states = states.resampled(step.classical, amplitudes, self.random)
             yield states

@@ -15,7 +15,8 @@ from pbtc.syntax import tree
 from pbtc.theory.weights import optimal_deterministic_weights
 
 _REQUIRED = ("ports", "dimension", "measurement", "resource")
-_FIELDS = (*_REQUIRED, "inputs")
+_COUNTS = ("inputs", "rounds")
+_FIELDS = (*_REQUIRED, *_COUNTS)
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class Declaration:
     ports: int
     dimension: int
     inputs: int
+    rounds: int
     g_cell: Function
     g_diagram: Function
     weights: Function | NamedWeights
@@ -37,9 +39,19 @@ class Declaration:
         return Expr(self.ports), Expr(self.dimension)
 
     @property
+    def teleported(self) -> int:
+        """How many qudits are teleported, at once or in rounds."""
+        return self.inputs * self.rounds
+
+    @property
+    def measured_ports(self) -> range:
+        """How many ports Alice measures in each round."""
+        return range(self.ports, self.ports - self.rounds, -1)
+
+    @property
     def layout(self) -> ShotLayout:
         """How the result bits of one shot decode."""
-        return ShotLayout(self.ports, self.dimension, self.ports.bit_length(), self.inputs)
+        return ShotLayout(self.ports, self.dimension, self.ports.bit_length(), self.teleported)
 
     @property
     def has_epr_pairs(self) -> bool:
@@ -49,11 +61,15 @@ class Declaration:
         return isinstance(self.weights, NamedWeights) and self.weights.name == name
 
 
+def _counts() -> dict[str, int]:
+    return dict(zip(_COUNTS, (limits.PORTS, limits.ROUNDS), strict=True))
+
+
 def read_declaration(checker: Checker) -> Declaration:
     fields = declared_fields(checker)
     values = {name: checker.value(field) for name, field in fields.items()}
     spans = {name: field.span for name, field in fields.items()}
-    sizes = {"inputs": 1}
+    sizes = {"inputs": 1, "rounds": 1}
 
     def size(name: str, least: int, most: int) -> None:
         sizes[name] = coerce.constant(checker.frame(), values[name], spans[name])
@@ -71,24 +87,33 @@ def read_declaration(checker: Checker) -> Declaration:
         [
             partial(size, "ports", 1, limits.PORTS),
             partial(size, "dimension", 2, limits.DIMENSION),
-            *([partial(size, "inputs", 1, limits.PORTS)] if "inputs" in fields else []),
+            *(partial(size, name, 1, most) for name, most in _counts().items() if name in fields),
             measurement,
             resource,
         ]
     )
-    n, d, k = sizes["ports"], sizes["dimension"], sizes["inputs"]
-    if k > n:
-        message = f"`inputs` is {k:,}, but each needs a port of its own and `ports` is {n:,}"
-        raise error(Code.PROTOCOL, message, spans["inputs"], help="use more ports or fewer inputs")
+    n, d, k, rounds = sizes["ports"], sizes["dimension"], sizes["inputs"], sizes["rounds"]
+    for name in _COUNTS:
+        if (count := sizes[name]) > n:
+            message = (
+                f"`{name}` is {count:,}, but each needs a port of its own and `ports` is {n:,}"
+            )
+            raise error(Code.PROTOCOL, message, spans[name], help=f"use more ports or fewer {name}")
+    if k > 1 and rounds > 1:
+        message = (
+            f"`rounds` is {rounds:,} and `inputs` is {k:,}, but recycling needs the state after "
+            "the measurement, which pbtc restores only for one input"
+        )
+        raise error(Code.PROTOCOL, message, spans["rounds"], help="set one of the two to 1")
     doc = _node(checker).doc
-    return Declaration(n, d, k, *measurement(), _for_inputs(resource(), k), fields, doc)
+    return Declaration(n, d, k, rounds, *measurement(), _for_inputs(resource(), k), fields, doc)
 
 
-def declared_inputs(checker: Checker) -> int:
-    """The protocol's number of `inputs`, clamped to its range, without validating the rest."""
-    field = declared_fields(checker).get("inputs")
-    k = coerce.constant(checker.frame(), checker.value(field), field.span) if field else 1
-    return min(max(k, 1), limits.PORTS)
+def least_ports(checker: Checker) -> int:
+    """The ports that the protocol's `inputs` or `rounds` need, without validating the rest."""
+    fields = (field for name, field in declared_fields(checker).items() if name in _COUNTS)
+    counts = (coerce.constant(checker.frame(), checker.value(one), one.span) for one in fields)
+    return min(max([1, *counts]), limits.PORTS)
 
 
 def _node(checker: Checker) -> tree.Protocol:

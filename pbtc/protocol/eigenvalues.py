@@ -30,11 +30,14 @@ from pbtc.theory.amplification.spectrum import (
 from pbtc.theory.diagrams import Shapes, addable, count_diagrams, largest_size, sample_diagrams
 from pbtc.theory.dimensions import Floats
 from pbtc.theory.merit import (
+    CellAcceptance,
+    DiagramAcceptance,
     Merit,
     figures_of_merit,
     optimal_probabilistic_figures,
     standard_figures,
 )
+from pbtc.theory.recycling import recycled_figures
 from pbtc.theory.sampled import sampled_figures, sampled_standard_figures
 
 _CHECKED_DIAGRAMS = 100_000
@@ -55,22 +58,37 @@ class Eigenvalues:
         return self._g(self.declaration.g_diagram, shapes, None)
 
     @cached_property
+    def acceptances(self) -> tuple[CellAcceptance, DiagramAcceptance]:
+        """`g_cell` and `g_diagram`, which for a constant G need not evaluate the source."""
+        if not (constants := self.checked_constants()):
+            return self.g_cell, self.g_diagram
+        return (
+            lambda shapes, _: np.full(len(shapes), constants[0]),
+            lambda shapes: np.full(len(shapes), constants[1]),
+        )
+
+    @cached_property
     def constant_g(self) -> tuple[Ratio | Real, Ratio | Real] | None:
         """The measurement's two acceptance probabilities, if the Young diagram changes neither."""
         declaration, span = self.declaration, self.declaration.fields["measurement"].span
-        n, d, frame = declaration.ports, declaration.dimension, self._checker.frame()
+        d, frame = declaration.dimension, self._checker.frame()
         with guarded(span):
             g_cell, *others = {
                 constant_of(frame, declaration.g_cell, n - 1, d, [Expr(row)], span)
+                for n in declaration.measured_ports
                 for row in range(1, d + 1)
             }
-            g_diagram = constant_of(frame, declaration.g_diagram, n, d, [], span)
-        return None if others or g_cell is None or g_diagram is None else (g_cell, g_diagram)
+            g_diagram, *more = {
+                constant_of(frame, declaration.g_diagram, n, d, [], span)
+                for n in declaration.measured_ports
+            }
+        varies = others or more
+        return None if varies or g_cell is None or g_diagram is None else (g_cell, g_diagram)
 
     @property
     def can_fail(self) -> bool:
         """Whether the measurement may announce failure: whether G is not the constant 1."""
-        return self._checked_constants() != (1, 1)
+        return self.checked_constants() != (1, 1)
 
     @cached_property
     def accepts_diagrams(self) -> bool:
@@ -93,7 +111,7 @@ class Eigenvalues:
 
     def fidelity_loss(self) -> WeightedLoss | WorstLoss:
         """How amplification changes the protocol's fidelity and success probability."""
-        declaration, constants = self.declaration, self._checked_constants()
+        declaration, constants = self.declaration, self.checked_constants()
         n, d, k = declaration.ports, declaration.dimension, declaration.inputs
         g = Acceptance(*constants) if constants else Acceptance(1, 0, self._heights)
         return loss_of(n, d, k, g, self.weights, declaration.has_epr_pairs)
@@ -127,13 +145,13 @@ class Eigenvalues:
     def needs_listing(self) -> bool:
         """Whether theory can give this protocol's figures only by listing every Young diagram."""
         declaration = self.declaration
-        return not (
+        return declaration.rounds > 1 or not (
             self._has_closed_form or (declaration.has_epr_pairs and declaration.inputs == 1)
         )
 
     def figures(self) -> Merit:
         """Fidelity and success probability: exact, or sampled if there are too many terms."""
-        declaration, constants = self.declaration, self._checked_constants()
+        declaration, constants = self.declaration, self.checked_constants()
         n, d, k = declaration.ports, declaration.dimension, declaration.inputs
         listed = n <= largest_size(d)
         if not listed and self.needs_listing:
@@ -143,9 +161,12 @@ class Eigenvalues:
             )
             hint = f"use at most {largest_size(d):,} ports at this dimension"
             field = "inputs" if declaration.has_epr_pairs else "resource"
+            field = "rounds" if declaration.rounds > 1 else field
             raise error(Code.LIMIT, message, declaration.fields[field].span, help=hint)
+        if declaration.rounds > 1:
+            return recycled_figures(n, d, declaration.rounds, *self.acceptances, self.weights())
         if constants is None:
-            g = self.g_cell, self.g_diagram
+            g = self.acceptances
             if listed:
                 return Merit(*figures_of_merit(n, d, *g, self.weights()))
             return sampled_figures(n, d, *g)
@@ -159,15 +180,16 @@ class Eigenvalues:
 
     def check(self) -> list[str]:
         """Refuses an acceptance probability outside [0, 1]. Gives a note if it only sampled."""
-        if self._checked_constants():
+        if self.checked_constants():
             return []
         n, d = self.declaration.ports, self.declaration.dimension
         total = count_diagrams(n, d)
         tried = total if total <= _CHECKED_DIAGRAMS else _SAMPLED_DIAGRAMS
-        smaller, larger = (sample_diagrams(size, d, tried) for size in (n - 1, n))
-        for row in range(1, d + 1):
-            self.g_cell(smaller[addable(smaller, row)], row)
-        self.g_diagram(larger[larger[:, -1] == 0])
+        for ports in self.declaration.measured_ports:
+            smaller, larger = (sample_diagrams(size, d, tried) for size in (ports - 1, ports))
+            for row in range(1, d + 1):
+                self.g_cell(smaller[addable(smaller, row)], row)
+            self.g_diagram(larger[larger[:, -1] == 0])
         if tried == total:
             return []
         many = f"{total:,}" if total < 10**15 else f"about {Decimal(total):.0e}"
@@ -180,7 +202,7 @@ class Eigenvalues:
     def _has_closed_form(self) -> bool:
         return self.declaration.has_resource("optimal_probabilistic") and bool(self.constant_g)
 
-    def _checked_constants(self) -> tuple[float, float] | None:
+    def checked_constants(self) -> tuple[float, float] | None:
         """The constant acceptance probabilities, validated. Several inputs must have them."""
         declaration = self.declaration
         if self.constant_g:

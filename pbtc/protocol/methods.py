@@ -14,6 +14,7 @@ from pbtc.check.state.values import Value
 from pbtc.diagnostics.errors import Code, PbtError, error
 from pbtc.diagnostics.progress import log
 from pbtc.program.statements import Operation
+from pbtc.protocol import rounds
 from pbtc.protocol.declaration import Declaration
 from pbtc.protocol.padding import Choices, promising_paddings, unpadded
 from pbtc.protocol.preparations import Preparation
@@ -58,6 +59,30 @@ def _needs_one_input(request: Request) -> Objection | None:
     return None
 
 
+def _needs_one_round(request: Request) -> Objection | None:
+    if (count := request.declaration.rounds) > 1:
+        return Objection(f"it builds one round, and `rounds` is {count:,}", "rounds")
+    return _needs_one_input(request)
+
+
+def _for_these_rounds(method: "Method", request: Request) -> "Method":
+    """The sweep's circuit for several rounds, if this protocol has them."""
+    if request.declaration.rounds == 1:
+        return method
+    return replace(
+        method,
+        file=rounds.FILE,
+        entry="measure_in_rounds",
+        in_schur_basis="rounds_in_schur_basis",
+        arguments=_sizes_rounds_g_and_restore,
+    )
+
+
+def _sizes_rounds_g_and_restore(request: Request) -> tuple[Value, ...]:
+    n, d, *rest = _sizes_g_and_restore(request)
+    return n, d, Expr(request.declaration.rounds), *rest
+
+
 def _sizes_g_and_phases(request: Request, padded: Choices | None = None) -> tuple[Value, ...]:
     declaration, g = request.declaration, request.eigenvalues.constant_g
     assert g
@@ -100,6 +125,8 @@ def _padded_variants(method: "Method", request: Request) -> list["Method"]:
 
 
 def _needs_no_diagram(request: Request) -> Objection | None:
+    if request.declaration.rounds > 1:
+        return Objection("it cannot restore the state, as a further round needs", "rounds")
     if request.restore:
         return Objection("it cannot restore the state, as `--restore` asks")
     if request.eigenvalues.constant_g:
@@ -149,7 +176,7 @@ class Method:
     contends: Callable[[Request, Style], bool] = lambda request, style: True
     # The entry's compile-time arguments, and why the method does not apply, if it does not.
     arguments: Callable[[Request], tuple[Value, ...]] = _sizes_g_and_restore
-    obstacle: Callable[[Request], Objection | None] = _needs_one_input
+    obstacle: Callable[[Request], Objection | None] = _needs_one_round
     # The method with the entry and arguments that suit a request.
     adapted: Callable[["Method", Request], "Method"] = lambda method, request: method
     # Other circuits of this method that may have a lower fault-tolerant cost.
@@ -205,6 +232,8 @@ METHODS = {
             "sweep",
             "measure_by_sweep",
             "sweep_in_schur_basis",
+            obstacle=_needs_one_input,
+            adapted=_for_these_rounds,
         ),
         Method(
             "qpe-standard",

@@ -11,6 +11,7 @@ from pbtc.diagnostics import arguments
 from pbtc.driver.program import Program
 from pbtc.files.output import HTML_COMMENT, write_file
 from pbtc.noise.model import Noise
+from pbtc.noise.pairs import PairNoise
 from pbtc.report.page import page
 from pbtc.report.study import Study
 from pbtc.results.display import Result, Table, note_lines
@@ -42,10 +43,14 @@ class Report(Result):
 
 
 def report(
-    program: Program, options: Mapping[str, Any], model: PhysicalModel, noise: Noise | None
+    program: Program,
+    options: Mapping[str, Any],
+    model: PhysicalModel,
+    noise: Noise | None,
+    pairs: PairNoise | None,
 ) -> Report:
     """Builds the HTML report. Bad input raises; a section that fails becomes a note."""
-    study = Study(program, options, model, noise)
+    study = Study(program, options, model, noise, pairs)
     from pbtc.report.sections import sections  # Loads matplotlib.
 
     made = sections(study)

@@ -89,10 +89,24 @@ def noise_chart(points: Mapping[int, ProtocolRun]) -> str:
         axes.plot(ports, noisy, "o-", color=BLUE, ms=4, label="under noise", zorder=3)
         axes.vlines(ports, noisy - spread, noisy + spread, color=BLUE)
         if not np.isnan(ideal).all():
-            axes.plot(ports, ideal, ".:", color=GREEN, label="without noise")
+            label = "noisy pairs alone" if runs[0].pair_noise else "without noise"
+            axes.plot(ports, ideal, ".:", color=GREEN, label=label)
         if bound := runs[0].classical_bound:
             axes.axhline(bound, color=ORANGE, linestyle="--", label="classical bound")
         axes.set_xticks(ports)
+        return _with_legend(figure)
+
+
+def threshold_chart(thresholds: Mapping[str, Mapping[int, float]], own: int) -> str:
+    """Charts, for each channel, the rate at which the classical bound is lost against n."""
+    with styled():
+        figure, axes = _chart("ports n", "rate that loses the classical bound")
+        looks = zip(thresholds.items(), _COLOURS, _MARKERS, cycle(_LINES), strict=False)
+        for (name, by_ports), colour, marker, dashes in looks:
+            axes.plot([*by_ports], [*by_ports.values()], marker + dashes, color=colour, label=name)
+        axes.set(xscale="log", ylim=(-0.03, 1.05))
+        _log_ticks(axes.xaxis)
+        _mark_ports(axes, own, 0.02)
         return _with_legend(figure)
 
 

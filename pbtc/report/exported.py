@@ -25,7 +25,7 @@ _KEY = (
 
 def protocol_gates(section: Section, study: Study, protocol: Declaration) -> None:
     own = protocol.ports
-    smaller = [n for n in _SMALL_PORTS if protocol.inputs <= n < own and study.ports_parameter]
+    smaller = [n for n in _SMALL_PORTS if protocol.teleported <= n < own and study.ports_parameter]
     # Every port takes at least one gate and two qubits, so a large n need not be compiled.
     for n in [own] * (2 * own < _MOST_QUBITS) + smaller:
         title = f"The whole experiment at n = {n}, for the state +"

@@ -32,6 +32,8 @@ def under_noise(section: Section, study: Study, protocol: Declaration) -> None:
         f"bit flips with {noise.readout:g}. The fidelity is that of the state `+`, given success. "
         "Each ± is one standard error."
     )
+    if study.pairs:
+        section.say(f"There is also {study.pairs}, which the ideal figure includes.")
     section.say(_verdict(points))
     if is_drawn := len(points) > 1:
         chart = charts.noise_chart(points)
@@ -47,18 +49,18 @@ def under_noise(section: Section, study: Study, protocol: Declaration) -> None:
         )
         rows.append([str(n), f"{point.qubits:,}", f"{point.two_qubit:,}", *figures])
     section.table(rows, folded=is_drawn)
-    flags = {**noise.keywords, "shots": _TRAJECTORIES, "seed": _SEED}
+    flags = {**study.noise_flags, "shots": _TRAJECTORIES, "seed": _SEED}
     section.commands([study.command("run", list(points), **flags)])
 
 
 def _simulated(
     section: Section, study: Study, protocol: Declaration
 ) -> Iterator[tuple[int, ProtocolRun]]:
-    sampling = Sampling(_TRAJECTORIES, _SEED, 0.0, study.noise)
+    sampling = Sampling(_TRAJECTORIES, _SEED, 0.0, study.noise, study.pairs)
     for n in _PORTS:
-        if n < protocol.inputs or not (study.ports_parameter or n == protocol.ports):
+        if n < protocol.teleported or not (study.ports_parameter or n == protocol.ports):
             continue
-        if protocol.dimension ** (2 * (n + protocol.inputs)) > _AMPLITUDES:
+        if protocol.dimension ** (2 * (n + protocol.teleported)) > _AMPLITUDES:
             return
         result = None
         with section.attempt(f"n = {n} under noise"):

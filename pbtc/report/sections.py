@@ -12,7 +12,7 @@ from pbtc.diagnostics.progress import log
 from pbtc.driver.options import as_flags
 from pbtc.protocol.declaration import Declaration
 from pbtc.protocol.methods import BEST
-from pbtc.report import charts, exported, noisy, trends
+from pbtc.report import charts, exported, noisy, pairs, trends
 from pbtc.report.bratteli import bratteli_picture, drawn_ports
 from pbtc.report.circuit import circuit_picture
 from pbtc.report.page import Section
@@ -42,6 +42,7 @@ def sections(study: Study) -> list[Section]:
     plan: dict[str, Callable[[Section], None]] = {}
     if protocol := study.protocol:
         plan["Fidelity and success"] = lambda s: trends.merit(s, study, protocol)
+        plan["Noisy pairs"] = lambda s: pairs.noisy_pairs(s, study, protocol)
         plan["Under a machine's noise"] = lambda s: noisy.under_noise(s, study, protocol)
         plan["Cost of each method"] = lambda s: trends.methods(s, study, protocol)
     if counted:
@@ -104,7 +105,7 @@ def _summary(section: Section, study: Study, counted: Sequence[Subject]) -> None
     section.say(
         f"Cost is Toffoli + T/4 + 6 · rotations. Made by pbtc {version('pbtc')} with {flags}."
     )
-    assumed = asdict(study.model) | (study.noise.keywords if protocol else {})
+    assumed = asdict(study.model) | (study.noise_flags if protocol else {})
     section.commands([study.command("report", (), **assumed)])
 
 
@@ -168,8 +169,8 @@ def _bratteli(section: Section, protocol: Declaration) -> None:
         "cell away, which gives an irrep `(λ, ∅)`, or adds a dual cell (orange), which gives "
         "`(μ, □)`. The paths to an irrep label its Gelfand-Tsetlin basis."
     )
-    if protocol.inputs > 1:
-        section.say(f"Only the first of the {protocol.inputs:,} inputs is drawn.")
+    if protocol.teleported > 1:
+        section.say(f"Only the first of the {protocol.teleported:,} inputs is drawn.")
     if drawn < n:
         section.say(
             f"This is the Bratteli diagram for n = {drawn}. That for n = {n:,} has the same levels "

@@ -16,6 +16,7 @@ from pbtc.driver.compilation import Compilation, compiled
 from pbtc.driver.options import as_flags, without_aliases
 from pbtc.driver.program import Program
 from pbtc.noise.model import Noise
+from pbtc.noise.pairs import PairNoise
 from pbtc.protocol.methods import usual_method
 from pbtc.syntax import tree
 
@@ -57,8 +58,10 @@ class Study:
         options: Mapping[str, Any],
         model: PhysicalModel,
         noise: Noise | None = None,
+        pairs: PairNoise | None = None,
     ) -> None:
         self.program, self.model, self.noise = program, model, noise or _DEFAULT_NOISE
+        self.pairs = pairs
         self.compilation = counted(program, options)
         # The options that the user gave, as plain values.
         self.options = {
@@ -66,7 +69,7 @@ class Study:
         }
         self.protocol = self.compilation.declaration
         self.notes: list[str] = []
-        if noise and not self.protocol:
+        if (noise or pairs) and not self.protocol:
             self.notes.append("noise is drawn only for a protocol; `pbtc run` takes an operation")
         try:
             self.compilation.check()
@@ -104,6 +107,10 @@ class Study:
             same = True  # Each size that the file refuses gets a note of its own.
         return field.text if same else None
 
+    @property
+    def noise_flags(self) -> dict[str, Any]:
+        return self.noise.keywords | (self.pairs.keywords if self.pairs else {})
+
     def at(self, ports: int) -> Program:
         name = self.ports_parameter
         return self.program.with_parameters({name: ports}) if name else self.program
@@ -116,7 +123,7 @@ class Study:
         defines = {name: str(value) for name, value in self.program.parameters.items()}
         if ports and self.ports_parameter:
             defines[self.ports_parameter] = ",".join(map(str, ports))
-        given = {} if verb == "theory" else {**self.options, **more}
+        given = more if verb == "theory" else {**self.options, **more}
         flags = {name: given[name] for name in (*self.flags, *given) if name in given}
         return command_line(verb, self.program.name, defines, as_flags(flags))
 

@@ -14,9 +14,11 @@ from pbtc.report.page import Section
 from pbtc.report.study import Study
 from pbtc.style import DEFAULT_GOAL
 from pbtc.theory.diagrams import count_diagrams
+from pbtc.theory.dimensions import count_equal_weights
 
 _THEORY_PORTS = (1, 2, 3, 4, 5, 6, 7, 8, 10, 14, 20, 30, 50, 70, 100, 200, 500, 1000)
 _THEORY_DIAGRAMS = 20_000
+_RECYCLED_AMPLITUDES = 1_000_000
 _VERIFIED_PORTS = range(1, 7)
 _VERIFIED_WORK = 3e7  # Gates times a bound on the amplitudes: about a second.
 _VERIFIED_AMPLITUDES = 2**14
@@ -29,18 +31,24 @@ _FIXED = (
 )
 
 
+def theory_ports(study: Study, protocol: Declaration) -> list[int]:
+    """The program's own number of ports, and the others at which theory is quick."""
+    d, paths = protocol.dimension, count_equal_weights(protocol.dimension, protocol.rounds)
+
+    def is_quick(diagrams: int) -> bool:
+        is_long = protocol.rounds > 1 and diagrams * paths > _RECYCLED_AMPLITUDES
+        return diagrams <= _THEORY_DIAGRAMS and not is_long
+
+    sizes = (n for n in _THEORY_PORTS if study.ports_parameter and protocol.teleported <= n)
+    return sorted({protocol.ports, *(n for n in sizes if is_quick(count_diagrams(n, d)))})
+
+
 def merit(section: Section, study: Study, protocol: Declaration) -> None:
-    own, d = protocol.ports, protocol.dimension
-    ports = [
-        n
-        for n in _THEORY_PORTS
-        if protocol.inputs <= n and count_diagrams(n, d) <= _THEORY_DIAGRAMS
-    ]
+    own = protocol.ports
     if not study.ports_parameter:
         section.notes.append(_FIXED)
-        ports = []
     curve: list[Theory] = []
-    for n in sorted({*ports, own}):
+    for n in theory_ports(study, protocol):
         with section.attempt(f"theory at n = {n:,}"):
             curve.append(study.theory_at(n))
     if not curve:
@@ -61,6 +69,8 @@ def merit(section: Section, study: Study, protocol: Declaration) -> None:
         rows.append([f"{point.ports:,}", *cells[0], f"{1 - point.fidelity:.4e}", *cells[1]])
     goal = study.options.get("goal", DEFAULT_GOAL)
     text = "Both come from the closed forms. F is the entanglement fidelity, not divided by p."
+    if protocol.rounds > 1:
+        text += f" Each is for all {protocol.rounds} rounds together."
     for point in curve:
         if point.fidelity_error:
             text += f" At n = {point.ports:,} it is sampled, to ±{point.fidelity_error:.0e}."
@@ -83,7 +93,7 @@ def _verified(
     section: Section, study: Study, ports: Sequence[int], protocol: Declaration
 ) -> Iterator[tuple[int, Verification]]:
     for n in ports:
-        amplitudes = protocol.dimension ** (2 * (n + protocol.inputs))
+        amplitudes = protocol.dimension ** (2 * (n + protocol.teleported))
         if n not in _VERIFIED_PORTS or amplitudes > _VERIFIED_AMPLITUDES:
             return
         result = None
@@ -141,7 +151,7 @@ def _counted_ports(study: Study, protocol: Declaration, method: Method) -> list[
     is_quick = method.largest_dimension > limits.SCHUR_DIMENSION and protocol.has_epr_pairs
     ports = _COUNTED_PORTS.get(protocol.dimension, _WIDE_PORTS if is_quick else ())
     # The program's own n stands in for a size next to it.
-    others = (n for n in ports if protocol.inputs <= n and not 2 / 3 < n / own < 3 / 2)
+    others = (n for n in ports if protocol.teleported <= n and not 2 / 3 < n / own < 3 / 2)
     return sorted({own, *others}) if study.ports_parameter else [own]
 
 

@@ -31,6 +31,7 @@ class ProtocolRun(RunResult):
     `classical_bound` is the best state fidelity without entanglement, and None if several qudits
     are teleported. Gate noise adds the circuit's `qubits` and `two_qubit` gates, the probability
     `fault_free` that no gate fails, and the Monte Carlo `trajectories` (also named `draws`).
+    So does `pair_noise`, on `pair_noise_side`, which `expected` includes.
     """
 
     expected: Mapping[str, float | None]
@@ -40,6 +41,8 @@ class ProtocolRun(RunResult):
     fault_free: float | None = None
     draws: int | None = None
     notes: tuple[str, ...] = ()
+    pair_noise: str | None = None
+    pair_noise_side: str | None = None
 
     @property
     def trajectories(self) -> int | None:
@@ -58,7 +61,8 @@ class ProtocolRun(RunResult):
         return self.margin is not None and self.margin > 2 * (self.state_fidelity_error or 0) + _TIE
 
     def as_dict(self) -> dict[str, object]:
-        more = () if self.draws is None else _OF_NOISY_GATES
+        more: tuple[str, ...] = () if self.draws is None else _OF_NOISY_GATES
+        more += ("pair_noise", "pair_noise_side") if self.pair_noise else ()
         fields = super().as_dict() | {name: getattr(self, name) for name in more}
         return fields | notes_key(self.notes)
 
@@ -74,6 +78,7 @@ class ProtocolRun(RunResult):
             rows.append(("margin", f"{self.margin:+.4f} ± {self.state_fidelity_error:.4f}"))
         return [
             *rows,
+            *[("pair noise", f"{self.pair_noise}, {self.pair_noise_side}")] * bool(self.pair_noise),
             ("circuit", f"{self.two_qubit:,} two-qubit gates on {self.qubits:,} qubits"),
             ("fault-free shots", f"{self.fault_free:.1%}"),
             ("trajectories", f"{self.draws:,}"),

@@ -44,12 +44,18 @@ _RUN_HEADINGS = {
     "margin": "margin",
 }
 _MARGIN = (
-    "Each ± is one standard error. The ideal state fidelity is theory's, without noise. The margin "
+    "Each ± is one standard error. The ideal state fidelity is theory's, {}. The margin "
     "is the state fidelity less the classical bound 2/(d + 1)."
 )
 _SHOWN_STATES = 4
 # A protocol's columns that are left out of a terminal's table while every row has this value.
-_DEFAULT_VALUES = {"inputs": 1, "fidelity_error": 0, "success_error": 0}
+_DEFAULT_VALUES = {
+    "inputs": 1,
+    "rounds": 1,
+    "fidelity_error": 0,
+    "success_error": 0,
+    "recycling_fidelity": None,
+}
 _FORMATS = {
     "cost": ",.0f",
     "fidelity": ".10f",
@@ -130,8 +136,9 @@ def table_footnote(results: Sequence[PointResult]) -> str:
         return f"{searched}."
     if any(isinstance(r, OperationRun) and len(r.states) > _SHOWN_STATES for r in results):
         return f"These are the {_SHOWN_STATES} likeliest readings of each point. `--csv` has all."
-    if any(isinstance(result, ProtocolRun) and result.margin is not None for result in results):
-        return _MARGIN
+    runs = (one for one in results if isinstance(one, ProtocolRun) and one.margin is not None)
+    if run := next(runs, None):
+        return _MARGIN.format("with the noisy pairs alone" if run.pair_noise else "without noise")
     return ""
 
 

@@ -18,6 +18,7 @@ from pbtc.diagnostics.errors import Code, PbtError, did_you_mean, error, out_of_
 from pbtc.driver.compilation import Compilation, compiled
 from pbtc.driver.options import Options, without_aliases
 from pbtc.driver.program import Program
+from pbtc.noise import pairs
 from pbtc.noise.model import KEYWORDS
 from pbtc.protocol.methods import BEST
 from pbtc.scan.columns import PointResult
@@ -25,11 +26,11 @@ from pbtc.style import COUNTING_GOAL
 
 _CIRCUIT = tuple(option.name for option in fields(Options))
 _MODEL = tuple(option.name for option in fields(PhysicalModel))
-_SAMPLING = ("shots", "seed", "noise", *KEYWORDS)
+_SAMPLING = ("shots", "seed", "noise", *KEYWORDS, *pairs.KEYWORDS)
 _INPUT = ("state", "values", "show")
 _KEYWORDS = {
     "estimate": (*_CIRCUIT, *_MODEL, *FIGURES, "physical", "experiment"),
-    "theory": (*FIGURES,),
+    "theory": (*FIGURES, *pairs.KEYWORDS),
     "verify": _CIRCUIT,
     "run": (*_CIRCUIT, *_SAMPLING, *_INPUT),
 }
@@ -60,7 +61,7 @@ def changed_options(command: str, options: Mapping[str, Any]) -> dict[str, Any]:
     """The scan options, from `plain_options`, whose values differ from the defaults."""
     is_counting = command == "estimate" and not options.get("experiment")
     usual = _plain({"goal": COUNTING_GOAL} if is_counting else {}) | {"physical": True}
-    usual["state"] = "+"
+    usual |= {"state": "+", "pair_noise_side": pairs.DEFAULT_SIDE}
     return {name: value for name, value in options.items() if value not in (usual.get(name), None)}
 
 
@@ -75,7 +76,7 @@ def optional_key(command: str, program: Program, options: Mapping[str, Any]) -> 
         return None
     if command == "run":
         # With several inputs the shots decide which outcomes are listed, so no key is the last.
-        return f"outcomes_{protocol.ports if protocol.inputs == 1 else 'unknown'}"
+        return f"outcomes_{protocol.ports if protocol.teleported == 1 else 'unknown'}"
     return "amplification_degree" if options.get("method") or protocol.inputs > 1 else None
 
 
@@ -115,7 +116,9 @@ def result_at(command: str, program: Program, options: Mapping[str, Any]) -> Poi
         circuit, wanted = _only(options, _CIRCUIT), _only(options, ("physical", "experiment"))
         return smallest_circuit(program, circuit, goals, _model(options), **wanted)
     compilation = compiled_for(command, program, options)
-    return smallest_protocol(compilation, goals) if command == "theory" else verify(compilation)
+    if command == "theory":
+        return smallest_protocol(compilation, goals, _sampling(options).pairs)
+    return verify(compilation)
 
 
 def _plain(options: Mapping[str, Any]) -> dict[str, Any]:
@@ -129,6 +132,7 @@ def _plain(options: Mapping[str, Any]) -> dict[str, Any]:
         "seed": sampling.seed,
         "noise": sampling.noise,
         **(sampling.machine.keywords if sampling.machine else {}),
+        **(sampling.pairs.keywords if sampling.pairs else {}),
         "state": None if state is None else inputs.state_text(state),
         "values": inputs.plain_values(options.get("values")),
         "show": inputs.register_names(options.get("show")),

@@ -1,6 +1,7 @@
 """Dimensions of the irreps of S_n (d_μ) and U(d) (m_μ), in forms that cannot overflow."""
 
 from collections.abc import Iterator
+from math import comb
 
 import numpy as np
 from numpy.typing import NDArray
@@ -59,6 +60,17 @@ def removal_shares(shapes: Shapes, row: int) -> Floats:
             # The factors of the empty rows telescope.
             shares[places] *= (own + height - 1) / (own + d - 1)
     return shares
+
+
+def count_equal_weights(d: int, qudits: int) -> int:
+    """The pairs of basis states of these qudits that have the same weight vector."""
+    counts = [1, *[0] * qudits]
+    for _ in range(d):
+        counts = [
+            sum(comb(length, own) ** 2 * counts[length - own] for own in range(length + 1))
+            for length in range(qudits + 1)
+        ]
+    return counts[qudits]
 
 
 def _by_height(shapes: Shapes, least: int = 0) -> Iterator[tuple[NDArray[np.intp], Shapes]]:

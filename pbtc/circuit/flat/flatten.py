@@ -61,6 +61,7 @@ class _Flattener:
 
     def _call(self, call: Call, registers: list[list[int]], values: Values) -> None:
         callee = call.callee
+        assert not call.measured, "only the coherent form of a protocol is flattened"
         if isinstance(callee, Operation):
             if call.adjoint and callee not in self._adjoints:
                 self._adjoints[callee] = inverse(callee.body)

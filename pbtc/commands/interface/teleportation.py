@@ -1,9 +1,8 @@
 """The input and output of a teleportation's run: a state in, success and fidelity out."""
 
 from collections.abc import Mapping, Sequence
-from fractions import Fraction
 from functools import cached_property
-from math import factorial, log2, perm
+from math import log2, perm
 from typing import Any
 
 from pbtc.backends.simulator import check_size
@@ -20,10 +19,15 @@ from pbtc.protocol.methods import METHODS
 from pbtc.results.protocol_run import ProtocolRun
 from pbtc.results.readout import decode
 from pbtc.stages import InputState
+from pbtc.theory.dimensions import count_equal_weights
 
 _IDEAL_RESOURCE = (
     "`--bound {}` assumes the ideal resource state, which noise spoils, so `--error` no "
     "longer bounds the measurement's error; `--bound any` holds for every state"
+)
+_ONE_STATE = (
+    "{} harms some states more than others: this run teleports one `--state`, while theory's "
+    "state fidelity and the classical bound are means over all"
 )
 _CUT_SHORT = (
     "the limit on work stopped this run at {:,} trajectories; for a smaller error, average "
@@ -55,7 +59,7 @@ class TeleportationInterface:
         """Estimates a simulation's nonzero amplitudes, and refuses too many before lowering."""
         n, d, k = self._layout.ports, self._layout.dimension, self._layout.inputs
         check_size(2.0 ** min(n * log2(d), 64))
-        amplitudes = _pairs_of_equal_weight(n + k, d) * perm(n, k)
+        amplitudes = float(count_equal_weights(d, n + k) * perm(n, k))
         check_size(amplitudes)
         amplitudes *= max(
             1, METHODS[str(self.compilation.protocol.method)].spread(self._declaration)
@@ -84,7 +88,7 @@ class TeleportationInterface:
             state_fidelity_error=means.state_fidelity_error,
             qubits=trajectories.circuit.qubits,
             two_qubit=trajectories.circuit.two_qubit,
-            fault_free=1 - trajectories.faults.probability,
+            fault_free=means.fault_free,
             draws=trajectories.count,
         )
 
@@ -95,21 +99,13 @@ class TeleportationInterface:
         shots = {tuple(key >> i & 1 for i in range(layout.width)): n for key, n in counts.items()}
         if sampling.is_noisy and amplification and BOUNDS[amplification.bound].assumes_resource:
             notes = (*notes, _IDEAL_RESOURCE.format(amplification.bound))
-        ideal = expectation(self.compilation)
+        ideal, pairs = expectation(self.compilation, sampling.pairs), sampling.pairs
+        if pairs and pairs.rate and not pairs.channel.is_isotropic and layout.inputs == 1:
+            notes = (*notes, _ONE_STATE.format(pairs.name))
+        fields |= pairs.keywords if pairs else {}
         return ProtocolRun(
             **vars(decode(layout, shots)) | fields,
             expected=ideal.figures,
             classical_bound=ideal.classical_bound,
             notes=(*notes, *ideal.notes),
         )
-
-
-def _pairs_of_equal_weight(length: int, letters: int) -> float:
-    """How many pairs of basis states have the same weight vector, which the protocol conserves."""
-    series = [Fraction(1), *[Fraction(0)] * length]
-    for _ in range(letters):
-        series = [
-            sum((series[k - j] / factorial(j) ** 2 for j in range(k + 1)), Fraction(0))
-            for k in range(length + 1)
-        ]
-    return float(series[length] * factorial(length) ** 2)

@@ -22,7 +22,7 @@ from pbtc.circuit.instructions import (
 from pbtc.circuit.passes.order import Phase, after_passes
 from pbtc.circuit.table import AngleFormula, AngleList, AngleTable, StoredTable, Table
 from pbtc.emit.qsharp import formulas
-from pbtc.emit.qsharp.lines import concatenated, doc_comment, indented, joined
+from pbtc.emit.qsharp.lines import ADAPTIVE, concatenated, doc_comment, indented, joined
 from pbtc.emit.qsharp.names import Names, comment
 from pbtc.emit.qsharp.remarks import remark_text
 from pbtc.emit.qsharp.widths import Family, shape_of
@@ -155,9 +155,10 @@ class _Printer:
             }
             lets = (f"let {v} = Length({self._register(name)});" for name, v in lengths.items())
             body, members = [*lets, *family.lines(lengths)], family.members
-        head = f"operation {self.file.name_of(self.operation)}({self.formals}) : Unit is Adj {{"
+        returns = "Unit" if self.operation.decides else "Unit is Adj"
+        head = f"operation {self.file.name_of(self.operation)}({self.formals}) : {returns} {{"
         summary = doc_comment(self.operation.doc, self._particulars(members))
-        return [*summary, head, *indented(body), "}"]
+        return [*summary, *[ADAPTIVE] * self.operation.decides, head, *indented(body), "}"]
 
     def _particulars(self, members: Sequence[Mapping[str, int]]) -> str:
         """The end of the doc comment: the control, compile-time arguments and register widths."""
@@ -214,6 +215,8 @@ class _Printer:
             name, values = self.file.name_of(call.callee), list(map(self._int, call.values))
         else:
             name, values = call.callee.name, list(map(self._argument, call.callee.arguments))
+        if call.measured:
+            values = [f"Pbtc.Protocol.Measured({self._wires(call.measured)})"]
         arguments = ", ".join(values + list(map(self._wires, call.registers)))
         return f"{_functor(call.adjoint)}{name}({arguments});"
 

@@ -4,7 +4,7 @@ from collections.abc import Container, Iterable, Iterator, Sequence
 
 from pbtc.circuit.flat.circuit import Register, Role
 from pbtc.emit.qsharp.flat import OPTIMISED, gate_lines
-from pbtc.emit.qsharp.lines import concatenated, doc_comment, indented, operation
+from pbtc.emit.qsharp.lines import ADAPTIVE, concatenated, doc_comment, indented, operation
 from pbtc.emit.qsharp.main import constant
 from pbtc.emit.qsharp.names import Names
 from pbtc.program.layout import Repeated
@@ -17,13 +17,17 @@ _DUMP = "Std.Diagnostics.DumpMachine();"
 def entry_points(protocol: Protocol, start: InputState, is_optimised: bool) -> list[list[str]]:
     """The declarations of Main.qs that run a protocol, and those that give its register sizes."""
     writer = _Writer(protocol)
-    body = [*writer.stages(start), *writer.measured(protocol.results), "results"]
     returned = ", then ".join(map(writer.quoted, protocol.results)) or "no results"
     doc = f"The experiment {protocol.action}.\nIt returns {returned}."
-    experiment = operation(
-        "Experiment() : Result[]", [f"Circuits.{OPTIMISED}()"] if is_optimised else body
-    )
-    items = [[*doc_comment(doc), *experiment]]
+
+    def experiment(own: Protocol, *attributes: str) -> list[str]:
+        body = [*_Writer(own).stages(start), *writer.measured(own.results), "results"]
+        body = [f"Circuits.{OPTIMISED}()"] if is_optimised else body
+        return [*doc_comment(doc), *attributes, *operation("Experiment() : Result[]", body)]
+
+    items = [experiment(protocol)]
+    if protocol.deferred:
+        items = [experiment(protocol, ADAPTIVE), experiment(protocol.coherent, "@Config(Base)")]
     return [*_teleport(protocol), *items] if protocol.teleports else items
 
 
@@ -49,7 +53,7 @@ def _teleport(protocol: Protocol) -> list[list[str]]:
         constant("WorkQubits", "The length of `Dilate`'s work register.", work),
         [
             *doc_comment(f"{summary} for failure.\nBob's ports must start at zero."),
-            "@Config(not Base)",
+            ADAPTIVE,
             *operation(f"Teleport(input : Qubit[], bob : Qubit[][]) : {kind}", body),
         ],
     ]
@@ -57,7 +61,7 @@ def _teleport(protocol: Protocol) -> list[list[str]]:
 
 def final_state_program(protocol: Protocol, start: InputState) -> list[str]:
     """Q# statements that run a protocol on an array `qubits`, and dump its final state."""
-    writer = _Writer(protocol, "Main.")
+    writer = _Writer(protocol.coherent, "Main.")
     return [*writer.slices(), *writer.stages(start, given=protocol.registers), _DUMP]
 
 

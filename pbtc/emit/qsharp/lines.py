@@ -7,6 +7,7 @@ from textwrap import wrap
 from pbtc.emit.qsharp.names import comment
 
 WIDTH = 100
+ADAPTIVE = "@Config(not Base)"  # Leaves a declaration out where a target cannot branch.
 _STEP = "    "
 _COMMENT = re.compile(r" *///? ")
 _GLUE = "\0"  # Stands for a space at which no line may end.

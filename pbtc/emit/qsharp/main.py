@@ -3,7 +3,7 @@
 from pbtc.circuit.instructions import ANCILLAS, CONTROL, GRADIENT, Operation
 from pbtc.diagnostics.progress import several
 from pbtc.emit.qsharp.circuits import CircuitsFile
-from pbtc.emit.qsharp.lines import doc_comment, indented, operation
+from pbtc.emit.qsharp.lines import ADAPTIVE, doc_comment, indented, operation
 from pbtc.emit.qsharp.names import Names
 from pbtc.emit.qsharp.storage import slices_of, stored
 from pbtc.program.layout import Repeated
@@ -66,8 +66,10 @@ def wrapper(export: Export, circuits: CircuitsFile) -> list[str]:
             "}",
         ]
     functors = "Adj + Ctl" if export.controlled else "Adj"
-    head = f"{export.name}({', '.join(formals)}) : Unit is {functors}"
-    return [*doc_comment(export.doc, _registers(export, names)), *operation(head, body)]
+    returns = "Unit" if export.plain.decides else f"Unit is {functors}"
+    head = f"{export.name}({', '.join(formals)}) : {returns}"
+    doc = doc_comment(export.doc, _registers(export, names))
+    return [*doc, *[ADAPTIVE] * export.plain.decides, *operation(head, body)]
 
 
 def _registers(export: Export, names: Names) -> str:

@@ -18,3 +18,10 @@ function NamedPorts(outcome : Result[], inputs : Int, ports : Int) : Int[] {
     let kept = failed ? 0 | 1;
     Mapped(port -> kept * port, named)
 }
+
+/// # Summary
+/// Measures a little-endian register for a classical decision, and leaves it holding that value.
+@Config(not Base)
+operation Measured(register : Qubit[]) : Int {
+    Std.Convert.ResultArrayAsInt(Std.Measurement.MeasureEachZ(register))
+}
