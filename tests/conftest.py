@@ -104,7 +104,7 @@ def _flags_of(request):
 
 def _protocol_key(constructions):
     """The file, the flags, and what this file's fixtures and the tests' limits can change."""
-    flags = [(one.method.name, *_flags_of(one.request)) for one in constructions]
+    flags = [(one.method.name, one.may_decide, *_flags_of(one.request)) for one in constructions]
     bounds = {name: value for name, value in vars(limits).items() if name.isupper()}
     del bounds["OPTIMISED_GATES"]  # The optimiser comes later.
     policies = Entries.cheapest, Style.for_rows, enumeration.MOST_POINTS

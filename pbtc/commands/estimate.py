@@ -48,6 +48,10 @@ _CONVENTION = (
     "t counts only bare T gates. Total T is t + 4·toffoli + 24·rotations.\n"
     "Cost is the same in Toffolis: toffoli + t/4 + 6·rotations."
 )
+_DECIDES = (
+    "the protocol branches on Alice's outcomes, and is counted for the costliest ones; the "
+    "measurement is the coherent `Dilate`"
+)
 _SHOWN_PARTS = 12
 _SHOWN_DESIGNS = 6
 _MOST_TRACED = 250_000  # Gates and qubits together, which qdk traces in about a second.
@@ -217,7 +221,8 @@ def estimate(
     selection = (
         select(Experiment(compilation, interface_of(compilation).start)) if experiment else None
     )
-    notes = dict.fromkeys([*compilation.notes, *(selection.notes if selection else ())])
+    own = [*compilation.notes, *[_DECIDES] * bool(protocol.deferred)]
+    notes = dict.fromkeys([*own, *(selection.notes if selection else ())])
     command = build_command(compilation, compilation.program.name)
     counts = Estimate(
         costs.get("measurement"),

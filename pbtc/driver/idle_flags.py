@@ -39,7 +39,6 @@ def warn_of_idle_flags(program: Program, keywords: Mapping[str, Any]) -> None:
         if (value := keywords.get(name)) is not None
         and not (isinstance(value, str | int) and value == usual)
     ]
-    warn_of_idle_side(keywords.get("pair_noise"), keywords.get("pair_noise_side"))
     protocol, method = program.module.protocol, keywords.get("method")
     if protocol is None or keywords.get("op") is not None:
         warn_of_no_effect(given, "it is about a protocol, and this acts on operations")

@@ -47,23 +47,22 @@ class Entries:
         self._lowering = Lowering(style, ErrorBudget.of(error, sources), cache)
         self._resources, self._validated = cache.resources, cache.validated
 
-    def of(self, source: s.Operation, controlled: bool = False) -> Operation:
-        """Lowers an operation to a circuit whose ancillas and phase gradient start and end at 0."""
-        return self._whole(source, self._lowering.operation(source, controlled))
+    def of(self, source: s.Operation, controlled: bool = False, measured: Wires = ()) -> Operation:
+        """Lowers an operation to a circuit whose ancillas and phase gradient start and end at 0.
+
+        Any `measured` qubits give its one loop counter, whose lowest value must cost the most.
+        """
+        return self._whole(source, self._lowering.operation(source, controlled), measured)
 
     def cheapest(
         self, source: s.Operation, controlled: bool = False, measured: Wires = ()
     ) -> Operation:
-        """Lowers an operation, with a phase gradient only if it saves more than it costs.
-
-        Any `measured` qubits give its one loop counter, whose lowest value must cost the most.
-        """
+        """Lowers an operation, with a phase gradient only if it saves more than it costs."""
 
         def lowered(lowering: Lowering) -> Operation:
             return self._whole(source, lowering.operation(source, controlled), measured)
 
-        own = self._lowering
-        whole = lowered(own)
+        whole, own = self.of(source, controlled, measured), self._lowering
         if own.style.rivals and self._resources.of(whole).total.gates <= _MOST_COMPARED:
             rivals = (Lowering(style, own.budget, own.cache) for style in own.style.rivals)
             return min([whole, *map(lowered, rivals)], key=own.cache.depths.of)
@@ -76,7 +75,7 @@ class Entries:
         bare = lowered(own.without_gradient())
         return bare if self._resources.of(bare).total.cost <= tally.total.cost else whole
 
-    def _whole(self, source: s.Operation, inner: Operation, measured: Wires = ()) -> Operation:
+    def _whole(self, source: s.Operation, inner: Operation, measured: Wires) -> Operation:
         for operation in reachable([inner], self._validated):
             validate(operation)
             self._validated.add(operation)

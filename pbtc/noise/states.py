@@ -150,7 +150,7 @@ class States:
         large, branch = large[order], np.cumsum(is_first) - 1
         weights, owner = np.bincount(branch, self.probabilities[large]), owners[large[is_first]]
         branches = np.bincount(owner, minlength=len(sizes))
-        points = np.maximum(1, branches * most // (2 * sizes))[owner]
+        points = np.maximum(1, branches * most // np.maximum(1, 2 * sizes))[owner]
         # Each trajectory's shares add up to 1, so its branches end on a whole number.
         shares = weights / np.bincount(owner, weights)[owner]
         ends = np.cumsum(shares * points)

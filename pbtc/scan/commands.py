@@ -16,6 +16,7 @@ from pbtc.commands.verify import verify
 from pbtc.diagnostics import arguments
 from pbtc.diagnostics.errors import Code, PbtError, did_you_mean, error, out_of_memory
 from pbtc.driver.compilation import Compilation, compiled
+from pbtc.driver.idle_flags import warn_of_idle_side
 from pbtc.driver.options import Options, without_aliases
 from pbtc.driver.program import Program
 from pbtc.noise import pairs
@@ -54,6 +55,7 @@ def plain_options(command: str, program: Program, options: Mapping[str, Any]) ->
         raise error(Code.OPTION, message, help=hint)
     plain = _plain(options)
     warn_of_idle_factory(_model(options), plain["physical"])
+    warn_of_idle_side(*map(options.get, pairs.KEYWORDS))
     return {name: plain.get(name) for name in options}
 
 

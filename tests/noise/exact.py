@@ -3,7 +3,7 @@
 from itertools import product
 
 import numpy as np
-from qiskit.quantum_info import DensityMatrix, Pauli
+from qiskit.quantum_info import DensityMatrix, Kraus, Pauli
 
 from pbtc.circuit.flat.gates import FlatGate
 from tests.circuit.flat.circuits import flat
@@ -23,10 +23,15 @@ def random_circuit(seed, qubits, gates, measured):
     return flat(tuple(made), tuple(random.permutation(qubits)[:measured].tolist()))
 
 
-def exact_probabilities(circuit, noise):
-    """The probability of each reading, with the first recorded bit lowest."""
+def exact_probabilities(circuit, noise, channels=()):
+    """The probability of each reading, with the first recorded bit lowest.
+
+    Each of the `channels` is the gate that it precedes, its qubits and its Kraus operators.
+    """
     state = DensityMatrix.from_int(0, 2**circuit.qubits)
-    for gate in circuit.gates:
+    for place, gate in enumerate(circuit.gates):
+        for _, qubits, operators in (one for one in channels if one[0] == place):
+            state = state.evolve(Kraus(operators), qubits)
         state = state.evolve(in_qiskit([gate], circuit.qubits))
         rate = noise.two_qubit if gate.controls else noise.one_qubit
         _, *paulis = (Pauli("".join(p)) for p in product("IXYZ", repeat=len(gate.qubits)))

@@ -4,12 +4,15 @@ import numpy as np
 import pytest
 
 from pbtc.circuit.flat.gates import FlatGate
+from pbtc.noise.channels import Placed
 from pbtc.noise.model import Noise
+from pbtc.noise.pairs import PairNoise
 from pbtc.noise.teleportation import teleported
 from pbtc.noise.trajectories import Trajectories
 from pbtc.results.readout import ShotLayout
 from tests.circuit.flat.circuits import flat
 from tests.noise.exact import exact_probabilities, figures, random_circuit
+from tests.theory.whole import channel
 
 TWO_PORTS = ShotLayout(2, 2, 2)
 # One port, which is named a tenth of the time, and then holds the input.
@@ -108,3 +111,21 @@ def test_drawing_stops_once_the_figures_are_precise():
 def test_no_success_gives_no_fidelity():
     found = estimated(flat((FlatGate("h", 1),), (0, 1)), Noise(0, 0.1), ShotLayout(1, 2, 1), 9)
     assert (found.success, found.state_fidelity, found.state_fidelity_error) == (0, None, None)
+
+
+@pytest.mark.parametrize(
+    ("name", "seed", "amplitudes"),
+    [("damping", 0, 1024), ("damping", 1, 4), ("depolarizing", 0, 8)],
+)
+def test_channels_combine_with_gate_noise(name, seed, amplitudes):
+    """One channel is on a qubit and the other on a qudit of four levels, which moves both bits."""
+    plain, noise = random_circuit(seed, 6, 30, 4), Noise(0.03, 0.01, 0.01)
+    circuit = plain.with_stages([("early", plain.gates[:15]), ("late", plain.gates[15:])])
+    qudits = [2], [0, 1]
+    placed = [Placed("late", own, PairNoise(name, 0.4).kraus(2 ** len(own))) for own in qudits]
+    trajectories = Trajectories(circuit, noise, np.random.default_rng(0), placed)
+    found = teleported(trajectories, TWO_PORTS, 10_000, amplitudes)
+    channels = [(15, own, channel(name, 0.4, 2 ** len(own))) for own in qudits]
+    wanted = figures(enumerate(exact_probabilities(circuit, noise, channels)), 2)
+    assert np.abs(deviations(found, wanted)).max() < 4
+    assert np.abs(deviations(found, exact(circuit, noise, TWO_PORTS))).max() > 6
