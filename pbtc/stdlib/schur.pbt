@@ -46,6 +46,17 @@ op dual_clebsch_gordan[m, d](
     promise shape[qudit] -= 1
 }
 
+## The inverse of `dual_clebsch_gordan`, on a Young diagram: `shape` gains its m-th cell in the row
+## that `qudit` holds, which must be addable. The qudit ends in the dual representation.
+op split_off_dual[m, d](
+    lower: pattern(m, 1, d - 1),
+    shape: young(m - 1, d) -> young(m, d),
+    qudit: row(d),
+) {
+    record[m, d](shape, qudit)
+    inverse couple[m, d, 1](lower, shape, qudit)
+}
+
 ## The Schur transform U_Sch(n, 0) of n `qudits`. Each ends holding its Yamanouchi letter, `shape`
 ## their Young diagram, and `lower` the rest of the Gelfand-Tsetlin pattern.
 op schur_transform[n, d](qudits: row(d)[n], lower: work pattern(n, 0, d - 1), shape: work young(n, d)) {

@@ -11,6 +11,10 @@ def addable(shape, row) = row == 1 or shape[row - 1] > shape[row]
 ## Whether `shape` is still a Young diagram after a cell is removed from `row`.
 def removable(shape, row) = shape[row] > (if row < len(shape) then shape[row + 1] else 0)
 
+## The first row of `shape` that is longer than the next, and so can lose a cell. `shape` must not
+## be empty.
+def first_removable(shape) = 1 + sum([shape[r] == shape[1] for r in 2..len(shape)])
+
 ## The row lengths of `shape` as a list, with one cell removed from `row`. A `row` of 0 removes
 ## none.
 def without(shape, row) = [shape[r] - (r == row) for r in 1..len(shape)]

@@ -8,12 +8,13 @@ from pbtc.algebra.expr import Expr, Var
 from pbtc.algebra.knowledge import Knowledge
 from pbtc.check.expressions import coerce
 from pbtc.check.expressions.evaluate import check_count, evaluate
+from pbtc.check.expressions.requirements import unmet_at_start
 from pbtc.check.state.frame import Frame
 from pbtc.check.state.places import described, holds_zero
 from pbtc.check.state.scope import Binding, Scope
 from pbtc.check.state.signature import Formal, Signature
 from pbtc.check.state.values import Place, Procedure, Row, Value, is_static
-from pbtc.diagnostics.errors import Code, error
+from pbtc.diagnostics.errors import Code, PbtError, error
 from pbtc.diagnostics.source import Span
 from pbtc.program.layout import Layout, layout_of
 from pbtc.program.types import BIT, Staircase, Type
@@ -70,7 +71,10 @@ def _signature(
             counters.append(Var(name.text, key.start, key.stop - 1))
             value = Expr.of(counters[-1])
         scope.declare(name, Binding(value, name.span))
-    formals = tuple(_formal(frame, node, formal, scope) for formal in node.formals)
+    try:
+        formals = tuple(_formal(frame, node, formal, scope) for formal in node.formals)
+    except PbtError as failure:
+        raise unmet_at_start(frame, node, scope) or failure from None
     return Signature(node, scope, tuple(counters), formals)
 
 

@@ -6,10 +6,11 @@ from functools import partial
 from typing import assert_never
 
 from pbtc import limits
-from pbtc.algebra.expr import Cell, Expr
+from pbtc.algebra.expr import Cell
 from pbtc.algebra.knowledge import Impossible
 from pbtc.check.expressions import coerce
 from pbtc.check.expressions.evaluate import condition, evaluate, named
+from pbtc.check.expressions.requirements import unmet
 from pbtc.check.state.context import Context, Unreachable
 from pbtc.check.state.frame import Frame, Mark
 from pbtc.check.state.places import described
@@ -185,7 +186,7 @@ class Body(Frame):
         if isinstance(node, tree.Assume):
             self.assume(truth, claim, node.span)
         else:
-            self.demand(truth, claim, lambda: _unmet(node, truth), span, promisable=False)
+            self.demand(truth, claim, lambda: unmet(node, truth), span, promisable=False)
 
     def _update(self, node: tree.Update, target: Value, scope: Scope) -> None:
         value, xor = evaluate(self, node.value, scope), node.operator == "^="
@@ -209,10 +210,3 @@ class Body(Frame):
             message = f"`{node.operator}` does not apply to {described(type) if type else 'a row'}"
             hint = "update an element of an array, or add to a row of a Young diagram"
             raise error(Code.WRONG_KIND, message, node.target.span, help=hint)
-
-
-def _unmet(node: tree.Require, truth: Expr) -> PbtError:
-    message = f"this requirement {'does not hold' if truth.is_constant else 'is not proved'}"
-    hint = "for a precondition on registers, write `assume`" if truth.cells else None
-    message = node.message.text if node.message else message
-    return error(Code.REQUIREMENT, message, node.condition.span, help=hint)
