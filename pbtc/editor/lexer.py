@@ -37,7 +37,7 @@ class PbtLexer(RegexLexer):
             (r"##.*", String.Doc),
             (r"#.*", Comment.Single),
             (r'"[^"\n]*"?', String),
-            (r"[0-9]+(_[0-9]+)*(\.[0-9]+)?", Number),
+            (rf"[0-9]+(_[0-9]+)*(\.[0-9]+)?([jJ]{_NAME_ENDS})?", Number),
             (rf"(def|macro|op)([ \t]+)({_NAME})", bygroups(Keyword, Whitespace, Name.Function)),
             (
                 rf"(by)(\s+)({'|'.join(FORMS)}){_NAME_ENDS}",

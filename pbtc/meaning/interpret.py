@@ -24,6 +24,7 @@ from pbtc.program import statements as s
 from pbtc.stack import recursive
 
 State = dict[int, complex]
+_Matrix = list[list[complex]]
 
 _OUR_FAULT = "this is a bug in pbtc, and the circuit may be wrong: please report it with the file"
 _NEGLIGIBLE = 1e-13
@@ -210,33 +211,37 @@ class _Frame:
             raise self._broken("no probability or weight is negative", step.span, values, key)
         return float(step.angle.radians(values))
 
-    def _rotation(self, step: s.Rotate, key: int) -> list[list[float]]:
+    def _rotation(self, step: s.Rotate, key: int) -> _Matrix:
         angle = self._radians(step, key)
         return [[cos(angle), -sin(angle)], [sin(angle), cos(angle)]]
 
-    def _matrix(self, step: s.Transform, key: int) -> list[list[float]]:
-        def entry(root: s.Root) -> float:
+    def _matrix(self, step: s.Transform, key: int) -> _Matrix:
+        is_real = s.is_real(step.matrix)
+
+        def amplitude(root: s.Root) -> complex:
             values = self._values(root.square.leaves, key)
             try:
-                return root.sign * sqrt(root.square.exact(values))
+                return root.unit * sqrt(root.square.exact(values))
             except (ZeroDivisionError, ValueError):
-                claim = "each entry is a real number"
+                claim = f"each {'entry' if is_real else 'square root'} is a real number"
                 raise self._broken(claim, step.span, values, key, Undefined) from None
 
-        matrix = [list(map(entry, row)) for row in step.matrix]
-        if not np.allclose(np.inner(matrix, matrix), np.eye(len(matrix)), rtol=0, atol=1e-9):
-            raise self._broken("the matrix is orthogonal", step.span, step.leaves, key)
+        matrix = [[sum(map(amplitude, entry), 0j) for entry in row] for row in step.matrix]
+        gram = np.inner(matrix, np.conj(matrix))
+        if not np.allclose(gram, np.eye(len(matrix)), rtol=0, atol=1e-9):
+            claim = f"the matrix is {'orthogonal' if is_real else 'unitary'}"
+            raise self._broken(claim, step.span, step.leaves, key)
         return matrix
 
     def _mixed(
         self,
         cells: tuple[Cell, ...],
         levels: Sequence[s.Level],
-        matrix_at: Callable[[int], list[list[float]]],
+        matrix_at: Callable[[int], _Matrix],
         state: State,
     ) -> State:
         mixed: State = defaultdict(complex)
-        matrices: dict[int, list[list[float]]] = {}
+        matrices: dict[int, _Matrix] = {}
         for key, amplitude in state.items():
             if (level := self._level(key, cells)) not in levels:
                 mixed[key] += amplitude
@@ -247,7 +252,7 @@ class _Frame:
             matrix, old = matrices[keys[0]], levels.index(level)
             for new, target in enumerate(keys):
                 mixed[target] += amplitude * (
-                    matrix[old][new] if self.backwards else matrix[new][old]
+                    matrix[old][new].conjugate() if self.backwards else matrix[new][old]
                 )
         return _pruned(mixed)
 

@@ -6,8 +6,10 @@ values from it; the interpreter ignores it.
 
 from __future__ import annotations
 
+from cmath import rect, tau
 from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 from pbtc.algebra.angle import Angle, Turns
@@ -24,10 +26,28 @@ Level = tuple[int, ...]  # A basis state of a statement's cells: one value for e
 
 @dataclass(frozen=True)
 class Root:
-    """An amplitude: sign · √square."""
+    """An amplitude: sign · √square · exp(2πi · turns)."""
 
     sign: int
     square: Ratio
+    turns: Fraction = Fraction(0)
+
+    @property
+    def unit(self) -> complex:
+        """The factor of modulus 1 that multiplies the square root. It is ±1 if `turns` is 0."""
+        return rect(self.sign, tau * self.turns) if self.turns else self.sign
+
+
+Entry = tuple[Root, ...]  # A matrix entry: the sum of these. A real matrix has one in each.
+Matrix = tuple[tuple[Entry, ...], ...]
+
+
+def roots_in(matrix: Matrix) -> list[Root]:
+    return [root for row in matrix for entry in row for root in entry]
+
+
+def is_real(matrix: Matrix) -> bool:
+    return all(len(entry) == 1 and not entry[0].turns for row in matrix for entry in row)
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,17 +121,17 @@ class Phase:
 
 @dataclass(frozen=True, eq=False)
 class Transform:
-    """An orthogonal matrix on some basis states: |levels[j]⟩ → Σ_i matrix[i][j] |levels[i]⟩."""
+    """A unitary matrix on some basis states: |levels[j]⟩ → Σ_i matrix[i][j] |levels[i]⟩."""
 
     span: Span
     known: Knowledge
     cells: tuple[Cell, ...]
     levels: tuple[Level, ...]
-    matrix: tuple[tuple[Root, ...], ...]
+    matrix: Matrix
 
     @property
     def leaves(self) -> frozenset[Leaf]:
-        return frozenset().union(*(root.square.leaves for row in self.matrix for root in row))
+        return frozenset().union(*(root.square.leaves for root in roots_in(self.matrix)))
 
 
 @dataclass(frozen=True, eq=False)

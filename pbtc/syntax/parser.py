@@ -28,6 +28,7 @@ from pbtc.syntax.words import PASTED_SYMBOLS, Word, declarations_of, span_of, wo
 _SPELLINGS = {
     "NAME": NAME,
     "NUMBER": NUMBER,
+    "IMAGINARY": NUMBER,
     "STRING": STRING,
     "$END": END,
     "COMPARE": "==",
@@ -241,6 +242,8 @@ def _node(rule: str, span: Span, parts: list[Any]) -> Any:
         case "number", [digits]:
             if len(digits) > limits.INTEGER_BITS * 0.3:
                 raise error(Code.LIMIT, f"this number has over {limits.INTEGER_BITS} bits", span)
+            if digits[-1] in "jJ":
+                return tree.Imaginary(span, Fraction(digits[:-1]))
             return tree.Number(span, Fraction(digits))
         case "table", [text]:
             entries = re.findall(r"-?[0-9_]+", re.sub(r"#.*", "", text))

@@ -35,6 +35,12 @@ class Number(Node):
     value: Fraction
 
 
+class Imaginary(Node):
+    """An imaginary literal, such as `0.8j`."""
+
+    size: Fraction
+
+
 class Unary(Node):
     operator: str
     operand: Expression
@@ -87,6 +93,7 @@ class Anonymous(Node):
 Expression = (
     Name
     | Number
+    | Imaginary
     | Unary
     | Chain
     | Conditional

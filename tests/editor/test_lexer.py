@@ -62,6 +62,11 @@ def test_each_sign_is_one_token():
         )
 
 
+def test_an_imaginary_literal_is_one_token_in_vs_code():
+    pattern = textmate_pattern("constant.numeric").replace(r"\p{L}\p{M}\p{Nd}_", r"\w")
+    assert [re.match(pattern, text)[0] for text in ("0.8j", "2jump")] == ["0.8j", "2"]
+
+
 def test_the_library_and_the_samples_have_no_unknown_character():
     for path in [*STANDARD_LIBRARY.glob("*.pbt"), *SAMPLES.glob("*.pbt")]:
         assert Error not in dict(tokens(path.read_text(encoding="utf-8"))), path
@@ -75,6 +80,7 @@ def test_the_library_and_the_samples_have_no_unknown_character():
         ("operand inλ bits² 1_0.5", [Name, Name, Name.Builtin, Operator, Number]),
         ("by radians = radians", [Keyword, Keyword.Pseudo, Operator, Name]),
         ("row mod(bit", [Name, Keyword.Type, Punctuation, Keyword.Type]),
+        ("0.8j 2J 2jump", [Number, Number, Number, Name]),
         ("1..n", [Number, Operator, Name]),
     ],
 )

@@ -9,13 +9,14 @@ from pbtc import limits
 from pbtc.algebra import operators as op
 from pbtc.algebra.expr import ONE, Expr, Kind
 from pbtc.algebra.ratio import Ratio
-from pbtc.check.expressions import builtin_types, coerce, number_kinds, numbers
+from pbtc.check.expressions import builtin_types, coerce, complex_numbers, number_kinds, numbers
 from pbtc.check.expressions.coerce import read
 from pbtc.check.expressions.long_lists import constants
 from pbtc.check.state.context import ProverAnswer
 from pbtc.check.state.frame import Frame
 from pbtc.check.state.irrational import real_arithmetic
 from pbtc.check.state.values import (
+    Complex,
     Function,
     NamedWeights,
     Number,
@@ -38,6 +39,11 @@ _MOST_PEAK_BITS = 256
 def _numbers(frame: Frame, arguments: list[Value], span: Span) -> list[Number]:
     listed = arguments if len(arguments) > 1 else coerce.items(frame, arguments[0], span)
     return [read(frame, item, span) for item in listed]
+
+
+def _scalars(frame: Frame, arguments: list[Value], span: Span) -> list[complex_numbers.Scalar]:
+    listed = coerce.items(frame, arguments[0], span)
+    return [complex_numbers.read(frame, item, span) for item in listed]
 
 
 def _conditions(frame: Frame, arguments: list[Value], span: Span) -> list[Expr]:
@@ -138,11 +144,19 @@ def _real(function: Callable[[Ratio | Real], Ratio | Real]) -> Rule:
     return rule
 
 
+def _exponential(frame: Frame, arguments: list[Value], span: Span) -> Value:
+    if isinstance(number := complex_numbers.read(frame, arguments[0], span), Complex):
+        return complex_numbers.exp(number, span)
+    return _real(arithmetic.exp)(frame, [number], span)
+
+
 _ONE_ARGUMENT: dict[str, Rule] = {
     "len": _length,
     "reversed": _reversed,
-    "sum": lambda frame, a, span: numbers.total(_numbers(frame, a, span), span),
-    "product": lambda frame, a, span: numbers.product(frame, _numbers(frame, a, span), span),
+    "sum": lambda frame, a, span: complex_numbers.total(_scalars(frame, a, span), span),
+    "product": lambda frame, a, span: complex_numbers.product(
+        frame, _scalars(frame, a, span), span
+    ),
     "all": lambda frame, a, span: op.all_of(_conditions(frame, a, span)),
     "any": lambda frame, a, span: op.any_of(_conditions(frame, a, span)),
     "always": _always,
@@ -153,7 +167,7 @@ _ONE_ARGUMENT: dict[str, Rule] = {
     "qubits": _qubits,
     "sin": _real(arithmetic.sin),
     "cos": _real(arithmetic.cos),
-    "exp": _real(arithmetic.exp),
+    "exp": _exponential,
     "log": _real(arithmetic.log),
     "uint": builtin_types.uint,
     "mod": builtin_types.mod,

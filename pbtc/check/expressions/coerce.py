@@ -15,7 +15,7 @@ from pbtc.check.state.places import (
     read_rows,
     stored_value,
 )
-from pbtc.check.state.values import Chosen, Number, Place, Range, Row, Value, wrong_kind
+from pbtc.check.state.values import Chosen, Complex, Number, Place, Range, Row, Value, wrong_kind
 from pbtc.diagnostics.errors import Code, error
 from pbtc.diagnostics.source import Span
 from pbtc.program.types import BIT, Integer, Staircase, Type, index_ends
@@ -29,7 +29,7 @@ def read(frame: Frame, value: Value, span: Span) -> Number:
     if isinstance(value, Chosen):
         return choice(value.index, [read(frame, option, span) for option in value.options], span)
     if not isinstance(value, Place):
-        raise wrong_kind("a number", value, span)
+        raise wrong_kind("a real number" if isinstance(value, Complex) else "a number", value, span)
     type = frame.type_of(value)
     if not isinstance(type, Integer):
         message = f"`{value.name}` is {described(type)}, not a number"

@@ -8,8 +8,9 @@ from pbtc.algebra.expr import ONE, ZERO, Expr
 from pbtc.algebra.knowledge import Impossible
 from pbtc.algebra.operators import all_of, any_of
 from pbtc.algebra.ratio import Ratio
-from pbtc.check.expressions import coerce, number_kinds, numbers
+from pbtc.check.expressions import coerce, complex_numbers, number_kinds, numbers
 from pbtc.check.expressions.coerce import read
+from pbtc.check.expressions.complex_numbers import Scalar
 from pbtc.check.expressions.indexing import indexed
 from pbtc.check.expressions.long_lists import constants, items_over
 from pbtc.check.expressions.lookup_hint import with_lookup
@@ -43,6 +44,10 @@ def evaluate(frame: Frame, node: tree.Expression, scope: Scope) -> Value:
 
 def number(frame: Frame, node: tree.Expression, scope: Scope) -> Number:
     return read(frame, evaluate(frame, node, scope), node.span)
+
+
+def _scalar(frame: Frame, node: tree.Expression, scope: Scope) -> Scalar:
+    return complex_numbers.read(frame, evaluate(frame, node, scope), node.span)
 
 
 def integer(frame: Frame, node: tree.Expression, scope: Scope) -> Expr:
@@ -110,12 +115,16 @@ def _number(frame: Frame, node: tree.Number, scope: Scope) -> Value:
     return Expr(value.numerator) if value.denominator == 1 else Ratio(value)
 
 
+def _imaginary(frame: Frame, node: tree.Imaginary, scope: Scope) -> Value:
+    return complex_numbers.imaginary(node.size, node.span)
+
+
 def _unary(frame: Frame, node: tree.Unary, scope: Scope) -> Value:
     if node.operator == "not":
         return 1 - condition(frame, node.operand, scope)
     if node.operator == "~":
         return -1 - integer(frame, node.operand, scope)
-    return numbers.negative(number(frame, node.operand, scope))
+    return complex_numbers.negative(_scalar(frame, node.operand, scope))
 
 
 def _chain(frame: Frame, node: tree.Chain, scope: Scope) -> Value:
@@ -125,25 +134,26 @@ def _chain(frame: Frame, node: tree.Chain, scope: Scope) -> Value:
     if kind == "..":
         ends = (coerce.classical(frame, evaluate(frame, e, scope), e.span) for e in node.operands)
         return Range(next(ends), next(ends))
-    values = _operands(frame, node, scope)
-    steps = list(zip(node.operators, values, values[1:], node.operands[1:], strict=False))
     if kind in _COMPARISONS:
-        return all_of(numbers.compare(frame, sign, a, b, span) for sign, a, b, _ in steps)
+        sides = [number(frame, operand, scope) for operand in node.operands]
+        pairs = zip(node.operators, sides, sides[1:], strict=False)
+        return all_of(numbers.compare(frame, sign, a, b, span) for sign, a, b in pairs)
+    result, *others = _operands(frame, node, scope)
+    steps = list(zip(node.operators, others, node.operands[1:], strict=True))
     if kind in "+-":
-        signed = [b if sign == "+" else numbers.negative(b) for sign, _, b, _ in steps]
-        return numbers.total([values[0], *signed], span)
-    result = values[0]
-    for sign, _, right, operand in steps:
-        result = numbers.binary(frame, sign, result, right, span, operand.span)
+        signed = [b if sign == "+" else complex_numbers.negative(b) for sign, b, _ in steps]
+        return complex_numbers.total([result, *signed], span)
+    for sign, right, operand in steps:
+        result = complex_numbers.binary(frame, sign, result, right, span, operand.span)
     return result
 
 
-def _operands(frame: Frame, node: tree.Chain, scope: Scope) -> list[Number]:
+def _operands(frame: Frame, node: tree.Chain, scope: Scope) -> list[Scalar]:
     """Evaluates the operands of an operator chain, doing `a ** e % N` by modular powering."""
     raised, *others = node.operands
     is_remainder = node.operators[0] == "%"
     if not (is_remainder and isinstance(raised, tree.Chain) and raised.operators == ("**",)):
-        return [number(frame, operand, scope) for operand in node.operands]
+        return [_scalar(frame, operand, scope) for operand in node.operands]
     base, exponent, *rest = (number(frame, part, scope) for part in (*raised.operands, *others))
     power = numbers.modular_power(base, exponent, rest[0])
     at = raised.operands[1].span
@@ -202,7 +212,8 @@ def _merged(frame: Frame, truth: Expr, no: Value, yes: Value, span: Span) -> Val
         return no
     if isinstance(no, tuple) and isinstance(yes, tuple) and len(no) == len(yes):
         return tuple(_merged(frame, truth, *pair, span) for pair in zip(no, yes, strict=True))
-    return numbers.choice(truth, [read(frame, no, span), read(frame, yes, span)], span)
+    options = [complex_numbers.read(frame, option, span) for option in (no, yes)]
+    return complex_numbers.choice(truth, options, span)
 
 
 def _call(frame: Frame, node: tree.Call, scope: Scope) -> Value:
@@ -280,6 +291,7 @@ def _anonymous(frame: Frame, node: tree.Anonymous, scope: Scope) -> Value:
 _RULES: dict[type, Callable[[Frame, Any, Scope], Value]] = {
     tree.Name: _name,
     tree.Number: _number,
+    tree.Imaginary: _imaginary,
     tree.Unary: _unary,
     tree.Chain: _chain,
     tree.Conditional: _conditional,

@@ -1,4 +1,4 @@
-"""Checks an angle's formula for zero denominators, negative weights and non-orthogonality.
+"""Checks an angle's formula for zero denominators, negative weights and non-unitarity.
 
 Every reachable input is tried where there are few, and otherwise a sample with the extremes.
 """
@@ -19,7 +19,7 @@ from pbtc.check.state.irrational import real_arithmetic
 from pbtc.diagnostics.errors import Code, error
 from pbtc.diagnostics.source import Span
 from pbtc.program.matrices import matrices_at
-from pbtc.program.statements import Root
+from pbtc.program.statements import Matrix, is_real, roots_in
 from pbtc.reals.approximation import Approximator
 from pbtc.reals.nodes import Real
 
@@ -77,16 +77,17 @@ def check_not_negative(frame: Frame, ratios: Sequence[Ratio], problem: str, span
         raise error(Code.BAD_FORMULA, problem + where, span, help=_HINT if where else None)
 
 
-def check_orthogonal(frame: Frame, matrix: Sequence[Sequence[Root]], span: Span) -> None:
+def check_unitary(frame: Frame, matrix: Matrix, span: Span) -> None:
     def skewed(points: Points) -> Any:
         entries = matrices_at(matrix, points)
         with np.errstate(invalid="ignore"):  # An entry that is not finite counts as skewed.
-            gram = entries.transpose(0, 2, 1) @ entries
+            gram = entries.conj().transpose(0, 2, 1) @ entries
         return ~(abs(gram - np.eye(len(matrix))).max(axis=(1, 2)) < 1e-11)
 
-    leaves = _leaves([entry.square for row in matrix for entry in row])
+    leaves = _leaves([root.square for root in roots_in(matrix)])
     if (where := _found(frame, frame.known, leaves, _MATRIX_POINTS, skewed)) is not None:
-        message = f"this matrix is not real and orthogonal{where}"
+        wanted = "real and orthogonal" if is_real(matrix) else "unitary"
+        message = f"this matrix is not {wanted}{where}"
         raise error(Code.BAD_FORMULA, message, span, help=_HINT if where else None)
 
 

@@ -57,6 +57,13 @@ def as_integer(number: Number, span: Span, hint: str | None = None) -> Expr:
     raise wrong_kind("an integer", number, span, hint or usual)
 
 
+def as_exponent(number: Number, span: Span, hint: str) -> int:
+    power = as_integer(number, span, hint)
+    if not power.is_constant:
+        raise NoFormula(*not_constant(power, span).diagnostics)
+    return power.constant
+
+
 def check_fits_qsharp(value: Expr, what: str, span: Span) -> None:
     """Raises if a classical formula could overflow Q#'s Int. Its loop may then be unrolled."""
     if not fits_int64(value):

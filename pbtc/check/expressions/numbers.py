@@ -11,7 +11,7 @@ from pbtc.algebra.knowledge import Knowledge
 from pbtc.algebra.ratio import Ratio
 from pbtc.check.expressions.formulas import check_denominators, check_real_denominators
 from pbtc.check.expressions.number_kinds import (
-    NoFormula,
+    as_exponent,
     as_integer,
     as_real,
     bounded,
@@ -296,12 +296,9 @@ def _sign(frame: Frame, factor: Expr) -> Expr:
 
 def _power(frame: Frame, base: Number, exponent: Number, span: Span, at: Span) -> Number:
     hint = "write `sqrt(x)` for a square root, or `exp(k * log(x))` if x is known when compiling"
-    power = as_integer(exponent, at, hint)
-    if not power.is_constant:
-        raise NoFormula(*not_constant(power, at).diagnostics)
-    if power.constant < 0:
+    if (power := as_exponent(exponent, at, hint)) < 0:
         base = reciprocal(base, span)
-    return _raised(frame, base, abs(power.constant), span, at)
+    return _raised(frame, base, abs(power), span, at)
 
 
 def _raised(frame: Frame, base: Number, power: int, span: Span, at: Span) -> Number:

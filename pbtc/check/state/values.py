@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pbtc.algebra.expr import Cell, Expr, Leaf, Register
 from pbtc.algebra.ratio import Ratio
@@ -125,8 +125,26 @@ class Radical:
 
 
 Number = Expr | Ratio | Real | Radical
+
+
+class Term(NamedTuple):
+    """The complex number scale · exp(2πi · turns) · formula. Only `formula` is not a constant."""
+
+    scale: Ratio | Real
+    turns: Ratio | Real
+    formula: Number
+
+
+@dataclass(frozen=True)
+class Complex:
+    """A complex number, as a sum of terms. Only the matrix of a `transform` takes one."""
+
+    terms: tuple[Term, ...]
+
+
 Value = (
     Number
+    | Complex
     | Type
     | Place
     | Row
@@ -146,6 +164,7 @@ _KINDS: list[tuple[Any, str]] = [
     (Ratio, "a fraction"),
     (Real, "a real number"),
     (Radical, "a square root"),
+    (Complex, "a complex number"),
     (Type, "a type"),
     (Place, "a register"),
     (Chosen, "picked by an index that is not known when compiling"),
@@ -161,6 +180,8 @@ _KINDS: list[tuple[Any, str]] = [
 
 def wrong_kind(wanted: str, value: Value, span: Span, help: str | None = None) -> PbtError:
     found = next(text for kind, text in _KINDS if isinstance(value, kind))
+    if isinstance(value, Complex) and not help:
+        help = "only an entry of a `matrix` may be complex, and only by `+ - * / **` and `exp`"
     return error(Code.WRONG_KIND, f"expected {wanted}, but this is {found}", span, help=help)
 
 
@@ -193,6 +214,8 @@ def _parts(value: Value) -> tuple[Value, ...]:
             return value.low, value.high
         case Staircase() | Pattern():
             return value.plus, value.minus
+        case Complex():
+            return tuple(term.formula for term in value.terms)
         case Range():
             return value.first, value.last
         case Row():

@@ -14,10 +14,11 @@ from pbtc.algebra.expr import ZERO, Cell, Expr
 from pbtc.algebra.intervals import hull
 from pbtc.algebra.operators import is_zero
 from pbtc.algebra.ratio import Ratio
-from pbtc.check.expressions import coerce, formulas, number_kinds, numbers
+from pbtc.check.expressions import coerce, formulas, number_kinds
 from pbtc.check.expressions.builtin_types import integer_place, levels
 from pbtc.check.expressions.coerce import read
 from pbtc.check.expressions.evaluate import evaluate
+from pbtc.check.expressions.matrix_entries import matrix_entry
 from pbtc.check.expressions.tabulate import diagram_weights
 from pbtc.check.state.frame import Frame, needs_facts
 from pbtc.check.state.irrational import real_arithmetic
@@ -283,24 +284,16 @@ def _transform(frame: Frame, node: tree.Quantum, target: Levels, formula: Value)
     ]
     if not size:
         return
-    matrix = tuple(tuple(_amplitude(frame, entry, span) for entry in row) for row in rows)
-    squares = [entry.square for row in matrix for entry in row]
+    matrix = tuple(tuple(matrix_entry(frame, entry, span) for entry in row) for row in rows)
+    squares = [root.square for root in s.roots_in(matrix)]
     cells = tuple(place.cell for place in target.places)
     leaves = {leaf for square in squares for leaf in square.leaves if isinstance(leaf, Cell)}
     check_unread(frame, list(cells), list(leaves), span)
     formulas.check_denominators(frame, squares, span)
-    formulas.check_orthogonal(frame, matrix, span)
+    formulas.check_unitary(frame, matrix, span)
     if _reached(frame, cells, target.levels):
         frame.out.append(s.Transform(node.span, frame.known, cells, target.levels, matrix))
         _spread(frame, cells, target.levels, node.span)
-
-
-def _amplitude(frame: Frame, entry: Value, span: Span) -> s.Root:
-    root = numbers.as_radical(frame, read(frame, entry, span), span)
-    if isinstance(square := root.square, Real):
-        with real_arithmetic(span):
-            square = continuous.probability(square, frame.known)
-    return s.Root(root.sign, formulas.fold_factors(frame, square, span))
 
 
 def _reached(frame: Frame, cells: Sequence[Cell], levels: Sequence[s.Level]) -> bool:

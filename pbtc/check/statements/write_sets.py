@@ -83,7 +83,7 @@ class _Names:
                     for name, over in node.clauses:
                         names = names._with([name], names.behind(over))
                     yield from names.behind(node.item)
-                case tree.Number() | tree.Table() | tree.Unary() | tree.Chain():
+                case tree.Number() | tree.Imaginary() | tree.Table() | tree.Unary() | tree.Chain():
                     pass
                 case _:
                     assert_never(node)

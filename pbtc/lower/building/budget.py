@@ -69,7 +69,9 @@ def _in_statement(step: s.Statement) -> int:
         case s.Rotate() | s.Phase():
             return int(bool(leaves_of(step.angle)))
         case s.Transform():
-            return 2 * len(step.levels) * (len(step.levels) - 1)
+            size = len(step.levels)
+            # By columns, phases are exact. Givens rotations and their phases take size² angles.
+            return max(2 * size * (size - 1), 0 if s.is_real(step.matrix) else size**2)
         case s.Load():
             return sum(cell.width for cell in step.cells)
         case s.Call():

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
-from typing import Any
+from math import tau
 
 import numpy as np
 
@@ -14,22 +14,22 @@ from pbtc.algebra.intervals import hull
 from pbtc.algebra.operators import all_of, any_of, is_zero
 from pbtc.algebra.points import all_points, count_of
 from pbtc.algebra.ratio import Ratio
-from pbtc.circuit.gates import Qubit
+from pbtc.circuit.gates import Qubit, snapped
 from pbtc.circuit.instructions import Instruction, inverse
+from pbtc.diagnostics.errors import Code, error
 from pbtc.lower.arithmetic.values import Evaluator
 from pbtc.lower.building.bits import Bit, Not
 from pbtc.lower.building.choice import Choice
 from pbtc.lower.building.site import Site
-from pbtc.lower.rotations import multiplexer
+from pbtc.lower.rotations import givens, multiplexer
 from pbtc.lower.rotations.angles import has_counter, register_if_best, rotate, rotate_by_list
 from pbtc.lower.rotations.listed import ListedAngles
-from pbtc.lower.rotations.phases import as_rotation
+from pbtc.lower.rotations.phases import as_rotation, phase_where
 from pbtc.lower.rotations.register_angle import RegisterAngle, rotate_by_register
 from pbtc.lower.rotations.two_level import on_two_levels
 from pbtc.program import statements as s
 from pbtc.program.matrices import matrices_at
 
-_NOISE = 1e-13
 _TABLE_BITS = 13
 
 
@@ -39,7 +39,12 @@ def transform(site: Site, step: s.Transform) -> None:
         reach = hull([step.known.interval(Expr.of(cell)), (min(values), max(values))])
         known = known.bounded(Expr.of(cell), *reach)
     site = site.knowing(known)
-    if not (by_givens := _by_givens(site, step)):
+    # A column's formulas need each entry to be one square root with a constant phase.
+    if any(len(entry) > 1 for row in step.matrix for entry in row):
+        (_by_givens(site, step) or _refuse)()
+    elif (step.leaves and site.style.lowering == "arithmetic") or not (
+        by_givens := _by_givens(site, step)
+    ):
         _by_columns(site, step)
     elif not has_counter(step.leaves):
         by_givens()
@@ -54,7 +59,7 @@ def transform(site: Site, step: s.Transform) -> None:
 def _by_givens(site: Site, step: s.Transform) -> Callable[[], None] | None:
     """Lowers a matrix by multiplexed Givens rotations; None if it takes too many values."""
     points = all_points(site.known, step.leaves, limits.MULTIPLEXED_VALUES)
-    if points is None or (step.leaves and site.style.lowering == "arithmetic"):
+    if points is None:
         return None
     matrices = matrices_at(step.matrix, points)
     # The facts about these leaves alone may allow points that the checker could rule out.
@@ -62,49 +67,58 @@ def _by_givens(site: Site, step: s.Transform) -> Callable[[], None] | None:
     matrices, points = matrices[real], {leaf: values[real] for leaf, values in points.items()}
     if not count_of(points):
         return lambda: None
-    rotations, reflected = _givens(matrices)
-    lists = [
-        ListedAngles.at(site, points, radians)
-        for radians in (reflected * np.pi, *rotations.values())
-    ]
     exact = site.style.lowering == "auto" and not site.style.uses_gradient
     widest = multiplexer.MOST_BITS if exact else _TABLE_BITS
-    fitting = [one for one in lists if one and one.width <= widest]
-    if len(fitting) < len(lists):
-        return None
-    sign = fitting[0] if reflected.any() else None
-    return partial(_apply_givens, site, step, sign, dict(zip(rotations, fitting[1:], strict=True)))
+    factors = []
+    for positions, radians in givens.factors_of(matrices):
+        listed = ListedAngles.at(site, points, radians)
+        if not listed or listed.width > widest:
+            return None
+        factors.append(([step.levels[position] for position in positions], listed))
+    return partial(_apply_givens, site, step, factors)
+
+
+def _refuse() -> None:
+    message = (
+        "this complex matrix takes too many values to tabulate, and an entry's phase depends on "
+        "a register or a loop counter"
+    )
+    hint = "give each entry a constant phase, and apply the rest with `phase` inside an `if`"
+    raise error(Code.LIMIT, message, help=hint)
 
 
 def _apply_givens(
-    site: Site,
-    step: s.Transform,
-    sign: ListedAngles | None,
-    rotations: dict[tuple[int, int], ListedAngles],
+    site: Site, step: s.Transform, factors: list[tuple[list[s.Level], ListedAngles]]
 ) -> None:
-    if sign:
-        last = partial(_is_level, site, step.cells, step.levels[-1:])
-        with site.builder.computed(lambda: site.under(site.builder.all_of(last()))) as inner:
-            if inner.control is not False:
-                as_rotation(inner, lambda qubit: rotate_by_list(inner, qubit, sign))
-    for (upper, lower), listed in reversed(rotations.items()):
-        if listed.radians.any():
+    is_real = s.is_real(step.matrix)
+    for levels, listed in factors:
+        if not listed.radians.any():
+            continue
+        if len(levels) == 2:
             act = partial(rotate_by_list, listed=listed)
-            on_two_levels(site, step.cells, step.levels[upper], step.levels[lower], act)
+            on_two_levels(site, step.cells, levels[0], levels[1], act)
+        elif listed.width or is_real:
+            _listed_phase(site, step.cells, levels[0], listed)
+        else:
+            turns = Fraction(snapped(float(listed.radians[0])) / tau)
+            _constant_phase(site, step.cells, levels[0], turns)
 
 
-def _givens(matrices: Any) -> tuple[dict[tuple[int, int], Any], Any]:
-    """Givens decomposition: the angles by row pair, and whether the last column is negated."""
-    rotations, size = {}, matrices.shape[1]
-    for upper in range(size - 1):
-        for lower in range(upper + 1, size):
-            matrices[abs(matrices) < _NOISE] = 0.0
-            one, other = matrices[:, upper].copy(), matrices[:, lower].copy()
-            radians = rotations[upper, lower] = np.arctan2(other[:, upper], one[:, upper])
-            cos, sin = np.cos(radians)[:, None], np.sin(radians)[:, None]
-            matrices[:, upper] = cos * one + sin * other
-            matrices[:, lower] = cos * other - sin * one
-    return rotations, matrices[:, -1, -1] < 0
+def _listed_phase(
+    site: Site, cells: tuple[Cell, ...], level: s.Level, listed: ListedAngles
+) -> None:
+    with site.builder.computed(partial(_at_level, site, cells, level)) as inner:
+        if inner.control is not False:
+            as_rotation(inner, lambda qubit: rotate_by_list(inner, qubit, listed))
+
+
+def _constant_phase(site: Site, cells: tuple[Cell, ...], level: s.Level, turns: Fraction) -> None:
+    with site.builder.computed(partial(_at_level, site, cells, level)) as inner:
+        phase_where(site.builder, turns, inner.control)
+
+
+def _at_level(site: Site, cells: tuple[Cell, ...], level: s.Level) -> Site:
+    return site.under(site.builder.all_of(_is_level(site, cells, (level,))))
 
 
 def _is_level(site: Site, cells: tuple[Cell, ...], levels: tuple[s.Level, ...]) -> list[Bit]:
@@ -131,7 +145,7 @@ def _by_columns(site: Site, step: s.Transform) -> None:
             builder.flip(waiting, *bits)
         moved = site.under(Not(waiting))
         for position, level in enumerate(step.levels):
-            column = [row[position] for row in step.matrix]
+            column = [row[position][0] for row in step.matrix]
             with builder.computed(partial(_preparation, moved, step, column)) as preparation:
                 builder.body += inverse(preparation)
                 quarter = partial(rotate, angle=Turns(Ratio(Fraction(column[0].sign, 4))))
@@ -162,6 +176,9 @@ def _preparation(site: Site, step: s.Transform, column: list[s.Root]) -> list[In
     def build() -> None:
         for first, second, act in rotations:
             on_two_levels(site, step.cells, first, second, act)
+        for level, entry in zip(step.levels, column, strict=True):
+            if entry.turns:
+                _constant_phase(site, step.cells, level, entry.turns)
 
     return builder.recorded(build)
 

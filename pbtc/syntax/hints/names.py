@@ -34,6 +34,7 @@ _FOREIGN_NAMES = {
     "float": "leave it out: `/` is exact",
     "print": "leave it out: `pbtc run` shows the registers",
     "π": "write `pi`",
+    **dict.fromkeys(("complex", "Complex"), "write `a + 1j * b`"),
     **dict.fromkeys(("True", "true"), "write `1`"),
     **dict.fromkeys(("False", "false"), "write `0`"),
 }

@@ -53,6 +53,7 @@ _SECOND_HALVES = {"else": "if …", "apply": "within"}
 _OWN_CHARACTERS = "0123456789()[]{},;:.=<>≤≥≠→²³|^&+-*/%~"
 _SCIENTIFIC = re.compile(r"([0-9.]+)[eE]([-+]?[0-9]{1,4})")
 _NUMBER = re.compile(r"[0-9]+(?:_[0-9]+)*(?:\.[0-9]+)?")
+_LITERAL = re.compile(_NUMBER.pattern + "[jJ]?")
 
 
 def typo_error(line: list[Word], at: int, expected: Collection[str]) -> Diagnostic | None:
@@ -136,7 +137,7 @@ def _foreign_word(word: Word) -> Diagnostic | None:
         return syntax_error(
             word.span, "this text is never closed", 'add `"` before the end of the line'
         )
-    if re.match(r"\.?[0-9]", text) and not _NUMBER.fullmatch(text):
+    if re.match(r"\.?[0-9]", text) and not _LITERAL.fullmatch(text):
         return syntax_error(word.span, f"{word.quoted} is not a number", _number_help(text))
     if len(text) == 1 and not word.is_name and text not in _OWN_CHARACTERS:
         name = f"U+{ord(text):04X} {unicodedata.name(text, '')}".strip()
@@ -151,6 +152,8 @@ def _foreign_word(word: Word) -> Diagnostic | None:
 
 
 def _number_help(text: str) -> str:
+    if text[-1] in "jJ" and _SCIENTIFIC.fullmatch(text[:-1]):
+        return f"{_number_help(text[:-1])}, times `1j`"
     if match := _SCIENTIFIC.fullmatch(text):
         if abs(int(match[2])) > 12:
             return f"write {quoted(f'{match[1]} * 10**{int(match[2])}')}"
@@ -160,8 +163,8 @@ def _number_help(text: str) -> str:
     if text[0] == ".":
         return f"write {quoted('0' + text)}"
     factor = _NUMBER.match(text)
-    if factor and text[factor.end() :] == "j":
-        return f"numbers are real, and `phase` gives a phase; to multiply, write `{factor[0]} * j`"
+    if factor and text[factor.end() :] == "i":
+        return f"an imaginary number is `{factor[0]}j`; to multiply, write `{factor[0]} * i`"
     if factor and text[factor.end()].isalpha():
         return f"to multiply, write {quoted(f'{factor[0]} * {text[factor.end() :]}')}"
     return "a number looks like `12`, `0.5` or `1_000`"

@@ -2,6 +2,7 @@
 
 from itertools import product
 from math import acos, asin, pi, sqrt
+from random import Random
 
 import numpy as np
 
@@ -14,6 +15,14 @@ _RADIANS = {
     "sin2": lambda p: asin(sqrt(p)),
     "turns": lambda t: 2 * pi * float(t % 1),
 }
+# Each is the text of a factor, and its value.
+_PHASES = [
+    ("", 1),
+    ("1j * ", 1j),
+    ("(0.6 - 0.8j) * ", 0.6 - 0.8j),
+    ("exp(2j * pi / 3)**2 * ", np.exp(4j * pi / 3)),
+    ("(2 + 1j) / (2 - 1j) * exp(-1j) * ", (2 + 1j) / (2 - 1j) * np.exp(-1j)),
+]
 
 
 def mixed(room, count, statement):
@@ -92,13 +101,32 @@ def transform(room):
     def statement(room):
         p, sign = formulas.probability(room), room.random.choice([1, -1])
 
+        # Drawn apart from the room's numbers, so that the tests' chosen seeds keep their programs.
+        random = Random(f"{p.text} {sign}")
+        is_complex = random.random() < 0.5
+        before, after = (
+            [random.choice(_PHASES) if is_complex else ("", 1) for _ in range(3)] for _ in range(2)
+        )
+        if is_complex and random.random() < 0.3:
+            root = f"(sqrt({p.text}) + 1j * sqrt(1 - {p.text})) * "
+            after[2] = root, lambda scope: complex(sqrt(p.at(scope)), sqrt(1 - p.at(scope)))
+
         def matrix(scope):
             first = meaning.rotation(3, 0, 1, acos(sqrt(p.at(scope))))
-            return first @ meaning.rotation(3, 1, 2, acos(sqrt(1 / 3))) @ np.diag([sign, 1, 1])
+            real = first @ meaning.rotation(3, 1, 2, acos(sqrt(1 / 3))) @ np.diag([sign, 1, 1])
+            left = [phase(scope) if callable(phase) else phase for _, phase in after]
+            return np.diag(left) @ real @ np.diag([phase for _, phase in before])
 
         c, s, u, v = f"sqrt({p.text})", f"sqrt(1 - {p.text})", "sqrt(1 / 3)", "sqrt(2 / 3)"
-        rows = f"[{sign} * {c}, -{s} * {u}, {s} * {v}], "
-        rows += f"[{sign} * {s}, {c} * {u}, -{c} * {v}], [0, {v}, {u}]"
+        entries = [
+            [f"{sign} * {c}", f"-{s} * {u}", f"{s} * {v}"],
+            [f"{sign} * {s}", f"{c} * {u}", f"-{c} * {v}"],
+            ["0", v, u],
+        ]
+        rows = ", ".join(
+            f"[{', '.join(after[i][0] + before[j][0] + entry for j, entry in enumerate(row))}]"
+            for i, row in enumerate(entries)
+        )
         return "transform", f"matrix = [{rows}]", matrix
 
     return mixed(room, 3, statement)

@@ -1,0 +1,12 @@
+op skewed(x: bit) { transform x by matrix = [[1, 1j], [1j, 1]] }
+op varying(x: bit, k: const uint(2)) { transform x by matrix = [[1, 0], [0, 1j * k]] }
+op added(x: uint(3)) { x += 2j }
+op angle(x: bit) { rotate x by radians = 1j }
+op compared(x: bit) { x ^= 1j < 2 }
+op root(x: bit) { transform x by matrix = [[1, 0], [0, sqrt(1j)]] }
+op halved(x: bit) { transform x by matrix = [[1, 0], [0, 1j**0.5]] }
+op exponent(x: bit) { transform x by matrix = [[1, 0], [0, 2**1j]] }
+op remainder(x: bit) { x ^= 3j % 2 }
+op register(x: bit, k: const uint(2)) { transform x by matrix = [[1, 0], [0, exp(1j * k)]] }
+op zero(x: bit) { transform x by matrix = [[1, 0], [0, 1j / (1 + 1j**2)]] }
+op own(x: bit) { transform x by matrix = [[1, 0], [0, if x then 1j else 1]] }
