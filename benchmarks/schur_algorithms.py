@@ -1,4 +1,4 @@
-"""The tables of "Schur algorithms" in benchmarks/README.md: python benchmarks/schur_algorithms.py"""
+"""The section "Schur algorithms" of benchmarks/README.md: python benchmarks/schur_algorithms.py"""
 
 import json
 import subprocess

@@ -107,6 +107,7 @@ REFUSED_WHEN_LOW = {
     "REAL_BITS": (64, checking("const a = floor(exp(100))"), "more than 64 bits of precision"),
     "MULTIPLIED_BITS": (3, checking(EDGES["MULTIPLIED_BITS"][0].replace("@", "4")), "3 qubits"),
     "FORMULA_TERMS": (5, checking(TOWER.format("x ^ (x + 1)", "const c = f(a, 3)")), "5 terms"),
+    "COMPLEX_TERMS": (3, checking("const a = (1 + 1j) * (2 + 1j)"), "more than 3 complex terms"),
     "LIST_LENGTH": (3, checking("const a = sum(1..4)"), "more than 3 items"),
     "UNROLLED_ITERATIONS": (
         2,
