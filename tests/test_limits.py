@@ -118,6 +118,8 @@ REFUSED_WHEN_LOW = {
     "CHECK_STEPS": (5, checking(HUNDRED_TURNS), "steps"),
     "REGISTER_QUBITS": (3, checking(ADD), "more than 3 qubits"),
     "PORTS": (2, lambda: sample("dpbt_epr", n=3).theory(), "`ports`"),
+    "ROUNDS": (1, lambda: sample("recycle").theory(), "`rounds`"),
+    "DENSE_LEVELS": (8, lambda: sample("recycle").theory(pair_noise="damping:0.1"), "8 rows"),
     "DIMENSION": (2, lambda: sample("dpbt_epr", d=3).theory(), "`dimension`"),
     "SCHUR_DIMENSION": (2, lambda: sample("dpbt_epr", d=3).check(), "--method amplify"),
     "AMPLIFIED_DEGREE": (8, lambda: sample("dpbt_epr").check(method="amplify"), "degree over 8"),

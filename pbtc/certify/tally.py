@@ -40,7 +40,9 @@ class Tally:
     def success(self) -> Figure:
         rates = self.counts.sum(axis=1) / self.shots
         spread = sqrt(self.weights**2 @ (rates * (1 - rates) / self.shots))
-        return Figure(min(1.0, float(self.weights @ rates)), _at_least(spread, self.shots.sum()))
+        # The weights add up to 1 only to rounding, and shots that all succeed must give exactly 1.
+        success = float(np.average(rates, weights=self.weights))
+        return Figure(min(1.0, success), _at_least(spread, self.shots.sum()))
 
     @property
     def state_fidelity(self) -> Figure | None:
@@ -48,7 +50,7 @@ class Tally:
         if not (success := self.success.value):
             return None
         shares = self.counts / self.shots[:, None]
-        fidelity = min(1.0, float(self.weights @ shares @ self.scores) / success)
+        fidelity = min(1.0, float(np.average(self.scores, weights=self.weights @ shares)))
         # The delta method: to first order, a ratio errs as score − fidelity · success does.
         excess = self.scores - fidelity
         variances = np.maximum(0, shares @ excess**2 - (shares @ excess) ** 2) / self.shots

@@ -83,7 +83,7 @@ def test_no_figure_of_the_optimal_resource_beats_the_rate_that_refusals_assume(n
     ],
 )
 def test_a_hopeless_search_tries_no_large_size(monkeypatch, name, d, goals, words, largest):
-    def small(compilation):
+    def small(compilation, noise):
         assert compilation.declaration.ports <= largest
         return theory(compilation)
 

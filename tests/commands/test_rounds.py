@@ -122,7 +122,7 @@ def test_an_experiment_gets_figures_and_no_verdict(tmp_path):
         found = sample("recycle", n=2).experiment(
             tmp_path, backend="aer", shots=2000, seed=1, search=1
         )
-    assert found.certified is None and found.success == pytest.approx(1)
+    assert found.certified is None and found.success == 1
     assert abs(found.state_fidelity - for_copies(2)) < 4 * found.state_fidelity_error
     stored = json.loads((tmp_path / "experiment.json").read_bytes())
     assert [*stored["decoding"].values()] in ([[1, 2], [2, 1]], [[2, 1], [1, 2]])

@@ -51,6 +51,8 @@ WRONG = {
     **dict.fromkeys(["error", "budget"], (*NOT_SHARES, None, 0, 1, Fraction(1, 10**400))),
     **dict.fromkeys([*FIGURES, "noise_2q", "noise_1q", "noise_readout"], NOT_SHARES),
     **dict.fromkeys(["format", "backend", "plot"], NOT_TEXT),
+    "pair_noise": [*NOT_TEXT, "", "damping", "damping:2", "loss:0.1"],
+    "pair_noise_side": [*NOT_TEXT, "", "eve"],
     "counts": [5, 0.5, True],
     "confidence": [*NOT_SHARES, None, 0.1, 1],
     "search": [*NOT_NUMBERS, -1, True, 10**5000],

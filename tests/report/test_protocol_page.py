@@ -38,7 +38,7 @@ def no_estimator(monkeypatch):
 
 def test_every_section_has_its_picture(made):
     pictures = [len(list(section.iter(f"{SVG}svg"))) for section in body(made.html)]
-    assert pictures == [0, 2, 0, 1, 1, 1, 1, 2, 0]
+    assert pictures == [0, 2, 1, 0, 1, 1, 1, 1, 2, 0]
     assert (made.ok, made.notes) == (True, ())
 
 
