@@ -185,7 +185,10 @@ def _obstacle(experiment: Experiment, profile: str | None) -> str | None:
         count, things = max((total.gates, "gates"), (experiment.qubits, "qubits"))
         return f"it has {count:,} {things}, and the optimiser takes at most {most:,}"
     if experiment.protocol.deferred:
-        return "it branches on Alice's outcomes, and the optimiser needs `--uncompute gates`"
+        return (
+            "it branches on Alice's outcomes; `--uncompute gates` gives a coherent circuit, which "
+            "the optimiser usually makes several times smaller"
+        )
     if profile != "base" and total.branches:
         return "it uncomputes by measurement, and the optimiser needs `--uncompute gates`"
     if profile != "base" and experiment.protocol.calls_user_qsharp:

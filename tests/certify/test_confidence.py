@@ -151,3 +151,13 @@ def test_no_success_gives_no_fidelity(made):
     analysis = made().analyze([{"00" + failure[::-1]: 9}] * 6)
     assert (analysis.success, analysis.state_fidelity, analysis.lower_bound) == (0, None, 0)
     assert analysis.certified is False and "no shot succeeded" in analysis._repr_html_()
+
+
+def test_shots_that_all_arrive_give_exactly_one():
+    random = np.random.default_rng(0)
+    for _ in range(200):
+        shots, weights = random.integers(20, 99, 6).astype(float), np.full(6, 1 / 6)
+        for successes in shots, random.integers(1, 20, 6):
+            tally = Tally(weights, shots, np.array([0.0, 1]), np.outer(successes, [0, 1]))
+            assert tally.state_fidelity.value == 1
+            assert (tally.success.value == 1) == (successes is shots)

@@ -85,7 +85,7 @@ def test_no_figure_of_the_optimal_resource_beats_the_rate_that_refusals_assume(n
 def test_a_hopeless_search_tries_no_large_size(monkeypatch, name, d, goals, words, largest):
     def small(compilation, noise):
         assert compilation.declaration.ports <= largest
-        return theory(compilation)
+        return theory(compilation, noise)
 
     monkeypatch.setattr(port_search, "theory", small)
     with pytest.raises(pbtc.PbtError, match=words):
