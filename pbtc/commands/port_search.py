@@ -23,8 +23,6 @@ from pbtc.protocol.noisy import most_dense_ports, without_closed_form
 from pbtc.syntax import tree
 from pbtc.theory.branching import can_walk
 from pbtc.theory.diagrams import largest_size
-from pbtc.theory.merit import Merit
-from pbtc.theory.noisy_pairs import followed_by_channel
 from pbtc.theory.search import ROUNDING, fewest_ports
 
 Figures = Mapping[str, float]
@@ -113,7 +111,8 @@ class PortSearch:
         self._least = least_ports(self.compiled(1).checker)
         self._smallest = self.compiled(self._least).eigenvalues
         self.dimension = self._smallest.declaration.dimension
-        self.largest = max(self._least, _largest_searched(self._smallest, noise))
+        self._dense_case = without_closed_form(self._smallest.declaration, noise) if noise else None
+        self.largest = max(self._least, _largest_searched(self._smallest, bool(self._dense_case)))
         self._refuse_impossible()
 
     @property
@@ -218,21 +217,27 @@ class PortSearch:
                 f"at this dimension, no protocol gives more than {most:.12g} with that many",
                 "ask for less, or use a smaller dimension",
             )
-        noise, d = self._noise, self.dimension
-        if (
-            noise
-            and self._least == 1
-            and not without_closed_form(self._smallest.declaration, noise)
-        ):
-            ends = (followed_by_channel(Merit(f, 1), d, noise.pair_fidelity(d)) for f in (0, 1))
-            best = figures_of(Theory(1, d, max(end.fidelity for end in ends), 1))
-            for name, goal in self.goals.items():
-                if best[name] < goal - ROUNDING:
-                    evidence = f"{noise} leaves {FIGURES[name]} at most {best[name]:.12g}"
-                    raise self._refusal(evidence, "ask for less, or use a lower rate")
+        if self._noise and self._least == 1 and not self._dense_case:
+            self._refuse_lost_to(self._noise)
+
+    def _refuse_lost_to(self, noise: PairNoise) -> None:
+        """Refuses a fidelity above that of one noisy pair, or one that falls as ports are added."""
+        kept = noise.pair_fidelity(self.dimension)
+        best = figures_of(Theory(1, self.dimension, kept, 1))
+        for name in (name for name in self.goals if name != "success"):
+            if kept * self.dimension**2 < 1 - ROUNDING:
+                message = (
+                    f"{noise} is worse than a random state, so more ports can lower the fidelity"
+                )
+                raise error(Code.OPTION, message, help="scan the sizes, as in `-D n=1..20`")
+            if best[name] < self.goals[name] - ROUNDING:
+                evidence = f"{noise} leaves {FIGURES[name]} at most {best[name]:.12g}"
+                raise self._refusal(evidence, "ask for less, or use a lower rate")
 
     def _refusal(self, evidence: str, hint: str) -> PbtError:
         message = f"no number of ports up to {self.largest:,} reaches {self.goal}: {evidence}"
+        if self._dense_case:
+            message += f"; more might, but pbtc has no closed form for {self._dense_case}"
         return error(Code.LIMIT, message, help=hint)
 
     def _stopped(self, ports: int, failure: PbtError) -> PbtError:
@@ -261,8 +266,8 @@ def _rounded(figure: float, rounding: Callable[[float], int]) -> str:
     return f"{rounding(figure * 10**digits) / 10**digits:.{digits}f}"
 
 
-def _largest_searched(eigenvalues: Eigenvalues, noise: PairNoise | None) -> int:
-    if noise and without_closed_form(eigenvalues.declaration, noise):
+def _largest_searched(eigenvalues: Eigenvalues, is_dense: bool) -> int:
+    if is_dense:
         return most_dense_ports(eigenvalues.declaration)
     d, k = eigenvalues.declaration.dimension, eigenvalues.declaration.teleported
     most = min(limits.PORTS, limits.SEARCHED_PORTS.get(d, limits.PORTS))

@@ -34,7 +34,8 @@ _ELEMENTARY_SPREAD = 4  # Halfway through a Toffoli's elementary gates, the stat
 _SHOTS_HINT = "under `--noise` each shot is simulated: take fewer `--shots`, less noise"
 _APART = (
     "noise on Alice's ports acts between `PrepareResource` and `Dilate`, so the two are compiled "
-    "apart, and may take more gates than the exported circuit"
+    "apart; that may take more gates than the exported circuit, which `--pair-noise-side bob` "
+    "runs, so under gate noise the two sides do not compare"
 )
 _GRADIENT_HINT = (
     "a phase gradient of b qubits takes 2^b times the amplitudes: "

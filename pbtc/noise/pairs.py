@@ -99,6 +99,11 @@ class PairNoise:
     def on_bob(self) -> bool:
         return self.side != "alice"
 
+    @property
+    def is_isotropic(self) -> bool:
+        """Whether one state's fidelity stands for the mean over all."""
+        return self.channel.is_isotropic or not self.rate
+
     def __str__(self) -> str:
         return f"{self.name} of {self.rate:g} on {ports_of(self.side)}"
 

@@ -106,7 +106,8 @@ class _Sums:
         squares = max(0.0, float(excess @ self.products @ excess))
         spread = sqrt(squares * self.count / max(1, self.count - 1)) / norm
         # Samples that all agree do not rule out a kind of fault too rare to have been among them.
-        return max(float(spread), 0.5 / self.count)
+        # Unequal weights count as their effective sample size.
+        return float(max(spread, 0.5 * self.products[2, 2] / norm**2))
 
     def _read_as(self, recorded: Indices, mask: int, wanted: int) -> Floats:
         """The probability that the bits under `mask` read as `wanted`, given readout error."""

@@ -159,6 +159,7 @@ class Eigenvalues:
                 f"{n:,} ports of dimension {d} have too many Young diagrams to list, and `theory` "
                 "can sample them only for one input over EPR pairs"
             )
+            message += ", in one round" * (declaration.rounds > 1)
             hint = f"use at most {largest_size(d):,} ports at this dimension"
             field = "inputs" if declaration.has_epr_pairs else "resource"
             field = "rounds" if declaration.rounds > 1 else field

@@ -79,7 +79,8 @@ def _no_theory(declaration: Declaration, case: str) -> PbtError:
         f"{limits.DENSE_LEVELS:,} rows {reach}; `ports` is {declaration.ports:,}"
     )
     hint = (
-        "`pbtc run` simulates the circuit under any `--pair-noise`, on a few ports; at any size, "
-        "`theory` takes one input with noise on Bob's side, or Pauli noise on EPR pairs"
+        "`pbtc run` simulates the circuit under any `--pair-noise`, but no more than about 8 "
+        "ports; at any size, `theory` takes one input with noise on Bob's side, or Pauli noise on "
+        "EPR pairs"
     )
     return error(Code.LIMIT, message, help=hint)

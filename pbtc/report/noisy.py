@@ -25,22 +25,23 @@ def under_noise(section: Section, study: Study, protocol: Declaration) -> None:
             "`pbtc run` goes further."
         )
         return
-    noise = study.noise
+    noise, pairs = study.noise, study.pairs
+    circuit = "circuit" if pairs and pairs.on_alice else "exported circuit"
     section.say(
-        f"A Pauli error follows each two-qubit gate of the exported circuit with probability "
+        f"A Pauli error follows each two-qubit gate of the {circuit} with probability "
         f"{noise.two_qubit:g} and each one-qubit gate with {noise.one_qubit:g}, and each recorded "
         f"bit flips with {noise.readout:g}. The fidelity is that of the state `+`, given success. "
         "Each ± is one standard error."
     )
-    if study.pairs:
-        section.say(f"There is also {study.pairs}, which the ideal figure includes.")
-    section.say(_verdict(points))
+    if pairs:
+        section.say(f"There is also {pairs}, which any ideal figure includes.")
+    section.say(_verdict(points, protocol))
     if is_drawn := len(points) > 1:
         chart = charts.noise_chart(points)
         section.picture(chart, "The state fidelity under noise against the number of ports")
     rows = [["n", "qubits", "two-qubit", "success", "state fidelity", "ideal", "margin"]]
     for n, point in points.items():
-        section.notes += point.notes
+        section.notes += [note for note in point.notes if note not in section.notes]
         figures = (
             _figure(point.success, point.success_error),
             _figure(point.state_fidelity, point.state_fidelity_error),
@@ -73,8 +74,10 @@ def _simulated(
             yield n, result
 
 
-def _verdict(points: dict[int, ProtocolRun]) -> str:
+def _verdict(points: dict[int, ProtocolRun], protocol: Declaration) -> str:
     bound = next(iter(points.values())).classical_bound
+    if bound is None and protocol.teleported == 1:
+        return "Under this channel one state is not average, so there is no classical bound."
     if bound is None:
         return "Copies of one state are not an average joint state, so there is no classical bound."
     above = ", ".join(

@@ -28,10 +28,11 @@ def classical_bound(dimension: int) -> float:
 class ProtocolRun(RunResult):
     """The result of simulating a teleportation: its statistics, and theory's `expected` values.
 
-    `classical_bound` is the best state fidelity without entanglement, and None if several qudits
-    are teleported. Gate noise adds the circuit's `qubits` and `two_qubit` gates, the probability
-    `fault_free` that no gate fails, and the Monte Carlo `trajectories` (also named `draws`).
-    So does `pair_noise`, on `pair_noise_side`, which `expected` includes.
+    `classical_bound` is the best state fidelity without entanglement, and None if this run's state
+    is not average: for several qudits, or under dephasing or damping. Gate noise adds the circuit's
+    `qubits` and `two_qubit` gates, the probability `fault_free` that no gate fails, and the Monte
+    Carlo `trajectories` (also named `draws`). So does `pair_noise`, on `pair_noise_side`, which
+    `expected` includes.
     """
 
     expected: Mapping[str, float | None]

@@ -35,6 +35,14 @@ def test_run_names_a_port_for_each_round():
     assert found.success == 1 and found.classical_bound is None
 
 
+@pytest.mark.parametrize("field", ["rounds", "inputs"])
+def test_a_note_says_that_copies_need_not_have_theorys_success(field):
+    text = TEXT.replace("= deterministic", "= standard_pgm").replace("rounds =", f"{field} =")
+    found = pbtc.loads(text, n=3).run(shots=100_000, seed=1)
+    assert abs(found.success - found.expected["success"]) > 10 * found.success_error
+    assert any("mean over all joint states" in note for note in found.notes)
+
+
 def test_the_optimised_circuit_is_exact():
     found = sample("recycle").run(state=STATE, noise_2q=0)
     assert (found.success, found.state_fidelity) == pytest.approx((1, for_copies(3)), abs=1e-9)

@@ -6,7 +6,12 @@ import numpy as np
 import pytest
 
 import pbtc
-from pbtc.noise.pairs import CHANNELS, SIDES
+from pbtc.commands.interface import interface_of
+from pbtc.commands.simulation import _channels, sampling_of, trajectories_of
+from pbtc.experiment.circuit import Experiment, compiled_for_base
+from pbtc.noise.pairs import CHANNELS, SIDES, PairNoise
+from pbtc.noise.teleportation import teleported
+from pbtc.noise.trajectories import Trajectories
 from tests.samples import sample
 from tests.stdlib import reference
 from tests.stdlib.harness import cases
@@ -50,6 +55,7 @@ def test_few_trajectories_are_all_simulated(name, size, channel, side):
     ideal = sample(name, n=n, d=d).theory(**noise)
     assert found.expected == {"success": ideal.success, "state_fidelity": ideal.state_fidelity}
     assert any("one `--state`" in note for note in found.notes) == (channel != "depolarizing")
+    assert (found.classical_bound is None) == (channel != "depolarizing")
     assert noise.items() < found.as_dict().items()
 
 
@@ -77,6 +83,26 @@ def test_sampled_trajectories_have_the_same_means(name, channel, rate):
     assert abs(found.success - success) < 4 * found.success_error < 0.05
     assert abs(found.state_fidelity - fidelity) < 4 * found.state_fidelity_error < 0.05
     assert (found.outcomes[0] == 0) == (name != "ppbt_epr")
+
+
+def test_a_state_that_damping_spares_does_not_beat_the_classical_bound():
+    found = sample("dpbt_epr", n=2).run(pair_noise="damping:1", state="0")
+    assert found.state_fidelity == pytest.approx(1) and not found.beats_classical
+
+
+def test_error_bars_allow_for_unequal_weights():
+    noise = {"pair_noise": "damping:0.9", "pair_noise_side": "both", "noise_2q": 0.003}
+    compilation = compiled_for_base(sample("dpbt_epr", n=3)._program, {})
+    experiment = Experiment(compilation, interface_of(compilation).start)
+    first, _ = trajectories_of(experiment, 1, sampling_of(**noise))
+    channels = [*_channels(first.circuit, PairNoise("damping", 0.9, "both"))]
+
+    def estimated(seed, samples):
+        own = Trajectories(first.circuit, first.noise, np.random.default_rng(seed), channels)
+        return teleported(own, compilation.declaration.layout, samples)
+
+    wanted, runs = estimated(0, 20_000).success, [estimated(seed, 200) for seed in range(1, 13)]
+    assert max(abs(run.success - wanted) / run.success_error for run in runs) < 3
 
 
 def test_rounds_over_noisy_pairs():

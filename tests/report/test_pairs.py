@@ -68,6 +68,12 @@ def test_the_noisy_runs_include_the_pairs(monkeypatch):
     assert "--pair-noise depolarizing:0.3" in commands(section)[0]
 
 
+def test_one_damped_state_gets_no_verdict(monkeypatch):
+    monkeypatch.setattr(noisy, "_PORTS", (1, 2))
+    said = text(filled(noisy.under_noise, sample("dpbt_epr"), PairNoise("damping", 0.3)))
+    assert "one state is not average" in said and said.count("harms some states") == 1
+
+
 def test_the_page_of_a_protocol_in_rounds():
     report = sample("recycle").report(pair_noise="dephasing:0.1")
     parts = sections(report.html)

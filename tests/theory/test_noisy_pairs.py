@@ -123,7 +123,7 @@ def test_the_limit_on_dense_matrices(monkeypatch):
     assert under(sample("dpbt_epr", n=4), "damping:0.2", "alice").success == pytest.approx(1)
     with pytest.raises(pbtc.PbtError, match="reach 4 ports"):
         under(sample("dpbt_epr", n=5), "damping:0.2", "alice")
-    with pytest.raises(pbtc.PbtError, match="no number of ports up to 4 "):
+    with pytest.raises(pbtc.PbtError, match=r"no number of ports up to 4 .*no closed form"):
         under(sample("dpbt_epr"), "damping:0.2", "alice", fidelity=0.7)
 
 
@@ -140,3 +140,9 @@ def test_the_fewest_ports_allow_for_the_noise(name, side, goal):
 def test_a_goal_that_the_noise_rules_out(goal):
     with pytest.raises(pbtc.PbtError, match=r"on Bob's ports leaves .* at most 0\.9"):
         under(sample("dpbt_opt"), "dephasing:0.1", **goal)
+
+
+def test_a_search_is_refused_where_more_ports_can_be_worse():
+    with pytest.raises(pbtc.PbtError, match="more ports can lower the fidelity"):
+        under(sample("mpbt_epr"), "dephasing:1", fidelity=0.029)
+    assert under(sample("ppbt_opt"), "dephasing:1", success=0.5).ports == 3

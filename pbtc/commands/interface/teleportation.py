@@ -26,8 +26,12 @@ _IDEAL_RESOURCE = (
     "longer bounds the measurement's error; `--bound any` holds for every state"
 )
 _ONE_STATE = (
-    "{} harms some states more than others: this run teleports one `--state`, while theory's "
-    "state fidelity and the classical bound are means over all"
+    "{} harms some states more than others: this run teleports one `--state`, so it has no "
+    "classical bound, and theory's figures are means over all states"
+)
+_COPIES = (
+    "every input is in the same state, whose success probability need not be theory's, which is "
+    "a mean over all joint states"
 )
 _CUT_SHORT = (
     "the limit on work stopped this run at {:,} trajectories; for a smaller error, average "
@@ -100,8 +104,11 @@ class TeleportationInterface:
         if sampling.is_noisy and amplification and BOUNDS[amplification.bound].assumes_resource:
             notes = (*notes, _IDEAL_RESOURCE.format(amplification.bound))
         ideal, pairs = expectation(self.compilation, sampling.pairs), sampling.pairs
-        if pairs and pairs.rate and not pairs.channel.is_isotropic and layout.inputs == 1:
+        if layout.inputs > 1 and self.compilation.eigenvalues.can_fail:
+            notes = (*notes, _COPIES)
+        elif layout.inputs == 1 and pairs and not pairs.is_isotropic:
             notes = (*notes, _ONE_STATE.format(pairs.name))
+            ideal = ideal._replace(classical_bound=None)
         fields |= pairs.keywords if pairs else {}
         return ProtocolRun(
             **vars(decode(layout, shots)) | fields,
