@@ -41,7 +41,8 @@ def under_noise(section: Section, study: Study, protocol: Declaration) -> None:
         section.picture(chart, "The state fidelity under noise against the number of ports")
     rows = [["n", "qubits", "two-qubit", "success", "state fidelity", "ideal", "margin"]]
     for n, point in points.items():
-        section.notes += [note for note in point.notes if note not in section.notes]
+        # The verdict marks one port itself.
+        section.notes += [note for note in point.notes if note not in (ONE_PORT, *section.notes)]
         figures = (
             _figure(point.success, point.success_error),
             _figure(point.state_fidelity, point.state_fidelity_error),

@@ -36,7 +36,8 @@ def test_fidelity_under_noise_is_drawn_beside_the_bound_and_can_be_repeated(monk
     monkeypatch.setattr(noisy, "_PORTS", (1, 2))
     section = filled(noisy.under_noise, sample("ppbt_epr"), Noise(0.002, 0, 0.01))
     assert {"under noise", "without noise", "classical bound"} <= set(labels(section))
-    assert "= 0.6667" in text(section) and "two standard errors at n = 1, 2." in text(section)
+    assert "= 0.6667" in text(section)
+    assert "two standard errors at n = 1 (post-selected, not port-based), 2." in text(section)
     (command,) = commands(section)
     assert main([*shlex.split(command.replace("n=1,2", "n=1"))[1:], "--json"]) == 0
     again, row = json.loads(capsys.readouterr().out), table(section)[0]
