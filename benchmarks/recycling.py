@@ -1,13 +1,12 @@
 """The cost of rounds, and the time of `theory` over noisy pairs: python benchmarks/recycling.py"""
 
 from functools import partial
-from pathlib import Path
 from time import process_time
 from timeit import repeat
 
-import pbtc
+from costs import SAMPLES, table
 
-SAMPLES = Path(__file__).parent.parent / "samples"
+import pbtc
 
 # (n, d, rounds). Past 512 and 1,024 ports, the later rounds could do with narrower registers.
 COSTED = [
@@ -34,37 +33,38 @@ def cost(spec: pbtc.Spec, restore: bool = False) -> float:
     return whole.cost
 
 
-def rounds() -> None:
-    print("| n | d | R | Cost | Ratio | Coherent | Its ratio | Seconds |\n" + "|---" * 8 + "|")
-    for n, d, count in COSTED:
-        one = load("dpbt_epr", n=n, d=d)
-        apart, start = (count - 1) * cost(one, restore=True) + cost(one), process_time()
-        found = load("recycle", n=n, d=d, R=count).estimate(physical=False)
-        assert found.protocol and found.measurement
-        costs = (
-            f"{c.cost:,.0f} | {c.cost / apart:.3f}" for c in (found.protocol, found.measurement)
-        )
-        print(f"| {n:,} | {d} | {count} | {' | '.join(costs)} | {process_time() - start:.0f} |")
+def rounds(n: int, d: int, count: int) -> list[object]:
+    one = load("dpbt_epr", n=n, d=d)
+    apart, start = (count - 1) * cost(one, restore=True) + cost(one), process_time()
+    found = load("recycle", n=n, d=d, R=count).estimate(physical=False)
+    row: list[object] = [n, d, count]
+    for part in found.protocol, found.measurement:
+        assert part
+        row += f"{part.cost:,.0f}", f"{part.cost / apart:.3f}"
+    return [*row, process_time() - start]
 
 
-def small_circuits() -> None:
-    print("\n| n | Branching: two-qubit gates / qubits | `--uncompute gates` |\n|---|---|---|")
-    for n in 2, 3, 4:
-        spec = load("recycle", n=n)
-        built = (spec.qir(profile="adaptive_ri", uncompute=way) for way in ("auto", "gates"))
-        print(f"| {n} | {' | '.join(f'{qir.two_qubit:,} / {qir.qubits}' for qir in built)} |")
+def small_circuits(n: int) -> list[object]:
+    spec = load("recycle", n=n)
+    built = (spec.qir(profile="adaptive_ri", uncompute=way) for way in ("auto", "gates"))
+    return [n, *(f"{qir.two_qubit:,} / {qir.qubits}" for qir in built)]
 
 
-def noisy_pairs() -> None:
-    print("\n| Sample | n | Without noise, ms | Depolarizing, ms | Ratio |\n" + "|---" * 5 + "|")
-    for name, n in TIMED:
-        theory = load(name, n=n).theory
-        calls = theory, partial(theory, pair_noise="depolarizing:0.1")
-        plain, noisy = (1000 * min(repeat(call, timer=process_time, number=1)) for call in calls)
-        print(f"| {name} | {n:,} | {plain:.1f} | {noisy:.1f} | {noisy / plain:.2f} |")
+def noisy_pairs(name: str, n: int) -> list[object]:
+    theory = load(name, n=n).theory
+    calls = theory, partial(theory, pair_noise="depolarizing:0.1")
+    plain, noisy = (1000 * min(repeat(call, timer=process_time, number=1)) for call in calls)
+    return [name, n, f"{plain:.1f}", f"{noisy:.1f}", f"{noisy / plain:.2f}"]
+
+
+def main() -> None:
+    head = ["n", "d", "R", "Cost", "Ratio", "Coherent", "Its ratio", "Seconds"]
+    table("Rounds", head, (rounds(*size) for size in COSTED))
+    head = ["n", "Branching: two-qubit gates / qubits", "`--uncompute gates`"]
+    table("Adaptive QIR", head, map(small_circuits, (2, 3, 4)))
+    head = ["Sample", "n", "Without noise, ms", "Depolarizing, ms", "Ratio"]
+    table("Noisy pairs", head, (noisy_pairs(*case) for case in TIMED))
 
 
 if __name__ == "__main__":
-    rounds()
-    small_circuits()
-    noisy_pairs()
+    main()

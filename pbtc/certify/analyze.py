@@ -102,7 +102,7 @@ def _figures(record: Record, tally: Tally) -> dict[str, Any]:
     fidelity, spread = tally.state_fidelity or (None, None)
     return {
         "shots": int(tally.shots.sum()),
-        "success": 1.0 if record.random_port else tally.success.value,
+        "success": tally.success.value,
         "success_error": 0.0 if record.random_port else tally.success.error,
         "state_fidelity": fidelity,
         "state_fidelity_error": spread,

@@ -118,7 +118,7 @@ def expectation(compilation: Compilation, noise: PairNoise | None = None) -> Exp
 def theory(compilation: Compilation, noise: PairNoise | None = None) -> Theory:
     own, protocol = compilation.eigenvalues, compilation.eigenvalues.declaration
     log.info("summing over the Young diagrams of %s", several(protocol.ports, "port"))
-    figures = NoisyPairs(own).figures(noise) if noise else own.figures()
+    figures = NoisyPairs(own).figures(noise) if noise else own.figures
     return Theory(
         protocol.ports,
         protocol.dimension,

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from pbtc.backends.simulator import SIMULATOR_ERROR, Simulator
-from pbtc.circuit.flat.gates import FlatGate
+from pbtc.circuit.flat.gates import FlatGate, on_each
 from pbtc.circuit.optimiser.prepare import preparation
 from pbtc.commands import simulation
 from pbtc.commands.interface import interface_of
@@ -84,5 +84,5 @@ def _bell_pairs(layout: ShotLayout) -> InputState:
     width, half = layout.port_bits, layout.inputs * layout.port_bits
     uniform = preparation([layout.dimension**-0.5] * layout.dimension)
     qudits = (range(start, start + width) for start in range(0, half, width))
-    gates = [gate.renamed(qudit.__getitem__) for qudit in qudits for gate in uniform]
-    return InputState((*gates, *(FlatGate("x", half + qubit, (qubit,)) for qubit in range(half))))
+    copies = (FlatGate("x", half + qubit, (qubit,)) for qubit in range(half))
+    return InputState((*on_each(uniform, qudits), *copies))

@@ -43,7 +43,7 @@ def teleported(
     faulty, fault_free = _Sums(trajectories, layout), _Sums(trajectories, layout)
     if trajectories.faults.patterns <= samples:
         fault_free.add(trajectories.fault_free())
-        if trajectories.can_list(samples):
+        if trajectories.can_list():
             faulty.is_exact = True
             for states in trajectories.listed():
                 faulty.add(states)

@@ -58,13 +58,13 @@ class Trajectories:
         (final,) = self._finals(self.faults.none(1), None, self._work + limits.NOISY_WORK)
         return final
 
-    def can_list(self, most: int) -> bool:
-        """Whether the different trajectories are at most so many, and quick to simulate in all.
+    def can_list(self) -> bool:
+        """Whether all the different trajectories are quick to simulate.
 
         It judges by the fault-free one, which must be the only one so far.
         """
         each = self._work - _GATE_WORK * len(self.circuit.gates)
-        return self.faults.patterns <= min(most, _LISTED_WORK / max(1, each))
+        return self.faults.patterns <= _LISTED_WORK / max(1, each)
 
     def listed(self) -> Iterator[States]:
         """The exact final state of every faulty trajectory, scaled by its probability's root."""

@@ -61,15 +61,11 @@ class Declaration:
         return isinstance(self.weights, NamedWeights) and self.weights.name == name
 
 
-def _counts() -> dict[str, int]:
-    return dict(zip(_COUNTS, (limits.PORTS, limits.ROUNDS), strict=True))
-
-
 def read_declaration(checker: Checker) -> Declaration:
     fields = declared_fields(checker)
     values = {name: checker.value(field) for name, field in fields.items()}
     spans = {name: field.span for name, field in fields.items()}
-    sizes = {"inputs": 1, "rounds": 1}
+    sizes, counts = dict.fromkeys(_COUNTS, 1), {"inputs": limits.PORTS, "rounds": limits.ROUNDS}
 
     def size(name: str, least: int, most: int) -> None:
         sizes[name] = coerce.constant(checker.frame(), values[name], spans[name])
@@ -87,7 +83,7 @@ def read_declaration(checker: Checker) -> Declaration:
         [
             partial(size, "ports", 1, limits.PORTS),
             partial(size, "dimension", 2, limits.DIMENSION),
-            *(partial(size, name, 1, most) for name, most in _counts().items() if name in fields),
+            *(partial(size, name, 1, most) for name, most in counts.items() if name in fields),
             measurement,
             resource,
         ]

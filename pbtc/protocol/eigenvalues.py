@@ -3,6 +3,7 @@
 from dataclasses import replace
 from decimal import Decimal
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -149,6 +150,7 @@ class Eigenvalues:
             self._has_closed_form or (declaration.has_epr_pairs and declaration.inputs == 1)
         )
 
+    @cached_property
     def figures(self) -> Merit:
         """Fidelity and success probability: exact, or sampled if there are too many terms."""
         declaration, constants = self.declaration, self.checked_constants()
@@ -186,8 +188,8 @@ class Eigenvalues:
         n, d = self.declaration.ports, self.declaration.dimension
         total = count_diagrams(n, d)
         tried = total if total <= _CHECKED_DIAGRAMS else _SAMPLED_DIAGRAMS
-        for ports in self.declaration.measured_ports:
-            smaller, larger = (sample_diagrams(size, d, tried) for size in (ports - 1, ports))
+        sizes = *self.declaration.measured_ports, n - self.declaration.rounds
+        for larger, smaller in pairwise(sample_diagrams(size, d, tried) for size in sizes):
             for row in range(1, d + 1):
                 self.g_cell(smaller[addable(smaller, row)], row)
             self.g_diagram(larger[larger[:, -1] == 0])

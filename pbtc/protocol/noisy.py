@@ -44,16 +44,12 @@ class NoisyPairs:
         declaration = self._declaration
         n, d = declaration.ports, declaration.dimension
         if not (case := without_closed_form(declaration, noise)):
-            return followed_by_channel(self._ideal, d, noise.pair_fidelity(d))
+            return followed_by_channel(self._eigenvalues.figures, d, noise.pair_fidelity(d))
         if n > most_dense_ports(declaration):
             raise _no_theory(declaration, case)
         kraus = noise.kraus(d).matrices
         sides = (kraus if is_noisy else None for is_noisy in (noise.on_alice, noise.on_bob))
-        return dense_figures(n, d, self._effect, self._resource, *sides)
-
-    @cached_property
-    def _ideal(self) -> Merit:
-        return self._eigenvalues.figures()
+        return dense_figures(n, d, declaration.teleported, self._effect, self._resource, *sides)
 
     @cached_property
     def _resource(self) -> Floats:

@@ -5,8 +5,6 @@ from itertools import pairwise
 
 import numpy as np
 
-from pbtc.commands.theory import theory
-from pbtc.driver.compilation import compiled
 from pbtc.noise.pairs import CHANNELS, DEFAULT_SIDE, PairNoise, ports_of
 from pbtc.protocol.declaration import Declaration
 from pbtc.protocol.noisy import NoisyPairs, without_closed_form
@@ -42,7 +40,7 @@ def _thresholds(section: Section, study: Study, protocol: Declaration, ports: li
     found: dict[str, dict[int, float | None]] = {name: {} for name in CHANNELS}
     for n in ports:
         with section.attempt(f"noisy pairs at n = {n:,}"):
-            model = NoisyPairs(compiled(study.at(n), {}).eigenvalues)
+            model = NoisyPairs(study.for_theory(n).eigenvalues)
             for name in CHANNELS:
                 if _is_quick(protocol, PairNoise(name, 1, side), n):
                     found[name][n] = _first_root(_margin(model, name, side, d))
@@ -101,7 +99,7 @@ def _figures(section: Section, study: Study, noise: PairNoise, ports: list[int])
     points = []
     for n in ports:
         with section.attempt(f"theory at n = {n:,} with {noise}"):
-            points.append(theory(compiled(study.at(n), {}), noise))
+            points.append(study.theory_at(n, noise))
     if not points:
         return
     section.say(f"With {noise}, theory gives:")

@@ -62,6 +62,7 @@ class Study:
     ) -> None:
         self.program, self.model, self.noise = program, model, noise or _DEFAULT_NOISE
         self.pairs = pairs
+        self._for_theory: dict[int, Compilation] = {}
         self.compilation = counted(program, options)
         # The options that the user gave, as plain values.
         self.options = {
@@ -115,8 +116,14 @@ class Study:
         name = self.ports_parameter
         return self.program.with_parameters({name: ports}) if name else self.program
 
-    def theory_at(self, ports: int) -> Theory:
-        return theory(compiled(self.at(ports), {}))
+    def for_theory(self, ports: int) -> Compilation:
+        """The program at this size. The sections share it, as it keeps theory's sums."""
+        if ports not in self._for_theory:
+            self._for_theory[ports] = compiled(self.at(ports), {})
+        return self._for_theory[ports]
+
+    def theory_at(self, ports: int, noise: PairNoise | None = None) -> Theory:
+        return theory(self.for_theory(ports), noise)
 
     def command(self, verb: str, ports: Sequence[int] = (), **more: Any) -> str:
         """The `pbtc` command that reproduces a figure, with the user's flags where they apply."""

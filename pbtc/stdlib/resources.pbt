@@ -28,8 +28,7 @@ op letters_to_bob[n, d](
         bob[i] ^= alice[i]
     }
     for m in 1..n {
-        record[m, d](shape, bob[m])
-        promise inverse couple[m, d, 1](lower, shape, bob[m])
+        promise split_off_dual[m, d](lower, shape, bob[m])
     }
 }
 

@@ -4,8 +4,9 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from pbtc.theory.branching import branchings
+from pbtc.theory.branching import Branching, branchings
 from pbtc.theory.diagrams import Shapes
 from pbtc.theory.dimensions import Floats, removal_shares
 
@@ -38,16 +39,24 @@ def figures_of_merit(
 ) -> tuple[float, float]:
     """Entanglement fidelity and success probability for one input, for any resource and POVM."""
     (step,) = branchings(n, d, 1)
-    g = np.concatenate(
-        [_in_blocks(g_cell, step.smaller[below], row) for row, below, _ in step.by_row]
-    )
+    g, short, spare = acceptances_on(step, g_cell, g_diagram)
     accepted = g * weights[step.above]
-    # The share of (μ, □) is one minus the others; its own product form avoids the cancellation.
-    short = step.larger[:, -1] == 0
-    spare = _in_blocks(g_diagram, step.larger[short]) * removal_shares(step.larger[short], d)
     fidelity = float(np.square(step.summed(np.sqrt(accepted))).sum()) / d**2
     success = float((accepted * step.shares).sum() + (weights[short] * spare).sum())
     return min(fidelity, 1.0), min(success, 1.0)
+
+
+def acceptances_on(
+    step: Branching, g_cell: CellAcceptance, g_diagram: DiagramAcceptance
+) -> tuple[Floats, NDArray[np.bool_], Floats]:
+    """g on each edge; which μ have an irrep (μ, □); and for those, g_μ times that irrep's share."""
+    g = np.concatenate(
+        [_in_blocks(g_cell, step.smaller[below], row) for row, below, _ in step.by_row]
+    )
+    # The share of (μ, □) is one minus the others; its own product form avoids the cancellation.
+    short, d = step.larger[:, -1] == 0, step.larger.shape[1]
+    spare = _in_blocks(g_diagram, step.larger[short]) * removal_shares(step.larger[short], d)
+    return g, short, spare
 
 
 def standard_figures(n: int, d: int, k: int, weights: Floats) -> Merit:

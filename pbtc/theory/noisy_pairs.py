@@ -28,11 +28,17 @@ def followed_by_channel(ideal: Merit, d: int, pair_fidelity: float) -> Merit:
 
 
 def dense_figures(
-    n: int, d: int, effect: Floats, resource: Floats, alice: Matrices | None, bob: Matrices | None
+    n: int,
+    d: int,
+    k: int,
+    effect: Floats,
+    resource: Floats,
+    alice: Matrices | None,
+    bob: Matrices | None,
 ) -> Merit:
-    """The figures under each side's Kraus operators, for operators as in operators.py."""
-    inputs = len(effect) // d**n
-    k, lifted = round(np.log(inputs) / np.log(d)), np.kron(resource, np.eye(inputs))
+    """The figures under each side's Kraus operators, for k qudits and operators.py's matrices."""
+    inputs = d**k
+    lifted = np.kron(resource, np.eye(inputs))
     if alice is not None:
         effect = _on_each(alice.conj().swapaxes(1, 2), range(n), effect, n + k)
     # Bob's ports and the references, after this outcome.

@@ -8,8 +8,8 @@ import numpy as np
 
 from pbtc.diagnostics.errors import Code, error
 from pbtc.theory.branching import Branching, branchings
-from pbtc.theory.dimensions import Floats, count_equal_weights, removal_shares
-from pbtc.theory.merit import CellAcceptance, DiagramAcceptance, Merit
+from pbtc.theory.dimensions import Floats, count_equal_weights
+from pbtc.theory.merit import CellAcceptance, DiagramAcceptance, Merit, acceptances_on
 from pbtc.theory.paths import Entries, Integers, PathVectors, dimension_ratios
 from pbtc.theory.weights import epr_weights
 
@@ -71,14 +71,13 @@ def _after_success(
     level: Branching, g_cell: CellAcceptance, g_diagram: DiagramAcceptance, weights: Floats
 ) -> Floats:
     """The probability that a round succeeds, and leaves each Young diagram on the other ports."""
-    d, above = level.larger.shape[1], level.above
-    smaller, larger = level.smaller.astype(np.int64), level.larger.astype(np.int64)
-    g = np.concatenate([g_cell(smaller[below], row) for row, below, _ in level.by_row])
-    short, guessed = larger[:, -1] == 0, np.zeros(len(larger))
-    guessed[short] = g_diagram(larger[short]) * removal_shares(larger[short], d)
+    d, above, shares = level.larger.shape[1], level.above, level.shares
+    g, short, spare = acceptances_on(level, g_cell, g_diagram)
+    guessed = np.zeros(len(short))
+    guessed[short] = spare
     # A random port leaves λ with the probability d_λ / d_μ.
-    branching = d * level.shares * level.eigenvalues / level.size
-    return level.summed(weights[above] * (g * level.shares + guessed[above] * branching))
+    branching = d * shares * level.eigenvalues / level.size
+    return level.summed(weights[above] * (g * shares + guessed[above] * branching))
 
 
 def _with_inputs_paired(

@@ -21,13 +21,16 @@ def entry_points(protocol: Protocol, start: InputState, is_optimised: bool) -> l
     doc = f"The experiment {protocol.action}.\nIt returns {returned}."
 
     def experiment(own: Protocol, *attributes: str) -> list[str]:
-        body = [*_Writer(own).stages(start), *writer.measured(own.results), "results"]
-        body = [f"Circuits.{OPTIMISED}()"] if is_optimised else body
+        if is_optimised:
+            body = [f"Circuits.{OPTIMISED}()"]
+        else:
+            body = [*_Writer(own).stages(start), *writer.measured(own.results), "results"]
         return [*doc_comment(doc), *attributes, *operation("Experiment() : Result[]", body)]
 
-    items = [experiment(protocol)]
     if protocol.deferred:
         items = [experiment(protocol, ADAPTIVE), experiment(protocol.coherent, "@Config(Base)")]
+    else:
+        items = [experiment(protocol)]
     return [*_teleport(protocol), *items] if protocol.teleports else items
 
 
