@@ -12,6 +12,11 @@ def sample(name, **parameters):
     return pbtc.load(SAMPLES / f"{name}.pbt", **parameters)
 
 
+def in_rounds(name, n, d, rounds):
+    text = (SAMPLES / f"{name}.pbt").read_text(encoding="utf-8")
+    return pbtc.loads(text.replace("ports = n", f"ports = n rounds = {rounds}"), n=n, d=d)
+
+
 def applies(method, name):
     """Whether the method takes the sample on qubits, without `--restore`."""
     return method in SCHUR_METHODS or name != "generic"

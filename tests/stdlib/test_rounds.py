@@ -6,34 +6,33 @@ from itertools import product
 import numpy as np
 import pytest
 
-import pbtc
 from pbtc.backends.runtime import load_project
 from pbtc.commands.verify_protocol import _bell_pairs
 from pbtc.emit.qsharp.entry_points import final_state_program
 from pbtc.experiment.circuit import Experiment
 from pbtc.style import GOALS, Style
 from tests.programs import compilation_of
-from tests.samples import PROTOCOLS, SAMPLES, sample
+from tests.samples import PROTOCOLS, in_rounds, sample
 from tests.stdlib import reference
 from tests.stdlib.harness import (
+    _dilation,
     cases,
+    columns,
     distance,
     dumped,
     full_basis,
+    matrix_of,
     packed,
     preparation,
     qudit_width,
     random_state,
 )
 from tests.theory import whole
-from tests.theory.test_recycling import FIDELITIES
+from tests.theory.test_recycling import FIDELITIES, RECYCLING_FIDELITIES
 
 pytestmark = pytest.mark.usefixtures("unoptimised")
 
-
-def in_rounds(name, n, d, rounds):
-    text = (SAMPLES / f"{name}.pbt").read_text(encoding="utf-8")
-    return pbtc.loads(text.replace("ports = n", f"ports = n rounds = {rounds}"), n=n, d=d)
+PAIR = np.eye(2).ravel()
 
 
 @pytest.mark.parametrize(
@@ -52,6 +51,28 @@ def test_known_fidelities(size, fidelity):
 )
 def test_any_measurement_resource_and_goal(name, goal):
     assert in_rounds(name, 3, 2, 2).verify(goal=goal).ok
+
+
+@pytest.mark.parametrize(
+    ("n", "wanted"),
+    cases(
+        zip(range(2, 6), RECYCLING_FIDELITIES, strict=True), quick=[(3, RECYCLING_FIDELITIES[1])]
+    ),
+)
+def test_the_recycling_fidelity_of_the_restored_state(n, wanted):
+    """Over EPR pairs, the state after an outcome is its Kraus operator, read as a vector."""
+    context = sample("dpbt_epr", n=n).build(restore=True).context()
+    images, words = columns(context, n + 1, 2, *_dilation(context, n, 2)), full_basis(n + 1, 2)
+    found = 0
+    for k in range(1, n + 1):
+        kraus = matrix_of(images, [packed((*word, k), 2) for word in words])
+        swapped = whole.on(
+            np.outer(PAIR, PAIR), [k - 1, n], np.eye(len(words)).reshape(*[2] * (n + 1), -1), 2
+        )
+        probability = np.linalg.norm(kraus) ** 2 / len(words)
+        overlap = abs(np.vdot(swapped, kraus)) / np.linalg.norm(swapped) / np.linalg.norm(kraus)
+        found += probability * overlap
+    assert found == pytest.approx(wanted, abs=1e-9)
 
 
 def test_rolled_loops(monkeypatch):

@@ -7,7 +7,7 @@ import pytest
 import pbtc
 from pbtc import limits
 from pbtc.noise.pairs import CHANNELS, SIDES
-from tests.samples import PROTOCOLS, sample
+from tests.samples import PROTOCOLS, in_rounds, sample
 from tests.stdlib import reference
 from tests.stdlib.harness import cases
 from tests.theory import dense, whole
@@ -65,9 +65,9 @@ def test_several_inputs():
 
 @pytest.mark.parametrize(("name", "rounds"), [("dpbt_epr", 2), ("generic", 3)])
 def test_several_rounds(name, rounds):
-    text = sample(name)._module.source.text.replace("ports = n", f"ports = n rounds = {rounds}")
+    spec = in_rounds(name, 3, 2, rounds)
     effects = whole.effects_of_rounds(3, 2, rounds, reference.definition(name, 3, 2)[0])
-    check_every_noise(pbtc.loads(text), 3, 2, effects, reference.resource_state(name, 3, 2))
+    check_every_noise(spec, 3, 2, effects, reference.resource_state(name, 3, 2))
 
 
 @pytest.mark.parametrize(

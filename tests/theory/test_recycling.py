@@ -22,6 +22,7 @@ FIDELITIES = {
     (3, 3, 2): 0.0663898400,
     (4, 2, 3): 0.1813067955,
 }
+RECYCLING_FIDELITIES = [0.6597396084, 0.7541269645, 0.8134930603, 0.8522477689]  # Qubits, n = 2..5.
 
 
 @pytest.mark.parametrize(("size", "fidelity"), FIDELITIES.items(), ids=str)
@@ -84,8 +85,7 @@ def test_a_measurement_that_always_fails():
 
 def test_the_recycling_fidelity_of_qubits():
     found = [sample("dpbt_epr", n=n).theory().recycling_fidelity for n in range(2, 6)]
-    wanted = [0.6597396084, 0.7541269645, 0.8134930603, 0.8522477689]
-    assert found == pytest.approx(wanted, abs=1e-10)
+    assert found == pytest.approx(RECYCLING_FIDELITIES, abs=1e-10)
     assert sample("recycle", n=5).theory().as_dict()["recycling_fidelity"] == found[-1]
 
 
